@@ -257,3 +257,23 @@ CURVE: dict[str, Spec] = {
     "brake_kw": Number("Brake power", "power", 0.0001, 100_000),
     "npshr_m": _head("NPSH required", or_zero=True),
 }
+
+HYDRAULICS: dict[str, Spec] = {
+    "lift_m": Number("Lift", "head", -5000, 5000, "Discharge level minus suction level."),
+    "pressure_difference_kpa": Number(
+        "Tank pressure difference", "pressure", -100_000, 100_000, "Discharge minus suction tank."
+    ),
+    "length_m": Number("Length", "head", 0, 1_000_000),
+    "bore_mm": Number("Bore", "diameter", 3, 10_000),
+    "hazen_williams_c": Number("Hazen-Williams C", "", 40, 160, "Blank goes by the material."),
+    "fitting_count": Number("Count", "", 0, 1000, whole=True),
+    "extra_k": Number("Other losses (K)", "", 0, 100_000),
+    "temperature_c": Number("Water temperature", "temperature", 0.01, 300),
+    "altitude_m": Number("Altitude", "head", -500, 6000),
+    "surface_kpa": _gauge("Pressure on the surface", "Gauge pressure; 0 for an open tank."),
+    "level_m": Number("Level above the pump", "head", -1000, 1000, "Negative for a suction lift."),
+    "suction_loss_m": Number("Suction losses", "head", 0, 1000),
+    "vapour_kpa": Number("Vapour pressure", "pressure", 0, 100_000, "Absolute. Blank is water's."),
+    "pumps": Number("Pumps in parallel", "", 1, 20, whole=True),
+    "trim_pct": Number("Impeller diameter", "percent", 75, 100, "Of the curve's own."),
+}

@@ -161,4 +161,4 @@ def money(amount: float | None, currency: str) -> str:
     >>> money(1309.96, "USD")
     '1,310 USD'
     """
-    return UNKNOWN if amount is None else f"{amount:z,.0f} {currency}"
+    return UNKNOWN if amount is None else with_unit(f"{amount:z,.0f}", currency)

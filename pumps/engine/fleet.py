@@ -1,0 +1,180 @@
+"""A fleet of assessed pumps: its ranking and its totals. Currencies are never added."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import NamedTuple
+
+from pumps.engine.results import BASES, DutyResult, PumpAssessment
+
+RANKINGS = {"kwh": "Annual energy", "savings": "Savings", "payback": "Payback", "npv": "NPV"}
+
+# The figure that each ranking puts in falling order.
+_SCORES: dict[str, Callable[[PumpAssessment], float | None]] = {
+    "kwh": lambda pump: pump.annual_kwh,
+    "savings": lambda pump: pump.savings_kwh,
+    "payback": lambda pump: None if pump.payback_years is None else -pump.payback_years,
+    "npv": lambda pump: pump.npv,
+}
+
+
+class MixedCurrencies(ValueError):
+    def __init__(self, currencies: Iterable[str]) -> None:
+        self.currencies = sorted(currencies)
+        super().__init__(
+            f"Amounts in {' and '.join(self.currencies)} cannot be compared. "
+            "Choose sites that share one currency."
+        )
+
+
+class Ranked(NamedTuple):
+    rank: int | None
+    pump: PumpAssessment
+
+
+def rank(pumps: Iterable[PumpAssessment], by: str = "kwh") -> list[Ranked]:
+    """In rank order, the unranked last. Ties go by annual kWh, then by site and tag."""
+    scored = [(_SCORES[by](pump), pump) for pump in pumps]
+    if by == "npv":
+        currencies = {pump.record.site.currency for score, pump in scored if score is not None}
+        if len(currencies) > 1:
+            raise MixedCurrencies(currencies)
+
+    def order(pair: tuple[float | None, PumpAssessment]) -> tuple[object, ...]:
+        score, pump = pair
+        energy = -1 if pump.annual_kwh is None else pump.annual_kwh
+        return score is None, -(score or 0), -energy, pump.record.site.name, pump.record.tag
+
+    scored.sort(key=order)
+    return [
+        Ranked(None if score is None else place, pump)
+        for place, (score, pump) in enumerate(scored, 1)
+    ]
+
+
+@dataclass(slots=True)
+class Totals:
+    """Retired pumps are left out. Ranges add, as the same assumptions run through many pumps."""
+
+    pumps: int = 0
+    ranked: int = 0
+    without_tariff: int = 0
+    annual_kwh: float = 0.0
+    annual_range_kwh: float = 0.0
+    savings_kwh: float = 0.0
+    savings_range_kwh: float = 0.0
+    annual_co2e_kg: float | None = None
+    annual_cost: dict[str, float] = field(default_factory=dict)
+    savings_cost: dict[str, float] = field(default_factory=dict)
+    kwh_by_basis: dict[str, float] = field(default_factory=lambda: dict.fromkeys(BASES, 0.0))
+
+    @property
+    def unranked(self) -> int:
+        return self.pumps - self.ranked
+
+    @property
+    def savings_pct(self) -> float | None:
+        return 100 * self.savings_kwh / self.annual_kwh if self.annual_kwh else None
+
+    @property
+    def pct_by_basis(self) -> dict[str, float]:
+        whole = self.annual_kwh or 1
+        return {basis: 100 * kwh / whole for basis, kwh in self.kwh_by_basis.items()}
+
+    def add_money(self, currency: str, annual_cost: float, savings_cost: float) -> None:
+        self.annual_cost[currency] = self.annual_cost.get(currency, 0) + annual_cost
+        self.savings_cost[currency] = self.savings_cost.get(currency, 0) + savings_cost
+
+
+def totals(pumps: Iterable[PumpAssessment]) -> Totals:
+    total = Totals()
+    for pump in pumps:
+        total.pumps += pump.record.status != "retired"
+        if pump.annual_kwh is None:
+            continue
+        total.ranked += 1
+        total.annual_kwh += pump.annual_kwh
+        total.annual_range_kwh += pump.annual_range_kwh or 0
+        total.savings_kwh += pump.savings_kwh or 0
+        total.savings_range_kwh += pump.savings_range_kwh or 0
+        for basis in BASES:
+            total.kwh_by_basis[basis] += pump.kwh_on_basis(basis)
+        if pump.annual_co2e_kg is not None:
+            total.annual_co2e_kg = (total.annual_co2e_kg or 0) + pump.annual_co2e_kg
+        if pump.annual_cost is None:
+            total.without_tariff += 1
+        else:
+            total.add_money(pump.record.site.currency, pump.annual_cost, pump.savings_cost or 0)
+    return total
+
+
+class ParetoBar(NamedTuple):
+    label: str
+    value: float
+    cumulative_pct: float
+
+
+def pareto(leaders: Sequence[tuple[str, float]], total: float) -> list[ParetoBar]:
+    """The leading (label, value) pairs, each with the share of the total reached so far.
+
+    >>> pareto([("A", 60), ("B", 30)], 100)[1]
+    ParetoBar(label='B', value=30, cumulative_pct=90.0)
+    """
+    running = accumulate(value for _, value in leaders)
+    return [
+        ParetoBar(label, value, 100 * reached / total)
+        for (label, value), reached in zip(leaders, running, strict=True)
+        if value > 0
+    ]
+
+
+class Stage(NamedTuple):
+    """A loss on the way from the meter to the fluid, or what is left at the end of it."""
+
+    key: str
+    label: str
+    amount: float
+    share_pct: float
+
+
+_STAGES = {
+    "vfd": "VFD loss",
+    "motor": "Motor loss",
+    "belt": "Belt loss",
+    "pump": "Pump loss",
+    "fluid": "To the fluid",
+    "unknown": "Not traced",
+}
+
+
+def energy_flow(weighted: Iterable[tuple[DutyResult, float]]) -> list[Stage]:
+    """Where the input goes, for (duty point, weight) pairs: hours give kWh, and 1 gives kW."""
+    amounts = dict.fromkeys(_STAGES, 0.0)
+    for duty, weight in weighted:
+        if not (left := duty.input_kw):
+            continue
+        hydraulic = None if duty.pump_efficiency_pct is None else duty.hydraulic_kw
+        path = duty.motor_input_kw, duty.shaft_kw, duty.brake_kw, hydraulic, 0.0
+        for key, passed in zip(_STAGES, path, strict=False):
+            if passed is None:
+                amounts["unknown"] += weight * left
+                break
+            amounts[key] += weight * (left - passed)
+            left = passed
+    whole = sum(amounts.values())
+    return [
+        Stage(key, _STAGES[key], amount, 100 * amount / whole)
+        for key, amount in amounts.items()
+        if amount > 1e-9 * whole
+    ]
+
+
+def annual_energy_flow(pumps: Iterable[PumpAssessment]) -> list[Stage]:
+    ranked = (pump for pump in pumps if pump.annual_kwh)
+    return energy_flow((duty, duty.hours or 0) for pump in ranked for duty in pump.duty_points)
+
+
+def measure_next(pumps: Iterable[PumpAssessment]) -> list[PumpAssessment]:
+    """The pumps with energy that rests on estimates, the most first."""
+    estimated = [pump for pump in pumps if pump.kwh_on_basis("estimated") > 0]
+    return sorted(estimated, key=lambda pump: -pump.kwh_on_basis("estimated"))

@@ -1,0 +1,1 @@
+"""Measures: each changes a copy of the pump, which then runs through the same chain."""
