@@ -1,0 +1,126 @@
+"""A pump on its system: head against flow, with the efficiency in a panel of its own below."""
+
+from collections.abc import Iterator
+
+from reportlab.graphics.shapes import Drawing, Shape
+
+from pumps.engine.plots import CurvePlot
+from pumps.engine.units import Display
+from pumps.reports.charts.axes import TICK_GAP, Panel, Scale, number_scale
+from pumps.reports.charts.shapes import (
+    LINE_HEIGHT,
+    WIDTH,
+    Point,
+    area,
+    box,
+    dot,
+    label,
+    room_for,
+    shortened,
+    stroke,
+)
+from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, TINT, WHITE
+
+HEAD_HEIGHT = 190
+EFFICIENCY_HEIGHT = 64
+KEY_WIDTH = 26
+# Dashes and shapes tell the roles apart without colour.
+_PENS = {"pump": (ACCENT, 2.5, ()), "changed": (ACCENT, 1.4, (7, 3)), "system": (ALERT, 2, (2, 3))}
+_MARK_NAMES = {"duty": "Duty point", "after": "After", "best": "Best efficiency"}
+_PERCENT = Scale(0, 100, [(0, "0"), (50, "50"), (100, "100")])
+
+
+def _symbol(role: str, x: float, y: float) -> Shape:
+    if role in _PENS:
+        return stroke([(x - 10, y), (x + 10, y)], *_PENS[role])
+    if role == "preferred":
+        return box(x - 10, y - 7, x + 10, y + 7, TINT)
+    if role == "best":
+        return area([(x - 7, y), (x, y + 7), (x + 7, y), (x, y - 7)], ACCENT)
+    return dot(x, y, 4.5, INK, WHITE) if role == "duty" else dot(x, y, 4, WHITE, INK)
+
+
+def _names(plot: CurvePlot, role: str) -> list[str]:
+    return [each.label for each in (*plot.lines, *plot.marks) if each.role == role]
+
+
+def _legend(plot: CurvePlot, width: float) -> list[tuple[str, str, float, int]]:
+    """(role, name, x, row) for each role that is drawn."""
+    entries = {line.role: line.label for line in plot.lines}
+    if len(changed := _names(plot, "changed")) > 1:
+        entries["changed"] = "Other speeds" if "Trimmed" not in changed else "Changed"
+    for mark in plot.marks:
+        alone = len(_names(plot, mark.role)) == 1
+        entries[mark.role] = shortened(mark.label, 150) if alone else _MARK_NAMES[mark.role]
+    if plot.preferred:
+        entries["preferred"] = "Preferred region"
+    placed, x, row = [], 0.0, 0
+    for role, name in entries.items():
+        if x and x + KEY_WIDTH + room_for(name) > width:
+            x, row = 0, row + 1
+        placed.append((role, name, x, row))
+        x += KEY_WIDTH + room_for(name) + 10
+    return placed
+
+
+def _beside(wanted: list[tuple[str, Point]], marks: list[Point], panel: Panel) -> Iterator[Shape]:
+    """Names points where there is room; the tables beside the chart hold the rest."""
+    taken = [(x - 5, x + 5, y) for x, y in marks]
+    for text, (x, y) in wanted:
+        room = room_for(text)
+        for left, height in ((x + 7, y + 13), (x + 7, y - 13), (x - 7 - room, y - 13)):
+            inside = panel.left < left < panel.right - room and panel.bottom + 6 < height
+            if inside and not any(
+                left < end and start < left + room and abs(height - level) < 13
+                for start, end, level in taken
+            ):
+                taken.append((left, left + room, height))
+                yield label(left, height, text)
+                break
+
+
+def curve_chart(plot: CurvePlot, display: Display, *, width: float = WIDTH) -> Drawing:
+    def shown(flow_m3h: float, head_m: float) -> Point:
+        return display.value(flow_m3h, "flow"), display.value(head_m, "head")
+
+    lines = [[shown(*point) for point in line.points] for line in plot.lines]
+    marks = [shown(mark.flow_m3h, mark.head_m) for mark in plot.marks]
+    points = marks + [point for line in lines for point in line]
+    flows = number_scale((flow * 1.02 for flow, _ in points), int(width / 75))
+    heads = number_scale((head * 1.02 for _, head in points), 6)
+    legend = _legend(plot, width)
+    legend_height = LINE_HEIGHT * (1 + max((row for *_, row in legend), default=0))
+    left = max(heads.label_room, _PERCENT.label_room) + TICK_GAP
+    right, bottom = width - flows.label_room / 2 - 2, legend_height + 52
+    lower = Panel(left, bottom, right, bottom + EFFICIENCY_HEIGHT, flows, _PERCENT)
+    if plot.efficiency:
+        bottom = lower.top + 40
+    panel = Panel(left, bottom, right, bottom + HEAD_HEIGHT, flows, heads)
+
+    shapes = []
+    if plot.preferred:
+        ends = (min(display.value(flow, "flow"), flows.high) for flow in plot.preferred)
+        start, end = (panel.at(flow, 0)[0] for flow in ends)
+        for each in (panel, lower) if plot.efficiency else (panel,):
+            shapes.append(box(start, each.bottom, end, each.top, TINT))
+    shapes += panel.grid(f"Head ({display.label('head')})")
+    shapes += lower.horizontal_axis(f"Flow ({display.label('flow')})", width)
+    if plot.efficiency:
+        shapes += lower.grid("Pump efficiency (%)")
+        curve = [lower.at(display.value(flow, "flow"), pct) for flow, pct in plot.efficiency]
+        shapes.append(stroke(curve, *_PENS["pump"]))
+
+    spots, named = [panel.at(*mark) for mark in marks], []
+    for mark, spot in zip(plot.marks, spots, strict=True):
+        if mark.role == "duty" and len(_names(plot, "duty")) > 1:
+            named.append((shortened(mark.label, 110), spot))
+    for line, path in zip(plot.lines, lines, strict=True):
+        shapes.append(stroke((panel.at(*point) for point in path), *_PENS[line.role]))
+        if line.role == "changed" and len(_names(plot, "changed")) > 1:
+            named.append((line.label, panel.at(*path[0])))
+    shapes += [_symbol(mark.role, *spot) for mark, spot in zip(plot.marks, spots, strict=True)]
+    shapes += _beside(named, spots, panel)
+    for role, name, x, row in legend:
+        y = legend_height - LINE_HEIGHT * (row + 0.5)
+        shapes += [_symbol(role, x + 10, y), label(x + KEY_WIDTH, y, name)]
+    return Drawing(width, panel.top + 30, *shapes)

@@ -1,0 +1,13 @@
+"""The colours of charts and reports. They differ in lightness, so they survive grey printing."""
+
+from reportlab.lib.colors import HexColor
+
+INK = HexColor("#1b2733")
+MUTED = HexColor("#55626f")
+ACCENT = HexColor("#14557b")
+TINT = HexColor("#e8f1f6")
+LOSS = HexColor("#e0a458")
+ALERT = HexColor("#9a4a0b")
+UNKNOWN = HexColor("#c9d0d6")
+RULE = HexColor("#dbe0e5")
+WHITE = HexColor("#ffffff")
