@@ -1,0 +1,24 @@
+"""How much a file may hold."""
+
+from pumps.files.errors import Refusal
+
+MB = 1024 * 1024
+MOST_FILE_BYTES = 50 * MB
+MOST_UNPACKED_BYTES = 500 * MB
+# JSON takes several times its size once parsed, so it may not unpack to more than a file.
+MOST_JSON_BYTES = MOST_FILE_BYTES
+MOST_FLEET_ROWS = 200_000
+MOST_LOG_ROWS = 2_000_000
+MOST_COLUMNS = 1000
+MOST_LINE_CHARACTERS = 1_000_000
+WORKBOOK_MEMORY_BYTES = 1500 * MB
+WORKBOOK_SECONDS = 120
+
+
+def check_file_size(size: int) -> None:
+    if size > MOST_FILE_BYTES:
+        raise Refusal(f"the file is larger than the limit of {MOST_FILE_BYTES // MB} MB; split it")
+
+
+def too_large_unpacked(limit: int) -> Refusal:
+    return Refusal(f"the file unpacks to more than the limit of {limit // MB} MB; split it")

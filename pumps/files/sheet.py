@@ -1,0 +1,65 @@
+"""A grid of cells, whatever kind of file it came from."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+# A pair is a number and the unit that its cell format shows, such as (75.0, "%").
+Cell = str | float | bool | dt.date | dt.time | dt.timedelta | tuple[float, str]
+Row = list[Cell]
+Span = tuple[tuple[int, int], tuple[int, int]]
+
+TOP_ROWS = 300
+_UNPRINTED = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` starts again at the first row on each call. `separator` is empty for a workbook.
+
+    `merged` holds the corners of merged cells, counted from 0. `ends_mid_line` is true of a
+    text file with no line end after its last row, as one that was cut off has.
+    """
+
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    separator: str = ""
+    merged: tuple[Span, ...] = ()
+    hidden: bool = False
+    ends_mid_line: bool = False
+
+    @cached_property
+    def top(self) -> list[Row]:
+        return list(islice(self.rows(), TOP_ROWS))
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as its spreadsheet shows it.
+
+    >>> cell_text(101.0), cell_text((75.0, "%")), cell_text(" P-1 ")
+    ('101', '75%', 'P-1')
+    """
+    if isinstance(cell, str):
+        if not cell.isprintable():
+            cell = _UNPRINTED.sub("", cell)
+        return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell).strip()
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float | int):
+        return f"{cell:.15g}"
+    if isinstance(cell, tuple):
+        return f"{cell[0]:.15g}{' ' * (cell[1] != '%')}{cell[1]}"
+    return str(cell)
+
+
+def folded(text: str) -> str:
+    """For comparing names whatever their case, spacing and width of letters."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip())

@@ -1,0 +1,71 @@
+"""Workbooks (xlsx, xlsb, xls, ods), read in a process of their own.
+
+The library allocates a sheet's whole rectangle and aborts if it cannot, so one stray cell in the
+far corner would otherwise take the server down with it.
+"""
+
+import io
+import pickle
+import subprocess
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from pumps.files import limits
+from pumps.files.errors import Refusal
+from pumps.files.sheet import Row, Sheet
+
+_DAMAGED = "the workbook is damaged or cut off; open it in a spreadsheet and save it again"
+_TOO_LARGE = (
+    "the workbook is damaged, or a sheet spans too many cells to read; delete stray cells far "
+    "from the table, or save the sheet as CSV"
+)
+_CAUSES = {
+    "password": "the workbook has a password; save a copy without one",
+    "damaged": _DAMAGED,
+    "large": _TOO_LARGE,
+}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    if data.startswith(b"PK"):
+        _check_archive(data)
+    script = Path(__file__).with_name("workbook_process.py")
+    bounds = limits.WORKBOOK_MEMORY_BYTES, limits.MOST_COLUMNS, limits.MOST_UNPACKED_BYTES
+    command = [sys.executable, "-P", str(script), *map(str, bounds)]
+    try:
+        done = subprocess.run(
+            command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=False
+        )
+    except subprocess.TimeoutExpired:
+        raise Refusal("the workbook takes too long to read; save the sheet as CSV") from None
+    if done.returncode:
+        raise Refusal(_TOO_LARGE)
+    answer = pickle.loads(done.stdout)
+    if isinstance(answer, str):
+        raise Refusal(_CAUSES[answer])
+    return [
+        Sheet(name, partial(_rows, batches), merged=tuple(merged), hidden=hidden)
+        for name, hidden, merged, batches in answer
+    ]
+
+
+def _rows(batches: list[bytes]) -> Iterator[Row]:
+    for batch in batches:
+        yield from pickle.loads(zlib.decompress(batch))
+
+
+def _check_archive(data: bytes) -> None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise Refusal(_DAMAGED) from None
+    if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:
+        raise limits.too_large_unpacked(limits.MOST_UNPACKED_BYTES)
+    if not any(member.filename.lower() in _WORKBOOK_PARTS for member in members):
+        raise Refusal("this is a zip archive or a document, not a workbook; use CSV, xlsx or ods")
