@@ -19,7 +19,7 @@ from pumps.reports.charts.shapes import (
     shortened,
     stroke,
 )
-from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, TINT, WHITE
+from pumps.reports.palette import ACCENT, ALERT, INK, TINT, WHITE
 
 HEAD_HEIGHT = 190
 EFFICIENCY_HEIGHT = 64

@@ -1,0 +1,121 @@
+"""Headings, paragraphs, lists, key figures and charts, as strips."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from reportlab.graphics.shapes import Drawing
+
+from pumps.reports.layout import fonts
+from pumps.reports.layout.strips import Anchor, Chart, Fill, Mark, Strip, Words, moved
+from pumps.reports.layout.text import BODY, CAPTION, HEADING, TITLE, Style, wrap
+from pumps.reports.palette import ACCENT, TINT
+
+# Brings a chart's labels to the size of a table's text.
+CHART_SCALE = 0.55
+GUTTER = 18
+_TILE_GAP, _TILE_PADDING = 6, 8
+
+
+def paragraph(
+    text: str,
+    width: float,
+    style: Style = BODY,
+    *,
+    space: float = 5,
+    indent: float = 0,
+    keep: bool = False,
+) -> list[Strip]:
+    """No line stands alone on a page. `keep` holds all of it to what follows."""
+    lines = wrap(text, style, width - indent)
+    return [
+        Strip(
+            style.leading,
+            [Words(indent, style.baseline, line, style)],
+            space=0 if index else space,
+            keep_with_next=keep or (index in (0, len(lines) - 2) and len(lines) > 1),
+        )
+        for index, line in enumerate(lines)
+    ]
+
+
+def title(anchor: Anchor, width: float, *, new_page: bool = False) -> list[Strip]:
+    strips = paragraph(anchor.title, width, TITLE, space=26, keep=True) or [Strip(TITLE.leading)]
+    strips[0].anchor, strips[0].new_page = anchor, new_page
+    return strips
+
+
+def heading(text: str, width: float, space: float = 13) -> list[Strip]:
+    return paragraph(text, width, HEADING, space=space, keep=True)
+
+
+def caption(text: str, width: float) -> list[Strip]:
+    return paragraph(text, width, CAPTION, space=4)
+
+
+def item(
+    sign: str, text: str, width: float, style: Style = BODY, *, space: float = 3
+) -> list[Strip]:
+    """An entry of a list, behind its bullet or number."""
+    strips = paragraph(text, width, style, space=space, indent=style.size * 1.5)
+    strips[0].marks.insert(0, Words(0, style.baseline, sign, replace(style, color=ACCENT)))
+    return strips
+
+
+class Tile(NamedTuple):
+    """A key figure; it has several values where there are several currencies."""
+
+    label: str
+    values: Sequence[str]
+    note: str = ""
+
+
+def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Strip]:
+    """Values shrink together until the longest fits."""
+    step = (width + _TILE_GAP) / len(row)
+    room = step - _TILE_GAP - 2 * _TILE_PADDING
+    widest = max(fonts.ems(value, fonts.BOLD) for tile in row for value in tile.values)
+    large = Style(min(size, room / widest), fonts.BOLD, ACCENT, 1.3)
+    words: list[Mark] = []
+    height = 0.0
+    for index, tile in enumerate(row):
+        lines = [(line, CAPTION) for line in wrap(tile.label, CAPTION, room)]
+        lines += [(value, large) for value in tile.values]
+        lines += [(line, CAPTION) for line in wrap(tile.note, CAPTION, room)]
+        y = _TILE_PADDING - 2.0
+        for text, style in lines:
+            words.append(Words(index * step + _TILE_PADDING, y + style.baseline, text, style))
+            y += style.leading
+        height = max(height, y + _TILE_PADDING - 2)
+    grounds = [Fill(index * step, 0, step - _TILE_GAP, height, TINT) for index in range(len(row))]
+    return [Strip(height, [*grounds, *words], space=_TILE_GAP)]
+
+
+def chart(drawing: Drawing, scale: float = CHART_SCALE) -> list[Strip]:
+    """It stays with the caption that follows it."""
+    marks: list[Mark] = [Chart(0, 0, drawing, scale)]
+    return [Strip(drawing.height * scale, marks, space=6, keep_with_next=True)]
+
+
+def half(width: float) -> float:
+    return (width - GUTTER) / 2
+
+
+def beside(left: Sequence[Strip], right: Sequence[Strip], width: float) -> list[Strip]:
+    """Two half-width columns. `right` must fit on a page; `left` may run on below it."""
+
+    def stacked(strips: Sequence[Strip], x: float, enough: float) -> tuple[float, int]:
+        y = -strips[0].space
+        for count, strip in enumerate(strips):
+            if y >= enough and not strips[count - 1].keep_with_next:
+                return y, count
+            marks.extend(moved(strip.marks, x, y + strip.space))
+            y += strip.space + strip.height
+        return y, len(strips)
+
+    if not left or not right:
+        return [*left, *right]
+    marks: list[Mark] = []
+    right_height, _ = stacked(right, half(width) + GUTTER, float("inf"))
+    left_height, taken = stacked(left, 0, right_height)
+    return [Strip(max(left_height, right_height), marks, space=left[0].space), *left[taken:]]

@@ -1,0 +1,188 @@
+"""Tables. A figure is never broken: its column is as wide as it needs, and words share the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pumps.engine.units import UNKNOWN
+from pumps.reports.layout import fonts
+from pumps.reports.layout.strips import Fill, Mark, PageNumber, Strip, Words
+from pumps.reports.layout.text import SMALL, Style, wrap
+from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, RULE, TINT
+
+GAP = 8
+EDGE = 3
+PADDING = 2.1
+# Words get at least this much room for each unit of their column's share.
+LEAST_ROOM = 52
+# A taller row may run over the end of a page.
+MOST_LINES_KEPT = 10
+
+
+class Column(NamedTuple):
+    """As wide as its widest cell, unless it has a `share` of the room, in which its text wraps.
+
+    It holds figures, set right, unless it has a share or is for `words`. If `optional`, it is left
+    out when it is empty.
+    """
+
+    title: str = ""
+    unit: str = ""
+    share: float = 0
+    words: bool = False
+    optional: bool = False
+
+    def edge(self, left: float, room: float) -> tuple[float, float]:
+        """The x and the alignment of its text."""
+        return (left, 0) if self.share or self.words else (left + room, 1)
+
+    @property
+    def header(self) -> list[str]:
+        return [*self.title.splitlines(), *([f"({self.unit})"] if self.unit else [])]
+
+
+class Cell(NamedTuple):
+    """`look` is "plain", "strong", "muted" or "alert". `page_of` shows an anchor's page instead."""
+
+    text: str = ""
+    note: str = ""
+    look: str = "plain"
+    page_of: str = ""
+
+
+# A row of cells, or the title of the rows that follow.
+Row = Sequence[str | Cell] | str
+
+
+def strong(text: str, note: str = "") -> Cell:
+    return Cell(text, note, "strong")
+
+
+def _cells(row: Sequence[str | Cell]) -> list[Cell]:
+    return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
+
+
+def _figure_room(column: Column, cells: Sequence[Cell]) -> float:
+    widths = [fonts.ems(line, fonts.BOLD) for line in column.header]
+    for cell in cells:
+        font = fonts.REGULAR if cell.look in ("plain", "muted") else fonts.BOLD
+        widths.append(fonts.ems("0000" if cell.page_of else cell.text, font))
+        widths.append(fonts.ems(cell.note, fonts.REGULAR))
+    return max(widths, default=0)
+
+
+@dataclass(slots=True)
+class _Grid:
+    """`places` are the columns that are shown, as (index, left edge, room)."""
+
+    columns: Sequence[Column]
+    places: list[tuple[int, float, float]]
+    looks: dict[str, Style]
+    width: float
+
+    def header(self) -> Strip:
+        style = self.looks["header"]
+        depth = max(len(self.columns[index].header) for index, _, _ in self.places)
+        height = depth * style.leading + 2 * PADDING + 1
+        marks: list[Mark] = [Fill(0, 0, self.width, height, TINT)]
+        for index, left, room in self.places:
+            column = self.columns[index]
+            for line, text in enumerate(column.header, depth - len(column.header)):
+                y = PADDING + 0.5 + line * style.leading + style.baseline
+                x, align = column.edge(left, room)
+                marks.append(Words(x, y, text, style, align))
+        return Strip(height, marks, keep_with_next=True)
+
+    def row(self, cells: Sequence[Cell]) -> list[Strip]:
+        plain, muted = self.looks["plain"], self.looks["muted"]
+        lines: list[list[Mark]] = [[]]
+        for index, left, room in self.places:
+            cell, column = cells[index], self.columns[index]
+            x, align = column.edge(left, room)
+            if cell.page_of:
+                lines[0].append(
+                    PageNumber(left + room, PADDING + plain.baseline, cell.page_of, plain)
+                )
+            line = 0
+            for text, style in ((cell.text, self.looks[cell.look]), (cell.note, muted)):
+                for part in wrap(text, style, room) if column.share else filter(None, [text]):
+                    if line == len(lines):
+                        lines.append([])
+                    y = plain.baseline + (0 if line else PADDING)
+                    lines[line].append(Words(x, y, part, style, align))
+                    line += 1
+        keep = len(lines) <= MOST_LINES_KEPT
+        strips = [Strip(plain.leading, marks, keep_with_next=keep) for marks in lines]
+        strips[0].height += PADDING
+        last = strips[-1]
+        last.height, last.keep_with_next = last.height + PADDING, False
+        last.marks.append(Fill(0, last.height - 0.4, self.width, 0.4, RULE))
+        return strips
+
+    def subtitle(self, text: str) -> list[Strip]:
+        whole = [(0, float(EDGE), self.width - 2 * EDGE)]
+        strips = _Grid([Column(share=1)], whole, self.looks, self.width).row([strong(text)])
+        strips[0].space, strips[-1].keep_with_next = 2, True
+        return strips
+
+
+def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size: float) -> _Grid:
+    shown = {}
+    for index, column in enumerate(columns):
+        cells = [row[index] for row in body]
+        filled = any(cell.page_of or cell.text not in ("", UNKNOWN) for cell in cells)
+        if filled or not column.optional:
+            shown[index] = 0 if column.share else _figure_room(column, cells)
+    shares = sum(columns[index].share for index in shown)
+    free = width - 2 * EDGE - GAP * (len(shown) - 1)
+    if figures := sum(shown.values()):
+        size = min(size, (free - shares * LEAST_ROOM) / figures)
+    spare = free - size * figures
+    places, left = [], float(EDGE)
+    for index, ems in shown.items():
+        room = size * ems + spare * (columns[index].share / shares if shares else 1 / len(shown))
+        places.append((index, left, room))
+        left += room + GAP
+    looks = {
+        "plain": Style(size, spacing=1.3),
+        "muted": Style(size, color=MUTED),
+        "strong": Style(size, fonts.BOLD, INK),
+        "alert": Style(size, fonts.BOLD, ALERT),
+        "header": Style(size * 0.94, fonts.BOLD, ACCENT, 1.25),
+    }
+    return _Grid(columns, places, looks, width)
+
+
+def table(
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    width: float,
+    *,
+    size: float = SMALL.size,
+    space: float = 4,
+) -> list[Strip]:
+    """The header, if the columns have titles, is repeated on each page. No rows, no table."""
+    if not rows:
+        return []
+    content = [row if isinstance(row, str) else _cells(row) for row in rows]
+    grid = _grid(columns, [row for row in content if not isinstance(row, str)], width, size)
+    parts = [grid.subtitle(row) if isinstance(row, str) else grid.row(row) for row in content]
+    if len(parts) > 1:
+        # Neither the first row nor the last, which is often a total, stands alone.
+        parts[0][-1].keep_with_next = parts[-2][-1].keep_with_next = True
+    strips = [strip for part in parts for strip in part]
+    if any(column.title for column in columns):
+        header = grid.header()
+        for strip in strips:
+            strip.header = header
+        strips.insert(0, header)
+    strips[0].space = space
+    return strips
+
+
+def facts(
+    pairs: Sequence[tuple[str, str]], width: float, *, size: float = SMALL.size, share: float = 1
+) -> list[Strip]:
+    """Labels and their values, without the blank ones. `share` is the values' to the labels'."""
+    rows = [[Cell(label, look="muted"), Cell(value)] for label, value in pairs if value.strip()]
+    return table([Column(share=1), Column(share=share)], rows, width, size=size)

@@ -1,0 +1,47 @@
+"""What a report says besides the pumps, and how much of it there is."""
+
+from dataclasses import dataclass
+from datetime import date
+
+CONTENTS = {"full": "Full report", "summary": "Summary only", "sheets": "Pump sheets only"}
+PAPERS = {"a4": "A4", "letter": "Letter"}
+UNIT_SYSTEMS = {"us": "US (gpm, ft, hp)", "si": "SI (m³/h, m, kW)"}
+
+
+@dataclass(frozen=True, slots=True)
+class Issue:
+    """What an issued audit carries in place of the draft mark."""
+
+    number: str
+    issued_by: str = ""
+    supersedes: str = ""
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ReportOptions:
+    """A blank `subject`, `paper` or `units` goes by the pumps' sites, and no `dated` is today.
+
+    `ranked_by` is the key of RANKINGS that the ranking was made with, and `selection` says which
+    filter chose the pumps. `sheets` keeps the sheets of the top N only. `logo` has been through
+    clean_logo().
+    """
+
+    subject: str = ""
+    selection: str = ""
+    ranked_by: str = "kwh"
+    content: str = "full"
+    sheets: int | None = None
+    paper: str = ""
+    units: str = ""
+    client: str = ""
+    address: str = ""
+    auditor: str = ""
+    firm: str = ""
+    survey_start: date | None = None
+    survey_end: date | None = None
+    scope: str = ""
+    remarks: str = ""
+    logo: bytes = b""
+    dated: date | None = None
+    issue: Issue | None = None

@@ -1,0 +1,1 @@
+"""The parts of an audit. Each turns assessed pumps into strips."""

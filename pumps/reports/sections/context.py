@@ -1,0 +1,167 @@
+"""What every section draws on, and the wording that they share."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from pumps.engine import fleet
+from pumps.engine.assess import assess
+from pumps.engine.fleet import Ranked, Totals
+from pumps.engine.recommendation import Plan, recommend
+from pumps.engine.records import SiteRecord
+from pumps.engine.results import PumpAssessment
+from pumps.engine.units import UNKNOWN, Display, money, rough
+from pumps.reports.layout import blocks, tables
+from pumps.reports.layout.document import text_width
+from pumps.reports.layout.strips import Anchor, Strip
+from pumps.reports.layout.tables import Cell, Column, Row
+from pumps.reports.layout.text import SUBHEADING
+from pumps.reports.options import ReportOptions
+
+
+@dataclass(frozen=True)
+class Audit:
+    ranking: Sequence[Ranked]
+    options: ReportOptions
+    display: Display
+    paper: str
+    dated: date
+
+    @cached_property
+    def width(self) -> float:
+        return text_width(self.paper)
+
+    @cached_property
+    def pumps(self) -> list[PumpAssessment]:
+        return [pump for _, pump in self.ranking]
+
+    @cached_property
+    def active(self) -> list[PumpAssessment]:
+        return [pump for pump in self.pumps if pump.record.status != "retired"]
+
+    @cached_property
+    def totals(self) -> Totals:
+        return fleet.totals(self.pumps)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return recommend(self.pumps)
+
+    @cached_property
+    def sites(self) -> list[SiteRecord]:
+        by_name = {pump.record.site.name: pump.record.site for pump in self.pumps}
+        return [by_name[name] for name in sorted(by_name)]
+
+    @cached_property
+    def currency(self) -> str:
+        """Blank where the sites have several: each amount then carries its own."""
+        currencies = {site.currency for site in self.sites}
+        return currencies.pop() if len(currencies) == 1 else ""
+
+    @property
+    def subject(self) -> str:
+        if self.options.subject:
+            return self.options.subject
+        names = [site.name for site in self.sites if site.name]
+        return counted(len(names), "site") if len(names) > 2 else " and ".join(names)
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, ["Pump energy audit", " ".join(self.subject.split())]))
+
+    @cached_property
+    def with_sheets(self) -> Sequence[Ranked]:
+        return [] if self.options.content == "summary" else self.ranking[: self.options.sheets]
+
+    @cached_property
+    def _sheet_keys(self) -> dict[int, str]:
+        return {id(pump): f"pump-{index}" for index, (_, pump) in enumerate(self.with_sheets)}
+
+    def sheet_key(self, pump: PumpAssessment) -> str:
+        return self._sheet_keys.get(id(pump), "")
+
+    def sheet_cell(self, pump: PumpAssessment) -> Cell:
+        return Cell(page_of=self.sheet_key(pump))
+
+    def pump_cell(self, pump: PumpAssessment, *, named: bool = False) -> Cell:
+        record = pump.record
+        about = [record.name if named else "", record.site.name if len(self.sites) > 1 else ""]
+        return tables.strong(record.tag, " · ".join(filter(None, about)))
+
+    def amount(self, value: float | None, currency: str) -> str:
+        """For a column whose unit is `self.currency`."""
+        return money(value, "" if self.currency else currency)
+
+    def kwh(self, value: float | None) -> str:
+        return self.display.number(value, "energy")
+
+    def section(self, title: str, *, new_page: bool = False) -> list[Strip]:
+        return blocks.title(Anchor(title, title), self.width, new_page=new_page)
+
+    def heading(self, text: str) -> list[Strip]:
+        return blocks.heading(text, self.width)
+
+    def part(self, title: str, strips: list[Strip]) -> list[Strip]:
+        """A part of a pump's sheet; nothing, if it is empty."""
+        return (
+            strips and blocks.paragraph(title, self.width, SUBHEADING, space=8, keep=True) + strips
+        )
+
+    def text(self, text: str, *, keep: bool = False) -> list[Strip]:
+        return blocks.paragraph(text, self.width, keep=keep)
+
+    def bullets(self, texts: Iterable[str]) -> list[Strip]:
+        return [strip for text in texts if text for strip in blocks.item("•", text, self.width)]
+
+    def caption(self, text: str) -> list[Strip]:
+        return blocks.caption(text, self.width)
+
+    def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Strip]:
+        return tables.table(columns, rows, self.width)
+
+
+SHEET_COLUMN = Column("Sheet\non page", optional=True)
+
+
+def audit_of(ranking: Sequence[Ranked], options: ReportOptions) -> Audit:
+    """Findings quote figures, so those of a site in other units are worded again."""
+    conventions = Counter(pump.record.site.convention for _, pump in ranking)
+    units = options.units or max(("si", "us"), key=conventions.__getitem__)
+    worded = [
+        Ranked(rank, pump if pump.record.site.convention == units else assess(pump.record, units))
+        for rank, pump in ranking
+    ]
+    paper = options.paper or ("letter" if units == "us" else "a4")
+    return Audit(worded, options, Display(units), paper, options.dated or date.today())
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%B %Y}"
+
+
+def spread(value: float | None) -> str:
+    return f"±{rough(value)}" if value else ""
+
+
+def with_spread(text: str, value: float | None) -> str:
+    return f"{text} ({spread(value)})" if value else text
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def brief(text: str, longest: int = 60) -> str:
+    """For a page that must stay one page. The name is given in full elsewhere."""
+    text = " ".join(text.split())
+    return text if len(text) <= longest else f"{text[: longest - 13]}…{text[-12:]}"
+
+
+def known(value: float | None, pattern: str) -> str:
+    return UNKNOWN if value is None else format(value, pattern)

@@ -1,0 +1,74 @@
+"""The cover, the contents, and the auditor's own words."""
+
+from collections.abc import Sequence
+
+from pumps.reports.layout import blocks, fonts, tables
+from pumps.reports.layout.strips import Fill, Mark, PageNumber, Picture, Strip, Words
+from pumps.reports.layout.text import BODY, LEAD, Style
+from pumps.reports.options import UNIT_SYSTEMS, ReportOptions
+from pumps.reports.palette import ACCENT, ALERT, MUTED, RULE
+from pumps.reports.sections.context import Audit, counted, day
+
+LONG_SUBJECT = 60
+
+
+def _survey(options: ReportOptions) -> str:
+    days = dict.fromkeys(filter(None, [options.survey_start, options.survey_end]))
+    return " to ".join(map(day, days))
+
+
+def cover(audit: Audit) -> list[Strip]:
+    options, issue, width = audit.options, audit.options.issue, audit.width
+    long = len(audit.subject) > LONG_SUBJECT
+    kind = "Pump energy audit" + (": summary" if options.content == "summary" else "")
+    strips = [
+        Strip(70, [Picture(0, 0, 200, 70, options.logo)] if options.logo else []),
+        Strip(5, [Fill(0, 0, 64, 5, ACCENT)], space=40 if long else 110),
+        *blocks.paragraph(kind, width, Style(17, color=MUTED), space=16),
+        *blocks.paragraph(audit.subject, width, Style(18 if long else 31, fonts.BOLD, ACCENT, 1.2)),
+        *blocks.paragraph(" ".join(options.address.split()), width, LEAD, space=8),
+    ]
+    if issue is None:
+        draft = "DRAFT: not issued. Its figures may still change."
+        strips += blocks.paragraph(draft, width, Style(12, fonts.BOLD, ALERT), space=22)
+    details = [
+        ("Client", options.client),
+        ("Auditor", ", ".join(filter(None, [options.auditor, options.firm]))),
+        ("Survey", _survey(options)),
+        ("Issued" if issue else "Drafted", day(audit.dated)),
+        ("Audit number", issue.number if issue else ""),
+        ("Supersedes", issue.supersedes if issue else ""),
+        ("Covers", counted(len(audit.pumps), "pump")),
+        ("Selection", options.selection),
+        ("Units", UNIT_SYSTEMS[audit.display.system]),
+    ]
+    facts = tables.facts(details, width, size=10.5, share=3.6)
+    facts[0].space = 30 if long else 70
+    return strips + facts
+
+
+def contents(audit: Audit, document: Sequence[Strip]) -> list[Strip]:
+    strips = audit.section("Contents", new_page=True)
+    strips[-1].height += 4
+    for anchor in (strip.anchor for strip in document):
+        if anchor and not anchor.level:
+            marks: list[Mark] = [
+                Words(0, 13, anchor.title, BODY),
+                PageNumber(audit.width, 13, anchor.key, BODY),
+                Fill(0, 19, audit.width, 0.4, RULE),
+            ]
+            strips.append(Strip(19.5, marks))
+    if shown := len(audit.with_sheets):
+        which = "Each pump has"
+        if shown < len(audit.pumps):
+            which = f"The first {shown:,} of the ranking’s {len(audit.pumps):,} pumps each have"
+        strips += audit.caption(f"{which} a sheet. The ranked fleet gives its page.")
+    return strips
+
+
+def scope_and_remarks(audit: Audit) -> list[Strip]:
+    strips = []
+    for title, text in (("Scope", audit.options.scope), ("Remarks", audit.options.remarks)):
+        if said := audit.text(text):
+            strips += audit.section(title) + said
+    return strips

@@ -1,0 +1,153 @@
+"""The method, the assumptions and the sources: enough to repeat each figure by hand."""
+
+from collections import Counter
+
+from pumps.engine import fields
+from pumps.engine.records import SiteRecord
+from pumps.engine.units import plain
+from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Cell, Column, Row, strong
+from pumps.reports.sections.context import Audit, counted
+
+MOST_ASSUMPTIONS = 12
+
+_METHOD = {
+    "Power chain": (
+        "Hydraulic power = weight of the fluid × flow × head. Brake power = hydraulic power ÷ pump "
+        "efficiency at the duty point. Dividing by the efficiencies of belt, motor and "
+        "variable-frequency drive (VFD) gives input power. Where power is measured, the same chain "
+        "is worked from the meter down, and pump efficiency is a result. Energy = input power × "
+        "hours, summed over the duty points."
+    ),
+    "Conventions": (
+        "US: hp = gpm × ft × specific gravity (SG) ÷ 3,960. SI: water weighs 1,000 kg/m³ × "
+        "9.81 m/s². They differ by 0.18%; each site keeps its own, whatever units are shown. "
+        "1 hp = 0.7457 kW."
+    ),
+    "Motors": (
+        "At a load L, losses are the full-load losses × (0.4 + 0.6 L²), and efficiency is never "
+        "taken above the nameplate’s. The check is size × service factor ÷ peak shaft power: ample "
+        "from 1.15, adequate from 1.00, undersized below. No check is made on an assumed load."
+    ),
+    "Measures": (
+        "A measure is a changed copy of the pump, assessed by the same chain; its saving is the "
+        "difference. A better pump reaches its target efficiency, or else that of a typical good "
+        "pump of its type (“attainable”), and is not offered where today’s efficiency is only "
+        "assumed. Readings that contradict each other earn no savings."
+    ),
+    "Speed and trim": (
+        "The system needs static head + k × flow². The speed ratio s solves s² × pump head at "
+        "(flow ÷ s) = required head. Efficiency is read at flow ÷ s and lowered to "
+        "1 − (1 − efficiency) ÷ s^0.1; the drive’s own losses count. A trim follows the affinity "
+        "laws, with one diameter for all duty points and at least 75% of today’s."
+    ),
+    "Money": (
+        "Cost = energy × tariff + peak kW × monthly demand charge × 12. Payback = cost ÷ yearly "
+        "saving. Net present value (NPV) discounts year-end savings over the study period at "
+        "today’s prices, less the cost; tax and maintenance are left out. The "
+        "savings-to-investment ratio (SIR) is present savings ÷ cost. Currencies are never "
+        "added."
+    ),
+    "Ranges": (
+        "Each ± carries the accuracies below through the chain, as the root of the sum of squares. "
+        "A reading that serves both before and after a measure counts once. A fleet’s ranges are "
+        "added, since its pumps share assumptions. Ranges leave out errors in prices and in the "
+        "shape of a curve."
+    ),
+    "Rounding": "Figures are rounded only for print, so a total may differ from its rows’ sum.",
+}
+
+_SOURCES = {
+    "Motor efficiency": (
+        "Where the nameplate gives none, and for new motors: 10 CFR 431.25 (60 Hz) and Regulation "
+        "(EU) 2019/1781 (50 Hz, and super premium). IE1 is from published coefficients; motors "
+        "before 1997 are from the US Department of Energy’s MEASUR tool."
+    ),
+    "Pump efficiency": (
+        "Attainable: a regression on the output of MEASUR; below 100 gpm (22.7 m³/h), the minimum "
+        "of Regulation (EU) 547/2012. At lower speed: the formula of Sarbu and Borza."
+    ),
+    "VFD efficiency": "The table in the fluids library, version 1.3.1.",
+    "Budget estimates": (
+        "The cost book. Unless edited, it holds the purchase prices of Seider et al. (2017), "
+        "scaled to 2023, × 1.75 for installation, and 160 USD per hp for a 50 hp VFD, scaled by "
+        "size^0.7. These are weak figures: take them as ±50%."
+    ),
+    "Emission factors": (
+        "As set for the site. Those on offer are grid averages from EPA eGRID2023, and from Ember "
+        "and Our World in Data (CC BY 4.0)."
+    ),
+}
+
+
+def _terms(audit: Audit, entries: dict[str, str]) -> list[Strip]:
+    rows = [[strong(term), text] for term, text in entries.items()]
+    return audit.table([Column(words=True), Column(share=1)], rows)
+
+
+def _given(value: float | None, unit: str) -> str:
+    return "not given" if value is None else f"{plain(value)} {unit}"
+
+
+def _settings(site: SiteRecord) -> dict[str, str]:
+    accuracies = [
+        f"{spec.label[0].lower()}{spec.label[1:]} ±{plain(getattr(site, name))}%"
+        for name, spec in fields.SITE.items()
+        if name.startswith("accuracy_")
+    ]
+    prices = (
+        f"Tariff {_given(site.tariff_per_kwh, f'{site.currency} per kWh')}; demand charge "
+        f"{_given(site.demand_charge_per_kw, f'{site.currency} per kW a month')}."
+    )
+    if site.currency != "USD":
+        prices += f" Rate for estimates {_given(site.usd_rate, f'{site.currency} per USD')}."
+    return {
+        "Prices": prices,
+        "Appraisal": (
+            f"{counted(site.study_years, 'year')} at {plain(site.discount_rate_pct)}%; "
+            f"emission factor {_given(site.co2e_kg_per_kwh, 'kg CO₂e per kWh')}."
+        ),
+        "Convention": (
+            f"{fields.CONVENTIONS[site.convention]}; design margin {plain(site.design_margin)}."
+        ),
+        "Accuracies": f"Of {', '.join(accuracies)}.",
+    }
+
+
+def _site_settings(audit: Audit) -> list[Strip]:
+    """Sites with the same settings share an entry."""
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for site in audit.sites:
+        alike.setdefault(tuple(_settings(site).items()), []).append(site.name)
+    rows: list[Row] = []
+    for settings, names in alike.items():
+        if len(alike) > 1:
+            rows.append(", ".join(names))
+        rows += [[strong(term), Cell(text)] for term, text in settings]
+    title = "Settings" + (" of every site" if len(alike) == 1 < len(audit.sites) else "")
+    return audit.heading(title) + audit.table([Column(words=True), Column(share=1)], rows)
+
+
+def _assumptions(audit: Audit) -> list[Strip]:
+    made = Counter(text for pump in audit.active for text in pump.assumptions)
+    if not made or audit.options.content == "sheets":
+        return []
+    rows = [[text, f"{count:,}"] for text, count in made.most_common(MOST_ASSUMPTIONS)]
+    strips = audit.heading("Assumptions made where data is missing")
+    strips += audit.table([Column("Assumption", share=1), Column("Pumps")], rows)
+    if len(made) > MOST_ASSUMPTIONS:
+        said = f"The {MOST_ASSUMPTIONS} commonest of {len(made):,}. Each sheet lists its own."
+        strips += audit.caption(said)
+    return strips
+
+
+def method(audit: Audit) -> list[Strip]:
+    return [
+        *audit.section("Method, assumptions and sources"),
+        *_terms(audit, _METHOD),
+        *_site_settings(audit),
+        *_assumptions(audit),
+        *audit.heading("Sources"),
+        *_terms(audit, _SOURCES),
+        *audit.caption("This audit claims compliance with no standard."),
+    ]

@@ -1,0 +1,124 @@
+"""The recommended plan, and what it leaves out and why."""
+
+from collections import Counter
+
+from pumps.engine.recommendation import Action, PlanMoney
+from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Cell, Column, Row, strong
+from pumps.reports.sections import wording
+from pumps.reports.sections.context import SHEET_COLUMN, Audit, spread
+
+MOST_REASONS = 10
+
+
+def _columns(audit: Audit, title: str) -> list[Column]:
+    return [
+        Column("Pump", share=1.3),
+        Column(title, share=2.6),
+        Column("Saves\na year", "kWh"),
+        Column("Saves\na year", audit.currency, optional=True),
+        Column("Cost", audit.currency, optional=True),
+        Column("Payback", "years", optional=True),
+        Column("NPV", audit.currency, optional=True),
+        SHEET_COLUMN,
+    ]
+
+
+def _row(audit: Audit, action: Action, work: Cell) -> Row:
+    measure, currency = action.measure, action.currency
+    return [
+        audit.pump_cell(action.pump),
+        work,
+        Cell(audit.kwh(measure.savings_kwh), spread(measure.savings_range_kwh)),
+        Cell(audit.amount(measure.savings_cost, currency), spread(measure.savings_range_cost)),
+        Cell(audit.amount(measure.cost, currency), wording.COST_SOURCES[measure.cost_source]),
+        audit.display.number(measure.payback_years, "years"),
+        audit.amount(measure.npv, currency),
+        audit.sheet_cell(action.pump),
+    ]
+
+
+def _total(audit: Audit, currency: str, total: PlanMoney) -> Row:
+    return [
+        strong("Total" if audit.currency else f"Total in {currency}"),
+        "",
+        strong(audit.kwh(total.savings_kwh)),
+        strong(audit.amount(total.savings_cost, currency), spread(total.savings_range_cost)),
+        strong(audit.amount(total.cost, currency)),
+        strong(audit.display.number(total.payback_years, "years")),
+        strong(audit.amount(total.npv, currency)),
+        "",
+    ]
+
+
+def _recommended(audit: Audit) -> list[Strip]:
+    plan = audit.plan
+    rule = (
+        "The plan takes, for each pump, the set of measures with the greatest net present value "
+        "(NPV), if that is above zero. Measures on one pump are assessed together, so no saving "
+        "is counted twice."
+    )
+    if not plan.actions:
+        return audit.text(f"{rule} On what is known, no pump has such a set.")
+    rows: list[Row] = []
+    for currency, total in plan.money.items():
+        actions = (action for action in plan.actions if action.currency == currency)
+        rows += [_row(audit, action, wording.work_cell(action)) for action in actions]
+        rows.append(_total(audit, currency, total))
+    table = audit.table(_columns(audit, "Work"), rows)
+    return audit.text(rule) + table + audit.caption(wording.COST_KEY)
+
+
+def _unpriced(audit: Audit) -> list[Strip]:
+    rows = [
+        _row(audit, each, Cell(each.measure.title, f"Needs {wording.lacking(each)}."))
+        for each in audit.plan.unpriced
+    ]
+    if not rows:
+        return []
+    return [
+        *audit.heading("Saves energy, but cannot be priced"),
+        *audit.text(
+            "Each is shown alone. Savings on one pump overlap, with each other and with the plan, "
+            "so they must not be added. Once priced, any of them may earn a place in the plan.",
+            keep=True,
+        ),
+        *audit.table(_columns(audit, "Measure"), rows),
+    ]
+
+
+def _unprofitable(audit: Audit) -> list[Strip]:
+    rows = [_row(audit, each, Cell(wording.work(each.measure))) for each in audit.plan.unprofitable]
+    if not rows:
+        return []
+    return [
+        *audit.heading("Saves energy, but does not pay"),
+        *audit.text(
+            "For each of these pumps, the priced option that loses least. Look at it again when "
+            "the equipment is due for replacement anyway.",
+            keep=True,
+        ),
+        *audit.table(_columns(audit, "Work"), rows),
+    ]
+
+
+def _unjudged(audit: Audit) -> list[Strip]:
+    skipped = (each for pump in audit.active for each in pump.skipped if each.needs_input)
+    reasons = Counter((each.title, each.reason) for each in skipped)
+    if not reasons:
+        return []
+    rows = [[*reason, f"{count:,}"] for reason, count in reasons.most_common(MOST_REASONS)]
+    columns = [Column("Measure", share=1), Column("Why", share=3), Column("Pumps")]
+    said = "No saving is claimed for these. That does not mean that there is none."
+    if len(reasons) > MOST_REASONS:
+        said += f" These are the {MOST_REASONS} commonest reasons of {len(reasons)}."
+    return (
+        audit.heading("Cannot be judged yet")
+        + audit.text(said, keep=True)
+        + audit.table(columns, rows)
+    )
+
+
+def recommended_plan(audit: Audit) -> list[Strip]:
+    parts = _recommended(audit) + _unpriced(audit) + _unprofitable(audit) + _unjudged(audit)
+    return audit.section("Recommended plan") + parts

@@ -1,0 +1,157 @@
+"""The ranked fleet: its Pareto chart, every pump, and each site's totals."""
+
+from itertools import groupby
+
+from pumps.engine import fleet
+from pumps.engine.fleet import Ranked, Totals
+from pumps.engine.results import BASES, PumpAssessment
+from pumps.engine.units import UNKNOWN
+from pumps.reports.charts import pareto_chart
+from pumps.reports.layout import blocks
+from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Cell, Column, Row, strong
+from pumps.reports.sections.context import SHEET_COLUMN, Audit, counted, spread
+
+MOST_BARS = 12
+_ORDERS = {
+    "kwh": "annual energy",
+    "savings": "possible savings",
+    "payback": "the shortest payback among each pump’s options",
+    "npv": "the greatest net present value (NPV) among each pump’s options",
+}
+
+
+def _pareto(audit: Audit) -> list[Strip]:
+    by_savings = audit.options.ranked_by == "savings"
+    name = "possible savings" if by_savings else "annual energy"
+    whole = audit.totals.savings_kwh if by_savings else audit.totals.annual_kwh
+    leading = [pump for _, pump in fleet.rank(audit.pumps, "savings" if by_savings else "kwh")]
+    leading = leading[:MOST_BARS]
+    clash = len({pump.record.tag for pump in leading}) < len(leading)
+    leaders = [
+        (
+            f"{pump.record.site.name}: {pump.record.tag}" if clash else pump.record.tag,
+            (pump.savings_kwh if by_savings else pump.annual_kwh) or 0,
+        )
+        for pump in leading
+    ]
+    bars = fleet.pareto(leaders, whole)
+    if len(bars) < 2:
+        return []
+    width = audit.width / blocks.CHART_SCALE
+    drawing = pareto_chart(bars, f"{name.capitalize()} (kWh)", width=width)
+    said = f"These {len(bars)} pumps account for {bars[-1].cumulative_pct:.0f}% of the {name}."
+    return blocks.chart(drawing) + audit.caption(said)
+
+
+def verdict_cell(verdict: str | None, text: str) -> Cell:
+    return Cell(text, look="alert" if verdict == "undersized" else "plain")
+
+
+def _row(audit: Audit, ranked: Ranked) -> Row:
+    rank, pump = ranked
+    currency, check, by = pump.record.site.currency, pump.motor_check, audit.options.ranked_by
+    return [
+        UNKNOWN if rank is None else f"{rank:,}",
+        audit.pump_cell(pump, named=True),
+        BASES.get(pump.basis or "", UNKNOWN),
+        Cell(audit.kwh(pump.annual_kwh), spread(pump.annual_range_kwh)),
+        audit.amount(pump.annual_cost, currency),
+        Cell(audit.kwh(pump.savings_kwh), spread(pump.savings_range_kwh)),
+        audit.amount(pump.savings_cost, currency),
+        audit.display.number(pump.payback_years, "years") if by == "payback" else "",
+        audit.amount(pump.npv, currency) if by == "npv" else "",
+        verdict_cell(check.verdict, check.verdict_text) if check else UNKNOWN,
+        audit.sheet_cell(pump),
+    ]
+
+
+def _total_rows(audit: Audit) -> list[Row]:
+    """Energy once; money on a row for each currency."""
+    total, rows = audit.totals, list[Row]()
+    energy = strong(audit.kwh(total.annual_kwh), spread(total.annual_range_kwh))
+    savings = strong(audit.kwh(total.savings_kwh), spread(total.savings_range_kwh))
+    for currency in sorted(total.annual_cost) or [""]:
+        cost = strong(audit.amount(total.annual_cost.get(currency), currency))
+        saved = strong(audit.amount(total.savings_cost.get(currency), currency))
+        name, used, spared = (Cell(),) * 3 if rows else (strong("Total"), energy, savings)
+        rows.append(["", name, "", used, cost, spared, saved, "", "", "", ""])
+    return rows
+
+
+def _figure_columns(audit: Audit) -> list[Column]:
+    return [
+        Column("Energy\na year", "kWh"),
+        Column("Cost\na year", audit.currency, optional=True),
+        Column("Possible\nsavings", "kWh"),
+        Column("Possible\nsavings", audit.currency, optional=True),
+    ]
+
+
+def _ranked(audit: Audit) -> list[Strip]:
+    rows = [_row(audit, each) for each in audit.ranking if each.pump.annual_kwh is not None]
+    if not rows:
+        return []
+    columns = [
+        Column("Rank"),
+        Column("Pump", share=2),
+        Column("Basis", words=True),
+        *_figure_columns(audit),
+        Column("Payback", "years", optional=True),
+        Column("NPV", audit.currency, optional=True),
+        Column("Motor check", words=True),
+        SHEET_COLUMN,
+    ]
+    strips = audit.text(
+        f"Pumps are ranked by {_ORDERS[audit.options.ranked_by]}. Possible savings are a year’s, "
+        "from the set of measures that saves most energy on each pump, whatever it costs. The "
+        "recommended plan takes only what pays."
+    )
+    strips += _pareto(audit) + audit.heading("Ranking")
+    return strips + audit.table(columns, rows + _total_rows(audit))
+
+
+def _unranked(audit: Audit) -> list[Strip]:
+    rows = [
+        [audit.pump_cell(pump, named=True), pump.lacks, audit.sheet_cell(pump)]
+        for pump in audit.pumps
+        if pump.annual_kwh is None
+    ]
+    if not rows:
+        return []
+    columns = [
+        Column("Pump", share=1),
+        Column("Why it is outside the totals", share=1),
+        SHEET_COLUMN,
+    ]
+    return audit.heading(f"Not ranked: {counted(len(rows), 'pump')}") + audit.table(columns, rows)
+
+
+def _site_row(audit: Audit, name: str, currency: str, total: Totals) -> Row:
+    return [
+        name,
+        f"{total.ranked:,} of {total.pumps:,}",
+        audit.kwh(total.annual_kwh if total.ranked else None),
+        audit.amount(total.annual_cost.get(currency), currency),
+        audit.kwh(total.savings_kwh if total.ranked else None),
+        audit.amount(total.savings_cost.get(currency), currency),
+    ]
+
+
+def _sites(audit: Audit) -> list[Strip]:
+    if len(audit.sites) < 2 or not audit.totals.ranked:
+        return []
+
+    def site_of(pump: PumpAssessment) -> tuple[str, str]:
+        return pump.record.site.name, pump.record.site.currency
+
+    groups = groupby(sorted(audit.pumps, key=site_of), key=site_of)
+    totals = [(site, fleet.totals(pumps)) for site, pumps in groups]
+    totals.sort(key=lambda pair: -pair[1].annual_kwh)
+    columns = [Column("Site", share=1), Column("Pumps\nranked"), *_figure_columns(audit)]
+    rows = [_site_row(audit, *site, total) for site, total in totals]
+    return audit.heading("By site") + audit.table(columns, rows)
+
+
+def ranked_fleet(audit: Audit) -> list[Strip]:
+    return audit.section("Ranked fleet") + _ranked(audit) + _unranked(audit) + _sites(audit)

@@ -1,0 +1,118 @@
+"""One pump's sheet: its result first, then everything that is needed to check it."""
+
+from pumps.engine.fields import STATUSES
+from pumps.engine.fleet import Ranked
+from pumps.engine.recommendation import Action, recommended_option
+from pumps.engine.results import BASES, PumpAssessment
+from pumps.engine.units import UNKNOWN, money
+from pumps.reports.layout import blocks, fonts
+from pumps.reports.layout.blocks import Tile
+from pumps.reports.layout.strips import Anchor, Strip
+from pumps.reports.layout.tables import Cell, Column
+from pumps.reports.layout.text import CAPTION, SMALL, Style
+from pumps.reports.palette import ACCENT
+from pumps.reports.sections import sheet_chain, sheet_inputs, sheet_measures, wording
+from pumps.reports.sections.context import Audit, spread
+
+_NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
+
+
+def sheets_anchor() -> Strip:
+    """Takes no room: it is the bookmark that the pumps' own hang from."""
+    return Strip(0, new_page=True, keep_with_next=True, anchor=Anchor("sheets", "Pump sheets"))
+
+
+def _title(audit: Audit, ranked: Ranked) -> list[Strip]:
+    rank, pump = ranked
+    record = pump.record
+    name = " ".join(" · ".join(filter(None, [record.tag, record.name])).split())
+    strips = blocks.paragraph(name, audit.width, _NAME, space=0, keep=True) or [Strip(0)]
+    strips[0].anchor = Anchor(audit.sheet_key(pump), name, level=1)
+    strips[0].new_page = pump is not audit.pumps[0]
+    about = [
+        record.site.name,
+        STATUSES[record.status],
+        f"Rank {rank:,}" if rank and len(audit.pumps) > 1 else "",
+        f"Basis: {BASES[pump.basis].lower()}" if pump.basis else "",
+    ]
+    return strips + blocks.paragraph(" · ".join(filter(None, about)), audit.width, CAPTION, space=1)
+
+
+def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    if pump.annual_kwh is None:
+        return audit.text(f"Not ranked, and outside the totals. {pump.lacks}.")
+    show, currency, check = audit.display.text, pump.record.site.currency, pump.motor_check
+    intensity = show(pump.kwh_per_m3, "specific_energy")
+    carbon = show(pump.annual_co2e_kg, "carbon")
+    saved = [spread(pump.savings_range_kwh), money(pump.savings_cost or None, currency)]
+
+    def note(*parts: str) -> str:
+        return " · ".join(part for part in parts if part not in ("", UNKNOWN))
+
+    row = [
+        Tile(
+            "Energy a year",
+            [show(pump.annual_kwh, "energy")],
+            note(spread(pump.annual_range_kwh), intensity),
+        ),
+        Tile(
+            "Cost a year",
+            ["No tariff" if pump.annual_cost is None else money(pump.annual_cost, currency)],
+            note(carbon),
+        ),
+        Tile("Possible savings a year", [show(pump.savings_kwh, "energy")], note(*saved)),
+        Tile("Motor check", [check.verdict_text], f"Ratio {check.ratio:.2f}")
+        if check
+        else Tile("Motor check", ["Not made"]),
+    ]
+    return blocks.tiles(row, audit.width, size=11.5)
+
+
+def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    option = recommended_option(pump)
+    if option is None:
+        return []
+    work, outcome = wording.work(option), wording.outcome(Action(pump, option), audit.display)
+    return audit.text(f"Recommended: {work[0].lower()}{work[1:]}. {outcome}")
+
+
+def _findings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    rows = [
+        [
+            Cell(
+                each.title, each.severity_text, "alert" if each.severity == "critical" else "strong"
+            ),
+            Cell(each.message, each.action),
+        ]
+        for each in pump.findings
+    ]
+    return audit.part("Findings", audit.table([Column(share=1), Column(share=3.4)], rows))
+
+
+def _assumptions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    said = blocks.paragraph(" ".join(pump.assumptions), audit.width, SMALL, space=2)
+    reading = f"Next reading to take: {pump.next_reading[:1].lower()}{pump.next_reading[1:]}."
+    if pump.next_reading and pump.record.status != "retired":
+        said += blocks.paragraph(reading, audit.width, SMALL, space=2)
+    return audit.part("Assumptions", said)
+
+
+def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
+    pump = ranked.pump
+    return [
+        *_title(audit, ranked),
+        *_key_figures(audit, pump),
+        *_recommendation(audit, pump),
+        *_findings(audit, pump),
+        *blocks.beside(
+            sheet_inputs.nameplate(audit, pump), sheet_chain.picture(audit, pump), audit.width
+        ),
+        *sheet_inputs.readings(audit, pump),
+        *sheet_chain.stages(audit, pump),
+        *sheet_inputs.curves(audit, pump),
+        *sheet_chain.motor_check(audit, pump),
+        *sheet_measures.measures(audit, pump),
+        *sheet_chain.shown_working(audit, pump),
+        *_assumptions(audit, pump),
+        *audit.part("Notes", blocks.paragraph(pump.record.notes, audit.width, SMALL, space=2)),
+    ]

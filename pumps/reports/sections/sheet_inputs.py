@@ -1,0 +1,114 @@
+"""On a pump's sheet, what was entered: nameplate, readings and curve."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from pumps.engine import fields
+from pumps.engine.fields import Choice, Number, Spec
+from pumps.engine.notes import duty_name
+from pumps.engine.plots import pump_plot
+from pumps.engine.recommendation import recommended_option
+from pumps.engine.records import MotorRecord
+from pumps.engine.results import PumpAssessment
+from pumps.engine.units import UNKNOWN, Display, plain, with_unit
+from pumps.reports.charts import curve_chart
+from pumps.reports.layout import blocks, tables
+from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Column
+from pumps.reports.sections import wording
+from pumps.reports.sections.context import Audit, brief
+
+MOST_COLUMNS = 9
+# The sheet's title, its notes and its motor's size are given in their own way.
+_ELSEWHERE = {"tag", "name", "status", "notes", "vfd", "rated_kw", "size_unit"}
+
+
+def _entered(value: float | None, spec: Number, display: Display) -> str:
+    """With the digits that it was typed with, which the working uses too."""
+    return UNKNOWN if value is None else plain(display.value(value, spec.quantity), 5)
+
+
+def _facts(
+    record: object, specs: Mapping[str, Spec], display: Display, currency: str
+) -> Iterator[tuple[str, str]]:
+    for name, spec in specs.items():
+        value = getattr(record, name)
+        if name in _ELSEWHERE or value in (None, ""):
+            continue
+        if isinstance(spec, Number):
+            unit = currency if spec.quantity == "money" else display.label(spec.quantity)
+            yield spec.label, with_unit(_entered(value, spec, display), unit)
+        else:
+            yield spec.label, spec.options[value] if isinstance(spec, Choice) else value
+
+
+def nameplate(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    record, motor = pump.record, pump.record.motor or MotorRecord()
+    currency = record.site.currency
+    pairs = [
+        ("Motor", motor.name),
+        ("Motor size", motor.size_text),
+        *_facts(motor, fields.MOTOR, audit.display, currency),
+        ("Variable-frequency drive", "Yes" if record.vfd else ""),
+        *_facts(record, fields.PUMP, audit.display, currency),
+    ]
+    room = blocks.half(audit.width)
+    facts = tables.facts(pairs, room, share=0.85) or blocks.caption("Nothing is given.", room)
+    return audit.part("Nameplate and installation", facts)
+
+
+def _given(records: Sequence[object], specs: Mapping[str, Spec]) -> list[tuple[str, Number]]:
+    return [
+        (name, spec)
+        for name, spec in specs.items()
+        if isinstance(spec, Number) and any(getattr(each, name) is not None for each in records)
+    ]
+
+
+def _column(spec: Number, display: Display) -> Column:
+    return Column(spec.label.replace(" ", "\n", 1), display.label(spec.quantity))
+
+
+def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    duties, strips = pump.record.duty_points, []
+    given = _given(duties, fields.DUTY)
+    for start in range(0, len(given), MOST_COLUMNS):
+        shown = given[start : start + MOST_COLUMNS]
+        columns = [_column(spec, audit.display) for _, spec in shown]
+        rows = [
+            [
+                duty_name(duty.label, index),
+                *(_entered(getattr(duty, name), spec, audit.display) for name, spec in shown),
+            ]
+            for index, duty in enumerate(duties)
+        ]
+        strips += audit.table([Column("Duty point", share=1.2), *columns], rows)
+    return audit.part("Duty points and readings, as given", strips)
+
+
+def _curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    points, room = pump.record.curve, blocks.half(audit.width)
+    if not points:
+        return blocks.caption("No maker’s curve is given.", room)
+    given = _given(points, fields.CURVE)
+    rows = [
+        [_entered(getattr(each, name), spec, audit.display) for name, spec in given]
+        for each in points
+    ]
+    said = "The maker’s curve as given: on water, at full speed, with today’s impeller."
+    table = tables.table([_column(spec, audit.display) for _, spec in given], rows, room)
+    return blocks.caption(said, room) + table
+
+
+def curves(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    options = filter(None, (recommended_option(pump), pump.best, *pump.measures))
+    measure = next((each for each in options if {"vfd", "trim"} & set(each.keys)), None)
+    if not pump.record.curve and pump.record.static_head_m is None and measure is None:
+        return []
+    plot = pump_plot(pump, measure)
+    if plot is None:
+        return []
+    room = blocks.half(audit.width)
+    picture = blocks.chart(curve_chart(plot, audit.display, width=room / blocks.CHART_SCALE))
+    if measure:
+        picture += blocks.caption(f"After: {brief(wording.work(measure), 200)}.", room)
+    return audit.part("Curves", blocks.beside(_curve_points(audit, pump), picture, audit.width))

@@ -1,0 +1,93 @@
+"""On a pump's sheet, its measures: what each is worth, and the chain before and after it."""
+
+from pumps.engine.notes import duty_name
+from pumps.engine.recommendation import recommended_option
+from pumps.engine.results import Measure, PumpAssessment
+from pumps.engine.units import UNKNOWN, money
+from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Cell, Column, Row, strong
+from pumps.reports.sections import wording
+from pumps.reports.sections.context import Audit, known, spread
+from pumps.reports.sections.sheet_chain import stage_cells, stage_columns, telling_stages
+
+_NOT_COMPARED = (
+    "hydraulic_kw",
+    "attainable_efficiency_pct",
+    "efficiency_gap_pct",
+    "wire_to_water_pct",
+)
+
+
+def _lettered(pump: PumpAssessment) -> dict[str, Measure]:
+    """Each measure alone, then the sets that the report quotes."""
+    shown = filter(None, (*pump.measures, recommended_option(pump), pump.best))
+    by_keys = {measure.keys: measure for measure in shown}
+    return {chr(ord("A") + index): measure for index, measure in enumerate(by_keys.values())}
+
+
+def _worth(audit: Audit, pump: PumpAssessment, letter: str, measure: Measure) -> Row:
+    number, check = audit.display.number, measure.motor_check
+    roles = [
+        "Recommended." if measure is recommended_option(pump) else "",
+        "Saves most energy." if measure is pump.best and len(pump.options) > 1 else "",
+        f"Motor afterwards: {check.verdict_text}, {check.ratio:.2f}." if check else "",
+    ]
+    return [
+        strong(letter),
+        Cell(wording.work(measure), " ".join(filter(None, roles))),
+        Cell(audit.kwh(measure.savings_kwh), spread(measure.savings_range_kwh)),
+        number(measure.savings_kw, "electric_power"),
+        number(measure.savings_co2e_kg, "carbon"),
+        Cell(money(measure.savings_cost, ""), spread(measure.savings_range_cost)),
+        Cell(money(measure.cost, ""), wording.COST_SOURCES[measure.cost_source]),
+        number(measure.payback_years, "years"),
+        money(measure.npv, ""),
+        known(measure.sir, ",.2f") if measure.cost else UNKNOWN,
+    ]
+
+
+def _worth_columns(currency: str) -> list[Column]:
+    return [
+        Column(words=True),
+        Column("Measure", share=2.5),
+        Column("Saves", "kWh"),
+        Column("Peak", "kW"),
+        Column("CO₂e", "kg", optional=True),
+        Column("Saves", currency, optional=True),
+        Column("Cost", currency),
+        Column("Payback", "years", optional=True),
+        Column("NPV", currency, optional=True),
+        Column("SIR", optional=True),
+    ]
+
+
+def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measure]) -> list[Strip]:
+    cases = {"Today": pump.duty_points}
+    cases.update({f"After {letter}": measure.duty_points for letter, measure in shown.items()})
+    names = telling_stages([duty for case in cases.values() for duty in case], _NOT_COMPARED)
+    rows: list[Row] = []
+    for index, today in enumerate(pump.duty_points):
+        if len(pump.duty_points) > 1:
+            rows.append(duty_name(today.label, index))
+        rows += [
+            [name, *stage_cells(case[index], names, audit.display)] for name, case in cases.items()
+        ]
+    return audit.table([Column("Case", share=1), *stage_columns(names, audit.display)], rows)
+
+
+def _left_out(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    titles: dict[str, list[str]] = {}
+    for skipped in pump.skipped:
+        titles.setdefault(skipped.reason, []).append(skipped.title)
+    said = " ".join(f"{', '.join(names)}: {reason}" for reason, names in titles.items())
+    return audit.caption(said and f"Not offered. {said}")
+
+
+def measures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    strips = []
+    if shown := _lettered(pump):
+        rows = [_worth(audit, pump, letter, measure) for letter, measure in shown.items()]
+        strips += audit.table(_worth_columns(pump.record.site.currency), rows)
+        strips += _before_and_after(audit, pump, shown)
+    title = "Measures, and what they save in a year" if shown else "Measures"
+    return audit.part(title, strips + _left_out(audit, pump))

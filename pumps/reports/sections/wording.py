@@ -1,0 +1,64 @@
+"""Measures in sentences and in table cells."""
+
+import re
+
+from pumps.engine.money import ESTIMATE_LABEL
+from pumps.engine.recommendation import Action
+from pumps.engine.results import Measure
+from pumps.engine.units import Display, money
+from pumps.reports.layout.tables import Cell
+from pumps.reports.sections.context import with_spread
+
+_NEXT_PART = re.compile(r"; (Fit|Run) ")
+COST_SOURCES = {"quote": "quote", "estimate": "estimate", None: ""}
+COST_KEY = (
+    f"Costs are installed, after rebates. An “estimate” holds a {ESTIMATE_LABEL}, which its "
+    "payback and NPV inherit."
+)
+
+
+def work(measure: Measure) -> str:
+    return _NEXT_PART.sub(lambda part: f"; {part[1].lower()} ", measure.title)
+
+
+def cautions(action: Action) -> str:
+    said = []
+    if action.pump.basis == "estimated":
+        said.append("The pump’s energy is estimated: measure it first.")
+    if (check := action.measure.motor_check) and check.verdict == "undersized":
+        said.append("The motor would be undersized afterwards.")
+    return " ".join(said)
+
+
+def lacking(action: Action) -> str:
+    """Why the measure has no net present value."""
+    needs = {"a price": action.measure.cost, "a tariff": action.measure.savings_cost}
+    return " and ".join(need for need, value in needs.items() if value is None)
+
+
+def outcome(action: Action, display: Display) -> str:
+    measure, currency = action.measure, action.currency
+    energy = display.text(measure.savings_kwh, "energy")
+    if measure.npv is None:
+        saved = with_spread(energy, measure.savings_range_kwh)
+        said = f"It would save {saved} a year. Whether it pays needs {lacking(action)}."
+    else:
+        saved = with_spread(money(measure.savings_cost, currency), measure.savings_range_cost)
+        said = f"It saves {energy} and {saved} a year"
+        if measure.cost:
+            source = "a quote" if measure.cost_source == "quote" else ESTIMATE_LABEL
+            said += (
+                f", costs {money(measure.cost, currency)} ({source}) and pays back in "
+                f"{payback(measure.payback_years, display)}."
+            )
+        else:
+            said += " and costs nothing."
+    return f"{said} {cautions(action)}".strip()
+
+
+def payback(years: float | None, display: Display) -> str:
+    return "under 0.1 years" if years and years < 0.05 else display.text(years, "years")
+
+
+def work_cell(action: Action) -> Cell:
+    return Cell(work(action.measure), cautions(action))
