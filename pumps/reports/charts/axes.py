@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reportlab.graphics.shapes import Shape
 
 from pumps.engine.units import plain
-from pumps.reports.charts.shapes import LINE_HEIGHT, Point, label, room_for, stroke
+from pumps.reports.charts.shapes import LINE_HEIGHT, Point, label, room_for, shortened, stroke
 from pumps.reports.palette import MUTED
 
 _EPOCH = datetime(1970, 1, 1)
@@ -100,7 +100,7 @@ class Panel(NamedTuple):
 
     def grid(self, title: str) -> Iterator[Shape]:
         """The vertical axis. Its title stands above it, where it reads without turning the head."""
-        yield label(0, self.top + LINE_HEIGHT, title, color=MUTED)
+        yield label(0, self.top + LINE_HEIGHT, shortened(title, self.right), color=MUTED)
         for value, text in self.y.ticks:
             height = self.at(self.x.low, value)[1]
             yield stroke([(self.left, height), (self.right, height)])

@@ -10,11 +10,10 @@ from pumps.engine.units import Display
 from pumps.reports.charts.shapes import WIDTH, Point, area, box, label, room_for
 from pumps.reports.palette import ACCENT, LOSS, MUTED, UNKNOWN
 
-BAND = 84
+NARROWEST_BAND, WIDEST_BAND = 84, 200
 BEND = 7
 TIP = 8
 ROW = 26
-LABELS = BAND + BEND + 2 * TIP + 14
 
 
 def _bend(centre: Point, radius: float) -> list[Point]:
@@ -23,9 +22,9 @@ def _bend(centre: Point, radius: float) -> list[Point]:
     return [(centre[0] - radius * math.cos(a), centre[1] - radius * math.sin(a)) for a in angles]
 
 
-def _branch(right: float, thickness: float, start: float, turn: float) -> list[Point]:
+def _branch(right: float, thickness: float, start: float, turn: float, end: float) -> list[Point]:
     """A strip down the band's right edge, which turns off at the height `turn`."""
-    centre, end = (right + BEND, turn), LABELS - TIP - 8
+    centre = right + BEND, turn
     upper, lower = turn - BEND, turn - BEND - thickness
     return [
         (right, start),
@@ -38,10 +37,6 @@ def _branch(right: float, thickness: float, start: float, turn: float) -> list[P
     ]
 
 
-def _thickness(stage: Stage) -> float:
-    return BAND * stage.share_pct / 100
-
-
 def chain_chart(
     stages: Sequence[Stage], display: Display, quantity: str, *, width: float = WIDTH
 ) -> Drawing:
@@ -49,29 +44,32 @@ def chain_chart(
     if not stages:
         return Drawing(width, ROW, label(width / 2, ROW / 2, "No power to trace", "middle", MUTED))
     *losses, last = sorted(stages, key=lambda stage: stage.key == "fluid")
-    rows = [max(_thickness(stage) + BEND, ROW) for stage in losses]
+    band = min(NARROWEST_BAND + max(width - WIDTH, 0) / 2, WIDEST_BAND)
+    tips = band + BEND + 14
+    labels = tips + 2 * TIP
+    rows = [max(band * stage.share_pct / 100 + BEND, ROW) for stage in losses]
     height = 2 * ROW + sum(rows) + 6
     top = height - ROW / 2 + 4
-    amounts_end = min(width, WIDTH) - room_for("100.0%") - 10
+    amounts_end = width - room_for("100.0%") - 10
 
     def caption(y: float, name: str, amount: float, share: float, bold: bool) -> Iterator[Shape]:
-        yield label(LABELS, y, name, bold=bold)
+        yield label(labels, y, name, bold=bold)
         yield label(amounts_end, y, display.text(amount, quantity), "end", bold=bold)
-        yield label(min(width, WIDTH), y, display.text(share, "percent"), "end", MUTED)
+        yield label(width, y, display.text(share, "percent"), "end", MUTED)
 
     whole = sum(stage.amount for stage in stages)
     shapes = [*caption(height - ROW / 2, "At the meter", whole, 100, True)]
-    right, level = float(BAND), height - ROW
+    right, level = band, height - ROW
     for stage, row in zip(losses, rows, strict=True):
-        thickness, middle = _thickness(stage), level - row / 2
+        thickness, middle = band * stage.share_pct / 100, level - row / 2
         drawn = max(thickness, 1)
-        branch = _branch(right, drawn, top, middle + drawn / 2 + BEND)
+        branch = _branch(right, drawn, top, middle + drawn / 2 + BEND, tips)
         shapes.append(area(branch, UNKNOWN if stage.key == "unknown" else LOSS))
         shapes += caption(middle, stage.label, stage.amount, stage.share_pct, False)
         right, level = right - thickness, level - row
     right = max(right, 1)
     trunk = [(0, top), (right, top), (right, TIP + 4), (right / 2, 4), (0, TIP + 4)]
     shapes.append(area(trunk, {"fluid": ACCENT, "unknown": UNKNOWN}.get(last.key, LOSS)))
-    shapes.append(box(0, top - 8, BAND, top, MUTED))
+    shapes.append(box(0, top - 8, band, top, MUTED))
     shapes += caption(ROW / 2 + 2, last.label, last.amount, last.share_pct, last.key == "fluid")
     return Drawing(width, height, *shapes)

@@ -1,5 +1,6 @@
 """Headings, paragraphs, lists, key figures and charts, as strips."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from pumps.reports.palette import ACCENT, TINT
 # Brings a chart's labels to the size of a table's text.
 CHART_SCALE = 0.55
 GUTTER = 18
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=([A-Z]{3}|kWh?|hp|kg|years)\b)")
 _TILE_GAP, _TILE_PADDING = 6, 8
 
 
@@ -27,7 +29,7 @@ def paragraph(
     keep: bool = False,
 ) -> list[Strip]:
     """No line stands alone on a page. `keep` holds all of it to what follows."""
-    lines = wrap(text, style, width - indent)
+    lines = wrap(_BEFORE_UNIT.sub("\u00a0", text), style, width - indent)
     return [
         Strip(
             style.leading,

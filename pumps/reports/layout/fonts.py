@@ -31,22 +31,26 @@ def font(name: str) -> TTFont:
         return pdfmetrics.getFont(name)
 
 
-@lru_cache(maxsize=8192)
+@cache
+def _own(name: str) -> frozenset[str]:
+    """The characters that the font draws. reportlab maps none above U+FFFF back to text."""
+    glyphs = font(name).face.charToGlyph
+    characters = (chr(code) for code, glyph in glyphs.items() if glyph and code <= 0xFFFF)
+    return frozenset(each for each in characters if unicodedata.category(each) not in ("Cc", "Co"))
+
+
 def _font_with(character: str, first: str) -> str | None:
-    code = ord(character)
-    # reportlab maps glyphs back to text only below U+10000.
-    if code > 0xFFFF or unicodedata.category(character) in ("Cc", "Co"):
-        return None
-    return next((name for name in (first, CJK) if font(name).face.charToGlyph.get(code)), None)
+    return next((name for name in (first, CJK) if character in _own(name)), None)
 
 
 def _code(character: str) -> str:
     return f"U+{ord(character):04X}"
 
 
-@lru_cache(maxsize=8192)
 def runs(text: str, first: str) -> tuple[tuple[str, str], ...]:
     """(font, text) for each stretch in one font. What no font has is spelled as its code."""
+    if _own(first).issuperset(text):
+        return ((first, text),)
     found = []
     for name, same in groupby(text, key=lambda character: _font_with(character, first)):
         spelled = (character if name else f"[{_code(character)}]" for character in same)
@@ -57,7 +61,8 @@ def runs(text: str, first: str) -> tuple[tuple[str, str], ...]:
 @lru_cache(maxsize=16_384)
 def ems(text: str, first: str) -> float:
     """The text's width at a size of 1."""
-    return sum(font(name).stringWidth(part, 1) for name, part in runs(text, first))
+    widths = ((font(name).face.charWidths, part) for name, part in runs(text, first))
+    return float(sum(sum(map(table.__getitem__, map(ord, part))) for table, part in widths) / 1000)
 
 
 def notices(texts: Iterable[str]) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from io import BytesIO
 
 from reportlab.graphics.shapes import Circle, Polygon, Shape, String
+from reportlab.lib.colors import Color
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
@@ -15,14 +16,21 @@ from pumps.reports.layout.text import Style, tidy
 _ALIGN = {"start": 0, "middle": 0.5, "end": 1}
 
 
+def _rgb(color: Color) -> str:
+    return f"{color.red:.3f} {color.green:.3f} {color.blue:.3f}"
+
+
 class Painter:
-    """Gathers the page's text in one object, which is far quicker than one for each line."""
+    """Writes text, rules and paths as PDF operators: the canvas's own calls take twice as long.
+
+    A page's text goes in one object, on top of all else.
+    """
 
     def __init__(self, canvas: Canvas, left: float, page_of: Mapping[str, int]) -> None:
         self.canvas, self.left, self.page_of = canvas, left, page_of
-        self.text = canvas.beginText()
-        self.font: tuple[str, float] | None = None
-        self.ink: object = None
+        self.text: list[str] = []
+        self.font: tuple[str, int, float] | None = None
+        self.ink: Color | None = None
 
     def paint(self, marks: Iterable[Mark], top: float) -> None:
         for mark in marks:
@@ -30,8 +38,8 @@ class Painter:
             if isinstance(mark, Words):
                 self._write(x, y, mark.text, mark.style, mark.align)
             elif isinstance(mark, Fill):
-                self.canvas.setFillColor(mark.color)
-                self.canvas.rect(x, y - mark.height, mark.width, mark.height, stroke=0, fill=1)
+                area = f"{x:.2f} {y - mark.height:.2f} {mark.width:.2f} {mark.height:.2f}"
+                self.canvas.addLiteral(f"{_rgb(mark.color)} rg {area} re f")
             elif isinstance(mark, PageNumber):
                 self._write(x, y, str(self.page_of[mark.anchor]), mark.style, 1)
                 box = (self.left + mark.link_from, y - 3, x, y + mark.style.size)
@@ -42,24 +50,27 @@ class Painter:
                 self._picture(mark, x, y - mark.height)
 
     def finish(self) -> None:
-        self.canvas.drawText(self.text)
+        self.canvas.addLiteral("\n".join(["BT", *self.text, "ET"]))
         self.canvas.showPage()
 
     def _write(self, x: float, y: float, text: str, style: Style, align: float) -> None:
         if style.color is not self.ink:
-            self.text.setFillColor(style.color)
+            self.text.append(f"{_rgb(style.color)} rg")
             self.ink = style.color
         if align:
             x -= align * style.width(text)
-        runs = fonts.runs(text, style.font)
-        for name, part in runs:
-            if self.font != (name, style.size):
-                self.font = name, style.size
-                self.text.setFont(*self.font)
-            self.text.setTextOrigin(x, y)
-            self.text.textLine(part)
-            if len(runs) > 1:
-                x += style.size * fonts.ems(part, name)
+        self.text.append(f"1 0 0 1 {x:.2f} {y:.2f} Tm")
+        # The way to use an embedded font that reportlab.pdfbase.ttfonts documents.
+        document = self.canvas._doc
+        for name, part in fonts.runs(text, style.font):
+            font = fonts.font(name)
+            for subset, codes in font.splitString(part, document):
+                if self.font != (name, subset, style.size):
+                    self.font = name, subset, style.size
+                    self.text.append(
+                        f"{font.getSubsetInternalName(subset, document)} {style.size:.3f} Tf"
+                    )
+                self.text.append(f"<{codes.hex()}> Tj")
 
     def _picture(self, picture: Picture, x: float, y: float) -> None:
         image, size = ImageReader(BytesIO(picture.image)), (picture.width, picture.height)
@@ -82,19 +93,17 @@ class Painter:
         canvas.restoreState()
 
     def _shape(self, shape: Shape) -> None:
-        canvas, filled = self.canvas, isinstance(shape, Circle | Polygon)
-        stroked = shape.strokeColor is not None
-        if filled:
-            canvas.setFillColor(shape.fillColor)
-        if stroked:
-            canvas.setStrokeColor(shape.strokeColor)
-            canvas.setLineWidth(shape.strokeWidth)
-            canvas.setDash(shape.strokeDashArray or [])
+        pen = []
+        if isinstance(shape, Circle | Polygon):
+            pen.append(f"{_rgb(shape.fillColor)} rg")
+        if stroked := shape.strokeColor is not None:
+            dash = " ".join(map(str, shape.strokeDashArray or ()))
+            pen.append(f"{_rgb(shape.strokeColor)} RG {shape.strokeWidth} w [{dash}] 0 d")
+        self.canvas.addLiteral(" ".join(pen))
         if isinstance(shape, Circle):
-            canvas.circle(shape.cx, shape.cy, shape.r, stroke=stroked, fill=1)
+            self.canvas.circle(shape.cx, shape.cy, shape.r, stroke=stroked, fill=1)
             return
-        path = canvas.beginPath()
-        path.moveTo(*shape.points[:2])
-        for point in zip(shape.points[2::2], shape.points[3::2], strict=True):
-            path.lineTo(*point)
-        canvas.drawPath(path, stroke=stroked, fill=filled)
+        pairs = zip(shape.points[::2], shape.points[1::2], strict=True)
+        start, *rest = (f"{x:.1f} {y:.1f}" for x, y in pairs)
+        path = " ".join([f"{start} m", *(f"{point} l" for point in rest)])
+        self.canvas.addLiteral(f"{path} {'f' if isinstance(shape, Polygon) else 'S'}")

@@ -12,7 +12,7 @@ from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, RULE, TINT
 
 GAP = 8
 EDGE = 3
-PADDING = 2.1
+PADDING = 1.9
 # Words get at least this much room for each unit of their column's share.
 LEAST_ROOM = 52
 # A taller row may run over the end of a page.
@@ -62,12 +62,13 @@ def _cells(row: Sequence[str | Cell]) -> list[Cell]:
     return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
 
 
-def _figure_room(column: Column, cells: Sequence[Cell]) -> float:
+def _longest(column: Column, cells: Sequence[Cell]) -> float:
     widths = [fonts.ems(line, fonts.BOLD) for line in column.header]
     for cell in cells:
         font = fonts.REGULAR if cell.look in ("plain", "muted") else fonts.BOLD
         widths.append(fonts.ems("0000" if cell.page_of else cell.text, font))
-        widths.append(fonts.ems(cell.note, fonts.REGULAR))
+        if cell.note:
+            widths.append(fonts.ems(cell.note, fonts.REGULAR))
     return max(widths, default=0)
 
 
@@ -105,7 +106,9 @@ class _Grid:
                 )
             line = 0
             for text, style in ((cell.text, self.looks[cell.look]), (cell.note, muted)):
-                for part in wrap(text, style, room) if column.share else filter(None, [text]):
+                for part in (
+                    wrap(text, style, room) if column.share and text else filter(None, [text])
+                ):
                     if line == len(lines):
                         lines.append([])
                     y = plain.baseline + (0 if line else PADDING)
@@ -122,27 +125,41 @@ class _Grid:
     def subtitle(self, text: str) -> list[Strip]:
         whole = [(0, float(EDGE), self.width - 2 * EDGE)]
         strips = _Grid([Column(share=1)], whole, self.looks, self.width).row([strong(text)])
-        strips[0].space, strips[-1].keep_with_next = 2, True
+        strips[0].space, strips[-1].keep_with_next = 1, True
         return strips
 
 
+def _shared(wanted: dict[int, float], shares: dict[int, float], room: float) -> dict[int, float]:
+    """Deals out the room by share, but gives no column more than its longest line wants."""
+    given, left = {}, sum(shares.values())
+    for index in sorted(shares, key=lambda index: wanted[index] / shares[index]):
+        given[index] = min(wanted[index], room * shares[index] / left)
+        room, left = room - given[index], left - shares[index]
+    return given
+
+
 def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size: float) -> _Grid:
-    shown = {}
+    ems = {}
     for index, column in enumerate(columns):
         cells = [row[index] for row in body]
         filled = any(cell.page_of or cell.text not in ("", UNKNOWN) for cell in cells)
         if filled or not column.optional:
-            shown[index] = 0 if column.share else _figure_room(column, cells)
-    shares = sum(columns[index].share for index in shown)
-    free = width - 2 * EDGE - GAP * (len(shown) - 1)
-    if figures := sum(shown.values()):
-        size = min(size, (free - shares * LEAST_ROOM) / figures)
-    spare = free - size * figures
+            ems[index] = _longest(column, cells)
+    shares = {index: columns[index].share for index in ems if columns[index].share}
+    free = width - 2 * EDGE - GAP * (len(ems) - 1)
+    if fixed := sum(ems[index] for index in ems if index not in shares):
+        least = sum(min(ems[index] * size, share * LEAST_ROOM) for index, share in shares.items())
+        size = min(size, (free - least) / fixed)
+    rooms = {index: size * ems[index] for index in ems}
+    titled = any(column.title for column in columns)
+    # Without titles it is a list of terms, whose columns should line up with other such lists.
+    wanted = rooms if titled else dict.fromkeys(shares, free)
+    rooms |= _shared(wanted, shares, free - size * fixed)
+    spare = (free - sum(rooms.values())) / len(rooms)
     places, left = [], float(EDGE)
-    for index, ems in shown.items():
-        room = size * ems + spare * (columns[index].share / shares if shares else 1 / len(shown))
-        places.append((index, left, room))
-        left += room + GAP
+    for index, room in rooms.items():
+        places.append((index, left, room + spare))
+        left += room + spare + GAP
     looks = {
         "plain": Style(size, spacing=1.3),
         "muted": Style(size, color=MUTED),

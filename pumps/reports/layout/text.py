@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from reportlab.lib.colors import Color
 
@@ -42,6 +43,7 @@ SMALL = Style(7.8)
 CAPTION = Style(7.8, color=MUTED)
 
 
+@lru_cache(maxsize=4096)
 def _visible(character: str) -> str:
     if unicodedata.category(character) == "Cf" or "\ufe00" <= character <= "\ufe0f":
         return ""
@@ -52,8 +54,7 @@ def tidy(line: str) -> str:
     """One line with its accents composed, and without the characters that take no room."""
     if line.isascii() and line.isprintable():
         return line
-    line = unicodedata.normalize("NFC", line)
-    return "".join(map(_visible, line))
+    return "".join(map(_visible, unicodedata.normalize("NFC", line)))
 
 
 def _pieces(word: str, style: Style, width: float, first_width: float) -> Iterator[str]:
@@ -69,6 +70,9 @@ def _pieces(word: str, style: Style, width: float, first_width: float) -> Iterat
 
 
 def _lines(paragraph: str, style: Style, width: float) -> Iterator[str]:
+    if "  " not in paragraph and style.width(paragraph) <= width:
+        yield paragraph.strip()
+        return
     line: list[str] = []
     used, space = 0.0, style.width(" ")
     for word in filter(None, paragraph.split(" ")):

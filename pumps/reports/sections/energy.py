@@ -35,7 +35,7 @@ def energy(audit: Audit) -> list[Strip]:
     )
     if audit.totals.kwh_by_basis["estimated"]:
         notes += " Where a pump’s energy is estimated, so are its losses."
-    drawing = chain_chart(list(stages.values()), audit.display, "energy")
+    drawing = chain_chart(list(stages.values()), audit.display, "energy", width=audit.width / SCALE)
     return [
         *audit.section("Where the energy goes"),
         *audit.text(" ".join(said), keep=True),

@@ -21,8 +21,10 @@ def findings(audit: Audit) -> list[Strip]:
         rows = [
             [audit.pump_cell(pump), each.message, audit.sheet_cell(pump)] for pump, each in found
         ]
-        strips += audit.heading(f"{kind.title}: {counted(len(found), 'pump')}")
-        said = f"{kind.severity_text} · {kind.action}"
+        strips += audit.heading(
+            f"{kind.severity_text} · {kind.title} · {counted(len(found), 'pump')}"
+        )
+        said = kind.action
         strips += blocks.paragraph(said, audit.width, space=1, keep=True)
         strips += audit.table(_COLUMNS, rows)
     return audit.section("Findings") + (strips or audit.text("The checks found nothing to report."))

@@ -130,15 +130,14 @@ def _site_settings(audit: Audit) -> list[Strip]:
 
 def _assumptions(audit: Audit) -> list[Strip]:
     made = Counter(text for pump in audit.active for text in pump.assumptions)
-    if not made or audit.options.content == "sheets":
+    # One pump's own are on its sheet.
+    commonest = made.most_common(MOST_ASSUMPTIONS)
+    rows = [[text, f"{count:,}"] for text, count in commonest if count > 1]
+    if not rows:
         return []
-    rows = [[text, f"{count:,}"] for text, count in made.most_common(MOST_ASSUMPTIONS)]
-    strips = audit.heading("Assumptions made where data is missing")
+    strips = audit.heading("Commonest assumptions, where data is missing")
     strips += audit.table([Column("Assumption", share=1), Column("Pumps")], rows)
-    if len(made) > MOST_ASSUMPTIONS:
-        said = f"The {MOST_ASSUMPTIONS} commonest of {len(made):,}. Each sheet lists its own."
-        strips += audit.caption(said)
-    return strips
+    return strips + audit.caption("A pump’s sheet lists all of its own.")
 
 
 def method(audit: Audit) -> list[Strip]:

@@ -99,17 +99,16 @@ def _assumptions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
     pump = ranked.pump
+    given = sheet_inputs.nameplate(audit, pump) + sheet_inputs.curve_points(audit, pump)
+    pictures = sheet_chain.picture(audit, pump) + sheet_inputs.curves(audit, pump)
     return [
         *_title(audit, ranked),
         *_key_figures(audit, pump),
         *_recommendation(audit, pump),
         *_findings(audit, pump),
-        *blocks.beside(
-            sheet_inputs.nameplate(audit, pump), sheet_chain.picture(audit, pump), audit.width
-        ),
+        *blocks.beside(given, pictures, audit.width),
         *sheet_inputs.readings(audit, pump),
         *sheet_chain.stages(audit, pump),
-        *sheet_inputs.curves(audit, pump),
         *sheet_chain.motor_check(audit, pump),
         *sheet_measures.measures(audit, pump),
         *sheet_chain.shown_working(audit, pump),

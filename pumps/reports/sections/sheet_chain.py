@@ -93,9 +93,11 @@ def stages(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         name = duty_name(duty.label, index)
         rows.append([Cell(name), *cells])
         if duty.method:
-            methods.setdefault(f"{duty.basis} from {duty.method_text}", []).append(name)
+            methods.setdefault(f"from {duty.method_text}", []).append(name)
     said = " ".join(
-        f"{', '.join(duties)}: {method}." if len(duties) < len(rows) else f"Power is {method}."
+        f"{', '.join(duties)}: power {method}."
+        if len(duties) < len(rows)
+        else f"Power comes {method}."
         for method, duties in methods.items()
     )
     table = audit.table([Column("Duty point", share=1), *stage_columns(names, audit.display)], rows)

@@ -85,18 +85,18 @@ def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.part("Duty points and readings, as given", strips)
 
 
-def _curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     points, room = pump.record.curve, blocks.half(audit.width)
     if not points:
-        return blocks.caption("No maker’s curve is given.", room)
+        return []
     given = _given(points, fields.CURVE)
     rows = [
         [_entered(getattr(each, name), spec, audit.display) for name, spec in given]
         for each in points
     ]
-    said = "The maker’s curve as given: on water, at full speed, with today’s impeller."
     table = tables.table([_column(spec, audit.display) for _, spec in given], rows, room)
-    return blocks.caption(said, room) + table
+    said = "As given: on water, at full speed, with today’s impeller."
+    return audit.part("Maker’s curve", table + blocks.caption(said, room))
 
 
 def curves(audit: Audit, pump: PumpAssessment) -> list[Strip]:
@@ -111,4 +111,4 @@ def curves(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     picture = blocks.chart(curve_chart(plot, audit.display, width=room / blocks.CHART_SCALE))
     if measure:
         picture += blocks.caption(f"After: {brief(wording.work(measure), 200)}.", room)
-    return audit.part("Curves", blocks.beside(_curve_points(audit, pump), picture, audit.width))
+    return audit.part("The pump on its system", picture)
