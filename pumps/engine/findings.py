@@ -132,10 +132,15 @@ def _check_against_curve(curve: MakerCurve, result: DutyResult, place: str, note
             )
 
 
+def npsh_required_m(curve: MakerCurve | None, duty: DutyRecord) -> float | None:
+    """As typed, else from the curve."""
+    if duty.npsh_required_m is None and curve and duty.flow_m3h:
+        return curve.npsh_required(duty.flow_m3h, (duty.speed_pct or 100) / 100)
+    return duty.npsh_required_m
+
+
 def _check_npsh(curve: MakerCurve | None, duty: DutyRecord, place: str, notes: Notes) -> None:
-    required_m = duty.npsh_required_m
-    if required_m is None and curve and duty.flow_m3h:
-        required_m = curve.npsh_required(duty.flow_m3h, (duty.speed_pct or 100) / 100)
+    required_m = npsh_required_m(curve, duty)
     if required_m is None:
         notes.find("unused_reading", f"{place}NPSH available needs the NPSH that is required.")
     elif (duty.npsh_available_m or 0) < npsh_needed_m(required_m) - SLACK:

@@ -58,6 +58,7 @@ class Totals:
 
     pumps: int = 0
     ranked: int = 0
+    retired: int = 0
     without_tariff: int = 0
     annual_kwh: float = 0.0
     annual_range_kwh: float = 0.0
@@ -90,6 +91,7 @@ def totals(pumps: Iterable[PumpAssessment]) -> Totals:
     total = Totals()
     for pump in pumps:
         total.pumps += pump.record.status != "retired"
+        total.retired += pump.record.status == "retired"
         if pump.annual_kwh is None:
             continue
         total.ranked += 1

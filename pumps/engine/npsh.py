@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from pumps.engine.findings import npsh_needed_m
+from pumps.engine.findings import npsh_needed_m, npsh_required_m
 from pumps.engine.fluid import pressure_head_m
+from pumps.engine.installation import install
+from pumps.engine.notes import Notes
+from pumps.engine.records import PumpRecord
 from pumps.engine.units import GRAVITY, Display
 from pumps.engine.working import Pen, Step
 
@@ -54,6 +57,14 @@ def atmosphere_kpa(altitude_m: float) -> float:
     from fluids.atmosphere import ATMOSPHERE_1976  # Imported here: it loads numpy.
 
     return float(ATMOSPHERE_1976(altitude_m).P) / 1000
+
+
+def most_npsh_required_m(pump: PumpRecord) -> float | None:
+    """At the most demanding of the pump's duty points."""
+    curve = install(pump, Notes(Display("si"))).curve
+    return max(
+        filter(None, (npsh_required_m(curve, duty) for duty in pump.duty_points)), default=None
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from pumps.engine.results import Measure, PumpAssessment
 class Performance(NamedTuple):
     """One survey of a pump in a few figures."""
 
-    basis: str | None
+    basis: str
     annual_kwh: float | None
     kwh_per_m3: float | None
     pump_efficiency_pct: float | None
@@ -17,8 +17,8 @@ class Performance(NamedTuple):
 
 def performance(pump: PumpAssessment) -> Performance:
     """Efficiency is weighted by energy. Assumed or contradictory ones say nothing about wear."""
-    if pump.basis in (None, "estimated") or pump.has_finding("inconsistent_readings"):
-        return Performance(pump.basis, pump.annual_kwh, None, None)
+    if not pump.basis or pump.basis == "estimated" or pump.has_finding("inconsistent_readings"):
+        return Performance(pump.basis or "", pump.annual_kwh, None, None)
     running = [duty for duty in pump.duty_points if duty.hours and duty.brake_kw]
     efficiency = None
     if running and all(duty.pump_efficiency_pct is not None for duty in running):

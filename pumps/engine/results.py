@@ -242,6 +242,11 @@ class PumpAssessment:
         return max(self.duty_points, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
 
     @property
+    def weakest_method(self) -> str:
+        """In words, how the duty point that sets the basis was found."""
+        return next((duty.method_text for duty in self.duty_points if duty.basis == self.basis), "")
+
+    @property
     def lacks(self) -> str:
         """What keeps the pump out of the ranking, in a few words; empty if it is ranked."""
         if self.annual_kwh is not None:

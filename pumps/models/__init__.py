@@ -1,0 +1,18 @@
+from pumps.models.assessments import Assessment, Opportunity
+from pumps.models.projects import Project, Survey
+from pumps.models.pumps import DutyPoint, Motor, Pump
+from pumps.models.sites import CostBookEntry, Membership, Role, Site
+
+__all__ = [
+    "Assessment",
+    "CostBookEntry",
+    "DutyPoint",
+    "Membership",
+    "Motor",
+    "Opportunity",
+    "Project",
+    "Pump",
+    "Role",
+    "Site",
+    "Survey",
+]

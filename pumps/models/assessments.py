@@ -1,0 +1,77 @@
+"""Stored results, so that the database can rank, filter and add. Only services write them."""
+
+from django.db import models
+
+from pumps.models.pumps import Pump
+from pumps.models.sites import AtSiteQuerySet, Site
+
+
+class Assessment(models.Model):
+    """Repeats what the fleet page needs of the pump and its site, so that page reads one table."""
+
+    site_path = "site"
+
+    pump = models.OneToOneField(Pump, models.CASCADE, primary_key=True, related_name="assessment")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="assessments")
+    currency = models.CharField(max_length=3)
+    retired = models.BooleanField()
+    annual_kwh = models.FloatField(null=True)
+    annual_range_kwh = models.FloatField(null=True)
+    annual_cost = models.FloatField(null=True)
+    savings_kwh = models.FloatField(null=True)
+    savings_range_kwh = models.FloatField(null=True)
+    savings_cost = models.FloatField(null=True)
+    estimated_kwh = models.FloatField()
+    payback_years = models.FloatField(null=True)
+    npv = models.FloatField(null=True)
+    basis = models.CharField(max_length=10, blank=True)
+    verdict = models.CharField(max_length=10, blank=True)
+    engine_version = models.CharField(max_length=10)
+    site_name = models.CharField(max_length=200)
+    tag = models.CharField(max_length=200)
+    name = models.CharField(max_length=200, blank=True)
+    # Site, tag and name, case-folded: SQLite ignores case in ASCII only.
+    search_text = models.TextField()
+    # Codes, each between commas.
+    findings = models.TextField(blank=True)
+    lacks = models.TextField(blank=True)
+    next_reading = models.TextField(blank=True)
+
+    objects = AtSiteQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.tag
+
+    @property
+    def finding_codes(self) -> list[str]:
+        return [code for code in self.findings.split(",") if code]
+
+
+class Opportunity(models.Model):
+    """A measure on a pump, or (with `kind` blank) a set of them applied together."""
+
+    site_path = "site"
+
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="opportunities")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="opportunities")
+    kind = models.CharField(max_length=10, blank=True)
+    currency = models.CharField(max_length=3)
+    savings_kwh = models.FloatField()
+    savings_range_kwh = models.FloatField()
+    savings_cost = models.FloatField(null=True)
+    co2e_kg = models.FloatField(null=True)
+    cost = models.FloatField(null=True)
+    cost_is_estimate = models.BooleanField()
+    payback_years = models.FloatField(null=True)
+    npv = models.FloatField(null=True)
+    title = models.TextField()
+    # The measure's keys, a line each.
+    keys = models.TextField()
+
+    objects = AtSiteQuerySet.as_manager()
+
+    class Meta:
+        verbose_name_plural = "opportunities"
+
+    def __str__(self) -> str:
+        return self.title

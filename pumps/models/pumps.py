@@ -1,0 +1,142 @@
+"""Pumps, with their motors and duty points. Values are in the engine's units."""
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from simple_history.models import HistoricalRecords
+
+from pumps.engine.fields import DUTY, MOTOR, PUMP
+from pumps.models.columns import LimitedModel, limit_constraints, number, text, whole
+from pumps.models.sites import AtSiteQuerySet, Site
+
+
+class Pump(LimitedModel):
+    site_path = "site"
+
+    site = models.ForeignKey(Site, models.CASCADE, related_name="pumps")
+    tag = text(PUMP["tag"], blank=False)
+    name = text(PUMP["name"])
+    status = text(PUMP["status"], default="in_service")
+    pump_type = text(PUMP["pump_type"])
+    stages = whole(PUMP["stages"])
+    pump_speed_rpm = number(PUMP["pump_speed_rpm"])
+    fluid = text(PUMP["fluid"])
+    specific_gravity = number(PUMP["specific_gravity"])
+    density_kg_m3 = number(PUMP["density_kg_m3"])
+    viscosity_cst = number(PUMP["viscosity_cst"])
+    drive = text(PUMP["drive"])
+    drive_efficiency_pct = number(PUMP["drive_efficiency_pct"])
+    vfd = models.BooleanField(PUMP["vfd"].label, default=False)
+    target_pump_efficiency_pct = number(PUMP["target_pump_efficiency_pct"])
+    target_hours = number(PUMP["target_hours"])
+    static_head_m = number(PUMP["static_head_m"])
+    system_flow_m3h = number(PUMP["system_flow_m3h"])
+    system_head_m = number(PUMP["system_head_m"])
+    pump_quote = number(PUMP["pump_quote"])
+    motor_quote = number(PUMP["motor_quote"])
+    vfd_quote = number(PUMP["vfd_quote"])
+    trim_quote = number(PUMP["trim_quote"])
+    belt_quote = number(PUMP["belt_quote"])
+    hours_quote = number(PUMP["hours_quote"])
+    pump_rebate = number(PUMP["pump_rebate"])
+    motor_rebate = number(PUMP["motor_rebate"])
+    vfd_rebate = number(PUMP["vfd_rebate"])
+    trim_rebate = number(PUMP["trim_rebate"])
+    belt_rebate = number(PUMP["belt_rebate"])
+    hours_rebate = number(PUMP["hours_rebate"])
+    notes = models.TextField(PUMP["notes"].label, blank=True)
+    # The maker's curve: a list of objects with the fields of CurvePoint.
+    curve = models.JSONField(default=list, blank=True)
+    surveyed_on = models.DateField("Date of the present survey", null=True, blank=True)
+
+    objects = AtSiteQuerySet.as_manager()
+    history = HistoricalRecords()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["site", "tag"], name="one_tag_per_site"),
+            models.CheckConstraint(condition=~Q(tag=""), name="pump_has_tag"),
+            *limit_constraints("pump", PUMP),
+        ]
+
+    def __str__(self) -> str:
+        return self.tag
+
+    def get_absolute_url(self) -> str:
+        return reverse("pump", args=[self.pk])
+
+
+class Motor(LimitedModel):
+    """A pump's installed motor, or a candidate to compare with it."""
+
+    site_path = "pump__site"
+
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="motors")
+    installed = models.BooleanField(default=True, help_text="Unticked, it is a candidate.")
+    name = text(MOTOR["name"])
+    rated_kw = number(MOTOR["rated_kw"])
+    size_unit = text(MOTOR["size_unit"], default="hp")
+    efficiency_pct = number(MOTOR["efficiency_pct"])
+    efficiency_class = text(MOTOR["efficiency_class"])
+    rpm = number(MOTOR["rpm"])
+    service_factor = number(MOTOR["service_factor"])
+    frequency_hz = whole(MOTOR["frequency_hz"])
+    phases = whole(MOTOR["phases"])
+    volts = number(MOTOR["volts"])
+    amps = number(MOTOR["amps"])
+    enclosure = text(MOTOR["enclosure"])
+    price = number(MOTOR["price"])
+
+    objects = AtSiteQuerySet.as_manager()
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["pump"],
+                condition=Q(installed=True),
+                name="one_installed_motor",
+                violation_error_message="This pump already has an installed motor.",
+            ),
+            *limit_constraints("motor", MOTOR),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or ("Installed motor" if self.installed else "Candidate motor")
+
+
+class DutyPoint(LimitedModel):
+    site_path = "pump__site"
+
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="duty_points")
+    label = text(DUTY["label"])
+    hours = number(DUTY["hours"])
+    flow_m3h = number(DUTY["flow_m3h"])
+    head_m = number(DUTY["head_m"])
+    pressure_rise_kpa = number(DUTY["pressure_rise_kpa"])
+    pump_efficiency_pct = number(DUTY["pump_efficiency_pct"])
+    speed_pct = number(DUTY["speed_pct"])
+    required_flow_m3h = number(DUTY["required_flow_m3h"])
+    required_head_m = number(DUTY["required_head_m"])
+    measured_kw = number(DUTY["measured_kw"])
+    measured_amps = number(DUTY["measured_amps"])
+    measured_volts = number(DUTY["measured_volts"])
+    power_factor = number(DUTY["power_factor"])
+    suction_kpa = number(DUTY["suction_kpa"])
+    discharge_kpa = number(DUTY["discharge_kpa"])
+    suction_diameter_mm = number(DUTY["suction_diameter_mm"])
+    discharge_diameter_mm = number(DUTY["discharge_diameter_mm"])
+    gauge_rise_m = number(DUTY["gauge_rise_m"])
+    npsh_available_m = number(DUTY["npsh_available_m"])
+    npsh_required_m = number(DUTY["npsh_required_m"])
+
+    objects = AtSiteQuerySet.as_manager()
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = limit_constraints("duty", DUTY)
+
+    def __str__(self) -> str:
+        return self.label or "Duty point"

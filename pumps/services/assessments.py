@@ -1,0 +1,113 @@
+"""Keeps the stored results current. Every change to an input ends here, in its own transaction."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from pumps.engine import ENGINE_VERSION
+from pumps.engine.assess import assess
+from pumps.engine.records import PumpRecord
+from pumps.engine.results import Measure, PumpAssessment
+from pumps.models import Assessment, Opportunity, Pump, Site
+from pumps.services import bulk
+from pumps.services.records import batches, pump_records
+
+# Called with (pumps done, pumps in all).
+Progress = Callable[[int, int], None]
+
+
+def lock_sites(site_ids: Iterable[int]) -> None:
+    """Writers to a site take turns, so that none stores results from another's stale inputs."""
+    for batch in batches(sorted(site_ids)):
+        locked = Site.objects.filter(pk__in=batch).order_by("pk").select_for_update(no_key=True)
+        list(locked.values_list("pk"))
+
+
+def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[str, Any]:
+    record, site = pump.record, pump.record.site
+    return {
+        "pump_id": pump_id,
+        "site_id": site_id,
+        "currency": site.currency,
+        "retired": record.status == "retired",
+        "annual_kwh": pump.annual_kwh,
+        "annual_range_kwh": pump.annual_range_kwh,
+        "annual_cost": pump.annual_cost,
+        "savings_kwh": pump.savings_kwh,
+        "savings_range_kwh": pump.savings_range_kwh,
+        "savings_cost": pump.savings_cost,
+        "estimated_kwh": pump.kwh_on_basis("estimated"),
+        "payback_years": pump.payback_years,
+        "npv": pump.npv,
+        "basis": pump.basis or "",
+        "verdict": pump.motor_check.verdict if pump.motor_check else "",
+        "engine_version": ENGINE_VERSION,
+        "site_name": site.name,
+        "tag": record.tag,
+        "name": record.name,
+        "search_text": f"{site.name} {record.tag} {record.name}".casefold(),
+        "findings": ",".join(["", *(finding.code for finding in pump.findings), ""]),
+        "lacks": pump.lacks,
+        "next_reading": pump.next_reading,
+    }
+
+
+def _opportunity_row(pump_id: int, site_id: int, currency: str, option: Measure) -> dict[str, Any]:
+    return {
+        "pump_id": pump_id,
+        "site_id": site_id,
+        "kind": option.kind if len(option.keys) == 1 else "",
+        "currency": currency,
+        "savings_kwh": option.savings_kwh,
+        "savings_range_kwh": option.savings_range_kwh,
+        "savings_cost": option.savings_cost,
+        "co2e_kg": option.savings_co2e_kg,
+        "cost": option.cost,
+        "cost_is_estimate": option.cost_source == "estimate",
+        "payback_years": option.payback_years,
+        "npv": option.npv,
+        "title": option.title,
+        "keys": "\n".join(option.keys),
+    }
+
+
+def store_results(pumps: Sequence[tuple[int, int, PumpRecord]]) -> None:
+    """For one batch of (pump id, site id, record)."""
+    assessments, opportunities = [], []
+    for pump_id, site_id, record in pumps:
+        pump = assess(record)
+        assessments.append(_assessment_row(pump_id, site_id, pump))
+        for option in pump.options:
+            opportunities.append(_opportunity_row(pump_id, site_id, record.site.currency, option))
+    pump_ids = [pump_id for pump_id, _, _ in pumps]
+    for model, rows in ((Assessment, assessments), (Opportunity, opportunities)):
+        model.objects.filter(pump__in=pump_ids).delete()
+        if rows:
+            bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
+
+
+def reassess(pumps: QuerySet[Pump], progress: Progress | None = None) -> None:
+    with transaction.atomic(savepoint=False):
+        lock_sites(pumps.order_by().values_list("site", flat=True).distinct())
+        site_of = dict(pumps.values_list("pk", "site"))
+        done = 0
+        for batch in batches(pump_records(site_of)):
+            store_results([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
+            done += len(batch)
+            if progress:
+                progress(done, len(site_of))
+
+
+def stale_pumps() -> QuerySet[Pump]:
+    """Those that another version of the engine assessed, or none."""
+    return Pump.objects.filter(~Q(assessment__engine_version=ENGINE_VERSION))
+
+
+def assessed(
+    assessments: QuerySet[Assessment], units: str | None = None
+) -> Iterator[PumpAssessment]:
+    """The whole assessment behind each stored row, in the queryset's order."""
+    for _, record in pump_records(list(assessments.values_list("pk", flat=True))):
+        yield assess(record, units)

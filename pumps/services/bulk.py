@@ -1,0 +1,60 @@
+"""Writes many rows in plain SQL. bulk_create spends longer on a row than the engine on a pump."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import connection
+from django.db.models import Model, QuerySet
+from django.utils import timezone
+
+
+def _table(model: type[Model]) -> str:
+    return connection.ops.quote_name(model._meta.db_table)
+
+
+def _columns(names: Sequence[str]) -> str:
+    return ", ".join(map(connection.ops.quote_name, names))
+
+
+def insert(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Values go to the database as they are: JSON must already be text."""
+    if not rows:
+        return
+    target = f"{_table(model)} ({_columns(columns)})"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)
+
+
+def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Each row ends with its id."""
+    if rows:
+        changes = ", ".join(f"{connection.ops.quote_name(name)} = %s" for name in columns)
+        with connection.cursor() as cursor:
+            cursor.executemany(f"UPDATE {_table(model)} SET {changes} WHERE id = %s", rows)
+
+
+def delete(model: type[Model], ids: Sequence[int]) -> None:
+    """With no cascade and no signals."""
+    if ids:
+        with connection.cursor() as cursor:
+            cursor.executemany(f"DELETE FROM {_table(model)} WHERE id = %s", [(i,) for i in ids])
+
+
+def record_history(rows: QuerySet[Any], change: str, user: Any, reason: str) -> None:
+    """Copies the rows into their history, as "+" (added), "~" (changed) or "-" (deleted)."""
+    columns = [field.attname for field in rows.model._meta.concrete_fields]
+    extra = ["history_date", "history_type", "history_user_id", "history_change_reason"]
+    select, parameters = rows.order_by("pk").values_list(*columns).query.sql_with_params()
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {_table(rows.model.history.model)} ({_columns([*columns, *extra])}) "
+            f"SELECT source.*, %s, %s, CAST(%s AS integer), %s FROM ({select}) source",
+            [now, change, user.pk if user else None, reason[:100], *parameters],
+        )

@@ -1,0 +1,78 @@
+"""The fleet as the database ranks and adds it. It agrees with pumps.engine.fleet."""
+
+from django.db.models import Count, F, OrderBy, Q, QuerySet, Sum
+
+from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
+from pumps.models import Assessment
+
+RANKING_FIELDS = {
+    "kwh": "annual_kwh",
+    "savings": "savings_kwh",
+    "payback": "payback_years",
+    "npv": "npv",
+}
+PARETO_BARS = 10
+
+
+def ordering(by: str) -> list[OrderBy | str]:
+    figure = F(RANKING_FIELDS[by])
+    first = figure.asc(nulls_last=True) if by == "payback" else figure.desc(nulls_last=True)
+    energy = [] if by == "kwh" else [F("annual_kwh").desc(nulls_last=True)]
+    return [first, *energy, "site_name", "tag"]
+
+
+def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
+    """In rank order, the unranked last. Raises MixedCurrencies for NPV in several currencies."""
+    if by == "npv":
+        priced = assessments.filter(npv__isnull=False).order_by()
+        currencies = set(priced.values_list("currency", flat=True).distinct())
+        if len(currencies) > 1:
+            raise MixedCurrencies(currencies)
+    return assessments.order_by(*ordering(by))
+
+
+def totals_by(assessments: QuerySet[Assessment], group: str | None = None) -> dict[object, Totals]:
+    """Totals for each value of a field, or under the one key None. Of the bases, only estimated."""
+    rows = (
+        assessments.order_by()
+        .values("currency", *filter(None, [group]))
+        .annotate(
+            listed=Count("*"),
+            retirees=Count("retired", filter=Q(retired=True)),
+            ranked=Count("annual_kwh"),
+            priced=Count("annual_cost"),
+            kwh=Sum("annual_kwh"),
+            kwh_range=Sum("annual_range_kwh"),
+            saved=Sum("savings_kwh"),
+            saved_range=Sum("savings_range_kwh"),
+            estimated=Sum("estimated_kwh"),
+            cost=Sum("annual_cost"),
+            saved_cost=Sum("savings_cost"),
+        )
+    )
+    found: dict[object, Totals] = {}
+    for row in rows:
+        total = found.setdefault(row.get(group), Totals())
+        total.pumps += row["listed"] - row["retirees"]
+        total.retired += row["retirees"]
+        total.ranked += row["ranked"]
+        total.without_tariff += row["ranked"] - row["priced"]
+        total.annual_kwh += row["kwh"] or 0
+        total.annual_range_kwh += row["kwh_range"] or 0
+        total.savings_kwh += row["saved"] or 0
+        total.savings_range_kwh += row["saved_range"] or 0
+        total.kwh_by_basis["estimated"] += row["estimated"]
+        if row["priced"]:
+            total.add_money(row["currency"], row["cost"], row["saved_cost"])
+    return found
+
+
+def totals(assessments: QuerySet[Assessment]) -> Totals:
+    return totals_by(assessments).get(None, Totals())
+
+
+def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[ParetoBar]:
+    """The pumps that use most energy if `by` is "kwh", else those that can save most."""
+    by, whole = ("kwh", total.annual_kwh) if by == "kwh" else ("savings", total.savings_kwh)
+    top = assessments.order_by(*ordering(by)).values_list("tag", RANKING_FIELDS[by])[:PARETO_BARS]
+    return pareto([(tag, value) for tag, value in top if value], whole)

@@ -1,0 +1,155 @@
+"""The engine's records -> database rows: many pumps at once, with their history and results."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import zip_longest
+from operator import attrgetter
+from typing import Any
+
+from django.db import transaction
+
+from pumps.engine.fields import PUMP
+from pumps.engine.records import PumpRecord
+from pumps.models import DutyPoint, Motor, Pump, Site
+from pumps.services import bulk
+from pumps.services.assessments import Progress, lock_sites, store_results
+from pumps.services.records import (
+    DUTY_FIELDS,
+    MOTOR_FIELDS,
+    batches,
+    cost_book,
+    pump_records,
+    site_record,
+)
+
+_PUMP_COLUMNS = [*PUMP, "curve"]
+_own_values = attrgetter(*PUMP)
+_motor_values = attrgetter(*MOTOR_FIELDS)
+_duty_values = attrgetter(*DUTY_FIELDS)
+
+
+@dataclass
+class Stored:
+    """Ids of pumps."""
+
+    added: list[int] = field(default_factory=list)
+    changed: list[int] = field(default_factory=list)
+    unchanged: list[int] = field(default_factory=list)
+
+
+def store_pumps(
+    *,
+    pumps: Sequence[tuple[Site, PumpRecord]],
+    user: Any = None,
+    reason: str = "",
+    progress: Progress | None = None,
+) -> Stored:
+    """Makes the pump of each site and tag equal to its record, or adds it. All or nothing.
+
+    The records must be valid and each is there once. Their own `site` is ignored. The caller has
+    checked the user's rights; `user` and `reason` go into the history.
+    """
+    stored, done = Stored(), 0
+    with transaction.atomic():
+        lock_sites({site.pk for site, _ in pumps})
+        book = cost_book()
+        for batch in batches(pumps):
+            sites = Site.objects.filter(pk__in={site.pk for site, _ in batch})
+            site_records = {site.pk: site_record(site, book) for site in sites}
+            records = {
+                (site.pk, record.tag): replace(record, site=site_records[site.pk])
+                for site, record in batch
+            }
+            _store_batch(records, stored, user, reason)
+            done += len(batch)
+            if progress:
+                progress(done, len(pumps))
+    return stored
+
+
+def _pump_ids(keys: Sequence[tuple[int, str]]) -> dict[tuple[int, str], int]:
+    tags = defaultdict(list)
+    for site_id, tag in keys:
+        tags[site_id].append(tag)
+    return {
+        (site_id, tag): pump_id
+        for site_id, at_site in tags.items()
+        for tag, pump_id in Pump.objects.filter(site=site_id, tag__in=at_site).values_list(
+            "tag", "pk"
+        )
+    }
+
+
+def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
+    return (*_own_values(record), json.dumps([asdict(point) for point in record.curve]))
+
+
+def _store_batch(
+    records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
+) -> None:
+    ids = _pump_ids(list(records))
+    before = dict(pump_records(ids.values()))
+    new = [key for key in records if key not in ids]
+    changed = [key for key, pump_id in ids.items() if before[pump_id] != records[key]]
+    stored.unchanged += sorted(set(ids.values()) - {ids[key] for key in changed})
+
+    bulk.insert(Pump, [*_PUMP_COLUMNS, "site_id"], [(*_pump_row(records[k]), k[0]) for k in new])
+    ids |= _pump_ids(new)
+    edited = [key for key in changed if _pump_row(records[key]) != _pump_row(before[ids[key]])]
+    bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(records[key]), ids[key]) for key in edited])
+    for keys, change in ((new, "+"), (edited, "~")):
+        _record(Pump, [ids[key] for key in keys], change, user, reason)
+
+    touched = {ids[key]: records[key] for key in (*new, *changed)}
+    if not touched:
+        return
+    installed = {pk: [each.motor] if each.motor else [] for pk, each in touched.items()}
+    candidates = {pk: each.candidates for pk, each in touched.items()}
+    for fitted, motors in ((True, installed), (False, candidates)):
+        rows = {pk: [(*_motor_values(m), fitted) for m in each] for pk, each in motors.items()}
+        _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, user, reason, installed=fitted)
+    duties = {pk: list(map(_duty_values, each.duty_points)) for pk, each in touched.items()}
+    _match_parts(DutyPoint, list(DUTY_FIELDS), duties, user, reason)
+
+    store_results([(ids[key], key[0], records[key]) for key in (*new, *changed)])
+    stored.added += [ids[key] for key in new]
+    stored.changed += [ids[key] for key in changed]
+
+
+def _match_parts(
+    model: Any,
+    columns: list[str],
+    wanted: dict[int, list[tuple[Any, ...]]],
+    user: Any,
+    reason: str,
+    **scope: Any,
+) -> None:
+    """Pairs each pump's rows with the wanted ones in order, so only real changes are history."""
+    parts = model.objects.filter(pump__in=list(wanted), **scope)
+    present = defaultdict(list)
+    for pump_id, *row in parts.values_list("pump", *columns, "pk"):
+        present[pump_id].append(tuple(row))
+    inserts, updates, deletes = [], [], []
+    for pump_id, rows in wanted.items():
+        for row, old in zip_longest(rows, present.get(pump_id, ())):
+            if old is None:
+                inserts.append((*row, pump_id))
+            elif row is None:
+                deletes.append(old[-1])
+            elif row != old[:-1]:
+                updates.append((*row, old[-1]))
+    _record(model, deletes, "-", user, reason)
+    bulk.delete(model, deletes)
+    bulk.update(model, columns, updates)
+    _record(model, [row[-1] for row in updates], "~", user, reason)
+    if inserts:
+        bulk.insert(model, [*columns, "pump_id"], inserts)
+        newest = max((row[-1] for rows in present.values() for row in rows), default=0)
+        bulk.record_history(parts.filter(pk__gt=newest), "+", user, reason)
+
+
+def _record(model: Any, ids: list[int], change: str, user: Any, reason: str) -> None:
+    for batch in batches(ids):
+        bulk.record_history(model.objects.filter(pk__in=batch), change, user, reason)

@@ -1,0 +1,58 @@
+"""Surveys: a pump's present duty points, and the dated ones before them."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import NamedTuple
+
+from pumps.engine.assess import assess
+from pumps.engine.fields import DUTY
+from pumps.engine.proof import Performance, performance
+from pumps.engine.records import DutyRecord
+from pumps.engine.results import PumpAssessment
+from pumps.models import Pump, Survey
+from pumps.services.editing import changing
+from pumps.services.records import pump_record, values_of
+
+# What describes the duty and the pipework, and so holds from one survey to the next.
+_LASTING = {
+    *("label", "hours", "required_flow_m3h", "required_head_m", "npsh_required_m"),
+    *("suction_diameter_mm", "discharge_diameter_mm", "gauge_rise_m"),
+}
+
+
+class Dated(NamedTuple):
+    day: date | None
+    figures: Performance
+    duty_points: tuple[DutyRecord, ...]
+
+
+def record_survey(pump: Pump, *, present_on: date, new_on: date) -> Survey:
+    """Files the present duty points under `present_on`, and clears their readings."""
+    with changing(pump):
+        record = pump_record(pump)
+        survey: Survey = Survey.objects.create(
+            pump=pump,
+            surveyed_on=present_on,
+            duty_points=[asdict(duty) for duty in record.duty_points],
+            **performance(assess(record))._asdict(),
+        )
+        for duty in pump.duty_points.all():
+            for name in DUTY.keys() - _LASTING:
+                setattr(duty, name, None)
+            duty.save()
+        pump.surveyed_on = new_on
+        pump.save(update_fields=["surveyed_on"])
+    return survey
+
+
+def timeline(pump: Pump, present: PumpAssessment) -> list[Dated]:
+    """The oldest survey first, and the present one last."""
+    past = [
+        Dated(
+            survey.surveyed_on,
+            Performance(**values_of(survey, Performance._fields)),
+            tuple(DutyRecord(**duty) for duty in survey.duty_points),
+        )
+        for survey in pump.surveys.all()
+    ]
+    return [*past, Dated(pump.surveyed_on, performance(present), present.record.duty_points)]
