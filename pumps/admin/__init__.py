@@ -1,0 +1,9 @@
+"""Django admin. Every change made here goes through the same services as the pages."""
+
+from django.contrib import admin
+
+from pumps.admin import pumps, sites
+
+__all__ = ["pumps", "sites"]
+
+admin.site.site_header = admin.site.site_title = "Pumpaudit admin"

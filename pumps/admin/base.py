@@ -1,0 +1,90 @@
+"""What the admin classes share: access by site, the user's units, and turns at writing."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from pumps.forms.base import RecordForm
+from pumps.models import Pump, Role, Site
+from pumps.services.assessments import lock_sites
+from pumps.views.access import has_role
+from pumps.views.display import display_for
+
+
+def fieldsets(form: type[RecordForm], *first: str, without: tuple[str, ...] = ()) -> list[Any]:
+    """The form's own sections, as admin lays them out."""
+    sets: list[Any] = []
+    for section in form.sections:
+        names = [name for name in section.names if name not in without]
+        names = names if sets else [*first, *names, "units", "seen"]
+        classes = ["collapse"] if section.folded else []
+        sets.append((section.title or None, {"fields": names, "classes": classes}))
+    return sets
+
+
+def in_units_of(request: HttpRequest, form: Any) -> Any:
+    return type(form.__name__, (form,), {"display": display_for(request)})
+
+
+class BySite:
+    """Staff need Django's permission and the role at the site. The manager has `visible_to`."""
+
+    model: Any
+    change_role: str = Role.MANAGER
+    delete_role: str = Role.MANAGER
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        rows: QuerySet[Any] = super().get_queryset(request).visible_to(request.user)  # type: ignore[misc]
+        return rows
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        allowed = super().has_change_permission(request, obj)  # type: ignore[misc]
+        return bool(allowed and _may(request, obj, self.change_role))
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        allowed = super().has_delete_permission(request, obj)  # type: ignore[misc]
+        return bool(allowed and _may(request, obj, self.delete_role))
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.related_model in (Site, Pump):
+            kwargs["queryset"] = db_field.related_model.objects.visible_to(
+                request.user, self.change_role
+            )
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)  # type: ignore[misc]
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return in_units_of(request, super().get_form(request, *args, **kwargs))  # type: ignore[misc]
+
+    def get_formset(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        formset = super().get_formset(request, *args, **kwargs)  # type: ignore[misc]
+        formset.form = in_units_of(request, formset.form)
+        return formset
+
+    def get_object(self, request: HttpRequest, *args: Any) -> Any:
+        """For a POST, the record as it is once its site is locked."""
+        found = super().get_object(request, *args)  # type: ignore[misc]
+        if (
+            found is not None
+            and request.method == "POST"
+            and transaction.get_connection().in_atomic_block
+        ):
+            path = getattr(self.model, "site_path", "pk")
+            lock_sites(self.model.objects.filter(pk=found.pk).values_list(path, flat=True))
+            found = super().get_object(request, *args)  # type: ignore[misc]
+        return found
+
+
+def _may(request: HttpRequest, record: Any, role: str) -> bool:
+    return record is None or record.pk is None or has_role(request.user, record, role)
+
+
+class Derived:
+    """Rows that only services write: shown, and deleted with their pump, but never edited."""
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

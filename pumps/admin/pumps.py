@@ -1,0 +1,230 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+
+from pumps.admin.base import BySite, Derived, fieldsets
+from pumps.engine.fields import SI
+from pumps.engine.records import PumpRecord
+from pumps.engine.results import VERDICTS
+from pumps.engine.units import UNKNOWN, money
+from pumps.engine.validation import Problem, pump_problems
+from pumps.forms.fields import sentence
+from pumps.forms.pumps import DutyPointForm, MotorForm, PumpForm
+from pumps.models import Assessment, DutyPoint, Motor, Project, Pump, Role, Survey
+from pumps.services import editing
+from pumps.services.records import duty_record, motor_record
+
+Part = Motor | DutyPoint
+
+
+def _problems_together(parts: Iterable[Part]) -> list[Problem]:
+    """What is impossible about a pump's motors, or its duty points, taken as a set."""
+    parts = list(parts)
+    motors = [part for part in parts if isinstance(part, Motor)]
+    record = PumpRecord(
+        "any",
+        candidates=tuple(motor_record(motor) for motor in motors if not motor.installed),
+        duty_points=tuple(duty_record(part) for part in parts if isinstance(part, DutyPoint)),
+    )
+    problems = list(pump_problems(record))
+    if sum(motor.installed for motor in motors) > 1:
+        problems.append(Problem("motor", "installed", "only one motor can be the installed one"))
+    return problems
+
+
+class PartsFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors):
+            return
+        kept = [form for form in self.forms if form not in self.deleted_forms]
+        parts = [form.instance for form in kept if form.instance.pk or form.has_changed()]
+        if problems := _problems_together(parts):
+            raise forms.ValidationError([sentence(problem.message) for problem in problems])
+
+
+class PartInline(BySite, admin.StackedInline[Any, Pump]):
+    formset = PartsFormSet
+    extra = 0
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
+
+
+class MotorInline(PartInline):
+    model = Motor
+    form = MotorForm
+    fieldsets = fieldsets(MotorForm, "installed")
+
+
+class DutyPointInline(PartInline):
+    model = DutyPoint
+    form = DutyPointForm
+    fieldsets = fieldsets(DutyPointForm)
+
+
+_RESULTS: list[Any] = ["energy", "cost", "savings", "basis", "motor_check"]
+
+
+@admin.register(Pump)
+class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
+    form = PumpForm
+    fieldsets = [*fieldsets(PumpForm, "site"), ("Results", {"fields": _RESULTS})]
+    readonly_fields = _RESULTS
+    inlines = [MotorInline, DutyPointInline]
+    list_display = ["tag", "site", "name", "status", *_RESULTS]
+    list_select_related = ["site", "assessment"]
+    list_filter = [
+        ("site", admin.RelatedOnlyFieldListFilter),
+        "status",
+        "pump_type",
+        "assessment__basis",
+        "assessment__verdict",
+    ]
+    search_fields = ["tag", "name", "site__name"]
+    ordering = ["site__name", "tag"]
+    actions = ["pdf", "retire", "return_to_service"]
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        with editing.changing(form.instance):
+            super().save_related(request, form, formsets, change)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        parts = formset.save(commit=False)
+        for part in formset.deleted_objects:
+            part.delete()
+        # A motor gives up being the installed one before another takes it on.
+        for part in sorted(parts, key=lambda part: getattr(part, "installed", False)):
+            part.save()
+
+    def delete_model(self, request: HttpRequest, obj: Pump) -> None:
+        editing.delete_pump(obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Pump]) -> None:
+        with transaction.atomic():
+            for pump in queryset.order_by("site"):
+                editing.delete_pump(pump)
+
+    @staticmethod
+    def _result(pump: Pump) -> Assessment:
+        return getattr(pump, "assessment", None) or Assessment()
+
+    @admin.display(description="Energy (kWh/yr)", ordering="assessment__annual_kwh")
+    def energy(self, pump: Pump) -> str:
+        return SI.number(self._result(pump).annual_kwh, "energy")
+
+    @admin.display(description="Cost a year")
+    def cost(self, pump: Pump) -> str:
+        return money(self._result(pump).annual_cost, self._result(pump).currency)
+
+    @admin.display(description="Savings (kWh/yr)", ordering="assessment__savings_kwh")
+    def savings(self, pump: Pump) -> str:
+        return SI.number(self._result(pump).savings_kwh, "energy")
+
+    @admin.display(ordering="assessment__basis")
+    def basis(self, pump: Pump) -> str:
+        return self._result(pump).basis.capitalize() or UNKNOWN
+
+    @admin.display(ordering="assessment__verdict")
+    def motor_check(self, pump: Pump) -> str:
+        return VERDICTS.get(self._result(pump).verdict, UNKNOWN)
+
+    @admin.action(description="Download a PDF audit of the selected pumps", permissions=["view"])
+    def pdf(self, request: HttpRequest, pumps: QuerySet[Pump]) -> HttpResponse:
+        from pumps.views.reports import pdf_response
+
+        return pdf_response(request, Assessment.objects.filter(pump__in=pumps))
+
+    def _set_status(self, request: HttpRequest, pumps: Any, status: str) -> None:
+        editable = pumps.visible_to(request.user, Role.MANAGER)
+        count = editing.set_status(editable, status, user=request.user)
+        self.message_user(request, f"Pumps changed: {count}.")
+
+    @admin.action(description="Retire the selected pumps", permissions=["change"])
+    def retire(self, request: HttpRequest, pumps: QuerySet[Pump]) -> None:
+        self._set_status(request, pumps, "retired")
+
+    @admin.action(description="Return the selected pumps to service", permissions=["change"])
+    def return_to_service(self, request: HttpRequest, pumps: QuerySet[Pump]) -> None:
+        self._set_status(request, pumps, "in_service")
+
+
+class PartAdmin(BySite, admin.ModelAdmin[Any]):
+    """Motors and duty points across pumps. They are added on their pump's page."""
+
+    readonly_fields = ["pump"]
+    list_select_related = ["pump__site"]
+    search_fields = ["pump__tag", "pump__site__name"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        class AmongSiblings(super().get_form(request, *args, **kwargs)):  # type: ignore[misc]
+            def problems(self) -> list[Problem]:
+                part = self.instance
+                siblings = type(part).objects.filter(pump=part.pump_id).exclude(pk=part.pk)
+                return list(super().problems()) or _problems_together([*siblings, part])
+
+        return AmongSiblings
+
+    def save_model(self, request: HttpRequest, obj: Part, form: Any, change: bool) -> None:
+        editing.save_part(obj)
+
+    def delete_model(self, request: HttpRequest, obj: Part) -> None:
+        editing.delete_part(obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        with transaction.atomic():
+            for part in queryset.order_by("pump__site"):
+                editing.delete_part(part)
+
+    @admin.display(ordering="pump__site__name")
+    def site(self, part: Part) -> str:
+        return part.pump.site.name
+
+
+@admin.register(Motor)
+class MotorAdmin(PartAdmin):
+    form = MotorForm
+    fieldsets = fieldsets(MotorForm, "pump")
+    list_display = ["__str__", "pump", "site", "installed", "size", "efficiency_pct", "rpm"]
+    list_filter = ["installed", "efficiency_class"]
+
+    @admin.display(ordering="rated_kw")
+    def size(self, motor: Motor) -> str:
+        return motor_record(motor).size_text or UNKNOWN
+
+
+@admin.register(DutyPoint)
+class DutyPointAdmin(PartAdmin):
+    form = DutyPointForm
+    fieldsets = fieldsets(DutyPointForm, "pump")
+    list_display = ["__str__", "pump", "site", "hours", "pump_efficiency_pct"]
+
+
+@admin.register(Survey)
+class SurveyAdmin(Derived, BySite, admin.ModelAdmin[Survey]):
+    list_display = ["surveyed_on", "pump", "basis", "pump_efficiency_pct", "kwh_per_m3"]
+    list_select_related = ["pump"]
+    search_fields = ["pump__tag"]
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        return {}
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        raise PermissionDenied("Projects rest on surveys, so one goes only with its pump.")
+
+
+@admin.register(Project)
+class ProjectAdmin(Derived, BySite, admin.ModelAdmin[Project]):
+    list_display = ["title", "pump", "status", "approved_on", "done_on"]
+    list_select_related = ["pump"]
+    list_filter = ["status"]
+    search_fields = ["pump__tag", "title"]

@@ -1,0 +1,67 @@
+"""Filters of the fleet and opportunities lists."""
+
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+
+from pumps.engine.fields import MEASURE_KINDS
+from pumps.engine.notes import FINDINGS
+from pumps.engine.results import BASES, VERDICTS
+from pumps.models import Site
+
+
+def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.ChoiceFilter:
+    return django_filters.ChoiceFilter(
+        label=label, choices=list(options.items()), empty_label="All", **more
+    )
+
+
+class SiteFilter(django_filters.FilterSet):
+    site = _choice("Site", {})
+    currency = _choice("Currency", {})
+
+    def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.sites = list(Site.objects.visible_to(user).values_list("pk", "name", "currency"))
+        self.currencies = sorted({currency for _, _, currency in self.sites})
+        self.filters["site"].extra["choices"] = [(pk, name) for pk, name, _ in self.sites]
+        self.filters["currency"].extra["choices"] = [(code, code) for code in self.currencies]
+        if len(self.currencies) < 2:
+            self.filters["currency"].extra["widget"] = forms.HiddenInput
+
+    @property
+    def rows(self) -> QuerySet[Any]:
+        """None for a filter that is not understood: ignoring it would pass off all as some."""
+        rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
+        return rows
+
+
+class FleetFilter(SiteFilter):
+    q = django_filters.CharFilter(
+        label="Search",
+        method="search",
+        max_length=200,
+        widget=forms.SearchInput({"placeholder": "Tag, name or site"}),
+    )
+    verdict = _choice("Motor check", VERDICTS)
+    basis = _choice("Basis", BASES)
+    finding = _choice(
+        "Finding", {code: title for code, (_, title, _) in FINDINGS.items()}, method="with_finding"
+    )
+
+    def search(self, rows: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
+        for word in words.casefold().split():
+            rows = rows.filter(search_text__contains=word)
+        return rows
+
+    def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
+        return rows.filter(findings__contains=f",{code},")
+
+
+class OpportunityFilter(SiteFilter):
+    kind = _choice("Measure", MEASURE_KINDS)
+    payback = django_filters.NumberFilter(
+        "payback_years", "lte", label="Longest payback (years)", min_value=0
+    )

@@ -1,0 +1,1 @@
+"""The calculators: each a form whose query string is its shareable address."""

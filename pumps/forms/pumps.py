@@ -1,0 +1,159 @@
+"""Forms for a pump, its motors and its duty points."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from pumps.engine.fields import DUTY, MEASURE_KINDS, MOTOR, PUMP, SITE, Number, Spec
+from pumps.engine.records import PumpRecord
+from pumps.engine.units import UNITS
+from pumps.engine.validation import Problem, duty_problems, motor_problems, own_problems
+from pumps.forms.base import RecordForm
+from pumps.forms.fields import QuantityField, text_field
+from pumps.forms.rendering import Section
+from pumps.models import DutyPoint, Motor, Pump, Role, Site
+from pumps.services.records import duty_record, motor_record, values_of
+
+PRICE_FIELDS = [f"{kind}_{price}" for kind in MEASURE_KINDS for price in ("quote", "rebate")]
+TARGET_FIELDS = ["target_pump_efficiency_pct", "target_hours"]
+
+
+class PumpForm(RecordForm):
+    specs = PUMP
+    sections = (
+        Section("", ["tag", "name", "status", "pump_type", "drive", "vfd"]),
+        Section(
+            "System",
+            ["static_head_m", "system_flow_m3h", "system_head_m"],
+            folded=True,
+            help="Static head lets a VFD and an impeller trim be judged. Without a valves-open "
+            "point, the duty point of largest flow is taken as one.",
+        ),
+        Section("Speed and stages", ["pump_speed_rpm", "stages", "drive_efficiency_pct"], True),
+        Section("Fluid", ["fluid", "specific_gravity", "density_kg_m3", "viscosity_cst"], True),
+        Section(
+            "Targets, quotes and rebates",
+            [*TARGET_FIELDS, *PRICE_FIELDS],
+            folded=True,
+            help="Installed prices, in the site's currency. 0 is a price; blank is unknown.",
+        ),
+        Section("Notes", ["surveyed_on", "notes"], folded=True),
+    )
+
+    class Meta:
+        model = Pump
+        fields = [*PUMP, "surveyed_on"]
+        widgets = {
+            "notes": forms.Textarea({"rows": 4}),
+            "surveyed_on": forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+        }
+
+    def problems(self) -> Iterable[Problem]:
+        pump = self.instance
+        yield from own_problems(PumpRecord(**values_of(pump, PUMP)), self.display)
+        if Pump.objects.filter(site=pump.site_id, tag=pump.tag).exclude(pk=pump.pk).exists():
+            yield Problem("pump", "tag", "this site already has a pump with this tag")
+
+
+class NewPumpForm(RecordForm):
+    """The few of a pump's own fields that matter from the start."""
+
+    specs = PUMP
+    sections = (Section("", ["name", "pump_type", "static_head_m", "vfd"]),)
+
+    class Meta:
+        model = Pump
+        fields = ["name", "pump_type", "static_head_m", "vfd"]
+
+
+class MotorForm(RecordForm):
+    specs = MOTOR
+    sections = (
+        Section("", ["name", "rated_kw", "size_unit", "efficiency_pct", "rpm", "price"]),
+        Section(
+            "More from the nameplate",
+            [
+                *("volts", "amps", "service_factor", "efficiency_class"),
+                *("frequency_hz", "phases", "enclosure"),
+            ],
+            folded=True,
+            help="Volts and full-load amps let a clamp-meter reading give the load.",
+        ),
+    )
+
+    class Meta:
+        model = Motor
+        fields = list(MOTOR)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk is None and self.instance.rated_kw is None:
+            self.initial["size_unit"] = self.display.label("power")
+
+    def adapted(self, name: str, spec: Spec, field: forms.Field) -> forms.Field:
+        if name != "rated_kw":
+            return super().adapted(name, spec, field)
+        # A size is in the nameplate's own unit, whatever the display units are.
+        assert isinstance(spec, Number)
+        typed_unit = self.data.get(self.add_prefix("size_unit"), self.instance.size_unit)
+        unit = UNITS["kw" if typed_unit == "kW" else "hp"]
+        size = QuantityField(spec, unit, label=spec.label, required=False)
+        size.stored = self.instance.rated_kw
+        return size
+
+    def problems(self) -> Iterable[Problem]:
+        return motor_problems(motor_record(self.instance), None if self.instance.installed else 0)
+
+
+class DutyPointForm(RecordForm):
+    specs = DUTY
+    sections = (
+        Section("", ["label", "hours", "flow_m3h", "head_m", "pump_efficiency_pct", "measured_kw"]),
+        Section("Clamp meter", ["measured_amps", "measured_volts", "power_factor"], folded=True),
+        Section(
+            "Gauges",
+            [
+                *("suction_kpa", "discharge_kpa", "suction_diameter_mm", "discharge_diameter_mm"),
+                *("gauge_rise_m", "pressure_rise_kpa"),
+            ],
+            folded=True,
+            help="Both gauges, or a pressure rise, give the head.",
+        ),
+        Section(
+            "Speed, need and suction",
+            [
+                *("speed_pct", "required_flow_m3h", "required_head_m"),
+                *("npsh_available_m", "npsh_required_m"),
+            ],
+            folded=True,
+        ),
+    )
+
+    class Meta:
+        model = DutyPoint
+        fields = list(DUTY)
+
+    def problems(self) -> Iterable[Problem]:
+        return duty_problems(duty_record(self.instance), None, self.display)
+
+
+class PlaceForm(forms.Form):
+    """Where a new pump goes. Someone with no site yet names their first."""
+
+    def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        sites = Site.objects.visible_to(user, Role.MANAGER)
+        if sites.exists():
+            self.fields["site"] = forms.ModelChoiceField(sites, empty_label=None)
+        else:
+            self.fields["site"] = text_field(SITE["name"])
+        self.fields["tag"] = text_field(PUMP["tag"])
+
+    def clean_site(self) -> Site:
+        site = self.cleaned_data["site"]
+        if isinstance(site, Site):
+            return site
+        if Site.objects.filter(name=site).exists():
+            raise forms.ValidationError("This name is taken. Ask for access, or choose another.")
+        return Site(name=site)

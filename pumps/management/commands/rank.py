@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from pumps.management.base import DatabaseCommand, site_named
+from pumps.management.output import add_ranking_options, print_ranking, ranking_of
+from pumps.models import Assessment
+from pumps.services.assessments import assessed
+
+
+class Command(DatabaseCommand):
+    help = "Ranks the stored fleet."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--site", metavar="NAME", help="only this site")
+        add_ranking_options(parser)
+
+    def handle(self, **options: Any) -> None:
+        rows = Assessment.objects.all()
+        if options["site"] is not None:
+            rows = rows.filter(site=site_named(options["site"]))
+        print_ranking(ranking_of(assessed(rows), options["by"]), options["format"], self.stdout)

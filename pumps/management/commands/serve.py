@@ -1,0 +1,41 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandError
+from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
+from waitress import create_server
+
+from pumps.management.base import DatabaseCommand
+from pumps.services.demo import load_demo
+from pumps.services.first_admin import setup_token
+
+_ANY_ADDRESS = ("0.0.0.0", "::")
+
+
+class Command(DatabaseCommand):
+    help = "Runs the web application."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=int, default=8000, help="0 takes any free port")
+        parser.add_argument("--demo", action="store_true", help="load the fictional demo fleet")
+
+    def handle(self, *, host: str, port: int, demo: bool, **options: Any) -> None:
+        if demo:
+            load_demo(None)
+        try:
+            server: Any = create_server(get_wsgi_application(), host=host, port=port, threads=8)
+        except (OSError, ValueError, OverflowError) as error:
+            raise CommandError(f"Cannot listen on {host}, port {port}: {error}") from error
+        name = "127.0.0.1" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS.append(name)
+        address = f"http://{name}:{getattr(server, 'effective_port', port)}"
+        self.stdout.write(f"Pumpaudit is at {address}/ (Ctrl+C stops it)")
+        if token := setup_token():
+            self.stdout.write(
+                f"Create the first admin at {address}{reverse('setup', args=[token])}"
+            )
+        self.stdout.flush()
+        server.run()

@@ -1,0 +1,78 @@
+"""Figures in the viewer's units. Loaded in every template."""
+
+from django import template
+from django.template import Context
+
+from pumps.engine import units
+from pumps.engine.fields import DUTY, Number
+from pumps.engine.records import DutyRecord
+from pumps.engine.results import DutyResult
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def number(context: Context, value: float | None, quantity: str = "") -> str:
+    """{% number duty.flow_m3h "flow" %} gives "200", for a table whose header has the unit."""
+    return str(context["display"].number(_known(value), quantity))
+
+
+@register.simple_tag(takes_context=True)
+def amount(context: Context, value: float | None, quantity: str) -> str:
+    """{% amount duty.flow_m3h "flow" %} gives "200 gpm"."""
+    return str(context["display"].text(_known(value), quantity))
+
+
+@register.simple_tag(takes_context=True)
+def unit(context: Context, quantity: str) -> str:
+    return str(context["display"].label(quantity))
+
+
+@register.inclusion_tag("pumps/pump/change_row.html", takes_context=True)
+def change_row(
+    context: Context,
+    label: str,
+    changes: list[tuple[DutyResult, DutyResult]],
+    name: str,
+    quantity: str,
+) -> dict[str, object]:
+    """One figure of each duty point, before and after a measure."""
+    display = context["display"]
+    cells = [[display.number(getattr(duty, name), quantity) for duty in pair] for pair in changes]
+    return {"label": f"{label} ({display.label(quantity)})", "cells": cells}
+
+
+@register.simple_tag(takes_context=True)
+def readings(context: Context, duty: DutyRecord) -> str:
+    """All that was entered for a duty point, in a line."""
+    return "; ".join(
+        f"{spec.label} {context['display'].text(value, spec.quantity)}"
+        for name, spec in DUTY.items()
+        if isinstance(spec, Number) and (value := getattr(duty, name)) is not None
+    )
+
+
+@register.filter
+def money(value: float | None, currency: str = "") -> str:
+    return units.money(_known(value), currency)
+
+
+@register.filter
+def plain(value: float | None) -> str:
+    return units.UNKNOWN if value is None or _known(value) is None else units.plain(value)
+
+
+@register.filter
+def plus_minus(value: float | None) -> str:
+    return f"±{units.rough(value)}" if value else ""
+
+
+@register.filter
+def power_in(value: float | None, system: str) -> str:
+    """In hp for "us" and kW for "si", whatever the viewer's units."""
+    return units.Display(system).text(_known(value), "power")
+
+
+def _known(value: float | None) -> float | None:
+    # A template gives "" for an attribute of something that is None.
+    return value if isinstance(value, int | float) else None

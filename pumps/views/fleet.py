@@ -1,0 +1,96 @@
+"""The ranked fleet, and the view of it that its exports and PDF share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+
+from pumps.engine.fleet import RANKINGS, MixedCurrencies
+from pumps.filters import FleetFilter
+from pumps.forms.sites import FillGapsForm
+from pumps.models import Assessment, Role, Site
+from pumps.reports.charts import pareto_chart
+from pumps.services import ranking
+from pumps.services.editing import fill_gaps
+from pumps.tables import FleetTable, sorted_by
+from pumps.views.access import posted
+from pumps.views.charts import inline
+from pumps.views.display import back
+from pumps.views.listing import page_of
+
+
+@dataclass
+class FleetView:
+    """What a query string asks for. `rows` are in the order shown, and empty if `mixed`."""
+
+    filters: FleetFilter
+    by: str
+    rows: QuerySet[Assessment]
+    sort: str = ""
+    mixed: MixedCurrencies | None = None
+
+
+def fleet_view(request: HttpRequest, query: QueryDict | None = None) -> FleetView:
+    query = request.GET if query is None else query
+    by = query.get("by", "") if query.get("by") in RANKINGS else "kwh"
+    filters = FleetFilter(query, Assessment.objects.visible_to(request.user), user=request.user)
+    sort = query.get("sort", "")
+    if (rows := sorted_by(filters.rows, sort, FleetTable)) is not None:
+        return FleetView(filters, by, rows, sort)
+    try:
+        return FleetView(filters, by, ranking.ranked(filters.rows, by))
+    except MixedCurrencies as mixed:
+        return FleetView(filters, by, Assessment.objects.none(), mixed=mixed)
+
+
+def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
+    total = ranking.totals(view.filters.rows)
+    page = page_of(request, view.rows, 0 if view.mixed else total.pumps + total.retired)
+    hidden = ["site_name"] if one_site else []
+    hidden += ["rank"] if view.sort else []
+    hidden += [] if view.by in ("payback", "npv") else ["payback_years", "npv"]
+    table = FleetTable(
+        list(page),
+        exclude=hidden,
+        currency=next(iter(total.annual_cost)) if len(total.annual_cost) == 1 else None,
+        ranked_field=ranking.RANKING_FIELDS[view.by],
+        first_rank=page.start_index(),
+    )
+    title = "Largest users of energy" if view.by == "kwh" else "Largest savings"
+    bars = ranking.leaders(view.filters.rows, view.by, total)
+    chart = inline(pareto_chart(bars, "kWh a year", width=520), title) if bars else ""
+    return {
+        "view": view,
+        "totals": total,
+        "page": page,
+        "table": table,
+        "rankings": RANKINGS,
+        "chart_title": title,
+        "chart": chart,
+    }
+
+
+def fleet(request: HttpRequest) -> HttpResponse:
+    if not Assessment.objects.visible_to(request.user).exists():
+        return render(request, "pumps/welcome.html")
+    context = ranking_context(request, fleet_view(request), one_site=False)
+    context["can_edit"] = Site.objects.visible_to(request.user, Role.MANAGER).exists()
+    return render(request, "pumps/fleet.html", context)
+
+
+def fill(request: HttpRequest) -> HttpResponse:
+    form = FillGapsForm(posted(request))
+    if not form.is_valid():
+        return render(request, "pumps/fill.html", {"form": form})
+    editable = Site.objects.visible_to(request.user, Role.MANAGER)
+    rows = fleet_view(request).filters.rows.filter(site__in=editable)
+    try:
+        pumps, sites = fill_gaps(rows, user=request.user, **form.cleaned_data)
+    except MixedCurrencies as mixed:
+        form.add_error("tariff", str(mixed))
+        return render(request, "pumps/fill.html", {"form": form})
+    messages.success(request, f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}.")
+    return back(request)

@@ -1,0 +1,81 @@
+"""The list of sites, a site's page, and its forms."""
+
+from functools import partial
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from pumps.forms.sites import SiteForm
+from pumps.models import Assessment, Role, Site
+from pumps.services import editing, projects, ranking
+from pumps.views.access import atomic_post, find, find_to_edit, has_role, posted
+from pumps.views.display import display_for
+from pumps.views.fleet import fleet_view, ranking_context
+from pumps.views.listing import page_of
+from pumps.views.pump_edits import confirm_delete, saved
+
+
+def sites(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Site.objects.visible_to(request.user))
+    totals = ranking.totals_by(Assessment.objects.filter(site__in=list(page)), "site")
+    rows = [(site, totals.get(site.pk)) for site in page]
+    return render(request, "pumps/sites.html", {"page": page, "rows": rows})
+
+
+def site(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk)
+    query = request.GET.copy()
+    query["site"] = str(pk)
+    context = ranking_context(request, fleet_view(request, query), one_site=True)
+    context["site"], context["can_edit"] = site, has_role(request.user, site, Role.MANAGER)
+    context["ledger"] = projects.ledger(site.pumps.all())
+    return render(request, "pumps/site.html", context)
+
+
+@atomic_post
+def add(request: HttpRequest) -> HttpResponse:
+    form = SiteForm(posted(request), instance=Site(convention=display_for(request).system))
+    if saved(form, partial(editing.save_site, user=request.user)):
+        return redirect(form.instance)
+    return render(request, "pumps/form.html", {"form": form, "title": "Add a site"})
+
+
+@atomic_post
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find_to_edit(request, Site, pk)
+    context = {
+        "parent": Site(pk=pk, name=site.name),
+        "title": f"Edit {site}",
+        "copy_url": reverse("site_copy", args=[pk]),
+        "delete_url": has_role(request.user, site, Role.AUDITOR)
+        and reverse("site_delete", args=[pk]),
+    }
+    form = SiteForm(posted(request), instance=site)
+    if saved(form, editing.save_site):
+        return redirect(site)
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+@atomic_post
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    source, new = find_to_edit(request, Site, pk), Site.objects.get(pk=pk)
+    new.pk, new._state.adding = None, True
+    new.name = editing.free_name(source.name, Site.objects, "name")
+    form = SiteForm(posted(request), instance=new)
+    if saved(form, partial(editing.copy_site, source, user=request.user)):
+        return redirect(new)
+    lead = "Its pumps are copied too, without their surveys and projects."
+    context = {"parent": source, "title": f"Copy {source}", "lead": lead, "submit": "Copy"}
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk, Role.AUDITOR)
+    if request.method != "POST":
+        consequence = f"Its pumps ({site.pumps.count():,}) go with it, and cannot be restored."
+        return confirm_delete(request, site, f"Delete {site}?", consequence)
+    editing.delete_site(site)
+    messages.success(request, f"{site} is deleted.")
+    return redirect("sites")

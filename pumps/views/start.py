@@ -1,0 +1,52 @@
+"""What comes before a fleet: the health check, the first admin, signing in, and the demo."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.models import User
+from django.contrib.auth.views import LoginView
+from django.db import connection
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from pumps.services.demo import load_demo
+from pumps.services.first_admin import is_setup_token, setup_token
+from pumps.views.access import atomic_post, posted
+
+
+@login_not_required
+def healthz(request: HttpRequest) -> HttpResponse:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")
+    return HttpResponse("ok", content_type="text/plain")
+
+
+@login_not_required
+@atomic_post
+def setup(request: HttpRequest, token: str) -> HttpResponse:
+    if not is_setup_token(token):
+        raise Http404
+    admin = User(is_staff=True, is_superuser=True)
+    form: UserCreationForm[User] = UserCreationForm(posted(request), instance=admin)
+    form.fields["username"].help_text = form.fields["password2"].help_text = ""
+    form.fields["password1"].help_text = "At least 8 characters, and not a common one."
+    if form.is_valid():
+        login(request, form.save(), "django.contrib.auth.backends.ModelBackend")
+        return redirect("fleet")
+    return render(request, "registration/setup.html", {"form": form})
+
+
+class SignIn(LoginView):
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs, needs_setup=setup_token() is not None)
+
+
+@require_POST
+def demo(request: HttpRequest) -> HttpResponse:
+    load_demo(request.user)
+    messages.success(request, "The demo fleet is loaded. Its sites and pumps are fictional.")
+    return redirect("fleet")
