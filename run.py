@@ -1,0 +1,71 @@
+#!/usr/bin/env python3
+"""Sets Pumpaudit up in .venv on first use, then runs it. Needs only Python 3.11 or later.
+
+python3 run.py             serve on http://127.0.0.1:8000/
+python3 run.py test        run the tests
+python3 run.py COMMAND     any other command, such as `audit FILE` or `help`
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def set_up(command: "list[str]", failure: str) -> None:
+    # Standard output is kept for the command's own results.
+    if subprocess.run(command, stdout=sys.stderr, cwd=ROOT, check=False).returncode:
+        sys.exit(failure)
+
+
+def install(requirements: str) -> None:
+    """Does nothing if these requirements are installed and have not changed since."""
+    digest = hashlib.sha256()
+    for name in sorted({"requirements.txt", requirements}):
+        digest.update((ROOT / name).read_bytes())
+    stamp = VENV / f"{requirements}.installed"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest.hexdigest():
+        return
+    print(f"Installing {requirements} into .venv. This happens once.", file=sys.stderr, flush=True)
+    if not PYTHON.exists() or not any(PYTHON.parent.glob("pip*")):
+        set_up(
+            [sys.executable, "-m", "venv", "--clear", str(VENV)],
+            "Could not make a virtual environment. On Debian or Ubuntu, install python3-venv.",
+        )
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    set_up([*pip, "-r", requirements], "Could not install the packages. Is the network up?")
+    stamp.write_text(digest.hexdigest())
+
+
+def hand_over(arguments: "list[str]") -> None:
+    command = [str(PYTHON), *arguments]
+    if os.name != "nt":
+        os.execv(command[0], command)
+    # On Windows, exec would return to the prompt while the program still ran.
+    try:
+        sys.exit(subprocess.run(command, check=False).returncode)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def main(arguments: "list[str]") -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("Pumpaudit needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("requirements-dev.txt")
+        os.chdir(ROOT)
+        hand_over(["-m", "pytest", *arguments[1:]])
+    install("requirements.txt")
+    if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
+        arguments = ["serve", *arguments]
+    hand_over([str(ROOT / "manage.py"), *arguments])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

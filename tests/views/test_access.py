@@ -1,0 +1,100 @@
+"""Every route, as an auditor, a manager, a viewer, a stranger and signed out."""
+
+from dataclasses import replace
+
+import pytest
+from django.urls import URLResolver, get_resolver, reverse
+
+from pumps.engine.records import SiteRecord
+from pumps.services import projects
+from pumps.services.editing import add_pump, add_site
+from pumps.services.first_admin import setup_token
+from tests.examples import WASTEFUL, member
+from tests.views.routes import AUDITOR, MANAGER, PUBLIC, ROUTES, SIGNED_IN, VIEWER
+
+SECRET = "Zq7secret"
+ROLES = [VIEWER, MANAGER, AUDITOR]
+
+
+@pytest.fixture
+def world(db):
+    """A site whose every name holds SECRET, and the arguments that reach its records."""
+    site = add_site(SiteRecord(f"{SECRET} site", tariff_per_kwh=0.1))
+    pump = add_pump(site, replace(WASTEFUL, tag=f"{SECRET} pump"), user=None)
+    add_pump(
+        site,
+        replace(
+            WASTEFUL,
+            tag=f"{SECRET} estimated",
+            duty_points=(replace(WASTEFUL.duty_points[0], pump_efficiency_pct=None),),
+        ),
+        user=None,
+    )
+    return {
+        "site": site,
+        "pump": pump,
+        "duty": pump.duty_points.get(),
+        "motor": pump.motors.get(),
+        "project": projects.propose(pump, ["pump"]),
+        "setup_token": setup_token(),
+    }
+
+
+def route_names(patterns):
+    for pattern in patterns:
+        if not isinstance(pattern, URLResolver):
+            yield pattern.name
+        elif pattern.namespace != "admin":
+            yield from route_names(pattern.url_patterns)
+
+
+def request(client, name, world, method=None):
+    route = ROUTES[name]
+    args = [getattr(value, "pk", value) for value in (world.get(arg, arg) for arg in route.args)]
+    query = (
+        f"?site={world['site'].pk}&pump={world['pump'].pk}" if name.startswith("calculator") else ""
+    )
+    query += "?budget=100000" if name.startswith("plan") else ""
+    return getattr(client, method or route.method)(reverse(name, args=args) + query)
+
+
+def body(response):
+    return (b"".join(response) if response.streaming else response.content).decode(errors="ignore")
+
+
+def test_every_route_is_listed():
+    assert set(route_names(get_resolver().url_patterns)) == set(ROUTES)
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_signed_out(client, world, name):
+    response = request(client, name, world)
+    if ROUTES[name].least == PUBLIC:
+        assert response.status_code == 200
+    else:
+        assert response.url.startswith(reverse("login"))
+    assert SECRET not in body(response)
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_stranger(client, world, pump, name):
+    client.force_login(member(pump.site, AUDITOR))
+    response = request(client, name, world)
+    assert SECRET not in body(response)
+    if ROUTES[name].least in (PUBLIC, SIGNED_IN):
+        assert response.status_code in (200, 302)
+    else:
+        assert response.status_code == 404
+        assert request(client, name, world, "post").status_code in (404, 405)
+
+
+@pytest.mark.parametrize("role", ROLES)
+@pytest.mark.parametrize("name", ROUTES)
+def test_member(client, world, name, role):
+    client.force_login(member(world["site"], role))
+    least = ROUTES[name].least
+    if least in ROLES and ROLES.index(role) < ROLES.index(least):
+        assert request(client, name, world).status_code == 403
+        assert request(client, name, world, "post").status_code in (403, 405)
+    else:
+        assert request(client, name, world).status_code in (200, 302)
