@@ -88,6 +88,9 @@ _HELPING_FIELDS = (
 )
 FIELDS = {field.key: field for field in (*RECORD_FIELDS, *_HELPING_FIELDS)}
 
+# A head in psi is a pressure rise, and a pressure rise in feet is a head.
+TWINS = {"head": "pressure_rise", "pressure_rise": "head"}
+
 CURVE_FIELDS = {
     "site": FIELDS["site"],
     "tag": FIELDS["tag"],

@@ -27,8 +27,13 @@ def delimited_sheet(utf8: bytes) -> Sheet:
         separator, utf8 = declared[1].decode(), utf8[declared.end() :]
     else:
         separator = _separator(list(islice(_lines(utf8), _SNIFFED_LINES)))
-    ends_mid_line = not utf8.endswith((b"\n", b"\r"))
-    return Sheet("", lambda: _rows(utf8, separator), separator, ends_mid_line=ends_mid_line)
+    return Sheet(
+        "",
+        lambda: _rows(utf8, separator),
+        separator,
+        ends_mid_line=not utf8.endswith((b"\n", b"\r")),
+        most_rows=1 + utf8.count(b"\n") + utf8.count(b"\r") - utf8.count(b"\r\n"),
+    )
 
 
 def _lines(utf8: bytes) -> Iterator[str]:

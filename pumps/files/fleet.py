@@ -19,6 +19,7 @@ from pumps.files.rows import is_own_export, read_rows
 from pumps.files.sheet import Sheet, cell_text, folded
 
 CURVES_SHEET = "Curves"
+GUIDE_SHEET = "Guide"
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +102,8 @@ def open_fleet(file: NamedFile, options: ReadOptions) -> FleetSource:
 
             site = _default_site(file, options)
             sheets = [measur_sheet(json_file.utf8, site, options.units, notices)]
-        searched = sheets if options.sheet else [s for s in sheets if not _is_curves(s)] or sheets
+        others = [sheet for sheet in sheets if not _is_curves(sheet) and sheet.name != GUIDE_SHEET]
+        searched = sheets if options.sheet else others or sheets
         table = find_table(searched, FLEET, options, notices)
         columns = match_columns(table, FLEET, options)
     except Refusal as refusal:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pumps.engine.fields import Number
 from pumps.files import columns, vocabulary
-from pumps.files.columns import Field
+from pumps.files.columns import TWINS, Field
 from pumps.files.sheet import folded
 from pumps.files.unit_names import DIMENSIONS, fitting_unit
 from pumps.files.vocabulary import OTHER_THAN_DUTY, Phrases
@@ -41,6 +41,11 @@ class Kind:
     @cached_property
     def names(self) -> dict[str, tuple[Field, str]]:
         return columns.column_names(self.fields)
+
+    def in_unit(self, field: Field, unit: str) -> Field:
+        """The field, or its twin if that is what the unit measures."""
+        twin = self.fields[TWINS[field.key]] if field.key in TWINS else field
+        return twin if fitting_unit(unit, twin.dimension) else field
 
     def named(self, header: str) -> Match | None:
         """A column under our own name, such as flow_gpm or "Flow GPM"."""
@@ -90,7 +95,7 @@ class Kind:
     def _fit(
         self, entry: str, words: frozenset[str], dropped: frozenset[str], said: Wording
     ) -> Match | None:
-        field = self.fields[entry.lstrip("?")]
+        field = self.in_unit(self.fields[entry.lstrip("?")], said.unit)
         is_number = isinstance(field.spec, Number)
         if "measured" in dropped and (field.part == "motor" or not is_number):
             return None
@@ -131,7 +136,7 @@ class FleetKind(Kind):
         # Only motors are sized in hp, whereas a bare kW may as well be a reading.
         if said.unit in ("hp", "cv") and words - {"pump"} <= {"power"}:
             words = frozenset({"motor"})
-        if not words and said.unit == "kwh" and not said.currency:
+        if words <= {"electric"} and said.unit in ("kwh", "mwh") and not said.currency:
             return None
         return super().by_phrase(words, said)
 
@@ -182,7 +187,7 @@ _PHASE = re.compile(r"\b(ph(ases?)? ?[abc123]|l[123])\b", re.IGNORECASE)
 _LOGGER_WORDS = {"ao", "ai", "av", "bi", "bv", "di", "pv", "present", "motor", "trend", "fb"}
 _NOT_A_READING = OTHER_THAN_DUTY | {
     *("rated", "specific", "set", "valve", "temp", "temperature", "level", "hours", "totalizer"),
-    *("kva", "kvar", "battery", "batt", "dc", "command", "cmd", "static", "quality", "required"),
+    *("battery", "batt", "dc", "command", "cmd", "static", "quality", "required"),
 }
 
 FLEET = FleetKind(columns.FIELDS, vocabulary.FLEET_PHRASES)

@@ -41,6 +41,11 @@ class Table:
     def column_samples(self, index: int) -> list[str]:
         return [text for row in self.samples if (text := cell_text(row[index]))]
 
+    def is_longer_than(self, most_rows: int) -> bool:
+        if self.sheet.most_rows is not None and self.sheet.most_rows <= most_rows:
+            return False
+        return next(islice(self.rows(), most_rows, None), None) is not None
+
     @cached_property
     def _repeats(self) -> list[list[str]]:
         return [_comparable(row) for row in self.sheet.top[self.start : self.end]]
@@ -128,9 +133,10 @@ def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table 
     if best.score < 2 and sum(map(bool, top[best.start])) < sum(map(bool, top[widest])):
         best = table(widest, widest + 1)
     for _ in range(_MOST_ROWS_BELOW):
-        if best.end < len(top) and _is_words(top[best.end]):
+        if best.end < len(top) and _is_words(below := top[best.end]):
             taller = table(best.start, best.end + 1)
-            if _is_unit_row(top[best.end]) or taller.score > best.score:
+            is_units = _is_unit_row(below)
+            if (is_units or taller.score > best.score) and not _has_tag(below, best, kind, by_name):
                 best = taller
     for _ in range(_MOST_ROWS_ABOVE):
         if best.start and _is_words(above := top[best.start - 1]) and not _is_title(above, best):
@@ -163,7 +169,17 @@ def _is_words(row: list[str]) -> bool:
 def _is_title(row: list[str], table: Table) -> bool:
     first = next(index for index, header in enumerate(table.headers) if header)
     cells = [cell for cell in row if cell]
-    return not any(row[first + 1 :]) or cells[0].endswith(":") or cells[0].startswith("#")
+    return cells == row[first : first + 1] or cells[0].endswith(":") or cells[0].startswith("#")
+
+
+def _has_tag(row: list[str], table: Table, kind: Kind, mapping: Mapping[str, str]) -> bool:
+    """True for a pump that is called A or W, and has nothing but words beside it."""
+    for index, (header, cell) in enumerate(zip(table.headers, row, strict=False)):
+        match = kind.match(header) if header else None
+        chosen = mapping.get(mapped_name(header, index, mapping) or "")
+        if (chosen or (match and match.field.key)) == "tag" and not _NO_UNIT.fullmatch(cell):
+            return not kind.match((*header, cell)) or bool(unit_key(cell))
+    return False
 
 
 def _is_spread(row: list[str], table: Table) -> bool:

@@ -16,8 +16,6 @@ from pumps.files.vocabulary import DOUBTFUL
 from pumps.files.wording import wording
 
 IGNORE = "ignore"
-# A head in psi is a pressure rise, and a pressure rise in feet is a head.
-TWINS = {"head": "pressure_rise", "pressure_rise": "head"}
 
 
 @dataclass(slots=True)
@@ -99,9 +97,8 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
         )
         raise Refusal(f"{quoted(target)} is not one of our columns, which are {names}")
     said, field = wording(column.label), chosen.field
-    if said.unit and not chosen.unit and field.key in TWINS:
-        twin = kind.fields[TWINS[field.key]]
-        field = twin if fitting_unit(said.unit, twin.dimension) else field
+    if not chosen.unit:
+        field = kind.in_unit(field, said.unit)
     stated = fitting_unit(said.unit, field.dimension) or ""
     if stated and chosen.unit and stated != chosen.unit:
         units = DIMENSIONS[field.dimension]

@@ -16,7 +16,8 @@ from pumps.files.values import CellReader, Reading, decimal_mark
 
 _TOTAL = r"(grand |sub[- ]?)?totals?|totale|sum|summe|gesamt|average|mean|count"
 _IS_TOTAL = re.compile(
-    rf"\W*({_TOTAL})\W*((of |for |all )*(\d+ )?pumps|\(.*\))?\W*|(sub[- ]?)?totals?\W+\D\S*|.+ total",
+    rf"\W*({_TOTAL})\W*((of |for |all )*(\d+ )?pumps|\(.*\))?\W*"
+    r"|(sub[- ]?)?totals?\W+\D\S*|.+ total",
     re.IGNORECASE,
 )
 _HAS_TOTAL = re.compile(rf"\b({_TOTAL})\b", re.IGNORECASE)
@@ -43,10 +44,7 @@ def is_own_export(table: Table) -> bool:
 def read_rows(
     table: Table, columns: Sequence[Column], kind: Kind, options: TableOptions, notices: Notices
 ) -> Iterator[ReadRow]:
-    if (
-        sum(1 for _ in zip(table.rows(), range(MOST_FLEET_ROWS + 1), strict=False))
-        > MOST_FLEET_ROWS
-    ):
+    if table.is_longer_than(MOST_FLEET_ROWS):
         raise Refusal(f"it has more than the limit of {MOST_FLEET_ROWS:,} rows; split it")
     mark, exported = decimal_mark(table, columns, options, notices), is_own_export(table)
     escaped = bool(table.sheet.separator)

@@ -31,6 +31,8 @@ class Sheet:
     merged: tuple[Span, ...] = ()
     hidden: bool = False
     ends_mid_line: bool = False
+    # Where it is known without reading them, a number that the rows do not exceed.
+    most_rows: int | None = None
 
     @cached_property
     def top(self) -> list[Row]:

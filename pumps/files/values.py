@@ -12,7 +12,7 @@ from pumps.files.columns import Field
 from pumps.files.errors import BadCell, Notices, quoted
 from pumps.files.headers import Kind
 from pumps.files.layout import Table
-from pumps.files.mapping import TWINS, Column
+from pumps.files.mapping import Column
 from pumps.files.numbers import MARKS, DecimalMark, decide_mark, means_unknown, split_number
 from pumps.files.options import TableOptions
 from pumps.files.sheet import Cell, Row, cell_text
@@ -144,10 +144,9 @@ class CellReader:
                 raise BadCell("has no unit, in the cell or in the header (or give --units us|si)")
             return field, column.unit, currency or column.currency
         key = unit_key(suffix) or ""
-        twins = [self.kind.fields[TWINS[field.key]]] if field.key in TWINS else []
-        for each in (field, *twins):
-            if (unit := fitting_unit(key, each.dimension)) is not None:
-                return each, unit or column.unit, currency or column.currency
+        field = self.kind.in_unit(field, key)
+        if (unit := fitting_unit(key, field.dimension)) is not None:
+            return field, unit or column.unit, currency or column.currency
         raise BadCell(f"{quoted(suffix.strip())} is not a unit of {field.spec.label.lower()}")
 
     def _checked(self, number: float | None, suffix: str) -> Reading:

@@ -57,6 +57,7 @@ OTHER_THAN_DUTY = {
     *("min", "minimum", "max", "maximum", "shutoff", "shut", "runout", "bep", "best", "low"),
     *("high", "proposed", "new", "future", "after", "replacement", "setpoint", "sp", "limit"),
     *("alarm", "fault", "loss", "drop", "savings", "reactive", "apparent", "fan", "npsh"),
+    *("kva", "kvar"),
 }
 
 # Each phrase is a set of words, in any order. Where it is under several keys, the unit decides.
@@ -107,9 +108,9 @@ _FLEET = {
     "weeks_per_year": "weeks",
     "flow": "flow, volume flow, volumetric flow, duty flow, water flow, discharge, ",
     "head": "head, total head, total dynamic head, dynamic head, differential head, duty head, "
-    "total differential head, developed head, total developed head, differential pressure, dp",
-    "pressure_rise": "differential pressure, dp, differential p, pressure difference, head, "
-    "total head, total dynamic head, differential head, boost pressure",
+    "total differential head, developed head, total developed head",
+    "pressure_rise": "differential pressure, dp, differential p, pressure difference, "
+    "boost pressure",
     "pump_efficiency_pct": "pump efficiency, hydraulic efficiency, duty efficiency, ?efficiency",
     "required_flow": "required flow",
     "required_head": "required head",
@@ -155,9 +156,9 @@ _LOG = {
     "zeit, uhrzeit, zeitstempel, heure, hora",
     "date": "date, datum, fecha",
     "tag": "tag, pump tag, pump, pump number, pump name, equipment, equipment number",
-    **_like_fleet("flow", "power_factor", "suction", "discharge"),
-    "head": "head, total head, total dynamic head, differential head, differential pressure, dp",
-    "pressure_rise": _FLEET["pressure_rise"],
+    **_like_fleet("power_factor", "suction", "discharge", "pressure_rise"),
+    "flow": _FLEET["flow"] + ", discharge flow, flow meter",
+    "head": "head, total head, total dynamic head, differential head",
     "pump_efficiency_pct": "pump efficiency",
     "measured": "power, input, input power, electric power, active power, real power, demand, "
     "total power, total active power, load, ",

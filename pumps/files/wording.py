@@ -42,6 +42,7 @@ def wording(header: str) -> Wording:
     """
     text, currency = split_currency(plain_letters(header[:_LONGEST_HEADER]))
     text = re.sub(r"(?i)full[\s_-]*load", " rated ", text)
+    text = re.sub(r"(?i)\bb(hp|kw)\b", r" brake \1 ", text)
     text = re.sub(r"(?<=\w)\s*#", " no ", text)
     typed, unit = _without_unit(_tokens(_BRACKETS.sub(" ", text)))
     bracketed_units, strange = [], ""

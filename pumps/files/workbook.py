@@ -1,7 +1,7 @@
 """Workbooks (xlsx, xlsb, xls, ods), read in a process of their own.
 
-The library allocates a sheet's whole rectangle and aborts if it cannot, so one stray cell in the
-far corner would otherwise take the server down with it.
+The library allocates a sheet's whole rectangle and aborts if it cannot, so one stray cell far
+from the table would otherwise take the server down with it.
 """
 
 import io

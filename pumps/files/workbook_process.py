@@ -107,8 +107,8 @@ def _read(data: bytes, most_columns: int, most_bytes: int) -> object:
             sheets.append((about.name, hidden, sheet.merged_cell_ranges or [], batches))
     except calamine.PasswordError:
         return "password"
-    except (calamine.CalamineError, OSError, ValueError, zlib.error):
-        return "damaged"
+    except (calamine.CalamineError, OSError, ValueError, zlib.error) as error:
+        return "large" if "limit" in str(error) else "damaged"
     return sheets
 
 

@@ -1,0 +1,108 @@
+import gzip
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+from pumps.files import limits, rows
+from tests.files.samples import duty, fleet, ods, pump, refusal, workbook
+
+SHEET = "tag,flow_m3h,head_m\nKühler 1,180,30\n"
+ROWS = [["tag", "flow_m3h", "head_m"], ["Kühler 1", 180, 30]]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(SHEET.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
+        *(SHEET.encode(name) for name in ("utf-16-le", "utf-16-be")),
+        *(SHEET.replace(",", separator).encode() for separator in (";", "\t", "|", ", ")),
+        *(SHEET.replace("\n", end).encode() for end in ("\r\n", "\r", ",,\n", "\n\n")),
+        SHEET.replace("ü", "u\u0308").encode(),
+        ("sep=;\n" + SHEET.replace(",", ";")).encode(),
+        f"```csv\n{SHEET}```\n".encode(),
+        "| tag | flow_m3h | head_m |\n|---|---|---|\n| Kühler 1 | 180 | 30 |\n".encode(),
+        gzip.compress(SHEET.encode(), mtime=0),
+        pytest.param(workbook({"Pumps": ROWS}), id="xlsx"),
+        pytest.param(ods(ROWS), id="ods"),
+        pytest.param((Path(__file__).parent / "data/pumps.xls").read_bytes(), id="xls"),
+    ],
+)
+def test_the_same_sheet_in_any_form(data):
+    read = pump(data)
+    assert (read.tag, read.duty_points[0].flow_m3h, read.duty_points[0].head_m) == (
+        "Kühler 1", 180, 30,
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("tag", "encoding"),
+    [("Насос сетевой", "cp1251"), ("冷却水泵一号", "gb18030"), ("冷却水ポンプ", "cp932")],
+)
+def test_a_code_page_is_detected_and_named(tag, encoding):
+    read = fleet(f"tag,hours\n{tag},100\n".encode(encoding))
+    assert read.pumps[0].tag == tag
+    assert "--encoding" in read.notices[0]
+
+
+def test_a_named_encoding_is_used():
+    assert pump("tag\nŁódź\n".encode("cp1250"), encoding="cp1250").tag == "Łódź"
+
+
+def test_semicolons_are_not_split_at_their_decimal_commas():
+    assert duty("Tag;Flow, m3/h;Head, m\nA;1,5;2,5\n").head_m == 2.5
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "empty"),
+        (b" \r\n", "empty"),
+        (b"tag,flow_gpm\n", "no rows below the header"),
+        (b"%PDF-1.7 ...", "a PDF"),
+        (b"\x89PNG\r\n", "a picture"),
+        (b"<html><table>", "web page"),
+        (bytes(range(256)) * 4, "not a spreadsheet"),
+        (b'{"pumps": []}', "not a MEASUR export"),
+        (gzip.compress(SHEET.encode(), mtime=0)[:-6], "cut off"),
+        (SHEET.encode("utf-16")[:-1], "cut off"),
+        (b"tag,flow_gpm,head_ft\nA,200,100\nB,20", "ends in the middle of row 3"),
+        (b'tag,name\nA,"6 pipe\nB,sump\n', "row 2: a quote mark"),
+        pytest.param(workbook({"Pumps": ROWS})[:2000], "cut off", id="xlsx"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
+    ],
+)
+def test_a_file_of_the_wrong_kind_is_refused_by_name(data, cause):
+    message = refusal(data)
+    assert message.startswith("works.csv: ")
+    assert cause in message
+
+
+def test_a_file_over_the_size_limit_is_refused():
+    assert "50 MB" in refusal(b"a" * (limits.MOST_FILE_BYTES + 1))
+
+
+def test_files_that_unpack_past_the_limit_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2 * limits.MB)
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("xl/workbook.xml", bytes(3 * limits.MB))
+    assert "unpacks to more than" in refusal(archive.getvalue())
+    assert "unpacks to more than" in refusal(gzip.compress(bytes(3 * limits.MB)))
+
+
+def test_more_rows_than_the_limit_are_refused(monkeypatch):
+    monkeypatch.setattr(rows, "MOST_FLEET_ROWS", 3)
+    assert len(fleet("tag\nA\n\nB\nC\n").pumps) == 3
+    assert "limit of 3 rows" in refusal("tag\nA\nB\nC\nD\n")
+
+
+def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output) as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "tag")
+        sheet.write("XFD1048576", 1)
+    assert "too many cells" in refusal(output.getvalue())
