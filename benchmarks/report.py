@@ -29,7 +29,7 @@ def fictional_pump(number: int) -> PumpRecord:
         name="Transfer pump",
         drive=draw.choice(["direct", "v_belt"]),
         static_head_m=head * draw.uniform(0.1, 0.7),
-        motor=MotorRecord(rated_kw=size and size.kw, efficiency_pct=91, rpm=1770),
+        motor=MotorRecord(rated_kw=size.kw if size else None, efficiency_pct=91, rpm=1770),
         duty_points=(
             DutyRecord("Day", 3000, flow, head, measured_kw=brake_kw / 0.88),
             DutyRecord("Night", 2500, flow * 0.6, head * 1.19, None, efficiency * 0.84),

@@ -1,4 +1,5 @@
 from pumps.models.assessments import Assessment, Opportunity
+from pumps.models.audits import IssuedAudit, ReportDetails
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
@@ -7,11 +8,13 @@ __all__ = [
     "Assessment",
     "CostBookEntry",
     "DutyPoint",
+    "IssuedAudit",
     "Membership",
     "Motor",
     "Opportunity",
     "Project",
     "Pump",
+    "ReportDetails",
     "Role",
     "Site",
     "Survey",

@@ -79,7 +79,9 @@ def render_audit(
         paper=audit.paper,
         title=audit.title,
         author=", ".join(filter(None, [options.auditor, options.firm])),
-        footer=" · ".join(filter(None, [issue and f"Audit {issue.number}", day(audit.dated)])),
+        footer=" · ".join(
+            filter(None, [f"Audit {issue.number}" if issue else "", day(audit.dated)])
+        ),
         draft=issue is None,
         cover=options.content != "sheets" or not audit.with_sheets,
     )

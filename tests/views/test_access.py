@@ -10,6 +10,7 @@ from pumps.services import projects
 from pumps.services.editing import add_pump, add_site
 from pumps.services.first_admin import setup_token
 from tests.examples import WASTEFUL, member
+from tests.reports.stored import report_records
 from tests.views.routes import AUDITOR, MANAGER, PUBLIC, ROUTES, SIGNED_IN, VIEWER
 
 SECRET = "Zq7secret"
@@ -36,6 +37,7 @@ def world(db):
         "duty": pump.duty_points.get(),
         "motor": pump.motors.get(),
         "project": projects.propose(pump, ["pump"]),
+        **report_records(site),
         "setup_token": setup_token(),
     }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reportlab.graphics.shapes import Drawing, Shape
 
-from pumps.engine.plots import CurvePlot
+from pumps.engine.plots import CurvePlot, Line, Mark
 from pumps.engine.units import Display
 from pumps.reports.charts.axes import TICK_GAP, Panel, Scale, number_scale
 from pumps.reports.charts.shapes import (
@@ -41,7 +41,8 @@ def _symbol(role: str, x: float, y: float) -> Shape:
 
 
 def _names(plot: CurvePlot, role: str) -> list[str]:
-    return [each.label for each in (*plot.lines, *plot.marks) if each.role == role]
+    drawn: list[Line | Mark] = [*plot.lines, *plot.marks]
+    return [each.label for each in drawn if each.role == role]
 
 
 def _legend(plot: CurvePlot, width: float) -> list[tuple[str, str, float, int]]:
@@ -91,7 +92,7 @@ def curve_chart(plot: CurvePlot, display: Display, *, width: float = WIDTH) -> D
     legend = _legend(plot, width)
     legend_height = LINE_HEIGHT * (1 + max((row for *_, row in legend), default=0))
     left = max(heads.label_room, _PERCENT.label_room) + TICK_GAP
-    right, bottom = width - flows.label_room / 2 - 2, legend_height + 52
+    right, bottom = width - flows.label_room / 2 - 2, legend_height + 52.0
     lower = Panel(left, bottom, right, bottom + EFFICIENCY_HEIGHT, flows, _PERCENT)
     if plot.efficiency:
         bottom = lower.top + 40

@@ -62,8 +62,8 @@ def _cells(row: Sequence[str | Cell]) -> list[Cell]:
     return [cell if isinstance(cell, Cell) else Cell(cell) for cell in row]
 
 
-def _longest(column: Column, cells: Sequence[Cell]) -> float:
-    widths = [fonts.ems(line, fonts.BOLD) for line in column.header]
+def _longest(cells: Sequence[Cell]) -> float:
+    widths = []
     for cell in cells:
         font = fonts.REGULAR if cell.look in ("plain", "muted") else fonts.BOLD
         widths.append(fonts.ems("0000" if cell.page_of else cell.text, font))
@@ -139,14 +139,23 @@ def _shared(wanted: dict[int, float], shares: dict[int, float], room: float) -> 
 
 
 def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size: float) -> _Grid:
-    ems = {}
+    needs = {}
     for index, column in enumerate(columns):
         cells = [row[index] for row in body]
         filled = any(cell.page_of or cell.text not in ("", UNKNOWN) for cell in cells)
         if filled or not column.optional:
-            ems[index] = _longest(column, cells)
+            needs[index] = _longest(cells)
+    free = width - 2 * EDGE - GAP * (len(needs) - 1)
+    # Headers take one line where there is room for that.
+    for tried in ([Column(" ".join(each.header), "", *each[2:]) for each in columns], columns):
+        ems = {
+            index: max(need, _longest(list(map(strong, tried[index].header))))
+            for index, need in needs.items()
+        }
+        if size * sum(ems.values()) <= free:
+            break
+    columns = tried
     shares = {index: columns[index].share for index in ems if columns[index].share}
-    free = width - 2 * EDGE - GAP * (len(ems) - 1)
     if fixed := sum(ems[index] for index in ems if index not in shares):
         least = sum(min(ems[index] * size, share * LEAST_ROOM) for index, share in shares.items())
         size = min(size, (free - least) / fixed)
@@ -155,11 +164,11 @@ def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size:
     # Without titles it is a list of terms, whose columns should line up with other such lists.
     wanted = rooms if titled else dict.fromkeys(shares, free)
     rooms |= _shared(wanted, shares, free - size * fixed)
-    spare = (free - sum(rooms.values())) / len(rooms)
+    gap = GAP + (free - sum(rooms.values())) / max(len(rooms) - 1, 1)
     places, left = [], float(EDGE)
     for index, room in rooms.items():
-        places.append((index, left, room + spare))
-        left += room + spare + GAP
+        places.append((index, left, room))
+        left += room + gap
     looks = {
         "plain": Style(size, spacing=1.3),
         "muted": Style(size, color=MUTED),

@@ -65,7 +65,9 @@ class Audit:
         if self.options.subject:
             return self.options.subject
         names = [site.name for site in self.sites if site.name]
-        return counted(len(names), "site") if len(names) > 2 else " and ".join(names)
+        if len(names) > 2:
+            return f"{len(self.pumps):,} pumps at {len(names):,} sites"
+        return " and ".join(names)
 
     @property
     def title(self) -> str:

@@ -4,7 +4,7 @@ from pumps.engine.notes import FINDINGS
 from pumps.engine.results import Finding, PumpAssessment
 from pumps.reports.layout import blocks
 from pumps.reports.layout.strips import Strip
-from pumps.reports.layout.tables import Column
+from pumps.reports.layout.tables import Column, Row
 from pumps.reports.sections.context import SHEET_COLUMN, Audit, counted
 
 _COLUMNS = [Column("Pump", share=1), Column("What was found", share=3.4), SHEET_COLUMN]
@@ -18,7 +18,7 @@ def findings(audit: Audit) -> list[Strip]:
     strips = []
     for found in filter(None, by_code.values()):
         kind = found[0][1]
-        rows = [
+        rows: list[Row] = [
             [audit.pump_cell(pump), each.message, audit.sheet_cell(pump)] for pump, each in found
         ]
         strips += audit.heading(

@@ -81,7 +81,7 @@ _SOURCES = {
 
 
 def _terms(audit: Audit, entries: dict[str, str]) -> list[Strip]:
-    rows = [[strong(term), text] for term, text in entries.items()]
+    rows: list[Row] = [[strong(term), text] for term, text in entries.items()]
     return audit.table([Column(words=True), Column(share=1)], rows)
 
 

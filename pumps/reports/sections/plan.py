@@ -9,6 +9,7 @@ from pumps.reports.sections import wording
 from pumps.reports.sections.context import SHEET_COLUMN, Audit, spread
 
 MOST_REASONS = 10
+MOST_LEFT_OUT = 20
 
 
 def _columns(audit: Audit, title: str) -> list[Column]:
@@ -65,41 +66,40 @@ def _recommended(audit: Audit) -> list[Strip]:
         actions = (action for action in plan.actions if action.currency == currency)
         rows += [_row(audit, action, wording.work_cell(action)) for action in actions]
         rows.append(_total(audit, currency, total))
+    return audit.text(rule) + audit.table(_columns(audit, "Work"), rows)
+
+
+def _left_out(audit: Audit, title: str, said: str, actions: list[Action]) -> list[Strip]:
+    if not actions:
+        return []
+    if len(actions) > MOST_LEFT_OUT:
+        said += (
+            f" These {MOST_LEFT_OUT} save most energy, of {len(actions):,}; each pump’s sheet "
+            "has its own."
+        )
+    rows = []
+    for action in actions[:MOST_LEFT_OUT]:
+        lacking = wording.lacking(action)
+        work = Cell(wording.work(action.measure), lacking and f"Needs {lacking}.")
+        rows.append(_row(audit, action, work))
     table = audit.table(_columns(audit, "Work"), rows)
-    return audit.text(rule) + table + audit.caption(wording.COST_KEY)
+    return audit.heading(title) + audit.text(said, keep=True) + table
 
 
 def _unpriced(audit: Audit) -> list[Strip]:
-    rows = [
-        _row(audit, each, Cell(each.measure.title, f"Needs {wording.lacking(each)}."))
-        for each in audit.plan.unpriced
-    ]
-    if not rows:
-        return []
-    return [
-        *audit.heading("Saves energy, but cannot be priced"),
-        *audit.text(
-            "Each is shown alone. Savings on one pump overlap, with each other and with the plan, "
-            "so they must not be added. Once priced, any of them may earn a place in the plan.",
-            keep=True,
-        ),
-        *audit.table(_columns(audit, "Measure"), rows),
-    ]
+    said = (
+        "Each is shown alone. Savings on one pump overlap, with each other and with the plan, so "
+        "they must not be added. Once priced, any of them may earn a place in the plan."
+    )
+    return _left_out(audit, "Saves energy, but cannot be priced", said, audit.plan.unpriced)
 
 
 def _unprofitable(audit: Audit) -> list[Strip]:
-    rows = [_row(audit, each, Cell(wording.work(each.measure))) for each in audit.plan.unprofitable]
-    if not rows:
-        return []
-    return [
-        *audit.heading("Saves energy, but does not pay"),
-        *audit.text(
-            "For each of these pumps, the priced option that loses least. Look at it again when "
-            "the equipment is due for replacement anyway.",
-            keep=True,
-        ),
-        *audit.table(_columns(audit, "Work"), rows),
-    ]
+    said = (
+        "For each of these pumps, the priced option that loses least. Look at it again when the "
+        "equipment is due for replacement anyway."
+    )
+    return _left_out(audit, "Saves energy, but does not pay", said, audit.plan.unprofitable)
 
 
 def _unjudged(audit: Audit) -> list[Strip]:
@@ -120,5 +120,7 @@ def _unjudged(audit: Audit) -> list[Strip]:
 
 
 def recommended_plan(audit: Audit) -> list[Strip]:
-    parts = _recommended(audit) + _unpriced(audit) + _unprofitable(audit) + _unjudged(audit)
-    return audit.section("Recommended plan") + parts
+    strips = audit.section("Recommended plan") + _recommended(audit)
+    if audit.plan.actions or audit.plan.unpriced or audit.plan.unprofitable:
+        strips += audit.caption(wording.COST_KEY)
+    return strips + _unpriced(audit) + _unprofitable(audit) + _unjudged(audit)

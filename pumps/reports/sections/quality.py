@@ -3,7 +3,7 @@
 from pumps.engine.fleet import measure_next
 from pumps.engine.results import BASES
 from pumps.reports.layout.strips import Strip
-from pumps.reports.layout.tables import Column, strong
+from pumps.reports.layout.tables import Column, Row, strong
 from pumps.reports.sections.context import SHEET_COLUMN, Audit
 
 MOST_TO_MEASURE = 15
@@ -22,7 +22,7 @@ def _bases(audit: Audit) -> list[Strip]:
         Column("Energy a year", "kWh"),
         Column("Share", "%"),
     ]
-    rows = [
+    rows: list[Row] = [
         [
             strong(name),
             _MEANINGS[basis],
@@ -53,7 +53,7 @@ def _next(audit: Audit) -> list[Strip]:
         Column("Of which\nestimated", "kWh"),
         SHEET_COLUMN,
     ]
-    rows = [
+    rows: list[Row] = [
         [
             audit.pump_cell(pump),
             pump.next_reading,

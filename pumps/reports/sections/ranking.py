@@ -112,7 +112,7 @@ def _ranked(audit: Audit) -> list[Strip]:
 
 
 def _unranked(audit: Audit) -> list[Strip]:
-    rows = [
+    rows: list[Row] = [
         [audit.pump_cell(pump, named=True), pump.lacks, audit.sheet_cell(pump)]
         for pump in audit.pumps
         if pump.annual_kwh is None

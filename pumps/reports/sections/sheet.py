@@ -45,6 +45,8 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     intensity = show(pump.kwh_per_m3, "specific_energy")
     carbon = show(pump.annual_co2e_kg, "carbon")
     saved = [spread(pump.savings_range_kwh), money(pump.savings_cost or None, currency)]
+    if pump.best is None and pump.annual_kwh and any(each.needs_input for each in pump.skipped):
+        saved = ["On what is known"]
 
     def note(*parts: str) -> str:
         return " · ".join(part for part in parts if part not in ("", UNKNOWN))
@@ -90,21 +92,27 @@ def _findings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 
 def _assumptions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    said = blocks.paragraph(" ".join(pump.assumptions), audit.width, SMALL, space=2)
-    reading = f"Next reading to take: {pump.next_reading[:1].lower()}{pump.next_reading[1:]}."
-    if pump.next_reading and pump.record.status != "retired":
-        said += blocks.paragraph(reading, audit.width, SMALL, space=2)
+    room = blocks.half(audit.width)
+    said = blocks.paragraph(" ".join(pump.assumptions), room, SMALL, space=2)
     return audit.part("Assumptions", said)
+
+
+def _next_reading(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    reading = pump.next_reading if pump.record.status != "retired" else ""
+    said = reading and f"Next reading to take: {reading[0].lower()}{reading[1:]}."
+    return blocks.paragraph(said, audit.width, SMALL, space=4)
 
 
 def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
     pump = ranked.pump
     given = sheet_inputs.nameplate(audit, pump) + sheet_inputs.curve_points(audit, pump)
+    given += _assumptions(audit, pump)
     pictures = sheet_chain.picture(audit, pump) + sheet_inputs.curves(audit, pump)
     return [
         *_title(audit, ranked),
         *_key_figures(audit, pump),
         *_recommendation(audit, pump),
+        *_next_reading(audit, pump),
         *_findings(audit, pump),
         *blocks.beside(given, pictures, audit.width),
         *sheet_inputs.readings(audit, pump),
@@ -112,6 +120,5 @@ def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
         *sheet_chain.motor_check(audit, pump),
         *sheet_measures.measures(audit, pump),
         *sheet_chain.shown_working(audit, pump),
-        *_assumptions(audit, pump),
         *audit.part("Notes", blocks.paragraph(pump.record.notes, audit.width, SMALL, space=2)),
     ]

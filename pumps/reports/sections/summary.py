@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pumps.engine.fleet import measure_next
 from pumps.engine.money import ESTIMATE_LABEL
 from pumps.engine.recommendation import Action
 from pumps.engine.results import PumpAssessment
@@ -32,6 +33,8 @@ def _lead(audit: Audit) -> str:
             f"{said}We recommend work on {counted(len(plan.actions), 'pump')}: investing {invest} "
             f"saves {save} a year."
         )
+    if plan.unpriced and not total.annual_cost:
+        return f"{said}No tariff is given, so neither its cost nor a plan that pays can be shown."
     if plan.unpriced:
         return f"{said}There is energy to save, but the prices given show nothing that pays."
     if plan.unprofitable:
@@ -53,9 +56,7 @@ def _today(audit: Audit) -> list[Tile]:
         whole = all(site.co2e_kg_per_kwh is not None for site in audit.sites)
         note = "" if whole else "Of the sites with an emission factor"
         row.append(Tile("Emissions a year", [show(total.annual_co2e_kg, "carbon")], note))
-    note = (
-        f"{spread(total.savings_range_kwh)} a year, whatever the cost" if total.savings_kwh else ""
-    )
+    note = f"{spread(total.savings_range_kwh)} a year, at any cost" if total.savings_kwh else ""
     return [*row, Tile("Possible savings", [show(total.savings_kwh, "energy")], note)]
 
 
@@ -160,7 +161,13 @@ def _caveats(audit: Audit) -> Iterator[str]:
             for basis, share in total.pct_by_basis.items()
             if share
         ]
-        yield f"Of today’s energy, {listed(shares)}."
+        said = f"Of today’s energy, {listed(shares)}."
+        if first := [brief(pump.record.tag, 24) for pump in measure_next(audit.pumps)[:3]]:
+            said += (
+                " An estimate cannot reveal a worn or ill-matched pump, so there may be more to "
+                f"save. Measure {listed(first)} first."
+            )
+        yield said
     estimated = {
         name: each.estimated_cost for name, each in plan.money.items() if each.estimated_cost
     }

@@ -1,0 +1,93 @@
+"""A site's issued audits: the list, issuing, downloads and comparisons."""
+
+from django.contrib import messages
+from django.db.models import F
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+
+from pumps.forms.reports import OPTIONS, CompareForm, IssueForm, OptionsForm
+from pumps.models import IssuedAudit, Role, Site
+from pumps.services import audits, reporting
+from pumps.views.access import find, has_role, posted
+from pumps.views.display import display_for
+from pumps.views.listing import page_of
+from pumps.views.reports import attachment
+
+
+def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk)
+    issued = IssuedAudit.objects.light().filter(site=site)
+    # The form comes back here, filled in, when a draft's options are refused.
+    chosen = request.GET if request.GET.keys() & OPTIONS else None
+    context = {
+        "site": site,
+        "page": page_of(request, issued.annotate(superseded_by=F("successor__number"))),
+        "details": reporting.details_of(site),
+        "form": OptionsForm(chosen, initial={"units": display_for(request).system}),
+        "can_issue": has_role(request.user, site, Role.AUDITOR),
+    }
+    return render(request, "pumps/audits/list.html", context)
+
+
+def issue(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk, Role.AUDITOR)
+    initial = {"units": site.convention, **request.GET.dict(), "after": audits.latest_id(site)}
+    form = IssueForm(posted(request), site=site, initial=initial)
+    if form.is_valid():
+        try:
+            audit = audits.issue_audit(
+                site,
+                user=request.user,
+                options=form.options(),
+                supersedes=form.cleaned_data.get("supersedes"),
+                reason=form.cleaned_data.get("reason", ""),
+                after=form.cleaned_data["after"],
+            )
+        except audits.AuditRefused as refusal:
+            form.add_error(None, str(refusal))
+            form.data = {**request.POST.dict(), "after": initial["after"]}
+        else:
+            messages.success(request, f"Audit {audit} is issued.")
+            return redirect("site_audits", pk)
+    context = {
+        "form": form,
+        "parent": site,
+        "title": "Issue an audit",
+        "lead": "This freezes today’s inputs, results and PDF under a number. An issued audit can "
+        "be superseded, but never changed or deleted, so read the draft first.",
+        "submit": "Issue the audit",
+    }
+    return render(request, "pumps/form.html", context)
+
+
+def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    audit = find(request, IssuedAudit, pk)
+    try:
+        pdf = audits.issued_pdf(audit)
+    except audits.AuditRefused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("site_audits", audit.site_id) if audit.site_id else redirect("fleet")
+    return HttpResponse(
+        pdf, "application/pdf", headers=attachment(f"{audit} {audit.site_name}", "pdf")
+    )
+
+
+def audit_data(request: HttpRequest, pk: int) -> HttpResponse:
+    audit = find(request, IssuedAudit, pk)
+    document = {"number": audit.number, "issued_at": audit.issued_at, "sha256": audit.sha256}
+    headers = attachment(f"{audit} {audit.site_name}", "json")
+    return JsonResponse({**document, **audit.snapshot}, headers=headers)
+
+
+def changes(request: HttpRequest, pk: int) -> HttpResponse:
+    """Since the last audit, unless the query names others."""
+    site = find(request, Site, pk)
+    if not (latest := audits.latest_id(site)):
+        return redirect("site_audits", pk)
+    form = CompareForm({"since": latest, **request.GET.dict()}, site=site)
+    if not form.is_valid():
+        raise Http404("The site has no such audit.")
+    comparison = audits.changes(site, **form.cleaned_data, display=display_for(request))
+    context = {"site": site, "form": form, "comparison": comparison, **form.cleaned_data}
+    context["page"] = page_of(request, comparison.pumps)
+    return render(request, "pumps/audits/changes.html", context)
