@@ -15,7 +15,8 @@ class QuantityField(forms.FloatField):
     stored: float | None = None
 
     def __init__(self, spec: Number, unit: Unit, **options: Any) -> None:
-        options.setdefault("label", f"{spec.label} ({unit.label})" if unit.label else spec.label)
+        says_unit = not unit.label or spec.quantity == "hours"
+        options.setdefault("label", spec.label if says_unit else f"{spec.label} ({unit.label})")
         options.setdefault("help_text", spec.help)
         super().__init__(**options)
         self.spec, self.unit = spec, unit

@@ -32,4 +32,4 @@ class Sectioned(forms.BaseForm):
     def _is_set(self, field: forms.BoundField) -> bool:
         value = field.value()
         default = field.field.prepare_value(field.field.initial)
-        return value not in (None, "", False) and str(value) != str(default)
+        return value not in (None, "", []) and str(value) != str(default)

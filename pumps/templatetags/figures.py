@@ -39,7 +39,10 @@ def change_row(
     """One figure of each duty point, before and after a measure."""
     display = context["display"]
     cells = [[display.number(getattr(duty, name), quantity) for duty in pair] for pair in changes]
-    return {"label": f"{label} ({display.label(quantity)})", "cells": cells}
+    return {
+        "label": label if quantity == "hours" else f"{label} ({display.label(quantity)})",
+        "cells": cells,
+    }
 
 
 @register.simple_tag(takes_context=True)
@@ -60,6 +63,14 @@ def money(value: float | None, currency: str = "") -> str:
 @register.filter
 def plain(value: float | None) -> str:
     return units.UNKNOWN if value is None or _known(value) is None else units.plain(value)
+
+
+@register.filter
+def about(value: float | None, unit: str) -> str:
+    """A headline total or saving, to three digits. Tables keep whole units, so they add up."""
+    if value is None or _known(value) is None:
+        return units.UNKNOWN
+    return units.with_unit(units.rough(round(value), 3), unit)
 
 
 @register.filter

@@ -108,6 +108,12 @@ def _no_saving(key: str, measure: Measure, notes: Notes) -> str:
     return f"{cause} would use {notes.show(-measure.savings_kwh, 'energy')} a year more."
 
 
+def _joint_title(steps: _Steps) -> str:
+    """A new pump is named first, as the rest is then done to it."""
+    first, *rest = [change.title for key, change in sorted(steps, key=lambda s: s[0] != "pump")]
+    return "; ".join([first, *(title[0].lower() + title[1:] for title in rest)])
+
+
 def _appraise(chain: Chain, annual_kwh: float, peak_kw: float, steps: _Steps) -> Measure:
     site, case = chain.installation.pump.site, steps[-1][1].case
     keys = tuple([key for key, _ in steps])
@@ -125,7 +131,7 @@ def _appraise(chain: Chain, annual_kwh: float, peak_kw: float, steps: _Steps) ->
     if len(steps) == 1:
         title, price = steps[0][1].title, steps[0][1].price
     else:
-        title = "; ".join([change.title for _, change in steps])
+        title = _joint_title(steps)
         price = money.total_price([change.price for _, change in steps])
     return Measure(
         keys,
