@@ -5,15 +5,21 @@ import secrets
 import tempfile
 from pathlib import Path
 
+from django.core.files import locks
+
 
 def stored_secret_key(folder: Path) -> str:
     """Made on first use, and readable by its owner alone."""
     path = folder / "secret_key"
     if not path.exists():
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(dir=folder)
-        with os.fdopen(handle, "w") as file:
-            file.write(secrets.token_urlsafe(50))
-        # Renamed into place whole, so that a process starting alongside never reads half a key.
-        Path(draft).replace(path)
+        (folder / "locks").mkdir(exist_ok=True)
+        # Processes that start together must all end up with the same key.
+        with (folder / "locks" / "secret").open("ab") as turn:
+            locks.lock(turn, locks.LOCK_EX)
+            if not path.exists():
+                handle, draft = tempfile.mkstemp(dir=folder)
+                with os.fdopen(handle, "w") as file:
+                    file.write(secrets.token_urlsafe(50))
+                Path(draft).replace(path)
     return path.read_text().strip()

@@ -1,57 +1,68 @@
 """Settings. All that an installation changes comes from the environment."""
 
+from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 from platformdirs import user_data_path
 
+from auditsite.databases import POSTGRESQL, SIGN_INS, databases
 from auditsite.secret import stored_secret_key
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
-BASE_DIR = Path(__file__).resolve().parent.parent
+PACKAGE_DIR = Path(__file__).resolve().parent
+BASE_DIR = PACKAGE_DIR.parent
+# A wheel carries the templates inside this package.
+TEMPLATE_DIR = (PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else BASE_DIR) / "templates"
 DATA_DIR = Path(env.str("PUMPAUDIT_DATA", "") or user_data_path("pumpaudit", False)).resolve()
 
-DEBUG = env.bool("PUMPAUDIT_DEBUG", False)
-SECRET_KEY = env.str("PUMPAUDIT_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
-ALLOWED_HOSTS = env.list("PUMPAUDIT_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
-
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db()}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "pumpaudit.sqlite3",
-            "OPTIONS": {
-                # Writers queue for the lock from the start, instead of failing when they upgrade.
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 120,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-65536",
-            },
-        }
-    }
+DATABASES = databases(env.str("DATABASE_URL", ""), DATA_DIR)
+DATABASE_ROUTERS = ["auditsite.databases.SignInRouter"] if SIGN_INS in DATABASES else []
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+DEBUG = env.bool("PUMPAUDIT_DEBUG", False)
+ALLOWED_HOSTS = env.list("PUMPAUDIT_HOSTS", default=["127.0.0.1", "localhost", "[::1]"])
+SECRET_KEY = env.str("PUMPAUDIT_SECRET_KEY", "")
+if not SECRET_KEY and DATABASES["default"]["ENGINE"] == POSTGRESQL:
+    raise ImproperlyConfigured(
+        "With DATABASE_URL set, PUMPAUDIT_SECRET_KEY must be set too, the same on every server."
+    )
+SECRET_KEY = SECRET_KEY or stored_secret_key(DATA_DIR)
+
+# The address of the proxy that ends TLS. `serve` believes X-Forwarded-* from it alone.
+TRUSTED_PROXY = env.str("PUMPAUDIT_PROXY", "")
+if TRUSTED_PROXY:
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "pumps",
-    "django.contrib.admin",
+    # The admin classes load with the URLs, which spares the commands their import.
+    "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_filters",
     "django_htmx",
     "django_tables2",
+    "django_tasks_db",
     "simple_history",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "auditsite.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -61,6 +72,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "auditsite.middleware.BusyMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "auditsite.urls"
@@ -70,7 +83,7 @@ FORM_RENDERER = "pumps.forms.rendering.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [TEMPLATE_DIR],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -87,6 +100,9 @@ TEMPLATES = [
 # Served straight from the apps, so that there is no collectstatic step.
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
+# For the API's docs. As an installed app, ninja would have every command import pydantic.
+_ninja = find_spec("ninja")
+STATICFILES_DIRS = [Path(_ninja.origin).parent / "static"] if _ninja and _ninja.origin else []
 
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "fleet"
@@ -95,6 +111,23 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together, so that nobody can lock a colleague out from elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
+
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+# Work on at least this many pumps runs as a job.
+JOB_FROM_PUMPS = env.int("PUMPAUDIT_JOB_FROM_PUMPS", 1000)
 
 # A pump's admin page posts every field of up to 100 duty points.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000

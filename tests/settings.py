@@ -6,9 +6,14 @@ import shutil
 import tempfile
 
 os.environ["PUMPAUDIT_DATA"] = tempfile.mkdtemp(prefix="pumpaudit-tests-")
+os.environ["PUMPAUDIT_SECRET_KEY"] = "only-for-tests"
 atexit.register(shutil.rmtree, os.environ["PUMPAUDIT_DATA"], ignore_errors=True)
 
 from auditsite.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
+# One database, so that a test's queries are the same on SQLite and PostgreSQL. The file of
+# sign-ins is tested in tests/processes.
+DATABASES = {"default": DATABASES["default"]}  # noqa: F405
+DATABASE_ROUTERS = []

@@ -4,8 +4,8 @@ This module loads numpy, so import it only where a log is read.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from pumps.engine.units import HOURS_PER_YEAR, plain
 
 Array = NDArray[np.float64]
 Readings = Mapping[str, Array]
+Trace = tuple[tuple[datetime, float | None], ...]
 
 RUNNING = "running"
 MOST_DUTY_POINTS = 10
@@ -28,7 +29,7 @@ _ELECTRIC = ("measured_kw", "measured_amps")
 _NARROWEST_BIN = 0.05
 # A bin with less of the running time, such as starting surges, joins its neighbour.
 _SMALLEST_SHARE = 0.005
-_TRACE_POINTS = 400
+_TRACE_SLICES = 500
 _DURATION_POINTS = 100
 
 
@@ -36,25 +37,18 @@ class TooFewReadings(ValueError):
     pass
 
 
-class TracePoint(NamedTuple):
-    """A slice of the log, `day`s from its start."""
-
-    day: float
-    low: float
-    mean: float
-    high: float
-
-
 @dataclass(frozen=True, slots=True)
 class Profile:
     """`signal` is the reading that `trace` and `duration` show, in the engine's unit.
 
-    `trace` has None where the log has a gap. `duration` holds (% of logged time, the reading
-    that is reached or passed for that long). Duty points are running ones, in hours a year.
+    `trace` holds (time, reading), thinned without losing a peak, with None for a gap. `duration`
+    holds (% of logged time, the reading that is reached or passed for that long). Duty points are
+    running ones, in hours a year.
     """
 
     signal: str
-    first_second: float
+    start: datetime
+    end: datetime
     span_hours: float
     logged_hours: float
     running_hours: float
@@ -63,7 +57,7 @@ class Profile:
     gaps: int
     logged_kwh: float | None
     duty_points: tuple[DutyRecord, ...]
-    trace: tuple[TracePoint | None, ...]
+    trace: Trace
     duration: tuple[tuple[float, float], ...]
     remarks: tuple[str, ...]
 
@@ -131,7 +125,8 @@ def build_profile(
         )
     return Profile(
         signal=signal,
-        first_second=float(seconds[0]),
+        start=_moment(seconds[0]),
+        end=_moment(seconds[-1]),
         span_hours=float(seconds[-1] - seconds[0] + step) / 3600,
         logged_hours=float(hours.sum()),
         running_hours=float(hours[running].sum()),
@@ -269,16 +264,20 @@ def _power(
     return np.nan_to_num(product) * electric_kw(1, 1, 1, phases or 3)
 
 
-def _trace(seconds: Array, level: Array, longest: float) -> tuple[TracePoint | None, ...]:
-    elapsed = seconds - seconds[0]
-    slices = (elapsed / elapsed[-1] * (_TRACE_POINTS - 1)).astype(int)
+def _moment(second: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=float(second))
+
+
+def _trace(seconds: Array, level: Array, longest: float) -> Trace:
+    """The first, lowest, highest and last reading of each slice of the time."""
+    slices = ((seconds - seconds[0]) / (seconds[-1] - seconds[0]) * _TRACE_SLICES).astype(int)
     starts = np.flatnonzero(np.diff(slices, prepend=-1))
-    trace: list[TracePoint | None] = []
+    trace: list[tuple[datetime, float | None]] = []
     for start, values in zip(starts, np.split(level, starts[1:]), strict=True):
-        if start and elapsed[start] - elapsed[start - 1] > longest:
-            trace.append(None)
-        figures = elapsed[start] / 86400, values.min(), values.mean(), values.max()
-        trace.append(TracePoint(*map(float, figures)))
+        if start and seconds[start] - seconds[start - 1] > longest:
+            trace.append((_moment(seconds[start]), None))
+        kept = sorted({0, int(values.argmin()), int(values.argmax()), len(values) - 1})
+        trace += [(_moment(seconds[start + at]), float(values[at])) for at in kept]
     return tuple(trace)
 
 
@@ -290,14 +289,29 @@ def _duration(level: Array, hours: Array) -> tuple[tuple[float, float], ...]:
     return tuple(zip(shares.tolist(), level[rows].tolist(), strict=True))
 
 
-def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
-    """The pump with the log's duty points in place of its own.
+def profile_document(profile: Profile) -> dict[str, object]:
+    figures = ("logged_hours", "running_hours", "logged_kwh", "annual_kwh", "annual_hours")
+    coverage = ("span_hours", "coverage_pct", "season_hours", "step_minutes", "gaps")
+    return {
+        **{name: getattr(profile, name) for name in (*figures, *coverage)},
+        "start": profile.start.isoformat(),
+        "end": profile.end.isoformat(),
+        "duty_points": [
+            asdict(duty) | {"input_kw": duty.measured_kw} for duty in profile.duty_points
+        ],
+        "remarks": list(profile.remarks),
+    }
 
-    A log of on and off alone says only how long the pump runs, so its duty points stay and share
-    those hours as they shared the old ones.
-    """
+
+def keeps_duties(pump: PumpRecord, profile: Profile) -> bool:
+    """True where the log says only how long the pump runs, as one of on and off alone does."""
+    return bool(pump.duty_points) and (profile.signal == RUNNING or not profile.duty_points)
+
+
+def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
+    """The pump with the log's duty points; or with its own, sharing the log's hours as before."""
     old = pump.duty_points
-    if old and (profile.signal == RUNNING or not profile.duty_points):
+    if keeps_duties(pump, profile):
         shares = [duty.hours or 0 for duty in old]
         shares = shares if any(shares) else [1] * len(old)
         scale = profile.annual_hours / sum(shares)

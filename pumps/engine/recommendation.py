@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pumps.engine.money import appraise
 from pumps.engine.results import Measure, PumpAssessment
 
 
@@ -14,6 +15,14 @@ class Action(NamedTuple):
     @property
     def currency(self) -> str:
         return self.pump.record.site.currency
+
+    @property
+    def may_not_pay(self) -> bool:
+        """Whether it pays as forecast, but not at the low end of its saving's range."""
+        measure = self.measure
+        low = (measure.savings_cost or 0) - (measure.savings_range_cost or 0)
+        at_low = appraise(self.pump.record.site, measure.cost, low).npv
+        return (at_low or 0) <= 0 < (measure.npv or 0)
 
 
 class PlanMoney(NamedTuple):

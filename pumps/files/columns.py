@@ -122,9 +122,10 @@ LOG_FIELDS = {
 # What an export adds to the inputs. The reader passes over these without remark.
 RESULT_COLUMNS = (
     *("rank", "basis", "annual_kwh", "annual_range_kwh", "annual_cost", "savings_kwh"),
-    *("savings_cost", "best_measures", "payback_years", "npv", "annual_co2e_kg"),
-    *("recommended_motor", "verdict", "findings"),
+    *("savings_range_kwh", "savings_cost", "payback_years", "npv", "verdict", "findings"),
 )
+# What a download of skipped rows adds to them, and the reader passes over likewise.
+PROBLEM_COLUMN = "problem"
 
 
 def column_names(known: Mapping[str, Field]) -> dict[str, tuple[Field, str]]:

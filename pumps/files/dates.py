@@ -102,7 +102,7 @@ def read_dates(
             "choose (--date-order dmy or --date-order mdy)"
         )
     if whole.keys() >= {"dmy", "mdy"} or chosen == "ymd":
-        notices.add(f"Dates are read with the {ORDERS[chosen]}, as {why}; --date-order changes it")
+        notices.add(f"Dates are read with the {ORDERS[chosen]}, as {why} (--date-order)")
     return whole[chosen]
 
 

@@ -1,5 +1,6 @@
 """What a reader has to say: refusals stop it, row problems spoil a pump, notices only inform."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -57,6 +58,15 @@ class Notices:
             f"{message} ({rows_text(rows)})." if rows else f"{message}."
             for message, rows in self._rows.items()
         ]
+
+
+def without_options(message: str) -> str:
+    """For a page, which has fields where the command line has options.
+
+    >>> without_options("choose it (--map 'Q (x)=flow_gpm'), or not (row 2).")
+    'choose it, or not (row 2).'
+    """
+    return re.sub(r" \(--(?:[^()]|\([^()]*\))*\)", "", message)
 
 
 def shorten(text: str, longest: int = 60) -> str:

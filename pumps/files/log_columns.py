@@ -146,7 +146,7 @@ def _settle_pumps(readings: list[Column]) -> None:
     with_signal = {column.pump for column in readings if column.key in _SIGNALS}
     for column in readings:
         if column.field and with_signal and column.pump not in with_signal:
-            column.drop("is not read, as it is not known to be one pump's; choose it with --map")
+            column.drop("is not read, as it is not known to be one pump's; say whose (--map)")
 
 
 def pump_key(name: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.fields import Number
-from pumps.files.columns import RESULT_COLUMNS, Field
+from pumps.files.columns import PROBLEM_COLUMN, RESULT_COLUMNS, Field
 from pumps.files.errors import Notices, Refusal, listed, quoted
 from pumps.files.headers import CHOSEN, PLAIN, WEAK, Kind, Match
 from pumps.files.layout import Table, mapped_name
@@ -112,7 +112,7 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
 
 
 def _explain(column: Column) -> None:
-    column.passed_over = folded(column.label) in RESULT_COLUMNS or not (
+    column.passed_over = folded(column.label) in (*RESULT_COLUMNS, PROBLEM_COLUMN) or not (
         column.label or column.samples
     )
     said = wording(column.label)

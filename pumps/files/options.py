@@ -5,6 +5,19 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import NamedTuple
 
+from pumps.engine.fields import Number
+from pumps.engine.units import HOURS_PER_LEAP_YEAR
+
+LOG_SETTINGS = {
+    "max_gap_minutes": Number(
+        "Longest step (minutes)", "", 0.01, 1e6, "A longer one is a gap. Blank is five usual steps."
+    ),
+    "season_hours": Number(
+        "Season", "hours", 1, HOURS_PER_LEAP_YEAR, "What the log stands for. Blank is all year."
+    ),
+    "full_speed": Number("Full speed", "", 1, 30_000, "If speed is logged in rpm or Hz."),
+}
+
 
 class NamedFile(NamedTuple):
     data: bytes
@@ -53,3 +66,5 @@ class LogOptions(TableOptions):
     date_order: str | None = None
     time_zone: str | None = None
     full_speed: float | None = None
+    max_gap_minutes: float | None = None
+    season_hours: float | None = None

@@ -35,6 +35,10 @@ class Reading(NamedTuple):
     remark: str = ""
 
 
+def unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
+
+
 def decimal_mark(
     table: Table, columns: Sequence[Column], options: TableOptions, notices: Notices
 ) -> DecimalMark:
@@ -97,8 +101,8 @@ class CellReader:
             return self._choice(text, spec)
         if not self.verbatim and means_unknown(text) and not self._is_name_like(text):
             return self.unknown
-        if self.escaped and text.startswith("'") and FORMULA_START.match(text):
-            text = text[1:]
+        if self.escaped:
+            text = unescaped(text)
         if self.field.attribute == "currency":
             text = choices.currency_code(text)
         elif self.field.attribute != "notes" and not text.isprintable():
@@ -122,7 +126,7 @@ class CellReader:
             whole, _, decimals = cell.partition(self.mark.mark)
             if (whole + decimals).isdigit() and (self.mark.certain or len(decimals) != 3):
                 return float(f"{whole}.{decimals}"), ""
-        text = cell_text(cell)
+        text = cell_text(cell).removeprefix("'")
         if means_unknown(text):
             return None, ""
         if _SPREADSHEET_ERROR.fullmatch(text):
@@ -141,7 +145,7 @@ class CellReader:
             raise BadCell(f"holds money ({currency}), not the {field.spec.label.lower()}")
         if not suffix.strip():
             if not column.unit and (field.needs_unit or column.strange_unit):
-                raise BadCell("has no unit, in the cell or in the header (or give --units us|si)")
+                raise BadCell("has no unit, in the cell or in the header (--units us|si)")
             return field, column.unit, currency or column.currency
         key = unit_key(suffix) or ""
         field = self.kind.in_unit(field, key)

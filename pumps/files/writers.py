@@ -16,11 +16,11 @@ from pumps.files.values import FORMULA_START
 _CHUNK_CHARACTERS = 64 * 1024
 _SHEET_ROWS = 1_048_576
 _NUMBER_FORMATS = {
-    **dict.fromkeys(("annual_kwh", "annual_range_kwh", "annual_cost", "annual_co2e_kg"), "#,##0"),
-    **dict.fromkeys(("savings_kwh", "savings_cost", "npv"), "#,##0"),
+    **dict.fromkeys(("annual_kwh", "annual_range_kwh", "annual_cost"), "#,##0"),
+    **dict.fromkeys(("savings_kwh", "savings_range_kwh", "savings_cost", "npv"), "#,##0"),
     "payback_years": "0.0",
 }
-_WIDTHS = {"site": 24, "tag": 14, "name": 28, "notes": 40, "findings": 30, "best_measures": 18}
+_WIDTHS = {"site": 24, "tag": 14, "name": 28, "notes": 40, "findings": 30}
 _TEMPLATE_COLUMNS = (
     *("site", "tag", "name", "duty", "hours", "flow", "head", "pump_efficiency_pct", "motor"),
     *("motor_efficiency_pct", "motor_rpm", "vfd", "measured", "static_head", "pump_type", "status"),
@@ -29,7 +29,7 @@ _TEMPLATE_COLUMNS = (
 _OWNERS = {"duty": "duty point", "candidate": "candidate motor", "curve": "curve point"}
 
 
-def csv_chunks(rows: Iterable[Sequence[Value]]) -> Iterator[bytes]:
+def csv_chunks(rows: Iterable[Sequence[Value]], separator: str = ",") -> Iterator[bytes]:
     """UTF-8 with the mark that Excel needs. Formula-like text gets an apostrophe before it.
 
     >>> b"".join(csv_chunks([["=1+1", -2.0, None]])).decode("utf-8-sig")
@@ -37,7 +37,7 @@ def csv_chunks(rows: Iterable[Sequence[Value]]) -> Iterator[bytes]:
     """
     buffer = io.StringIO("\ufeff")
     buffer.seek(1)
-    writer = csv.writer(buffer)
+    writer = csv.writer(buffer, delimiter=separator)
     for row in rows:
         writer.writerow([value if value is None else _csv_cell(value) for value in row])
         if buffer.tell() > _CHUNK_CHARACTERS:

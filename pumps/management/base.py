@@ -1,12 +1,15 @@
 """The bases of the commands. A refusal is a CommandError: a message and no traceback."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
-from django.db import OperationalError
+from django.db import DatabaseError
 
+from auditsite.middleware import is_busy
 from pumps.models import Site
-from pumps.services.startup import prepare_database
+from pumps.services.assessments import Progress
 
 
 class Command(BaseCommand):
@@ -16,16 +19,46 @@ class Command(BaseCommand):
     def notice(self, text: str) -> None:
         self.stderr.write(text, style_func=str)
 
+    @contextmanager
+    def progress(self, title: str) -> Iterator[Progress]:
+        """A bar on standard error if that is a terminal, from the first step that is not the last."""
+        bars: list[Any] = []
+
+        def advance(done: int, total: int) -> None:
+            if not bars and done < total and self.stderr.isatty():
+                from rich import console, progress
+
+                terminal = console.Console(stderr=True)
+                bar = progress.Progress(console=terminal, transient=True, redirect_stdout=False)
+                bar.add_task(title)
+                bars.append(shown.enter_context(bar))
+            for bar in bars:
+                bar.update(bar.task_ids[0], completed=done, total=total)
+
+        with ExitStack() as shown:
+            yield advance
+
 
 class DatabaseCommand(Command):
     """Creates or migrates the database first."""
 
     def execute(self, *args: Any, **options: Any) -> Any:
+        from pumps.services.startup import UnusableDatabase, prepare_database
+
         try:
-            prepare_database()
-        except OperationalError as error:
+            with self.progress("Recomputing results") as progress:
+                prepare_database(progress)
+        except UnusableDatabase as error:
+            raise CommandError(error) from error
+        except (DatabaseError, OSError) as error:
             raise CommandError(f"The database cannot be opened: {error}") from error
-        return super().execute(*args, **options)
+        try:
+            return super().execute(*args, **options)
+        except DatabaseError as error:
+            if not is_busy(error):
+                raise
+            message = "Nothing is stored: another large change is under way. Try again after it."
+            raise CommandError(message) from error
 
 
 def site_named(name: str) -> Site:

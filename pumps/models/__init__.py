@@ -3,6 +3,7 @@ from pumps.models.audits import IssuedAudit, ReportDetails
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
+from pumps.models.uploads import RememberedMapping, Upload
 
 __all__ = [
     "Assessment",
@@ -14,8 +15,10 @@ __all__ = [
     "Opportunity",
     "Project",
     "Pump",
+    "RememberedMapping",
     "ReportDetails",
     "Role",
     "Site",
     "Survey",
+    "Upload",
 ]

@@ -1,6 +1,7 @@
 """Writes many rows in plain SQL. bulk_create spends longer on a row than the engine on a pump."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import Any
 
 from django.db import connection
@@ -16,14 +17,19 @@ def _columns(names: Sequence[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, names))
 
 
-def insert(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+def insert(
+    model: type[Model],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    database: Any = connection,
+) -> None:
     """Values go to the database as they are: JSON must already be text."""
     if not rows:
         return
     target = f"{_table(model)} ({_columns(columns)})"
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+    with database.cursor() as cursor:
+        if database.vendor == "postgresql":
+            with database.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
         else:
@@ -46,12 +52,22 @@ def delete(model: type[Model], ids: Sequence[int]) -> None:
             cursor.executemany(f"DELETE FROM {_table(model)} WHERE id = %s", [(i,) for i in ids])
 
 
-def record_history(rows: QuerySet[Any], change: str, user: Any, reason: str) -> None:
+def delete_rows(rows: QuerySet[Any]) -> None:
+    """With no cascade and no signals."""
+    select, parameters = rows.order_by().values("pk").query.sql_with_params()
+    key = _columns([rows.model._meta.pk.column])
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {_table(rows.model)} WHERE {key} IN ({select})", parameters)
+
+
+def record_history(
+    rows: QuerySet[Any], change: str, user: Any, reason: str, when: datetime | None = None
+) -> None:
     """Copies the rows into their history, as "+" (added), "~" (changed) or "-" (deleted)."""
     columns = [field.attname for field in rows.model._meta.concrete_fields]
     extra = ["history_date", "history_type", "history_user_id", "history_change_reason"]
     select, parameters = rows.order_by("pk").values_list(*columns).query.sql_with_params()
-    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    now = connection.ops.adapt_datetimefield_value(when or timezone.now())
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {_table(rows.model.history.model)} ({_columns([*columns, *extra])}) "

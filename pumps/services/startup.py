@@ -1,18 +1,77 @@
 """Makes the database ready for a command or a server."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, connections
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 
+from auditsite.databases import SIGN_IN_APPS, SIGN_INS
+from pumps.services import locks
 from pumps.services.assessments import Progress, reassess, stale_pumps
+from pumps.services.backups.tables import unknown_migrations
+from pumps.services.backups.writing import BackupRefused, keep_backup
+
+logger = logging.getLogger(__name__)
+
+
+class UnusableDatabase(Exception):
+    pass
+
+
+def _back_up(executor: MigrationExecutor) -> None:
+    if connection.vendor != "sqlite" or not executor.loader.applied_migrations:
+        return
+    try:
+        logger.warning(
+            "Migrating the database. It is backed up in %s", keep_backup("before-migration")
+        )
+    except BackupRefused as refusal:
+        raise UnusableDatabase(f"The database is not migrated. {refusal}") from refusal
+
+
+def _migrate_sign_ins(leaves: list[tuple[str, str]]) -> None:
+    if SIGN_INS in settings.DATABASES:
+        wanted = [leaf for leaf in leaves if leaf[0] in SIGN_IN_APPS]
+        if set(wanted) - MigrationRecorder(connections[SIGN_INS]).applied_migrations().keys():
+            MigrationExecutor(connections[SIGN_INS]).migrate(wanted)
+
+
+@contextmanager
+def migrating(*, by_hand: bool = False) -> Iterator[bool]:
+    """Wraps any migration: one process at a time, and SQLite is backed up first.
+
+    Yields whether any is due. Raises UnusableDatabase.
+    """
+    with locks.held("startup"):
+        executor = MigrationExecutor(connection)
+        if later := unknown_migrations(executor):
+            raise UnusableDatabase(
+                f"A later release of Pumpaudit has migrated this database ({later[0]}). Upgrade, "
+                "or restore a backup from before (on PostgreSQL, into an empty database)."
+            )
+        leaves = executor.loader.graph.leaf_nodes()
+        due = bool(executor.migration_plan(leaves))
+        if due or by_hand:
+            _back_up(executor)
+        yield due
+        _migrate_sign_ins(leaves)
+
+
+def migrate_database() -> None:
+    with migrating() as due:
+        if due:
+            from django.core.management.commands import migrate
+
+            call_command(migrate.Command(), interactive=False, verbosity=0, skip_checks=True)
 
 
 def prepare_database(progress: Progress | None = None) -> None:
     """Creates or migrates it, and recomputes what another version of the engine left."""
-    settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    migrate_database()
     if stale_pumps().exists():
         reassess(stale_pumps(), progress)

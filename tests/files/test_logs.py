@@ -42,7 +42,7 @@ def hours_apart(*stamps, **options):
 def test_times_as_loggers_write_them(stamp):
     found = profile(day_log(stamp=stamp, days=3))
     assert (found.logged_hours, found.logged_kwh, found.gaps) == (72, 540, 0)
-    assert found.first_second == dt.datetime(2026, 3, 14, tzinfo=dt.UTC).timestamp()
+    assert found.start == dt.datetime(2026, 3, 14)
 
 
 @pytest.mark.parametrize("header", ["Date,Time,kW", "Day,Clock,kW", ",,kW"])

@@ -50,12 +50,13 @@ def chain_chart(
     rows = [max(band * stage.share_pct / 100 + BEND, ROW) for stage in losses]
     height = 2 * ROW + sum(rows) + 6
     top = height - ROW / 2 + 4
-    amounts_end = width - room_for("100.0%") - 10
+    end = min(width, labels + 400)
+    amounts_end = end - room_for("100.0%") - 10
 
     def caption(y: float, name: str, amount: float, share: float, bold: bool) -> Iterator[Shape]:
         yield label(labels, y, name, bold=bold)
         yield label(amounts_end, y, display.text(amount, quantity), "end", bold=bold)
-        yield label(width, y, display.text(share, "percent"), "end", MUTED)
+        yield label(end, y, display.text(share, "percent"), "end", MUTED)
 
     whole = sum(stage.amount for stage in stages)
     shapes = [*caption(height - ROW / 2, "At the meter", whole, 100, True)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from pumps.engine.units import UNKNOWN
@@ -50,8 +51,8 @@ class Cell(NamedTuple):
     page_of: str = ""
 
 
-# A row of cells, or the title of the rows that follow.
-Row = Sequence[str | Cell] | str
+# A row of cells; or one cell, as the title of the rows that follow.
+Row = list[str | Cell] | Cell
 
 
 def strong(text: str, note: str = "") -> Cell:
@@ -122,10 +123,10 @@ class _Grid:
         last.marks.append(Fill(0, last.height - 0.4, self.width, 0.4, RULE))
         return strips
 
-    def subtitle(self, text: str) -> list[Strip]:
+    def subtitle(self, title: Cell) -> list[Strip]:
         whole = [(0, float(EDGE), self.width - 2 * EDGE)]
-        strips = _Grid([Column(share=1)], whole, self.looks, self.width).row([strong(text)])
-        strips[0].space, strips[-1].keep_with_next = 1, True
+        strips = _Grid([Column(share=1)], whole, self.looks, self.width).row([title])
+        strips[0].space, strips[-1].keep_with_next = 5 if title.note else 1, True
         return strips
 
 
@@ -179,6 +180,15 @@ def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size:
     return _Grid(columns, places, looks, width)
 
 
+def _keep_together(rows: list[list[Strip]], subtitles: list[int]) -> None:
+    """A short run of rows stays whole. Of a long one, neither end stands alone on a page."""
+    for start, end in pairwise(sorted({0, *subtitles, len(rows)})):
+        joins = [row[-1] for row in rows[start : end - 1]]
+        short = sum(map(len, rows[start:end])) <= MOST_LINES_KEPT
+        for strip in joins if short else joins[:1] + joins[-1:]:
+            strip.keep_with_next = True
+
+
 def table(
     columns: Sequence[Column],
     rows: Sequence[Row],
@@ -190,12 +200,10 @@ def table(
     """The header, if the columns have titles, is repeated on each page. No rows, no table."""
     if not rows:
         return []
-    content = [row if isinstance(row, str) else _cells(row) for row in rows]
-    grid = _grid(columns, [row for row in content if not isinstance(row, str)], width, size)
-    parts = [grid.subtitle(row) if isinstance(row, str) else grid.row(row) for row in content]
-    if len(parts) > 1:
-        # Neither the first row nor the last, which is often a total, stands alone.
-        parts[0][-1].keep_with_next = parts[-2][-1].keep_with_next = True
+    content = [row if isinstance(row, Cell) else _cells(row) for row in rows]
+    grid = _grid(columns, [row for row in content if not isinstance(row, Cell)], width, size)
+    parts = [grid.subtitle(row) if isinstance(row, Cell) else grid.row(row) for row in content]
+    _keep_together(parts, [index for index, row in enumerate(content) if isinstance(row, Cell)])
     strips = [strip for part in parts for strip in part]
     if any(column.title for column in columns):
         header = grid.header()

@@ -89,7 +89,8 @@ class Audit:
 
     def pump_cell(self, pump: PumpAssessment, *, named: bool = False) -> Cell:
         record = pump.record
-        about = [record.name if named else "", record.site.name if len(self.sites) > 1 else ""]
+        site = record.site.name if len(self.sites) > 1 else ""
+        about = [record.name, site] if named else [brief(site)]
         return tables.strong(record.tag, " · ".join(filter(None, about)))
 
     def amount(self, value: float | None, currency: str) -> str:
@@ -160,7 +161,7 @@ def listed(items: Sequence[str]) -> str:
 
 
 def brief(text: str, longest: int = 60) -> str:
-    """For a page that must stay one page. The name is given in full elsewhere."""
+    """For a name that is given in full elsewhere."""
     text = " ".join(text.split())
     return text if len(text) <= longest else f"{text[: longest - 13]}…{text[-12:]}"
 

@@ -122,7 +122,7 @@ def _site_settings(audit: Audit) -> list[Strip]:
     rows: list[Row] = []
     for settings, names in alike.items():
         if len(alike) > 1:
-            rows.append(", ".join(names))
+            rows.append(strong(", ".join(names)))
         rows += [[strong(term), Cell(text)] for term, text in settings]
     title = "Settings" + (" of every site" if len(alike) == 1 < len(audit.sites) else "")
     return audit.heading(title) + audit.table([Column(words=True), Column(share=1)], rows)
@@ -132,7 +132,7 @@ def _assumptions(audit: Audit) -> list[Strip]:
     made = Counter(text for pump in audit.active for text in pump.assumptions)
     # One pump's own are on its sheet.
     commonest = made.most_common(MOST_ASSUMPTIONS)
-    rows = [[text, f"{count:,}"] for text, count in commonest if count > 1]
+    rows: list[Row] = [[text, f"{count:,}"] for text, count in commonest if count > 1]
     if not rows:
         return []
     strips = audit.heading("Commonest assumptions, where data is missing")

@@ -84,7 +84,7 @@ def stages(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     if not any(duty.method or duty.hydraulic_kw for duty in pump.duty_points):
         return []
     names = telling_stages(pump.duty_points, without=("hours", "speed_pct"))
-    rows, methods = [], dict[str, list[str]]()
+    rows, methods = list[Row](), dict[str, list[str]]()
     for index, duty in enumerate(pump.duty_points):
         cells = stage_cells(duty, names, audit.display)
         if doubt := efficiency_range_pct(pump.record.site, duty):
@@ -152,7 +152,7 @@ def shown_working(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         sections.append(Section(f"Recommended: {option.title}", list(measure_steps(pump, option))))
     rows: list[Row] = []
     for section in sections:
-        rows.append(section.title)
+        rows.append(tables.strong(section.title))
         rows += [
             [step.label, Cell(step.formula, look="muted"), step.numbers, step.result]
             for step in section.steps

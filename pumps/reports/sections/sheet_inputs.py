@@ -7,7 +7,7 @@ from pumps.engine.fields import Choice, Number, Spec
 from pumps.engine.notes import duty_name
 from pumps.engine.plots import pump_plot
 from pumps.engine.recommendation import recommended_option
-from pumps.engine.records import MotorRecord
+from pumps.engine.records import FLUIDS, MotorRecord
 from pumps.engine.results import PumpAssessment
 from pumps.engine.units import UNKNOWN, Display, plain, with_unit
 from pumps.reports.charts import curve_chart
@@ -37,8 +37,11 @@ def _facts(
         if isinstance(spec, Number):
             unit = currency if spec.quantity == "money" else display.label(spec.quantity)
             yield spec.label, with_unit(_entered(value, spec, display), unit)
+        elif isinstance(spec, Choice):
+            yield spec.label, spec.options[value]
         else:
-            yield spec.label, spec.options[value] if isinstance(spec, Choice) else value
+            is_preset = name == "fluid" and value in FLUIDS
+            yield spec.label, value.replace("_", " ").capitalize() if is_preset else value
 
 
 def nameplate(audit: Audit, pump: PumpAssessment) -> list[Strip]:

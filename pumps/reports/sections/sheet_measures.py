@@ -51,7 +51,7 @@ def _worth_columns(currency: str) -> list[Column]:
         Column(words=True),
         Column("Measure", share=2.5),
         Column("Saves", "kWh"),
-        Column("Peak", "kW"),
+        Column("Saves\nat peak", "kW"),
         Column("CO₂e", "kg", optional=True),
         Column("Saves", currency, optional=True),
         Column("Cost", currency),
@@ -68,7 +68,7 @@ def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measu
     rows: list[Row] = []
     for index, today in enumerate(pump.duty_points):
         if len(pump.duty_points) > 1:
-            rows.append(duty_name(today.label, index))
+            rows.append(strong(duty_name(today.label, index)))
         rows += [
             [name, *stage_cells(case[index], names, audit.display)] for name, case in cases.items()
         ]

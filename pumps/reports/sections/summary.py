@@ -1,6 +1,6 @@
 """One page for the person who holds the budget."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pumps.engine.fleet import measure_next
 from pumps.engine.money import ESTIMATE_LABEL
@@ -139,17 +139,20 @@ def _actions(audit: Audit) -> list[Strip]:
     return strips
 
 
+def _tags(pumps: Sequence[PumpAssessment]) -> str:
+    tags = [brief(pump.record.tag, 24) for pump in pumps[:MOST_TAGS]]
+    return listed(tags + ([f"{len(pumps) - MOST_TAGS:,} more"] if pumps[MOST_TAGS:] else []))
+
+
 def _urgent(audit: Audit) -> str:
-    found = [
-        (pump, [each.title for each in pump.findings if each.severity == "critical"])
-        for pump in audit.active
-    ]
-    tags = [brief(pump.record.tag, 24) for pump, titles in found if titles]
-    if not tags:
-        return ""
-    kinds = dict.fromkeys(title[0].lower() + title[1:] for _, titles in found for title in titles)
-    named = tags[:MOST_TAGS] + ([f"{len(tags) - MOST_TAGS:,} more"] if tags[MOST_TAGS:] else [])
-    return f"Whatever the savings, look at {listed(named)} now ({'; '.join(kinds)})."
+    pumps, kinds = [], dict[str, None]()
+    for pump in audit.active:
+        if titles := [each.title for each in pump.findings if each.severity == "critical"]:
+            pumps.append(pump)
+            kinds |= dict.fromkeys(title[0].lower() + title[1:] for title in titles)
+    return (
+        f"Whatever the savings, look at {_tags(pumps)} now ({'; '.join(kinds)})." if pumps else ""
+    )
 
 
 def _caveats(audit: Audit) -> Iterator[str]:
@@ -162,10 +165,10 @@ def _caveats(audit: Audit) -> Iterator[str]:
             if share
         ]
         said = f"Of today’s energy, {listed(shares)}."
-        if first := [brief(pump.record.tag, 24) for pump in measure_next(audit.pumps)[:3]]:
+        if first := measure_next(audit.pumps)[:3]:
             said += (
                 " An estimate cannot reveal a worn or ill-matched pump, so there may be more to "
-                f"save. Measure {listed(first)} first."
+                f"save. Measure {_tags(first)} first."
             )
         yield said
     estimated = {
@@ -175,6 +178,11 @@ def _caveats(audit: Audit) -> Iterator[str]:
         yield (
             f"{listed(_amounts(estimated))} of the investment is for work that holds a "
             f"{ESTIMATE_LABEL}. Get quotes before you commit."
+        )
+    if doubtful := [action.pump for action in plan.actions if action.may_not_pay]:
+        yield (
+            f"The work on {_tags(doubtful)} would not pay at the low end of its range. Confirm "
+            "the saving with better readings first."
         )
     if plan.unpriced:
         yield (

@@ -25,6 +25,8 @@ def cautions(action: Action) -> str:
     said = []
     if action.pump.basis == "estimated":
         said.append("The pump’s energy is estimated: measure it first.")
+    if action.may_not_pay:
+        said.append("At the low end of its range it would not pay.")
     if (check := action.measure.motor_check) and check.verdict == "undersized":
         said.append("The motor would be undersized afterwards.")
     return " ".join(said)

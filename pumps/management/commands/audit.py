@@ -1,0 +1,61 @@
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from pumps.engine.assess import assess
+from pumps.engine.fields import SITE
+from pumps.engine.fleet import Ranked
+from pumps.engine.records import PumpRecord, SiteRecord
+from pumps.files.fleet import read_fleet
+from pumps.management import files
+from pumps.management.base import Command as BaseCommand
+from pumps.management.output import add_ranking_options, print_ranking, ranking_of
+
+
+def _on_terms(pumps: Sequence[PumpRecord], options: dict[str, Any]) -> Iterator[PumpRecord]:
+    years = options["years"]
+    terms = {"discount_rate_pct": options["discount_rate"], "study_years": years and int(years)}
+    terms = {name: value for name, value in terms.items() if value is not None}
+    sites: dict[str, SiteRecord] = {}
+    for pump in pumps:
+        if terms and pump.site.name not in sites:
+            sites[pump.site.name] = replace(pump.site, **terms)
+        yield replace(pump, site=sites[pump.site.name]) if terms else pump
+
+
+class Command(BaseCommand):
+    help = "Ranks the pumps of a file, and writes its PDF audit. Touches no database."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        files.add_read_options(parser)
+        add_ranking_options(parser)
+        parser.add_argument("--pdf", metavar="OUT", type=Path, help="write the audit here")
+        parser.add_argument(
+            "--discount-rate", metavar="PCT", type=files.number_within(SITE["discount_rate_pct"])
+        )
+        parser.add_argument("--years", metavar="N", type=files.number_within(SITE["study_years"]))
+
+    def handle(self, **options: Any) -> None:
+        if options["pdf"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
+            raise CommandError("The PDF would overwrite the file that is read: name another.")
+        with files.refusals():
+            fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
+        for notice in fleet.notices:
+            self.notice(notice)
+        ranking = ranking_of(map(assess, _on_terms(fleet.pumps, options)), options["by"])
+        if options["pdf"]:
+            self._write_pdf(ranking, Path(options["pdf"]), options["by"])
+        print_ranking(ranking, options["format"], self.stdout)
+
+    def _write_pdf(self, ranking: Sequence[Ranked], path: Path, by: str) -> None:
+        from pumps.reports.audit import ReportOptions, render_audit
+
+        with files.replacing(path) as output:
+            report = render_audit(ranking, ReportOptions(ranked_by=by))
+            output.write(report.pdf)
+        for notice in report.notices:
+            self.notice(notice)

@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from pumps.engine.fields import CONVENTIONS
+from pumps.files.errors import counted
+from pumps.management import files
+from pumps.management.base import DatabaseCommand, site_named
+from pumps.models import Assessment, Site
+from pumps.services.exporting import FORMATS, write_export
+from pumps.services.ranking import ranked
+
+
+class Command(DatabaseCommand):
+    help = "Writes the stored fleet's inputs and results, in a form that imports again."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--output", metavar="OUT.csv|OUT.xlsx", type=Path, required=True)
+        parser.add_argument("--site", metavar="NAME", help="only this site")
+        parser.add_argument("--units", choices=CONVENTIONS, help="default: the first site's")
+
+    def handle(self, **options: Any) -> None:
+        path = Path(options["output"])
+        file_format = path.suffix.lower().lstrip(".")
+        if file_format not in FORMATS:
+            raise CommandError(f"{path} must end in .csv or .xlsx.")
+        rows, site = Assessment.objects.all(), Site.objects.order_by("pk").first()
+        if options["site"] is not None:
+            site = site_named(options["site"])
+            rows = rows.filter(site=site)
+        units = options["units"] or (site.convention if site else "us")
+        with files.refusals(), files.replacing(path) as output:
+            ranking = ranked(rows, "kwh")
+            write_export(ranking, output, file_format=file_format, units=units, ranked_by="kwh")
+        self.notice(f"Wrote {counted(rows.count(), 'pump')} to {path}.")

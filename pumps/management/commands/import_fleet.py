@@ -1,0 +1,22 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from pumps.management import files
+from pumps.management.base import DatabaseCommand
+from pumps.services.importing import import_fleet
+
+
+class Command(DatabaseCommand):
+    help = "Stores the pumps of a file, all or nothing. The same site and tag again is an update."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        files.add_read_options(parser)
+        parser.add_argument("--dry-run", action="store_true", help="only say what would change")
+
+    def handle(self, **options: Any) -> None:
+        file, dry_run = files.read_file(options["file"]), options["dry_run"]
+        with files.refusals():
+            imported = import_fleet(*file, files.read_options(options), user=None, dry_run=dry_run)
+        for notice in imported.notices:
+            self.notice(notice)
+        self.stdout.write("Dry run, nothing is stored: " * dry_run + imported.summary)

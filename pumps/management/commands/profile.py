@@ -1,0 +1,93 @@
+import json
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from pumps.engine.fields import DUTY, SI, Number
+from pumps.engine.profile import Profile, profile_document
+from pumps.engine.units import Display, plain
+from pumps.files.dates import ORDERS
+from pumps.files.errors import counted, listed, quoted
+from pumps.files.options import LOG_SETTINGS, LogOptions
+from pumps.management import files
+from pumps.management.base import Command as BaseCommand
+from pumps.services.logs import Logs, likely_tag, read_logs
+
+_FLAGS = {
+    "max_gap_minutes": ("--max-gap", "MINUTES"),
+    "season_hours": ("--season", "HOURS"),
+    "full_speed": ("--full-speed", "N"),
+}
+
+
+def _profiles(logs: Logs, wanted: str | None, phases: int | None) -> dict[str, Profile]:
+    chosen = [log for log in logs.pumps if wanted is None or likely_tag(log.pump, [wanted])]
+    if not chosen:
+        names = listed([quoted(log.pump) for log in logs.pumps], 40)
+        raise CommandError(f"{logs.name} has no pump {quoted(wanted)}; it has {names}.")
+    found = {log.pump: profile for log in chosen if (profile := logs.profile(log, phases))}
+    if not found:
+        raise CommandError("\n".join(logs.notices))
+    return found
+
+
+def _text(name: str, profile: Profile, display: Display) -> str:
+    lines = [
+        f"{name or 'Log'}: {profile.start:%Y-%m-%d %H:%M} to {profile.end:%Y-%m-%d %H:%M}, "
+        f"every {plain(profile.step_minutes, 3)} min",
+        f"Coverage: {plain(profile.logged_hours, 4)} h, which is {profile.coverage_pct:.1f}% of that "
+        f"time ({counted(profile.gaps, 'gap')}) and {profile.season_pct:.1f}% of "
+        f"{SI.text(profile.season_hours, 'hours')}",
+        f"Running: {plain(profile.running_hours, 4)} h logged, "
+        f"{SI.text(profile.annual_hours, 'hours')} a year",
+    ]
+    if profile.logged_kwh is not None:
+        energy = [SI.text(kwh, "energy") for kwh in (profile.logged_kwh, profile.annual_kwh)]
+        lines.append(f"Energy: {energy[0]} logged, {energy[1]} a year")
+    for duty in profile.duty_points:
+        figures = [
+            f"{spec.label.lower()} {display.text(value, spec.quantity)}"
+            for field, spec in DUTY.items()
+            if isinstance(spec, Number) and (value := getattr(duty, field)) is not None
+        ]
+        lines.append(f"  {duty.label}: {', '.join(figures)}")
+    return "\n".join(lines)
+
+
+class Command(BaseCommand):
+    help = "Turns a logger, building-trend or SCADA file into a duty profile. Touches no database."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="LOG")
+        files.add_table_options(parser)
+        for name, (flag, metavar) in _FLAGS.items():
+            spec = LOG_SETTINGS[name]
+            number = files.number_within(spec)
+            parser.add_argument(flag, dest=name, metavar=metavar, type=number, help=spec.help)
+        parser.add_argument("--pump", metavar="NAME", help="only this one, of several in the file")
+        parser.add_argument("--phases", type=int, choices=(1, 3), help="for kW from amps")
+        parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
+        parser.add_argument("--time-zone", metavar="NAME", help="such as Europe/Berlin")
+        parser.add_argument("--json", action="store_true")
+
+    def handle(self, **options: Any) -> None:
+        settings = {name: options[name] for name in (*_FLAGS, "date_order", "time_zone")}
+        with files.refusals():
+            chosen = LogOptions(**files.table_options(options), **settings)
+            logs = read_logs(files.read_file(options["file"]), chosen)
+            profiles = _profiles(logs, options["pump"], options["phases"])
+        for notice in logs.notices:
+            self.notice(notice)
+        for name, profile in profiles.items():
+            for remark in profile.remarks:
+                self.notice(f"{name}: {remark}" if len(profiles) > 1 else remark)
+        if options["json"]:
+            documents = [
+                {"pump": name, **profile_document(each)} for name, each in profiles.items()
+            ]
+            document = documents[0] if len(documents) == 1 else {"pumps": documents}
+            self.stdout.write(json.dumps(document, allow_nan=False))
+        else:
+            display = Display(options["units"] or "si")
+            self.stdout.write("\n\n".join(_text(*pair, display) for pair in profiles.items()))

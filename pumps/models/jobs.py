@@ -1,0 +1,49 @@
+"""Long work that a worker does for a user."""
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+
+class Job(models.Model):
+    class Status(models.TextChoices):
+        QUEUED = "queued", "Waiting"
+        RUNNING = "running", "Running"
+        DONE = "done", "Done"
+        FAILED = "failed", "Failed"
+
+    UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="jobs")
+    title = models.TextField()
+    # The dotted name of a function in services/jobs/work.py, and what it is called with.
+    work = models.CharField(max_length=200)
+    arguments = models.JSONField()
+    # Whose data it holds. Its owner sees it only while they have a role at each.
+    site_ids = models.JSONField(default=list)
+    task_id = models.UUIDField(null=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
+    attempts = models.IntegerField(default=0)
+    # On PostgreSQL. See services/jobs/progress.py.
+    percent = models.IntegerField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+    message = models.TextField(blank=True)
+    next_url = models.CharField(max_length=200, blank=True)
+    result = models.JSONField(default=dict)
+    file_name = models.CharField(max_length=250, blank=True)
+    file = models.BinaryField(default=b"")
+
+    class Meta:
+        ordering = ["-pk"]
+        default_permissions = []
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in self.UNFINISHED

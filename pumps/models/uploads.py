@@ -1,0 +1,45 @@
+"""Files on their way through the import pages, and the choices that users made for their columns."""
+
+from django.conf import settings
+from django.db import models
+
+
+class UploadKind(models.TextChoices):
+    FLEET = "fleet", "Fleet"
+    LOG = "log", "Log"
+    SKIPPED = "skipped", "Skipped rows"
+
+
+class Upload(models.Model):
+    """Only its user sees it. `choices` holds the reader's options, as the pages collect them."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
+    kind = models.CharField(max_length=10, choices=UploadKind)
+    name = models.CharField(max_length=255)
+    data = models.BinaryField()
+    curves_name = models.CharField(max_length=255, blank=True)
+    curves_data = models.BinaryField(default=bytes)
+    choices = models.JSONField(default=dict)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RememberedMapping(models.Model):
+    """`headers` is a digest of a table's headers, in their order."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="mappings")
+    kind = models.CharField(max_length=10, choices=UploadKind)
+    headers = models.CharField(max_length=64)
+    mapping = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["user", "kind", "headers"], name="one_mapping_per_table"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.kind} {self.headers[:8]}"

@@ -1,0 +1,57 @@
+"""Stored pumps, with their results, as files that import again."""
+
+from collections.abc import Iterator
+from typing import IO
+
+from django.db.models import QuerySet
+
+from pumps.files.columns import RESULT_COLUMNS
+from pumps.files.export import ExportedPump
+from pumps.files.writers import fleet_csv, write_fleet_xlsx
+from pumps.models import Assessment
+from pumps.services.assessments import Progress
+from pumps.services.ranking import RANKING_FIELDS
+from pumps.services.records import BATCH, batches, pump_records
+
+FORMATS = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_STORED = [name for name in RESULT_COLUMNS if name != "rank"]
+
+
+def exported_pumps(
+    rows: QuerySet[Assessment], ranked_by: str | None, progress: Progress | None = None
+) -> Iterator[ExportedPump]:
+    """In the queryset's order, which gives their ranks if it is that of `ranked_by`."""
+    stored = list(rows.values_list("pk", *_STORED))
+    records = pump_records(pk for pk, *_ in stored)
+    figures = {pk: (place, values) for place, (pk, *values) in enumerate(stored, 1)}
+    for count, batch in enumerate(batches(records), 1):
+        for pk, record in batch:
+            place, values = figures[pk]
+            results = {
+                name: None if v == "" else v for name, v in zip(_STORED, values, strict=True)
+            }
+            is_ranked = ranked_by and results[RANKING_FIELDS[ranked_by]] is not None
+            results["rank"] = place if is_ranked else None
+            results["findings"] = (results["findings"] or "").strip(",").replace(",", " ") or None
+            yield ExportedPump(record, results)
+        if progress:
+            progress(min(count * BATCH, len(stored)), len(stored))
+
+
+def write_export(
+    rows: QuerySet[Assessment],
+    output: IO[bytes],
+    *,
+    file_format: str,
+    units: str,
+    ranked_by: str | None,
+    progress: Progress | None = None,
+) -> None:
+    pumps = exported_pumps(rows, ranked_by, progress)
+    if file_format == "xlsx":
+        write_fleet_xlsx(pumps, units, output)
+    else:
+        output.writelines(fleet_csv(pumps, units))

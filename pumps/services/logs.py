@@ -1,0 +1,135 @@
+"""Logs to duty profiles, and profiles to stored pumps' duty points. Loads numpy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db import transaction
+
+from pumps.engine.assess import assess
+from pumps.engine.profile import Profile, TooFewReadings, build_profile, keeps_duties, with_profile
+from pumps.engine.records import PumpRecord
+from pumps.engine.results import PumpAssessment
+from pumps.engine.validation import pump_problems
+from pumps.files.errors import Refusal, quoted
+from pumps.files.log_columns import open_log, pump_key
+from pumps.files.logs import PumpLog, read_log
+from pumps.files.options import LogOptions, NamedFile
+from pumps.models import Pump, Site
+from pumps.services.assessments import lock_sites
+from pumps.services.importing import import_reason
+from pumps.services.records import pump_record
+from pumps.services.storing import store_pumps
+from pumps.services.surveys import record_survey
+
+
+@dataclass(frozen=True, slots=True)
+class Logs:
+    name: str
+    pumps: list[PumpLog]
+    options: LogOptions
+    notices: list[str]
+
+    def profile(self, log: PumpLog, phases: int | None = None) -> Profile | None:
+        """None, with a notice, for one pump of several that has too few readings."""
+        try:
+            return build_profile(
+                log.seconds,
+                log.readings,
+                max_gap_minutes=self.options.max_gap_minutes,
+                season_hours=self.options.season_hours,
+                phases=phases,
+            )
+        except TooFewReadings as error:
+            if len(self.pumps) == 1:
+                raise Refusal(f"{self.name}: {error}") from None
+            self.notices.append(f"{quoted(log.pump)} is left out: {error}.")
+            return None
+
+
+class LoggedPump(NamedTuple):
+    pump: Pump
+    profile: Profile
+    before: PumpAssessment
+    after: PumpAssessment
+
+
+def read_logs(file: NamedFile, options: LogOptions) -> Logs:
+    source = open_log(file, options)
+    pumps = read_log(source, options)
+    return Logs(file.name, pumps, options, source.notices.messages())
+
+
+def likely_tag(name: str, tags: Sequence[str]) -> str:
+    """The one tag that a log's name for a pump is, or ends in.
+
+    >>> likely_tag("Boiler P1A", ["P-1", "P-1A"]), likely_tag("CHWP1", ["P-1"])
+    ('P-1A', '')
+    """
+    if name in tags:
+        return name
+    words = name.split()
+    for start in range(len(words)):
+        key = pump_key("".join(words[start:]))
+        if len(same := [tag for tag in tags if pump_key(tag) == key]) == 1:
+            return same[0]
+    return ""
+
+
+def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
+    """What the log makes of each pump of the site that it names."""
+    ids: Mapping[str, int] = dict(site.pumps.values_list("tag", "pk"))
+    found: dict[str, LoggedPump] = {}
+    for log in logs.pumps:
+        tag = likely_tag(log.pump, list(ids))
+        if not tag:
+            logs.notices.append(f"{quoted(log.pump)} is left out: {site} has no such pump.")
+            continue
+        if tag in found:
+            raise Refusal(f"{logs.name}: two of its pumps would both be {quoted(tag)}")
+        pump = Pump.objects.get(pk=ids[tag])
+        record = pump_record(pump)
+        if profile := logs.profile(log, record.motor and record.motor.phases):
+            after = _valid(with_profile(record, profile))
+            found[tag] = LoggedPump(pump, profile, assess(record), assess(after))
+    if not found:
+        raise Refusal(*logs.notices, f"{logs.name}: it has readings for no pump of {site}")
+    return list(found.values())
+
+
+def _valid(record: PumpRecord) -> PumpRecord:
+    if problems := list(pump_problems(record)):
+        raise Refusal(*(f"{record.tag}, {problem}" for problem in problems))
+    return record
+
+
+def save_logs(logs: Logs, site: Site, *, present_on: date | None, user: Any) -> list[Pump]:
+    """Stores the log's duty points. The caller has checked the user's rights.
+
+    The duty points that they replace are filed as a past survey, under the pump's own survey
+    date or else `present_on`, if that is before the log and after any survey already filed.
+    """
+    with transaction.atomic():
+        lock_sites([site.pk])
+        logged = logged_pumps(logs, site)
+        for pump, profile, before, _ in logged:
+            if keeps_duties(before.record, profile):
+                continue
+            day, then, last = (
+                profile.start.date(),
+                pump.surveyed_on or present_on,
+                pump.surveys.last(),
+            )
+            if (
+                before.record.duty_points
+                and then
+                and (last.surveyed_on if last else then) <= then < day
+            ):
+                record_survey(pump, present_on=then, new_on=day)
+            elif pump.surveyed_on != day:
+                pump.surveyed_on = day
+                pump.save(update_fields=["surveyed_on"])
+        records = [(site, each.after.record) for each in logged]
+        store_pumps(pumps=records, user=user, reason=import_reason(logs.name))
+    return [each.pump for each in logged]

@@ -1,0 +1,101 @@
+"""Holds a file between the steps of an import, and remembers how its columns were read."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from django.db import transaction
+from django.utils import timezone
+
+from pumps.files.errors import Refusal
+from pumps.files.options import NamedFile, ReadOptions, TableOptions
+from pumps.files.sheet import folded
+from pumps.models import RememberedMapping, Upload
+from pumps.models.uploads import UploadKind
+from pumps.services.assessments import Progress
+from pumps.services.importing import Imported, import_fleet
+
+Options = TypeVar("Options", bound=TableOptions)
+
+KEPT_FOR = timedelta(days=1)
+MOST_PER_USER = 10
+
+
+def hold(
+    file: NamedFile, kind: str, choices: Mapping[str, Any], *, user: Any, curves: NamedFile | None
+) -> Upload:
+    """Also clears away the uploads that were never finished."""
+    Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).only("pk").delete()
+    own = Upload.objects.filter(user=user).order_by("-pk").values_list("pk", flat=True)
+    Upload.objects.filter(pk__in=list(own[MOST_PER_USER - 1 :])).only("pk").delete()
+    curves = curves or NamedFile(b"", "")
+    return Upload.objects.create(
+        user=user,
+        kind=kind,
+        name=file.name,
+        data=file.data,
+        curves_name=curves.name,
+        curves_data=curves.data,
+        choices=choices,
+    )
+
+
+def file_of(upload: Upload) -> NamedFile:
+    return NamedFile(bytes(upload.data), upload.name)
+
+
+def options_of(choices: Mapping[str, Any], kind: type[Options]) -> Options:
+    """The choices that this kind of options has. A blank is no choice."""
+    known = {each.name for each in fields(kind)} & choices.keys()
+    return kind(**{name: choices[name] for name in known if choices[name] not in ("", None)})
+
+
+def read_options(upload: Upload) -> ReadOptions:
+    curves = NamedFile(bytes(upload.curves_data), upload.curves_name)
+    return replace(options_of(upload.choices, ReadOptions), curves=curves if curves.name else None)
+
+
+def choose(upload: Upload, choices: Mapping[str, Any]) -> None:
+    upload.choices = {**upload.choices, **choices}
+    Upload.objects.filter(pk=upload.pk).update(choices=upload.choices)
+
+
+def _digest(labels: Sequence[str]) -> str:
+    return hashlib.sha256("\n".join(map(folded, labels)).encode()).hexdigest()
+
+
+def remembered(user: Any, kind: str, labels: Sequence[str]) -> dict[str, str]:
+    """The mapping that the user last chose for a table with just these headers."""
+    found = RememberedMapping.objects.filter(user=user, kind=kind, headers=_digest(labels)).first()
+    return found.mapping if found else {}
+
+
+def remember(upload: Upload, labels: Sequence[str]) -> None:
+    RememberedMapping.objects.update_or_create(
+        {"mapping": upload.choices.get("mapping", {})},
+        user_id=upload.user_id,
+        kind=upload.kind,
+        headers=_digest(labels),
+    )
+
+
+def claim(upload: Upload) -> None:
+    """Takes the upload away, inside the transaction that stores it, so that happens only once."""
+    if not Upload.objects.filter(pk=upload.pk, kind=upload.kind).only("pk").delete()[0]:
+        raise Refusal(f"{upload.name} has been imported already.")
+
+
+def confirm(
+    upload: Upload, *, skip_invalid: bool, progress: Progress | None = None
+) -> tuple[Imported, Upload | None]:
+    """Imports a held fleet as its user. With the outcome come the skipped rows, to download."""
+    file, options = file_of(upload), replace(read_options(upload), skip_invalid=skip_invalid)
+    with transaction.atomic():
+        claim(upload)
+        imported = import_fleet(*file, options, user=upload.user, progress=progress)
+        if not imported.skipped_csv:
+            return imported, None
+        skipped = NamedFile(imported.skipped_csv, upload.name)
+        return imported, hold(skipped, UploadKind.SKIPPED, {}, user=upload.user, curves=None)
