@@ -13,6 +13,10 @@ from pumps.forms.fields import QuantityField, quantity, sentence, typed_in, unit
 from pumps.forms.rendering import Sectioned
 
 
+def _lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
 class RecordForm(Sectioned, forms.ModelForm[Any]):
     specs: Mapping[str, Spec] = {}
     display = Display("us")
@@ -48,7 +52,11 @@ class RecordForm(Sectioned, forms.ModelForm[Any]):
 
     @property
     def edited(self) -> list[str]:
-        return [name for name in self.changed_data if name not in ("units", "seen")]
+        return [
+            name
+            for name in self.changed_data
+            if name not in ("units", "seen") and not self._is_stored_text(name)
+        ]
 
     def has_changed(self) -> bool:
         return bool(self.edited)
@@ -60,14 +68,19 @@ class RecordForm(Sectioned, forms.ModelForm[Any]):
             self._report_conflict()
         return self.cleaned_data
 
-    def _keep_unchanged_text(self) -> None:
+    def _is_stored_text(self, name: str) -> bool:
         """Browsers rewrite line ends, and drop them from one-line fields. That is no edit."""
+        if not isinstance(self.specs.get(name), Text):
+            return False
+        stored = _lines(self.initial.get(name) or "")
+        return _lines(self[name].data or "") in (stored, stored.replace("\n", ""))
+
+    def _keep_unchanged_text(self) -> None:
         for name, typed in self.cleaned_data.items():
-            if isinstance(typed, str) and isinstance(self.specs.get(name), Text):
-                stored, text = self.initial.get(name) or "", typed.replace("\r\n", "\n")
-                lines = stored.replace("\r\n", "\n").replace("\r", "\n").strip()
-                same = text in (lines, lines.replace("\n", ""))
-                self.cleaned_data[name] = stored if same else text
+            if self._is_stored_text(name):
+                self.cleaned_data[name] = self.initial.get(name) or ""
+            elif isinstance(typed, str):
+                self.cleaned_data[name] = _lines(typed)
 
     def _report_conflict(self) -> None:
         stored = "; ".join(f"{self[name].label}: {self._stored_text(name)}" for name in self.edited)

@@ -19,7 +19,7 @@ USUAL = {
 
 
 def allowed(spec):
-    """Its extremes, anything between, and often a usual figure, so that the branches are reached."""
+    """Its extremes, anything between, and often a usual figure, to reach the branches."""
     if isinstance(spec, fields.Choice):
         return st.sampled_from(list(spec.options))
     if spec.whole:
