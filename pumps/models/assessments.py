@@ -2,6 +2,7 @@
 
 from django.db import models
 
+from pumps.models.columns import CoveringIndex
 from pumps.models.pumps import Pump
 from pumps.models.sites import AtSiteQuerySet, Site
 
@@ -12,7 +13,7 @@ class Assessment(models.Model):
     site_path = "site"
 
     pump = models.OneToOneField(Pump, models.CASCADE, primary_key=True, related_name="assessment")
-    site = models.ForeignKey(Site, models.CASCADE, related_name="assessments")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="assessments", db_index=False)
     currency = models.CharField(max_length=3)
     retired = models.BooleanField()
     annual_kwh = models.FloatField(null=True)
@@ -39,6 +40,19 @@ class Assessment(models.Model):
 
     objects = AtSiteQuerySet.as_manager()
 
+    class Meta:
+        indexes = [
+            CoveringIndex(
+                name="fleet_list",
+                fields=[
+                    *("site", "annual_kwh", "savings_kwh", "retired", "annual_range_kwh"),
+                    *("annual_cost", "savings_range_kwh", "savings_cost", "estimated_kwh"),
+                    *("currency", "payback_years", "npv", "basis", "verdict", "pump"),
+                    *("site_name", "tag", "findings", "search_text"),
+                ],
+            )
+        ]
+
     def __str__(self) -> str:
         return self.tag
 
@@ -53,7 +67,7 @@ class Opportunity(models.Model):
     site_path = "site"
 
     pump = models.ForeignKey(Pump, models.CASCADE, related_name="opportunities")
-    site = models.ForeignKey(Site, models.CASCADE, related_name="opportunities")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="opportunities", db_index=False)
     kind = models.CharField(max_length=10, blank=True)
     currency = models.CharField(max_length=3)
     savings_kwh = models.FloatField()
@@ -72,6 +86,15 @@ class Opportunity(models.Model):
 
     class Meta:
         verbose_name_plural = "opportunities"
+        indexes = [
+            CoveringIndex(
+                name="opportunity_list",
+                fields=[
+                    *("site", "savings_kwh", "kind", "currency", "payback_years"),
+                    *("cost", "npv", "savings_cost", "co2e_kg", "pump"),
+                ],
+            )
+        ]
 
     def __str__(self) -> str:
         return self.title

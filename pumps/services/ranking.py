@@ -1,6 +1,10 @@
 """The fleet as the database ranks and adds it. It agrees with pumps.engine.fleet."""
 
-from django.db.models import Count, F, OrderBy, Q, QuerySet, Sum
+from collections.abc import Iterable
+from operator import itemgetter
+from typing import Any
+
+from django.db.models import Count, F, Min, OrderBy, Q, QuerySet, Sum
 
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment
@@ -31,12 +35,13 @@ def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
     return assessments.order_by(*ordering(by))
 
 
-def totals_by(assessments: QuerySet[Assessment], group: str | None = None) -> dict[object, Totals]:
-    """Totals for each value of a field, or under the one key None. Of the bases, only estimated."""
-    rows = (
+def _sums_by_site(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
+    """By site and not by currency, since the index is in that order."""
+    return (
         assessments.order_by()
-        .values("currency", *filter(None, [group]))
+        .values("site")
         .annotate(
+            site_currency=Min("currency"),
             listed=Count("*"),
             retirees=Count("retired", filter=Q(retired=True)),
             ranked=Count("annual_kwh"),
@@ -50,9 +55,12 @@ def totals_by(assessments: QuerySet[Assessment], group: str | None = None) -> di
             saved_cost=Sum("savings_cost"),
         )
     )
-    found: dict[object, Totals] = {}
+
+
+def _added(rows: Iterable[dict[str, Any]]) -> Totals:
+    """Of the bases, only the estimated energy is filled in."""
+    total = Totals()
     for row in rows:
-        total = found.setdefault(row.get(group), Totals())
         total.pumps += row["listed"] - row["retirees"]
         total.retired += row["retirees"]
         total.ranked += row["ranked"]
@@ -63,12 +71,16 @@ def totals_by(assessments: QuerySet[Assessment], group: str | None = None) -> di
         total.savings_range_kwh += row["saved_range"] or 0
         total.kwh_by_basis["estimated"] += row["estimated"]
         if row["priced"]:
-            total.add_money(row["currency"], row["cost"], row["saved_cost"])
-    return found
+            total.add_money(row["site_currency"], row["cost"], row["saved_cost"])
+    return total
 
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:
-    return totals_by(assessments).get(None, Totals())
+    return _added(sorted(_sums_by_site(assessments), key=itemgetter("site")))
+
+
+def totals_by_site(assessments: QuerySet[Assessment]) -> dict[int, Totals]:
+    return {row["site"]: _added([row]) for row in _sums_by_site(assessments)}
 
 
 def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[ParetoBar]:

@@ -19,7 +19,7 @@ from pumps.tables import FleetTable, sorted_by
 from pumps.views.access import posted
 from pumps.views.charts import inline
 from pumps.views.display import back
-from pumps.views.listing import page_of
+from pumps.views.listing import page_of_results
 
 
 @dataclass
@@ -48,7 +48,7 @@ def fleet_view(request: HttpRequest, query: QueryDict | None = None) -> FleetVie
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
     total = ranking.totals(view.filters.rows)
-    page = page_of(request, view.rows, 0 if view.mixed else total.pumps + total.retired)
+    page = page_of_results(request, view.rows, 0 if view.mixed else total.pumps + total.retired)
     hidden = ["site_name"] if one_site else []
     hidden += ["rank"] if view.sort else []
     hidden += [] if view.by in ("payback", "npv") else ["payback_years", "npv"]

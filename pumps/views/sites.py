@@ -19,7 +19,7 @@ from pumps.views.pump_edits import confirm_delete, saved
 
 def sites(request: HttpRequest) -> HttpResponse:
     page = page_of(request, Site.objects.visible_to(request.user))
-    totals = ranking.totals_by(Assessment.objects.filter(site__in=list(page)), "site")
+    totals = ranking.totals_by_site(Assessment.objects.filter(site__in=list(page)))
     rows = [(site, totals.get(site.pk)) for site in page]
     return render(request, "pumps/sites.html", {"page": page, "rows": rows})
 
