@@ -29,6 +29,7 @@ class PlanMoney(NamedTuple):
     """The actions in one currency. `estimated_cost` is of those that hold a budget estimate."""
 
     savings_kwh: float
+    savings_range_kwh: float
     savings_cost: float
     savings_range_cost: float
     cost: float
@@ -93,6 +94,7 @@ def _by_energy(actions: Iterable[Action]) -> list[Action]:
 def _money(measures: Sequence[Measure]) -> PlanMoney:
     return PlanMoney(
         sum(each.savings_kwh for each in measures),
+        sum(each.savings_range_kwh for each in measures),
         sum(each.savings_cost or 0 for each in measures),
         sum(each.savings_range_cost or 0 for each in measures),
         sum(each.cost or 0 for each in measures),

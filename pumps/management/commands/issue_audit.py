@@ -20,12 +20,14 @@ class Command(DatabaseCommand):
     def handle(self, **options: Any) -> None:
         corrected = options["supersedes"]
         try:
-            audit = issue_audit(
-                site_named(options["site"]),
-                options=report_options(options),
-                supersedes=None if corrected is None else audit_named(corrected),
-                reason=options["reason"],
-            )
+            with self.progress("Issuing the audit") as progress:
+                audit = issue_audit(
+                    site_named(options["site"]),
+                    options=report_options(options),
+                    supersedes=None if corrected is None else audit_named(corrected),
+                    reason=options["reason"],
+                    progress=progress,
+                )
         except AuditRefused as refusal:
             raise CommandError(str(refusal)) from refusal
         for notice in audit.notices.splitlines():

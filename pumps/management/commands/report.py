@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError
 
 from pumps.management.base import DatabaseCommand, site_named
+from pumps.management.files import replacing
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
@@ -24,18 +24,6 @@ def _issued(name: str) -> Report:
         raise CommandError(str(refusal)) from refusal
 
 
-def _write(path: Path, data: bytes) -> None:
-    """A full disk leaves an earlier file of that name as it was."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise CommandError(f"{path} cannot be written: {error.strerror}.") from error
-
-
 class Command(DatabaseCommand):
     help = "Writes a site's draft PDF, or the PDF of an issued audit."
 
@@ -47,15 +35,16 @@ class Command(DatabaseCommand):
         add_report_options(parser)
 
     def handle(self, **options: Any) -> None:
-        chosen, output = report_options(options), Path(options["output"])
-        if output.is_dir():
-            raise CommandError(f"{output} is a folder: name a file.")
-        if options["audit"] is None:
-            report = site_report(site_named(options["site"]), options=chosen)
-        elif chosen != ReportOptions() or options["by"]:
+        chosen = report_options(options)
+        if options["audit"] is not None and (chosen != ReportOptions() or options["by"]):
             raise CommandError("An issued audit is frozen: its PDF takes no options.")
-        else:
-            report = _issued(options["audit"])
-        _write(output, report.pdf)
+        with replacing(Path(options["output"])) as output:
+            if options["audit"] is None:
+                site = site_named(options["site"])
+                with self.progress("Writing the report") as progress:
+                    report = site_report(site, options=chosen, progress=progress)
+            else:
+                report = _issued(options["audit"])
+            output.write(report.pdf)
         for notice in report.notices:
             self.notice(notice)

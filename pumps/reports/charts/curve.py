@@ -1,12 +1,11 @@
 """A pump on its system: head against flow, with the efficiency in a panel of its own below."""
 
-from collections.abc import Iterator
-
 from reportlab.graphics.shapes import Drawing, Shape
 
 from pumps.engine.plots import CurvePlot, Line, Mark
 from pumps.engine.units import Display
 from pumps.reports.charts.axes import TICK_GAP, Panel, Scale, number_scale
+from pumps.reports.charts.labels import around, beyond, placed_labels
 from pumps.reports.charts.shapes import (
     LINE_HEIGHT,
     WIDTH,
@@ -45,11 +44,21 @@ def _names(plot: CurvePlot, role: str) -> list[str]:
     return [each.label for each in drawn if each.role == role]
 
 
+def _from_the_top(plot: CurvePlot) -> str:
+    """Names the changed curves in the order they lie in, for those with no room for a label."""
+    changed = (line for line in plot.lines if line.role == "changed")
+    names = dict.fromkeys(
+        line.label for line in sorted(changed, key=lambda line: -line.points[0][1])
+    )
+    text = ", ".join(names)
+    return text.replace(" speed,", ",") if text.endswith(" speed") else text
+
+
 def _legend(plot: CurvePlot, width: float) -> list[tuple[str, str, float, int]]:
     """(role, name, x, row) for each role that is drawn."""
     entries = {line.role: line.label for line in plot.lines}
-    if len(changed := _names(plot, "changed")) > 1:
-        entries["changed"] = "Other speeds" if "Trimmed" not in changed else "Changed"
+    if len(_names(plot, "changed")) > 1:
+        entries["changed"] = shortened(_from_the_top(plot), width - KEY_WIDTH)
     for mark in plot.marks:
         alone = len(_names(plot, mark.role)) == 1
         entries[mark.role] = shortened(mark.label, 150) if alone else _MARK_NAMES[mark.role]
@@ -62,22 +71,6 @@ def _legend(plot: CurvePlot, width: float) -> list[tuple[str, str, float, int]]:
         placed.append((role, name, x, row))
         x += KEY_WIDTH + room_for(name) + 10
     return placed
-
-
-def _beside(wanted: list[tuple[str, Point]], marks: list[Point], panel: Panel) -> Iterator[Shape]:
-    """Names points where there is room; the tables beside the chart hold the rest."""
-    taken = [(x - 5, x + 5, y) for x, y in marks]
-    for text, (x, y) in wanted:
-        room = room_for(text)
-        for left, height in ((x + 7, y + 13), (x + 7, y - 13), (x - 7 - room, y - 13)):
-            inside = panel.left < left < panel.right - room and panel.bottom + 6 < height
-            if inside and not any(
-                left < end and start < left + room and abs(height - level) < 13
-                for start, end, level in taken
-            ):
-                taken.append((left, left + room, height))
-                yield label(left, height, text)
-                break
 
 
 def curve_chart(plot: CurvePlot, display: Display, *, width: float = WIDTH) -> Drawing:
@@ -111,16 +104,19 @@ def curve_chart(plot: CurvePlot, display: Display, *, width: float = WIDTH) -> D
         curve = [lower.at(display.value(flow, "flow"), pct) for flow, pct in plot.efficiency]
         shapes.append(stroke(curve, *_PENS["pump"]))
 
-    spots, named = [panel.at(*mark) for mark in marks], []
-    for mark, spot in zip(plot.marks, spots, strict=True):
-        if mark.role == "duty" and len(_names(plot, "duty")) > 1:
-            named.append((shortened(mark.label, 110), spot))
-    for line, path in zip(plot.lines, lines, strict=True):
-        shapes.append(stroke((panel.at(*point) for point in path), *_PENS[line.role]))
+    spots = [panel.at(*mark) for mark in marks]
+    paths = [[panel.at(*point) for point in line] for line in lines]
+    named = []
+    if len(_names(plot, "duty")) > 1:
+        for mark, spot in zip(plot.marks, spots, strict=True):
+            if mark.role == "duty":
+                named.append((shortened(mark.label, 110), around(spot)))
+    for line, path in zip(plot.lines, paths, strict=True):
+        shapes.append(stroke(path, *_PENS[line.role]))
         if line.role == "changed" and len(_names(plot, "changed")) > 1:
-            named.append((line.label, panel.at(*path[0])))
+            named.append((line.label.removesuffix(" speed"), beyond(path)))
     shapes += [_symbol(mark.role, *spot) for mark, spot in zip(plot.marks, spots, strict=True)]
-    shapes += _beside(named, spots, panel)
+    shapes += placed_labels(named, spots, paths, panel)
     for role, name, x, row in legend:
         y = legend_height - LINE_HEIGHT * (row + 0.5)
         shapes += [_symbol(role, x + 10, y), label(x + KEY_WIDTH, y, name)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reportlab.graphics.shapes import Drawing
 
 from pumps.reports.layout import fonts
-from pumps.reports.layout.strips import Anchor, Chart, Fill, Mark, Strip, Words, moved
+from pumps.reports.layout.strips import Anchor, Chart, Fill, Mark, Strip, Words, height_of, moved
 from pumps.reports.layout.text import BODY, CAPTION, HEADING, TITLE, Style, wrap
 from pumps.reports.palette import ACCENT, TINT
 
@@ -97,6 +97,23 @@ def chart(drawing: Drawing, scale: float = CHART_SCALE) -> list[Strip]:
     """It stays with the caption that follows it."""
     marks: list[Mark] = [Chart(0, 0, drawing, scale)]
     return [Strip(drawing.height * scale, marks, space=6, keep_with_next=True)]
+
+
+def whole(strips: list[Strip], page_height: float) -> list[Strip]:
+    """Keeps them on one page, unless that would leave most of the page before it empty."""
+    if height_of(strips) < page_height * 0.55:
+        for strip in strips[:-1]:
+            strip.keep_with_next = True
+    return strips
+
+
+def squeezed(strips: list[Strip], page_height: float) -> list[Strip]:
+    """Narrows the gaps, by half at most, if the strips then fit on one page."""
+    over, gaps = height_of(strips) - page_height + 1, sum(strip.space for strip in strips)
+    if 0 < over <= gaps / 2:
+        for strip in strips:
+            strip.space *= 1 - over / gaps
+    return strips
 
 
 def half(width: float) -> float:

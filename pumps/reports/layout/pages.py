@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.strips import Strip, height_of
 
-# A section starts on the page in hand only if this much of it is left.
+# A section that may be split starts on the page in hand only if this much of that is left.
 ROOM_FOR_A_SECTION = 190
 
 
@@ -41,9 +42,10 @@ def _kept_together(strips: Sequence[Strip]) -> Iterator[list[Strip]]:
 
 def paginate(strips: Sequence[Strip], height: float) -> list[Page]:
     pages, running = [Page()], ""
-    for group in _kept_together(strips):
-        needed = sum(strip.space + strip.height for strip in group)
-        if group[0].anchor:
+    groups = list(_kept_together(strips))
+    for group, following in zip_longest(groups, groups[1:]):
+        needed = height_of(group)
+        if group[0].anchor and following and not following[0].anchor:
             needed = max(needed, ROOM_FOR_A_SECTION)
         turn = group[0].new_page or pages[-1].used + needed > height
         for strip in group:

@@ -79,6 +79,10 @@ class Strip:
     anchor: Anchor | None = None
 
 
+def height_of(strips: Iterable[Strip]) -> float:
+    return sum(strip.space + strip.height for strip in strips)
+
+
 def moved(marks: Iterable[Mark], right: float, down: float) -> list[Mark]:
     return [mark._replace(x=mark.x + right, y=mark.y + down) for mark in marks]
 

@@ -13,7 +13,7 @@ from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, RULE, TINT
 
 GAP = 8
 EDGE = 3
-PADDING = 1.9
+PADDING = 1.7
 # Words get at least this much room for each unit of their column's share.
 LEAST_ROOM = 52
 # A taller row may run over the end of a page.

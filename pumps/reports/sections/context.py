@@ -12,9 +12,9 @@ from pumps.engine.fleet import Ranked, Totals
 from pumps.engine.recommendation import Plan, recommend
 from pumps.engine.records import SiteRecord
 from pumps.engine.results import PumpAssessment
-from pumps.engine.units import UNKNOWN, Display, money, rough
+from pumps.engine.units import UNKNOWN, Display, money, rough, with_unit
 from pumps.reports.layout import blocks, tables
-from pumps.reports.layout.document import text_width
+from pumps.reports.layout.document import text_height, text_width
 from pumps.reports.layout.strips import Anchor, Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.layout.text import SUBHEADING
@@ -32,6 +32,10 @@ class Audit:
     @cached_property
     def width(self) -> float:
         return text_width(self.paper)
+
+    @property
+    def height(self) -> float:
+        return text_height(self.paper)
 
     @cached_property
     def pumps(self) -> list[PumpAssessment]:
@@ -93,6 +97,15 @@ class Audit:
         about = [record.name, site] if named else [brief(site)]
         return tables.strong(record.tag, " · ".join(filter(None, about)))
 
+    @cached_property
+    def _tag_counts(self) -> Counter[str]:
+        return Counter(pump.record.tag for pump in self.pumps)
+
+    def name_in_a_list(self, pump: PumpAssessment) -> str:
+        """Its tag; with its site, if another site has the same tag."""
+        tag, site = pump.record.tag, pump.record.site.name
+        return f"{site}: {tag}" if self._tag_counts[tag] > 1 else tag
+
     def amount(self, value: float | None, currency: str) -> str:
         """For a column whose unit is `self.currency`."""
         return money(value, "" if self.currency else currency)
@@ -109,7 +122,7 @@ class Audit:
     def part(self, title: str, strips: list[Strip]) -> list[Strip]:
         """A part of a pump's sheet; nothing, if it is empty."""
         return (
-            strips and blocks.paragraph(title, self.width, SUBHEADING, space=8, keep=True) + strips
+            strips and blocks.paragraph(title, self.width, SUBHEADING, space=9, keep=True) + strips
         )
 
     def text(self, text: str, *, keep: bool = False) -> list[Strip]:
@@ -148,12 +161,16 @@ def day(when: date) -> str:
     return f"{when.day} {when:%B %Y}"
 
 
-def spread(value: float | None) -> str:
-    return f"±{rough(value)}" if value else ""
+def spread(value: float | None, unit: str = "") -> str:
+    return with_unit(f"±{rough(value)}", unit) if value else ""
 
 
 def with_spread(text: str, value: float | None) -> str:
     return f"{text} ({spread(value)})" if value else text
+
+
+def amounts(by_currency: dict[str, float]) -> list[str]:
+    return [money(by_currency[currency], currency) for currency in sorted(by_currency)]
 
 
 def listed(items: Sequence[str]) -> str:

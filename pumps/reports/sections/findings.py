@@ -6,7 +6,19 @@ from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections.context import SHEET_COLUMN, Audit, counted
 
-_COLUMNS = [Column("Pump", share=1), Column("What was found", share=3.4), SHEET_COLUMN]
+# More pumps than this with the very same finding share one row.
+MOST_REPEATS = 3
+_COLUMNS = [Column("Pump", share=1), Column("What was found", share=4.5), SHEET_COLUMN]
+
+
+def _rows(audit: Audit, found: list[tuple[PumpAssessment, Finding]]) -> list[Row]:
+    if len(found) > MOST_REPEATS and len({finding.message for _, finding in found}) == 1:
+        tags = ", ".join(audit.name_in_a_list(pump) for pump, _ in found)
+        return [[counted(len(found), "pump"), Cell(found[0][1].message, f"{tags}."), ""]]
+    return [
+        [audit.pump_cell(pump)._replace(look="plain"), finding.message, audit.sheet_cell(pump)]
+        for pump, finding in found
+    ]
 
 
 def findings(audit: Audit) -> list[Strip]:
@@ -19,8 +31,6 @@ def findings(audit: Audit) -> list[Strip]:
         kind = found[0][1]
         title = f"{kind.severity_text} · {kind.title} · {counted(len(found), 'pump')}"
         rows.append(Cell(title, kind.action, "alert" if kind.severity == "critical" else "strong"))
-        for pump, finding in found:
-            name = audit.pump_cell(pump)._replace(look="plain")
-            rows.append([name, finding.message, audit.sheet_cell(pump)])
+        rows += _rows(audit, found)
     table = audit.table(_COLUMNS, rows) or audit.text("The checks found nothing to report.")
     return audit.section("Findings") + table

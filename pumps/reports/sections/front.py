@@ -31,6 +31,7 @@ def cover(audit: Audit) -> list[Strip]:
     if issue is None:
         draft = "DRAFT: not issued. Its figures may still change."
         strips += blocks.paragraph(draft, width, Style(12, fonts.BOLD, ALERT), space=22)
+    retired = f", {audit.totals.retired:,} of them retired" if audit.totals.retired else ""
     details = [
         ("Client", options.client),
         ("Auditor", ", ".join(filter(None, [options.auditor, options.firm]))),
@@ -38,7 +39,7 @@ def cover(audit: Audit) -> list[Strip]:
         ("Issued" if issue else "Drafted", day(audit.dated)),
         ("Audit number", issue.number if issue else ""),
         ("Supersedes", issue.supersedes if issue else ""),
-        ("Covers", counted(len(audit.pumps), "pump")),
+        ("Covers", counted(len(audit.pumps), "pump") + retired),
         ("Selection", options.selection),
         ("Units", UNIT_SYSTEMS[audit.display.system]),
     ]

@@ -43,7 +43,7 @@ def _total(audit: Audit, currency: str, total: PlanMoney) -> Row:
     return [
         strong("Total" if audit.currency else f"Total in {currency}"),
         "",
-        strong(audit.kwh(total.savings_kwh)),
+        strong(audit.kwh(total.savings_kwh), spread(total.savings_range_kwh)),
         strong(audit.amount(total.savings_cost, currency), spread(total.savings_range_cost)),
         strong(audit.amount(total.cost, currency)),
         strong(audit.display.number(total.payback_years, "years")),
@@ -103,12 +103,13 @@ def _unprofitable(audit: Audit) -> list[Strip]:
 
 
 def _unjudged(audit: Audit) -> list[Strip]:
-    skipped = (each for pump in audit.active for each in pump.skipped if each.needs_input)
-    reasons = Counter((each.title, each.reason) for each in skipped)
+    reasons = Counter[tuple[str, str]]()
+    for pump in audit.active:
+        reasons.update(wording.by_reason(each for each in pump.skipped if each.needs_input))
     if not reasons:
         return []
     rows = [[*reason, f"{count:,}"] for reason, count in reasons.most_common(MOST_REASONS)]
-    columns = [Column("Measure", share=1), Column("Why", share=3), Column("Pumps")]
+    columns = [Column("Measure", share=1), Column("Why", share=1.9), Column("Pumps")]
     said = "No saving is claimed for these. That does not mean that there is none."
     if len(reasons) > MOST_REASONS:
         said += f" These are the {MOST_REASONS} commonest reasons of {len(reasons)}."
@@ -120,6 +121,8 @@ def _unjudged(audit: Audit) -> list[Strip]:
 
 
 def recommended_plan(audit: Audit) -> list[Strip]:
+    if not audit.totals.ranked:
+        return []
     strips = audit.section("Recommended plan") + _recommended(audit)
     if audit.plan.actions or audit.plan.unpriced or audit.plan.unprofitable:
         strips += audit.caption(wording.COST_KEY)

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from pumps.engine import fleet
 from pumps.engine.fleet import Ranked, Totals
-from pumps.engine.results import BASES, PumpAssessment
+from pumps.engine.results import BASES, MotorCheck, PumpAssessment
 from pumps.engine.units import UNKNOWN
 from pumps.reports.charts import pareto_chart
 from pumps.reports.layout import blocks
@@ -27,12 +27,8 @@ def _pareto(audit: Audit) -> list[Strip]:
     whole = audit.totals.savings_kwh if by_savings else audit.totals.annual_kwh
     leading = [pump for _, pump in fleet.rank(audit.pumps, "savings" if by_savings else "kwh")]
     leading = leading[:MOST_BARS]
-    clash = len({pump.record.tag for pump in leading}) < len(leading)
     leaders = [
-        (
-            f"{pump.record.site.name}: {pump.record.tag}" if clash else pump.record.tag,
-            (pump.savings_kwh if by_savings else pump.annual_kwh) or 0,
-        )
+        (audit.name_in_a_list(pump), (pump.savings_kwh if by_savings else pump.annual_kwh) or 0)
         for pump in leading
     ]
     bars = fleet.pareto(leaders, whole)
@@ -44,13 +40,15 @@ def _pareto(audit: Audit) -> list[Strip]:
     return blocks.chart(drawing) + audit.caption(said)
 
 
-def verdict_cell(verdict: str | None, text: str) -> Cell:
-    return Cell(text, look="alert" if verdict == "undersized" else "plain")
+def verdict_cell(check: MotorCheck | None) -> Cell:
+    if check is None:
+        return Cell(UNKNOWN)
+    return Cell(check.verdict_text, look="alert" if check.verdict == "undersized" else "plain")
 
 
 def _row(audit: Audit, ranked: Ranked) -> Row:
     rank, pump = ranked
-    currency, check, by = pump.record.site.currency, pump.motor_check, audit.options.ranked_by
+    currency, by = pump.record.site.currency, audit.options.ranked_by
     return [
         UNKNOWN if rank is None else f"{rank:,}",
         audit.pump_cell(pump, named=True),
@@ -61,7 +59,7 @@ def _row(audit: Audit, ranked: Ranked) -> Row:
         audit.amount(pump.savings_cost, currency),
         audit.display.number(pump.payback_years, "years") if by == "payback" else "",
         audit.amount(pump.npv, currency) if by == "npv" else "",
-        verdict_cell(check.verdict, check.verdict_text) if check else UNKNOWN,
+        verdict_cell(pump.motor_check),
         audit.sheet_cell(pump),
     ]
 
@@ -112,16 +110,28 @@ def _ranked(audit: Audit) -> list[Strip]:
 
 
 def _unranked(audit: Audit) -> list[Strip]:
+    """The most powerful first, since their missing hours matter most."""
+    pumps = [pump for pump in audit.pumps if pump.annual_kwh is None]
+    pumps.sort(key=lambda pump: (pump.record.status == "retired", -(pump.peak_input_kw or 0)))
     rows: list[Row] = [
-        [audit.pump_cell(pump, named=True), pump.lacks, audit.sheet_cell(pump)]
-        for pump in audit.pumps
-        if pump.annual_kwh is None
+        [
+            audit.pump_cell(pump, named=True),
+            pump.lacks,
+            audit.display.number(pump.peak_input_kw, "electric_power"),
+            BASES.get(pump.basis or "", UNKNOWN),
+            verdict_cell(pump.motor_check),
+            audit.sheet_cell(pump),
+        ]
+        for pump in pumps
     ]
     if not rows:
         return []
     columns = [
         Column("Pump", share=1),
-        Column("Why it is outside the totals", share=1),
+        Column("Why it is outside the totals", share=1.6),
+        Column("Peak input", "kW", optional=True),
+        Column("Basis", words=True, optional=True),
+        Column("Motor check", words=True, optional=True),
         SHEET_COLUMN,
     ]
     return audit.heading(f"Not ranked: {counted(len(rows), 'pump')}") + audit.table(columns, rows)

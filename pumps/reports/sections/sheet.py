@@ -7,19 +7,26 @@ from pumps.engine.results import BASES, PumpAssessment
 from pumps.engine.units import UNKNOWN, money
 from pumps.reports.layout import blocks, fonts
 from pumps.reports.layout.blocks import Tile
-from pumps.reports.layout.strips import Anchor, Strip
+from pumps.reports.layout.strips import Anchor, Strip, height_of
 from pumps.reports.layout.tables import Cell, Column
 from pumps.reports.layout.text import CAPTION, SMALL, Style
 from pumps.reports.palette import ACCENT
 from pumps.reports.sections import sheet_chain, sheet_inputs, sheet_measures, wording
 from pumps.reports.sections.context import Audit, spread
 
+SHORT_NOTE = 120
 _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
 
 
 def sheets_anchor() -> Strip:
     """Takes no room: it is the bookmark that the pumps' own hang from."""
     return Strip(0, new_page=True, keep_with_next=True, anchor=Anchor("sheets", "Pump sheets"))
+
+
+def _short_note(pump: PumpAssessment) -> str:
+    """One short line tends to say where or what the pump is, so it goes under the name."""
+    note = pump.record.notes.strip()
+    return f"Note: {note}" if 0 < len(note) <= SHORT_NOTE and "\n" not in note else ""
 
 
 def _title(audit: Audit, ranked: Ranked) -> list[Strip]:
@@ -34,6 +41,7 @@ def _title(audit: Audit, ranked: Ranked) -> list[Strip]:
         STATUSES[record.status],
         f"Rank {rank:,}" if rank and len(audit.pumps) > 1 else "",
         f"Basis: {BASES[pump.basis].lower()}" if pump.basis else "",
+        _short_note(pump),
     ]
     return strips + blocks.paragraph(" · ".join(filter(None, about)), audit.width, CAPTION, space=1)
 
@@ -44,7 +52,7 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     show, currency, check = audit.display.text, pump.record.site.currency, pump.motor_check
     intensity = show(pump.kwh_per_m3, "specific_energy")
     carbon = show(pump.annual_co2e_kg, "carbon")
-    saved = [spread(pump.savings_range_kwh), money(pump.savings_cost or None, currency)]
+    saved = [spread(pump.savings_range_kwh, "kWh"), money(pump.savings_cost or None, currency)]
     if pump.best is None and pump.annual_kwh and any(each.needs_input for each in pump.skipped):
         saved = ["On what is known"]
 
@@ -55,7 +63,7 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         Tile(
             "Energy a year",
             [show(pump.annual_kwh, "energy")],
-            note(spread(pump.annual_range_kwh), intensity),
+            note(spread(pump.annual_range_kwh, "kWh"), intensity),
         ),
         Tile(
             "Cost a year",
@@ -91,9 +99,8 @@ def _findings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.part("Findings", audit.table([Column(share=1), Column(share=3.4)], rows))
 
 
-def _assumptions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    room = blocks.half(audit.width)
-    said = blocks.paragraph(" ".join(pump.assumptions), room, SMALL, space=2)
+def _assumptions(audit: Audit, pump: PumpAssessment, width: float) -> list[Strip]:
+    said = blocks.paragraph(" ".join(pump.assumptions), width, SMALL, space=2)
     return audit.part("Assumptions", said)
 
 
@@ -103,22 +110,35 @@ def _next_reading(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return blocks.paragraph(said, audit.width, SMALL, space=4)
 
 
+def _columns(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    """What was given, beside the charts. The lesser parts go wherever there is more room."""
+    left = sheet_inputs.nameplate(audit, pump) + sheet_inputs.curve_points(audit, pump)
+    right = sheet_chain.picture(audit, pump) + sheet_inputs.curves(audit, pump)
+    min(left, right, key=height_of).extend(sheet_inputs.only_readings(audit, pump))
+    shorter, taller = sorted((left, right), key=height_of)
+    narrow = _assumptions(audit, pump, blocks.half(audit.width))
+    wide = _assumptions(audit, pump, audit.width)
+    if height_of(shorter + narrow) < min(height_of(taller + wide), audit.height * 0.8):
+        shorter += narrow
+        wide = []
+    return blocks.beside(left, right, audit.width) + wide
+
+
 def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
     pump = ranked.pump
-    given = sheet_inputs.nameplate(audit, pump) + sheet_inputs.curve_points(audit, pump)
-    given += _assumptions(audit, pump)
-    pictures = sheet_chain.picture(audit, pump) + sheet_inputs.curves(audit, pump)
-    return [
+    notes = blocks.paragraph(pump.record.notes, audit.width, SMALL, space=2)
+    strips = [
         *_title(audit, ranked),
         *_key_figures(audit, pump),
         *_recommendation(audit, pump),
         *_next_reading(audit, pump),
         *_findings(audit, pump),
-        *blocks.beside(given, pictures, audit.width),
+        *_columns(audit, pump),
         *sheet_inputs.readings(audit, pump),
         *sheet_chain.stages(audit, pump),
         *sheet_chain.motor_check(audit, pump),
         *sheet_measures.measures(audit, pump),
         *sheet_chain.shown_working(audit, pump),
-        *audit.part("Notes", blocks.paragraph(pump.record.notes, audit.width, SMALL, space=2)),
+        *([] if _short_note(pump) else audit.part("Notes", notes)),
     ]
+    return blocks.squeezed(strips, audit.height)

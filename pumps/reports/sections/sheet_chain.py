@@ -63,21 +63,21 @@ def stage_cells(duty: DutyResult, names: Sequence[str], display: Display) -> lis
 def picture(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     """Of the year, or failing that of the main duty point."""
     room = blocks.half(audit.width)
-    flow, quantity, said = annual_energy_flow([pump]), "energy", "Energy a year, to scale."
+    flow, quantity, said = annual_energy_flow([pump]), "energy", "in a year"
     if not flow:
         duty = pump.main_duty
         name = duty_name(duty.label, pump.duty_points.index(duty))
         flow, quantity, said = (
             energy_flow([(duty, 1)]),
             "power",
-            f"Power at {brief(name)}, to scale.",
+            f"at {brief(name, 20)}",
         )
     if not flow:
         return []
     drawing = chain_chart(flow, audit.display, quantity, width=room / blocks.CHART_SCALE)
-    return audit.part(
-        "From the meter to the fluid", blocks.chart(drawing) + blocks.caption(said, room)
-    )
+    strips = blocks.chart(drawing)
+    strips[-1].keep_with_next = False
+    return audit.part(f"From the meter to the fluid, {said}", strips)
 
 
 def stages(audit: Audit, pump: PumpAssessment) -> list[Strip]:
@@ -118,7 +118,7 @@ def _motor_row(
         audit.display.number(check.peak_shaft_kw, "power"),
         audit.display.number(check.load_pct, "percent"),
         f"{check.ratio:.2f}",
-        verdict_cell(check.verdict, check.verdict_text),
+        verdict_cell(check),
     ]
 
 
@@ -148,14 +148,18 @@ def motor_check(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 def shown_working(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     sections, option = working(pump, audit.display), recommended_option(pump)
+    # With one duty point, the chain, the year and the motor read as one list.
+    untitled = len(sections) - bool(pump.best) if len(pump.duty_points) == 1 else 0
     if option is not None and option is not pump.best:
         sections.append(Section(f"Recommended: {option.title}", list(measure_steps(pump, option))))
     rows: list[Row] = []
-    for section in sections:
-        rows.append(tables.strong(section.title))
+    for index, section in enumerate(sections):
+        if index >= untitled:
+            rows.append(tables.strong(section.title))
         rows += [
             [step.label, Cell(step.formula, look="muted"), step.numbers, step.result]
             for step in section.steps
         ]
-    columns = [Column(share=1), Column(share=2.3), Column(share=2), Column()]
-    return audit.part("The working", tables.table(columns, rows, audit.width, size=7.2, space=0))
+    columns = [Column(share=1), Column(share=2.9), Column(share=2), Column()]
+    table = tables.table(columns, rows, audit.width, size=7.2, space=1)
+    return blocks.whole(audit.part("The working", table), audit.height)

@@ -71,8 +71,20 @@ def _column(spec: Number, display: Display) -> Column:
     return Column(spec.label.replace(" ", "\n", 1), display.label(spec.quantity))
 
 
+def only_readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    """Of a pump with one duty point, as a half-width list."""
+    if len(duties := pump.record.duty_points) != 1:
+        return []
+    pairs = list(_facts(duties[0], fields.DUTY, audit.display, ""))
+    facts = tables.facts(pairs, blocks.half(audit.width), share=0.85)
+    return audit.part("Duty point and readings, as given", facts)
+
+
 def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    """Of a pump with several duty points."""
     duties, strips = pump.record.duty_points, []
+    if len(duties) < 2:
+        return []
     given = _given(duties, fields.DUTY)
     for start in range(0, len(given), MOST_COLUMNS):
         shown = given[start : start + MOST_COLUMNS]

@@ -72,14 +72,13 @@ def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measu
         rows += [
             [name, *stage_cells(case[index], names, audit.display)] for name, case in cases.items()
         ]
-    return audit.table([Column("Case", share=1), *stage_columns(names, audit.display)], rows)
+    return audit.table(
+        [Column("Before\nand after", share=1), *stage_columns(names, audit.display)], rows
+    )
 
 
 def _left_out(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    titles: dict[str, list[str]] = {}
-    for skipped in pump.skipped:
-        titles.setdefault(skipped.reason, []).append(skipped.title)
-    said = " ".join(f"{', '.join(names)}: {reason}" for reason, names in titles.items())
+    said = " ".join(f"{names}: {reason}" for names, reason in wording.by_reason(pump.skipped))
     return audit.caption(said and f"Not offered. {said}")
 
 

@@ -1,25 +1,27 @@
 """One page for the person who holds the budget."""
 
-from collections.abc import Iterator, Sequence
-
-from pumps.engine.fleet import measure_next
-from pumps.engine.money import ESTIMATE_LABEL
 from pumps.engine.recommendation import Action
-from pumps.engine.results import PumpAssessment
+from pumps.engine.results import BASES, PumpAssessment
 from pumps.engine.units import UNKNOWN, money
 from pumps.reports.layout import blocks
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.tables import Column, Row
 from pumps.reports.layout.text import BODY, LEAD, STRONG
 from pumps.reports.sections import wording
-from pumps.reports.sections.context import Audit, brief, counted, listed, spread, with_spread
+from pumps.reports.sections.caveats import caveats
+from pumps.reports.sections.context import (
+    Audit,
+    amounts,
+    brief,
+    counted,
+    listed,
+    spread,
+    with_spread,
+)
 
 TOP_ACTIONS = 5
-MOST_TAGS = 4
-
-
-def _amounts(by_currency: dict[str, float]) -> list[str]:
-    return [money(by_currency[currency], currency) for currency in sorted(by_currency)]
+MOST_LARGEST = 10
 
 
 def _lead(audit: Audit) -> str:
@@ -27,8 +29,8 @@ def _lead(audit: Audit) -> str:
     who = counted(total.ranked, "pump") + (" uses" if total.ranked == 1 else " use")
     said = f"{who} {audit.display.text(total.annual_kwh, 'energy')} of electricity a year. "
     if plan.actions:
-        invest = listed(_amounts({name: each.cost for name, each in plan.money.items()}))
-        save = listed(_amounts({name: each.savings_cost for name, each in plan.money.items()}))
+        invest = listed(amounts({name: each.cost for name, each in plan.money.items()}))
+        save = listed(amounts({name: each.savings_cost for name, each in plan.money.items()}))
         return (
             f"{said}We recommend work on {counted(len(plan.actions), 'pump')}: investing {invest} "
             f"saves {save} a year."
@@ -38,16 +40,20 @@ def _lead(audit: Audit) -> str:
     if plan.unpriced:
         return f"{said}There is energy to save, but the prices given show nothing that pays."
     if plan.unprofitable:
-        return f"{said}None of the measures found pays for itself within the study period."
+        return f"{said}On what is known of them, no measure pays for itself in the study period."
     return f"{said}No measure that saves energy can be shown from what is known of them."
 
 
 def _today(audit: Audit) -> list[Tile]:
     total, show = audit.totals, audit.display.text
     untold = f"Without {counted(total.without_tariff, 'pump')} with no tariff"
-    costs = _amounts(total.annual_cost)
+    costs = amounts(total.annual_cost)
     row = [
-        Tile("Energy a year", [show(total.annual_kwh, "energy")], spread(total.annual_range_kwh)),
+        Tile(
+            "Energy a year",
+            [show(total.annual_kwh, "energy")],
+            spread(total.annual_range_kwh, "kWh"),
+        ),
         Tile("Cost a year", costs, untold if total.without_tariff else "")
         if costs
         else Tile("Cost a year", ["Not known"], "No tariff is given"),
@@ -56,8 +62,8 @@ def _today(audit: Audit) -> list[Tile]:
         whole = all(site.co2e_kg_per_kwh is not None for site in audit.sites)
         note = "" if whole else "Of the sites with an emission factor"
         row.append(Tile("Emissions a year", [show(total.annual_co2e_kg, "carbon")], note))
-    note = f"{spread(total.savings_range_kwh)} a year, at any cost" if total.savings_kwh else ""
-    return [*row, Tile("Possible savings", [show(total.savings_kwh, "energy")], note)]
+    note = f"{spread(total.savings_range_kwh, 'kWh')}, cost aside" if total.savings_kwh else ""
+    return [*row, Tile("Possible savings a year", [show(total.savings_kwh, "energy")], note)]
 
 
 def _planned(audit: Audit) -> list[Strip]:
@@ -70,9 +76,7 @@ def _planned(audit: Audit) -> list[Strip]:
         for name, each in parts
     ]
     ranges = [
-        f"{spread(each.savings_range_cost)} {name}"
-        for name, each in parts
-        if each.savings_range_cost
+        spread(each.savings_range_cost, name) for name, each in parts if each.savings_range_cost
     ]
     sources = {action.measure.cost_source for action in plan.actions}
     row = [
@@ -84,7 +88,7 @@ def _planned(audit: Audit) -> list[Strip]:
         Tile(
             "Investment",
             [money(each.cost, name) for name, each in parts],
-            "Holds budget estimates" if "estimate" in sources else "As quoted",
+            "Includes budget estimates" if "estimate" in sources else "As quoted",
         ),
         Tile("Payback", paybacks, "Investment ÷ savings"),
         Tile("Net present value", [money(each.npv, name) for name, each in parts], _terms(audit)),
@@ -139,76 +143,47 @@ def _actions(audit: Audit) -> list[Strip]:
     return strips
 
 
-def _tags(pumps: Sequence[PumpAssessment]) -> str:
-    tags = [brief(pump.record.tag, 24) for pump in pumps[:MOST_TAGS]]
-    return listed(tags + ([f"{len(pumps) - MOST_TAGS:,} more"] if pumps[MOST_TAGS:] else []))
-
-
-def _urgent(audit: Audit) -> str:
-    pumps, kinds = [], dict[str, None]()
-    for pump in audit.active:
-        if titles := [each.title for each in pump.findings if each.severity == "critical"]:
-            pumps.append(pump)
-            kinds |= dict.fromkeys(title[0].lower() + title[1:] for title in titles)
-    return (
-        f"Whatever the savings, look at {_tags(pumps)} now ({'; '.join(kinds)})." if pumps else ""
-    )
-
-
-def _caveats(audit: Audit) -> Iterator[str]:
-    total, plan = audit.totals, audit.plan
-    yield _urgent(audit)
-    if total.annual_kwh:
-        shares = [
-            f"{audit.display.text(share, 'percent')} is {basis}"
-            for basis, share in total.pct_by_basis.items()
-            if share
+def _largest(audit: Audit) -> list[Strip]:
+    """Where no work can be named, the pumps at which to look for some."""
+    known = [pump for pump in audit.active if pump.annual_kwh or pump.peak_input_kw]
+    known.sort(key=lambda pump: (-(pump.annual_kwh or 0), -(pump.peak_input_kw or 0)))
+    if len(known) < 2:
+        return []
+    columns = [
+        Column("Pump", share=1),
+        Column("Basis", words=True),
+        Column("Peak input", "kW"),
+        Column("Energy a year", "kWh", optional=True),
+        Column("Cost a year", audit.currency, optional=True),
+    ]
+    rows: list[Row] = [
+        [
+            _name(audit, pump),
+            BASES.get(pump.basis or "", UNKNOWN),
+            audit.display.number(pump.peak_input_kw, "electric_power"),
+            audit.kwh(pump.annual_kwh),
+            audit.amount(pump.annual_cost, pump.record.site.currency),
         ]
-        said = f"Of today’s energy, {listed(shares)}."
-        if first := measure_next(audit.pumps)[:3]:
-            said += (
-                " An estimate cannot reveal a worn or ill-matched pump, so there may be more to "
-                f"save. Measure {_tags(first)} first."
-            )
-        yield said
-    estimated = {
-        name: each.estimated_cost for name, each in plan.money.items() if each.estimated_cost
-    }
-    if estimated:
-        yield (
-            f"{listed(_amounts(estimated))} of the investment is for work that holds a "
-            f"{ESTIMATE_LABEL}. Get quotes before you commit."
-        )
-    if doubtful := [action.pump for action in plan.actions if action.may_not_pay]:
-        yield (
-            f"The work on {_tags(doubtful)} would not pay at the low end of its range. Confirm "
-            "the saving with better readings first."
-        )
-    if plan.unpriced:
-        yield (
-            f"Outside the plan, for want of a price or a tariff: "
-            f"{counted(len(plan.unpriced), 'measure')} that would save energy."
-        )
-    if total.unranked:
-        yield (
-            f"Left out of every figure, for want of data: {counted(total.unranked, 'pump')} "
-            f"of {total.pumps:,}."
-        )
+        for pump in known[:MOST_LARGEST]
+    ]
+    return audit.heading("The largest pumps") + audit.table(columns, rows)
 
 
 def summary(audit: Audit) -> list[Strip]:
-    strips = audit.section("Summary", new_page=True)
+    strips, actions = audit.section("Summary", new_page=True), _actions(audit)
     if audit.totals.ranked:
         strips += blocks.paragraph(_lead(audit), audit.width, LEAD)
         strips += audit.heading("Today") + blocks.tiles(_today(audit), audit.width)
-        strips += _planned(audit) + _actions(audit)
+        strips += _planned(audit) + actions
     elif audit.active:
-        strips += audit.text(
-            "No pump’s annual energy is known yet. Each needs its running hours, and a power "
-            "reading, its flow and head, or its motor’s size."
+        said = (
+            "No pump’s annual energy is known yet, so this report has no ranking, costs or "
+            "savings. Where a pump’s power can be found, it gives that and checks the motor."
         )
+        strips += blocks.paragraph(said, audit.width, LEAD)
     else:
-        strips += audit.text("There are no pumps in use to audit.")
-    if caveats := audit.bullets(_caveats(audit)):
-        strips += audit.heading("What else you should know") + caveats
-    return strips
+        strips += blocks.paragraph("There are no pumps in use to audit.", audit.width, LEAD)
+    if bullets := audit.bullets(caveats(audit)):
+        title = "What else you should know" if actions else "What to do first"
+        strips += audit.heading(title) + bullets
+    return strips if actions else strips + _largest(audit)

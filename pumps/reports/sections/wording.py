@@ -1,19 +1,20 @@
 """Measures in sentences and in table cells."""
 
 import re
+from collections.abc import Iterable
 
 from pumps.engine.money import ESTIMATE_LABEL
 from pumps.engine.recommendation import Action
-from pumps.engine.results import Measure
+from pumps.engine.results import Measure, Skipped
 from pumps.engine.units import Display, money
 from pumps.reports.layout.tables import Cell
-from pumps.reports.sections.context import with_spread
+from pumps.reports.sections.context import listed, with_spread
 
 _NEXT_PART = re.compile(r"; (Fit|Run) ")
 COST_SOURCES = {"quote": "quote", "estimate": "estimate", None: ""}
 COST_KEY = (
-    f"Costs are installed, after rebates. An “estimate” holds a {ESTIMATE_LABEL}, which its "
-    "payback and NPV inherit."
+    f"Costs are installed, after rebates. One marked “estimate” includes a {ESTIMATE_LABEL}, "
+    "so its payback and NPV are as uncertain."
 )
 
 
@@ -60,6 +61,17 @@ def outcome(action: Action, display: Display) -> str:
 
 def payback(years: float | None, display: Display) -> str:
     return "under 0.1 years" if years and years < 0.05 else display.text(years, "years")
+
+
+def by_reason(skipped: Iterable[Skipped]) -> list[tuple[str, str]]:
+    """(measures, reason): those that are left out for the same reason are named together."""
+    titles: dict[str, list[str]] = {}
+    for each in skipped:
+        titles.setdefault(each.reason, []).append(each.title)
+    return [
+        (listed([first, *(name[0].lower() + name[1:] for name in others)]), reason)
+        for reason, (first, *others) in titles.items()
+    ]
 
 
 def work_cell(action: Action) -> Cell:

@@ -1,0 +1,107 @@
+"""What a reader of the summary must know before acting on its figures."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from pumps.engine.fleet import measure_next
+from pumps.engine.results import PumpAssessment
+from pumps.engine.units import plain
+from pumps.reports.sections.context import Audit, amounts, brief, counted, listed
+
+MOST_TAGS = 4
+# Fewer pumps than this may well share their hours.
+MANY_ALIKE = 10
+
+
+def _tags(pumps: Sequence[PumpAssessment]) -> str:
+    tags = [brief(pump.record.tag, 24) for pump in pumps[:MOST_TAGS]]
+    return listed(tags + ([f"{len(pumps) - MOST_TAGS:,} more"] if pumps[MOST_TAGS:] else []))
+
+
+def _urgent(audit: Audit) -> Iterator[str]:
+    pumps, kinds = [], dict[str, None]()
+    for pump in audit.active:
+        if titles := [each.title for each in pump.findings if each.severity == "critical"]:
+            pumps.append(pump)
+            kinds |= dict.fromkeys(title[0].lower() + title[1:] for title in titles)
+    if pumps:
+        said = f"Whatever the savings, look at {_tags(pumps)} now ({'; '.join(kinds)})."
+        if all(pump.basis == "estimated" for pump in pumps):
+            said += " This rests on estimates: confirm it with a reading."
+        yield said
+
+
+def _basis(audit: Audit) -> Iterator[str]:
+    if not audit.totals.annual_kwh:
+        return
+    shares = [
+        f"{audit.display.text(share, 'percent')} is {basis}"
+        for basis, share in audit.totals.pct_by_basis.items()
+        if share
+    ]
+    said = f"Of today’s energy, {listed(shares)}."
+    if first := measure_next(audit.pumps)[:3]:
+        said += (
+            " An estimate cannot reveal a worn or ill-matched pump, so there may be more to "
+            f"save. Measure {_tags(first)} first."
+        )
+    yield said
+
+
+def _same_hours(audit: Audit) -> Iterator[str]:
+    """One figure filled in for a whole fleet looks like data, and scales every result."""
+    hours = Counter(
+        sum(duty.hours or 0 for duty in pump.duty_points) for pump in audit.pumps if pump.annual_kwh
+    )
+    for commonest, count in hours.most_common(1):
+        if count >= MANY_ALIKE and 2 * count > hours.total():
+            yield (
+                f"{count:,} pumps are all taken to run {plain(commonest)} hours a year. If that is "
+                "a placeholder, so are their energy, cost, savings and rank, by more than the "
+                "ranges shown. Read their hour meters."
+            )
+
+
+def _of_the_plan(audit: Audit) -> Iterator[str]:
+    plan = audit.plan
+    estimated = {
+        name: each.estimated_cost for name, each in plan.money.items() if each.estimated_cost
+    }
+    if estimated:
+        yield (
+            f"{listed(amounts(estimated))} of the investment rests, wholly or in part, on budget "
+            "estimates (±50%). Get quotes before you commit."
+        )
+    if doubtful := [action.pump for action in plan.actions if action.may_not_pay]:
+        yield (
+            f"The work on {_tags(doubtful)} would not pay at the low end of its range. Confirm "
+            "the saving with better readings first."
+        )
+    if plan.unpriced:
+        yield (
+            f"Outside the plan, for want of a price or a tariff: "
+            f"{counted(len(plan.unpriced), 'measure')} that would save energy."
+        )
+
+
+def _gaps(audit: Audit) -> Iterator[str]:
+    total = audit.totals
+    if not total.unranked:
+        return
+    said = f"Left out of the totals: {total.unranked:,} of {counted(total.pumps, 'pump')} in use."
+    needs = {
+        "missing_hours": "the running hours",
+        "missing_motor_efficiency": "the motor’s efficiency",
+        "missing_power": "a power reading, flow and head, or the motor’s size",
+    }
+    for code, need in needs.items():
+        if count := sum(
+            pump.annual_kwh is None and pump.has_finding(code) for pump in audit.active
+        ):
+            said += f" For {count:,}, find {need}."
+    yield said
+
+
+def caveats(audit: Audit) -> list[str]:
+    parts = (_urgent, _basis, _same_hours, _of_the_plan, _gaps)
+    return [said for part in parts for said in part(audit)]
