@@ -1,5 +1,6 @@
 """The fleet and opportunities tables."""
 
+from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
@@ -7,6 +8,8 @@ import django_tables2 as tables
 from django.db.models import F, QuerySet
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
+from django_tables2.columns import BoundColumn
+from django_tables2.utils import signature
 
 from pumps.engine.fields import SI
 from pumps.engine.notes import FINDINGS
@@ -26,7 +29,7 @@ class Figure(tables.Column):
     def __init__(self, title: str, quantity: str = "money", **options: Any) -> None:
         options.setdefault("attrs", _NUMBER)
         options.setdefault("initial_sort_descending", quantity != "years")
-        super().__init__(title, default=UNKNOWN, **options)
+        super().__init__(title, **options)
         self.quantity = quantity
 
     def render(self, value: float, record: Any, table: Any) -> str:
@@ -60,11 +63,24 @@ class ResultsTable(tables.Table):
                 bound.column.verbose_name += f" ({currency})"
 
     def body(self) -> str:
-        """The rows as HTML. A template's loop over the cells would take most of a page's time."""
-        classes = [column.column.attrs.get("cell", {}).get("class", "") for column in self.columns]
-        cells = (zip(classes, row, strict=True) for row in self.rows)
-        rows = ([format_html_join("", '<td class="{}">{}</td>', row)] for row in cells)
+        """The rows as HTML. The library's loop over the cells would take most of a page's time."""
+        columns = [self._cells(column) for column in self.columns]
+        rows = (
+            [format_html_join("", '<td class="{}">{}</td>', row)]
+            for row in zip(*columns, strict=True)
+        )
         return format_html_join("\n", "<tr>{}</tr>", rows)
+
+    def _cells(self, column: BoundColumn) -> Iterator[tuple[str, str]]:
+        css = column.column.attrs.get("cell", {}).get("class", "")
+        wanted, _ = signature(column.render)
+        for record in self.data:
+            value = column.accessor.resolve(record, quiet=True)
+            if value in column.column.empty_values:
+                yield css, UNKNOWN
+            else:
+                known = {"value": value, "record": record, "table": self}
+                yield css, column.render(**{name: known[name] for name in wanted})
 
 
 def sorted_by(rows: QuerySet[Any], sort: str, table: type[ResultsTable]) -> QuerySet[Any] | None:
@@ -89,8 +105,8 @@ class FleetTable(ResultsTable):
     savings_cost = Figure("Savings a year", attrs=_MINOR_NUMBER)
     payback_years = Figure("Payback (years)", "years")
     npv = Figure("NPV")
-    basis = tables.Column("Basis", default=UNKNOWN, attrs=_MINOR)
-    verdict = tables.Column("Motor check", default=UNKNOWN, attrs=_MINOR)
+    basis = tables.Column("Basis", attrs=_MINOR)
+    verdict = tables.Column("Motor check", attrs=_MINOR)
     findings = tables.Column("Findings", orderable=False, attrs=_MINOR)
 
     def __init__(self, *args: Any, ranked_field: str, first_rank: int, **kwargs: Any) -> None:

@@ -1,0 +1,97 @@
+"""A seeded, fictional fleet: 1 to 5 duty points a pump, a tenth with curves, on every basis."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+from pumps.engine.records import CurvePoint, DutyRecord, MotorRecord, PumpRecord, SiteRecord
+from pumps.engine.sizing import LADDERS, ladder_size
+from pumps.files.export import ExportedPump, FleetLayout
+from pumps.files.writers import csv_chunks
+
+SITES = tuple(
+    SiteRecord(f"Fictional works {number + 1:02}", tariff_per_kwh=0.08 + number / 500)
+    for number in range(50)
+)
+_SERVICES = ("Chilled water", "Booster", "Raw water", "Cooling tower", "Transfer", "Lift station")
+# Flow, head and efficiency, as shares of those at best efficiency.
+_CURVE = ((0, 1.3, 0), (0.4, 1.25, 0.66), (0.7, 1.15, 0.91), (1, 1, 1), (1.3, 0.76, 0.9))
+# What is known of a pump, and how often.
+_KNOWN = {"kw": 30, "amps": 10, "efficiency": 35, "duty": 15, "nameplate": 10}
+
+
+def fictional_pump(number: int, *, with_curve: bool | None = None) -> PumpRecord:
+    draw = random.Random(number)
+    flow, head = round(10 * 80 ** draw.random(), 1), round(draw.uniform(10, 70), 1)
+    best = round(draw.uniform(0.75, 1) * min(50 + flow / 3, 85), 1)
+    size = ladder_size(_brake_kw(flow, head, best) * draw.uniform(1.1, 1.9), "us")
+    rated_kw = (size or LADDERS["us"][-1]).kw
+    motor = MotorRecord(
+        rated_kw=rated_kw,
+        efficiency_pct=draw.choice([None, round(draw.uniform(87, 95), 1)]),
+        rpm=draw.choice([1770, 1780, 3550]),
+        volts=460,
+        amps=round(rated_kw * 1.6, 1),
+    )
+    known = draw.choices(list(_KNOWN), list(_KNOWN.values()))[0]
+    count = draw.randint(1, 5)
+    duty_points = []
+    for place in range(count):
+        share = 1 - 0.12 * place
+        duty = DutyRecord(f"Duty {place + 1}", round(draw.uniform(500, 8000) / count))
+        if known != "nameplate":
+            duty = replace(
+                duty, flow_m3h=round(flow * share, 1), head_m=round(head * (4 - share**2) / 3, 1)
+            )
+        duty_points.append(_with_reading(duty, known, best * share * (2 - share), motor))
+    curve = tuple(
+        CurvePoint(round(flow * q, 2), round(head * h, 2), round(best * e, 1)) for q, h, e in _CURVE
+    )
+    return PumpRecord(
+        f"P-{number + 1:06}",
+        SITES[number % len(SITES)],
+        name=f"{draw.choice(_SERVICES)} {draw.randint(1, 9)}",
+        drive=draw.choices(["direct", "v_belt"], [85, 15])[0],
+        vfd=known != "amps" and draw.random() < 0.15,
+        static_head_m=round(head * draw.uniform(0.1, 0.8), 1) if draw.random() < 0.4 else None,
+        motor=motor,
+        duty_points=tuple(duty_points),
+        curve=curve if (number % 10 == 0 if with_curve is None else with_curve) else (),
+    )
+
+
+def _brake_kw(flow_m3h: float, head_m: float, efficiency_pct: float) -> float:
+    return flow_m3h * head_m * 9.81 / 36 / efficiency_pct
+
+
+def _with_reading(
+    duty: DutyRecord, known: str, efficiency_pct: float, motor: MotorRecord
+) -> DutyRecord:
+    brake_kw = _brake_kw(duty.flow_m3h or 0, duty.head_m or 0, efficiency_pct)
+    if known == "kw":
+        return replace(duty, measured_kw=round(brake_kw / 0.88, 2))
+    if known == "amps":
+        share = (0.15 + 0.85 * (brake_kw / (motor.rated_kw or 1)) ** 2) ** 0.5
+        return replace(duty, measured_amps=round((motor.amps or 0) * share, 2), measured_volts=465)
+    if known == "efficiency":
+        return replace(duty, pump_efficiency_pct=round(efficiency_pct, 1))
+    return duty
+
+
+def fictional_fleet(pumps: int) -> Iterator[PumpRecord]:
+    return map(fictional_pump, range(pumps))
+
+
+def write_fleet(folder: Path, pumps: int) -> Path:
+    """As a fleet sheet with its curves. A sheet that is already there is kept."""
+    path = folder / f"{pumps}.csv"
+    if not path.exists():
+        layout = FleetLayout("si", with_curves=True)
+        rows = (
+            row for pump in fictional_fleet(pumps) for row in layout.rows(ExportedPump(pump, {}))
+        )
+        with path.open("wb") as file:
+            file.writelines(csv_chunks(chain([layout.header], rows)))
+    return path

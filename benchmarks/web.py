@@ -1,0 +1,126 @@
+"""Pages, timed over HTTP on loopback as a member of every site."""
+
+import random
+import re
+import statistics
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from html import unescape
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+from benchmarks.figures import Figure, duration, median_s
+from benchmarks.installation import Installation
+
+_PASSWORD = "only-for-the-benchmark"
+_USERS = 20
+_ADD_USERS = f"""
+from django.contrib.auth.hashers import make_password
+password = make_password({_PASSWORD!r})
+for number in range({_USERS}):
+    user = User.objects.create(username=f"user{{number}}", password=password)
+    Membership.objects.bulk_create(
+        Membership(site=site, user=user, role="manager") for site in Site.objects.all()
+    )
+"""
+_SORTED = ("tag", "site_name", "annual_kwh", "annual_cost", "savings_kwh", "savings_cost")
+_FLEET_VIEWS = (
+    *(f"by={by}" for by in ("kwh", "savings", "payback", "npv")),
+    *(f"sort={way}{name}" for name in (*_SORTED, "basis", "verdict") for way in ("", "-")),
+    *("q=p", "q=booster+3", "basis=measured", "verdict=ample", "finding=throttled", "site=3"),
+    *("page=2", "page=999999", "by=npv&basis=calculated&finding=throttled&q=water"),
+)
+_EDITED_PUMPS = 20
+
+
+class Visitor:
+    def __init__(self, address: str, number: int = 0) -> None:
+        self.address = address
+        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor)
+        self.open(
+            "/login/", self.form("/login/") | {"username": f"user{number}", "password": _PASSWORD}
+        )
+
+    def open(self, path: str, form: dict[str, str] | None = None) -> tuple[str, str]:
+        """The path that it ends at, and the page. Raises for an error's status."""
+        data = None if form is None else urlencode(form).encode()
+        with self.opener.open(self.address + path, data) as reply:
+            return reply.url.removeprefix(self.address), reply.read().decode()
+
+    def form(self, path: str) -> dict[str, str]:
+        page = self.open(path)[1].partition("<main")[2]
+        found = re.findall(r'<input [^>]*?name="([^"]+)" value="([^"]*)"', page)
+        found += re.findall(r'<select name="([^"]+)".*?value="([^"]*)" selected', page, re.S)
+        found += re.findall(r'<textarea name="([^"]+)"[^>]*>\n(.*?)</textarea>', page, re.S)
+        found += [(name, "on") for name in re.findall(r'name="([^"]+)"[^>]* checked', page)]
+        return {name: unescape(value) for name, value in found}
+
+    def add_note(self, pump: int, word: str) -> tuple[bool, float]:
+        """Whether it is saved, and the seconds from Save to the next page."""
+        path = f"/pumps/{pump}/edit/"
+        form = self.form(path)
+        start = time.perf_counter()
+        ended_at, page = self.open(path, form | {"notes": f"{form['notes']} {word}"})
+        if ended_at == path and "Someone else changed this" not in page:
+            raise RuntimeError(f"{path} refused an edit")
+        return ended_at != path, time.perf_counter() - start
+
+
+def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
+    installation.run("shell", "--command", _ADD_USERS)
+    with installation.serving() as address:
+        visitor = Visitor(address)
+
+        def timed(path: str) -> float:
+            return median_s(lambda: visitor.open(path))
+
+        views = {view: timed(f"/?{view}") for view in _FLEET_VIEWS}
+        slowest = max(views, key=lambda view: views[view])
+        yield Figure("Fleet page, as it opens", duration(views["by=kwh"]))
+        yield Figure(
+            f"Fleet page, slowest of {len(views)} sorts and filters",
+            f"{duration(views[slowest])} ({slowest})",
+        )
+        pumps = range(101, 121)
+        yield Figure(
+            "Pump page, slowest of 20", duration(max(timed(f"/pumps/{pump}/") for pump in pumps))
+        )
+        saves = [visitor.add_note(pump, "saved")[1] for pump in pumps]
+        yield Figure(
+            "Saving a pump, with the page that follows", duration(statistics.median(saves))
+        )
+        yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
+
+
+def _crowd(address: str, seconds: float) -> str:
+    """All read, and add words to the same few pumps' notes. Each word that is accepted must stay."""
+    visitors = [Visitor(address, number) for number in range(_USERS)]
+    end = time.monotonic() + seconds
+    accepted: list[tuple[int, str]] = []
+    outcomes: list[str] = []
+
+    def visit(number: int) -> None:
+        visitor, draw = visitors[number], random.Random(number)
+        while time.monotonic() < end:
+            pump, word = draw.randint(1, _EDITED_PUMPS), f"{number}.{len(outcomes)}"
+            try:
+                visitor.open(f"/?{draw.choice(_FLEET_VIEWS)}")
+                saved, _ = visitor.add_note(pump, word)
+            except (OSError, RuntimeError):
+                outcomes.append("error")
+                continue
+            outcomes.append("saved" if saved else "told")
+            accepted.extend([(pump, word)] * saved)
+
+    with ThreadPoolExecutor(_USERS) as pool:
+        list(pool.map(visit, range(_USERS)))
+    notes = {
+        pump: visitors[0].form(f"/pumps/{pump}/edit/")["notes"].split()
+        for pump in range(1, _EDITED_PUMPS + 1)
+    }
+    lost = sum(word not in notes[pump] for pump, word in accepted)
+    return (
+        f"{len(accepted):,} edits saved, {outcomes.count('told'):,} told of a clash, "
+        f"{lost} lost, {outcomes.count('error')} errors"
+    )
