@@ -94,7 +94,7 @@ def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
 
 
 def _crowd(address: str, seconds: float) -> str:
-    """All read, and add words to the same few pumps' notes. Each word that is accepted must stay."""
+    """All read, and add words to the same few pumps' notes. Each accepted word must stay."""
     visitors = [Visitor(address, number) for number in range(_USERS)]
     end = time.monotonic() + seconds
     accepted: list[tuple[int, str]] = []

@@ -140,11 +140,11 @@ class OpportunityTable(ResultsTable):
     tag = tables.Column("Pump", accessor="pump__tag")
     title = tables.Column("Measure")
     savings_kwh = Energy("Savings (kWh/yr)", "savings_range_kwh")
-    savings_cost = Figure("Savings a year")
+    savings_cost = Figure("Savings a year", attrs=_MINOR_NUMBER)
     co2e_kg = Figure("CO₂e saved (kg/yr)", "carbon", attrs=_MINOR_NUMBER)
-    cost = Figure("Investment")
+    cost = Figure("Investment", attrs=_MINOR_NUMBER)
     payback_years = Figure("Payback (years)", "years")
-    npv = Figure("NPV")
+    npv = Figure("NPV", attrs=_MINOR_NUMBER)
 
     def render_tag(self, record: Opportunity) -> str:
         url = reverse("pump", args=[record.pump_id])

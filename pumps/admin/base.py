@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import admin
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -22,6 +23,21 @@ def fieldsets(form: type[RecordForm], *first: str, without: tuple[str, ...] = ()
         classes = ["collapse"] if section.folded else []
         sets.append((section.title or None, {"fields": names, "classes": classes}))
     return sets
+
+
+def result_filter(field: str, label: str, options: dict[str, str]) -> Any:
+    """Filters pumps by a field of their stored result."""
+
+    class ResultFilter(admin.SimpleListFilter):
+        title, parameter_name = label, field
+
+        def lookups(self, request: HttpRequest, model_admin: Any) -> list[Any]:
+            return list(options.items())
+
+        def queryset(self, request: HttpRequest, pumps: QuerySet[Pump]) -> QuerySet[Pump]:
+            return pumps.filter(**{f"assessment__{field}": self.value()}) if self.value() else pumps
+
+    return ResultFilter
 
 
 def in_units_of(request: HttpRequest, form: Any) -> Any:

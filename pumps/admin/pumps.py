@@ -8,10 +8,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from pumps.admin.base import BySite, Derived, fieldsets
+from pumps.admin.base import BySite, Derived, fieldsets, result_filter
 from pumps.engine.fields import SI
 from pumps.engine.records import PumpRecord
-from pumps.engine.results import VERDICTS
+from pumps.engine.results import BASES, VERDICTS
 from pumps.engine.units import UNKNOWN, money
 from pumps.engine.validation import Problem, pump_problems
 from pumps.forms.fields import sentence
@@ -19,6 +19,7 @@ from pumps.forms.pumps import DutyPointForm, MotorForm, PumpForm
 from pumps.models import Assessment, DutyPoint, Motor, Project, Pump, Role, Survey
 from pumps.services import editing
 from pumps.services.records import duty_record, motor_record
+from pumps.views.reports import pdf_response
 
 Part = Motor | DutyPoint
 
@@ -84,8 +85,8 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
         ("site", admin.RelatedOnlyFieldListFilter),
         "status",
         "pump_type",
-        "assessment__basis",
-        "assessment__verdict",
+        result_filter("basis", "basis", BASES),
+        result_filter("verdict", "motor check", VERDICTS),
     ]
     search_fields = ["tag", "name", "site__name"]
     ordering = ["site__name", "tag"]
@@ -137,8 +138,6 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
 
     @admin.action(description="Download a PDF audit of the selected pumps", permissions=["view"])
     def pdf(self, request: HttpRequest, pumps: QuerySet[Pump]) -> HttpResponse:
-        from pumps.views.reports import pdf_response
-
         return pdf_response(request, Assessment.objects.filter(pump__in=pumps))
 
     def _set_status(self, request: HttpRequest, pumps: Any, status: str) -> None:

@@ -8,6 +8,7 @@ from pumps.admin.base import BySite, fieldsets
 from pumps.forms.sites import SiteForm
 from pumps.models import Assessment, CostBookEntry, Membership, Role, Site
 from pumps.services import editing
+from pumps.views.reports import pdf_response
 
 
 class MembershipInline(BySite, admin.TabularInline[Membership, Site]):
@@ -36,8 +37,6 @@ class SiteAdmin(BySite, admin.ModelAdmin[Site]):
 
     @admin.action(description="Download a PDF audit of the selected sites", permissions=["view"])
     def pdf(self, request: HttpRequest, sites: QuerySet[Site]) -> HttpResponse:
-        from pumps.views.reports import pdf_response
-
         return pdf_response(request, Assessment.objects.filter(site__in=sites))
 
 

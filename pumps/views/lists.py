@@ -28,5 +28,6 @@ def opportunities(request: HttpRequest) -> HttpResponse:
 def measure_next(request: HttpRequest) -> HttpResponse:
     estimated = Assessment.objects.visible_to(request.user).filter(estimated_kwh__gt=0)
     filters = SiteFilter(request.GET, estimated, user=request.user)
+    del filters.filters["currency"]
     page = page_of_results(request, filters.rows.order_by("-estimated_kwh", "pk"))
     return render(request, "pumps/measure_next.html", {"filters": filters, "page": page})

@@ -27,6 +27,12 @@ def test_every_list_opens_and_can_be_searched(admin_client, pump):
         assert admin_client.get(url, {"q": "P-1"}).status_code == 200, url
 
 
+@pytest.mark.parametrize(("verdict", "count"), [("ample", 1), ("undersized", 0)])
+def test_pumps_are_filtered_by_their_results(admin_client, pump, verdict, count):
+    response = admin_client.get(reverse("admin:pumps_pump_changelist"), {"verdict": verdict})
+    assert response.context["cl"].result_count == count
+
+
 def test_a_pump_shows_its_results_and_its_inputs_in_the_users_units(admin_client, pump):
     response = admin_client.get(change_url(pump))
     assert "10,916" in words(response)
