@@ -52,16 +52,24 @@ class IssueForm(Sectioned, OptionsForm):
     after = forms.IntegerField(widget=forms.HiddenInput)
 
     sections = (
-        Section("Report", OPTIONS),
+        Section("Content, paper and units", OPTIONS, folded=True),
         Section(
-            "Revision",
+            "Correct an earlier audit",
             ("supersedes", "reason"),
+            folded=True,
             help="A revision keeps the audit’s number and supersedes it. Both stay on record.",
         ),
     )
 
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        # The defaults, so that the options stay folded until one differs.
+        for name, default in (
+            ("content", "full"),
+            ("ranked_by", "kwh"),
+            ("units", site.convention),
+        ):
+            self.fields[name].initial = default
         current = IssuedAudit.objects.light().filter(site=site, successor__isnull=True)
         self.fields["supersedes"].queryset = current  # type: ignore[attr-defined]
         if not current.exists():
@@ -79,7 +87,7 @@ class IssueForm(Sectioned, OptionsForm):
 class CompareForm(forms.Form):
     since = forms.ModelChoiceField(IssuedAudit.objects.none(), label="From", empty_label=None)
     until = forms.ModelChoiceField(
-        IssuedAudit.objects.none(), label="To", required=False, empty_label="Today’s data"
+        IssuedAudit.objects.none(), label="To", required=False, empty_label="Today"
     )
 
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:

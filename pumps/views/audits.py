@@ -1,13 +1,15 @@
 """A site's issued audits: the list, issuing, downloads and comparisons."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 
 from pumps.forms.reports import OPTIONS, CompareForm, IssueForm, OptionsForm
-from pumps.models import IssuedAudit, Role, Site
-from pumps.services import audits, reporting
+from pumps.models import Assessment, IssuedAudit, Role, Site
+from pumps.services import audits, ranking, reporting
 from pumps.views.access import find, has_role, posted
 from pumps.views.display import display_for
 from pumps.views.listing import page_of
@@ -29,9 +31,19 @@ def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "pumps/audits/list.html", context)
 
 
+def _as_issued(request: HttpRequest, site: Site) -> dict[str, Any]:
+    """A revision starts from the options of the audit that it corrects."""
+    corrected = request.GET.get("supersedes", "")
+    if not corrected.isdecimal():
+        return {}
+    issued = IssuedAudit.objects.filter(site=site, pk=corrected[:18])
+    options = issued.values_list("snapshot__options", flat=True).first() or {}
+    return {name: options[name] for name in OPTIONS if name in options}
+
+
 def issue(request: HttpRequest, pk: int) -> HttpResponse:
     site = find(request, Site, pk, Role.AUDITOR)
-    initial = {"units": site.convention, **request.GET.dict(), "after": audits.latest_id(site)}
+    initial = {**_as_issued(request, site), **request.GET.dict(), "after": audits.latest_id(site)}
     form = IssueForm(posted(request), site=site, initial=initial)
     if form.is_valid():
         try:
@@ -51,13 +63,11 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("site_audits", pk)
     context = {
         "form": form,
-        "parent": site,
-        "title": "Issue an audit",
-        "lead": "This freezes today’s inputs, results and PDF under a number. An issued audit can "
-        "be superseded, but never changed or deleted, so read the draft first.",
-        "submit": "Issue the audit",
+        "site": site,
+        "details": reporting.details_of(site),
+        "totals": ranking.totals(Assessment.objects.filter(site=site)),
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/audits/issue.html", context)
 
 
 def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:

@@ -2,7 +2,7 @@
 
 from django.utils.functional import SimpleLazyObject
 
-from pumps.models import ReportDetails
+from pumps.models import IssuedAudit, ReportDetails
 from pumps.reports.logo import clean_logo
 from pumps.reports.options import ReportOptions
 from pumps.services.audits import issue_audit
@@ -21,3 +21,9 @@ def report_records(site):
             lambda: ReportDetails.objects.create(site=site, logo=clean_logo(picture())).site
         ),
     }
+
+
+def as_stored(audit):
+    """Every column of its row."""
+    row = IssuedAudit.objects.values().get(pk=audit.pk)
+    return {**row, "pdf": bytes(row["pdf"])}

@@ -89,16 +89,16 @@ def _gaps(audit: Audit) -> Iterator[str]:
     if not total.unranked:
         return
     said = f"Left out of the totals: {total.unranked:,} of {counted(total.pumps, 'pump')} in use."
+    unranked = [pump for pump in audit.active if pump.annual_kwh is None]
     needs = {
         "missing_hours": "the running hours",
         "missing_motor_efficiency": "the motor’s efficiency",
         "missing_power": "a power reading, flow and head, or the motor’s size",
     }
     for code, need in needs.items():
-        if count := sum(
-            pump.annual_kwh is None and pump.has_finding(code) for pump in audit.active
-        ):
-            said += f" For {count:,}, find {need}."
+        if pumps := [pump for pump in unranked if pump.has_finding(code)]:
+            which = _tags(pumps) if len(pumps) <= MOST_TAGS else counted(len(pumps), "pump")
+            said += f" For {which}, find {need}."
     yield said
 
 

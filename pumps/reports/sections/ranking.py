@@ -117,7 +117,7 @@ def _unranked(audit: Audit) -> list[Strip]:
         [
             audit.pump_cell(pump, named=True),
             pump.lacks,
-            audit.display.number(pump.peak_input_kw, "electric_power"),
+            audit.display.number(pump.peak_input_kw or None, "electric_power"),
             BASES.get(pump.basis or "", UNKNOWN),
             verdict_cell(pump.motor_check),
             audit.sheet_cell(pump),

@@ -104,10 +104,13 @@ def _assumptions(audit: Audit, pump: PumpAssessment, width: float) -> list[Strip
     return audit.part("Assumptions", said)
 
 
-def _next_reading(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    reading = pump.next_reading if pump.record.status != "retired" else ""
-    said = reading and f"Next reading to take: {reading[0].lower()}{reading[1:]}."
-    return blocks.paragraph(said, audit.width, SMALL, space=4)
+def _next_step(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    said = []
+    if pump.npv is not None and recommended_option(pump) is None:
+        said.append("No priced measure pays, so none is recommended.")
+    if (reading := pump.next_reading) and pump.record.status != "retired":
+        said.append(f"Next reading to take: {reading[0].lower()}{reading[1:]}.")
+    return blocks.paragraph(" ".join(said), audit.width, SMALL, space=4)
 
 
 def _columns(audit: Audit, pump: PumpAssessment) -> list[Strip]:
@@ -131,7 +134,7 @@ def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
         *_title(audit, ranked),
         *_key_figures(audit, pump),
         *_recommendation(audit, pump),
-        *_next_reading(audit, pump),
+        *_next_step(audit, pump),
         *_findings(audit, pump),
         *_columns(audit, pump),
         *sheet_inputs.readings(audit, pump),

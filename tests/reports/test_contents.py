@@ -1,0 +1,204 @@
+"""What a report says, read back from the PDF."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from io import BytesIO
+
+import pdfplumber
+import pypdfium2
+import pytest
+from pytest import approx
+
+from pumps.engine.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.reports.options import Issue
+from tests.examples import CURVE, FT, GPM, HP, SI, THROTTLED, US, WASTEFUL, WORKED_EXAMPLE
+from tests.reports.reading import lines, pages, render, text
+
+# WASTEFUL with only its pump to improve: 30 hp / 0.625 and / 0.80, each / 0.954 × 0.7457 × 6,000 h,
+# are 225,117 and 175,873 kWh. So it saves 49,244 kWh and 4,924 USD a year for 10,000 USD: a payback
+# of 2.0 years, and an NPV of 4,924.43 × 8.5302 − 10,000 = 32,006 USD.
+WORN = replace(WASTEFUL, motor=MotorRecord(efficiency_pct=95.4))
+NO_HOURS = replace(
+    WORKED_EXAMPLE, tag="P-9", duty_points=(replace(WORKED_EXAMPLE.duty_points[0], hours=None),)
+)
+CHAPTERS = [
+    "Summary",
+    "Ranked fleet",
+    "Where the energy goes",
+    "Recommended plan",
+    "Findings",
+    "Data quality",
+    "Method, assumptions and sources",
+    "Sign-off",
+    "Pump sheets",
+]
+
+
+@pytest.fixture(scope="module")
+def pdf():
+    return render(WORKED_EXAMPLE, WORN, NO_HOURS).pdf
+
+
+def bookmarks(pdf):
+    """Each bookmark's page, by its title."""
+    outline = pypdfium2.PdfDocument(pdf).get_toc()
+    return {each.get_title(): each.get_dest().get_index() + 1 for each in outline}
+
+
+def test_the_summary_gives_today_the_plan_and_its_payback(pdf):
+    summary = pages(pdf)[1]
+    assert "2 pumps use 236,033 kWh of electricity a year" in summary
+    assert "Cost a year 23,603 USD" in summary
+    assert "investing 10,000 USD saves 4,924 USD a year" in summary
+    assert "Payback 2.0 years" in summary
+    assert "Net present value 32,006 USD" in summary
+    assert re.search(r"It saves 49,244 kWh and 4,924 USD \(±[\d,]+\) a year", summary)
+    assert "1 of 3 pumps in use. For P-9, find the running hours." in summary
+
+
+def test_contents_and_bookmarks_lead_to_each_chapter(pdf):
+    marked, read = bookmarks(pdf), pages(pdf)
+    assert list(marked) == ["Summary", "Contents", *CHAPTERS[1:], "P-2", "P-1", "P-9"]
+    assert lines(pdf, 3)[2:11] == [f"{title} {marked[title]}" for title in CHAPTERS]
+    for title in marked.keys() - {"Pump sheets"}:
+        assert title in read[marked[title] - 1]
+
+
+def test_the_ranking_gives_each_pump_and_the_page_of_its_sheet(pdf):
+    marked, rows = bookmarks(pdf), lines(pdf, 3, 4)
+    assert f"1 P-2 Calculated 225,117 22,512 49,244 4,924 – {marked['P-2']}" in rows
+    assert f"2 P-1 Calculated 10,916 1,092 0 0 Ample {marked['P-1']}" in rows
+    assert f"P-9 No running hours 5.46 Calculated Ample {marked['P-9']}" in rows
+    assert "Total 236,033 23,603 49,244 4,924" in rows
+
+
+def test_a_sheet_shows_the_working_of_the_worked_example(pdf):
+    sheet = pages(pdf)[bookmarks(pdf)["P-1"] - 1]
+    assert "200 gpm × 100 ft × 1 ÷ 3,960 5.05 hp" in sheet
+    assert "Energy a year 10,916 kWh" in sheet
+    assert "Motor check Ample Ratio 1.28" in sheet
+    assert "Service factor is not given: taken as 1.15." in sheet
+
+
+def test_the_energy_is_traced_from_the_meter_to_the_fluid():
+    # Of 10,916 kWh the motor loses 8%, and the pump 25% of the other 92%.
+    said = text(render(WORKED_EXAMPLE, sheets=0).pdf)
+    assert "Motor loss 873 kWh 8.0% Pump loss 2,511 kWh 23.0% To the fluid 7,532 kWh 69.0%" in said
+
+
+def test_each_page_after_the_cover_is_headed_numbered_and_marked_as_a_draft(pdf):
+    cover, *rest = pages(pdf)
+    assert "DRAFT: not issued" in cover
+    for number, page in enumerate(rest, 2):
+        assert "Pump energy audit: North" in page
+        assert page.endswith(f"DRAFT Page {number} of {len(rest) + 1}")
+
+
+def test_the_document_has_a_title_a_language_and_one_embedded_typeface(pdf):
+    with pdfplumber.open(BytesIO(pdf)) as document:
+        assert document.metadata["Title"] == "Pump energy audit: North"
+        assert document.doc.catalog["Lang"] == b"en"
+    assert set(re.findall(rb"/BaseFont /(?:[A-Z]{6}\+)?([A-Za-z]+)", pdf)) == {b"FiraGO"}
+
+
+def test_an_issued_report_has_its_number_and_a_place_to_sign():
+    issue = Issue("A-0007-R2", "auditor-1", "A-0007", "Hours corrected")
+    said = text(render(WORKED_EXAMPLE, issue=issue, dated=date(2025, 3, 4)).pdf)
+    assert "DRAFT" not in said
+    assert "Audit A-0007-R2 · 4 March 2025" in said
+    assert "Supersedes A-0007 Reason for revision Hours corrected" in said
+    assert "Auditor’s signature" in said
+
+
+def test_the_cover_and_the_auditors_own_words_are_set():
+    details = {"client": "Water Board", "firm": "Audit Ltd", "scope": "Wells", "remarks": "Dry"}
+    days = {"survey_start": date(2025, 1, 2), "survey_end": date(2025, 1, 9)}
+    cover, *rest = pages(render(WORKED_EXAMPLE, **details, **days).pdf)
+    assert "Client Water Board Auditor Audit Ltd Survey 2 January 2025 to 9 January 2025" in cover
+    assert "Scope Wells Remarks Dry" in " ".join(rest)
+
+
+def test_a_summary_has_no_chapters_or_sheets():
+    pdf = render(WORKED_EXAMPLE, WORN, content="summary").pdf
+    assert list(bookmarks(pdf)) == ["Summary", "Sign-off"]
+
+
+def test_sheets_for_the_top_pumps_leave_the_rest_ranked():
+    pdf = render(WORKED_EXAMPLE, WORN, sheets=1).pdf
+    assert list(bookmarks(pdf))[-2:] == ["Pump sheets", "P-2"]
+    assert "2 P-1 Calculated 10,916 1,092 0 0 Ample" in lines(pdf, 3)
+
+
+@pytest.mark.parametrize(
+    ("record", "paper", "size"),
+    [
+        (WORKED_EXAMPLE, "", (612, 792)),
+        (WORKED_EXAMPLE, "a4", (595.3, 841.9)),
+        (THROTTLED, "", (595.3, 841.9)),
+        (THROTTLED, "letter", (612, 792)),
+    ],
+)
+def test_paper_follows_the_units_unless_it_is_chosen(record, paper, size):
+    pdf = render(record, paper=paper, content="summary").pdf
+    assert pypdfium2.PdfDocument(pdf).get_page_size(0) == approx(size, abs=0.1)
+
+
+def test_other_units_change_how_figures_look_and_no_result():
+    said = text(render(WORKED_EXAMPLE, units="si").pdf)
+    assert "Flow 45.425 m³/h Head 30.48 m" in said
+    assert "Energy a year 10,916 kWh" in said
+
+
+def test_currencies_are_never_added():
+    # 225,117 kWh at 0.10 USD; in SI, water is 0.18% heavier, so 225,519 kWh at 0.20 EUR.
+    summary = pages(render(WORN, replace(WORN, site=SI), content="summary").pdf)[1]
+    euros = re.search(r"Cost a year ([\d,]+) EUR 22,512 USD", summary)[1]
+    assert int(euros.replace(",", "")) == approx(45_104, abs=5)
+    assert "investing 10,000 EUR and 10,000 USD" in summary
+
+
+def test_with_no_tariff_no_cost_is_made_up():
+    said = pages(render(replace(WORN, site=replace(US, tariff_per_kwh=None))).pdf)[1]
+    assert "Cost a year Not known" in said
+    assert "It would save 49,244 kWh" in said
+    assert "USD" not in said
+
+
+def test_a_measure_that_does_not_pay_is_kept_out_of_the_plan():
+    # 4,924.43 × 8.5302 − 50,000 = −7,994.
+    said = text(render(replace(WORN, pump_quote=50_000)).pdf)
+    assert "no measure pays for itself" in said
+    assert "No priced measure pays, so none is recommended." in said
+    assert re.search(r"Saves energy, but does not pay .* 50,000 10.2 -7,994", said)
+
+
+def test_hours_that_a_whole_fleet_shares_are_questioned():
+    fleet = [replace(WORKED_EXAMPLE, tag=f"P-{number}") for number in range(10)]
+    doubt = "pumps are all taken to run 2,000 hours a year"
+    assert f"10 {doubt}" in text(render(*fleet, content="summary").pdf)
+    assert doubt not in text(render(*fleet[:9], content="summary").pdf)
+
+
+def test_a_fleet_without_hours_is_listed_by_power_and_its_finding_is_said_once():
+    fleet = [replace(NO_HOURS, tag=tag) for tag in "ABCD"]
+    large = DutyRecord(flow_m3h=400 * GPM, head_m=100 * FT, pump_efficiency_pct=75)
+    fleet.append(PumpRecord("E", US, motor=MotorRecord(efficiency_pct=92), duty_points=(large,)))
+    said = text(render(*fleet, sheets=0).pdf)
+    assert "No pump’s annual energy is known yet" in said
+    assert "E Calculated 10.9 A Calculated 5.46" in said
+    assert "5 pumps Without hours there is no annual energy. A, B, C, D, E." in said
+    assert "Recommended plan" not in said
+
+
+def test_an_overload_that_rests_on_estimates_is_to_be_confirmed():
+    duty = DutyRecord(hours=100, flow_m3h=200 * GPM, head_m=100 * FT)
+    small = PumpRecord("P-5", US, motor=MotorRecord(rated_kw=3 * HP), duty_points=(duty,))
+    said = text(render(small, content="summary").pdf)
+    assert "look at P-5 now (motor overloaded). This rests on estimates" in said
+
+
+def test_a_sheet_has_the_curve_and_its_chart():
+    said = text(render(replace(THROTTLED, curve=CURVE), content="sheets").pdf)
+    assert "135 32.2 70 180 30 75" in said
+    assert "The pump on its system Head (m)" in said

@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import pytest
+
+from pumps.engine.assess import assess
+from pumps.engine.fleet import rank
+from pumps.engine.records import PumpRecord
+from pumps.reports.audit import render_audit
+from pumps.reports.logo import clean_logo
+from pumps.reports.options import Issue
+from pumps.services.demo import demo_records
+from tests.examples import US, WASTEFUL, WORKED_EXAMPLE
+from tests.reports import awkward
+from tests.reports.reading import assert_well_set, pages, picture, render, text
+
+
+def squashed(said):
+    """Without its spaces, since a line may break anywhere."""
+    return "".join(said.split())
+
+
+@pytest.fixture(scope="module", params=["a4", "letter"])
+def hard(request):
+    issue = Issue("A-0001-R2", awkward.LONG, "A-0001", awkward.LONG * 3)
+    logo = clean_logo(picture((3000, 40)))
+    return render(*awkward.FLEET, **awkward.OPTIONS, paper=request.param, issue=issue, logo=logo)
+
+
+def test_awkward_text_and_figures_are_neither_clipped_nor_overlapped(hard):
+    assert_well_set(hard.pdf)
+
+
+def test_long_names_scripts_markup_and_notes_come_back_as_written(hard):
+    said = squashed(text(hard.pdf))
+    for written in (awkward.LONG, awkward.MARKUP, *awkward.SCRIPTS, "泵站" * 70):
+        assert squashed(written) in said
+    assert all(f"Note{number}:" in said for number in range(50))
+    assert hard.notices == []
+
+
+def test_the_cover_and_the_summary_take_a_page_each(hard):
+    _, summary, contents, *_ = pages(hard.pdf)
+    assert summary.startswith("Summary")
+    assert contents.startswith("Contents")
+
+
+@pytest.mark.parametrize("name", ["waterworks", "dairy"])
+def test_the_demo_is_well_set_and_its_summary_fits_a_letter_page(name):
+    pdf = render(*demo_records(name), paper="letter", sheets=2).pdf
+    assert_well_set(pdf)
+    assert pages(pdf)[2].startswith("Contents")
+
+
+def test_each_of_500_pumps_is_ranked_and_has_a_sheet():
+    pump = assess(WORKED_EXAMPLE)
+    tags = [f"P-{number:03}" for number in range(500)]
+    ranking = rank(replace(pump, record=replace(pump.record, tag=tag)) for tag in tags)
+    read = pages(render_audit(ranking).pdf)
+    front, sheets = read[:-500], read[-500:]
+    assert [page.split()[0] for page in sheets] == tags
+    ranked = [page for page in front if "Calculated 10,916" in page]
+    assert all("Rank Pump Basis" in page for page in ranked)
+    said = " ".join(ranked)
+    for place, tag in enumerate(tags, 1):
+        assert f"{place} {tag} Calculated 10,916" in said
+    # 500 × 10,916.407 kWh.
+    assert "500 pumps use 5,458,20" in front[1]
+
+
+@pytest.mark.parametrize("content", ["full", "summary", "sheets"])
+def test_a_site_with_no_pumps_says_so(content):
+    pdf = render(subject="Empty", content=content).pdf
+    assert_well_set(pdf)
+    assert "There are no pumps in use to audit." in text(pdf)
+
+
+@pytest.mark.parametrize("record", [PumpRecord("Bare", US), replace(WASTEFUL, status="retired")])
+def test_a_pump_with_no_energy_claims_no_figure(record):
+    pdf = render(record).pdf
+    assert "kWh" not in pages(pdf)[1]
+    assert "Not ranked, and outside the totals" in text(pdf)
+
+
+def test_a_character_that_no_font_has_is_spelled_out_and_reported():
+    report = render(replace(WORKED_EXAMPLE, tag="P-🐟"))
+    assert "P-[U+1F41F]" in text(report.pdf)
+    (notice,) = report.notices
+    assert "U+1F41F fish" in notice
+    assert notice in text(report.pdf)
+
+
+def test_a_script_that_needs_shaping_is_reported():
+    (notice,) = render(replace(WORKED_EXAMPLE, name="مضخة")).notices
+    assert notice.startswith("Arabic text is set letter by letter")
+
+
+def test_loose_accents_are_composed_and_invisible_characters_dropped():
+    report = render(replace(WORKED_EXAMPLE, tag="Cre\u0300\u200bme\t1"))
+    assert "Crème 1" in text(report.pdf)
+    assert report.notices == []
+
+
+def test_progress_rises_to_the_whole():
+    shares = []
+    ranking = rank(map(assess, [WORKED_EXAMPLE, WASTEFUL]))
+    render_audit(ranking, progress=lambda done, whole: shares.append(done / whole))
+    assert shares == sorted(shares)
+    assert shares[0] < shares[-1] == 1
