@@ -60,6 +60,11 @@ class Notices:
         ]
 
 
+def has_options(message: str) -> bool:
+    """True if it names an option that would settle it."""
+    return without_options(message) != message
+
+
 def without_options(message: str) -> str:
     """For a page, which has fields where the command line has options.
 

@@ -105,13 +105,17 @@ def open_fleet(file: NamedFile, options: ReadOptions) -> FleetSource:
         others = [sheet for sheet in sheets if not _is_curves(sheet) and sheet.name != GUIDE_SHEET]
         searched = sheets if options.sheet else others or sheets
         table = find_table(searched, FLEET, options, notices)
-        columns = match_columns(table, FLEET, options)
+        return FleetSource(file, sheets, table, fleet_columns(table, options), notices)
     except Refusal as refusal:
         raise refusal.about(file.name) from None
+
+
+def fleet_columns(table: Table, options: TableOptions) -> list[Column]:
+    columns = match_columns(table, FLEET, options)
     _settle_tag_and_site(table, columns)
     settle_rivals(columns, lambda column: column.key)
     _settle_bare_efficiency(columns)
-    return FleetSource(file, sheets, table, columns, notices)
+    return columns
 
 
 def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:

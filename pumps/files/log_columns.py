@@ -1,6 +1,7 @@
 """Finds a log's time columns, and which pump each of its other columns is about."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pumps.files.errors import Notices, Refusal, listed, quoted
@@ -9,11 +10,11 @@ from pumps.files.headers import CHOSEN, LOG, Match
 from pumps.files.layout import Table, find_table
 from pumps.files.log_values import is_on_off
 from pumps.files.mapping import Column, match_columns, unit_questions
-from pumps.files.options import LogOptions, NamedFile
+from pumps.files.options import LogOptions, NamedFile, TableOptions
 from pumps.files.sheet import Sheet, folded
 from pumps.files.times import Stamps, read_clock
 
-_PLACING = ("time", "date", "tag")
+PLACING = ("time", "date", "tag")
 _SIGNALS = ("measured", "measured_amps", "flow", "speed", "status")
 
 
@@ -30,7 +31,7 @@ class LogSource:
 
     @property
     def readings(self) -> list[Column]:
-        return [column for column in self.columns if column.field and column.key not in _PLACING]
+        return [column for column in self.columns if column.field and column.key not in PLACING]
 
     @property
     def questions(self) -> list[str]:
@@ -63,25 +64,38 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
     try:
         sheets = open_sheets(file.data, options.encoding, notices)
         table = find_table(sheets, LOG, options, notices)
-        source = LogSource(file, sheets, table, match_columns(table, LOG, options), notices)
+        source = LogSource(file, sheets, table, log_columns(table, options), notices)
     except Refusal as refusal:
         raise refusal.about(file.name) from None
-    _settle_time(source)
-    for column in source.columns:
-        _settle_by_values(column)
     if options.pumps is None:
         _settle_pumps(source.readings)
     else:
-        for column in source.readings:
-            column.pump = options.pumps.get(column.index, "")
+        assign_pumps(source.readings, options.pumps)
     return source
 
 
-def _settle_time(source: LogSource) -> None:
+def log_columns(table: Table, options: TableOptions) -> list[Column]:
+    """Each with the pump's name that its header gives, before it is settled whose each is."""
+    columns = match_columns(table, LOG, options)
+    _settle_time(table, columns)
+    for column in columns:
+        _settle_by_values(column)
+    return columns
+
+
+def assign_pumps(readings: list[Column], pumps: Mapping[int, str]) -> None:
+    for column in readings:
+        if column.index in pumps:
+            column.pump = pumps[column.index]
+        else:
+            column.field, column.passed_over = None, True
+
+
+def _settle_time(table: Table, columns: list[Column]) -> None:
     """Goes by the cells, since headers call a date "Time" and both together "Date"."""
 
     def mostly(column: Column, is_clock: bool) -> bool:
-        cells = [row[column.index] for row in source.table.samples[:20]]
+        cells = [row[column.index] for row in table.samples[:20]]
         if not column.samples:
             return False
         if is_clock:
@@ -90,10 +104,10 @@ def _settle_time(source: LogSource) -> None:
             return False  # A bare number is a time only if its header says so.
         return 2 * sum(map(Stamps().add, cells)) > len(cells)
 
-    named = [column for column in source.columns if column.key in ("time", "date")]
+    named = [column for column in columns if column.key in ("time", "date")]
     if any(column.rank == CHOSEN and mostly(column, False) for column in named):
         named.sort(key=lambda column: column.rank != CHOSEN)
-    unread = [column for column in source.columns if not (column.field or column.passed_over)]
+    unread = [column for column in columns if not (column.field or column.passed_over)]
     stamp = next((column for column in (*named, *unread) if mostly(column, False)), None)
     if stamp is None:
         return

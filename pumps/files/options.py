@@ -59,6 +59,7 @@ class ReadOptions(TableOptions):
 class LogOptions(TableOptions):
     """`pumps` takes a column's index to its pump's name, in place of the names in the headers.
 
+    A reading that it leaves out is not read.
     `date_order` is "dmy", "mdy" or "ymd". `full_speed` is in the speed column's rpm or Hz.
     """
 

@@ -45,6 +45,10 @@ class PlannedSite(NamedTuple):
     stored: Site | None
     record: SiteRecord
 
+    @property
+    def is_changed(self) -> bool:
+        return self.stored is not None and site_record(self.stored) != self.record
+
 
 @dataclass(frozen=True, slots=True)
 class Plan:
@@ -58,11 +62,14 @@ class Plan:
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter(pump.action for pump in self.pumps)
+        """A row that belongs to no pump, as one with no tag does, counts as a refused pump."""
+        counts = Counter(pump.action for pump in self.pumps)
+        counts[REFUSED] += len({(each.source, each.row) for each in self.draft.problems})
+        return counts
 
     @property
     def usable(self) -> int:
-        return len(self.pumps) - self.counts[REFUSED]
+        return sum(pump.action != REFUSED for pump in self.pumps)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,20 +81,23 @@ class Imported:
     unchanged: int
     refused: int
     new_sites: list[str]
+    changed_sites: list[str]
     notices: list[str]
     site_ids: list[int] = field(default_factory=list)
     skipped_csv: bytes = b""
 
     @property
     def summary(self) -> str:
-        text = f"{counted(self.added, 'pump')} added, {self.changed:,} changed"
-        text += f", {self.unchanged:,} unchanged" + f", {self.refused:,} skipped" * bool(
-            self.refused
-        )
-        sites = listed([quoted(name) for name in self.new_sites])
-        return (
-            f"{text}. New site{'s' * (len(self.new_sites) > 1)}: {sites}." if sites else f"{text}."
-        )
+        skipped = f", {self.refused:,} skipped" if self.refused else ""
+        sentences = [
+            f"{counted(self.added, 'pump')} added, {self.changed:,} changed, "
+            f"{self.unchanged:,} unchanged{skipped}."
+        ]
+        for title, names in (("New", self.new_sites), ("Changed", self.changed_sites)):
+            if names:
+                sites = listed([quoted(name) for name in names])
+                sentences.append(f"{title} site{'s' * (len(names) > 1)}: {sites}.")
+        return " ".join(sentences)
 
 
 def import_fleet(
@@ -134,7 +144,11 @@ def _accepted(plan: Plan, options: ReadOptions) -> Plan:
 def _outcome(plan: Plan, site_ids: list[int]) -> Imported:
     counts = plan.counts
     return Imported(
-        *(counts[action] for action in (ADDED, CHANGED, UNCHANGED, REFUSED)),  # type: ignore[misc]
+        added=counts[ADDED],
+        changed=counts[CHANGED],
+        unchanged=counts[UNCHANGED],
+        refused=counts[REFUSED],
+        changed_sites=[site.record.name for site in plan.sites.values() if site.is_changed],
         new_sites=[site.record.name for site in plan.sites.values() if site.stored is None],
         notices=plan.draft.notices.messages() + skipped_notices(plan.problems),
         site_ids=site_ids,
@@ -235,7 +249,7 @@ def _store_site(planned: PlannedSite, user: Any) -> Site:
     site, record = planned
     if site is None:
         return editing.add_site(record, user=user)
-    if site_record(site) != record:
+    if planned.is_changed:
         if site.co2e_kg_per_kwh != record.co2e_kg_per_kwh:
             site.emission_region = ""
         for name, value in values_of(record, SITE).items():

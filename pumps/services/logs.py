@@ -54,6 +54,25 @@ class LoggedPump(NamedTuple):
     before: PumpAssessment
     after: PumpAssessment
 
+    @property
+    def keeps_duties(self) -> bool:
+        return keeps_duties(self.before.record, self.profile)
+
+    @property
+    def replaces_duties(self) -> bool:
+        return bool(self.before.record.duty_points) and not self.keeps_duties
+
+    def filing_date(self, present_on: date | None = None) -> date | None:
+        """The day under which the duty points that the log replaces become a past survey.
+
+        That is the pump's survey date or else `present_on`, if it is before the log and not
+        before a survey that is filed already.
+        """
+        then = self.pump.surveyed_on or present_on
+        if not (self.replaces_duties and then and then < self.profile.start.date()):
+            return None
+        return None if self.pump.surveys.filter(surveyed_on__gt=then).exists() else then
+
 
 def read_logs(file: NamedFile, options: LogOptions) -> Logs:
     source = open_log(file, options)
@@ -105,29 +124,15 @@ def _valid(record: PumpRecord) -> PumpRecord:
 
 
 def save_logs(logs: Logs, site: Site, *, present_on: date | None, user: Any) -> list[Pump]:
-    """Stores the log's duty points. The caller has checked the user's rights.
-
-    The duty points that they replace are filed as a past survey, under the pump's own survey
-    date or else `present_on`, if that is before the log and after any survey already filed.
-    """
+    """Stores the log's duty points. The caller has checked the user's rights."""
     with transaction.atomic():
         lock_sites([site.pk])
         logged = logged_pumps(logs, site)
-        for pump, profile, before, _ in logged:
-            if keeps_duties(before.record, profile):
-                continue
-            day, then, last = (
-                profile.start.date(),
-                pump.surveyed_on or present_on,
-                pump.surveys.last(),
-            )
-            if (
-                before.record.duty_points
-                and then
-                and (last.surveyed_on if last else then) <= then < day
-            ):
-                record_survey(pump, present_on=then, new_on=day)
-            elif pump.surveyed_on != day:
+        for each in logged:
+            pump, day = each.pump, each.profile.start.date()
+            if filed_on := each.filing_date(present_on):
+                record_survey(pump, present_on=filed_on, new_on=day)
+            elif not each.keeps_duties and pump.surveyed_on != day:
                 pump.surveyed_on = day
                 pump.save(update_fields=["surveyed_on"])
         records = [(site, each.after.record) for each in logged]

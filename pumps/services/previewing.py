@@ -34,10 +34,10 @@ class SitePreview(NamedTuple):
 
 def listed_pumps(plan: Plan) -> list[PlannedPump]:
     """In the file's order, with a row that belongs to no pump as a refused one."""
-    strays = [
-        PlannedPump(REFUSED, PumpDraft("", "", [problem.row], problems=[problem]), None)
-        for problem in plan.draft.problems
-    ]
+    drafts: dict[tuple[str, int], PumpDraft] = {}
+    for each in plan.draft.problems:
+        drafts.setdefault((each.source, each.row), PumpDraft("", "", [each.row])).problems += [each]
+    strays = [PlannedPump(REFUSED, draft, None) for draft in drafts.values()]
     return sorted([*plan.pumps, *strays], key=lambda pump: pump.draft.rows[0])
 
 

@@ -7,10 +7,11 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from pumps.files.errors import Refusal
-from pumps.files.options import NamedFile, ReadOptions, TableOptions
+from pumps.files.options import LogOptions, NamedFile, ReadOptions, TableOptions
 from pumps.files.sheet import folded
 from pumps.models import RememberedMapping, Upload
 from pumps.models.uploads import UploadKind
@@ -24,12 +25,17 @@ MOST_PER_USER = 10
 
 
 def hold(
-    file: NamedFile, kind: str, choices: Mapping[str, Any], *, user: Any, curves: NamedFile | None
+    file: NamedFile,
+    kind: str,
+    choices: Mapping[str, Any],
+    *,
+    user: Any,
+    curves: NamedFile | None = None,
 ) -> Upload:
     """Also clears away the uploads that were never finished."""
-    Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).only("pk").delete()
+    Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
     own = Upload.objects.filter(user=user).order_by("-pk").values_list("pk", flat=True)
-    Upload.objects.filter(pk__in=list(own[MOST_PER_USER - 1 :])).only("pk").delete()
+    Upload.objects.filter(pk__in=list(own[MOST_PER_USER - 1 :])).delete()
     curves = curves or NamedFile(b"", "")
     return Upload.objects.create(
         user=user,
@@ -57,8 +63,21 @@ def read_options(upload: Upload) -> ReadOptions:
     return replace(options_of(upload.choices, ReadOptions), curves=curves if curves.name else None)
 
 
+def log_options(upload: Upload) -> LogOptions:
+    options = options_of(upload.choices, LogOptions)
+    if options.pumps is None:
+        return options
+    # JSON has only text for keys.
+    return replace(options, pumps={int(index): tag for index, tag in options.pumps.items()})
+
+
+def held(pk: int, kind: str, *, user: Any) -> Upload | None:
+    fresh = Upload.objects.filter(created_at__gte=timezone.now() - KEPT_FOR)
+    return fresh.filter(pk=pk, kind=kind, user=user).first()
+
+
 def choose(upload: Upload, choices: Mapping[str, Any]) -> None:
-    upload.choices = {**upload.choices, **choices}
+    upload.choices = dict(choices)
     Upload.objects.filter(pk=upload.pk).update(choices=upload.choices)
 
 
@@ -83,7 +102,7 @@ def remember(upload: Upload, labels: Sequence[str]) -> None:
 
 def claim(upload: Upload) -> None:
     """Takes the upload away, inside the transaction that stores it, so that happens only once."""
-    if not Upload.objects.filter(pk=upload.pk, kind=upload.kind).only("pk").delete()[0]:
+    if not Upload.objects.filter(pk=upload.pk, kind=upload.kind).delete()[0]:
         raise Refusal(f"{upload.name} has been imported already.")
 
 
@@ -98,4 +117,12 @@ def confirm(
         if not imported.skipped_csv:
             return imported, None
         skipped = NamedFile(imported.skipped_csv, upload.name)
-        return imported, hold(skipped, UploadKind.SKIPPED, {}, user=upload.user, curves=None)
+        return imported, hold(skipped, UploadKind.SKIPPED, {}, user=upload.user)
+
+
+def next_url(imported: Imported, skipped: Upload | None) -> str:
+    if skipped:
+        return reverse("import_done", args=[skipped.pk])
+    if len(imported.site_ids) == 1:
+        return reverse("site", args=imported.site_ids)
+    return reverse("fleet")

@@ -1,0 +1,187 @@
+"""The step that shows how each column is read, beside some of its values, and lets that change."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from django import forms
+from django.http import QueryDict
+
+from pumps.files.errors import shorten, without_options
+from pumps.files.fleet import FleetSource
+from pumps.files.headers import Kind
+from pumps.files.layout import Table
+from pumps.files.log_columns import LogSource
+from pumps.files.mapping import Column
+from pumps.files.numbers import split_number
+from pumps.files.options import TableOptions
+from pumps.files.remapping import mapping_for, target
+from pumps.files.unit_names import DIMENSIONS, fitting_unit
+from pumps.files.wording import wording
+from pumps.forms.fields import sentence
+from pumps.forms.imports.choices import LongSelect, field_choices, unit_choices
+from pumps.forms.rendering import Sectioned
+
+_SAMPLES = 3
+# Another of these makes another table, whose columns have to be checked afresh.
+_TABLE_SETTINGS = ("sheet", "encoding")
+
+
+class ColumnRow(NamedTuple):
+    """`unit` is None where there is none to choose, and `sole_unit` then names the only one."""
+
+    name: str
+    samples: list[str]
+    remark: str
+    field: forms.BoundField
+    unit: forms.BoundField | None
+    sole_unit: str
+    asks_unit: bool
+    pump: forms.BoundField | None
+
+
+class ColumnsForm(Sectioned, forms.Form):
+    """With `source` None the file cannot be opened as yet, and only the settings are shown."""
+
+    kind: Kind
+    has_pumps = False
+    match: Callable[[Table, TableOptions], list[Column]]
+
+    units = forms.ChoiceField(
+        label="Units, where none is chosen",
+        required=False,
+        choices=[
+            ("", "Ask for each column"),
+            ("us", "US: gpm, ft, psi, hp"),
+            ("si", "SI: m³/h, m, bar, kW"),
+        ],
+    )
+    sheet = forms.ChoiceField(required=False)
+    decimal = forms.ChoiceField(
+        label="Decimal mark",
+        required=False,
+        choices=[("", "As the numbers tell"), ("point", "Point: 1.5"), ("comma", "Comma: 1,5")],
+    )
+    encoding = forms.CharField(
+        required=False, max_length=40, help_text="If letters look wrong: cp1250, for example."
+    )
+
+    def __init__(
+        self,
+        data: QueryDict | None,
+        *,
+        source: FleetSource | LogSource | None,
+        choices: Mapping[str, Any],
+    ) -> None:
+        super().__init__(data if data is None else data.dict(), initial=dict(choices))
+        self.source, self.chosen = source, dict(choices)
+        self.columns = self._matched(choices.get("mapping", {}))
+        names = [sheet.name for sheet in source.sheets] if source else []
+        if source and len(names) > 1:
+            self.fields["sheet"] = forms.ChoiceField(choices=[(name, name) for name in names])
+            self.initial["sheet"] = source.table.sheet.name
+        else:
+            del self.fields["sheet"]
+        if source and not source.table.sheet.separator:
+            del self.fields["encoding"]
+        options = field_choices(self.kind)
+        for column in self.columns:
+            self.add_column(column, options)
+
+    def _matched(self, mapping: Mapping[str, str], units: str | None = None) -> list[Column]:
+        options = TableOptions(mapping=mapping, units=units)
+        return type(self).match(self.source.table, options) if self.source else []
+
+    def add_column(self, column: Column, options: Any) -> None:
+        index, name = column.index, shorten(column.name)
+        refresh = {
+            "hx-get": f"?column={index}",
+            "hx-target": "closest tr",
+            "hx-swap": "outerHTML",
+        }
+        self.fields[f"field_{index}"] = forms.ChoiceField(
+            required=False,
+            choices=options,
+            initial=column.key,
+            widget=LongSelect({"aria-label": f"Read {name} as", **refresh}),
+        )
+        field = self.kind.fields.get(self[f"field_{index}"].value())
+        blank = _without_unit(column) if field is column.field else ""
+        if units := unit_choices(field, blank):
+            if self.is_bound and f"unit_{index}" not in self.data and field:
+                stated = fitting_unit(wording(column.label).unit, field.dimension)
+                self.data = {**self.data, f"unit_{index}": stated or ""}
+            # Any text passes: with no script, it can be a unit of the field chosen before.
+            self.fields[f"unit_{index}"] = forms.CharField(
+                required=False,
+                initial=column.unit,
+                widget=LongSelect({"aria-label": f"Unit of {name}"}, choices=units),
+            )
+
+    def row(self, column: Column) -> ColumnRow:
+        def control(name: str) -> forms.BoundField | None:
+            key = f"{name}_{column.index}"
+            return self[key] if key in self.fields else None
+
+        chosen = self[f"field_{column.index}"]
+        field = self.kind.fields.get(chosen.value())
+        remark = column.remark if field is column.field else ""
+        if any(each.unit_index == column.index for each in self.columns):
+            remark = "gives the unit of another column"
+        return ColumnRow(
+            column.name,
+            [shorten(text, 24) for text in dict.fromkeys(column.samples)][:_SAMPLES],
+            remark and sentence(without_options(remark)),
+            chosen,
+            control("unit"),
+            "".join(unit.label for unit in DIMENSIONS[field.dimension].values()) if field else "",
+            column.lacks_unit if field is column.field else bool(field and field.needs_unit),
+            control("pump"),
+        )
+
+    def rows(self) -> Iterator[ColumnRow]:
+        return (self.row(column) for column in self.columns if column.label or column.samples)
+
+    @property
+    def changes_table(self) -> bool:
+        return self.source is None or any(name in self.changed_data for name in _TABLE_SETTINGS)
+
+    def _wanted(self, column: Column) -> str:
+        field = self.kind.fields.get(self.cleaned_data.get(f"field_{column.index}", ""))
+        unit = self.cleaned_data.get(f"unit_{column.index}", "")
+        if field is None:
+            return target("", "")
+        if f"unit_{column.index}" not in self.fields and field is column.field:
+            unit = column.unit
+        return target(field.key, unit if unit in DIMENSIONS[field.dimension] else "")
+
+    def clean(self) -> dict[str, Any]:
+        for section in self.sections:
+            self.chosen |= {
+                name: self.cleaned_data[name] for name in section.names if name in self.cleaned_data
+            }
+        if self.changes_table:
+            self.chosen = {k: v for k, v in self.chosen.items() if k not in ("mapping", "pumps")}
+        elif self.source and not self.errors:
+            mapping = mapping_for([self._wanted(each) for each in self.columns], self._matched)
+            self.chosen["mapping"] = mapping
+            self.check(replace(self.source, columns=self._matched(mapping, self.chosen["units"])))
+        return self.cleaned_data
+
+    def check(self, source: Any) -> None:
+        """Puts each of the reader's questions beside its column, where it has one."""
+        for column in source.columns:
+            key = f"unit_{column.index}"
+            if column.lacks_unit and key in self.fields:
+                self.add_error(key, "Choose its unit.")
+        for question in () if self.errors else source.questions:
+            self.add_error(None, sentence(without_options(question)))
+
+
+def _without_unit(column: Column) -> str:
+    if column.strange_unit:
+        return "Choose…"
+    numbers = [parts for text in column.samples if (parts := split_number(text))]
+    is_in_cells = column.unit_index is not None or any(unit for _, unit in numbers)
+    has_choice = column.field and len(DIMENSIONS[column.field.dimension]) > 1
+    return "As each row says" if is_in_cells and has_choice else ""

@@ -1,0 +1,90 @@
+"""How a log is read, and whose readings each column holds."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django import forms
+
+from pumps.engine.fields import SI
+from pumps.files.dates import ORDERS
+from pumps.files.errors import quoted
+from pumps.files.headers import LOG
+from pumps.files.log_columns import PLACING, LogSource, assign_pumps, log_columns, pump_key
+from pumps.files.mapping import Column
+from pumps.files.options import LOG_SETTINGS
+from pumps.forms.fields import quantity
+from pumps.forms.imports.columns import ColumnsForm
+from pumps.forms.rendering import Section
+from pumps.services.logs import likely_tag
+
+
+class LogColumnsForm(ColumnsForm):
+    """`tags` are the site's; `tag` is that of the pump whose page the user came from, if any."""
+
+    kind = LOG
+    has_pumps = True
+    match = log_columns
+    sections = (
+        Section("What the log does not say", ["season_hours", "full_speed", "date_order"]),
+        Section(
+            "How the file is read",
+            ["sheet", "time_zone", "max_gap_minutes", "units", "decimal", "encoding"],
+            folded=True,
+        ),
+    )
+
+    season_hours = quantity(LOG_SETTINGS["season_hours"], SI, label="Season (hours)")
+    full_speed = quantity(LOG_SETTINGS["full_speed"], SI)
+    max_gap_minutes = quantity(LOG_SETTINGS["max_gap_minutes"], SI)
+    date_order = forms.ChoiceField(
+        label="Order of dates",
+        required=False,
+        choices=[("", "As the dates tell"), *((k, v.capitalize()) for k, v in ORDERS.items())],
+    )
+    time_zone = forms.CharField(
+        required=False, max_length=60, help_text="If the clocks change: Europe/Berlin, for example."
+    )
+
+    def __init__(self, *args: Any, tags: Sequence[str], tag: str, **kwargs: Any) -> None:
+        self.tags, self.tag = tags, tag
+        super().__init__(*args, **kwargs)
+
+    @cached_property
+    def _sole_tag(self) -> str:
+        """Whose the readings are, if the headers name no more than one pump."""
+        names = {pump_key(c.pump): c.pump for c in self.columns if c.field and c.pump}
+        return "" if len(names) > 1 else likely_tag("".join(names.values()), self.tags) or self.tag
+
+    def add_column(self, column: Column, options: Any) -> None:
+        super().add_column(column, options)
+        if self[f"field_{column.index}"].value() in (None, "", *PLACING):
+            return
+        if (pumps := self.chosen.get("pumps")) is not None:
+            tag = pumps.get(str(column.index), "")
+        else:
+            tag = self._sole_tag or likely_tag(column.pump, self.tags)
+        if self.is_bound and f"pump_{column.index}" not in self.data:  # It was no reading before.
+            self.data = {**self.data, f"pump_{column.index}": tag or self._sole_tag}
+        attributes = {"list": "suggestions", "autocomplete": "off", "placeholder": "Left out"}
+        self.fields[f"pump_{column.index}"] = forms.CharField(
+            required=False,
+            initial=tag,
+            widget=forms.TextInput({"aria-label": f"Pump of {column.name}", **attributes}),
+        )
+
+    def check(self, source: LogSource) -> None:
+        pumps = {}
+        for column in source.readings:
+            key = f"pump_{column.index}"
+            if source.keyed("tag"):  # The rows name their pumps.
+                pumps[column.index] = ""
+            elif typed := self.cleaned_data.get(key):
+                pumps[column.index] = likely_tag(typed, self.tags)
+                if not pumps[column.index]:
+                    self.add_error(key, f"The site has no pump {quoted(typed)}.")
+        if source.readings and not pumps:
+            self.add_error(None, "Give the pump of at least one column of readings.")
+        assign_pumps(source.readings, pumps)
+        self.chosen["pumps"] = {str(index): tag for index, tag in pumps.items()}
+        super().check(source)

@@ -1,0 +1,104 @@
+"""What the import of a fleet and that of a log do alike."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from pumps.files.errors import Refusal, counted, has_options, without_options
+from pumps.files.fleet import FleetSource
+from pumps.files.log_columns import LogSource
+from pumps.forms.imports.columns import ColumnsForm
+from pumps.models import Upload
+from pumps.services import uploads
+from pumps.views.access import posted
+
+View = Callable[..., HttpResponse]
+_MOST_MESSAGES = 10
+
+
+def with_upload(kind: str, start: str) -> Callable[[View], View]:
+    """Gives the view the user's own upload. Another's is answered like one that is gone."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def wrapped(request: HttpRequest, pk: int) -> HttpResponse:
+            if upload := uploads.held(pk, kind, user=request.user):
+                return view(request, upload)
+            messages.info(request, "That file is imported already, or is no longer kept.")
+            return redirect(start)
+
+        return wrapped
+
+    return decorate
+
+
+def said(refusal: Refusal) -> list[str]:
+    texts = [without_options(text).removesuffix(".") + "." for text in refusal.messages]
+    more = len(texts) - _MOST_MESSAGES
+    return texts[:_MOST_MESSAGES] + ([f"And {counted(more, 'more problem')}."] if more > 0 else [])
+
+
+def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
+    for text in said(refusal):
+        messages.error(request, text)
+    return redirect(*to)
+
+
+def fatal_faults(opening: Callable[[], object]) -> list[str]:
+    """Why a file cannot be opened, unless a setting on the next page can mend that."""
+    try:
+        opening()
+    except Refusal as refusal:
+        if not any(map(has_options, refusal.messages)):
+            return said(refusal)
+    return []
+
+
+def columns_step(
+    request: HttpRequest,
+    upload: Upload,
+    opening: Callable[[], FleetSource | LogSource],
+    make_form: Callable[..., ColumnsForm],
+    context: dict[str, Any],
+) -> HttpResponse:
+    """`context` has the names of the routes that come before and after: `start` and `preview`."""
+    source, faults = None, []
+    try:
+        source = opening()
+    except Refusal as refusal:
+        faults = said(refusal)
+    choices, is_remembered = dict(upload.choices), False
+    if source and "mapping" not in choices:
+        choices["mapping"] = uploads.remembered(upload.user_id, upload.kind, source.table.labels)
+        is_remembered = bool(choices["mapping"])
+    if "column" in request.GET:
+        return _one_row(request, make_form(request.GET, source=source, choices=choices))
+    form = make_form(posted(request), source=source, choices=choices)
+    if form.is_valid():
+        uploads.choose(upload, form.chosen)
+        if source is None or form.changes_table:
+            return redirect(request.path)
+        uploads.remember(upload, source.table.labels)
+        return redirect(context["preview"], upload.pk)
+    context |= {
+        "upload": upload,
+        "form": form,
+        "source": source,
+        "faults": faults,
+        "is_remembered": is_remembered,
+        "notices": list(map(without_options, source.notices.messages())) if source else [],
+    }
+    return render(request, "pumps/imports/columns.html", context)
+
+
+def _one_row(request: HttpRequest, form: ColumnsForm) -> HttpResponse:
+    """With the units of the field that has just been chosen."""
+    for column in form.columns:
+        if str(column.index) == request.GET["column"]:
+            context = {"row": form.row(column), "form": form}
+            return render(request, "pumps/imports/column.html", context)
+    raise Http404
