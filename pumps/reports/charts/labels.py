@@ -24,7 +24,7 @@ class Place(NamedTuple):
 
 def around(point: Point) -> list[Place]:
     x, y = point
-    corners = ((4, 14), (-4, -14), (4, -14), (-4, 14), (10, 0), (-10, 0))
+    corners = ((4, 14), (-4, -14), (4, -14), (-4, 14), (10, 0), (-10, 0), (1, -21), (-1, 21))
     return [Place(x + right, y + up, right < 0) for right, up in corners]
 
 

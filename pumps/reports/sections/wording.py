@@ -48,14 +48,16 @@ def outcome(action: Action, display: Display) -> str:
     else:
         saved = with_spread(money(measure.savings_cost, currency), measure.savings_range_cost)
         said = f"It saves {energy} and {saved} a year"
+        rebates = (getattr(action.pump.record, f"{kind}_rebate") for kind in measure.kinds)
+        rebated = " after rebates" if any(rebates) else ""
         if measure.cost:
             source = "a quote" if measure.cost_source == "quote" else ESTIMATE_LABEL
             said += (
-                f", costs {money(measure.cost, currency)} ({source}) and pays back in "
+                f", costs {money(measure.cost, currency)}{rebated} ({source}) and pays back in "
                 f"{payback(measure.payback_years, display)}."
             )
         else:
-            said += " and costs nothing."
+            said += f" and costs nothing{rebated}."
     return f"{said} {cautions(action)}".strip()
 
 
