@@ -7,7 +7,7 @@ from pumps.engine.fields import PUMP_TYPES
 from pumps.engine.fluid import viscous_factors
 from pumps.engine.notes import Notes
 from pumps.engine.records import PumpRecord
-from pumps.engine.tables import interpolate, rows
+from pumps.engine.tables import rows
 from pumps.engine.units import M3H_PER_GPM, M_PER_FT
 
 SMALLEST_FLOW_M3H = 6
@@ -56,14 +56,6 @@ def eu_minimum_efficiency(
     row = ("MS-V", 2900) if multistage else ("ESOB", 1450 if rpm < 2175 else 2900)
     percent = 88.59 * x + 13.46 * y - 11.48 * x * x - 0.85 * y * y - 0.38 * x * y
     return percent - _eu_constants()[row], 6 <= ns <= 80
-
-
-def best_efficiency_pct(typical_pct: float, flow_m3h: float) -> float:
-    """What the best pumps on the market reach, where a typical good one reaches `typical_pct`."""
-    table = rows("attainable_spread")
-    flows = [float(row["flow_gpm"]) for row in table]
-    spreads = [float(row["max_over_average_relative_pct"]) for row in table]
-    return typical_pct * (1 + interpolate(flow_m3h / M3H_PER_GPM, flows, spreads) / 100)
 
 
 def attainable_efficiency_pct(

@@ -27,15 +27,6 @@ _EXPONENTS: dict[str | None, dict[str, int]] = {
 _ACCURACY_OF = {"new_efficiency": "typed_efficiency", "required_head": "head"}
 
 
-def combined(*accuracies: float) -> float:
-    """The root of the sum of squares.
-
-    >>> round(combined(5, 2, 2), 2)
-    5.74
-    """
-    return math.hypot(*accuracies)
-
-
 def _accuracy(site: SiteRecord, source: str) -> float:
     accuracy: float = getattr(site, _field(source))
     return accuracy / 100
