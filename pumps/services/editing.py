@@ -164,6 +164,10 @@ def free_name(name: str, taken: Any, field: str) -> str:
     return next(each for each in names if not taken.filter(**{field: each}).exists())
 
 
+def lacking_hours(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
+    return assessments.filter(annual_kwh=None, findings__contains=",missing_hours,")
+
+
 def fill_gaps(
     assessments: QuerySet[Assessment], *, hours: float | None, tariff: float | None, user: Any
 ) -> tuple[int, int]:
@@ -183,8 +187,7 @@ def fill_gaps(
             raise MixedCurrencies(currencies)
         pumps = []
         if hours is not None:
-            lacking = assessments.filter(findings__contains=",missing_hours,")
-            site_of = dict(lacking.values_list("pk", "site"))
+            site_of = dict(lacking_hours(assessments).values_list("pk", "site"))
             for pump_id, record in pump_records(site_of):
                 if len(record.duty_points) <= 1 and record.status == "in_service":
                     duty = record.duty_points[0] if record.duty_points else DutyRecord()

@@ -14,12 +14,12 @@ from pumps.forms.sites import FillGapsForm
 from pumps.models import Assessment, Role, Site
 from pumps.reports.charts import pareto_chart
 from pumps.services import ranking
-from pumps.services.editing import fill_gaps
+from pumps.services.editing import fill_gaps, lacking_hours
 from pumps.tables import FleetTable, sorted_by
 from pumps.views.access import posted
 from pumps.views.charts import inline
 from pumps.views.display import back
-from pumps.views.listing import page_of_results
+from pumps.views.listing import PAGE_SIZE, page_of_results
 
 
 @dataclass
@@ -70,6 +70,8 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         "rankings": RANKINGS,
         "chart_title": title,
         "chart": chart,
+        "unranked_page": total.ranked // PAGE_SIZE + 1,
+        "lacking_hours": lacking_hours(view.filters.rows),
     }
 
 

@@ -50,6 +50,11 @@ def test_an_empty_application_offers_three_ways_to_start(signed_in):
         assert offer in page
 
 
+def test_totals_are_unknown_and_not_zero_while_no_pump_is_ranked(signed_in, site):
+    store_pumps(pumps=[(site, PumpRecord("Bare"))])
+    assert "Energy a year – Savings found –" in words(signed_in.get(reverse("fleet")))
+
+
 def test_ranks_by_energy_with_the_unranked_last(signed_in, fleet):
     assert tags(signed_in) == ["Large", "P-2", "P-1", "Bare", "Old"]
     page = words(signed_in.get(reverse("fleet")))
