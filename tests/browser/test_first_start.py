@@ -1,0 +1,88 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import DESKTOP, PHONE, assert_usable, click, fill, press
+from tests.reports.reading import text
+
+MAIN_PAGES = (
+    *("/", "/sites/", "/sites/1/", "/sites/1/edit/", "/pumps/2/", "/pumps/3/", "/pumps/add/"),
+    *("/opportunities/", "/measure-next/", "/budget/?budget=50000&currency=USD", "/import/"),
+    *("/calculator/", "/calculator/head/", "/calculator/npsh/", "/calculator/operating/"),
+)
+
+
+def test_from_the_first_start_to_a_downloaded_pdf(admin_page):
+    page = admin_page
+    assert_usable(page)
+    click(page, "Add a pump")
+    fill(page, {"Site name": "Works", "Tag": "P-1", "Hours a year": 2000, "Flow (gpm)": 200})
+    fill(page, {"Head (ft)": 100, "Pump efficiency (%)": 75})
+    fill(page, {"Motor size": 7.5, "Motor efficiency (%)": 92})
+    press(page, "Save")
+    expect(page.get_by_label("Key figures")).to_contain_text("10,916 kWh")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF", exact=True).click()
+    report = text(download.value.path().read_bytes())
+    for figure in ("P-1", "10,916", "5.05", "6.73", "Ample"):
+        assert figure in report
+
+
+def test_the_main_pages_are_usable_at_both_widths(admin_page):
+    press(admin_page, "Load the demo fleet")
+    for path in MAIN_PAGES:
+        assert admin_page.goto(path).ok
+        for size in (DESKTOP, PHONE):
+            admin_page.set_viewport_size(size)
+            assert_usable(admin_page)
+
+
+def tab_to(page, target):
+    for _ in range(120):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"The keyboard does not reach {target}")
+
+
+def test_a_pump_is_found_and_its_measures_tried_by_keyboard(admin_page):
+    page = admin_page
+    press(page, "Load the demo fleet")
+    tab_to(page, page.get_by_label("Search"))
+    page.keyboard.type("high service 1")
+    expect(page.get_by_label("Ranked pumps").get_by_role("row")).to_have_count(2)
+    expect(page).to_have_url(re.compile("q=high"))
+    tab_to(page, page.get_by_role("link", name="HS-1"))
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/pumps/*/")
+
+    motor = page.get_by_role("checkbox", name="NEMA Premium motor")
+    tab_to(page, motor)
+    page.keyboard.press("Space")
+    expect(page.locator("#joint")).not_to_contain_text("motor")
+    expect(motor).to_be_focused()
+    tab_to(page, page.get_by_text("Show the working"))
+    page.keyboard.press("Enter")
+    expect(page.locator("#working")).to_contain_text("3,960", use_inner_text=True)
+
+
+def test_the_calculator_answers_while_typing_and_its_address_can_be_shared(page):
+    page.goto("/calculator/")
+    result = page.get_by_label("Result")
+    fill(page, {"Flow (gpm)": 396})
+    expect(result).to_contain_text("10.0 hp")
+    fill(page, {"Pump efficiency (%)": 120})
+    expect(page.locator("[data-field=pump_efficiency]")).to_contain_text("100")
+    expect(result).not_to_contain_text("hp")
+    fill(page, {"Pump efficiency (%)": 80})
+    expect(result).to_contain_text("12.5 hp")
+    page.goto(page.url)
+    expect(result).to_contain_text("12.5 hp")
+
+    page.get_by_label("Flow (gpm)").press("Enter")
+    expect(page.get_by_label("Flow (gpm)")).to_have_value("396")
+    press(page, "SI")
+    expect(page.get_by_label("Head (m)")).to_have_value("30.48")
+    page.get_by_label("Hydraulic only").check()
+    expect(page.get_by_label("Motor efficiency (%)")).to_be_hidden()
+    expect(result).not_to_contain_text("Brake")

@@ -1,0 +1,113 @@
+"""The product as each of its three users walks through it."""
+
+import csv
+
+from playwright.sync_api import expect
+
+from tests.browser.steps import PHONE, assert_usable, click, fill, press
+from tests.reports.reading import text
+
+
+def write_inventory(path):
+    """A fictional town's GIS export: no hours, 0 for unknown, and many columns of no use.
+
+    Pump n lifts 99 n gpm by 80 ft, which is 2 n hp.
+    """
+    with path.open("w", newline="", encoding="utf-8-sig") as file:
+        rows = csv.writer(file)
+        rows.writerow(
+            [
+                "OBJECTID",
+                "FacilityID",
+                "PumpOn",
+                "PumpHP",
+                "DesignPointHeadFT",
+                "DesignPointFlowGPM",
+            ]
+        )
+        rows.writerows([n, f"LS{n:02}", 3844.4, 5 * n, 80, 99 * n] for n in range(1, 13))
+        rows.writerow([13, "LS13", 3850, 0, 0, 0])
+    return path
+
+
+def test_a_manager_imports_a_fleet_finds_its_top_ten_and_plans_a_budget(admin_page, tmp_path):
+    page = admin_page
+    click(page, "Import a spreadsheet")
+    page.get_by_label("Spreadsheet", exact=True).set_input_files(
+        write_inventory(tmp_path / "town.csv")
+    )
+    press(page, "Continue")
+    press(page, "Continue")
+    press(page, "Import 13 pumps")
+    expect(page.get_by_label("Totals")).to_contain_text("13 cannot be ranked yet")
+
+    click(page, "Fill in missing hours and tariffs")
+    page.get_by_label("Hours a year").fill("8000")
+    page.get_by_label("Tariff per kWh").fill("0.30")
+    press(page, "Save")
+    ranked = page.get_by_label("Ranked pumps").locator("tbody a")
+    expect(ranked).to_have_text([f"LS{n:02}" for n in (*range(12, 0, -1), 13)])
+    expect(page.get_by_role("img", name="Largest users of energy")).to_contain_text("LS03")
+    assert_usable(page)
+
+    click(page, "Budget")
+    fill(page, {"Budget": 10_000})
+    press(page, "Plan")
+    expect(page.get_by_label("Totals of the plan")).to_contain_text("No other plan does better")
+    assert_usable(page)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Export CSV").click()
+    plan = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+    assert 0 < sum(float(row["cost"]) for row in plan) <= 10_000
+
+
+def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(admin_page):
+    page = admin_page
+    page.set_viewport_size(PHONE)
+    press(page, "SI")
+    click(page, "Add a pump")
+    fill(page, {"Site name": "Plant", "Tag": "CW-1", "Static head (m)": 10, "Hours a year": 6000})
+    fill(page, {"Flow (m³/h)": 135, "Measured power (kW)": 18.4})
+    page.get_by_text("Gauges", exact=True).click()
+    fill(page, {"Suction gauge (bar)": 0.2, "Discharge gauge (bar)": 3.359})
+    page.get_by_text("Speed, need and suction").click()
+    fill(page, {"Required head (m)": 22, "Motor size": 22, "Motor efficiency (%)": 92})
+    assert_usable(page)
+    press(page, "Save")
+    expect(page.get_by_label("Key figures")).to_contain_text("110,400 kWh")
+    # 315.9 kPa is 32.2 m, and 135 m³/h at that is 11.85 kW of the shaft's 16.93.
+    expect(page.get_by_label("Table of duty points")).to_contain_text("70.0")
+    expect(page.locator("#findings")).to_contain_text("Throttled")
+
+    click(page, "Add the maker's curve")
+    fill(
+        page, {"Maker's curve": "0, 35, 0\n90, 33.7, 56\n135, 32.2, 70\n180, 30, 75\n225, 27.2, 70"}
+    )
+    press(page, "Save")
+    expect(page.get_by_role("img", name="Pump and system curves")).to_be_visible()
+
+    vfd = page.get_by_role("checkbox", name="Add a VFD")
+    trim = page.get_by_role("checkbox", name="Trim the impeller")
+    vfd.check()
+    trim.check()
+    expect(page.locator("#tried")).to_contain_text("exclude each other")
+    trim.uncheck()
+    expect(page.get_by_label("Before and after")).to_contain_text("VFD efficiency")
+    page.get_by_text("Targets and quotes", exact=True).click()
+    fill(page, {"Variable-frequency drive: quote": 6000, "Impeller trim: quote": 1500})
+    expect(page.get_by_role("row", name="Trim the impeller").first).to_contain_text("Costs 1,500")
+    assert_usable(page)
+    press(page, "Save targets and quotes")
+
+    click(page, "Plant")
+    click(page, "Fill in missing hours and tariffs")
+    page.get_by_label("Tariff per kWh").fill("0.20")
+    press(page, "Save")
+    click(page, "Audits")
+    press(page, "Issue an audit…")
+    press(page, "Issue the audit")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="PDF of A-0001").click()
+    report = text(download.value.path().read_bytes())
+    for words in ("CW-1", "110,400", "22,080", "Add a VFD", "Trim the impeller"):
+        assert words in report
