@@ -218,5 +218,7 @@ def facts(
     pairs: Sequence[tuple[str, str]], width: float, *, size: float = SMALL.size, share: float = 1
 ) -> list[Strip]:
     """Labels and their values, without the blank ones. `share` is the values' to the labels'."""
-    rows = [[Cell(label, look="muted"), Cell(value)] for label, value in pairs if value.strip()]
+    rows: list[Row] = [
+        [Cell(label, look="muted"), Cell(value)] for label, value in pairs if value.strip()
+    ]
     return table([Column(share=1), Column(share=share)], rows, width, size=size)

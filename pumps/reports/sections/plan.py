@@ -108,7 +108,9 @@ def _unjudged(audit: Audit) -> list[Strip]:
         reasons.update(wording.by_reason(each for each in pump.skipped if each.needs_input))
     if not reasons:
         return []
-    rows = [[*reason, f"{count:,}"] for reason, count in reasons.most_common(MOST_REASONS)]
+    rows: list[Row] = [
+        [*reason, f"{count:,}"] for reason, count in reasons.most_common(MOST_REASONS)
+    ]
     columns = [Column("Measure", share=1), Column("Why", share=1.9), Column("Pumps")]
     said = "No saving is claimed for these. That does not mean that there is none."
     if len(reasons) > MOST_REASONS:

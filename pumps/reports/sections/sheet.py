@@ -8,7 +8,7 @@ from pumps.engine.units import UNKNOWN, money
 from pumps.reports.layout import blocks, fonts
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.strips import Anchor, Strip, height_of
-from pumps.reports.layout.tables import Cell, Column
+from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.layout.text import CAPTION, SMALL, Style
 from pumps.reports.palette import ACCENT
 from pumps.reports.sections import sheet_chain, sheet_inputs, sheet_measures, wording
@@ -87,7 +87,7 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 
 def _findings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    rows = [
+    rows: list[Row] = [
         [
             Cell(
                 each.title, each.severity_text, "alert" if each.severity == "critical" else "strong"

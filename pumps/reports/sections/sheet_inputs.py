@@ -13,7 +13,7 @@ from pumps.engine.units import UNKNOWN, Display, plain, with_unit
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.strips import Strip
-from pumps.reports.layout.tables import Column
+from pumps.reports.layout.tables import Column, Row
 from pumps.reports.sections import wording
 from pumps.reports.sections.context import Audit, brief
 
@@ -89,7 +89,7 @@ def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     for start in range(0, len(given), MOST_COLUMNS):
         shown = given[start : start + MOST_COLUMNS]
         columns = [_column(spec, audit.display) for _, spec in shown]
-        rows = [
+        rows: list[Row] = [
             [
                 duty_name(duty.label, index),
                 *(_entered(getattr(duty, name), spec, audit.display) for name, spec in shown),
@@ -105,7 +105,7 @@ def curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     if not points:
         return []
     given = _given(points, fields.CURVE)
-    rows = [
+    rows: list[Row] = [
         [_entered(getattr(each, name), spec, audit.display) for name, spec in given]
         for each in points
     ]
