@@ -144,9 +144,8 @@ def build_profile(
 def _without_dead_sensors(readings: Readings, remarks: list[str]) -> Readings:
     known = {name: values for name, values in readings.items() if not np.isnan(values).all()}
     ever_runs = any(
-        np.nanmax(known[name]) > 0 for name in (*_ELECTRIC, "flow_m3h") if name in known
+        np.nanmax(known[name]) > 0 for name in (*_ELECTRIC, "flow_m3h", RUNNING) if name in known
     )
-    ever_runs = np.nanmax(known[RUNNING]) > 0 or ever_runs if RUNNING in known else ever_runs
     for name, values in list(known.items()):
         if name == RUNNING or np.nanmin(values) != np.nanmax(values):
             continue
@@ -241,7 +240,8 @@ def _duty_point(
         weights = np.where(np.isnan(values), 0, weights)
         if weights.sum() > 0:
             mean = float(f"{np.nan_to_num(values) @ weights / weights.sum():.12g}")
-            if fields.DUTY[name].problem(mean) is None:
+            spec = fields.DUTY[name]
+            if isinstance(spec, fields.Number) and spec.problem(mean) is None:
                 means[name] = mean
     if means.get("flow_m3h") == 0 and not means.keys() & _ELECTRIC:
         del means["flow_m3h"]

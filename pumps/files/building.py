@@ -40,7 +40,7 @@ def _updated(stored: Record, values: Values) -> Record:
 
 
 def _same(stored: Any, value: Any) -> bool:
-    if isinstance(stored, float) and isinstance(value, float):
+    if isinstance(stored, float | int) and isinstance(value, float):
         return math.isclose(stored, value, rel_tol=1e-10)
     return bool(stored == value)
 
@@ -109,7 +109,7 @@ class Builder:
         except BadCell as error:
             draft.problems.append(RowProblem(draft.rows[0], "", str(error), draft.tag))
             return None
-        values = draft.values | {
+        values: Values = draft.values | {
             "site": self.sites[draft.site],
             "motor": self._motor(draft.motor, stored.motor if stored else None),
             "duty_points": duties,

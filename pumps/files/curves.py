@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from pumps.engine.records import CurvePoint
 from pumps.engine.units import WATER_WEIGHT, Display
@@ -111,8 +112,9 @@ def _points(
     for number, readings, problems in read_rows(table, columns, CURVE, options, notices):
         values: Values = {}
         for column, reading in readings:
-            earlier = values.setdefault(reading.attribute, reading.value)
-            if earlier != reading.value and abs(earlier - reading.value) > 0.03 * earlier:
+            value: Any = reading.value
+            earlier = values.setdefault(reading.attribute, value)
+            if earlier != value and abs(earlier - value) > 0.03 * earlier:
                 message = "disagrees with an earlier column for the same figure; keep only one"
                 problems.append(RowProblem(number, column.name, message))
         if (rise := values.pop("pressure_rise_kpa", None)) is not None:

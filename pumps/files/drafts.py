@@ -48,6 +48,7 @@ class FleetDraft:
     name: str
     columns: dict[tuple[str, str], str]
     notices: Notices
+    default_site: str
     sites: dict[str, SiteDraft] = field(default_factory=dict)
     pumps: list[PumpDraft] = field(default_factory=list)
     problems: list[RowProblem] = field(default_factory=list)

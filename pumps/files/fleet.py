@@ -120,14 +120,14 @@ def fleet_columns(table: Table, options: TableOptions) -> list[Column]:
 
 def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
     file, table, columns, notices = source.file, source.table, source.columns, source.notices
-    draft = FleetDraft(file.name, fleet_rows.column_labels(columns), notices)
+    labels = fleet_rows.column_labels(columns)
+    draft = FleetDraft(file.name, labels, notices, _default_site(file, options))
     try:
         if questions := source.questions:
             raise Refusal(*questions)
         report_unread(columns, notices)
         rows = read_rows(table, columns, FLEET, options, notices)
-        site = _default_site(file, options)
-        fleet_rows.gather(rows, columns, draft, site, exported=is_own_export(table))
+        fleet_rows.gather(rows, columns, draft, exported=is_own_export(table))
         for sheet in source.sheets if options.curves is None else ():
             if _is_curves(sheet) and sheet is not table.sheet:
                 _attach_own_curves(draft, sheet, options)

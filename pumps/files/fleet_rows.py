@@ -25,14 +25,9 @@ _SUPPLY = re.compile(r"(\d{3,5}) ?v?\W+(\d\d?) ?(?:ph?|hz)?(?:\W+(\d\d?) ?(?:ph?
 
 
 def gather(
-    rows: Iterable[ReadRow],
-    columns: Sequence[Column],
-    draft: FleetDraft,
-    default_site: str,
-    *,
-    exported: bool,
+    rows: Iterable[ReadRow], columns: Sequence[Column], draft: FleetDraft, *, exported: bool
 ) -> None:
-    gatherer = _Gatherer(draft, default_site, exported)
+    gatherer = _Gatherer(draft, exported)
     for row in rows:
         gatherer.add(row)
     gatherer.finish(has_site_column=any(column.key == "site" for column in columns))
@@ -47,8 +42,8 @@ def column_labels(columns: Sequence[Column]) -> dict[tuple[str, str], str]:
 
 
 class _Gatherer:
-    def __init__(self, draft: FleetDraft, default_site: str, exported: bool) -> None:
-        self.draft, self.default_site, self.exported = draft, default_site, exported
+    def __init__(self, draft: FleetDraft, exported: bool) -> None:
+        self.draft, self.exported = draft, exported
         self.pumps: dict[tuple[str, str], PumpDraft] = {}
         self.sites: dict[str, SiteDraft] = {}
         self.spellings: dict[str, Counter[str]] = {}
@@ -129,7 +124,7 @@ class _Gatherer:
         if name is None and tag == self.last[1]:  # A pump's further rows may leave it blank.
             name = self.last[0]
         elif name is None:
-            name = self.default_site
+            name = self.draft.default_site
             self.siteless_rows.append(number)
         self.last = name, tag
         key = name if self.exported else folded(name).rstrip(".")
@@ -168,7 +163,7 @@ class _Gatherer:
                 message = "Rows with the same site and tag are read as one pump's duty points"
                 draft.notices.add(message, pump.duties[1][0])
         for number in self.siteless_rows if has_site_column else ():
-            draft.notices.add(f"Rows with no site go to {quoted(self.default_site)}", number)
+            draft.notices.add(f"Rows with no site go to {quoted(draft.default_site)}", number)
 
 
 def _agree(one: object, other: object, tolerance: float) -> bool:

@@ -203,8 +203,8 @@ def _headers(top: list[list[str]], start: int, end: int, sheet: Sheet) -> tuple[
         spans = [(a[1], b[1]) for a, b in sheet.merged if a[0] == start + index and b[1] > a[1]]
         for column in range(1, width):
             # Saved as CSV, a merged group name is left in its first cell only.
-            is_group = rows[index + 1][column] and rows[index + 1][column - 1]
-            is_group = is_group and not _is_unit_row(rows[index + 1])
+            below = rows[index + 1]
+            is_group = bool(below[column] and below[column - 1]) and not _is_unit_row(below)
             inside = any(left < column <= right for left, right in spans) if spans else is_group
             if inside and not row[column]:
                 row[column] = row[column - 1]

@@ -26,6 +26,7 @@ _GOOD_FLAG = re.compile(r"\s*\{ ?ok ?\}.*", re.IGNORECASE)
 _MOST_REMEMBERED = 50_000
 _NOISE_SHARE = 0.02
 _SPIKE_TIMES = 10
+_MOST_HERTZ = 66
 
 
 def is_on_off(text: str) -> bool:
@@ -129,6 +130,11 @@ class LogColumn:
             notices.add(f"Column {name}: fractions are read as percent, 0.75 as 75%")
             return 100
         if field.key == "speed" and "" in self.units:
+            if 0 < usual_high <= _MOST_HERTZ:
+                raise Refusal(
+                    f"column {name} states no unit, and could be in Hz or in percent of full "
+                    f"speed; choose which (--map '{self.column.name}=speed_pct', or speed_hz)"
+                )
             notices.add(
                 f"Column {name} states no unit, and is read as percent of full speed "
                 f"(it reaches {plain(usual_high, 3)}); if it is in Hz or rpm, choose that"

@@ -163,8 +163,9 @@ def unit_questions(columns: Sequence[Column]) -> list[str]:
     for column in columns:
         if column.field is None or not column.lacks_unit:
             continue
-        units = list(DIMENSIONS[column.field.dimension])
-        example = f"--map '{column.name}={column.field.key}_{units[0]}'"
+        dimension = column.field.dimension
+        usual = SYSTEM_UNITS.get(dimension, {}).get("us") or next(iter(DIMENSIONS[dimension]))
+        example = f"--map '{column.name}={column.field.key}_{usual}'"
         if column.strange_unit:
             cause = f"{quoted(column.strange_unit)} is not a unit that is known for it"
         else:

@@ -102,7 +102,7 @@ def _items(document: dict[str, Any]) -> Iterator[Item]:
                 folder = (
                     s for s in settings if s.get("directoryId", "") == entry.get("directoryId")
                 )
-                yield Item(entry, next(own, None) or next(folder, {}), {})
+                yield Item(entry, next(own, {}) or next(folder, {}), {})
             elif body := child(entry, wrapper):
                 yield Item(body, child(entry, "settings"), child(entry, "calculator"))
 

@@ -116,9 +116,9 @@ class _Sieve:
         filled = [cell for cell in row if cell != ""]
         first = cell_text(filled[0])
         if tag and not (tag.isdigit() and first != tag):
-            is_total = _IS_TOTAL.fullmatch(tag)
+            is_total = bool(_IS_TOTAL.fullmatch(tag))
         elif tag:
-            is_total = _IS_TOTAL.fullmatch(first)
+            is_total = bool(_IS_TOTAL.fullmatch(first))
         else:
             is_total = any(isinstance(cell, str) and _HAS_TOTAL.search(cell) for cell in filled)
         if is_total:

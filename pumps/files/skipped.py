@@ -18,6 +18,7 @@ def skipped_rows_csv(source: FleetSource, draft: FleetDraft) -> bytes:
     """All rows of each pump that has a problem, with their site, so that none is half imported."""
     said: defaultdict[int, list[str]] = defaultdict(list)
     site_of = {problem.row: "" for problem in draft.problems if not problem.source}
+    site_index = next((column.index for column in source.columns if column.key == "site"), None)
     for problem in draft.problems:
         said[problem.row].append(str(problem))
     for pump in draft.pumps:
@@ -36,7 +37,9 @@ def skipped_rows_csv(source: FleetSource, draft: FleetDraft) -> bytes:
             if number in site_of:
                 cells = [row[column.index] for column in columns] + row[len(source.columns) :]
                 problems = without_options("; ".join(said[number]))
-                yield [problems, site_of[number], *map(_text, cells)]
+                own_site = "" if site_index is None else _text(row[site_index])
+                site = site_of[number] or own_site or draft.default_site
+                yield [problems, site, *map(_text, cells)]
 
     # The file's own separator stays, as its decimal mark goes with it.
     return b"".join(csv_chunks(rows(), source.table.sheet.separator or ","))

@@ -20,6 +20,9 @@ Formats = dict[int, list[tuple[int, str]]]
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _SHOWN_UNIT = re.compile(r'[#0,.]+\\? ?"\s*([^"]+)"')
 _STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(\d+)"')
+_ERROR_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^>]*? t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(#[^<]*)'
+)
 _BATCH_ROWS = 2000
 
 
@@ -34,7 +37,10 @@ def _meaning(code: str) -> str:
 
 
 def _xlsx_formats(data: bytes, sheet_name: str) -> Formats:
-    """By row, the cells whose format changes what they say. The library gives no formats."""
+    """By row, the cells whose format changes what they say, and those that hold an error.
+
+    The library gives no formats, and gives an error such as #DIV/0! as an empty cell.
+    """
     formats: Formats = {}
     missing = (zipfile.BadZipFile, KeyError, StopIteration, ElementTree.ParseError)
     with contextlib.suppress(*missing), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -49,18 +55,22 @@ def _xlsx_formats(data: bytes, sheet_name: str) -> Formats:
             for index, style in enumerate(elements("xl/styles.xml", "{*}cellXfs/*"))
             if (meaning := _meaning(codes.get(style.get("numFmtId", ""), "")))
         }
-        if not meanings:
-            return formats
         sheet = next(
             s for s in elements("xl/workbook.xml", ".//{*}sheet") if s["name"] == sheet_name
         )
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(r for r in elements("xl/_rels/workbook.xml.rels", "*") if r["Id"] == link)
         xml = archive.read("xl/" + target["Target"].removeprefix("/xl/"))
-        for cell in _STYLED_CELL.finditer(xml):
+
+        def add(cell: re.Match[bytes], meaning: str) -> None:
+            column = sum((code - 64) * 26**at for at, code in enumerate(cell[1][::-1])) - 1
+            formats.setdefault(int(cell[2]) - 1, []).append((column, meaning))
+
+        for cell in _STYLED_CELL.finditer(xml) if meanings else ():
             if cell[3] in meanings:
-                column = sum((code - 64) * 26**at for at, code in enumerate(cell[1][::-1])) - 1
-                formats.setdefault(int(cell[2]) - 1, []).append((column, meanings[cell[3]]))
+                add(cell, meanings[cell[3]])
+        for cell in _ERROR_CELL.finditer(xml) if b' t="e"' in xml else ():
+            add(cell, cell[3].decode(errors="replace"))
     return formats
 
 
@@ -78,9 +88,11 @@ def _rows(sheet: Any, formats: Formats, most_columns: int) -> Iterator[list[Any]
     # The library keeps the empty rows above the cells, but not the empty columns before them.
     margin = [""] * min(sheet.start[1], most_columns)
     for index, cells in enumerate(sheet.iter_rows()):
-        row = list(islice(chain(margin, cells), most_columns))
+        row: list[Any] = list(islice(chain(margin, cells), most_columns))
         for column, meaning in formats.get(index, ()):
-            if column < len(row) and type(row[column]) in (int, float):
+            if column < len(row) and meaning.startswith("#"):
+                row[column] = meaning
+            elif column < len(row) and type(row[column]) in (int, float):
                 row[column] = _shown(row[column], meaning)
         yield row
 

@@ -26,7 +26,7 @@ from pumps.files.skipped import skipped_rows_csv
 from pumps.models import Pump, Role, Site
 from pumps.services import editing
 from pumps.services.assessments import Progress, lock_sites
-from pumps.services.records import batches, pump_records, site_record, values_of
+from pumps.services.records import batches, cost_book, pump_records, site_record, values_of
 from pumps.services.storing import store_pumps
 
 ADDED, CHANGED, UNCHANGED, REFUSED = ACTIONS = "added", "changed", "unchanged", "refused"
@@ -44,10 +44,7 @@ class PlannedPump(NamedTuple):
 class PlannedSite(NamedTuple):
     stored: Site | None
     record: SiteRecord
-
-    @property
-    def is_changed(self) -> bool:
-        return self.stored is not None and site_record(self.stored) != self.record
+    is_changed: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -197,14 +194,20 @@ def _stored_pump_ids(draft: FleetDraft, sites: dict[str, Site]) -> dict[tuple[st
 
 def _plan(source: FleetSource, draft: FleetDraft, options: ReadOptions, user: Any) -> Plan:
     sites, barred = _stored_sites(draft, user)
-    builder = Builder(draft, options, {name: site_record(site) for name, site in sites.items()})
+    book = cost_book()
+    before = {name: site_record(site, book) for name, site in sites.items()}
+    builder = Builder(draft, options, before)
     for pump in draft.pumps:
         if pump.site in barred:
             message = f"the site {quoted(pump.site)} exists, and you are not one of its managers"
             pump.problems.append(RowProblem(pump.rows[0], "", message, pump.tag))
     pumps = list(_planned_pumps(draft, builder, _stored_pump_ids(draft, sites)))
-    used = dict.fromkeys(pump.draft.site for pump in pumps if pump.record)
-    planned = {name: PlannedSite(sites.get(name), builder.sites[name]) for name in used}
+    used = {pump.draft.site for pump in pumps if pump.record}
+    planned = {
+        name: PlannedSite(sites.get(name), record, before.get(name, record) != record)
+        for name, record in builder.sites.items()
+        if name in used
+    }
     return Plan(source, draft, planned, pumps, all_problems(draft))
 
 
@@ -246,10 +249,10 @@ def import_reason(file_name: str) -> str:
 
 
 def _store_site(planned: PlannedSite, user: Any) -> Site:
-    site, record = planned
+    site, record, is_changed = planned
     if site is None:
         return editing.add_site(record, user=user)
-    if planned.is_changed:
+    if is_changed:
         if site.co2e_kg_per_kwh != record.co2e_kg_per_kwh:
             site.emission_region = ""
         for name, value in values_of(record, SITE).items():

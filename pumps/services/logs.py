@@ -109,7 +109,7 @@ def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
             raise Refusal(f"{logs.name}: two of its pumps would both be {quoted(tag)}")
         pump = Pump.objects.get(pk=ids[tag])
         record = pump_record(pump)
-        if profile := logs.profile(log, record.motor and record.motor.phases):
+        if profile := logs.profile(log, record.motor.phases if record.motor else None):
             after = _valid(with_profile(record, profile))
             found[tag] = LoggedPump(pump, profile, assess(record), assess(after))
     if not found:

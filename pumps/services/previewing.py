@@ -66,7 +66,7 @@ def _changes(before: PumpRecord | None, after: PumpRecord | None, display: Displ
 def preview_sites(plan: Plan, display: Display) -> list[SitePreview]:
     """The sites that are new or whose settings change."""
     previews = []
-    for stored, record in plan.sites.values():
+    for stored, record, _ in plan.sites.values():
         if stored is None:
             previews.append(SitePreview(record, True, []))
         elif edits := list(_edits(asdict(site_record(stored)), asdict(record), SITE, "", display)):

@@ -106,3 +106,13 @@ def test_a_stray_cell_in_the_far_corner_does_not_end_the_process():
         sheet.write("A1", "tag")
         sheet.write("XFD1048576", 1)
     assert "too many cells" in refusal(output.getvalue())
+
+
+def test_a_workbooks_error_is_not_an_empty_cell():
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["tag", "hours"])
+        sheet.write(1, 0, "A")
+        sheet.write_formula(1, 1, "=1/0", None, "#DIV/0!")
+    assert "row 2 (A), column “hours”: holds the spreadsheet error" in refusal(output.getvalue())

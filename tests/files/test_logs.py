@@ -150,3 +150,8 @@ def test_more_rows_than_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr(logs, "MOST_LOG_ROWS", 100)
     with pytest.raises(Refusal, match="limit of 100 rows"):
         read(day_log())
+
+
+def test_a_speed_that_could_be_in_hertz_is_asked_about():
+    with pytest.raises(Refusal, match="could be in Hz or in percent"):
+        read("Time,Speed\n2026-03-14 00:00,45\n2026-03-14 01:00,60\n")

@@ -142,3 +142,8 @@ def test_each_assessment_keeps_its_own_tariff():
 
 def test_a_cut_export_is_refused():
     assert "cut off" in refusal(export(assessment())[:-40])
+
+
+def test_a_number_saved_as_text_keeps_the_items_unit():
+    duty = pump(export(assessment(flow_rate="1000")), units="si").duty_points[0]
+    assert duty.flow_m3h == pytest.approx(1000 * GPM)

@@ -49,8 +49,10 @@ def test_words_for_unknown(cell):
 
 @pytest.mark.parametrize(
     "cell",
-    ["abc", "20-30", "10/15", "~20", "<5", "inf", "1e999", "1_0", "2 x 15", "30 gpm", "$30", "1 2"]
-    + ["#DIV/0!", "-5", "1.2.3", "5 ft 6 in"],
+    [
+        *("abc", "20-30", "10/15", "~20", "<5", "inf", "1e999", "1_0", "2 x 15", "30 gpm"),
+        *("$30", "1 2", "#DIV/0!", "-5", "1.2.3", "5 ft 6 in"),
+    ],
 )
 def test_what_is_not_one_possible_number_is_refused(cell):
     assert "row 2 (A), column “head_m”" in refusal(f"tag,head_m\nA,{cell}\n")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.http import QueryDict
 
+from pumps.files.columns import Field
 from pumps.files.errors import shorten, without_options
 from pumps.files.fleet import FleetSource
 from pumps.files.headers import Kind
@@ -45,6 +46,7 @@ class ColumnsForm(Sectioned, forms.Form):
 
     kind: Kind
     has_pumps = False
+    unfolded = False
     match: Callable[[Table, TableOptions], list[Column]]
 
     units = forms.ChoiceField(
@@ -90,7 +92,7 @@ class ColumnsForm(Sectioned, forms.Form):
 
     def _matched(self, mapping: Mapping[str, str], units: str | None = None) -> list[Column]:
         options = TableOptions(mapping=mapping, units=units)
-        return type(self).match(self.source.table, options) if self.source else []
+        return self.match(self.source.table, options) if self.source else []
 
     def add_column(self, column: Column, options: Any) -> None:
         index, name = column.index, shorten(column.name)
@@ -105,18 +107,31 @@ class ColumnsForm(Sectioned, forms.Form):
             initial=column.key,
             widget=LongSelect({"aria-label": f"Read {name} as", **refresh}),
         )
-        field = self.kind.fields.get(self[f"field_{index}"].value())
-        blank = _without_unit(column) if field is column.field else ""
-        if units := unit_choices(field, blank):
-            if self.is_bound and f"unit_{index}" not in self.data and field:
-                stated = fitting_unit(wording(column.label).unit, field.dimension)
-                self.data = {**self.data, f"unit_{index}": stated or ""}
-            # Any text passes: with no script, it can be a unit of the field chosen before.
-            self.fields[f"unit_{index}"] = forms.CharField(
-                required=False,
-                initial=column.unit,
-                widget=LongSelect({"aria-label": f"Unit of {name}"}, choices=units),
-            )
+        if field := self.kind.fields.get(self[f"field_{index}"].value()):
+            self._add_unit(column, field)
+
+    def _add_unit(self, column: Column, field: Field) -> None:
+        is_same, key = field is column.field, f"unit_{column.index}"
+        stated = fitting_unit(wording(column.label).unit, field.dimension) or ""
+        unit = column.unit if is_same else stated
+        choices = unit_choices(field, _without_unit(column) if is_same else "")
+        if not choices:
+            return
+        self.preset(key, unit)
+        # With no unit chosen, the header's would be read, whatever the blank choice said.
+        widget = LongSelect(
+            {"aria-label": f"Unit of {shorten(column.name)}"}, choices[bool(unit) :]
+        )
+        # Any text passes: with no script, it can be a unit of the field that was chosen before.
+        self.fields[key] = forms.CharField(required=False, initial=unit, widget=widget)
+
+    def preset(self, name: str, value: str) -> None:
+        """For a control that was not on the page which was sent."""
+        if self.is_bound:
+            self.data = {name: value, **self.data}
+
+    def _is_set(self, field: forms.BoundField) -> bool:
+        return self.unfolded or super()._is_set(field)
 
     def row(self, column: Column) -> ColumnRow:
         def control(name: str) -> forms.BoundField | None:
@@ -130,7 +145,7 @@ class ColumnsForm(Sectioned, forms.Form):
             remark = "gives the unit of another column"
         return ColumnRow(
             column.name,
-            [shorten(text, 24) for text in dict.fromkeys(column.samples)][:_SAMPLES],
+            [shorten(text, 28) for text in dict.fromkeys(column.samples)][:_SAMPLES],
             remark and sentence(without_options(remark)),
             chosen,
             control("unit"),
@@ -160,6 +175,8 @@ class ColumnsForm(Sectioned, forms.Form):
             self.chosen |= {
                 name: self.cleaned_data[name] for name in section.names if name in self.cleaned_data
             }
+        if self.source is None:  # The sheet that was chosen may be the cause.
+            self.chosen.pop("sheet", None)
         if self.changes_table:
             self.chosen = {k: v for k, v in self.chosen.items() if k not in ("mapping", "pumps")}
         elif self.source and not self.errors:

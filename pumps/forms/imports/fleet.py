@@ -14,7 +14,7 @@ from pumps.forms.rendering import Section
 
 class FleetColumnsForm(ColumnsForm):
     kind = FLEET
-    match = fleet_columns
+    match = staticmethod(fleet_columns)
     sections = (
         Section("For what the file leaves blank", ["site", "hours", "tariff"]),
         Section("How the file is read", ["sheet", "units", "decimal", "encoding"], folded=True),
@@ -27,14 +27,14 @@ class FleetColumnsForm(ColumnsForm):
     hours = quantity(DUTY["hours"], SI, help_text="For duty points with none.")
     tariff = quantity(SITE["tariff_per_kwh"], SI, help_text="For sites with none.")
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.source and not self.initial.get("site"):
+            self.initial["site"] = self.source.file.stem[:200]
+
     def check(self, source: FleetSource) -> None:
         for column in source.columns:
             key = f"field_{column.index}"
             if self.cleaned_data[key] and not column.field:
                 self.add_error(key, "Another column is read as this too: choose one of them.")
         super().check(source)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if self.source and not self.initial.get("site"):
-            self.initial["site"] = self.source.file.stem[:200]

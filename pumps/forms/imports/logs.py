@@ -23,8 +23,7 @@ class LogColumnsForm(ColumnsForm):
     """`tags` are the site's; `tag` is that of the pump whose page the user came from, if any."""
 
     kind = LOG
-    has_pumps = True
-    match = log_columns
+    match = staticmethod(log_columns)
     sections = (
         Section("What the log does not say", ["season_hours", "full_speed", "date_order"]),
         Section(
@@ -51,6 +50,11 @@ class LogColumnsForm(ColumnsForm):
         super().__init__(*args, **kwargs)
 
     @cached_property
+    def has_pumps(self) -> bool:  # type: ignore[override]
+        """False where a column names the pump row by row."""
+        return all(self.data.get(f"field_{c.index}", c.key) != "tag" for c in self.columns)
+
+    @cached_property
     def _sole_tag(self) -> str:
         """Whose the readings are, if the headers name no more than one pump."""
         names = {pump_key(c.pump): c.pump for c in self.columns if c.field and c.pump}
@@ -58,14 +62,13 @@ class LogColumnsForm(ColumnsForm):
 
     def add_column(self, column: Column, options: Any) -> None:
         super().add_column(column, options)
-        if self[f"field_{column.index}"].value() in (None, "", *PLACING):
+        if not self.has_pumps or self[f"field_{column.index}"].value() in (None, "", *PLACING):
             return
         if (pumps := self.chosen.get("pumps")) is not None:
             tag = pumps.get(str(column.index), "")
         else:
             tag = self._sole_tag or likely_tag(column.pump, self.tags)
-        if self.is_bound and f"pump_{column.index}" not in self.data:  # It was no reading before.
-            self.data = {**self.data, f"pump_{column.index}": tag or self._sole_tag}
+        self.preset(f"pump_{column.index}", tag or self._sole_tag)
         attributes = {"list": "suggestions", "autocomplete": "off", "placeholder": "Left out"}
         self.fields[f"pump_{column.index}"] = forms.CharField(
             required=False,
@@ -77,7 +80,7 @@ class LogColumnsForm(ColumnsForm):
         pumps = {}
         for column in source.readings:
             key = f"pump_{column.index}"
-            if source.keyed("tag"):  # The rows name their pumps.
+            if source.keyed("tag"):
                 pumps[column.index] = ""
             elif typed := self.cleaned_data.get(key):
                 pumps[column.index] = likely_tag(typed, self.tags)

@@ -36,8 +36,8 @@ def _text(name: str, profile: Profile, display: Display) -> str:
     lines = [
         f"{name or 'Log'}: {profile.start:%Y-%m-%d %H:%M} to {profile.end:%Y-%m-%d %H:%M}, "
         f"every {plain(profile.step_minutes, 3)} min",
-        f"Coverage: {plain(profile.logged_hours, 4)} h, which is {profile.coverage_pct:.1f}% of that "
-        f"time ({counted(profile.gaps, 'gap')}) and {profile.season_pct:.1f}% of "
+        f"Coverage: {plain(profile.logged_hours, 4)} h, which is {profile.coverage_pct:.1f}% of "
+        f"that time ({counted(profile.gaps, 'gap')}) and {profile.season_pct:.1f}% of "
         f"{SI.text(profile.season_hours, 'hours')}",
         f"Running: {plain(profile.running_hours, 4)} h logged, "
         f"{SI.text(profile.annual_hours, 'hours')} a year",
@@ -49,9 +49,12 @@ def _text(name: str, profile: Profile, display: Display) -> str:
         figures = [
             f"{spec.label.lower()} {display.text(value, spec.quantity)}"
             for field, spec in DUTY.items()
-            if isinstance(spec, Number) and (value := getattr(duty, field)) is not None
+            if field != "hours"
+            and isinstance(spec, Number)
+            and (value := getattr(duty, field)) is not None
         ]
-        lines.append(f"  {duty.label}: {', '.join(figures)}")
+        hours = f"{SI.text(duty.hours, 'hours')} a year"
+        lines.append(f"  {duty.label}: {', '.join([hours, *figures])}")
     return "\n".join(lines)
 
 

@@ -84,6 +84,8 @@ def columns_step(
             return redirect(request.path)
         uploads.remember(upload, source.table.labels)
         return redirect(context["preview"], upload.pk)
+    # A refusal may have sent the user back here, to a setting that is usually folded away.
+    form.unfolded = bool(faults or messages.get_messages(request))
     context |= {
         "upload": upload,
         "form": form,
