@@ -113,7 +113,7 @@ def _points(
         values: Values = {}
         for column, reading in readings:
             value: Any = reading.value
-            earlier = values.setdefault(reading.attribute, value)
+            earlier: Any = values.setdefault(reading.attribute, value)
             if earlier != value and abs(earlier - value) > 0.03 * earlier:
                 message = "disagrees with an earlier column for the same figure; keep only one"
                 problems.append(RowProblem(number, column.name, message))

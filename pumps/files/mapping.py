@@ -16,6 +16,7 @@ from pumps.files.vocabulary import DOUBTFUL
 from pumps.files.wording import wording
 
 IGNORE = "ignore"
+_COUNTS = ("qty", "quantity", "count", "no. of pumps", "number of pumps", "no. off", "anzahl")
 
 
 @dataclass(slots=True)
@@ -106,6 +107,11 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
             f"is read in {units[chosen.unit].label} as you chose, "
             f"though its header says {units[stated].label}"
         )
+    elif field.dimension and said.unit and not stated and not said.currency:
+        column.remark = (
+            f"is read as the {field.label.lower()} as you chose, though its header has a unit "
+            "of something else"
+        )
     unit = chosen.unit or stated
     strange = said.strange if field.needs_unit and not unit else ""
     column.take(Match(field, unit, CHOSEN, strange, said.currency, column.pump))
@@ -117,7 +123,9 @@ def _explain(column: Column) -> None:
     )
     said = wording(column.label)
     words = frozenset(said.words) - {"pump"} or frozenset({"power"} if said.unit == "kw" else ())
-    if words in DOUBTFUL and column.samples:
+    if folded(column.label).rstrip(".") in _COUNTS and set(column.samples) - {"1"}:
+        column.remark = "is not read: a row is one pump, so give each pump its own row and tag"
+    elif words in DOUBTFUL and column.samples:
         one, other = DOUBTFUL[words]
         column.remark = (
             f"is not read, as it could be {one} or {other}; "

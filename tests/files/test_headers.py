@@ -155,3 +155,12 @@ def test_a_location_is_the_site_only_where_tags_repeat():
     assert pump("Location,Tag\nRoof,P-1\n").site.name == "works"
     read = fleet("Location,Tag\nEast,P-1\nWest,P-1\n")
     assert [each.site.name for each in read.pumps] == ["East", "West"]
+
+
+def test_a_count_of_pumps_is_not_passed_over_in_silence():
+    assert "a row is one pump" in fleet("Tag,Qty\nA,2\n").notices[0]
+
+
+def test_a_choice_against_the_headers_unit_gets_a_notice():
+    read = fleet("Tag,Energy (kWh)\nA,5\n", mapping={"Energy (kWh)": "measured_kw"})
+    assert "a unit of something else" in read.notices[0]
