@@ -132,6 +132,10 @@ def _needs_its_unit(words: frozenset[str], field: Field) -> bool:
 
 
 class FleetKind(Kind):
+    def match_text(self, header: str) -> Match | None:
+        # Schedules write "FT HD", which would otherwise be a unit with no name before it.
+        return super().match_text(re.sub(r"(?i)^(pump )?ft\W*hd\W*$", "head (ft)", header))
+
     def by_phrase(self, words: frozenset[str], said: Wording) -> Match | None:
         # Only motors are sized in hp, whereas a bare kW may as well be a reading.
         if said.unit in ("hp", "cv") and words - {"pump"} <= {"power"}:

@@ -16,7 +16,7 @@ def column_name(kind, header):
         "tag": "Mark|Equipment No.|Pump #|TAG NO|Asset ID",
         "head": "TDH|Total Dynamic Head",
         "head_m": "H (m)|Head, m|Head in m|Förderhöhe [m]|Diff. pressure (mWC)|HEAD_M",
-        "head_ft": "DesignPointHeadFT|TDH (ft H2O)|Head (feet)|head_m (ft)",
+        "head_ft": "DesignPointHeadFT|TDH (ft H2O)|Head (feet)|head_m (ft)|FT. HD.",
         "flow_lps": "Capacity (l/s)|Flow L/s|GPM (L/s)|Flow rate, litres per second",
         "flow_gpm": "DesignPointFlowGPM|DESIGNFLOWGPM|GPM|Flow (US gpm)|Discharge (gpm)",
         "flow_m3h": "Q(m3/hr)|Flow（m³/h）|flow_gpm (m3/h)|Flow [m^3/h]",

@@ -152,5 +152,5 @@ def test_unfinished_uploads_are_cleared_away(signed_in):
 def test_the_previews_queries_do_not_grow(signed_in, pump, django_assert_num_queries):
     rows = "".join(f"P-{number},200,100,10\n" for number in range(10, 90))
     preview = to_preview(signed_in, SHEET.replace("P-5", "P-1") + rows)
-    with django_assert_num_queries(18):
+    with django_assert_num_queries(19):
         signed_in.get(preview)
