@@ -16,6 +16,7 @@ from pumps.files.errors import Refusal, quoted
 from pumps.files.log_columns import open_log, pump_key
 from pumps.files.logs import PumpLog, read_log
 from pumps.files.options import LogOptions, NamedFile
+from pumps.files.unit_names import US_UNITS
 from pumps.models import Pump, Site
 from pumps.services.assessments import lock_sites
 from pumps.services.importing import import_reason
@@ -26,10 +27,13 @@ from pumps.services.surveys import record_survey
 
 @dataclass(frozen=True, slots=True)
 class Logs:
+    """`units` is the system that the file's headers are in, "us" or "si"."""
+
     name: str
     pumps: list[PumpLog]
     options: LogOptions
     notices: list[str]
+    units: str
 
     def profile(self, log: PumpLog, phases: int | None = None) -> Profile | None:
         """None, with a notice, for one pump of several that has too few readings."""
@@ -77,7 +81,8 @@ class LoggedPump(NamedTuple):
 def read_logs(file: NamedFile, options: LogOptions) -> Logs:
     source = open_log(file, options)
     pumps = read_log(source, options)
-    return Logs(file.name, pumps, options, source.notices.messages())
+    units = "us" if any(column.unit in US_UNITS for column in source.readings) else "si"
+    return Logs(file.name, pumps, options, source.notices.messages(), units)
 
 
 def likely_tag(name: str, tags: Sequence[str]) -> str:

@@ -92,5 +92,5 @@ class Command(BaseCommand):
             document = documents[0] if len(documents) == 1 else {"pumps": documents}
             self.stdout.write(json.dumps(document, allow_nan=False))
         else:
-            display = Display(options["units"] or "si")
+            display = Display(options["units"] or logs.units)
             self.stdout.write("\n\n".join(_text(*pair, display) for pair in profiles.items()))
