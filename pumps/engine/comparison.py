@@ -130,13 +130,12 @@ def _pump_changes(before: Document, after: Document, display: Display) -> Iterat
 def _totals(snapshot: Document) -> dict[str, float]:
     """Money is keyed with its currency, so amounts in two are never subtracted."""
     total, plan = snapshot["results"]["totals"], snapshot["plan"]
-    figures = {
-        "Pumps in use": total["pumps"],
-        "Pumps ranked": total["ranked"],
-        "Energy a year (kWh)": total["annual_kwh"],
-        "Possible savings (kWh)": total["savings_kwh"],
-        "Plan: savings (kWh)": plan["savings_kwh"],
-    }
+    figures = {"Pumps in use": total["pumps"], "Pumps ranked": total["ranked"]}
+    # With no pump ranked, energy is unknown and not 0.
+    if total["ranked"]:
+        figures["Energy a year (kWh)"] = total["annual_kwh"]
+        figures["Possible savings (kWh)"] = total["savings_kwh"]
+        figures["Plan: savings (kWh)"] = plan["savings_kwh"]
     for currency, cost in total["annual_cost"].items():
         planned = plan["money"].get(currency, {})
         figures[f"Cost a year ({currency})"] = cost

@@ -82,6 +82,18 @@ def test_the_changes_page_compares_the_last_audit_with_today(signed_in, site, pu
     assert "Hours a year: 2,000 h → 1,000 h" in said
 
 
+def test_energy_that_is_not_known_is_never_shown_as_zero(as_auditor, site, pump):
+    duty = pump.duty_points.get()
+    duty.hours = None
+    editing.save_part(duty)
+    assert "Energy a year Not known" in words(as_auditor.get(at("audit_issue", site)))
+    issue_audit(site, options=SUMMARY)
+    assert "kWh" not in words(as_auditor.get(at("site_audits", site)))
+    duty.hours = 2000
+    editing.save_part(duty)
+    assert "Energy a year (kWh) – 10,916 –" in words(as_auditor.get(at("audit_changes", site)))
+
+
 def test_a_damaged_pdf_is_refused_on_the_page(signed_in, audit):
     QuerySet(IssuedAudit).update(pdf=b"%PDF")
     assert "Restore it from a backup" in words(signed_in.get(audit.get_absolute_url(), follow=True))
