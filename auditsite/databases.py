@@ -5,6 +5,7 @@ from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
+from django.db import OperationalError
 
 SQLITE, POSTGRESQL = "django.db.backends.sqlite3", "django.db.backends.postgresql"
 # SQLite has one writer at a time. With a file of their own, sign-ins never wait for an import.
@@ -37,6 +38,13 @@ def databases(url: str, folder: Path) -> dict[str, dict[str, Any]]:
             "DATABASE_URL must begin with postgresql://. Leave it unset for SQLite."
         )
     return {"default": environ.Env.db_url_config(url)}
+
+
+def is_busy(error: Exception) -> bool:
+    """Whether a writer gave up waiting for its turn."""
+    return isinstance(error, OperationalError) and any(
+        cause in str(error) for cause in ("database is locked", "deadlock detected")
+    )
 
 
 class SignInRouter:

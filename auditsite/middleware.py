@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
+
+from auditsite.databases import is_busy
 
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -22,13 +23,6 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return add_policy
-
-
-def is_busy(error: Exception) -> bool:
-    """Whether a writer gave up waiting for its turn."""
-    return isinstance(error, OperationalError) and any(
-        cause in str(error) for cause in ("database is locked", "deadlock detected")
-    )
 
 
 class BusyMiddleware(MiddlewareMixin):

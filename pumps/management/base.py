@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError
 
-from auditsite.middleware import is_busy
+from auditsite.databases import is_busy
 from pumps.models import Site
 from pumps.services.assessments import Progress
 

@@ -1,5 +1,6 @@
 from pumps.models.assessments import Assessment, Opportunity
 from pumps.models.audits import IssuedAudit, ReportDetails
+from pumps.models.jobs import Job
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
@@ -10,6 +11,7 @@ __all__ = [
     "CostBookEntry",
     "DutyPoint",
     "IssuedAudit",
+    "Job",
     "Membership",
     "Motor",
     "Opportunity",

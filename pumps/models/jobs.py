@@ -1,8 +1,12 @@
 """Long work that a worker does for a user."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+
+from pumps.models.sites import Site
 
 
 class Job(models.Model):
@@ -16,12 +20,12 @@ class Job(models.Model):
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="jobs")
     title = models.TextField()
-    # The dotted name of a function in services/jobs/work.py, and what it is called with.
+    # The dotted name of a function, and what it is called with.
     work = models.CharField(max_length=200)
     arguments = models.JSONField()
     # Whose data it holds. Its owner sees it only while they have a role at each.
     site_ids = models.JSONField(default=list)
-    task_id = models.UUIDField(null=True)
+    repeatable = models.BooleanField(default=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     attempts = models.IntegerField(default=0)
     # On PostgreSQL. See services/jobs/progress.py.
@@ -29,10 +33,10 @@ class Job(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)
     message = models.TextField(blank=True)
-    next_url = models.CharField(max_length=200, blank=True)
+    next_url = models.TextField(blank=True)
     result = models.JSONField(default=dict)
-    file_name = models.CharField(max_length=250, blank=True)
-    file = models.BinaryField(default=b"")
+    file_name = models.TextField(blank=True)
+    file = models.BinaryField(default=bytes)
 
     class Meta:
         ordering = ["-pk"]
@@ -43,6 +47,10 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("job", args=[self.pk])
+
+    def is_visible_to(self, user: Any) -> bool:
+        sites = set(Site.objects.visible_to(user).values_list("pk", flat=True))
+        return user.is_active and user.pk == self.user_id and sites.issuperset(self.site_ids)
 
     @property
     def finished(self) -> bool:

@@ -51,9 +51,3 @@ def held(name: str, *, wait: bool = True) -> Iterator[bool]:
     take = _in_postgresql if connection.vendor == "postgresql" else _in_a_file
     with take(name, wait) as taken:
         yield taken
-
-
-def is_held(name: str) -> bool:
-    """By another process."""
-    with held(name, wait=False) as taken:
-        return not taken

@@ -6,6 +6,7 @@ from pumps.views import (
     calculators,
     display,
     fleet,
+    jobs,
     lists,
     plan,
     pump,
@@ -56,6 +57,9 @@ urlpatterns = [
     path("measure-next/", lists.measure_next, name="measure_next"),
     path("budget/", plan.plan, name="plan"),
     path("budget/plan.csv", plan.export, name="plan_export"),
+    path("jobs/", jobs.job_list, name="jobs"),
+    path("jobs/<int:pk>/", jobs.job, name="job"),
+    path("jobs/<int:pk>/file/", jobs.job_file, name="job_file"),
     path("calculator/", calculators.calculator, {"name": "power"}, name="calculator"),
     *(
         path(

@@ -77,5 +77,8 @@ ROUTES = {
     "audit_changes": Route(VIEWER, ("site_with_audit",)),
     "audit_pdf": Route(VIEWER, ("audit",)),
     "audit_data": Route(VIEWER, ("audit",)),
+    "jobs": Route(SIGNED_IN),
+    "job": Route(SIGNED_IN, ("job",)),
+    "job_file": Route(SIGNED_IN, ("job",)),
     "project_step": Route(MANAGER, ("project",), "post"),
 }

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import pytest
+from django.contrib.auth.models import User
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumps.engine.records import SiteRecord
+from pumps.models import Job
 from pumps.services import projects
 from pumps.services.editing import add_pump, add_site
 from pumps.services.first_admin import setup_token
@@ -38,6 +40,13 @@ def world(db):
         "motor": pump.motors.get(),
         "project": projects.propose(pump, ["pump"]),
         **report_records(site),
+        "job": Job.objects.create(
+            user=User.objects.create(username="job owner"),
+            title=SECRET,
+            arguments={},
+            file_name="job.txt",
+            file=SECRET.encode(),
+        ),
         "setup_token": setup_token(),
     }
 

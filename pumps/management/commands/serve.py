@@ -7,11 +7,22 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 from waitress import create_server
 
+from auditsite.workers import running_workers
 from pumps.management.base import DatabaseCommand
 from pumps.services.demo import load_demo
 from pumps.services.first_admin import setup_token
 
 _ANY_ADDRESS = ("0.0.0.0", "::")
+MOST_WORKERS = 64
+
+
+def _proxy() -> dict[str, Any]:
+    if not settings.TRUSTED_PROXY:
+        return {}
+    return {
+        "trusted_proxy": settings.TRUSTED_PROXY,
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+    }
 
 
 class Command(DatabaseCommand):
@@ -21,21 +32,31 @@ class Command(DatabaseCommand):
         parser.add_argument("--host", default="127.0.0.1")
         parser.add_argument("--port", type=int, default=8000, help="0 takes any free port")
         parser.add_argument("--demo", action="store_true", help="load the fictional demo fleet")
+        parser.add_argument(
+            "--workers", type=int, default=1, help="processes that run jobs (default: 1)"
+        )
 
-    def handle(self, *, host: str, port: int, demo: bool, **options: Any) -> None:
+    def handle(self, *, host: str, port: int, demo: bool, workers: int, **options: Any) -> None:
+        if not 0 <= workers <= MOST_WORKERS:
+            raise CommandError(f"--workers must be from 0 to {MOST_WORKERS}.")
         if demo:
             load_demo(None)
         try:
-            server: Any = create_server(get_wsgi_application(), host=host, port=port, threads=8)
+            server: Any = create_server(
+                get_wsgi_application(), host=host, port=port, threads=8, **_proxy()
+            )
         except (OSError, ValueError, OverflowError) as error:
             raise CommandError(f"Cannot listen on {host}, port {port}: {error}") from error
         name = "127.0.0.1" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(name)
         address = f"http://{name}:{getattr(server, 'effective_port', port)}"
         self.stdout.write(f"Pumpaudit is at {address}/ (Ctrl+C stops it)")
+        if settings.TRUSTED_PROXY:
+            address = f"https://{settings.ALLOWED_HOSTS[0]}"
         if token := setup_token():
             self.stdout.write(
                 f"Create the first admin at {address}{reverse('setup', args=[token])}"
             )
         self.stdout.flush()
-        server.run()
+        with running_workers(workers):
+            server.run()

@@ -1,0 +1,95 @@
+"""Runs one job. Its worker holds a lock meanwhile, so a running job with no lock was abandoned."""
+
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import connection
+from django.utils import timezone
+from django.utils.module_loading import import_string
+from django_tasks import task
+
+from auditsite.databases import is_busy
+from pumps.models import Job
+from pumps.services import locks
+from pumps.services.jobs.progress import reporting
+
+logger = logging.getLogger(__name__)
+# Work that kills its worker, say by taking all memory, must not do so for ever.
+MOST_ATTEMPTS = 2
+
+
+class Failure(Exception):
+    """Its text is shown to the job's user."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`next_url` leads on from the job's page. `result` is JSON, for the API."""
+
+    message: str
+    next_url: str = ""
+    file_name: str = ""
+    file: bytes = b""
+    result: Mapping[str, Any] = field(default_factory=dict)
+
+
+def _finish(job: Job, status: str, outcome: Outcome) -> None:
+    Job.objects.filter(pk=job.pk).update(
+        status=status,
+        finished_at=timezone.now(),
+        # PostgreSQL stores no NUL, and a message may quote a file.
+        message=outcome.message.replace("\0", ""),
+        next_url=outcome.next_url,
+        file_name=outcome.file_name,
+        file=outcome.file,
+        result=dict(outcome.result),
+    )
+
+
+def _attempt(job: Job) -> None:
+    if job.attempts >= (MOST_ATTEMPTS if job.repeatable else 1):
+        raise Failure(
+            "The worker stopped before it finished. A change is stored whole or not at all: "
+            "see whether yours is there, and start it again if not."
+        )
+    if not job.is_visible_to(job.user):
+        raise Failure("You no longer have access to the site.")
+    Job.objects.filter(pk=job.pk).update(
+        status=Job.Status.RUNNING, attempts=job.attempts + 1, percent=None
+    )
+    with reporting(job) as progress:
+        outcome = import_string(job.work)(job.user, progress, **job.arguments)
+    _finish(job, Job.Status.DONE, outcome)
+
+
+def _run(job: Job) -> None:
+    try:
+        _attempt(job)
+    except Failure as failure:
+        _finish(job, Job.Status.FAILED, Outcome(str(failure)))
+    except Exception as error:
+        logger.exception("Job %s failed", job.pk)
+        message = (
+            "Another large change took too long. Start this again after it."
+            if is_busy(error)
+            else f"Something went wrong. The server’s log has the cause, under “Job {job.pk}”."
+        )
+        _finish(job, Job.Status.FAILED, Outcome(message))
+
+
+@task()
+def run_job(job_id: int) -> bool:
+    """False if another worker has it."""
+    name = f"job-{job_id}"
+    with locks.held(name, wait=False) as ours:
+        if not ours:
+            return False
+        if job := Job.objects.filter(pk=job_id, status__in=Job.UNFINISHED).first():
+            _run(job)
+    if connection.vendor == "sqlite":
+        with suppress(OSError):
+            locks.lock_file(name).unlink()
+    return True
