@@ -10,11 +10,12 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import Refusal, without_options
 from pumps.files.options import LogOptions, NamedFile, ReadOptions, TableOptions
 from pumps.files.sheet import folded
 from pumps.models import RememberedMapping, Upload
 from pumps.models.uploads import UploadKind
+from pumps.services import jobs
 from pumps.services.assessments import Progress
 from pumps.services.importing import Imported, import_fleet
 
@@ -126,3 +127,19 @@ def next_url(imported: Imported, skipped: Upload | None) -> str:
     if len(imported.site_ids) == 1:
         return reverse("site", args=imported.site_ids)
     return reverse("fleet")
+
+
+def confirm_as_job(
+    user: Any, progress: Progress, *, upload_id: int, choices: dict[str, Any], skip_invalid: bool
+) -> jobs.Outcome:
+    """With the choices that the user confirmed, whatever they have changed since."""
+    upload = held(upload_id, UploadKind.FLEET, user=user)
+    if upload is None:
+        raise jobs.Failure("That file is imported already, or is no longer kept.")
+    upload.choices = choices
+    try:
+        imported, skipped = confirm(upload, skip_invalid=skip_invalid, progress=progress)
+    except Refusal as refusal:
+        causes = " ".join(f"{without_options(each)}." for each in refusal.messages[:5])
+        raise jobs.Failure(f"Nothing is imported. {causes}") from refusal
+    return jobs.Outcome(imported.summary, next_url(imported, skipped))

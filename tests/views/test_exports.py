@@ -5,6 +5,7 @@ import pytest
 from django.urls import reverse
 
 from pumps.files.fleet import read_fleet
+from pumps.services import jobs
 from pumps.services.editing import add_pump, add_site
 from tests.examples import SI, THROTTLED, WASTEFUL
 from tests.views.forms import words
@@ -49,7 +50,7 @@ def test_what_is_not_understood_exports_nothing(signed_in, fleet):
 def test_queries_do_not_grow(signed_in, site, django_assert_num_queries):
     for number in range(20):
         add_pump(site, replace(WASTEFUL, tag=str(number)), user=None)
-    with django_assert_num_queries(10):
+    with django_assert_num_queries(11):
         export(signed_in)
 
 
@@ -58,3 +59,11 @@ def test_the_template_imports_once_it_is_filled_in(signed_in):
     fleet = read_fleet(blank + b"North,A,,,2000,200,100\r\n", "filled.csv")
     assert (fleet.pumps[0].duty_points[0].head_m, fleet.notices) == (30.48, [])
     assert signed_in.get(reverse("import_template")).content.startswith(b"PK")
+
+
+def test_a_large_export_is_a_job_that_keeps_the_view(signed_in, manager, fleet, settings):
+    settings.JOB_FROM_PUMPS = 2
+    export(signed_in, sort="tag")
+    assert jobs.run_waiting() == 1
+    file = signed_in.get(reverse("job_file", args=[manager.jobs.get().pk]))
+    assert ranks(file) == [("", "P-1"), ("", "P-2")]

@@ -8,6 +8,7 @@ from django.utils import timezone
 from pytest import approx
 
 from pumps.models import Assessment, Pump, Role, Upload
+from pumps.services import jobs
 from tests.examples import member
 from tests.files.samples import GPM, messy_workbook, workbook
 from tests.views.forms import shown, submit, words
@@ -154,3 +155,22 @@ def test_the_previews_queries_do_not_grow(signed_in, pump, django_assert_num_que
     preview = to_preview(signed_in, SHEET.replace("P-5", "P-1") + rows)
     with django_assert_num_queries(19):
         signed_in.get(preview)
+
+
+def test_a_large_import_is_a_job_with_the_confirmed_choices(signed_in, settings):
+    settings.JOB_FROM_PUMPS = 1
+    preview = to_preview(signed_in)
+    job = submit(signed_in, preview).url
+    assert not Pump.objects.exists()
+    submit(signed_in, preview.replace("preview", "columns"), {"unit_1": "lps"})
+    jobs.run_waiting()
+    assert "1 pump added" in words(signed_in.get(job))
+    assert Pump.objects.get().duty_points.get().flow_m3h == approx(200 * GPM)
+
+
+def test_a_job_says_why_it_imported_nothing(signed_in, settings):
+    settings.JOB_FROM_PUMPS = 1
+    job = submit(signed_in, to_preview(signed_in, SHEET + "B,-1,100,10\n")).url
+    jobs.run_waiting()
+    assert "Nothing is imported. North.csv: row 3 (B)" in words(signed_in.get(job))
+    assert not Pump.objects.exists()

@@ -1,18 +1,21 @@
 """The fleet as a file that imports again, and the blank sheet."""
 
-import tempfile
+import io
+from typing import Any
 
 from django.contrib import messages
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 
 from pumps.files.errors import Refusal
 from pumps.files.writers import csv_chunks, template_header, template_xlsx
+from pumps.services import jobs
+from pumps.services.assessments import Progress
 from pumps.services.exporting import FORMATS, write_export
 from pumps.views.display import display_for
-from pumps.views.fleet import fleet_view
+from pumps.views.fleet import FleetView, fleet_view
 from pumps.views.reports import attachment
 
 
@@ -26,7 +29,7 @@ def template(request: HttpRequest) -> HttpResponse:
     return HttpResponse(data, FORMATS[file_format], headers=headers)
 
 
-def fleet_export(request: HttpRequest, file_format: str) -> HttpResponseBase:
+def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
     """Of the view that the query string asks for; with none, of all that the user may see."""
     if file_format not in FORMATS:
         raise Http404
@@ -37,19 +40,48 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponseBase:
         return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
 
 
-def _export(request: HttpRequest, file_format: str) -> HttpResponseBase:
+def _export(request: HttpRequest, file_format: str) -> HttpResponse:
+    view, units = _checked_view(request), display_for(request).system
+    if not jobs.is_large(view.rows.count()):
+        headers = attachment(_stem(), file_format)
+        return HttpResponse(_file(view, file_format, units), FORMATS[file_format], headers=headers)
+    job = jobs.start(
+        export_as_job,
+        {"query": request.GET.urlencode(), "file_format": file_format, "units": units},
+        user=request.user,
+        title=f"Export to {file_format}",
+        site_ids=view.rows.order_by().values_list("site", flat=True).distinct(),
+    )
+    return redirect(job)
+
+
+def export_as_job(
+    user: Any, progress: Progress, *, query: str, file_format: str, units: str
+) -> jobs.Outcome:
+    request = HttpRequest()
+    request.user, request.GET = user, QueryDict(query)
+    try:
+        file = _file(_checked_view(request), file_format, units, progress)
+    except Refusal as refusal:
+        raise jobs.Failure(f"Nothing is exported. {refusal}") from refusal
+    return jobs.Outcome("The export is ready.", file_name=f"{_stem()}.{file_format}", file=file)
+
+
+def _checked_view(request: HttpRequest) -> FleetView:
     view = fleet_view(request)
     if view.mixed or not view.filters.is_valid():
         raise Refusal(str(view.mixed or "A filter is not understood."))
-    # Written whole before any of it is sent, so that a failure cannot pass for a short fleet.
-    file = tempfile.TemporaryFile()  # noqa: SIM115
+    return view
+
+
+def _stem() -> str:
+    return f"pumps-{timezone.localdate()}"
+
+
+def _file(view: FleetView, file_format: str, units: str, progress: Progress | None = None) -> bytes:
+    """Written whole before any of it is sent, so that a failure cannot pass for a short fleet."""
+    output, by = io.BytesIO(), None if view.sort else view.by
     write_export(
-        view.rows,
-        file,
-        file_format=file_format,
-        units=display_for(request).system,
-        ranked_by=None if view.sort else view.by,
+        view.rows, output, file_format=file_format, units=units, ranked_by=by, progress=progress
     )
-    file.seek(0)
-    name = f"pumps-{timezone.localdate()}.{file_format}"
-    return FileResponse(file, as_attachment=True, filename=name, content_type=FORMATS[file_format])
+    return output.getvalue()

@@ -1,5 +1,7 @@
 """Imports a fleet: upload, check the columns, preview, confirm."""
 
+from contextlib import suppress
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,7 +14,7 @@ from pumps.forms.imports.fleet import FleetColumnsForm
 from pumps.forms.imports.uploads import FleetUploadForm
 from pumps.models import Pump, Role, Site, Upload
 from pumps.models.uploads import UploadKind
-from pumps.services import previewing, uploads
+from pumps.services import jobs, previewing, uploads
 from pumps.services.exporting import FORMATS
 from pumps.services.importing import ACTIONS, ADDED, CHANGED, REFUSED, UNCHANGED, Plan, plan_import
 from pumps.views.access import posted
@@ -88,8 +90,17 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
 
 
 def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
+    skip, pumps = "skip" in request.POST, 0
+    with suppress(ValueError):  # As the preview counted them, which spares reading the file here.
+        pumps = int(request.POST.get("pumps", ""))
+    if jobs.is_large(pumps):
+        arguments = {"upload_id": upload.pk, "choices": upload.choices, "skip_invalid": skip}
+        title = f"Import of {upload.name}"
+        return redirect(
+            jobs.start(uploads.confirm_as_job, arguments, user=request.user, title=title)
+        )
     try:
-        imported, skipped = uploads.confirm(upload, skip_invalid="skip" in request.POST)
+        imported, skipped = uploads.confirm(upload, skip_invalid=skip)
     except Refusal as refusal:
         messages.error(request, "Nothing is imported.")
         return send_back(request, refusal, "import_preview", upload.pk)
