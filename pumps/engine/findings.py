@@ -124,9 +124,10 @@ def _check_against_curve(curve: MakerCurve, result: DutyResult, place: str, note
     efficiency = curve.efficiency(flow / speed)
     if efficiency and result.basis == "measured" and result.pump_efficiency_pct:
         efficiency = slowed_efficiency_pct(efficiency, speed)
-        if result.pump_efficiency_pct < efficiency * (1 - WORN_EFFICIENCY_SHARE):
+        gap = result.pump_efficiency_pct / efficiency - 1
+        if abs(gap) > WORN_EFFICIENCY_SHARE:
             notes.find(
-                "below_curve",
+                "below_curve" if gap < 0 else "doubtful_efficiency",
                 f"{place}Measured efficiency is {result.pump_efficiency_pct:.1f}%; "
                 f"the curve gives {efficiency:.1f}%.",
             )

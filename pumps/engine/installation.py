@@ -115,7 +115,7 @@ def drive_train(installation: Installation, about_kw: float | None, notes: Notes
         notes.assume("Motor size is not given: its efficiency is not lowered at part load.")
     if pump.vfd and size_kw is not None:
         size = notes.show(size_kw, "power")
-        notes.assume(f"VFD efficiency is typical of a {size} drive at each load.")
+        notes.assume(f"VFD efficiency is typical of a drive of {size} at each load.")
     return DriveTrain(
         installation.belt_efficiency,
         motor.rated_kw,

@@ -58,7 +58,7 @@ FINDINGS = {
     "doubtful_efficiency": (
         "warning",
         "Doubtful efficiency",
-        "Check the figure: it should be the pump's own, at this duty point.",
+        "Check the figure, or the readings behind it. It is the pump's own, at this duty point.",
     ),
     "missing_hours": ("warning", "No running hours", "Enter the hours a year of each duty point."),
     "missing_power": (

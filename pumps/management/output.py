@@ -108,5 +108,5 @@ def _print_table(ranking: Sequence[Ranked], out: OutputWrapper) -> None:
     out.write(
         f"\n{total.ranked:,} of {total.pumps:,} pumps have a figure: "
         f"{SI.text(total.annual_kwh, 'energy')}{costs} a year. "
-        f"Savings found: {SI.text(total.savings_kwh, 'energy')} a year."
+        f"Possible savings: {SI.text(total.savings_kwh, 'energy')} a year."
     )

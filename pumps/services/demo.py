@@ -11,7 +11,7 @@ from django.utils import timezone
 from pumps.engine.records import DutyRecord, PumpRecord
 from pumps.files.fleet import read_fleet
 from pumps.files.options import NamedFile, ReadOptions
-from pumps.models import Project, Pump, Site
+from pumps.models import Project, Pump, ReportDetails, Site
 from pumps.services import editing, projects
 from pumps.services.records import pump_record
 from pumps.services.storing import store_pumps
@@ -19,6 +19,11 @@ from pumps.services.surveys import record_survey
 
 FOLDER = Path(__file__).resolve().parent.parent / "demo"
 _REASON = "Demo fleet"
+_DETAILS = {
+    "client": "Demo Client (fictional)",
+    "firm": "Demo Auditors (fictional)",
+    "scope": "Every pump at the site. The site, its pumps and their readings are fictional.",
+}
 
 
 def demo_records(name: str) -> list[PumpRecord]:
@@ -43,6 +48,7 @@ def load_demo(user: Any) -> None:
             site = editing.add_site(site_record, user=user)
             store_pumps(pumps=[(site, record) for record in records], user=user, reason=_REASON)
             add_past(site, user)
+            ReportDetails.objects.create(site=site, **_DETAILS)
 
 
 def _days_ago(days: int) -> date:

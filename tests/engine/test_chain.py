@@ -250,3 +250,9 @@ def test_the_demand_charge_is_on_the_peak():
 def test_a_retired_pump_has_no_annual_figures():
     result = assess(replace(WORKED_EXAMPLE, status="retired"))
     assert (result.annual_kwh, result.savings_kwh, result.lacks) == (None, None, "Retired")
+
+
+def test_readings_well_above_the_curve_are_doubted():
+    # 14.7 kW to the fluid from 18 kW at the meter is about 89%, where the curve gives 75%.
+    result = one_duty(pump={"curve": CURVE}, flow_m3h=180, head_m=30, measured_kw=18)
+    assert "doubtful_efficiency" in codes(result)

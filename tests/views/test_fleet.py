@@ -52,7 +52,7 @@ def test_an_empty_application_offers_three_ways_to_start(signed_in):
 
 def test_totals_are_unknown_and_not_zero_while_no_pump_is_ranked(signed_in, site):
     store_pumps(pumps=[(site, PumpRecord("Bare"))])
-    assert "Energy a year – Savings found –" in words(signed_in.get(reverse("fleet")))
+    assert "Energy a year – Possible savings –" in words(signed_in.get(reverse("fleet")))
 
 
 def test_ranks_by_energy_with_the_unranked_last(signed_in, fleet):

@@ -41,7 +41,7 @@ def better_motor(chain: Chain, case: Case, notes: Notes) -> Change:
     grade = entry.description.partition(",")[0]
     return Change(
         _with_motor(case, new, entry.efficiency_pct),
-        f"Fit a {new.size_text} {grade} motor ({plain(entry.efficiency_pct)}%)",
+        f"Fit a new {new.size_text} {grade} motor ({plain(entry.efficiency_pct)}%)",
         price(pump, "motor", pump.motor_quote, rated_kw / KW_PER_HP),
     )
 

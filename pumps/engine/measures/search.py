@@ -110,7 +110,10 @@ def _no_saving(key: str, measure: Measure, notes: Notes) -> str:
 
 def _joint_title(steps: _Steps) -> str:
     """A new pump is named first, as the rest is then done to it."""
-    first, *rest = [change.title for key, change in sorted(steps, key=lambda s: s[0] != "pump")]
+    titles = {key: change.title for key, change in sorted(steps, key=lambda s: s[0] != "pump")}
+    if "pump" in titles and "trim" in titles:
+        titles["trim"] = "Have its impeller trimmed to what the system needs"
+    first, *rest = titles.values()
     return "; ".join([first, *(title[0].lower() + title[1:] for title in rest)])
 
 
