@@ -5,9 +5,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from pumps.admin.base import BySite, fieldsets
+from pumps.admin.jobs import LeadsToJob
 from pumps.forms.sites import SiteForm
 from pumps.models import Assessment, CostBookEntry, Membership, Role, Site
-from pumps.services import editing
+from pumps.services import editing, recomputing
 from pumps.views.reports import pdf_response
 
 
@@ -21,7 +22,7 @@ class MembershipInline(BySite, admin.TabularInline[Membership, Site]):
 
 
 @admin.register(Site)
-class SiteAdmin(BySite, admin.ModelAdmin[Site]):
+class SiteAdmin(BySite, LeadsToJob):
     form = SiteForm
     fieldsets = fieldsets(SiteForm)
     inlines = [MembershipInline]
@@ -32,6 +33,9 @@ class SiteAdmin(BySite, admin.ModelAdmin[Site]):
     delete_role = Role.AUDITOR
 
     def save_model(self, request: HttpRequest, obj: Site, form: Any, change: bool) -> None:
+        if change:
+            self.follow(request, recomputing.save_site(obj, user=request.user))
+            return
         # An admin who adds a site names its members in the inline.
         editing.save_site(obj, user=None if request.user.is_superuser else request.user)
 
@@ -41,18 +45,15 @@ class SiteAdmin(BySite, admin.ModelAdmin[Site]):
 
 
 @admin.register(CostBookEntry)
-class CostBookAdmin(admin.ModelAdmin[CostBookEntry]):
+class CostBookAdmin(LeadsToJob):
     list_display = ["__str__", "kind", "size", "installed_usd"]
     list_filter = ["kind"]
 
     def save_model(self, request: HttpRequest, obj: CostBookEntry, form: Any, change: bool) -> None:
-        with editing.changing_cost_book():
-            obj.save()
+        self.follow(request, recomputing.save_cost_book(user=request.user, saved=obj))
 
     def delete_model(self, request: HttpRequest, obj: CostBookEntry) -> None:
-        with editing.changing_cost_book():
-            obj.delete()
+        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=[obj]))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[CostBookEntry]) -> None:
-        with editing.changing_cost_book():
-            queryset.delete()
+        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=list(queryset)))

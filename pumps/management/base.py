@@ -21,7 +21,7 @@ class Command(BaseCommand):
 
     @contextmanager
     def progress(self, title: str) -> Iterator[Progress]:
-        """A bar on standard error if that is a terminal, from the first step that is not the last."""
+        """A bar on standard error, if that is a terminal and the work has several steps."""
         bars: list[Any] = []
 
         def advance(done: int, total: int) -> None:

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from pumps.forms.sites import SiteForm
 from pumps.models import Assessment, Role, Site
-from pumps.services import editing, projects, ranking
+from pumps.services import editing, projects, ranking, recomputing
 from pumps.views.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.views.display import display_for
 from pumps.views.fleet import fleet_view, ranking_context
@@ -53,8 +53,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         and reverse("site_delete", args=[pk]),
     }
     form = SiteForm(posted(request), instance=site)
-    if saved(form, editing.save_site):
-        return redirect(site)
+    started = []
+    if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
+        return redirect(next(filter(None, started), site))
     return render(request, "pumps/form.html", {"form": form, **context})
 
 

@@ -1,0 +1,122 @@
+"""Changes that alter too many results for a request to wait for.
+
+The job stores the change itself, in one transaction with the new results. Until it commits,
+everyone sees the old inputs with the old ranking, so no ranking is ever stale.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+
+from pumps.engine.validation import InvalidRecord
+from pumps.models import CostBookEntry, Job, Pump, Role, Site
+from pumps.services import editing, jobs
+from pumps.services.assessments import Progress, lock_sites, reassess
+
+# By field: [as it was, as it is to be].
+Changes = dict[str, list[Any]]
+
+
+def _changes(edited: Site | CostBookEntry) -> Changes:
+    model = type(edited)
+    stored = model._default_manager.filter(pk=edited.pk).first() or model()
+    names = [field.name for field in model._meta.fields if not field.primary_key]
+    pairs = {name: [getattr(stored, name), getattr(edited, name)] for name in names}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def _shown(value: Any) -> str:
+    return "blank" if value in (None, "") else str(value)
+
+
+def _apply(row: Any, changes: Changes, user: Any) -> None:
+    """Refuses to overwrite what someone else stored while the job waited."""
+    labels = {name: row._meta.get_field(name).verbose_name for name in changes}
+    yours = "; ".join(f"{labels[name]}: {_shown(new)}" for name, (_, new) in changes.items())
+    for name, (old, new) in changes.items():
+        if (now := getattr(row, name)) not in (old, new):
+            raise jobs.Failure(
+                f"Nothing is saved: someone else set {labels[name]} to {_shown(now)} in the "
+                f"meantime. You had entered: {yours}."
+            )
+        setattr(row, name, new)
+    try:
+        row.full_clean()
+    except ValidationError as invalid:
+        causes = " ".join(invalid.messages)
+        raise jobs.Failure(f"Nothing is saved. {causes} You had entered: {yours}.") from invalid
+    row._history_user = user
+
+
+def change_site(user: Any, progress: Progress, *, site_id: int, changes: Changes) -> jobs.Outcome:
+    with transaction.atomic():
+        lock_sites([site_id])
+        if not (site := Site.objects.visible_to(user, Role.MANAGER).filter(pk=site_id).first()):
+            raise jobs.Failure("Nothing is saved: you may no longer edit this site.")
+        _apply(site, changes, user)
+        try:
+            editing.save_site(site, user=user, progress=progress)
+        except InvalidRecord as invalid:
+            raise jobs.Failure(f"Nothing is saved. {invalid}") from invalid
+    return jobs.Outcome(f"{site} is saved, and its pumps are recomputed.", site.get_absolute_url())
+
+
+def save_site(site: Site, *, user: Any) -> Job | None:
+    """Saves a small site at once. For a large one, gives the job that will."""
+    if site.pk is None or not jobs.is_large(site.pumps.count()):
+        editing.save_site(site, user=user)
+        return None
+    if not (changes := _changes(site)):
+        return None
+    arguments = {"site_id": site.pk, "changes": changes}
+    title = f"Save and recompute {site}"
+    return jobs.start(change_site, arguments, user=user, title=title, site_ids=[site.pk])
+
+
+def change_cost_book(
+    user: Any,
+    progress: Progress,
+    *,
+    entry_id: int | None,
+    changes: Changes,
+    deleted_ids: list[int],
+) -> jobs.Outcome:
+    with transaction.atomic():
+        lock_sites(Site.objects.values_list("pk", flat=True))
+        for deleted in CostBookEntry.objects.filter(pk__in=deleted_ids):
+            _apply(deleted, {}, user)
+            deleted.delete()
+        if changes:
+            entry = (
+                CostBookEntry.objects.filter(pk=entry_id).first() if entry_id else CostBookEntry()
+            )
+            if entry is None:
+                raise jobs.Failure("Nothing is saved: the price was deleted in the meantime.")
+            _apply(entry, changes, user)
+            entry.save()
+        reassess(Pump.objects.all(), progress)
+    message = "The cost book is saved, and every pump is recomputed."
+    return jobs.Outcome(message, reverse("admin:pumps_costbookentry_changelist"))
+
+
+def save_cost_book(
+    *, user: Any, saved: CostBookEntry | None = None, deleted: Sequence[CostBookEntry] = ()
+) -> Job | None:
+    """At once for a small fleet. For a large one, gives the job that will."""
+    if jobs.is_large(Pump.objects.count()):
+        arguments = {
+            "entry_id": saved.pk if saved else None,
+            "changes": _changes(saved) if saved else {},
+            "deleted_ids": [entry.pk for entry in deleted],
+        }
+        title = "Save the cost book and recompute"
+        return jobs.start(change_cost_book, arguments, user=user, title=title, repeatable=False)
+    with editing.changing_cost_book():
+        for entry in deleted:
+            entry.delete()
+        if saved:
+            saved.save()
+    return None
