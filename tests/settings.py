@@ -7,6 +7,8 @@ import tempfile
 
 os.environ["PUMPAUDIT_DATA"] = tempfile.mkdtemp(prefix="pumpaudit-tests-")
 os.environ["PUMPAUDIT_SECRET_KEY"] = "only-for-tests"
+for _name in ("PUMPAUDIT_PROXY", "PUMPAUDIT_HOSTS", "PUMPAUDIT_JOB_FROM_PUMPS", "PUMPAUDIT_DEBUG"):
+    os.environ.pop(_name, None)
 atexit.register(shutil.rmtree, os.environ["PUMPAUDIT_DATA"], ignore_errors=True)
 
 from auditsite.settings import *  # noqa: E402, F403
