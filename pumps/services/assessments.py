@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 
 from pumps.engine import ENGINE_VERSION
@@ -23,6 +23,13 @@ def lock_sites(site_ids: Iterable[int]) -> None:
     for batch in batches(sorted(site_ids)):
         locked = Site.objects.filter(pk__in=batch).order_by("pk").select_for_update(no_key=True)
         list(locked.values_list("pk"))
+
+
+def lock_all_sites() -> None:
+    """Those still being added too. On SQLite, beginning the transaction has done that."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
 
 
 def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[str, Any]:

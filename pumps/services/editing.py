@@ -21,7 +21,7 @@ from pumps.engine.validation import (
     site_problems,
 )
 from pumps.models import Assessment, DutyPoint, Membership, Motor, Pump, Role, Site
-from pumps.services.assessments import Progress, lock_sites, reassess, store_results
+from pumps.services.assessments import Progress, lock_all_sites, lock_sites, reassess, store_results
 from pumps.services.records import duty_record, pump_record, pump_records, site_record, values_of
 from pumps.services.storing import store_pumps
 
@@ -67,7 +67,7 @@ def changing(pump: Pump) -> Iterator[None]:
 def changing_cost_book() -> Iterator[None]:
     """Wraps any change to the cost book, on which every pump's estimates rest."""
     with transaction.atomic():
-        lock_sites(Site.objects.values_list("pk", flat=True))
+        lock_all_sites()
         yield
         reassess(Pump.objects.all())
 

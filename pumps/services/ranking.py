@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
 
+from django.db import connection
 from django.db.models import Count, F, Min, OrderBy, Q, QuerySet, Sum
+from django.db.models.functions import Collate
 
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment
@@ -22,7 +24,11 @@ def ordering(by: str) -> list[OrderBy | str]:
     figure = F(RANKING_FIELDS[by])
     first = figure.asc(nulls_last=True) if by == "payback" else figure.desc(nulls_last=True)
     energy = [] if by == "kwh" else [F("annual_kwh").desc(nulls_last=True)]
-    return [first, *energy, "site_name", "tag"]
+    names: list[OrderBy | str] = ["site_name", "tag"]
+    if connection.vendor == "postgresql":
+        # By code point, as the engine and SQLite do, whatever the database's language.
+        names = [Collate(name, "C").asc() for name in ("site_name", "tag")]
+    return [first, *energy, *names]
 
 
 def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:

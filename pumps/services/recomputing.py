@@ -14,7 +14,7 @@ from django.urls import reverse
 from pumps.engine.validation import InvalidRecord
 from pumps.models import CostBookEntry, Job, Pump, Role, Site
 from pumps.services import editing, jobs
-from pumps.services.assessments import Progress, lock_sites, reassess
+from pumps.services.assessments import Progress, lock_all_sites, lock_sites, reassess
 
 # By field: [as it was, as it is to be].
 Changes = dict[str, list[Any]]
@@ -85,7 +85,7 @@ def change_cost_book(
     deleted_ids: list[int],
 ) -> jobs.Outcome:
     with transaction.atomic():
-        lock_sites(Site.objects.values_list("pk", flat=True))
+        lock_all_sites()
         for deleted in CostBookEntry.objects.filter(pk__in=deleted_ids):
             _apply(deleted, {}, user)
             deleted.delete()
