@@ -6,14 +6,15 @@ from typing import Any
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
 from pumps.engine.fleet import RANKINGS, MixedCurrencies
 from pumps.filters import FleetFilter
 from pumps.forms.sites import FillGapsForm
 from pumps.models import Assessment, Role, Site
 from pumps.reports.charts import pareto_chart
-from pumps.services import ranking
+from pumps.services import jobs, ranking
+from pumps.services.assessments import Progress
 from pumps.services.editing import fill_gaps, lacking_hours
 from pumps.tables import FleetTable, sorted_by
 from pumps.views.access import posted
@@ -87,12 +88,37 @@ def fill(request: HttpRequest) -> HttpResponse:
     form = FillGapsForm(posted(request))
     if not form.is_valid():
         return render(request, "pumps/fill.html", {"form": form})
-    editable = Site.objects.visible_to(request.user, Role.MANAGER)
-    rows = fleet_view(request).filters.rows.filter(site__in=editable)
+    # A tariff changes the whole of a site, however few of its pumps the view shows.
+    site_ids = set(_editable_rows(request).order_by().values_list("site", flat=True).distinct())
+    if jobs.is_large(Assessment.objects.filter(site__in=site_ids).count()):
+        arguments = {"query": request.GET.urlencode(), **form.cleaned_data}
+        title = "Fill in hours and tariffs"
+        return redirect(
+            jobs.start(fill_as_job, arguments, user=request.user, title=title, site_ids=site_ids)
+        )
     try:
-        pumps, sites = fill_gaps(rows, user=request.user, **form.cleaned_data)
+        filled = _fill(request, **form.cleaned_data)
     except MixedCurrencies as mixed:
         form.add_error("tariff", str(mixed))
         return render(request, "pumps/fill.html", {"form": form})
-    messages.success(request, f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}.")
+    messages.success(request, filled)
     return back(request)
+
+
+def fill_as_job(user: Any, progress: Progress, *, query: str, **values: Any) -> jobs.Outcome:
+    request = HttpRequest()
+    request.user, request.GET = user, QueryDict(query)
+    try:
+        return jobs.Outcome(_fill(request, **values))
+    except MixedCurrencies as mixed:
+        raise jobs.Failure(f"Nothing is filled in. {mixed}") from mixed
+
+
+def _editable_rows(request: HttpRequest) -> QuerySet[Assessment]:
+    editable = Site.objects.visible_to(request.user, Role.MANAGER)
+    return fleet_view(request).filters.rows.filter(site__in=editable)
+
+
+def _fill(request: HttpRequest, **values: Any) -> str:
+    pumps, sites = fill_gaps(_editable_rows(request), user=request.user, **values)
+    return f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}."

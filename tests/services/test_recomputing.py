@@ -61,3 +61,12 @@ def test_a_price_is_added_changed_and_deleted(admin_client):
     entry = [CostBookEntry.objects.get().pk]
     assert prices_after("change", entry, {"installed_usd": "950"}) == [950]
     assert prices_after("delete", entry, {}) == []
+
+
+def test_a_missing_tariff_is_filled_in(signed_in, site):
+    site.tariff_per_kwh = None
+    editing.save_site(site)
+    response = signed_in.post(reverse("fill"), {"tariff": "0.4"})
+    assert response.url == Job.objects.get().get_absolute_url()
+    jobs.run_waiting()
+    assert tariffs() == (0.4, 0.4)
