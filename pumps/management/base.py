@@ -1,8 +1,8 @@
 """The bases of the commands. A refusal is a CommandError: a message and no traceback."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError
@@ -10,6 +10,9 @@ from django.db import DatabaseError
 from auditsite.databases import is_busy
 from pumps.models import Site
 from pumps.services.assessments import Progress
+
+T = TypeVar("T")
+ITEMS_A_STEP = 500
 
 
 class Command(BaseCommand):
@@ -37,6 +40,13 @@ class Command(BaseCommand):
 
         with ExitStack() as shown:
             yield advance
+
+    def tracked(self, title: str, items: Iterable[T], total: int) -> Iterator[T]:
+        with self.progress(title) as progress:
+            for done, item in enumerate(items, 1):
+                yield item
+                if done % ITEMS_A_STEP == 0:
+                    progress(done, total)
 
 
 class DatabaseCommand(Command):

@@ -1,5 +1,5 @@
 from argparse import ArgumentParser
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,13 @@ from django.core.management.base import CommandError
 
 from pumps.engine.assess import assess
 from pumps.engine.fields import SITE
-from pumps.engine.fleet import Ranked
+from pumps.engine.fleet import Ranked, rank
 from pumps.engine.records import PumpRecord, SiteRecord
+from pumps.engine.results import PumpAssessment
 from pumps.files.fleet import read_fleet
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
-from pumps.management.output import add_ranking_options, print_ranking, ranking_of
+from pumps.management.output import add_ranking_options, one_currency, print_ranking
 
 
 def _on_terms(pumps: Sequence[PumpRecord], options: dict[str, Any]) -> Iterator[PumpRecord]:
@@ -47,16 +48,18 @@ class Command(BaseCommand):
             fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
         for notice in fleet.notices:
             self.notice(notice)
-        ranking = ranking_of(map(assess, _on_terms(fleet.pumps, options)), options["by"])
+        pumps: Iterable[PumpAssessment] = map(assess, _on_terms(fleet.pumps, options))
         if options["pdf"]:
-            self._write_pdf(ranking, Path(options["pdf"]), options["by"])
-        print_ranking(ranking, options["format"], self.stdout)
+            pumps = list(pumps)
+            with one_currency():
+                self._write_pdf(rank(pumps, options["by"]), Path(options["pdf"]), options["by"])
+        print_ranking(pumps, options["by"], options["format"], self.stdout)
 
     def _write_pdf(self, ranking: Sequence[Ranked], path: Path, by: str) -> None:
         from pumps.reports.audit import ReportOptions, render_audit
 
-        with files.replacing(path) as output:
-            report = render_audit(ranking, ReportOptions(ranked_by=by))
+        with files.replacing(path) as output, self.progress("Writing the report") as progress:
+            report = render_audit(ranking, ReportOptions(ranked_by=by), progress)
             output.write(report.pdf)
         for notice in report.notices:
             self.notice(notice)

@@ -31,7 +31,18 @@ class Command(DatabaseCommand):
             site = site_named(options["site"])
             rows = rows.filter(site=site)
         units = options["units"] or (site.convention if site else "us")
-        with files.refusals(), files.replacing(path) as output:
+        with (
+            files.refusals(),
+            files.replacing(path) as output,
+            self.progress("Exporting") as progress,
+        ):
             ranking = ranked(rows, "kwh")
-            write_export(ranking, output, file_format=file_format, units=units, ranked_by="kwh")
+            write_export(
+                ranking,
+                output,
+                file_format=file_format,
+                units=units,
+                ranked_by="kwh",
+                progress=progress,
+            )
         self.notice(f"Wrote {counted(rows.count(), 'pump')} to {path}.")

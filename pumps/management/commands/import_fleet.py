@@ -16,8 +16,10 @@ class Command(DatabaseCommand):
     @files.few_collections()
     def handle(self, **options: Any) -> None:
         file, dry_run = files.read_file(options["file"]), options["dry_run"]
-        with files.refusals():
-            imported = import_fleet(*file, files.read_options(options), user=None, dry_run=dry_run)
+        with files.refusals(), self.progress("Importing") as progress:
+            imported = import_fleet(
+                *file, files.read_options(options), user=None, dry_run=dry_run, progress=progress
+            )
         for notice in imported.notices:
             self.notice(notice)
         self.stdout.write("Dry run, nothing is stored: " * dry_run + imported.summary)

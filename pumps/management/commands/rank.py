@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from pumps.management.base import DatabaseCommand, site_named
-from pumps.management.output import add_ranking_options, print_ranking, ranking_of
+from pumps.management.output import add_ranking_options, print_ranking
 from pumps.models import Assessment
 from pumps.services.assessments import assessed
 
@@ -18,4 +18,4 @@ class Command(DatabaseCommand):
         rows = Assessment.objects.all()
         if options["site"] is not None:
             rows = rows.filter(site=site_named(options["site"]))
-        print_ranking(ranking_of(assessed(rows), options["by"]), options["format"], self.stdout)
+        print_ranking(assessed(rows), options["by"], options["format"], self.stdout)
