@@ -11,15 +11,11 @@ from urllib.request import ProxyHandler, build_opener
 
 COMMAND = Path(sys.executable).with_name("pumpaudit")
 PACKAGES = Path(sysconfig.get_path("purelib"))
-PAGES = (
-    "healthz",
-    "login/",
-    "calculator/",
-    "admin/login/",
-    "static/pumps/site.css",
-    "static/admin/css/base.css",
-    "static/django_htmx/htmx.min.js",
-)
+PAGES = ("healthz", "login/", "calculator/", "admin/login/")
+
+
+def get(url: str) -> bytes:
+    return build_opener(ProxyHandler({})).open(url).read()
 
 
 def check_files(clone: str) -> None:
@@ -37,7 +33,9 @@ def check_serving() -> None:
             assert server.stdout
             [address] = re.findall(r"http://\S+", server.stdout.readline())
             for page in PAGES:
-                assert build_opener(ProxyHandler({})).open(address + page).read(), page
+                html = get(address + page).decode()
+                for path in re.findall(r'"/(static/[^"]+)"', html):
+                    assert get(address + path), path
         finally:
             server.terminate()
 

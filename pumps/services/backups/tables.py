@@ -20,7 +20,6 @@ _PASSING_APPS = (*SIGN_IN_APPS, "django_tasks_database")
 _PASSING_MODELS = ("pumps.Job",)
 # Both databases take these as Python gives them.
 _PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)
-_ALIAS = "backup"
 
 
 def all_models() -> list[Any]:
@@ -40,13 +39,15 @@ def scratch_database(path: Path) -> Iterator[Database]:
     """An SQLite file that is thrown away if anything fails, and so needs no syncing."""
     options = {"init_command": "PRAGMA synchronous=OFF; PRAGMA cache_size=-65536"}
     described = {"default": {"ENGINE": SQLITE, "NAME": path, "OPTIONS": options}}
-    database = DatabaseWrapper(connections.configure_settings(described)["default"], _ALIAS)
-    connections[_ALIAS] = database
+    # A restore has two open at once: the backup, and the copy of what it replaces.
+    alias = str(path)
+    database = DatabaseWrapper(connections.configure_settings(described)["default"], alias)
+    connections[alias] = database
     try:
         yield database
     finally:
         database.close()
-        del connections[_ALIAS]
+        del connections[alias]
 
 
 def migrate_lasting(database: Database) -> None:

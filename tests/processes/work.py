@@ -1,0 +1,19 @@
+"""Work that holds still part way, so that a test can look at it or kill it there."""
+
+import sys
+
+from django.db import transaction
+
+from pumps.models import Job, Site
+from pumps.services import jobs
+
+
+def add_site_slowly(user, progress):
+    first_attempt = Job.objects.get().attempts == 1
+    with transaction.atomic():
+        Site.objects.create(name="South")
+        progress(2, 5)
+        if first_attempt:
+            print("part way", flush=True)
+            sys.stdin.readline()
+    return jobs.Outcome("Added.")
