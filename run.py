@@ -3,6 +3,7 @@
 
 python3 run.py             serve on http://127.0.0.1:8000/
 python3 run.py test        run the tests
+python3 run.py benchmark   measure speed and memory
 python3 run.py COMMAND     any other command, such as `audit FILE` or `help`
 """
 
@@ -16,6 +17,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+DEVELOPMENT_MODULES = {"test": "pytest", "benchmark": "benchmarks"}
 
 
 def set_up(command: "list[str]", failure: str) -> None:
@@ -57,10 +59,10 @@ def hand_over(arguments: "list[str]") -> None:
 def main(arguments: "list[str]") -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Pumpaudit needs Python 3.11 or later.")
-    if arguments[:1] == ["test"]:
+    if arguments and arguments[0] in DEVELOPMENT_MODULES:
         install("requirements-dev.txt")
         os.chdir(ROOT)
-        hand_over(["-m", "pytest", *arguments[1:]])
+        hand_over(["-m", DEVELOPMENT_MODULES[arguments[0]], *arguments[1:]])
     install("requirements.txt")
     if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
         arguments = ["serve", *arguments]

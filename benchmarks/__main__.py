@@ -7,8 +7,9 @@ from pathlib import Path
 
 from benchmarks.engine import engine_figures
 from benchmarks.figures import Figure
-from benchmarks.fleet import write_fleet
-from benchmarks.installation import installation, median_run
+from benchmarks.fleet import MOST_PUMPS_A_SHEET, write_fleet
+from benchmarks.installation import Installation, Run, installation, median_run
+from benchmarks.log_year import write_log
 from benchmarks.web import web_figures
 
 _CALC = "calc --units us --flow 200 --head 100 --pump-efficiency 75 --motor-efficiency 92"
@@ -20,32 +21,42 @@ def _print(title: str, figures: Iterable[Figure]) -> None:
         print(f"| {work} | {result} |", flush=True)
 
 
-def _command_figures(folder: Path, sizes: list[int], runs: int) -> Iterator[Figure]:
+def _command_figures(folder: Path, most: int, runs: int) -> Iterator[Figure]:
     with installation() as fresh:
         yield Figure("`calc`", str(fresh.median(*_CALC.split(), runs=9)))
-        few = write_fleet(folder, 200)
+        (few,) = write_fleet(folder, 200)
         yield Figure("`audit`, 200 pumps", str(fresh.median("audit", few, runs=9)))
         with_pdf = fresh.median("audit", few, "--pdf", folder / "audit.pdf", runs=runs)
         yield Figure("`audit --pdf`, 200 pumps with their sheets", str(with_pdf))
-        for pumps in sizes:
-            sheet = write_fleet(folder, pumps)
+        log = fresh.median("profile", write_log(folder / "year.csv"), "--json", runs=runs)
+        yield Figure("`profile`, a year of minutes", str(log))
+        for pumps in (most // 10, most):
+            (sheet,) = write_fleet(folder, pumps)
             audit = fresh.median("audit", sheet, "--format", "json", runs=runs)
             yield Figure(f"`audit --format json`, {pumps:,} pumps", str(audit))
 
 
-def _database_figures(sheet: Path, url: str | None, runs: int, load_s: float) -> Iterator[Figure]:
+def _import(fresh: Installation, sheets: list[Path]) -> Run:
+    runs = [fresh.run("import_fleet", sheet) for sheet in sheets]
+    return Run(sum(run.seconds for run in runs), max(run.peak_mb for run in runs))
+
+
+def _database_figures(
+    sheets: list[Path], url: str | None, runs: int, load_s: float
+) -> Iterator[Figure]:
     imports = []
     for _ in range(runs - 1):
         with installation(url) as fresh:
-            imports.append(fresh.run("import_fleet", sheet))
+            imports.append(_import(fresh, sheets))
     with installation(url) as fresh:
-        yield Figure(
-            "`import_fleet`", str(median_run([*imports, fresh.run("import_fleet", sheet)]))
-        )
+        yield Figure("`import_fleet`", str(median_run([*imports, _import(fresh, sheets)])))
         for kind in ("csv", "xlsx"):
             output = fresh.folder / f"fleet.{kind}"
             export = fresh.median("export_fleet", "--output", output, runs=runs)
             yield Figure(f"`export_fleet`, {kind}", str(export))
+        yield Figure(
+            "`rank --format json`", str(fresh.median("rank", "--format", "json", runs=runs))
+        )
         yield from web_figures(fresh, load_s)
 
 
@@ -62,11 +73,12 @@ def main() -> None:
     )
     with tempfile.TemporaryDirectory(prefix="pumpaudit-") as name:
         folder = Path(name)
-        _print("Commands with no database", _command_figures(folder, options.pumps, options.runs))
+        most = min(max(options.pumps), MOST_PUMPS_A_SHEET)
+        _print("Commands with no database", _command_figures(folder, most, options.runs))
         for database, url in databases.items():
             for pumps in options.pumps:
-                sheet = write_fleet(folder, pumps)
-                figures = _database_figures(sheet, url, options.runs, options.load_seconds)
+                sheets = write_fleet(folder, pumps)
+                figures = _database_figures(sheets, url, options.runs, options.load_seconds)
                 _print(f"{database}, {pumps:,} pumps", figures)
     # Last, as a process's peak memory starts from that of its parent.
     _print("Engine", engine_figures())

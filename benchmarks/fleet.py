@@ -15,6 +15,8 @@ SITES = tuple(
     SiteRecord(f"Fictional works {number + 1:02}", tariff_per_kwh=0.08 + number / 500)
     for number in range(50)
 )
+# About 190,000 rows.
+MOST_PUMPS_A_SHEET = 60_000
 _SERVICES = ("Chilled water", "Booster", "Raw water", "Cooling tower", "Transfer", "Lift station")
 # Flow, head and efficiency, as shares of those at best efficiency.
 _CURVE = ((0, 1.3, 0), (0.4, 1.25, 0.66), (0.7, 1.15, 0.91), (1, 1, 1), (1.3, 0.76, 0.9))
@@ -22,7 +24,7 @@ _CURVE = ((0, 1.3, 0), (0.4, 1.25, 0.66), (0.7, 1.15, 0.91), (1, 1, 1), (1.3, 0.
 _KNOWN = {"kw": 30, "amps": 10, "efficiency": 35, "duty": 15, "nameplate": 10}
 
 
-def fictional_pump(number: int, *, with_curve: bool | None = None) -> PumpRecord:
+def fictional_pump(number: int) -> PumpRecord:
     draw = random.Random(number)
     flow, head = round(10 * 80 ** draw.random(), 1), round(draw.uniform(10, 70), 1)
     best = round(draw.uniform(0.75, 1) * min(50 + flow / 3, 85), 1)
@@ -58,7 +60,7 @@ def fictional_pump(number: int, *, with_curve: bool | None = None) -> PumpRecord
         static_head_m=round(head * draw.uniform(0.1, 0.8), 1) if draw.random() < 0.4 else None,
         motor=motor,
         duty_points=tuple(duty_points),
-        curve=curve if (number % 10 == 0 if with_curve is None else with_curve) else (),
+        curve=curve if number % 10 == 0 else (),
     )
 
 
@@ -84,14 +86,15 @@ def fictional_fleet(pumps: int) -> Iterator[PumpRecord]:
     return map(fictional_pump, range(pumps))
 
 
-def write_fleet(folder: Path, pumps: int) -> Path:
-    """As a fleet sheet with its curves. A sheet that is already there is kept."""
-    path = folder / f"{pumps}.csv"
-    if not path.exists():
-        layout = FleetLayout("si", with_curves=True)
-        rows = (
-            row for pump in fictional_fleet(pumps) for row in layout.rows(ExportedPump(pump, {}))
-        )
-        with path.open("wb") as file:
-            file.writelines(csv_chunks(chain([layout.header], rows)))
-    return path
+def write_fleet(folder: Path, pumps: int) -> list[Path]:
+    """As fleet sheets with their curves, each within the reader's limits."""
+    layout, paths = FleetLayout("si", with_curves=True), []
+    for first in range(0, pumps, MOST_PUMPS_A_SHEET):
+        numbers = range(first, min(first + MOST_PUMPS_A_SHEET, pumps))
+        paths.append(folder / f"{numbers.start}-{numbers.stop}.csv")
+        if not paths[-1].exists():
+            exported = (ExportedPump(fictional_pump(number), {}) for number in numbers)
+            rows = chain([layout.header], chain.from_iterable(map(layout.rows, exported)))
+            with paths[-1].open("wb") as file:
+                file.writelines(csv_chunks(rows))
+    return paths

@@ -64,7 +64,7 @@ def _text(value: Any, spec: Spec, display: Display) -> str:
     return str(value) if len(value) <= LONGEST_TEXT else f"{value[:LONGEST_TEXT]}…"
 
 
-def _edits(
+def field_edits(
     before: Document | None,
     after: Document | None,
     specs: Mapping[str, Spec],
@@ -79,14 +79,18 @@ def _edits(
             yield Edit(what, _text(old, spec, display), _text(new, spec, display))
 
 
-def _input_edits(before: Document, after: Document, display: Display) -> Iterator[Edit]:
-    yield from _edits(before, after, fields.PUMP, "", display)
-    yield from _edits(before["motor"], after["motor"], fields.MOTOR, "", display)
+def input_edits(before: Document, after: Document, display: Display) -> Iterator[Edit]:
+    yield from field_edits(before, after, fields.PUMP, "", display)
+    yield from field_edits(before["motor"], after["motor"], fields.MOTOR, "", display)
     for index, (old, new) in enumerate(zip_longest(before["duty_points"], after["duty_points"])):
-        yield from _edits(old, new, fields.DUTY, duty_name((new or old)["label"], index), display)
+        yield from field_edits(
+            old, new, fields.DUTY, duty_name((new or old)["label"], index), display
+        )
     were, are = ({motor["name"]: motor for motor in each["candidates"]} for each in (before, after))
     for name in were | are:
-        yield from _edits(were.get(name), are.get(name), fields.MOTOR, f"Candidate {name}", display)
+        yield from field_edits(
+            were.get(name), are.get(name), fields.MOTOR, f"Candidate {name}", display
+        )
     if before["curve"] != after["curve"]:
         old, new = (
             f"{len(each['curve'])} points" if each["curve"] else "none" for each in (before, after)
@@ -120,7 +124,7 @@ def _pump_changes(before: Document, after: Document, display: Display) -> Iterat
         if not (old and new):
             yield PumpChange(tag, "added" if new else "removed", energy, savings, [])
             continue
-        edits = list(_input_edits(old_inputs, new_inputs, display))
+        edits = list(input_edits(old_inputs, new_inputs, display))
         was, now = _outcomes(old), _outcomes(new)
         edits += [Edit(what, was[what], now[what]) for what in was if was[what] != now[what]]
         if edits or energy.differs or savings.differs:
@@ -148,7 +152,7 @@ def _totals(snapshot: Document) -> dict[str, float]:
 def compare(before: Document, after: Document, display: Display) -> Comparison:
     """Pumps are matched by tag, so one with a new tag shows as removed and added."""
     were, are = _totals(before), _totals(after)
-    settings = list(_edits(before["site"], after["site"], fields.SITE, "", display))
+    settings = list(field_edits(before["site"], after["site"], fields.SITE, "", display))
     if before["site"]["cost_book"] != after["site"]["cost_book"]:
         settings.append(Edit("Cost book", "as it was", "edited"))
     if before["engine_version"] != after["engine_version"]:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from pumps.engine.results import BASES, DutyResult, PumpAssessment
 
+T = TypeVar("T")
 RANKINGS = {"kwh": "Annual energy", "savings": "Savings", "payback": "Payback", "npv": "NPV"}
 
 # The figure that each ranking puts in falling order.
@@ -34,22 +35,25 @@ class Ranked(NamedTuple):
 
 def rank(pumps: Iterable[PumpAssessment], by: str = "kwh") -> list[Ranked]:
     """In rank order, the unranked last. Ties go by annual kWh, then by site and tag."""
-    scored = [(_SCORES[by](pump), pump) for pump in pumps]
-    if by == "npv":
-        currencies = {pump.record.site.currency for score, pump in scored if score is not None}
-        if len(currencies) > 1:
-            raise MixedCurrencies(currencies)
+    return [Ranked(*each) for each in rank_as(pumps, by, lambda pump: pump)]
 
-    def order(pair: tuple[float | None, PumpAssessment]) -> tuple[object, ...]:
-        score, pump = pair
+
+def rank_as(
+    pumps: Iterable[PumpAssessment], by: str, keep: Callable[[PumpAssessment], T]
+) -> list[tuple[int | None, T]]:
+    """As rank(), but holds only what `keep` makes of each pump, which spares a large fleet's memory."""
+    scored, currencies = [], set()
+    for pump in pumps:
+        score, site = _SCORES[by](pump), pump.record.site
         energy = -1 if pump.annual_kwh is None else pump.annual_kwh
-        return score is None, -(score or 0), -energy, pump.record.site.name, pump.record.tag
-
-    scored.sort(key=order)
-    return [
-        Ranked(None if score is None else place, pump)
-        for place, (score, pump) in enumerate(scored, 1)
-    ]
+        order = score is None, -(score or 0), -energy, site.name, pump.record.tag
+        scored.append((order, keep(pump)))
+        if by == "npv" and score is not None:
+            currencies.add(site.currency)
+    if len(currencies) > 1:
+        raise MixedCurrencies(currencies)
+    scored.sort(key=lambda pair: pair[0])
+    return [(None if order[0] else place, kept) for place, (order, kept) in enumerate(scored, 1)]
 
 
 @dataclass(slots=True)
@@ -86,27 +90,30 @@ class Totals:
         self.annual_cost[currency] = self.annual_cost.get(currency, 0) + annual_cost
         self.savings_cost[currency] = self.savings_cost.get(currency, 0) + savings_cost
 
+    def add(self, pump: PumpAssessment) -> None:
+        self.pumps += pump.record.status != "retired"
+        self.retired += pump.record.status == "retired"
+        if pump.annual_kwh is None:
+            return
+        self.ranked += 1
+        self.annual_kwh += pump.annual_kwh
+        self.annual_range_kwh += pump.annual_range_kwh or 0
+        self.savings_kwh += pump.savings_kwh or 0
+        self.savings_range_kwh += pump.savings_range_kwh or 0
+        for basis in BASES:
+            self.kwh_by_basis[basis] += pump.kwh_on_basis(basis)
+        if pump.annual_co2e_kg is not None:
+            self.annual_co2e_kg = (self.annual_co2e_kg or 0) + pump.annual_co2e_kg
+        if pump.annual_cost is None:
+            self.without_tariff += 1
+        else:
+            self.add_money(pump.record.site.currency, pump.annual_cost, pump.savings_cost or 0)
+
 
 def totals(pumps: Iterable[PumpAssessment]) -> Totals:
     total = Totals()
     for pump in pumps:
-        total.pumps += pump.record.status != "retired"
-        total.retired += pump.record.status == "retired"
-        if pump.annual_kwh is None:
-            continue
-        total.ranked += 1
-        total.annual_kwh += pump.annual_kwh
-        total.annual_range_kwh += pump.annual_range_kwh or 0
-        total.savings_kwh += pump.savings_kwh or 0
-        total.savings_range_kwh += pump.savings_range_kwh or 0
-        for basis in BASES:
-            total.kwh_by_basis[basis] += pump.kwh_on_basis(basis)
-        if pump.annual_co2e_kg is not None:
-            total.annual_co2e_kg = (total.annual_co2e_kg or 0) + pump.annual_co2e_kg
-        if pump.annual_cost is None:
-            total.without_tariff += 1
-        else:
-            total.add_money(pump.record.site.currency, pump.annual_cost, pump.savings_cost or 0)
+        total.add(pump)
     return total
 
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from pumps.engine.assess import assess
-from pumps.engine.comparison import Edit, _edits, _input_edits
+from pumps.engine.comparison import Edit, field_edits, input_edits
 from pumps.engine.fields import SITE
 from pumps.engine.records import PumpRecord, SiteRecord
 from pumps.engine.results import PumpAssessment
@@ -60,7 +60,7 @@ def preview_pumps(pumps: Sequence[PlannedPump], display: Display) -> list[PumpPr
 def _changes(before: PumpRecord | None, after: PumpRecord | None, display: Display) -> list[Edit]:
     if before is None or after is None:
         return []
-    return list(_input_edits(asdict(before), asdict(after), display))
+    return list(input_edits(asdict(before), asdict(after), display))
 
 
 def preview_sites(plan: Plan, display: Display) -> list[SitePreview]:
@@ -69,6 +69,8 @@ def preview_sites(plan: Plan, display: Display) -> list[SitePreview]:
     for stored, record, _ in plan.sites.values():
         if stored is None:
             previews.append(SitePreview(record, True, []))
-        elif edits := list(_edits(asdict(site_record(stored)), asdict(record), SITE, "", display)):
+        elif edits := list(
+            field_edits(asdict(site_record(stored)), asdict(record), SITE, "", display)
+        ):
             previews.append(SitePreview(record, False, edits))
     return previews

@@ -1,9 +1,8 @@
 """Draft reports from the database, and the details on their covers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from pumps.engine.assess import assess
@@ -12,7 +11,7 @@ from pumps.models import Assessment, Pump, ReportDetails, Site
 from pumps.reports.audit import Report, render_audit
 from pumps.reports.options import ReportOptions
 from pumps.services.assessments import Progress, assessed
-from pumps.services.records import pump_record, values_of
+from pumps.services.records import pump_record, pump_records, values_of
 
 _DETAILS = (
     "client",
@@ -56,7 +55,7 @@ def site_report(
 
 
 def fleet_report(
-    assessments: QuerySet[Assessment],
+    pump_ids: Iterable[int],
     *,
     options: ReportOptions = DEFAULTS,
     progress: Progress | None = None,
@@ -65,7 +64,7 @@ def fleet_report(
 
     Pumps of one site get its cover, without the scope and remarks that speak of all its pumps.
     """
-    ranking = rank(assessed(assessments), options.ranked_by)
+    ranking = rank((assess(record) for _, record in pump_records(pump_ids)), options.ranked_by)
     names = {pump.record.site.name for _, pump in ranking}
     if len(names) == 1 and (site := Site.objects.filter(name__in=names).first()):
         options = replace(options_for(site, options), scope="", remarks="")

@@ -9,11 +9,11 @@ from django.shortcuts import redirect, render
 
 from pumps.forms.reports import OPTIONS, CompareForm, IssueForm, OptionsForm
 from pumps.models import Assessment, IssuedAudit, Role, Site
-from pumps.services import audits, ranking, reporting
+from pumps.services import audits, ranking, report_jobs, reporting
 from pumps.views.access import find, has_role, posted
 from pumps.views.display import display_for
+from pumps.views.downloads import attachment
 from pumps.views.listing import page_of
-from pumps.views.reports import attachment
 
 
 def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
@@ -46,15 +46,17 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
     initial = {**_as_issued(request, site), **request.GET.dict(), "after": audits.latest_id(site)}
     form = IssueForm(posted(request), site=site, initial=initial)
     if form.is_valid():
+        chosen: dict[str, Any] = {
+            "user": request.user,
+            "options": form.options(),
+            "supersedes": form.cleaned_data.get("supersedes"),
+            "reason": form.cleaned_data.get("reason", ""),
+            "after": form.cleaned_data["after"],
+        }
+        if report_jobs.is_long(site.pumps.count(), chosen["options"]):
+            return redirect(report_jobs.start_issue(site, **chosen))
         try:
-            audit = audits.issue_audit(
-                site,
-                user=request.user,
-                options=form.options(),
-                supersedes=form.cleaned_data.get("supersedes"),
-                reason=form.cleaned_data.get("reason", ""),
-                after=form.cleaned_data["after"],
-            )
+            audit = audits.issue_audit(site, **chosen)
         except audits.AuditRefused as refusal:
             form.add_error(None, str(refusal))
             form.data = {**request.POST.dict(), "after": initial["after"]}

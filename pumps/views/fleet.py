@@ -34,10 +34,9 @@ class FleetView:
     mixed: MixedCurrencies | None = None
 
 
-def fleet_view(request: HttpRequest, query: QueryDict | None = None) -> FleetView:
-    query = request.GET if query is None else query
+def fleet_view(user: Any, query: QueryDict) -> FleetView:
     by = query.get("by", "") if query.get("by") in RANKINGS else "kwh"
-    filters = FleetFilter(query, Assessment.objects.visible_to(request.user), user=request.user)
+    filters = FleetFilter(query, Assessment.objects.visible_to(user), user=user)
     sort = query.get("sort", "")
     if (rows := sorted_by(filters.rows, sort, FleetTable)) is not None:
         return FleetView(filters, by, rows, sort)
@@ -79,7 +78,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
 def fleet(request: HttpRequest) -> HttpResponse:
     if not Assessment.objects.visible_to(request.user).exists():
         return render(request, "pumps/welcome.html")
-    context = ranking_context(request, fleet_view(request), one_site=False)
+    context = ranking_context(request, fleet_view(request.user, request.GET), one_site=False)
     context["can_edit"] = Site.objects.visible_to(request.user, Role.MANAGER).exists()
     return render(request, "pumps/fleet.html", context)
 
@@ -116,7 +115,7 @@ def fill_as_job(user: Any, progress: Progress, *, query: str, **values: Any) -> 
 
 def _editable_rows(request: HttpRequest) -> QuerySet[Assessment]:
     editable = Site.objects.visible_to(request.user, Role.MANAGER)
-    return fleet_view(request).filters.rows.filter(site__in=editable)
+    return fleet_view(request.user, request.GET).filters.rows.filter(site__in=editable)
 
 
 def _fill(request: HttpRequest, **values: Any) -> str:

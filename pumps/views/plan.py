@@ -14,6 +14,7 @@ from pumps.reports.charts import line_chart
 from pumps.services.planning import Plan, plan_budget
 from pumps.tables import OpportunityTable
 from pumps.views.charts import inline
+from pumps.views.downloads import attachment
 from pumps.views.listing import page_of
 
 _EXPORTED = (
@@ -84,7 +85,8 @@ def export(request: HttpRequest) -> HttpResponse:
         for item in plan.items
     ]
     header = ["site", "tag", "measures", "currency", *_EXPORTED, "cost_source"]
-    disposition = {"Content-Disposition": 'attachment; filename="plan.csv"'}
     return HttpResponse(
-        csv_chunks([header, *rows]), content_type="text/csv; charset=utf-8", headers=disposition
+        csv_chunks([header, *rows]),
+        content_type="text/csv; charset=utf-8",
+        headers=attachment("plan", "csv"),
     )

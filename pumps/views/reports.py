@@ -7,8 +7,6 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 
 from pumps.engine.fleet import MixedCurrencies
 from pumps.filters import FleetFilter
@@ -16,18 +14,14 @@ from pumps.forms.reports import DetailsForm, OptionsForm
 from pumps.models import Assessment, Pump, Role, Site
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
-from pumps.services import reporting
+from pumps.services import report_jobs, reporting
 from pumps.views.access import find, posted
 from pumps.views.display import display_for
+from pumps.views.downloads import attachment
 from pumps.views.fleet import fleet_view
 
 # Where nobody chose a number. The report says that it stops there, and still ranks every pump.
 MOST_SHEETS_UNASKED = 500
-
-
-def attachment(name: str, ending: str) -> dict[str, str]:
-    stem = slugify(name, allow_unicode=True)[:80] or "audit"
-    return {"Content-Disposition": content_disposition_header(True, f"{stem}.{ending}") or ""}
 
 
 def _download(request: HttpRequest, report: Report, name: str) -> HttpResponse:
@@ -40,11 +34,20 @@ def _unasked(request: HttpRequest) -> ReportOptions:
     return ReportOptions(units=display_for(request).system, sheets=MOST_SHEETS_UNASKED)
 
 
+def _fleet_draft(
+    request: HttpRequest, rows: QuerySet[Assessment], options: ReportOptions
+) -> HttpResponse:
+    pump_ids = list(rows.values_list("pk", flat=True))
+    if report_jobs.is_long(len(pump_ids), options):
+        return redirect(report_jobs.start_fleet_draft(rows, options, user=request.user))
+    return _download(request, reporting.fleet_report(pump_ids, options=options), "audit")
+
+
 def pdf_response(request: HttpRequest, assessments: QuerySet[Assessment]) -> HttpResponse:
     """Of those that the user may see."""
     visible = assessments.filter(site__in=Site.objects.visible_to(request.user))
     options = replace(_unasked(request), selection="Chosen by hand")
-    return _download(request, reporting.fleet_report(visible, options=options), "audit")
+    return _fleet_draft(request, visible, options)
 
 
 def _selection(filters: FleetFilter) -> str:
@@ -58,13 +61,11 @@ def _selection(filters: FleetFilter) -> str:
 
 def fleet_pdf(request: HttpRequest) -> HttpResponse:
     """In rank order, whichever column the page is sorted by."""
-    view = fleet_view(request)
+    view = fleet_view(request.user, request.GET)
     if view.filters.is_valid():
         options = replace(_unasked(request), ranked_by=view.by, selection=_selection(view.filters))
         try:
-            return _download(
-                request, reporting.fleet_report(view.filters.rows, options=options), "audit"
-            )
+            return _fleet_draft(request, view.filters.rows, options)
         except MixedCurrencies as mixed:
             messages.error(request, f"No PDF is made. {mixed}")
     else:
@@ -79,6 +80,8 @@ def site_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     options, unasked = form.options(), _unasked(request)
     sheets = options.sheets if "sheets" in request.GET else unasked.sheets
     options = replace(options, units=options.units or unasked.units, sheets=sheets)
+    if report_jobs.is_long(site.pumps.count(), options):
+        return redirect(report_jobs.start_site_draft(site, options, user=request.user))
     return _download(request, reporting.site_report(site, options=options), f"audit {site}")
 
 

@@ -28,7 +28,7 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
     site = find(request, Site, pk)
     query = request.GET.copy()
     query["site"] = str(pk)
-    context = ranking_context(request, fleet_view(request, query), one_site=True)
+    context = ranking_context(request, fleet_view(request.user, query), one_site=True)
     context["site"], context["can_edit"] = site, has_role(request.user, site, Role.MANAGER)
     context["ledger"] = projects.ledger(site.pumps.all())
     return render(request, "pumps/site.html", context)

@@ -15,8 +15,8 @@ from pumps.services import jobs
 from pumps.services.assessments import Progress
 from pumps.services.exporting import FORMATS, write_export
 from pumps.views.display import display_for
+from pumps.views.downloads import attachment
 from pumps.views.fleet import FleetView, fleet_view
-from pumps.views.reports import attachment
 
 
 def template(request: HttpRequest) -> HttpResponse:
@@ -41,7 +41,7 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
 
 
 def _export(request: HttpRequest, file_format: str) -> HttpResponse:
-    view, units = _checked_view(request), display_for(request).system
+    view, units = _checked_view(request.user, request.GET), display_for(request).system
     if not jobs.is_large(view.rows.count()):
         headers = attachment(_stem(), file_format)
         return HttpResponse(_file(view, file_format, units), FORMATS[file_format], headers=headers)
@@ -58,17 +58,15 @@ def _export(request: HttpRequest, file_format: str) -> HttpResponse:
 def export_as_job(
     user: Any, progress: Progress, *, query: str, file_format: str, units: str
 ) -> jobs.Outcome:
-    request = HttpRequest()
-    request.user, request.GET = user, QueryDict(query)
     try:
-        file = _file(_checked_view(request), file_format, units, progress)
+        file = _file(_checked_view(user, QueryDict(query)), file_format, units, progress)
     except Refusal as refusal:
         raise jobs.Failure(f"Nothing is exported. {refusal}") from refusal
     return jobs.Outcome("The export is ready.", file_name=f"{_stem()}.{file_format}", file=file)
 
 
-def _checked_view(request: HttpRequest) -> FleetView:
-    view = fleet_view(request)
+def _checked_view(user: Any, query: QueryDict) -> FleetView:
+    view = fleet_view(user, query)
     if view.mixed or not view.filters.is_valid():
         raise Refusal(str(view.mixed or "A filter is not understood."))
     return view

@@ -19,9 +19,9 @@ from pumps.services.exporting import FORMATS
 from pumps.services.importing import ACTIONS, ADDED, CHANGED, REFUSED, UNCHANGED, Plan, plan_import
 from pumps.views.access import posted
 from pumps.views.display import display_for
+from pumps.views.downloads import attachment
 from pumps.views.imports.steps import columns_step, fatal_faults, send_back, with_upload
 from pumps.views.listing import page_of
-from pumps.views.reports import attachment
 
 _TITLES = {ADDED: "To add", CHANGED: "To change", UNCHANGED: "Unchanged", REFUSED: "Refused"}
 _with_fleet = with_upload(UploadKind.FLEET, "import")
