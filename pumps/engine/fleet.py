@@ -41,7 +41,7 @@ def rank(pumps: Iterable[PumpAssessment], by: str = "kwh") -> list[Ranked]:
 def rank_as(
     pumps: Iterable[PumpAssessment], by: str, keep: Callable[[PumpAssessment], T]
 ) -> list[tuple[int | None, T]]:
-    """As rank(), but holds only what `keep` makes of each pump, which spares a large fleet's memory."""
+    """As rank(), but holds only what `keep` makes of each pump, to spare memory."""
     scored, currencies = [], set()
     for pump in pumps:
         score, site = _SCORES[by](pump), pump.record.site
