@@ -48,7 +48,9 @@ class Command(BaseCommand):
             fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
         for notice in fleet.notices:
             self.notice(notice)
-        pumps: Iterable[PumpAssessment] = map(assess, _on_terms(fleet.pumps, options))
+        pumps: Iterable[PumpAssessment] = self.tracked(
+            "Assessing", map(assess, _on_terms(fleet.pumps, options)), len(fleet.pumps)
+        )
         if options["pdf"]:
             pumps = list(pumps)
             with one_currency():

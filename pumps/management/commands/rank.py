@@ -18,4 +18,5 @@ class Command(DatabaseCommand):
         rows = Assessment.objects.all()
         if options["site"] is not None:
             rows = rows.filter(site=site_named(options["site"]))
-        print_ranking(assessed(rows), options["by"], options["format"], self.stdout)
+        pumps = self.tracked("Assessing", assessed(rows), rows.count())
+        print_ranking(pumps, options["by"], options["format"], self.stdout)
