@@ -173,15 +173,20 @@ def unit_questions(columns: Sequence[Column]) -> list[str]:
             continue
         dimension = column.field.dimension
         usual = SYSTEM_UNITS.get(dimension, {}).get("us") or next(iter(DIMENSIONS[dimension]))
-        example = f"--map '{column.name}={column.field.key}_{usual}'"
         if column.strange_unit:
-            cause = f"{quoted(column.strange_unit)} is not a unit that is known for it"
+            # No example of a unit to choose: copied as it is, it would misread every value.
+            problem = (
+                f"{quoted(column.strange_unit)} is not a unit that is known for it; convert its "
+                f"values and header to one that is ({', '.join(DIMENSIONS[dimension])}), or leave "
+                f"it out (--map '{column.name}=ignore')"
+            )
         else:
-            cause, example = "it states no unit", f"{example}, or --units us|si"
-        questions.append(
-            f"column {quoted(column.name)} is the {column.field.label.lower()}, but {cause}; "
-            f"put the unit in the header, or choose it ({example})"
-        )
+            problem = (
+                "it states no unit; put the unit in the header, or choose it "
+                f"(--map '{column.name}={column.field.key}_{usual}', or --units us|si)"
+            )
+        label = column.field.label.lower()
+        questions.append(f"column {quoted(column.name)} is the {label}, but {problem}")
     return questions
 
 

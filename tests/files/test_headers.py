@@ -107,6 +107,12 @@ def test_an_unknown_unit_is_refused_even_with_a_system_of_units():
     assert "“x1000”" in refusal("Tag,Flow gpm (x1000)\nA,2\n", units="us")
 
 
+def test_the_advice_for_an_unknown_unit_never_relabels_it():
+    advice = refusal("Tag,Flow (kg/h)\nA,200\n")
+    assert "convert its values" in advice
+    assert "=flow_" not in advice
+
+
 def test_a_system_of_units_serves_only_columns_that_state_none():
     point = duty("Tag,Flow,Head (m)\nA,200,30\n", units="us")
     assert (point.flow_m3h, point.head_m) == pytest.approx((200 * GPM, 30))
