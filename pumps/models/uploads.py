@@ -1,4 +1,4 @@
-"""Files on their way through the import pages, and the choices that users made for their columns."""
+"""Files on their way through the import pages, and users' choices for their columns."""
 
 from django.conf import settings
 from django.db import models
