@@ -4,9 +4,11 @@ from pumps.models.jobs import Job
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
+from pumps.models.tokens import ApiToken
 from pumps.models.uploads import RememberedMapping, Upload
 
 __all__ = [
+    "ApiToken",
     "Assessment",
     "CostBookEntry",
     "DutyPoint",

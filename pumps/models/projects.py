@@ -1,8 +1,8 @@
 """A pump's past: its earlier surveys, and the projects that were proposed for it."""
 
 from django.db import models
-from simple_history.models import HistoricalRecords
 
+from pumps.models.history import History
 from pumps.models.pumps import Pump
 from pumps.models.sites import AtSiteQuerySet
 
@@ -22,7 +22,7 @@ class Survey(models.Model):
     pump_efficiency_pct = models.FloatField("Pump efficiency (%)", null=True)
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["pk"]
@@ -59,7 +59,7 @@ class Project(models.Model):
     cost = models.FloatField(null=True)
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["pk"]

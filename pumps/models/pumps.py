@@ -3,10 +3,10 @@
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
-from simple_history.models import HistoricalRecords
 
 from pumps.engine.fields import DUTY, MOTOR, PUMP
 from pumps.models.columns import LimitedModel, limit_constraints, number, text, whole
+from pumps.models.history import History
 from pumps.models.sites import AtSiteQuerySet, Site
 
 
@@ -50,7 +50,14 @@ class Pump(LimitedModel):
     surveyed_on = models.DateField("Date of the present survey", null=True, blank=True)
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History(
+        indexes=[
+            models.Index(fields=["site", "history_date"], name="pump_history_by_date"),
+            models.Index(
+                fields=["site", "history_type", "history_date"], name="pump_history_by_type"
+            ),
+        ]
+    )
 
     class Meta:
         constraints = [
@@ -88,7 +95,7 @@ class Motor(LimitedModel):
     price = number(MOTOR["price"])
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["pk"]
@@ -132,7 +139,7 @@ class DutyPoint(LimitedModel):
     npsh_required_m = number(DUTY["npsh_required_m"])
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["pk"]

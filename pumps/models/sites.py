@@ -5,13 +5,13 @@ from typing import Any, Self
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
-from simple_history.models import HistoricalRecords
 
 from pumps.engine.fields import MEASURE_KINDS, SITE
 from pumps.engine.money import COST_BOOK_SIZES
 from pumps.engine.records import SiteRecord
 from pumps.engine.units import plain
 from pumps.models.columns import LimitedModel, limit_constraints, number, required_number, text
+from pumps.models.history import History
 
 _DEFAULTS = SiteRecord()
 
@@ -74,7 +74,7 @@ class Site(LimitedModel):
     accuracy_motor_loss_pct = _defaulted("accuracy_motor_loss_pct")
 
     objects = SiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["name"]
@@ -98,7 +98,7 @@ class Membership(models.Model):
     role = models.CharField(max_length=10, choices=Role, default=Role.VIEWER)
 
     objects = AtSiteQuerySet.as_manager()
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         constraints = [
@@ -117,7 +117,7 @@ class CostBookEntry(models.Model):
     size = models.FloatField(help_text="gpm × √ft for a pump; the motor's hp for all else.")
     installed_usd = models.FloatField("Installed price (USD)")
 
-    history = HistoricalRecords()
+    history = History()
 
     class Meta:
         ordering = ["kind", "size"]

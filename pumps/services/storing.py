@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from pumps.engine.fields import PUMP
 from pumps.engine.records import PumpRecord
@@ -90,6 +91,8 @@ def _store_batch(
     records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
 ) -> None:
     ids = _pump_ids(list(records))
+    # One time for the batch: that is how the history knows which parts came with a new pump.
+    note = {"user": user, "reason": reason, "when": timezone.now()}
     before = dict(pump_records(ids.values()))
     new = [key for key in records if key not in ids]
     changed = [key for key, pump_id in ids.items() if before[pump_id] != records[key]]
@@ -100,7 +103,7 @@ def _store_batch(
     edited = [key for key in changed if _pump_row(records[key]) != _pump_row(before[ids[key]])]
     bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(records[key]), ids[key]) for key in edited])
     for keys, change in ((new, "+"), (edited, "~")):
-        _record(Pump, [ids[key] for key in keys], change, user, reason)
+        _record(Pump, [ids[key] for key in keys], change, note)
 
     touched = {ids[key]: records[key] for key in (*new, *changed)}
     if not touched:
@@ -109,9 +112,9 @@ def _store_batch(
     candidates = {pk: each.candidates for pk, each in touched.items()}
     for fitted, motors in ((True, installed), (False, candidates)):
         rows = {pk: [(*_motor_values(m), fitted) for m in each] for pk, each in motors.items()}
-        _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, user, reason, installed=fitted)
+        _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, note, installed=fitted)
     duties = {pk: list(map(_duty_values, each.duty_points)) for pk, each in touched.items()}
-    _match_parts(DutyPoint, list(DUTY_FIELDS), duties, user, reason)
+    _match_parts(DutyPoint, list(DUTY_FIELDS), duties, note)
 
     store_results([(ids[key], key[0], records[key]) for key in (*new, *changed)])
     stored.added += [ids[key] for key in new]
@@ -122,8 +125,7 @@ def _match_parts(
     model: Any,
     columns: list[str],
     wanted: dict[int, list[tuple[Any, ...]]],
-    user: Any,
-    reason: str,
+    note: dict[str, Any],
     **scope: Any,
 ) -> None:
     """Pairs each pump's rows with the wanted ones in order, so only real changes are history."""
@@ -140,16 +142,16 @@ def _match_parts(
                 deletes.append(old[-1])
             elif row != old[:-1]:
                 updates.append((*row, old[-1]))
-    _record(model, deletes, "-", user, reason)
+    _record(model, deletes, "-", note)
     bulk.delete(model, deletes)
     bulk.update(model, columns, updates)
-    _record(model, [row[-1] for row in updates], "~", user, reason)
+    _record(model, [row[-1] for row in updates], "~", note)
     if inserts:
         bulk.insert(model, [*columns, "pump_id"], inserts)
         newest = max((row[-1] for rows in present.values() for row in rows), default=0)
-        bulk.record_history(parts.filter(pk__gt=newest), "+", user, reason)
+        bulk.record_history(parts.filter(pk__gt=newest), "+", **note)
 
 
-def _record(model: Any, ids: list[int], change: str, user: Any, reason: str) -> None:
+def _record(model: Any, ids: list[int], change: str, note: dict[str, Any]) -> None:
     for batch in batches(ids):
-        bulk.record_history(model.objects.filter(pk__in=batch), change, user, reason)
+        bulk.record_history(model.objects.filter(pk__in=batch), change, **note)
