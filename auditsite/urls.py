@@ -5,5 +5,6 @@ admin.autodiscover()
 
 urlpatterns = [
     path("", include("pumps.views.urls")),
+    path("api/v1/", include("pumps.api.urls")),
     path("admin/", admin.site.urls),
 ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from datetime import date
 from itertools import count
 from typing import Any
 
@@ -146,6 +147,22 @@ def add_pump(site: Site, record: PumpRecord, *, user: Any, reason: str = "") -> 
         stored = store_pumps(pumps=[(site, record)], user=user, reason=reason)
         pump: Pump = Pump.objects.get(pk=stored.added[0])
         return pump
+
+
+def replace_pump(
+    pump: Pump, record: PumpRecord, *, surveyed_on: date | None, user: Any, reason: str
+) -> None:
+    """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
+    with changing(pump):
+        problems = list(pump_problems(record))
+        if not problems and pump.site.pumps.filter(tag=record.tag).exclude(pk=pump.pk).exists():
+            problems = [Problem("pump", "tag", "this site already has a pump with this tag")]
+        if problems:
+            raise InvalidRecord(problems)
+        if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):
+            pump.tag, pump.surveyed_on = record.tag, surveyed_on
+            pump.save()
+        store_pumps(pumps=[(pump.site, record)], user=user, reason=reason)
 
 
 def copy_site(source: Site, copy: Site, *, user: Any) -> Site:

@@ -33,9 +33,14 @@ def find(request: HttpRequest, model: type[M], pk: int, role: str = Role.VIEWER)
 
 def find_to_edit(request: HttpRequest, model: type[M], pk: int) -> M:
     """For a view under `atomic_post`: a POST gets the record as it is once its site is locked."""
-    record = find(request, model, pk, Role.MANAGER)
     if request.method != "POST":
-        return record
+        return find(request, model, pk, Role.MANAGER)
+    return find_locked(request, model, pk)
+
+
+def find_locked(request: HttpRequest, model: type[M], pk: int, role: str = Role.MANAGER) -> M:
+    """Inside a transaction: the record as it is once its site is locked."""
+    find(request, model, pk, role)
     site_path = getattr(model, "site_path", "pk")
     lock_sites(model._default_manager.filter(pk=pk).values_list(site_path, flat=True))
     return get_object_or_404(model, pk=pk)

@@ -70,4 +70,5 @@ urlpatterns = [
     path("calculator/save/", calculators.save_as_pump, name="calculator_save"),
     path("", include("pumps.views.import_urls")),
     path("", include("pumps.views.report_urls")),
+    path("", include("pumps.views.team_urls")),
 ]

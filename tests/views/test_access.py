@@ -47,6 +47,7 @@ def world(db):
             file_name="job.txt",
             file=SECRET.encode(),
         ),
+        "membership": member(site, VIEWER, "colleague").memberships.get(),
         "setup_token": setup_token(),
     }
 
@@ -55,7 +56,8 @@ def route_names(patterns):
     for pattern in patterns:
         if not isinstance(pattern, URLResolver):
             yield pattern.name
-        elif pattern.namespace != "admin":
+        # test_admin_access.py and tests/api/test_access.py walk those two.
+        elif pattern.namespace not in ("admin", "api"):
             yield from route_names(pattern.url_patterns)
 
 

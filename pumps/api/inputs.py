@@ -1,0 +1,83 @@
+"""What requests hold. These check types; the limits are checked by the engine, as for a page."""
+
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
+
+from pumps.engine.fields import CURVE, DUTY, MOTOR, PUMP, SITE, Choice, Number, Spec
+from pumps.engine.records import CurvePoint, DutyRecord, MotorRecord, PumpRecord, SiteRecord
+from pumps.engine.units import plain
+
+Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9)]
+Id = Annotated[int, Field(ge=1, le=2**53)]
+Words = Annotated[str, Field(pattern=r"^[^\x00]*$")]
+
+
+class Input(BaseModel):
+    # A misspelt key must not pass for a change that was stored.
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
+
+
+def one_of(*options: Any) -> Any:
+    return Literal[options]
+
+
+def _keys(record: Any, specs: Mapping[str, Spec]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for field in fields(record):
+        if (spec := specs.get(field.name)) is None:
+            continue
+        kind: Any = Words
+        about = spec.help
+        if isinstance(field.default, bool):
+            kind = StrictBool
+        elif isinstance(spec, Number):
+            kind = Whole if spec.whole else Real
+            limits = f"{'0, or ' * spec.or_zero}{plain(spec.low)} to {plain(spec.high)}"
+            about = f"{limits}. {about}".strip()
+        elif isinstance(spec, Choice):
+            kind = one_of(*spec.options, *([""] if field.default == "" else []))
+        default = ... if field.default is MISSING else field.default
+        described = Field(default, title=spec.label, description=about or None)
+        keys[field.name] = (kind | None if default is None else kind, described)
+    return keys
+
+
+def _model(title: str, base: Any = Input, /, **keys: Any) -> Any:
+    return create_model(title, __base__=base, **keys)
+
+
+MotorIn = _model("Motor", **_keys(MotorRecord, MOTOR))
+DutyIn = _model("DutyPoint", **_keys(DutyRecord, DUTY))
+CurveIn = _model("CurvePoint", **_keys(CurvePoint, CURVE))
+SiteChange = _model("SiteChange", **_keys(SiteRecord, SITE), emission_region=(Words, ""))
+NewSite = _model("NewSite", SiteChange, name=(Words, ...))
+PumpChange = _model(
+    "PumpChange",
+    **{**_keys(PumpRecord, PUMP), "tag": (Words, "")},
+    surveyed_on=(date | None, None),
+    motor=(MotorIn | None, None),
+    candidates=(list[MotorIn], []),  # type: ignore[valid-type]
+    duty_points=(list[DutyIn], []),  # type: ignore[valid-type]
+    curve=(list[CurveIn], []),  # type: ignore[valid-type]
+)
+NewPump = _model("NewPump", PumpChange, site_id=(Id, ...), tag=(Words, ...))
+
+
+class Paging(BaseModel):
+    page: int = Field(1, ge=1, le=10**9)
+    page_size: int = Field(50, ge=1, le=500)
+
+    def of(self, rows: Any) -> Any:
+        return rows[self.skipped : self.skipped + self.page_size]
+
+    @property
+    def skipped(self) -> int:
+        return (self.page - 1) * self.page_size
+
+    def document(self, count: int, **lists: Any) -> dict[str, Any]:
+        return {"count": count, "page": self.page, "page_size": self.page_size, **lists}

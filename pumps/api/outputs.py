@@ -1,0 +1,113 @@
+"""What responses hold, for the docs. Results are those of pumps.engine.documents."""
+
+from datetime import datetime
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel, create_model
+
+from pumps.api.inputs import NewPump, NewSite
+from pumps.engine import results
+
+Figure = float | None
+
+
+def _model(title: str, base: Any = BaseModel, /, **keys: Any) -> Any:
+    required: dict[str, Any] = {name: (kind, ...) for name, kind in keys.items()}
+    return create_model(title, __base__=base, **required)
+
+
+def _figures(names: str) -> dict[str, Any]:
+    return dict.fromkeys(names.split(), Figure)
+
+
+def _many(model: Any) -> Any:
+    return list[model]
+
+
+def _page(title: str, **lists: Any) -> Any:
+    return _model(title, count=int, page=int, page_size=int, **lists)
+
+
+SiteOut = _model("Site", NewSite, id=int, version=str)
+PumpOut = _model("Pump", NewPump, id=int, site=str, version=str)
+Finding = _model("Finding", **get_type_hints(results.Finding))
+MotorSize = _model("MotorSize", size=float, unit=str)
+MotorCheck = _model("MotorCheck", ratio=float, verdict=str)
+DutyResult = _model(
+    "DutyResult",
+    **get_type_hints(results.DutyResult),
+    basis=str | None,
+    **_figures("motor_efficiency_pct vfd_efficiency_pct wire_to_water_pct"),
+)
+Measure = _model(
+    "Measure",
+    kind=str,
+    **get_type_hints(results.Measure)
+    | {"duty_points": _many(DutyResult), "motor_check": MotorCheck | None},
+)
+_VERDICTS = {
+    "recommended_motor": MotorSize | None,
+    "motor_check": MotorCheck | None,
+    "findings": _many(Finding),
+}
+AssessmentOut = _model(
+    "Assessment",
+    id=int,
+    site_id=int,
+    rank=int | None,
+    **dict.fromkeys(("site", "tag", "name", "status", "currency"), str),
+    basis=str | None,
+    **_figures("annual_kwh annual_range_kwh annual_cost annual_co2e_kg kwh_per_m3"),
+    **_figures("savings_kwh savings_range_kwh savings_cost payback_years npv"),
+    best_measures=list[str],
+    duty_points=_many(DutyResult),
+    measures=_many(Measure),
+    assumptions=list[str],
+    **_VERDICTS,
+)
+Totals = _model(
+    "Totals",
+    pumps=int,
+    ranked=int,
+    **_figures("annual_kwh annual_range_kwh savings_kwh savings_range_kwh"),
+    annual_cost=dict[str, float],
+    savings_cost=dict[str, float],
+)
+Calculation = _model(
+    "Calculation",
+    **_figures("head_ft head_m hydraulic_kw hydraulic_hp brake_kw brake_hp input_kw input_hp"),
+    **_figures("overall_efficiency_pct annual_kwh annual_cost"),
+    **_VERDICTS,
+)
+ImportOut = _model(
+    "Import",
+    **dict.fromkeys(("added", "changed", "unchanged", "refused"), int),
+    **dict.fromkeys(("new_sites", "changed_sites", "notices"), list[str]),
+    site_ids=list[int],
+    summary=str,
+)
+AuditOut = _model(
+    "Audit",
+    **dict.fromkeys(("id", "pumps"), int),
+    **dict.fromkeys(("site_id", "supersedes_id"), int | None),
+    **dict.fromkeys(("number", "site", "issued_by", "reason", "engine_version", "sha256"), str),
+    issued_at=datetime,
+    **_figures("annual_kwh savings_kwh"),
+)
+JobOut = _model(
+    "Job",
+    id=int,
+    **dict.fromkeys(("title", "status", "message"), str),
+    percent=int | None,
+    created_at=datetime,
+    finished_at=datetime | None,
+    result=dict[str, Any],
+    file_url=str | None,
+)
+DeletedPump = _model("DeletedPump", id=int, tag=str, name=str, deleted_at=datetime)
+Sites = _page("Sites", sites=_many(SiteOut))
+Pumps = _page("Pumps", pumps=_many(PumpOut))
+DeletedPumps = _page("DeletedPumps", pumps=_many(DeletedPump))
+Ranking = _page("Ranking", pumps=_many(AssessmentOut), totals=Totals)
+Audits = _page("Audits", audits=_many(AuditOut))
+Jobs = _page("Jobs", jobs=_many(JobOut))

@@ -1,0 +1,144 @@
+"""A pump is one document with its motors, duty points and curve, and is checked as a whole."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+
+from pumps.api import outputs
+from pumps.api.errors import answers
+from pumps.api.inputs import Id, Input, NewPump, Paging, PumpChange, Words
+from pumps.api.versions import IF_MATCH, check_version, versioned, with_etag
+from pumps.engine.documents import Document
+from pumps.engine.fields import PUMP
+from pumps.engine.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.models import Pump, Role, Site
+from pumps.services import editing
+from pumps.services.history import deleted
+from pumps.services.records import curve_of, pump_record, pump_records, values_of
+from pumps.views.access import find, find_locked
+
+router = Router(tags=["Pumps"])
+REASON = "Through the API"
+
+
+class PumpQuery(Paging):
+    site_id: Id | None = None
+    tag: Words | None = None
+
+
+class Restoring(Input):
+    tag: Words = ""
+
+
+def _documents(pumps: QuerySet[Pump]) -> list[Document]:
+    rows = {row["id"]: row for row in pumps.values("id", "site_id", "surveyed_on")}
+    return [
+        versioned(
+            {
+                **rows[pk],
+                "site": record.site.name,
+                **values_of(record, PUMP),
+                "motor": record.motor and asdict(record.motor),
+                **{
+                    key: [asdict(each) for each in getattr(record, key)]
+                    for key in ("candidates", "duty_points", "curve")
+                },
+            }
+        )
+        for pk, record in pump_records(rows)
+    ]
+
+
+def _document(pump: Pump) -> Document:
+    for document in _documents(Pump.objects.filter(pk=pump.pk)):
+        return document
+    raise Http404
+
+
+def _changed(record: PumpRecord, body: Any) -> PumpRecord:
+    sent = body.model_dump(exclude_unset=True, exclude={"site_id", "surveyed_on"})
+    if sent.get("motor") is not None:
+        sent["motor"] = replace(record.motor or MotorRecord(), **sent["motor"])
+    for key, kind in (("candidates", MotorRecord), ("duty_points", DutyRecord)):
+        if key in sent:
+            sent[key] = tuple(kind(**each) for each in sent[key])
+    if "curve" in sent:
+        sent["curve"] = curve_of(sorted(sent["curve"], key=lambda point: point["flow_m3h"]))
+    return replace(record, **sent)
+
+
+@router.get("/pumps", response=answers(ok=outputs.Pumps))
+def list_pumps(request: HttpRequest, query: Query[PumpQuery]) -> HttpResponse:
+    """Their inputs, in the order of their ids. /ranking has the results."""
+    chosen = query.model_dump(include={"site_id", "tag"}, exclude_none=True)
+    pumps = Pump.objects.visible_to(request.user).filter(**chosen).order_by("pk")
+    return JsonResponse(query.document(pumps.count(), pumps=_documents(query.of(pumps))))
+
+
+@router.post("/pumps", response=answers(created=outputs.PumpOut))
+def add_pump(request: HttpRequest, body: NewPump) -> HttpResponse:  # type: ignore[valid-type]
+    sent: Any = body
+    with transaction.atomic():
+        site = find_locked(request, Site, sent.site_id)
+        pump = editing.add_pump(
+            site, _changed(PumpRecord(""), sent), user=request.user, reason=REASON
+        )
+        if sent.surveyed_on:
+            pump.surveyed_on = sent.surveyed_on
+            editing.save_pump(pump)
+        return with_etag(_document(pump), 201)
+
+
+@router.get("/pumps/{int:pump_id}", response=answers(ok=outputs.PumpOut))
+def get_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
+    return with_etag(_document(find(request, Pump, pump_id)))
+
+
+@router.patch("/pumps/{int:pump_id}", response=answers(ok=outputs.PumpOut), openapi_extra=IF_MATCH)
+def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpResponse:  # type: ignore[valid-type]
+    """Changes the keys that you send, within `motor` too. A list is replaced as a whole."""
+    sent: Any = body
+    with transaction.atomic():
+        pump = find_locked(request, Pump, pump_id)
+        check_version(request, _document(pump))
+        day = sent.surveyed_on if "surveyed_on" in sent.model_fields_set else pump.surveyed_on
+        record = _changed(pump_record(pump), sent)
+        editing.replace_pump(pump, record, surveyed_on=day, user=request.user, reason=REASON)
+        return with_etag(_document(pump))
+
+
+@router.delete("/pumps/{int:pump_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+def delete_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
+    """It can be restored."""
+    with transaction.atomic():
+        pump = find_locked(request, Pump, pump_id)
+        check_version(request, _document(pump))
+        editing.delete_pump(pump)
+    return HttpResponse(status=204)
+
+
+@router.get("/sites/{int:site_id}/deleted-pumps", response=answers(ok=outputs.DeletedPumps))
+def list_deleted_pumps(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
+    rows = deleted.deleted_pumps(find(request, Site, site_id))
+    pumps = [
+        {"id": row.id, "tag": row.tag, "name": row.name, "deleted_at": row.history_date}
+        for row in paging.of(rows)
+    ]
+    return JsonResponse(paging.document(rows.count(), pumps=pumps))
+
+
+@router.post(
+    "/sites/{int:site_id}/deleted-pumps/{int:pump_id}/restore", response=answers(ok=outputs.PumpOut)
+)
+def restore_pump(request: HttpRequest, site_id: int, pump_id: int, body: Restoring) -> HttpResponse:
+    """Send {}, or a `tag` if another pump has taken its own."""
+    site = find(request, Site, site_id, Role.MANAGER)
+    try:
+        pump = deleted.restore_pump(site, pump_id, user=request.user, tag=body.tag)
+    except Pump.DoesNotExist:
+        raise Http404 from None
+    return with_etag(_document(pump))

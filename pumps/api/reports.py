@@ -1,0 +1,118 @@
+"""Draft PDFs and issued audits."""
+
+from typing import Any, Literal
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from pumps.api import outputs
+from pumps.api.errors import answers
+from pumps.api.inputs import Id, Input, Paging, Words
+from pumps.api.jobs import accepted
+from pumps.engine.documents import Document
+from pumps.models import IssuedAudit, Pump, Role, Site
+from pumps.reports.options import ReportOptions
+from pumps.services import audits, report_jobs, reporting
+from pumps.services.records import values_of
+from pumps.views.access import find
+from pumps.views.downloads import attachment
+
+router = Router(tags=["Reports and audits"])
+_PDF = {"responses": {200: {"description": "The PDF", "content": {"application/pdf": {}}}}}
+
+
+class Options(BaseModel):
+    """Paper and units go by the site's convention unless they are given."""
+
+    content: Literal["full", "summary"] = "full"
+    sheets: int | None = Field(None, ge=0, le=1_000_000, description="For the top N pumps only.")
+    by: Literal["kwh", "savings", "payback", "npv"] = "kwh"
+    paper: Literal["a4", "letter"] | None = None
+    units: Literal["us", "si"] | None = None
+
+    def chosen(self) -> ReportOptions:
+        named = self.model_dump(include={"content", "sheets", "paper", "units"}, exclude_none=True)
+        return ReportOptions(ranked_by=self.by, **named)
+
+
+class NewAudit(Options, Input):
+    """A revision names the audit that it supersedes, and gives a reason."""
+
+    supersedes_id: Id | None = None
+    reason: Words = ""
+
+
+def _document(audit: IssuedAudit) -> Document:
+    names = ("id", "number", "site_id", "issued_at", "supersedes_id", "reason", "engine_version")
+    return {
+        **values_of(audit, (*names, "annual_kwh", "savings_kwh", "sha256")),
+        "site": audit.site_name,
+        "issued_by": audit.issuer_name,
+        "pumps": audit.pump_count,
+    }
+
+
+def _pdf(data: bytes, name: str) -> HttpResponse:
+    return HttpResponse(data, "application/pdf", headers=attachment(name, "pdf"))
+
+
+@router.get("/pumps/{int:pump_id}/pdf", response=answers(ok=None), openapi_extra=_PDF)
+def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
+    pump = find(request, Pump, pump_id)
+    return _pdf(reporting.pump_report(pump).pdf, f"draft {pump}")
+
+
+@router.get(
+    "/sites/{int:site_id}/pdf",
+    response=answers(ok=None, accepted=outputs.JobOut),
+    openapi_extra=_PDF,
+)
+def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> HttpResponse:
+    """A draft. A long one is made by a job."""
+    site, options = find(request, Site, site_id), query.chosen()
+    if report_jobs.is_long(site.pumps.count(), options):
+        return accepted(report_jobs.start_site_draft(site, options, user=request.user))
+    return _pdf(reporting.site_report(site, options=options).pdf, f"draft audit {site}")
+
+
+@router.get("/sites/{int:site_id}/audits", response=answers(ok=outputs.Audits))
+def list_audits(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
+    rows = IssuedAudit.objects.light().filter(site=find(request, Site, site_id))
+    return JsonResponse(paging.document(rows.count(), audits=[*map(_document, paging.of(rows))]))
+
+
+@router.post(
+    "/sites/{int:site_id}/audits",
+    response=answers(created=outputs.AuditOut, accepted=outputs.JobOut),
+)
+def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpResponse:
+    """For an auditor. A long one is issued by a job, whose `result` has the `audit_id`."""
+    site = find(request, Site, site_id, Role.AUDITOR)
+    chosen: dict[str, Any] = {
+        "user": request.user,
+        "options": body.chosen(),
+        "supersedes": body.supersedes_id and find(request, IssuedAudit, body.supersedes_id),
+        "reason": body.reason,
+        "after": audits.latest_id(site),
+    }
+    if report_jobs.is_long(site.pumps.count(), chosen["options"]):
+        return accepted(report_jobs.start_issue(site, **chosen))
+    return JsonResponse(_document(audits.issue_audit(site, **chosen)), status=201)
+
+
+@router.get("/audits/{int:audit_id}", response=answers(ok=outputs.AuditOut))
+def get_audit(request: HttpRequest, audit_id: int) -> HttpResponse:
+    return JsonResponse(_document(find(request, IssuedAudit, audit_id)))
+
+
+@router.get("/audits/{int:audit_id}/pdf", response=answers(ok=None), openapi_extra=_PDF)
+def get_audit_pdf(request: HttpRequest, audit_id: int) -> HttpResponse:
+    audit = find(request, IssuedAudit, audit_id)
+    return _pdf(audits.issued_pdf(audit), f"{audit} {audit.site_name}")
+
+
+@router.get("/audits/{int:audit_id}/data", response=answers(ok=dict[str, Any]))
+def get_audit_data(request: HttpRequest, audit_id: int) -> HttpResponse:
+    """The `inputs` and `results` that the audit froze."""
+    return JsonResponse(find(request, IssuedAudit, audit_id).snapshot)

@@ -1,0 +1,97 @@
+"""The ranking, one pump's assessment and the calculator, with the commands' keys."""
+
+from typing import Literal
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+
+from pumps.api import outputs
+from pumps.api.errors import answers, check
+from pumps.api.inputs import Id, Input, Paging, Real, Words
+from pumps.engine.assess import assess
+from pumps.engine.calculator import calculation_document
+from pumps.engine.documents import pump_document, totals_document
+from pumps.engine.units import Display
+from pumps.filters import FleetFilter
+from pumps.forms.calculators.power import PowerForm
+from pumps.models import Assessment, Pump, Site
+from pumps.services import ranking
+from pumps.services.records import pump_record, pump_records
+from pumps.views.access import find
+
+router = Router(tags=["Results"])
+
+
+class RankingQuery(Paging):
+    by: Literal["kwh", "savings", "payback", "npv"] = "kwh"
+    site_id: Id | None = None
+    q: Words = ""
+    currency: Words = ""
+    basis: Words = ""
+    verdict: Words = ""
+    finding: Words = ""
+
+
+class CalcIn(Input):
+    """The options of the `calc` command. US: gpm, ft, psi, hp. SI: m³/h, m, bar, kW."""
+
+    units: Literal["us", "si"]
+    flow: Real
+    head: Real | None = None
+    pressure_rise: Real | None = None
+    pressure_unit: Literal["psi", "bar", "kpa"] | None = None
+    fluid: Literal["water", "seawater", "light_oil"] | None = None
+    sg: Real | None = None
+    density: Real | None = None
+    pump_efficiency: Real | None = None
+    motor_efficiency: Real | None = None
+    margin: Real | None = None
+    candidate: Real | None = None
+    service_factor: Real | None = None
+    hours: Real | None = None
+    tariff: Real | None = None
+
+
+@router.get("/ranking", response=answers(ok=outputs.Ranking))
+def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpResponse:
+    """In rank order, the unranked last. The totals are of every page."""
+    visible = Assessment.objects.visible_to(request.user)
+    if query.site_id:
+        visible = visible.filter(site=find(request, Site, query.site_id))
+    filters = FleetFilter(query.model_dump(), visible, user=request.user)
+    check(filters.form)
+    total = ranking.totals(filters.rows)
+    ranked = ranking.ranked(filters.rows, query.by)
+    page = query.of(ranked.values_list("pk", "site", ranking.RANKING_FIELDS[query.by]))
+    places = {
+        pk: (site_id, None if figure is None else rank)
+        for rank, (pk, site_id, figure) in enumerate(page, query.skipped + 1)
+    }
+    pumps = [
+        {"id": pk, "site_id": places[pk][0], **pump_document(assess(record), places[pk][1])}
+        for pk, record in pump_records(places)
+    ]
+    count = total.pumps + total.retired
+    return JsonResponse(query.document(count, pumps=pumps, totals=totals_document(total)))
+
+
+@router.get("/pumps/{int:pump_id}/assessment", response=answers(ok=outputs.AssessmentOut))
+def get_assessment(request: HttpRequest, pump_id: int) -> HttpResponse:
+    """As in the ranking, with `rank` null."""
+    pump = find(request, Pump, pump_id)
+    document = pump_document(assess(pump_record(pump)))
+    return JsonResponse({"id": pump.pk, "site_id": pump.site_id, **document})
+
+
+@router.post("/calc", response=answers(ok=outputs.Calculation))
+def calculate(request: HttpRequest, body: CalcIn) -> HttpResponse:
+    """One duty point, as far along the power chain as the efficiencies allow. Stores nothing."""
+    sent = {name: str(value) for name, value in body.model_dump(exclude_none=True).items()}
+    fluid = next((name for name in ("sg", "density") if name in sent), body.fluid or "water")
+    form = PowerForm({**sent, "fluid": fluid}, display=Display(body.units))
+    form.full_clean()
+    for names in (("head", "pressure_rise"), ("fluid", "sg", "density")):
+        if len(rivals := [name for name in names if name in sent]) > 1:
+            form.add_error(None, f"Send only one of {' and '.join(rivals)}.")
+    check(form)
+    return JsonResponse(calculation_document(form.result()))

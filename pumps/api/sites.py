@@ -1,0 +1,76 @@
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+
+from pumps.api import outputs
+from pumps.api.errors import answers, check
+from pumps.api.inputs import NewSite, Paging, SiteChange
+from pumps.api.jobs import accepted
+from pumps.api.versions import IF_MATCH, check_version, versioned, with_etag
+from pumps.engine.documents import Document
+from pumps.forms.sites import SiteForm
+from pumps.models import Role, Site
+from pumps.services import editing, recomputing
+from pumps.services.records import values_of
+from pumps.views.access import find, find_locked
+
+router = Router(tags=["Sites"])
+
+
+def _document(site: Site) -> Document:
+    return versioned({"id": site.pk, **values_of(site, SiteForm.Meta.fields)})
+
+
+def _apply(site: Site, body: Any) -> bool:
+    """Through the page's own form. False if that changes nothing."""
+    stored = values_of(site, SiteForm.Meta.fields)
+    form = SiteForm(stored | body.model_dump(exclude_unset=True), instance=site)
+    check(form)
+    return values_of(site, stored) != stored
+
+
+@router.get("/sites", response=answers(ok=outputs.Sites))
+def list_sites(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
+    sites = Site.objects.visible_to(request.user).order_by("pk")
+    return JsonResponse(paging.document(sites.count(), sites=[*map(_document, paging.of(sites))]))
+
+
+@router.post("/sites", response=answers(created=outputs.SiteOut))
+def add_site(request: HttpRequest, body: NewSite) -> HttpResponse:  # type: ignore[valid-type]
+    """You become its auditor."""
+    with transaction.atomic():
+        _apply(site := Site(), body)
+        editing.save_site(site, user=request.user)
+    return with_etag(_document(Site.objects.get(pk=site.pk)), 201)
+
+
+@router.get("/sites/{int:site_id}", response=answers(ok=outputs.SiteOut))
+def get_site(request: HttpRequest, site_id: int) -> HttpResponse:
+    return with_etag(_document(find(request, Site, site_id)))
+
+
+@router.patch(
+    "/sites/{int:site_id}",
+    response=answers(ok=outputs.SiteOut, accepted=outputs.JobOut),
+    openapi_extra=IF_MATCH,
+)
+def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:  # type: ignore[valid-type]
+    """Changes the keys that you send. A large site is saved and recomputed by a job."""
+    with transaction.atomic():
+        site = find_locked(request, Site, site_id)
+        check_version(request, _document(site))
+        if _apply(site, body) and (job := recomputing.save_site(site, user=request.user)):
+            return accepted(job)
+        return with_etag(_document(Site.objects.get(pk=site_id)))
+
+
+@router.delete("/sites/{int:site_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+def delete_site(request: HttpRequest, site_id: int) -> HttpResponse:
+    """For an auditor. Its pumps go with it, and cannot be restored."""
+    with transaction.atomic():
+        site = find_locked(request, Site, site_id, Role.AUDITOR)
+        check_version(request, _document(site))
+        editing.delete_site(site)
+    return HttpResponse(status=204)

@@ -1,0 +1,55 @@
+"""Puts the API together: its tokens, its docs and its routes."""
+
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from ninja import NinjaAPI
+from ninja.openapi.docs import DocsBase
+from ninja.security import HttpBearer
+
+from pumps.api import imports, jobs, pumps, reports, results, sites
+from pumps.api.errors import handle_errors
+from pumps.services.tokens import owner_of
+
+
+class Token(HttpBearer):
+    """The only way in. A signed-in browser's cookie counts for nothing, so there is no CSRF."""
+
+    def authenticate(self, request: HttpRequest, token: str) -> Any:
+        if owner := owner_of(token):
+            request.user = owner
+            request.change_reason = pumps.REASON  # type: ignore[attr-defined]
+        return owner
+
+
+class OfflineDocs(DocsBase):
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        settings = {"url": self.get_openapi_url(api, kwargs), "validatorUrl": None}
+        return render(request, "pumps/team/api_docs.html", {"settings": settings})
+
+
+class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Any) -> str:
+        """Generated clients name their methods so. It must not change when a module moves."""
+        return str(operation.view_func.__name__)
+
+
+api = Api(
+    title="Pumpaudit API",
+    version="1",
+    description="Make a token on the [API tokens](/account/tokens/) page, and press Authorize. "
+    "Values are in the units that their keys name. What is unknown is null, or empty text.",
+    urls_namespace="api",
+    auth=Token(),
+    docs=OfflineDocs(),
+)
+handle_errors(api)
+for module in (sites, pumps, results, imports, reports, jobs):
+    api.add_router("", module.router)
+
+urlpatterns, app_name, _ = api.urls
+for pattern in urlpatterns:
+    # They answer 401 themselves, where a page leads to the sign-in form.
+    login_not_required(pattern.callback)  # type: ignore[union-attr]

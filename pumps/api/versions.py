@@ -1,0 +1,42 @@
+"""Versions of records, so that the second of two editors is told."""
+
+import hashlib
+import json
+from typing import Any
+
+from django.http import HttpRequest, JsonResponse
+from ninja.errors import HttpError
+
+from pumps.engine.documents import Document
+
+IF_MATCH: dict[str, Any] = {
+    "parameters": [
+        {
+            "in": "header",
+            "name": "If-Match",
+            "schema": {"type": "string", "example": "*"},
+            "description": "The `version` that you read, or * for any. PATCH needs it.",
+        }
+    ]
+}
+
+
+def versioned(document: Document) -> Document:
+    text = json.dumps(document, sort_keys=True, default=str)
+    return {**document, "version": hashlib.sha256(text.encode()).hexdigest()[:20]}
+
+
+def with_etag(document: Document, status: int = 200) -> JsonResponse:
+    return JsonResponse(document, status=status, headers={"ETag": f'"{document["version"]}"'})
+
+
+def check_version(request: HttpRequest, stored: Document) -> None:
+    header = request.headers.get("If-Match", "*" if request.method == "DELETE" else "")
+    if not header:
+        raise HttpError(428, "Send If-Match with the version that you read, or * for any.")
+    # A proxy that compresses marks an ETag as weak.
+    seen = {each.strip().removeprefix("W/").strip('"') for each in header.split(",")}
+    if not seen & {"*", stored["version"]}:
+        raise HttpError(
+            412, "Someone changed this since you read it, so nothing is saved. Read it again."
+        )

@@ -1,0 +1,1 @@
+"""Who changed what and when, and the way back for a deleted pump."""

@@ -1,0 +1,132 @@
+"""Merges the history tables into one list, newest first, in at most two queries for each."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+
+from pumps.engine.units import Display
+from pumps.models import DutyPoint, Membership, Motor, Project, Pump, Site, Survey
+from pumps.models.history import WITH_PUMP
+from pumps.services.history.wording import Change, changes, headline
+
+PARTS: tuple[Any, ...] = (Motor, DutyPoint, Survey, Project)
+# Up to this many pumps, it is quicker to read all their parts' history than to go by date.
+_FEW_PUMPS = 1000
+_NEWEST_FIRST = ("-history_date", "-history_id")
+
+
+class Place(NamedTuple):
+    """Where a row stands in the list. One import gives many rows the same time."""
+
+    when: datetime
+    table: int
+    row: int
+
+
+class Entry(NamedTuple):
+    """`pump_id` is None for the site's own changes, and for a pump that it no longer has."""
+
+    when: datetime
+    who: str
+    what: str
+    changes: list[Change]
+    reason: str
+    tag: str
+    pump_id: int | None
+
+
+class Feed(NamedTuple):
+    """`older` is the `before` of the next page, if there is one."""
+
+    entries: list[Entry]
+    older: Place | None
+
+
+Rows = list[tuple[Place, Any]]
+
+
+def of_pump(pump: Pump, display: Display, size: int, before: Place | None = None) -> Feed:
+    tables = [Pump.history.filter(id=pump.pk)]
+    tables += [_own_changes(model).filter(pump_id=pump.pk) for model in PARTS]
+    rows = [row for n, table in enumerate(tables) for row in _newest(table, n, size, before)]
+    return _feed(rows, size, display)
+
+
+def of_site(site: Site, display: Display, size: int, before: Place | None = None) -> Feed:
+    """A new pump is one entry, without the parts that came with it."""
+    pumps = Pump.history.filter(site_id=site.pk)
+    rows = _newest(Site.history.filter(id=site.pk), 0, size, before)
+    rows += _newest(Membership.history.filter(site_id=site.pk), 1, size, before)
+    rows += (pump_rows := _newest(pumps, 2, size, before))
+    present = site.pumps.all()
+    at_site = (
+        Q(Exists(present.filter(pk=OuterRef("pump_id"))))
+        if present[_FEW_PUMPS:].exists()
+        else Q(pump_id__in=present.values("pk"))
+    )
+    added_then = Pump.history.filter(id=OuterRef("pump_id"), history_type="+").order_by()
+    with_pump = Subquery(added_then.order_by("history_id").values("history_date")[:1])
+    for number, model in enumerate(PARTS, 3):
+        parts = _own_changes(model).exclude(history_date=with_pump).filter(at_site)
+        if len(pump_rows) > size:
+            # Nothing older can reach this page.
+            parts = parts.filter(history_date__gte=pump_rows[-1][0].when)
+        rows += _newest(parts, number, size, before)
+    return _feed(rows, size, display, site)
+
+
+def _own_changes(model: Any) -> QuerySet[Any]:
+    return model.history.exclude(history_change_reason=WITH_PUMP)
+
+
+def _newest(table: QuerySet[Any], number: int, size: int, before: Place | None) -> Rows:
+    if before is not None:
+        table = table.filter(history_date__lte=before.when)
+        if number > before.table:
+            table = table.exclude(history_date=before.when)
+        elif number == before.table:
+            table = table.exclude(history_date=before.when, history_id__gte=before.row)
+    newest = table.order_by(*_NEWEST_FIRST)[: size + 1]
+    return [(Place(row.history_date, number, row.history_id), row) for row in newest]
+
+
+def _previous(rows: Sequence[Any]) -> dict[Any, Any]:
+    """For each row that changed a record, the row that held the record until then."""
+    changed = [row for row in rows if row.history_type == "~"]
+    previous = {}
+    for model in {type(row) for row in changed}:
+        own = [row for row in changed if type(row) is model]
+        earlier = model.objects.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
+        ids = model.objects.filter(pk__in=[row.pk for row in own]).values(
+            previous=Subquery(earlier.order_by("-history_id").values("pk")[:1])
+        )
+        for old in model.objects.filter(pk__in=ids).order_by("history_id"):
+            previous |= {row: old for row in own if row.id == old.id and old.pk < row.pk}
+    return previous
+
+
+def _feed(found: Rows, size: int, display: Display, site: Site | None = None) -> Feed:
+    found.sort(key=lambda pair: pair[0], reverse=True)
+    rows = [row for _, row in found[:size]]
+    previous = _previous(rows)
+    user_ids = {getattr(row, name, 0) for row in rows for name in ("history_user_id", "user_id")}
+    names = dict(User.objects.filter(pk__in=user_ids - {None}).values_list("pk", "username"))
+    pump_ids = [row.id if row.instance_type is Pump else getattr(row, "pump_id", 0) for row in rows]
+    tags = dict(site.pumps.filter(pk__in=pump_ids).values_list("pk", "tag")) if site else {}
+    entries = []
+    for row, pump_id in zip(rows, pump_ids, strict=True):
+        is_brief = site is not None and row.history_type != "~"
+        entry = Entry(
+            when=row.history_date,
+            who=names.get(row.history_user_id, ""),
+            what=headline(row, names),
+            changes=[] if is_brief else changes(previous.get(row), row, display),
+            reason=row.history_change_reason or "",
+            tag=tags.get(pump_id, getattr(row, "tag", "")) if site else "",
+            pump_id=pump_id if pump_id in tags else None,
+        )
+        entries.append(entry)
+    return Feed(entries, found[size - 1][0] if len(found) > size else None)

@@ -1,0 +1,105 @@
+"""A row of history in plain words, with its figures in the viewer's units."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from django.utils.text import Truncator, capfirst
+
+from pumps.engine.fields import CURVE, DUTY, MOTOR, PUMP, SITE, Choice, Number, Spec
+from pumps.engine.units import UNITS, Display, plain, with_unit
+from pumps.models import DutyPoint, Membership, Motor, Project, Pump, Site, Survey
+
+RESTORED = "Restored"
+_VERBS = {"+": "added", "~": "changed", "-": "deleted"}
+_SPECS: dict[Any, Mapping[str, Spec]] = {Site: SITE, Pump: PUMP, Motor: MOTOR, DutyPoint: DUTY}
+_OTHER_FIELDS = {
+    Site: ("emission_region",),
+    Pump: ("surveyed_on",),
+    Motor: ("installed",),
+    Project: ("status", "approved_on", "done_on"),
+    Membership: ("role",),
+}
+_LONGEST_TEXT = 300
+_MOST_CURVE_CHANGES = 6
+_BLANK = "blank"
+
+
+class Change(NamedTuple):
+    """`old` is empty where there was no record before."""
+
+    label: str
+    old: str
+    new: str
+
+
+def headline(row: Any, usernames: Mapping[int, str]) -> str:
+    model, verb = row.instance_type, _VERBS[row.history_type]
+    if model is Membership:
+        name, role = usernames.get(row.user_id, "A deleted account"), row.role
+        return {
+            "+": f"{name} added as {role}",
+            "~": f"{name} made {role}",
+            "-": f"{name} removed from the site",
+        }[row.history_type]
+    if model is Pump and row.history_change_reason == RESTORED:
+        return "Pump restored"
+    if model is Survey:
+        return f"Survey of {row.surveyed_on} {'filed' if verb == 'added' else verb}"
+    noun = "candidate motor" if model is Motor and not row.installed else model._meta.verbose_name
+    name = getattr(row, {Motor: "name", DutyPoint: "label", Project: "title"}.get(model, ""), "")
+    return capfirst(f"{noun} “{name}” {verb}" if name else f"{noun} {verb}")
+
+
+def changes(old: Any, new: Any, display: Display) -> list[Change]:
+    """With no `old` row, what the record held apart from its defaults."""
+    model, found = new.instance_type, []
+    if old is None and new.history_change_reason == RESTORED:
+        return []
+    specs = _SPECS.get(model, {})
+    for name in (*specs, *_OTHER_FIELDS.get(model, ())):
+        field, spec = model._meta.get_field(name), specs.get(name)
+        if getattr(new, name) == (getattr(old, name) if old else field.get_default()):
+            continue
+        was, now = (_shown(row, field, spec, display) if row else "" for row in (old, new))
+        if was == now and isinstance(spec, Number):
+            was, now = (_shown(row, field, spec, display, 12) for row in (old, new))
+        found.append(Change(capfirst(field.verbose_name), was, now))
+    if model is Pump:
+        found += _curve_changes(old.curve if old else [], new.curve, display)
+        if old and old.site_id != new.site_id:
+            # The viewer may have no role at the other one, so it is not named.
+            found.append(Change("Site", "", "moved from another site"))
+    return found
+
+
+def _shown(row: Any, field: Any, spec: Spec | None, display: Display, digits: int = 6) -> str:
+    value = getattr(row, field.name)
+    if value in (None, ""):
+        return _BLANK
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(spec, Number):
+        unit = display.unit(spec.quantity)
+        if field.name == "rated_kw":
+            unit = UNITS[row.size_unit.lower()]
+        return with_unit(plain(unit.from_si(value), digits), unit.label)
+    options = spec.options if isinstance(spec, Choice) else dict(field.choices or ())
+    return Truncator(options.get(value, value)).chars(_LONGEST_TEXT)
+
+
+def _curve_changes(old: list[Any], new: list[Any], display: Display) -> list[Change]:
+    if old == new:
+        return []
+    if len(old) != len(new):
+        was, now = (f"{len(curve)} points" if curve else "none" for curve in (old, new))
+        return [Change("Maker's curve", was, now)]
+    found = []
+    for number, pair in enumerate(zip(old, new, strict=True), 1):
+        for name, spec in CURVE.items():
+            values = [point.get(name) for point in pair]
+            if isinstance(spec, Number) and values[0] != values[1]:
+                was, now = (_BLANK if v is None else display.text(v, spec.quantity) for v in values)
+                found.append(Change(f"Curve point {number}, {spec.label}", was, now))
+    if more := found[_MOST_CURVE_CHANGES:]:
+        found[_MOST_CURVE_CHANGES:] = [Change("Other curve values changed", "", str(len(more)))]
+    return found

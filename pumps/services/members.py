@@ -1,0 +1,27 @@
+"""Who has which role at a site. The caller has checked that the user is one of its auditors."""
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from pumps.models import Membership, Role, Site
+from pumps.services.assessments import lock_sites
+
+
+class LastAuditor(ValueError):
+    pass
+
+
+def set_role(site: Site, member: User, role: str | None) -> None:
+    """None takes the member off the site. Raises LastAuditor."""
+    with transaction.atomic():
+        lock_sites([site.pk])
+        auditors = site.memberships.filter(role=Role.AUDITOR, user__is_active=True)
+        if role != Role.AUDITOR and list(auditors.values_list("user", flat=True)) == [member.pk]:
+            raise LastAuditor(
+                f"{member} is the only auditor of {site}. Make someone else an auditor first."
+            )
+        own = site.memberships.filter(user=member)
+        if role is None:
+            own.delete()
+        elif not own.filter(role=role).exists():
+            Membership.objects.update_or_create({"role": role}, site=site, user=member)

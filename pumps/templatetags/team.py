@@ -1,0 +1,31 @@
+"""The latest history and the deleted pumps, for the pump and site pages."""
+
+from typing import Any
+
+from django import template
+from django.template import Context
+
+from pumps.models import Pump, Role, Site
+from pumps.services.history import feed
+from pumps.services.history.deleted import deleted_pumps
+from pumps.views.access import has_role
+
+register = template.Library()
+LATEST = 6
+
+
+@register.simple_tag(takes_context=True)
+def latest_history(context: Context, record: Site | Pump) -> feed.Feed:
+    if isinstance(record, Site):
+        return feed.of_site(record, context["display"], LATEST)
+    return feed.of_pump(record, context["display"], LATEST)
+
+
+@register.simple_tag
+def latest_deleted(site: Site) -> list[Any]:
+    return list(deleted_pumps(site)[:LATEST])
+
+
+@register.filter
+def audits(user: Any, site: Site) -> bool:
+    return has_role(user, site, Role.AUDITOR)
