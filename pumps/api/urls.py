@@ -49,7 +49,7 @@ handle_errors(api)
 for module in (sites, pumps, results, imports, reports, jobs):
     api.add_router("", module.router)
 
-urlpatterns, app_name, _ = api.urls
+urlpatterns, _, app_name = api.urls
 for pattern in urlpatterns:
     # They answer 401 themselves, where a page leads to the sign-in form.
     login_not_required(pattern.callback)  # type: ignore[union-attr]
