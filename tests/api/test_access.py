@@ -1,0 +1,89 @@
+"""Every operation of the API: with no token, as a stranger, and in each role."""
+
+import re
+
+import pytest
+
+from pumps.api.urls import api
+from pumps.services.editing import add_pump, delete_pump
+from tests.api.calling import Caller
+from tests.examples import WORKED_EXAMPLE, member
+from tests.views.routes import AUDITOR, MANAGER, SIGNED_IN, VIEWER
+from tests.views.test_access import ROLES, SECRET, body, world  # noqa: F401
+
+OWNER = "owner"
+# Released routes can be added to, but never changed.
+OPERATIONS = {
+    "get /sites": SIGNED_IN,
+    "post /sites": SIGNED_IN,
+    "get /sites/{site_id}": VIEWER,
+    "patch /sites/{site_id}": MANAGER,
+    "delete /sites/{site_id}": AUDITOR,
+    "get /sites/{site_id}/deleted-pumps": VIEWER,
+    "post /sites/{site_id}/deleted-pumps/{pump_id}/restore": MANAGER,
+    "get /sites/{site_id}/pdf": VIEWER,
+    "get /sites/{site_id}/audits": VIEWER,
+    "post /sites/{site_id}/audits": AUDITOR,
+    "get /pumps": SIGNED_IN,
+    "post /pumps": MANAGER,
+    "get /pumps/{pump_id}": VIEWER,
+    "patch /pumps/{pump_id}": MANAGER,
+    "delete /pumps/{pump_id}": MANAGER,
+    "get /pumps/{pump_id}/assessment": VIEWER,
+    "get /pumps/{pump_id}/pdf": VIEWER,
+    "get /ranking": SIGNED_IN,
+    "post /calc": SIGNED_IN,
+    "post /imports": SIGNED_IN,
+    "get /audits/{audit_id}": VIEWER,
+    "get /audits/{audit_id}/pdf": VIEWER,
+    "get /audits/{audit_id}/data": VIEWER,
+    "get /jobs": SIGNED_IN,
+    "get /jobs/{job_id}": OWNER,
+    "get /jobs/{job_id}/file": OWNER,
+}
+
+
+def test_every_operation_is_listed():
+    served = {
+        f"{method.lower()} {path.replace('int:', '')}"
+        for _, router in api._routers
+        for path, view in router.path_operations.items()
+        for operation in view.operations
+        for method in operation.methods
+    }
+    assert served == set(OPERATIONS)
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_only_the_role_that_it_needs_gets_through(client, world, site, operation):  # noqa: F811
+    least, theirs = OPERATIONS[operation], world["site"]
+    if operation.endswith("restore"):
+        pump = add_pump(theirs, WORKED_EXAMPLE, user=None)
+        world["pump"] = type(pump)(pk=pump.pk)
+        delete_pump(pump)
+    method, path = re.sub(r"{(\w+)_id}", lambda name: str(world[name[1]].pk), operation).split()
+    sent = {
+        "post /pumps": {"site_id": theirs.pk, "tag": "New"},
+        "post /sites": {"name": "New"},
+        "post /calc": {"units": "si", "flow": 45, "head": 30},
+    }.get(operation, {})
+
+    def status(user):
+        return Caller(user).call(method, path, sent or "{}" * (method != "get")).status_code
+
+    assert status(None) == 401
+    client.force_login(world["membership"].user)
+    assert getattr(client, method)(f"/api/v1{path}").status_code == 401
+    response = Caller(member(site, AUDITOR)).call(method, path, sent or "{}" * (method != "get"))
+    assert SECRET not in body(response)
+    if least == SIGNED_IN:
+        assert response.status_code < 300 or path == "/imports"
+        return
+    assert response.status_code == 404
+    if least == OWNER:
+        assert status(member(theirs, AUDITOR)) == 404
+        assert status(world["job"].user) == 200
+        return
+    for role in ROLES[: ROLES.index(least)]:
+        assert status(member(theirs, role)) == 403
+    assert status(member(theirs, least)) < 300

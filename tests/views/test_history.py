@@ -1,0 +1,81 @@
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from django.urls import reverse
+
+from pumps.engine.fields import SI
+from pumps.models import DutyPoint, Pump
+from pumps.services import editing, projects
+from pumps.services.history import feed
+from pumps.services.records import pump_record
+from pumps.services.storing import store_pumps
+from pumps.services.surveys import record_survey
+from tests.api.calling import Caller
+from tests.examples import CURVE, WASTEFUL, WORKED_EXAMPLE
+from tests.views.forms import submit, words
+
+
+def test_a_change_shows_in_the_viewers_units(signed_in, manager, pump):
+    submit(signed_in, reverse("duty_edit", args=[pump.duty_points.get().pk]), {"head_m": "200"})
+    for units, change in (("us", "100 ft → 200 ft"), ("si", "30.48 m → 60.96 m")):
+        signed_in.post(reverse("units"), {"units": units})
+        for record in (pump, pump.site):
+            assert f"{manager} Head: {change}" in words(signed_in.get(record.get_absolute_url()))
+
+
+@pytest.mark.parametrize("count", [8, 1100])
+def test_a_sites_history_takes_a_fixed_number_of_queries(site, count, django_assert_num_queries):
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"P{n}")) for n in range(count)])
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag="P0", motor=WASTEFUL.motor))])
+    with django_assert_num_queries(11):
+        entries = feed.of_site(site, SI, 3).entries
+    assert [each.what for each in entries] == ["Motor changed", "Pump added", "Pump added"]
+
+
+def test_pages_of_history_leave_nothing_out(signed_in, site):
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"P{n}")) for n in range(60)])
+    url = reverse("site_history", args=[site.pk])
+    first = signed_in.get(url).context
+    second = signed_in.get(url, {"before": first["older"]}).context
+    tags = [each.tag for page in (first, second) for each in page["feed"].entries if each.tag]
+    assert tags == [f"P{n}" for n in reversed(range(60))]
+    assert signed_in.get(url, {"before": "x"}).status_code == 404
+
+
+@pytest.mark.parametrize("door", ["form", "admin", "action", "api"])
+def test_a_pump_comes_back_whole_however_it_was_deleted(admin_client, admin_user, site, door):
+    pump = editing.add_pump(site, replace(WASTEFUL, curve=CURVE), user=None)
+    project = projects.propose(pump, ["pump"])
+    survey = record_survey(pump, present_on=date(2024, 1, 1), new_on=date(2025, 1, 1))
+    editing.save_part(earlier := DutyPoint(pump=pump, label="Deleted on its own"))
+    editing.delete_part(earlier)
+    before = pump_record(pump)
+    action = {"action": "delete_selected", "_selected_action": pump.pk, "post": "yes"}
+    urls = {
+        "form": reverse("pump_delete", args=[pump.pk]),
+        "admin": f"/admin/pumps/pump/{pump.pk}/delete/",
+        "action": "/admin/pumps/pump/",
+    }
+    for _ in range(2):
+        if door == "api":
+            Caller(admin_user).call("delete", f"/pumps/{pump.pk}")
+        else:
+            admin_client.post(urls[door], action)
+        assert not Pump.objects.exists()
+        url = reverse("pump_restore", args=[site.pk, pump.pk])
+        assert url in admin_client.get(site.get_absolute_url()).text
+        assert "Pump restored" in words(admin_client.post(url, follow=True))
+        assert pump_record(pump) == before
+        assert (pump.projects.get(), pump.surveys.get()) == (project, survey)
+        assert Pump.objects.get().assessment.tag == "P-2"
+
+
+def test_a_pump_whose_tag_is_taken_comes_back_under_another(signed_in, site, pump):
+    url = reverse("pump_restore", args=[site.pk, pump.pk])
+    editing.delete_pump(pump)
+    editing.add_pump(site, WORKED_EXAMPLE, user=None)
+    assert "now has the tag “P-1”" in words(signed_in.post(url))
+    signed_in.post(url, {"tag": "P-1 old"})
+    signed_in.post(url, {"tag": "Sent twice"})
+    assert sorted(site.pumps.values_list("tag", flat=True)) == ["P-1", "P-1 old"]
