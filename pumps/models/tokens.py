@@ -1,4 +1,4 @@
-"""Tokens for the API."""
+"""Tokens with which scripts use the API."""
 
 from django.conf import settings
 from django.db import models

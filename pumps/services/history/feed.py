@@ -96,7 +96,7 @@ def _newest(table: QuerySet[Any], number: int, size: int, before: Place | None) 
 def _previous(rows: Sequence[Any]) -> dict[Any, Any]:
     """For each row that changed a record, the row that held the record until then."""
     changed = [row for row in rows if row.history_type == "~"]
-    previous = {}
+    previous: dict[Any, Any] = {}
     for model in {type(row) for row in changed}:
         own = [row for row in changed if type(row) is model]
         earlier = model.objects.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
