@@ -80,7 +80,7 @@ def list_pumps(request: HttpRequest, query: Query[PumpQuery]) -> HttpResponse:
 
 
 @router.post("/pumps", response=answers(created=outputs.PumpOut))
-def add_pump(request: HttpRequest, body: NewPump) -> HttpResponse:  # type: ignore[valid-type]
+def add_pump(request: HttpRequest, body: NewPump) -> HttpResponse:
     sent: Any = body
     with transaction.atomic():
         site = find_locked(request, Site, sent.site_id)
@@ -99,7 +99,7 @@ def get_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
 
 
 @router.patch("/pumps/{int:pump_id}", response=answers(ok=outputs.PumpOut), openapi_extra=IF_MATCH)
-def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpResponse:  # type: ignore[valid-type]
+def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpResponse:
     """Changes the keys that you send, within `motor` too. A list is replaced as a whole."""
     sent: Any = body
     with transaction.atomic():

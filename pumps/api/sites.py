@@ -38,7 +38,7 @@ def list_sites(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
 
 
 @router.post("/sites", response=answers(created=outputs.SiteOut))
-def add_site(request: HttpRequest, body: NewSite) -> HttpResponse:  # type: ignore[valid-type]
+def add_site(request: HttpRequest, body: NewSite) -> HttpResponse:
     """You become its auditor."""
     with transaction.atomic():
         _apply(site := Site(), body)
@@ -56,7 +56,7 @@ def get_site(request: HttpRequest, site_id: int) -> HttpResponse:
     response=answers(ok=outputs.SiteOut, accepted=outputs.JobOut),
     openapi_extra=IF_MATCH,
 )
-def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:  # type: ignore[valid-type]
+def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:
     """Changes the keys that you send. A large site is saved and recomputed by a job."""
     with transaction.atomic():
         site = find_locked(request, Site, site_id)

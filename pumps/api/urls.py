@@ -52,4 +52,4 @@ for module in (sites, pumps, results, imports, reports, jobs):
 urlpatterns, _, app_name = api.urls
 for pattern in urlpatterns:
     # They answer 401 themselves, where a page leads to the sign-in form.
-    login_not_required(pattern.callback)  # type: ignore[union-attr]
+    login_not_required(pattern.callback)  # type: ignore[type-var]

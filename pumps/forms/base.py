@@ -62,6 +62,7 @@ class RecordForm(Sectioned, forms.ModelForm[Any]):
         return bool(self.edited)
 
     def clean(self) -> dict[str, Any]:
+        super().clean()  # It turns on the check of unique fields.
         self._keep_unchanged_text()
         seen = self.cleaned_data.get("seen")
         if seen and seen != self._digest and self.edited:

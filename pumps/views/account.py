@@ -35,7 +35,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         # No redirect: that would need the token itself kept in a cookie or the database.
         token, form = create_token(request.user, form.cleaned_data["name"]), TokenForm()
-    own = ApiToken.objects.filter(user__pk=request.user.pk)
+    own = ApiToken.objects.filter(user=request.user)  # type: ignore[misc]
     return render(request, "pumps/team/tokens.html", {"form": form, "new": token, "tokens": own})
 
 

@@ -136,3 +136,7 @@ def test_a_disabled_account_has_no_tokens(api, manager):
     manager.is_active = False
     manager.save()
     assert api.call("get", "/sites").status_code == 401
+
+
+def test_a_taken_site_name_is_refused(api, site):
+    assert "already exists" in faults(api.call("post", "/sites", {"name": site.name}))["name"]

@@ -57,6 +57,7 @@ def routes(patterns, prefix="/admin/"):
 
 
 def test_no_admin_url_shows_or_changes_another_site(staff, pump, theirs):
+    admin.autodiscover()
     assert {model._meta.model_name for model in admin.site._registry} == SHARED | theirs.keys()
     before, site_id = stored(), theirs["site"].pk
     for route in routes(admin.site.get_urls()):
