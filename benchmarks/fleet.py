@@ -1,14 +1,14 @@
 """A seeded, fictional fleet: 1 to 5 duty points a pump, a tenth with curves, on every basis."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from pumps.engine.records import CurvePoint, DutyRecord, MotorRecord, PumpRecord, SiteRecord
 from pumps.engine.sizing import LADDERS, ladder_size
-from pumps.files.export import ExportedPump, FleetLayout
+from pumps.files.export import ExportedPump, FleetLayout, Value
 from pumps.files.writers import csv_chunks
 
 SITES = tuple(
@@ -94,7 +94,9 @@ def write_fleet(folder: Path, pumps: int) -> list[Path]:
         paths.append(folder / f"{numbers.start}-{numbers.stop}.csv")
         if not paths[-1].exists():
             exported = (ExportedPump(fictional_pump(number), {}) for number in numbers)
-            rows = chain([layout.header], chain.from_iterable(map(layout.rows, exported)))
+            rows: Iterator[Sequence[Value]] = chain(
+                [layout.header], chain.from_iterable(map(layout.rows, exported))
+            )
             with paths[-1].open("wb") as file:
                 file.writelines(csv_chunks(rows))
     return paths

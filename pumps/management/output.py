@@ -84,7 +84,7 @@ def _csv_row(pump: PumpAssessment) -> list[Any]:
 def _print_csv(ranking: _Rows, total: Totals, out: OutputWrapper) -> None:
     motor = ["recommended_motor", "motor_ratio", "motor_verdict"]
     header = ["rank", "site", "tag", "currency", *_CSV_FIGURES, *motor, "findings"]
-    rows = chain([header], ([number, *row] for number, row in ranking))
+    rows: Iterable[list[Any]] = chain([header], ([number, *row] for number, row in ranking))
     for text in codecs.iterdecode(csv_chunks(rows), "utf-8-sig"):
         out.write(text.replace("\r\n", "\n"), ending="")
 

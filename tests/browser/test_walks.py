@@ -4,8 +4,10 @@ import csv
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import PHONE, assert_usable, click, fill, press
+from tests.browser.steps import PASSWORD, PHONE, assert_usable, click, fill, press
 from tests.reports.reading import text
+
+WATERWORKS = "Demo Waterworks (fictional)"
 
 
 def write_inventory(path):
@@ -111,3 +113,54 @@ def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(a
     report = text(download.value.path().read_bytes())
     for words in ("CW-1", "110,400", "22,080", "Add a VFD", "Trim the impeller"):
         assert words in report
+
+
+def test_an_admin_corrects_data_adds_a_viewer_and_restores_a_pump(admin_page):
+    page = admin_page
+    press(page, "Load the demo fleet")
+
+    def open_in_admin(listing, name):
+        page.get_by_label("Main").get_by_role("link", name="Fleet").click()
+        page.locator(".menu summary").click()
+        click(page, "Admin")
+        click(page, listing)
+        click(page, name)
+
+    def figures_of_the_worked_example():
+        page.goto("/?q=P-101")
+        click(page, "P-101")
+        return page.get_by_label("Key figures")
+
+    open_in_admin("Pumps", "P-101")
+    page.get_by_label("Motor efficiency (%)").first.fill("80")
+    press(page, "Save")
+    # 10,916.4 kWh × 92 / 80.
+    expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
+    expect(page.locator("#history")).to_contain_text("92% → 80%")
+
+    open_in_admin("Sites", WATERWORKS)
+    page.get_by_label("Tariff per kWh").fill("0.2")
+    press(page, "Save")
+    expect(figures_of_the_worked_example()).to_contain_text("2,511 USD")
+
+    click(page, "Edit pump")
+    click(page, "Delete")
+    press(page, "Delete")
+    expect(page.get_by_label("Ranked pumps")).not_to_contain_text("P-101")
+    assert_usable(page)
+    press(page, "Restore P-101")
+    expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
+
+    click(page, WATERWORKS)
+    click(page, "Members")
+    fill(page, {"Username": "reader", "Password, for a new account": PASSWORD})
+    page.get_by_label("Role", exact=True).select_option("viewer")
+    press(page, "Add member")
+    assert_usable(page)
+    page.locator(".menu summary").click()
+    press(page, "Sign out")
+    fill(page, {"Username": "reader", "Password": PASSWORD})
+    press(page, "Sign in")
+    expect(page.get_by_label("Ranked pumps")).not_to_contain_text("Demo Dairy")
+    expect(figures_of_the_worked_example()).to_contain_text("2,511 USD")
+    expect(page.get_by_role("link", name="Edit pump")).to_have_count(0)
