@@ -11,6 +11,7 @@ from pumps.models import IssuedAudit, ReportDetails, Site
 from pumps.reports.logo import MOST_BYTES, BadLogo, clean_logo
 from pumps.reports.options import CONTENTS, PAPERS, UNIT_SYSTEMS, ReportOptions
 from pumps.services.audits import LONGEST_REASON
+from pumps.services.reporting import DETAILS
 
 OPTIONS = ("content", "sheets", "ranked_by", "paper", "units")
 _DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
@@ -115,16 +116,7 @@ class DetailsForm(Sectioned, forms.ModelForm[ReportDetails]):
 
     class Meta:
         model = ReportDetails
-        fields = [
-            "client",
-            "address",
-            "auditor",
-            "firm",
-            "survey_start",
-            "survey_end",
-            "scope",
-            "remarks",
-        ]
+        fields = DETAILS
         widgets = {
             "survey_start": _DATE,
             "survey_end": _DATE,

@@ -13,7 +13,7 @@ from pumps.reports.options import ReportOptions
 from pumps.services.assessments import Progress, assessed
 from pumps.services.records import pump_record, pump_records, values_of
 
-_DETAILS = (
+DETAILS = (
     "client",
     "address",
     "auditor",
@@ -39,7 +39,7 @@ def options_for(site: Site, options: ReportOptions) -> ReportOptions:
         subject=site.name,
         units=options.units or site.convention,
         logo=bytes(details.logo),
-        **values_of(details, _DETAILS),
+        **values_of(details, DETAILS),
     )
 
 

@@ -120,7 +120,8 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     pump = find_to_edit(request, Pump, pk)
     if request.method != "POST":
-        consequence = "Its motors, duty points, surveys and projects go with it."
+        consequence = "Its motors, duty points, surveys and projects go with it. "
+        consequence += "It can be restored from its site's page."
         return confirm_delete(request, pump, f"Delete {pump}?", consequence)
     editing.delete_pump(pump)
     messages.success(request, f"{pump} is deleted.")
