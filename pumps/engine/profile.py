@@ -4,20 +4,19 @@ This module loads numpy, so import it only where a log is read.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import asdict, dataclass
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pumps.engine import fields
 from pumps.engine.motors import electric_kw
-from pumps.engine.records import DutyRecord, PumpRecord
+from pumps.engine.records import DutyRecord
+from pumps.engine.traces import Array, Trace, duration_curve, moment, time_trace
 from pumps.engine.units import HOURS_PER_YEAR, plain
 
-Array = NDArray[np.float64]
 Readings = Mapping[str, Array]
-Trace = tuple[tuple[datetime, float | None], ...]
 
 RUNNING = "running"
 MOST_DUTY_POINTS = 10
@@ -29,8 +28,6 @@ _ELECTRIC = ("measured_kw", "measured_amps")
 _NARROWEST_BIN = 0.05
 # A bin with less of the running time, such as starting surges, joins its neighbour.
 _SMALLEST_SHARE = 0.005
-_TRACE_SLICES = 500
-_DURATION_POINTS = 100
 
 
 class TooFewReadings(ValueError):
@@ -125,8 +122,8 @@ def build_profile(
         )
     return Profile(
         signal=signal,
-        start=_moment(seconds[0]),
-        end=_moment(seconds[-1]),
+        start=moment(seconds[0]),
+        end=moment(seconds[-1]),
         span_hours=float(seconds[-1] - seconds[0] + step) / 3600,
         logged_hours=float(hours.sum()),
         running_hours=float(hours[running].sum()),
@@ -135,8 +132,8 @@ def build_profile(
         gaps=int(is_gap.sum()),
         logged_kwh=None if kw is None else float(hours @ kw),
         duty_points=duties,
-        trace=_trace(seconds, level, longest),
-        duration=_duration(level, hours),
+        trace=time_trace(seconds, level, longest),
+        duration=duration_curve(level, hours),
         remarks=tuple(remarks),
     )
 
@@ -264,31 +261,6 @@ def _power(
     return np.nan_to_num(product) * electric_kw(1, 1, 1, phases or 3)
 
 
-def _moment(second: float) -> datetime:
-    return datetime(1970, 1, 1) + timedelta(seconds=float(second))
-
-
-def _trace(seconds: Array, level: Array, longest: float) -> Trace:
-    """The first, lowest, highest and last reading of each slice of the time."""
-    slices = ((seconds - seconds[0]) / (seconds[-1] - seconds[0]) * _TRACE_SLICES).astype(int)
-    starts = np.flatnonzero(np.diff(slices, prepend=-1))
-    trace: list[tuple[datetime, float | None]] = []
-    for start, values in zip(starts, np.split(level, starts[1:]), strict=True):
-        if start and seconds[start] - seconds[start - 1] > longest:
-            trace.append((_moment(seconds[start]), None))
-        kept = sorted({0, int(values.argmin()), int(values.argmax()), len(values) - 1})
-        trace += [(_moment(seconds[start + at]), float(values[at])) for at in kept]
-    return tuple(trace)
-
-
-def _duration(level: Array, hours: Array) -> tuple[tuple[float, float], ...]:
-    falling = np.argsort(-level)
-    reached = 100 * np.cumsum(hours[falling]) / hours.sum()
-    shares = np.linspace(0, 100, _DURATION_POINTS + 1)
-    rows = falling[np.minimum(np.searchsorted(reached, shares), len(level) - 1)]
-    return tuple(zip(shares.tolist(), level[rows].tolist(), strict=True))
-
-
 def profile_document(profile: Profile) -> dict[str, object]:
     figures = ("logged_hours", "running_hours", "logged_kwh", "annual_kwh", "annual_hours")
     coverage = ("span_hours", "coverage_pct", "season_hours", "step_minutes", "gaps")
@@ -301,27 +273,3 @@ def profile_document(profile: Profile) -> dict[str, object]:
         ],
         "remarks": list(profile.remarks),
     }
-
-
-def keeps_duties(pump: PumpRecord, profile: Profile) -> bool:
-    """True where the log says only how long the pump runs, as one of on and off alone does."""
-    return bool(pump.duty_points) and (profile.signal == RUNNING or not profile.duty_points)
-
-
-def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
-    """The pump with the log's duty points; or with its own, sharing the log's hours as before."""
-    old = pump.duty_points
-    if keeps_duties(pump, profile):
-        shares = [duty.hours or 0 for duty in old]
-        shares = shares if any(shares) else [1] * len(old)
-        scale = profile.annual_hours / sum(shares)
-        pairs = zip(old, shares, strict=True)
-        duties = [replace(duty, hours=round(share * scale, 3)) for duty, share in pairs]
-        return replace(pump, duty_points=tuple(duties))
-    # Pipe bores and the gauges' heights are the installation's, and no logger records them.
-    fixed = {
-        name: next((value for duty in old if (value := getattr(duty, name)) is not None), None)
-        for name in ("suction_diameter_mm", "discharge_diameter_mm", "gauge_rise_m")
-    }
-    duties = [replace(duty, **fixed) for duty in profile.duty_points]  # type: ignore[arg-type]
-    return replace(pump, duty_points=tuple(duties) or (DutyRecord("Logged", hours=0.0),))

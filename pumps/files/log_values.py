@@ -7,7 +7,7 @@ from array import array
 import numpy as np
 
 from pumps.engine.fields import Choice, Number
-from pumps.engine.profile import Array
+from pumps.engine.traces import Array
 from pumps.engine.units import plain
 from pumps.files import choices
 from pumps.files.errors import BadCell, Notices, Refusal, counted, quoted

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumps.engine.profile import Array, Readings
+from pumps.engine.profile import Readings
+from pumps.engine.traces import Array
 from pumps.files.errors import Refusal, counted, listed, quoted
 from pumps.files.layout import ShortRow
 from pumps.files.limits import MOST_LOG_ROWS

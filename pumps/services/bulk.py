@@ -52,14 +52,6 @@ def delete(model: type[Model], ids: Sequence[int]) -> None:
             cursor.executemany(f"DELETE FROM {_table(model)} WHERE id = %s", [(i,) for i in ids])
 
 
-def delete_rows(rows: QuerySet[Any]) -> None:
-    """With no cascade and no signals."""
-    select, parameters = rows.order_by().values("pk").query.sql_with_params()
-    key = _columns([rows.model._meta.pk.column])
-    with connection.cursor() as cursor:
-        cursor.execute(f"DELETE FROM {_table(rows.model)} WHERE {key} IN ({select})", parameters)
-
-
 def record_history(
     rows: QuerySet[Any], change: str, user: Any, reason: str, when: datetime | None = None
 ) -> None:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from pumps.engine.assess import assess
-from pumps.engine.profile import Profile, TooFewReadings, build_profile, keeps_duties, with_profile
+from pumps.engine.logged_pump import keeps_duties, with_profile
+from pumps.engine.profile import Profile, TooFewReadings, build_profile
 from pumps.engine.records import PumpRecord
 from pumps.engine.results import PumpAssessment
 from pumps.engine.validation import pump_problems

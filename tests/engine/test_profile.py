@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from pumps.engine.profile import RUNNING, TooFewReadings, build_profile, with_profile
+from pumps.engine.logged_pump import with_profile
+from pumps.engine.profile import RUNNING, TooFewReadings, build_profile
 from pumps.engine.records import DutyRecord, PumpRecord
 
 NAN = float("nan")
