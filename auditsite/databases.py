@@ -12,12 +12,15 @@ SQLITE, POSTGRESQL = "django.db.backends.sqlite3", "django.db.backends.postgresq
 SIGN_INS = "sign_ins"
 SIGN_IN_APPS = ("sessions", "axes")
 LONGEST_WAIT_S = 120
+# A new connection starts with a cold cache, which would cost a page a third of its time.
+_KEPT_OPEN: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 
 
 def sqlite(path: Path | str) -> dict[str, Any]:
     return {
         "ENGINE": SQLITE,
         "NAME": path,
+        **_KEPT_OPEN,
         "OPTIONS": {
             # Writers queue for the lock from the start, instead of failing when they upgrade.
             "transaction_mode": "IMMEDIATE",
@@ -37,7 +40,7 @@ def databases(url: str, folder: Path) -> dict[str, dict[str, Any]]:
         raise ImproperlyConfigured(
             "DATABASE_URL must begin with postgresql://. Leave it unset for SQLite."
         )
-    return {"default": environ.Env.db_url_config(url)}
+    return {"default": _KEPT_OPEN | environ.Env.db_url_config(url)}
 
 
 def is_busy(error: Exception) -> bool:

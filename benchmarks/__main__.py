@@ -16,9 +16,9 @@ _CALC = "calc --units us --flow 200 --head 100 --pump-efficiency 75 --motor-effi
 
 
 def _print(title: str, figures: Iterable[Figure]) -> None:
-    print(f"\n| {title} | Result |\n|---|---|", flush=True)
-    for work, result in figures:
-        print(f"| {work} | {result} |", flush=True)
+    # Whole, since scipy's solver can print lines of its own.
+    rows = [f"| {work} | {result} |" for work, result in figures]
+    print(f"\n| {title} | Result |", "|---|---|", *rows, sep="\n", flush=True)
 
 
 def _command_figures(folder: Path, most: int, runs: int) -> Iterator[Figure]:

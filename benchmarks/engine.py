@@ -1,6 +1,7 @@
 """Work that needs no database, timed in this process."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from benchmarks.figures import Figure, duration, median_s
 from benchmarks.fleet import fictional_fleet
@@ -40,7 +41,6 @@ def engine_figures() -> Iterator[Figure]:
         if option.cost is not None and option.npv is not None
     ]
     slowest = max(
-        median_s(lambda budget=budget: planner.choose(options, budget), 3)  # type: ignore[misc]
-        for budget in (5e4, 5e5, 5e6)
+        median_s(partial(planner.choose, options, budget), 3) for budget in (5e4, 5e5, 5e6)
     )
     yield Figure("Budget plan, 2,000 pumps, slowest of three budgets", duration(slowest))

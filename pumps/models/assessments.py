@@ -50,7 +50,9 @@ class Assessment(models.Model):
                     *("currency", "payback_years", "npv", "basis", "verdict", "pump"),
                     *("site_name", "tag", "findings", "search_text"),
                 ],
-            )
+            ),
+            models.Index(name="largest_users", fields=["annual_kwh"]),
+            models.Index(name="largest_savings", fields=["savings_kwh"]),
         ]
 
     def __str__(self) -> str:

@@ -52,6 +52,13 @@ def delete(model: type[Model], ids: Sequence[int]) -> None:
             cursor.executemany(f"DELETE FROM {_table(model)} WHERE id = %s", [(i,) for i in ids])
 
 
+def refresh_statistics() -> None:
+    """Until PostgreSQL does so itself, it plans for the tables as they were before an import."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE (SKIP_LOCKED)")
+
+
 def record_history(
     rows: QuerySet[Any], change: str, user: Any, reason: str, when: datetime | None = None
 ) -> None:

@@ -5,11 +5,11 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, F, Min, OrderBy, Q, QuerySet, Sum
+from django.db.models import Count, Exists, F, Min, OrderBy, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Collate
 
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
-from pumps.models import Assessment
+from pumps.models import Assessment, Site
 
 RANKING_FIELDS = {
     "kwh": "annual_kwh",
@@ -33,9 +33,9 @@ def ordering(by: str) -> list[OrderBy | str]:
 
 def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
     """In rank order, the unranked last. Raises MixedCurrencies for NPV in several currencies."""
-    if by == "npv":
-        priced = assessments.filter(npv__isnull=False).order_by()
-        currencies = set(priced.values_list("currency", flat=True).distinct())
+    if by == "npv" and Site.objects.order_by().values("currency").distinct().count() > 1:
+        priced = assessments.filter(site=OuterRef("pk"), npv__isnull=False)
+        currencies = set(Site.objects.filter(Exists(priced)).values_list("currency", flat=True))
         if len(currencies) > 1:
             raise MixedCurrencies(currencies)
     return assessments.order_by(*ordering(by))
@@ -92,5 +92,7 @@ def totals_by_site(assessments: QuerySet[Assessment]) -> dict[int, Totals]:
 def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[ParetoBar]:
     """The pumps that use most energy if `by` is "kwh", else those that can save most."""
     by, whole = ("kwh", total.annual_kwh) if by == "kwh" else ("savings", total.savings_kwh)
-    top = assessments.order_by(*ordering(by)).values_list("tag", RANKING_FIELDS[by])[:PARETO_BARS]
-    return pareto([(tag, value) for tag, value in top if value], whole)
+    field = RANKING_FIELDS[by]
+    # With no unknowns to put last, the figure's own index gives the order.
+    known = assessments.filter(**{f"{field}__gt": 0}).order_by(f"-{field}", *ordering(by)[1:])
+    return pareto(list(known.values_list("tag", field)[:PARETO_BARS]), whole)

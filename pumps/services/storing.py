@@ -17,6 +17,7 @@ from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.services import bulk
 from pumps.services.assessments import Progress, lock_sites, store_results
 from pumps.services.records import (
+    BATCH,
     DUTY_FIELDS,
     MOTOR_FIELDS,
     batches,
@@ -67,6 +68,8 @@ def store_pumps(
             done += len(batch)
             if progress:
                 progress(done, len(pumps))
+        if len(stored.added) > BATCH:
+            transaction.on_commit(bulk.refresh_statistics, robust=True)
     return stored
 
 
