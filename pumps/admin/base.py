@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 from pumps.forms.base import RecordForm
 from pumps.models import Pump, Role, Site
-from pumps.services.assessments import lock_sites
+from pumps.services.assessments import lock_site_of
 from pumps.views.access import has_role
 from pumps.views.display import display_for
 
@@ -86,8 +86,7 @@ class BySite:
             and request.method == "POST"
             and transaction.get_connection().in_atomic_block
         ):
-            path = getattr(self.model, "site_path", "pk")
-            lock_sites(self.model.objects.filter(pk=found.pk).values_list(path, flat=True))
+            lock_site_of(self.model, found.pk)
             found = super().get_object(request, *args)  # type: ignore[misc]
         return found
 

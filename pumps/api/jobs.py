@@ -19,7 +19,7 @@ def _document(job: Job) -> Document:
     names = ("id", "title", "status", "message", "created_at", "finished_at", "result")
     return {
         **values_of(job, names),
-        "percent": 100 if job.status == Job.Status.DONE else jobs.percent(job),
+        "percent": jobs.percent(job),
         "file_url": reverse("api:get_job_file", args=[job.pk]) if job.file_name else None,
     }
 

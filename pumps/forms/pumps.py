@@ -13,6 +13,7 @@ from pumps.forms.base import RecordForm
 from pumps.forms.fields import QuantityField, text_field
 from pumps.forms.rendering import Section
 from pumps.models import DutyPoint, Motor, Pump, Role, Site
+from pumps.services.editing import TAG_TAKEN
 from pumps.services.records import duty_record, motor_record, values_of
 
 PRICE_FIELDS = [f"{kind}_{price}" for kind in MEASURE_KINDS for price in ("quote", "rebate")]
@@ -53,7 +54,7 @@ class PumpForm(RecordForm):
         pump = self.instance
         yield from own_problems(PumpRecord(**values_of(pump, PUMP)), self.display)
         if Pump.objects.filter(site=pump.site_id, tag=pump.tag).exclude(pk=pump.pk).exists():
-            yield Problem("pump", "tag", "this site already has a pump with this tag")
+            yield TAG_TAKEN
 
 
 class NewPumpForm(RecordForm):

@@ -25,6 +25,12 @@ def lock_sites(site_ids: Iterable[int]) -> None:
         list(locked.values_list("pk"))
 
 
+def lock_site_of(model: Any, pk: int) -> None:
+    """For a site, or a model that names the way to its site in `site_path`."""
+    site_path = getattr(model, "site_path", "pk")
+    lock_sites(model.objects.filter(pk=pk).values_list(site_path, flat=True))
+
+
 def lock_all_sites() -> None:
     """Those still being added too. On SQLite, beginning the transaction has done that."""
     if connection.vendor == "postgresql":
@@ -112,9 +118,7 @@ def stale_pumps() -> QuerySet[Pump]:
     return Pump.objects.filter(~Q(assessment__engine_version=ENGINE_VERSION))
 
 
-def assessed(
-    assessments: QuerySet[Assessment], units: str | None = None
-) -> Iterator[PumpAssessment]:
+def assessed(assessments: QuerySet[Assessment]) -> Iterator[PumpAssessment]:
     """The whole assessment behind each stored row, in the queryset's order."""
     for _, record in pump_records(list(assessments.values_list("pk", flat=True))):
-        yield assess(record, units)
+        yield assess(record)

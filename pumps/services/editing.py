@@ -26,6 +26,8 @@ from pumps.services.assessments import Progress, lock_all_sites, lock_sites, rea
 from pumps.services.records import duty_record, pump_record, pump_records, site_record, values_of
 from pumps.services.storing import store_pumps
 
+TAG_TAKEN = Problem("pump", "tag", "this site already has a pump with this tag")
+
 
 def save_site(site: Site, *, user: Any = None, progress: Progress | None = None) -> Site:
     """Whoever adds a site becomes its auditor. Raises InvalidRecord."""
@@ -135,15 +137,18 @@ def delete_site(site: Site) -> None:
         site.delete()
 
 
+def _refuse_invalid(record: PumpRecord, others: QuerySet[Pump]) -> None:
+    if problems := list(pump_problems(record)):
+        raise InvalidRecord(problems)
+    if others.filter(tag=record.tag).exists():
+        raise InvalidRecord([TAG_TAKEN])
+
+
 def add_pump(site: Site, record: PumpRecord, *, user: Any, reason: str = "") -> Pump:
     """Raises InvalidRecord, for a tag that the site already has too."""
     with transaction.atomic():
         lock_sites([site.pk])
-        problems = list(pump_problems(record))
-        if not problems and site.pumps.filter(tag=record.tag).exists():
-            problems = [Problem("pump", "tag", "this site already has a pump with this tag")]
-        if problems:
-            raise InvalidRecord(problems)
+        _refuse_invalid(record, site.pumps.all())
         stored = store_pumps(pumps=[(site, record)], user=user, reason=reason)
         pump: Pump = Pump.objects.get(pk=stored.added[0])
         return pump
@@ -154,11 +159,7 @@ def replace_pump(
 ) -> None:
     """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
     with changing(pump):
-        problems = list(pump_problems(record))
-        if not problems and pump.site.pumps.filter(tag=record.tag).exclude(pk=pump.pk).exists():
-            problems = [Problem("pump", "tag", "this site already has a pump with this tag")]
-        if problems:
-            raise InvalidRecord(problems)
+        _refuse_invalid(record, pump.site.pumps.exclude(pk=pump.pk))
         if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):
             pump.tag, pump.surveyed_on = record.tag, surveyed_on
             pump.save()

@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404
 
 from pumps.models import Role
-from pumps.services.assessments import lock_sites
+from pumps.services.assessments import lock_site_of
 
 M = TypeVar("M", bound=Model)
 
@@ -41,8 +41,7 @@ def find_to_edit(request: HttpRequest, model: type[M], pk: int) -> M:
 def find_locked(request: HttpRequest, model: type[M], pk: int, role: str = Role.MANAGER) -> M:
     """Inside a transaction: the record as it is once its site is locked."""
     find(request, model, pk, role)
-    site_path = getattr(model, "site_path", "pk")
-    lock_sites(model._default_manager.filter(pk=pk).values_list(site_path, flat=True))
+    lock_site_of(model, pk)
     return get_object_or_404(model, pk=pk)
 
 

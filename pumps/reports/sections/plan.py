@@ -80,7 +80,7 @@ def _left_out(audit: Audit, title: str, said: str, actions: list[Action]) -> lis
     rows = []
     for action in actions[:MOST_LEFT_OUT]:
         lacking = wording.lacking(action)
-        work = Cell(wording.work(action.measure), lacking and f"Needs {lacking}.")
+        work = Cell(action.measure.title, lacking and f"Needs {lacking}.")
         rows.append(_row(audit, action, work))
     table = audit.table(_columns(audit, "Work"), rows)
     return audit.heading(title) + audit.text(said, keep=True) + table

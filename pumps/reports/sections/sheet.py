@@ -82,7 +82,7 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     option = recommended_option(pump)
     if option is None:
         return []
-    work, outcome = wording.work(option), wording.outcome(Action(pump, option), audit.display)
+    work, outcome = option.title, wording.outcome(Action(pump, option), audit.display)
     return audit.text(f"Recommended: {work[0].lower()}{work[1:]}. {outcome}")
 
 

@@ -14,7 +14,6 @@ from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Column, Row
-from pumps.reports.sections import wording
 from pumps.reports.sections.context import Audit, brief
 
 MOST_COLUMNS = 9
@@ -125,5 +124,5 @@ def curves(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     room = blocks.half(audit.width)
     picture = blocks.chart(curve_chart(plot, audit.display, width=room / blocks.CHART_SCALE))
     if measure:
-        picture += blocks.caption(f"After: {brief(wording.work(measure), 200)}.", room)
+        picture += blocks.caption(f"After: {brief(measure.title, 200)}.", room)
     return audit.part("The pump on its system", picture)

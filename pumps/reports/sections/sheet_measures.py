@@ -34,7 +34,7 @@ def _worth(audit: Audit, pump: PumpAssessment, letter: str, measure: Measure) ->
     ]
     return [
         strong(letter),
-        Cell(wording.work(measure), " ".join(filter(None, roles))),
+        Cell(measure.title, " ".join(filter(None, roles))),
         Cell(audit.kwh(measure.savings_kwh), spread(measure.savings_range_kwh)),
         number(measure.savings_kw, "electric_power"),
         number(measure.savings_co2e_kg, "carbon"),

@@ -135,7 +135,7 @@ def _actions(audit: Audit) -> list[Strip]:
         return []
     strips = audit.heading("What to do first" if audit.plan.actions else "What to price first")
     for number, action in enumerate(actions, 1):
-        work = brief(wording.work(action.measure), 170)
+        work = brief(action.measure.title, 170)
         said = f"{work}. {wording.outcome(action, audit.display)}"
         strips += blocks.item(str(number), _name(audit, action.pump), audit.width, STRONG, space=4)
         strips[-1].keep_with_next = True

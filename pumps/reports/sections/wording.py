@@ -1,25 +1,19 @@
 """Measures in sentences and in table cells."""
 
-import re
 from collections.abc import Iterable
 
 from pumps.engine.money import ESTIMATE_LABEL
 from pumps.engine.recommendation import Action
-from pumps.engine.results import Measure, Skipped
+from pumps.engine.results import Skipped
 from pumps.engine.units import Display, money
 from pumps.reports.layout.tables import Cell
 from pumps.reports.sections.context import listed, with_spread
 
-_NEXT_PART = re.compile(r"; (Fit|Run) ")
 COST_SOURCES = {"quote": "quote", "estimate": "estimate", None: ""}
 COST_KEY = (
     f"Costs are installed, after rebates. One marked “estimate” includes a {ESTIMATE_LABEL}, "
     "so its payback and NPV are as uncertain."
 )
-
-
-def work(measure: Measure) -> str:
-    return _NEXT_PART.sub(lambda part: f"; {part[1].lower()} ", measure.title)
 
 
 def cautions(action: Action) -> str:
@@ -77,4 +71,4 @@ def by_reason(skipped: Iterable[Skipped]) -> list[tuple[str, str]]:
 
 
 def work_cell(action: Action) -> Cell:
-    return Cell(work(action.measure), cautions(action))
+    return Cell(action.measure.title, cautions(action))
