@@ -1,5 +1,6 @@
 """Which databases an installation has, and what goes into each."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,9 @@ def sqlite(path: Path | str) -> dict[str, Any]:
 
 def databases(url: str, folder: Path) -> dict[str, dict[str, Any]]:
     if not url:
+        # SQLite makes no folder. Commands that need no database must still run without one.
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         return {
             "default": sqlite(folder / "pumpaudit.sqlite3"),
             SIGN_INS: sqlite(folder / "sign-ins.sqlite3"),
