@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from pumps.engine.prose import counted
 from pumps.engine.records import (
     FLUIDS,
     CurvePoint,
@@ -21,7 +22,7 @@ from pumps.engine.units import Display, plain
 from pumps.engine.validation import Problem, fluid_key, pump_problems, site_problems
 from pumps.files.choices import is_water
 from pumps.files.drafts import FleetDraft, PumpDraft, RowValues, SiteDraft, Values
-from pumps.files.errors import BadCell, Refusal, RowProblem, counted, quoted
+from pumps.files.errors import BadCell, Refusal, RowProblem, quoted
 from pumps.files.options import ReadOptions
 from pumps.files.unit_names import CURRENCY_SIGNS, US_UNITS
 

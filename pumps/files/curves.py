@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from pumps.engine.prose import listed
 from pumps.engine.records import CurvePoint
 from pumps.engine.units import WATER_WEIGHT, Display
 from pumps.engine.validation import curve_problems
 from pumps.files.drafts import FleetDraft, PumpDraft, Values
-from pumps.files.errors import Notices, Refusal, RowProblem, listed, quoted
+from pumps.files.errors import Notices, Refusal, RowProblem, quoted
 from pumps.files.grid import open_sheets
 from pumps.files.headers import CURVE
 from pumps.files.layout import Table, find_table

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from pumps.engine.prose import listed
+
 
 class Refusal(Exception):
     """A file that cannot be read as it is. Each message names a place and a cause."""
@@ -83,20 +85,5 @@ def quoted(text: object) -> str:
     return f"“{shorten(str(text))}”"
 
 
-def listed(items: Sequence[object], most: int = 6) -> str:
-    """
-    >>> listed([1, 2, 3]), listed([1, 2, 3, 4], most=2)
-    ('1, 2 and 3', '1, 2 and 2 more')
-    """
-    words = [str(item) for item in items[:most]]
-    if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def rows_text(rows: Sequence[int]) -> str:
     return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pumps.engine import fields
+from pumps.engine.prose import counted, listed
 from pumps.engine.records import PumpRecord
 from pumps.files import fleet_rows
 from pumps.files.building import Builder
 from pumps.files.curves import attach_curves
 from pumps.files.drafts import FleetDraft
-from pumps.files.errors import Notices, Refusal, RowProblem, counted, listed, quoted
+from pumps.files.errors import Notices, Refusal, RowProblem, quoted
 from pumps.files.grid import JsonFile, open_sheets
 from pumps.files.headers import CHOSEN, FLEET, PLAIN, WEAK, Match
 from pumps.files.layout import Table, find_table

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from pumps.engine import fields
+from pumps.engine.prose import listed
 from pumps.engine.units import plain
 from pumps.files.drafts import FleetDraft, PumpDraft, SiteDraft, Values
-from pumps.files.errors import BadCell, Notices, RowProblem, listed, quoted
+from pumps.files.errors import BadCell, Notices, RowProblem, quoted
 from pumps.files.mapping import Column
 from pumps.files.rows import ReadRow
 from pumps.files.sheet import folded

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from pumps.files.errors import Notices, Refusal, listed, quoted
+from pumps.engine.prose import listed
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.headers import Kind
 from pumps.files.options import TableOptions
 from pumps.files.sheet import Cell, Row, Sheet, cell_text, folded, is_filled

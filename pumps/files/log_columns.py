@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pumps.files.errors import Notices, Refusal, listed, quoted
+from pumps.engine.prose import listed
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.grid import open_sheets
 from pumps.files.headers import CHOSEN, LOG, Match
 from pumps.files.layout import Table, find_table

@@ -7,10 +7,11 @@ from array import array
 import numpy as np
 
 from pumps.engine.fields import Choice, Number
+from pumps.engine.prose import counted
 from pumps.engine.traces import Array
 from pumps.engine.units import plain
 from pumps.files import choices
-from pumps.files.errors import BadCell, Notices, Refusal, counted, quoted
+from pumps.files.errors import BadCell, Notices, Refusal, quoted
 from pumps.files.headers import LOG
 from pumps.files.mapping import Column
 from pumps.files.numbers import DecimalMark, split_number

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pumps.engine.profile import Readings
+from pumps.engine.prose import counted, listed
 from pumps.engine.traces import Array
-from pumps.files.errors import Refusal, counted, listed, quoted
+from pumps.files.errors import Refusal, quoted
 from pumps.files.layout import ShortRow
 from pumps.files.limits import MOST_LOG_ROWS
 from pumps.files.log_columns import LogSource

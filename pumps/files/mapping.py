@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.fields import Number
+from pumps.engine.prose import listed
 from pumps.files.columns import PROBLEM_COLUMN, RESULT_COLUMNS, Field
-from pumps.files.errors import Notices, Refusal, listed, quoted
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.headers import CHOSEN, PLAIN, WEAK, Kind, Match
 from pumps.files.layout import Table, mapped_name
 from pumps.files.numbers import split_number

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from pumps.engine.prose import counted, listed
 from pumps.files import limits
-from pumps.files.errors import Notices, Refusal, counted, listed, quoted
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.measur_pumps import Item, Line, assessment_line, child, children, inventory_lines
 from pumps.files.sheet import Row, Sheet
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from pumps.engine.prose import counted
 from pumps.engine.units import HOURS_PER_YEAR
-from pumps.files.errors import Notices, Refusal, counted, quoted
+from pumps.files.errors import Notices, Refusal, quoted
 
 Json = dict[str, Any]
 Line = dict[str, Any]

@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from numpy.typing import NDArray
 
+from pumps.engine.prose import listed
 from pumps.files import dates
-from pumps.files.errors import Notices, Refusal, listed, quoted
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.sheet import Cell, cell_text
 
 DAY = 86400

@@ -19,7 +19,7 @@ from pumps.files.sheet import Cell, Row, cell_text
 from pumps.files.unit_names import DIMENSIONS, US_UNITS, fitting_unit, split_currency, unit_key
 
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
-_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|Err:5\d\d")
 _AS_IT_IS = Unit("")
 # A wrong guess at these only changes an assumption, which the results then state.
 _DESCRIPTIVE = ("pump_type", "efficiency_class", "enclosure")
@@ -37,6 +37,16 @@ class Reading(NamedTuple):
 
 def unescaped(text: str) -> str:
     return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
+
+
+def _error_held(text: str) -> str:
+    """What is wrong with a cell whose formula gave no value; empty for any other."""
+    if text == "#UNCALCULATED":
+        return (
+            "holds a formula that has never been calculated; open the workbook in a spreadsheet, "
+            "recalculate it and save it again"
+        )
+    return f"holds the spreadsheet error {text}" if _SPREADSHEET_ERROR.fullmatch(text) else ""
 
 
 def decimal_mark(
@@ -97,6 +107,10 @@ class CellReader:
         if isinstance(spec, Number):
             return self._checked(*self.number(cell))
         text = cell_text(cell)
+        if not self.verbatim and (error := _error_held(text)):
+            if self.field.key in ("name", "notes"):
+                return self.unknown._replace(remark="a formula that gives no text is read as blank")
+            raise BadCell(error)
         if isinstance(spec, Choice):
             return self._choice(text, spec)
         if not self.verbatim and means_unknown(text) and not self._is_name_like(text):
@@ -129,8 +143,8 @@ class CellReader:
         text = cell_text(cell).removeprefix("'")
         if means_unknown(text):
             return None, ""
-        if _SPREADSHEET_ERROR.fullmatch(text):
-            raise BadCell(f"holds the spreadsheet error {text}")
+        if error := _error_held(text):
+            raise BadCell(error)
         if (parts := split_number(text)) is None:
             raise BadCell(f"{quoted(text)} is not a number")
         if self.field.dimension == "volts" and re.fullmatch(r"[\d-]{3,}/\d{3,}", parts[0]):

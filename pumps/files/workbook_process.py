@@ -23,6 +23,13 @@ _STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(\d+)"')
 _ERROR_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"[^>]*? t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(#[^<]*)'
 )
+_FORMULA_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v>([^<]*))?'
+)
+_ODS_ERROR_CELL = re.compile(
+    rb"(<table:table-cell [^>]*table:formula=[^>]*>)(<text:p>(?:#[A-Z/0]+[!?]?|Err:\d+)</text:p>)"
+)
+_ODS_VALUE = re.compile(rb' (?:office:(?:string-)?value(?:-type)?|calcext:value-type)="[^"]*"')
 _BATCH_ROWS = 2000
 
 
@@ -71,7 +78,38 @@ def _xlsx_formats(data: bytes, sheet_name: str) -> Formats:
                 add(cell, meanings[cell[3]])
         for cell in _ERROR_CELL.finditer(xml) if b' t="e"' in xml else ():
             add(cell, cell[3].decode(errors="replace"))
+        for cell in _uncalculated(xml, archive.read("xl/workbook.xml")):
+            add(cell, "#UNCALCULATED")
     return formats
+
+
+def _uncalculated(sheet_xml: bytes, workbook_xml: bytes) -> list[re.Match[bytes]]:
+    """Programs that write formulas save no result, or 0 and a request to calculate on opening."""
+    cells = list(_FORMULA_CELL.finditer(sheet_xml)) if b"</f>" in sheet_xml else []
+    if b'fullCalcOnLoad="1"' in workbook_xml and all(cell[4] == b"0" for cell in cells):
+        return cells
+    return [cell for cell in cells if not cell[4] and b't="str"' not in cell[3]]
+
+
+def _with_ods_errors_as_text(data: bytes) -> bytes:
+    """The library would read an error's saved value, which is empty or 0."""
+
+    def as_text(cell: re.Match[bytes]) -> bytes:
+        return _ODS_VALUE.sub(b"", cell[1])[:-1] + b' office:value-type="string">' + cell[2]
+
+    with (
+        contextlib.suppress(zipfile.BadZipFile, KeyError),
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+    ):
+        content, errors = _ODS_ERROR_CELL.subn(as_text, old.read("content.xml"))
+        if errors:
+            output = io.BytesIO()
+            with zipfile.ZipFile(output, "w") as new:
+                for name in ("mimetype", "META-INF/manifest.xml"):
+                    new.writestr(name, old.read(name))
+                new.writestr("content.xml", content)
+            return output.getvalue()
+    return data
 
 
 def _shown(value: float, meaning: str) -> object:
@@ -102,7 +140,7 @@ def _read(data: bytes, most_columns: int, most_bytes: int) -> object:
 
     sheets, size = [], 0
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_ods_errors_as_text(data)))
         for about in book.sheets_metadata:
             if about.typ != calamine.SheetTypeEnum.WorkSheet:
                 continue

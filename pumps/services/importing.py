@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError, transaction
 
 from pumps.engine.fields import SITE
+from pumps.engine.prose import counted, listed
 from pumps.engine.records import PumpRecord, SiteRecord
 from pumps.files.building import Builder
 from pumps.files.drafts import FleetDraft, PumpDraft
-from pumps.files.errors import Refusal, RowProblem, counted, listed, quoted
+from pumps.files.errors import Refusal, RowProblem, quoted
 from pumps.files.fleet import (
     FleetSource,
     all_problems,

@@ -116,3 +116,45 @@ def test_a_workbooks_error_is_not_an_empty_cell():
         sheet.write(1, 0, "A")
         sheet.write_formula(1, 1, "=1/0", None, "#DIV/0!")
     assert "row 2 (A), column “hours”: holds the spreadsheet error" in refusal(output.getvalue())
+
+
+def with_formulas(*results):
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["tag", "hours"])
+        for row, result in enumerate(results, 1):
+            sheet.write(row, 0, f"P-{row}")
+            sheet.write_formula(row, 1, "=24*365", None, result)
+    return output.getvalue()
+
+
+@pytest.mark.parametrize("saved", [0, ""])
+def test_a_formula_that_was_never_calculated_is_neither_zero_nor_blank(saved):
+    assert "row 2 (P-1), column “hours”: holds a formula that has never been calculated" in refusal(
+        with_formulas(saved)
+    )
+
+
+def test_a_calculated_formula_is_its_result_even_if_that_is_zero():
+    pumps = fleet(with_formulas(8760, 0)).pumps
+    assert [each.duty_points[0].hours for each in pumps] == [8760, 0]
+
+
+@pytest.mark.parametrize(
+    ("saved", "shown"),
+    [
+        ('office:value-type="string" office:string-value=""', "#DIV/0!"),
+        ('office:value-type="string" office:string-value=""', "Err:502"),
+        ('office:value-type="float" office:value="0"', "#DIV/0!"),
+    ],
+)
+def test_an_error_in_ods_is_neither_zero_nor_blank(saved, shown):
+    cell = f'<table:table-cell table:formula="of:=1/0" {saved}><text:p>{shown}</text:p>'
+    data = ods([["tag", "hours"], ["A", f"{cell}</table:table-cell>".encode()]])
+    assert f"row 2 (A), column “hours”: holds the spreadsheet error {shown}" in refusal(data)
+
+
+def test_an_error_is_no_tag_and_no_name():
+    assert "row 2, column “tag”: holds the spreadsheet error" in refusal("tag,hours\n#REF!,10\n")
+    assert pump("tag,name,hours\nA,#REF!,10\n").name == ""

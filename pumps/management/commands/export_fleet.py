@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from pumps.engine.fields import CONVENTIONS
-from pumps.files.errors import counted
+from pumps.engine.prose import counted
 from pumps.management import files
 from pumps.management.base import DatabaseCommand, site_named
 from pumps.models import Assessment, Site

@@ -6,9 +6,10 @@ from django.core.management.base import CommandError
 
 from pumps.engine.fields import DUTY, SI, Number
 from pumps.engine.profile import Profile, profile_document
+from pumps.engine.prose import counted, listed
 from pumps.engine.units import Display, plain
 from pumps.files.dates import ORDERS
-from pumps.files.errors import counted, listed, quoted
+from pumps.files.errors import quoted
 from pumps.files.options import LOG_SETTINGS, LogOptions
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pumps.engine.fleet import measure_next
+from pumps.engine.prose import counted, listed
 from pumps.engine.results import PumpAssessment
 from pumps.engine.units import plain
-from pumps.reports.sections.context import Audit, amounts, brief, counted, listed
+from pumps.reports.sections.context import Audit, amounts, brief
 
 MOST_TAGS = 4
 # Fewer pumps than this may well share their hours.
@@ -14,8 +15,7 @@ MANY_ALIKE = 10
 
 
 def _tags(pumps: Sequence[PumpAssessment]) -> str:
-    tags = [brief(pump.record.tag, 24) for pump in pumps[:MOST_TAGS]]
-    return listed(tags + ([f"{len(pumps) - MOST_TAGS:,} more"] if pumps[MOST_TAGS:] else []))
+    return listed([brief(pump.record.tag, 24) for pump in pumps], MOST_TAGS)
 
 
 def _urgent(audit: Audit) -> Iterator[str]:
@@ -69,8 +69,8 @@ def _of_the_plan(audit: Audit) -> Iterator[str]:
     }
     if estimated:
         yield (
-            f"{listed(amounts(estimated))} of the investment rests, wholly or in part, on budget "
-            "estimates (±50%). Get quotes before you commit."
+            f"{listed(amounts(estimated), None)} of the investment rests, wholly or in part, on "
+            "budget estimates (±50%). Get quotes before you commit."
         )
     if doubtful := [action.pump for action in plan.actions if action.may_not_pay]:
         yield (

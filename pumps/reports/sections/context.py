@@ -153,10 +153,6 @@ def audit_of(ranking: Sequence[Ranked], options: ReportOptions) -> Audit:
     return Audit(worded, options, Display(units), paper, options.dated or date.today())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
 def day(when: date) -> str:
     return f"{when.day} {when:%B %Y}"
 
@@ -171,10 +167,6 @@ def with_spread(text: str, value: float | None) -> str:
 
 def amounts(by_currency: dict[str, float]) -> list[str]:
     return [money(by_currency[currency], currency) for currency in sorted(by_currency)]
-
-
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def brief(text: str, longest: int = 60) -> str:

@@ -1,10 +1,11 @@
 """The fleet's findings, by kind, the most severe first."""
 
 from pumps.engine.notes import FINDINGS
+from pumps.engine.prose import counted
 from pumps.engine.results import Finding, PumpAssessment
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
-from pumps.reports.sections.context import SHEET_COLUMN, Audit, counted
+from pumps.reports.sections.context import SHEET_COLUMN, Audit
 
 # More pumps than this with the very same finding share one row.
 MOST_REPEATS = 3

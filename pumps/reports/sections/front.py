@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from pumps.engine.prose import counted
 from pumps.reports.layout import blocks, fonts, tables
 from pumps.reports.layout.strips import Fill, Mark, PageNumber, Picture, Strip, Words
 from pumps.reports.layout.text import BODY, LEAD, Style
 from pumps.reports.options import UNIT_SYSTEMS, ReportOptions
 from pumps.reports.palette import ACCENT, ALERT, MUTED, RULE
-from pumps.reports.sections.context import Audit, counted, day
+from pumps.reports.sections.context import Audit, day
 
 LONG_SUBJECT = 60
 

@@ -4,13 +4,14 @@ from itertools import groupby
 
 from pumps.engine import fleet
 from pumps.engine.fleet import Ranked, Totals
+from pumps.engine.prose import counted
 from pumps.engine.results import BASES, MotorCheck, PumpAssessment
 from pumps.engine.units import UNKNOWN
 from pumps.reports.charts import pareto_chart
 from pumps.reports.layout import blocks
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
-from pumps.reports.sections.context import SHEET_COLUMN, Audit, counted, spread
+from pumps.reports.sections.context import SHEET_COLUMN, Audit, spread
 
 MOST_BARS = 12
 _ORDERS = {

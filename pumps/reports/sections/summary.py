@@ -1,5 +1,6 @@
 """One page for the person who holds the budget."""
 
+from pumps.engine.prose import counted, listed
 from pumps.engine.recommendation import Action
 from pumps.engine.results import BASES, PumpAssessment
 from pumps.engine.units import UNKNOWN, money
@@ -10,15 +11,7 @@ from pumps.reports.layout.tables import Column, Row
 from pumps.reports.layout.text import BODY, LEAD, STRONG
 from pumps.reports.sections import wording
 from pumps.reports.sections.caveats import caveats
-from pumps.reports.sections.context import (
-    Audit,
-    amounts,
-    brief,
-    counted,
-    listed,
-    spread,
-    with_spread,
-)
+from pumps.reports.sections.context import Audit, amounts, brief, spread, with_spread
 
 TOP_ACTIONS = 5
 MOST_LARGEST = 10
@@ -29,8 +22,8 @@ def _lead(audit: Audit) -> str:
     who = counted(total.ranked, "pump") + (" uses" if total.ranked == 1 else " use")
     said = f"{who} {audit.display.text(total.annual_kwh, 'energy')} of electricity a year. "
     if plan.actions:
-        invest = listed(amounts({name: each.cost for name, each in plan.money.items()}))
-        save = listed(amounts({name: each.savings_cost for name, each in plan.money.items()}))
+        invest = listed(amounts({name: each.cost for name, each in plan.money.items()}), None)
+        save = listed(amounts({name: each.savings_cost for name, each in plan.money.items()}), None)
         return (
             f"{said}We recommend work on {counted(len(plan.actions), 'pump')}: investing {invest} "
             f"saves {save} a year."

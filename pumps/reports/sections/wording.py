@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 from pumps.engine.money import ESTIMATE_LABEL
+from pumps.engine.prose import listed
 from pumps.engine.recommendation import Action
 from pumps.engine.results import Skipped
 from pumps.engine.units import Display, money
 from pumps.reports.layout.tables import Cell
-from pumps.reports.sections.context import listed, with_spread
+from pumps.reports.sections.context import with_spread
 
 COST_SOURCES = {"quote": "quote", "estimate": "estimate", None: ""}
 COST_KEY = (
@@ -65,7 +66,7 @@ def by_reason(skipped: Iterable[Skipped]) -> list[tuple[str, str]]:
     for each in skipped:
         titles.setdefault(each.reason, []).append(each.title)
     return [
-        (listed([first, *(name[0].lower() + name[1:] for name in others)]), reason)
+        (listed([first, *(name[0].lower() + name[1:] for name in others)], None), reason)
         for reason, (first, *others) in titles.items()
     ]
 

@@ -10,8 +10,9 @@ from django.shortcuts import redirect, render
 
 from pumps.engine.fields import DUTY, Number
 from pumps.engine.profile import Profile
+from pumps.engine.prose import listed
 from pumps.engine.units import Display
-from pumps.files.errors import Refusal, listed, without_options
+from pumps.files.errors import Refusal, without_options
 from pumps.files.log_columns import open_log
 from pumps.files.options import LogOptions
 from pumps.forms.imports.logs import LogColumnsForm

@@ -8,7 +8,8 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.files.errors import Refusal, counted, has_options, without_options
+from pumps.engine.prose import counted
+from pumps.files.errors import Refusal, has_options, without_options
 from pumps.files.fleet import FleetSource
 from pumps.files.log_columns import LogSource
 from pumps.forms.imports.columns import ColumnsForm
