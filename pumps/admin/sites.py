@@ -1,19 +1,35 @@
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 
 from pumps.admin.base import BySite, fieldsets
 from pumps.admin.jobs import LeadsToJob
 from pumps.forms.sites import SiteForm
 from pumps.models import Assessment, CostBookEntry, Membership, Role, Site
-from pumps.services import editing, recomputing
+from pumps.services import editing, members, recomputing
 from pumps.views.reports import pdf_response
+
+
+class MembershipFormSet(BaseInlineFormSet[Membership, Site, Any]):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors) or self.instance.pk is None:
+            return
+        kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
+        auditors = [each["user"] for each in kept if each.get("role") == Role.AUDITOR]
+        if members.auditors(self.instance).exists() and not any(
+            each.is_active for each in auditors
+        ):
+            raise ValidationError("The site would have no auditor. Make someone else one first.")
 
 
 class MembershipInline(BySite, admin.TabularInline[Membership, Site]):
     model = Membership
+    formset = MembershipFormSet
     extra = 0
     change_role = delete_role = Role.AUDITOR
 

@@ -72,5 +72,5 @@ def delete_site(request: HttpRequest, site_id: int) -> HttpResponse:
     with transaction.atomic():
         site = find_locked(request, Site, site_id, Role.AUDITOR)
         check_version(request, _document(site))
-        editing.delete_site(site)
+        editing.delete_site(site, user=request.user)
     return HttpResponse(status=204)

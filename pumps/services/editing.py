@@ -22,6 +22,8 @@ from pumps.engine.validation import (
     site_problems,
 )
 from pumps.models import Assessment, DutyPoint, Membership, Motor, Pump, Role, Site
+from pumps.models.history import WITH_PUMP
+from pumps.services import bulk
 from pumps.services.assessments import Progress, lock_all_sites, lock_sites, reassess, store_results
 from pumps.services.records import duty_record, pump_record, pump_records, site_record, values_of
 from pumps.services.storing import store_pumps
@@ -131,9 +133,14 @@ def delete_pump(pump: Pump) -> None:
         pump.delete()
 
 
-def delete_site(site: Site) -> None:
+def delete_site(site: Site, *, user: Any = None) -> None:
     with transaction.atomic():
         lock_sites([site.pk])
+        # The cascade would write their history a row at a time.
+        for model in (DutyPoint, Motor):
+            parts = model.objects.filter(pump__site=site)
+            bulk.record_history(parts, "-", user, WITH_PUMP)
+            bulk.delete(model, list(parts.values_list("pk", flat=True)))
         site.delete()
 
 

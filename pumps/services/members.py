@@ -2,6 +2,7 @@
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 
 from pumps.models import Membership, Role, Site
 from pumps.services.assessments import lock_sites
@@ -11,12 +12,15 @@ class LastAuditor(ValueError):
     pass
 
 
+def auditors(site: Site) -> QuerySet[Membership]:
+    return site.memberships.filter(role=Role.AUDITOR, user__is_active=True)
+
+
 def set_role(site: Site, member: User, role: str | None) -> None:
     """None takes the member off the site. Raises LastAuditor."""
     with transaction.atomic():
         lock_sites([site.pk])
-        auditors = site.memberships.filter(role=Role.AUDITOR, user__is_active=True)
-        if role != Role.AUDITOR and list(auditors.values_list("user", flat=True)) == [member.pk]:
+        if role != Role.AUDITOR and [each.user_id for each in auditors(site)] == [member.pk]:
             raise LastAuditor(
                 f"{member} is the only auditor of {site}. Make someone else an auditor first."
             )

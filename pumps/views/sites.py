@@ -77,6 +77,6 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         consequence = f"Its pumps ({site.pumps.count():,}) go with it, and cannot be restored."
         return confirm_delete(request, site, f"Delete {site}?", consequence)
-    editing.delete_site(site)
+    editing.delete_site(site, user=request.user)
     messages.success(request, f"{site} is deleted.")
     return redirect("sites")

@@ -72,6 +72,16 @@ def test_a_tariff_updates_the_ranking(admin_client, site, pump):
     assert result(pump).annual_cost == approx(10_916.4, abs=0.1)
 
 
+@pytest.mark.parametrize(
+    "change", [{"memberships-0-DELETE": "on"}, {"memberships-0-role": "viewer"}]
+)
+def test_a_site_keeps_its_last_auditor(admin_client, site, manager, change):
+    site.memberships.exclude(user=manager).delete()
+    site.memberships.update(role="auditor")
+    assert "would have no auditor" in words(submit(admin_client, change_url(site), change))
+    assert site.memberships.get().role == "auditor"
+
+
 def test_bulk_actions_update_the_ranking(admin_client, pump):
     act(admin_client, "retire", pump)
     assert result(pump).annual_kwh is None
