@@ -21,6 +21,12 @@ def median_s(work: Callable[[], object], runs: int = 9) -> float:
     return statistics.median(times[1:])
 
 
+def pace() -> Figure:
+    """A shared machine's speed drifts. This tells a slow spell from slow code."""
+    seconds = median_s(lambda: sum(number * number for number in range(1_000_000)))
+    return Figure("The machine's pace: adding a million squares", duration(seconds))
+
+
 def duration(seconds: float) -> str:
     if seconds < 1e-3:
         return f"{seconds * 1e6:.0f} µs"

@@ -4,13 +4,13 @@ import random
 import re
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from html import unescape
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from benchmarks.figures import Figure, duration, median_s
+from benchmarks.figures import Figure, duration, median_s, pace
 from benchmarks.installation import Installation
 
 _PASSWORD = "only-for-the-benchmark"
@@ -28,10 +28,12 @@ _SORTED = ("tag", "site_name", "annual_kwh", "annual_cost", "savings_kwh", "savi
 _FLEET_VIEWS = (
     *(f"by={by}" for by in ("kwh", "savings", "payback", "npv")),
     *(f"sort={way}{name}" for name in (*_SORTED, "basis", "verdict") for way in ("", "-")),
-    *("q=p", "q=booster+3", "basis=measured", "verdict=ample", "finding=throttled", "site=3"),
+    *("q=p", "q=booster+3", "q=p-000123", "q=p-001&by=savings", "q=nothing"),
+    *("basis=measured", "verdict=ample", "finding=throttled", "site=3"),
     *("page=2", "page=999999", "by=npv&basis=calculated&finding=throttled&q=water"),
 )
 _EDITED_PUMPS = 20
+_ROUNDS = 9
 
 
 class Visitor:
@@ -75,7 +77,8 @@ def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
         def timed(path: str) -> float:
             return median_s(lambda: visitor.open(path))
 
-        views = {view: timed(f"/?{view}") for view in _FLEET_VIEWS}
+        views = _medians_in_turn(visitor, _FLEET_VIEWS)
+        yield pace()
         slowest = max(views, key=lambda view: views[view])
         yield Figure("Fleet page, as it opens", duration(views["by=kwh"]))
         yield Figure(
@@ -91,6 +94,16 @@ def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
             "Saving a pump, with the page that follows", duration(statistics.median(saves))
         )
         yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
+
+
+def _medians_in_turn(visitor: Visitor, views: Sequence[str]) -> dict[str, float]:
+    """Round after round, so that a busy spell of the machine does not fall on one view."""
+    seconds: dict[str, list[float]] = {view: [] for view in views}
+    for view in [*views] * _ROUNDS:
+        start = time.perf_counter()
+        visitor.open(f"/?{view}")
+        seconds[view].append(time.perf_counter() - start)
+    return {view: statistics.median(times) for view, times in seconds.items()}
 
 
 def _crowd(address: str, seconds: float) -> str:

@@ -5,6 +5,9 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db.models import QuerySet
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 
 from pumps.engine.fields import MEASURE_KINDS
 from pumps.engine.notes import FINDINGS
@@ -12,9 +15,22 @@ from pumps.engine.results import BASES, VERDICTS
 from pumps.models import Site
 
 
+class _PlainSelect(forms.Select):
+    """Django renders a template for each option, which is slow for a long list of sites."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        options = format_html_join(
+            "",
+            '<option value="{}"{}>{}</option>',
+            ((key, " selected" * (str(key) == (value or "")), text) for key, text in self.choices),
+        )
+        others = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html('<select name="{}"{}>{}</select>', name, others, options)
+
+
 def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.ChoiceFilter:
     return django_filters.ChoiceFilter(
-        label=label, choices=list(options.items()), empty_label="All", **more
+        label=label, choices=list(options.items()), empty_label="All", widget=_PlainSelect, **more
     )
 
 

@@ -5,9 +5,10 @@ from itertools import count
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import F, QuerySet
+from django.db.models import F, OrderBy, QuerySet
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
+from django.utils.html import conditional_escape, escape, format_html, format_html_join
+from django.utils.safestring import mark_safe
 from django_tables2.columns import BoundColumn
 from django_tables2.utils import signature
 
@@ -65,22 +66,20 @@ class ResultsTable(tables.Table):
     def body(self) -> str:
         """The rows as HTML. The library's loop over the cells would take most of a page's time."""
         columns = [self._cells(column) for column in self.columns]
-        rows = (
-            [format_html_join("", '<td class="{}">{}</td>', row)]
-            for row in zip(*columns, strict=True)
-        )
-        return format_html_join("\n", "<tr>{}</tr>", rows)
+        rows = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
+        return mark_safe("\n".join(rows))
 
-    def _cells(self, column: BoundColumn) -> Iterator[tuple[str, str]]:
-        css = column.column.attrs.get("cell", {}).get("class", "")
+    def _cells(self, column: BoundColumn) -> Iterator[str]:
+        css = escape(column.column.attrs.get("cell", {}).get("class", ""))
         wanted, _ = signature(column.render)
         for record in self.data:
             value = column.accessor.resolve(record, quiet=True)
             if value in column.column.empty_values:
-                yield css, UNKNOWN
+                shown = UNKNOWN
             else:
                 known = {"value": value, "record": record, "table": self}
-                yield css, column.render(**{name: known[name] for name in wanted})
+                shown = conditional_escape(column.render(**{name: known[name] for name in wanted}))
+            yield f'<td class="{css}">{shown}</td>'
 
 
 def sorted_by(rows: QuerySet[Any], sort: str, table: type[ResultsTable]) -> QuerySet[Any] | None:
@@ -89,10 +88,11 @@ def sorted_by(rows: QuerySet[Any], sort: str, table: type[ResultsTable]) -> Quer
     column = table.base_columns.get(name)
     if column is None or column.orderable is False:
         return None
+    falling, quantity = sort.startswith("-"), getattr(column, "quantity", "")
     field = F(str(column.accessor or name))
-    order = field.desc(nulls_last=True) if sort.startswith("-") else field.asc(nulls_last=True)
-    is_money = getattr(column, "quantity", "") == "money"
-    return rows.order_by(*(["currency"] if is_money else []), order, "pk")
+    order = OrderBy(field, descending=falling, nulls_last=True if quantity else None)
+    first = ["currency"] if quantity == "money" else []
+    return rows.order_by(*first, order, "-pk" if falling else "pk")
 
 
 class FleetTable(ResultsTable):

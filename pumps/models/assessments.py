@@ -1,10 +1,39 @@
 """Stored results, so that the database can rank, filter and add. Only services write them."""
 
-from django.db import models
+from collections.abc import Iterator
+from typing import Any, Self
 
-from pumps.models.columns import CoveringIndex
+from django.db import models
+from django.db.models import F
+
+from pumps.models.columns import CoveringIndex, SortIndex
 from pumps.models.pumps import Pump
-from pumps.models.sites import AtSiteQuerySet, Site
+from pumps.models.sites import AtSiteQuerySet, Role, Site
+
+
+class AssessmentQuerySet(AtSiteQuerySet):
+    def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
+        # An admin's sites are named too, since SQLite's indexes begin with the site.
+        return self.filter(site__in=Site.objects.visible_to(user, role))
+
+
+def _sort_indexes() -> Iterator[SortIndex]:
+    """One for each order of the fleet's table. Words are never unknown, so theirs go both ways."""
+    for name in ("tag", "site_name", "basis", "verdict"):
+        yield SortIndex(fields=[name, "pump"], name=f"by_{name}")
+    for name in (
+        "annual_kwh",
+        "savings_kwh",
+        "payback_years",
+        "annual_cost",
+        "savings_cost",
+        "npv",
+    ):
+        first = ["currency"] if name in ("annual_cost", "savings_cost", "npv") else []
+        rising, falling = F(name).asc(nulls_last=True), F(name).desc(nulls_last=True)
+        yield SortIndex(*first, rising, "pump", name=f"by_{name}_rising")
+        yield SortIndex(*first, falling, F("pump").desc(), name=f"by_{name}_falling")
+    yield SortIndex(F("npv").desc(nulls_last=True), name="by_npv_in_one_currency")
 
 
 class Assessment(models.Model):
@@ -38,7 +67,7 @@ class Assessment(models.Model):
     lacks = models.TextField(blank=True)
     next_reading = models.TextField(blank=True)
 
-    objects = AtSiteQuerySet.as_manager()
+    objects = AssessmentQuerySet.as_manager()
 
     class Meta:
         indexes = [
@@ -51,8 +80,14 @@ class Assessment(models.Model):
                     *("site_name", "tag", "findings", "search_text"),
                 ],
             ),
-            models.Index(name="largest_users", fields=["annual_kwh"]),
-            models.Index(name="largest_savings", fields=["savings_kwh"]),
+            CoveringIndex(
+                name="largest_savings",
+                fields=[
+                    *("site", "savings_kwh", "currency", "basis", "verdict", "findings"),
+                    "search_text",
+                ],
+            ),
+            *_sort_indexes(),
         ]
 
     def __str__(self) -> str:

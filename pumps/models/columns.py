@@ -59,6 +59,23 @@ class CoveringIndex(models.Index):
         return index.create_sql(model, schema_editor, using, **kwargs)
 
 
+class SortIndex(models.Index):
+    """Gives PostgreSQL a list's first page without a sort.
+
+    SQLite gets none: it cannot index with unknowns last, and sorts a CoveringIndex quickly.
+    """
+
+    def create_sql(self, model: Any, schema_editor: Any, using: str = "", **kwargs: Any) -> Any:
+        if schema_editor.connection.vendor == "sqlite":
+            return "SELECT 1"
+        return super().create_sql(model, schema_editor, using, **kwargs)
+
+    def remove_sql(self, model: Any, schema_editor: Any, **kwargs: Any) -> Any:
+        if schema_editor.connection.vendor == "sqlite":
+            return "SELECT 1"
+        return super().remove_sql(model, schema_editor, **kwargs)
+
+
 class LimitedModel(models.Model):
     class Meta:
         abstract = True

@@ -5,8 +5,8 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, Exists, F, Min, OrderBy, OuterRef, Q, QuerySet, Sum
-from django.db.models.functions import Collate
+from django.db.models import Count, Exists, F, Min, OrderBy, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce, Collate
 
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment, Site
@@ -18,6 +18,8 @@ RANKING_FIELDS = {
     "npv": "npv",
 }
 PARETO_BARS = 10
+_LEAST_KWH = 1e-9
+_FEW = 500
 
 
 def ordering(by: str) -> list[OrderBy | str]:
@@ -41,6 +43,17 @@ def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
     return assessments.order_by(*ordering(by))
 
 
+def narrowed(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
+    """The same rows in the same order; if they are few, by their keys.
+
+    A search for one pump then reads the fleet once, and not again for totals, list and chart.
+    """
+    keys = list(assessments.order_by().values_list("pk", flat=True)[: _FEW + 1])
+    if len(keys) > _FEW:
+        return assessments
+    return Assessment.objects.filter(pk__in=keys).order_by(*assessments.query.order_by)
+
+
 def _sums_by_site(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
     """By site and not by currency, since the index is in that order."""
     return (
@@ -51,7 +64,6 @@ def _sums_by_site(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]
             listed=Count("*"),
             retirees=Count("retired", filter=Q(retired=True)),
             ranked=Count("annual_kwh"),
-            priced=Count("annual_cost"),
             kwh=Sum("annual_kwh"),
             kwh_range=Sum("annual_range_kwh"),
             saved=Sum("savings_kwh"),
@@ -70,13 +82,14 @@ def _added(rows: Iterable[dict[str, Any]]) -> Totals:
         total.pumps += row["listed"] - row["retirees"]
         total.retired += row["retirees"]
         total.ranked += row["ranked"]
-        total.without_tariff += row["ranked"] - row["priced"]
         total.annual_kwh += row["kwh"] or 0
         total.annual_range_kwh += row["kwh_range"] or 0
         total.savings_kwh += row["saved"] or 0
         total.savings_range_kwh += row["saved_range"] or 0
         total.kwh_by_basis["estimated"] += row["estimated"]
-        if row["priced"]:
+        if row["cost"] is None:
+            total.without_tariff += row["ranked"]
+        else:
             total.add_money(row["site_currency"], row["cost"], row["saved_cost"])
     return total
 
@@ -93,6 +106,8 @@ def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[P
     """The pumps that use most energy if `by` is "kwh", else those that can save most."""
     by, whole = ("kwh", total.annual_kwh) if by == "kwh" else ("savings", total.savings_kwh)
     field = RANKING_FIELDS[by]
-    # With no unknowns to put last, the figure's own index gives the order.
-    known = assessments.filter(**{f"{field}__gt": 0}).order_by(f"-{field}", *ordering(by)[1:])
-    return pareto(list(known.values_list("tag", field)[:PARETO_BARS]), whole)
+    known = assessments.filter(**{f"{field}__gt": 0})
+    # An index finds the last bar's figure at once, which leaves only a few pumps to sort.
+    last_bar = known.order_by(f"-{field}").values(field)[PARETO_BARS - 1 : PARETO_BARS]
+    leading = assessments.filter(**{f"{field}__gte": Coalesce(Subquery(last_bar), _LEAST_KWH)})
+    return pareto(list(ranked(leading, by).values_list("tag", field)[:PARETO_BARS]), whole)

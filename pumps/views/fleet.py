@@ -47,8 +47,9 @@ def fleet_view(user: Any, query: QueryDict) -> FleetView:
 
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
-    total = ranking.totals(view.filters.rows)
-    page = page_of_results(request, view.rows, 0 if view.mixed else total.pumps + total.retired)
+    rows = ranking.narrowed(view.filters.rows if view.mixed else view.rows)
+    total = ranking.totals(rows)
+    page = page_of_results(request, rows, 0 if view.mixed else total.pumps + total.retired)
     hidden = ["site_name"] if one_site else []
     hidden += ["rank"] if view.sort else []
     hidden += [] if view.by in ("payback", "npv") else ["payback_years", "npv"]
@@ -60,7 +61,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         first_rank=page.start_index(),
     )
     title = "Largest users of energy" if view.by == "kwh" else "Largest savings"
-    bars = ranking.leaders(view.filters.rows, view.by, total)
+    bars = ranking.leaders(rows, view.by, total)
     chart = inline(pareto_chart(bars, "kWh a year", width=520), title) if bars else ""
     return {
         "view": view,
@@ -71,7 +72,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         "chart_title": title,
         "chart": chart,
         "unranked_page": total.ranked // PAGE_SIZE + 1,
-        "lacking_hours": lacking_hours(view.filters.rows),
+        "lacking_hours": lacking_hours(rows),
     }
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -13,8 +13,10 @@ from pumps.engine.assess import assess
 from pumps.models import Assessment, DutyPoint, Motor, Pump, Site
 from pumps.services import ranking
 from pumps.services.assessments import reassess, stale_pumps
+from pumps.services.editing import delete_site
 from pumps.services.records import pump_records
 from pumps.services.storing import store_pumps
+from pumps.tables import FleetTable, sorted_by
 from tests.engine.strategies import any_pumps
 from tests.examples import WASTEFUL, WORKED_EXAMPLE
 
@@ -32,8 +34,45 @@ def test_the_database_ranks_and_adds_as_the_engine_does(site, records):
         stored = ranking.ranked(Assessment.objects.all(), by).values_list("tag", flat=True)
         assert list(stored) == [pump.record.tag for _, pump in fleet.rank(assessed, by)]
     ours, theirs = ranking.totals(Assessment.objects.all()), fleet.totals(assessed)
-    for name in ("pumps", "ranked", "retired", "annual_kwh", "savings_kwh", "annual_cost"):
+    counts = ("pumps", "ranked", "retired", "without_tariff")
+    for name in (*counts, "annual_kwh", "savings_kwh", "annual_cost"):
         assert getattr(ours, name) == approx(getattr(theirs, name))
+
+
+def test_the_chart_breaks_ties_as_the_ranking_does(site):
+    twins = [replace(WORKED_EXAMPLE, tag=tag) for tag in "LKJIHGFEDCBA"]
+    store_pumps(pumps=[(site, record) for record in (*twins, WASTEFUL)])
+    rows = Assessment.objects.all()
+    bars = ranking.leaders(rows, "kwh", ranking.totals(rows))
+    assert [bar.label for bar in bars] == ["P-2", *"ABCDEFGHI"]
+
+
+@pytest.mark.parametrize("few", [1, 500])
+def test_narrowing_keeps_the_rows_and_their_order(site, monkeypatch, few):
+    monkeypatch.setattr(ranking, "_FEW", few)
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=tag)) for tag in "ABC"])
+    rows = ranking.narrowed(Assessment.objects.exclude(tag="B").order_by("-tag"))
+    assert [row.tag for row in rows] == ["C", "A"]
+
+
+def test_the_database_has_an_index_for_each_order_of_the_fleet(manager, pump):
+    rows = Assessment.objects.visible_to(manager)
+    sorts = (f"{way}{name}" for name in FleetTable.base_columns for way in ("", "-"))
+    orders = [ranking.ranked(rows, by) for by in fleet.RANKINGS]
+    orders += [each for sort in sorts if (each := sorted_by(rows, sort, FleetTable)) is not None]
+    assert len(orders) == 24
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("SET LOCAL enable_sort = off")
+    for order in orders:
+        plan = order.values_list("pk")[:50].explain()
+        assert "using by_" in plan or "COVERING INDEX fleet_list" in plan, plan
+
+
+def test_a_deleted_site_leaves_the_history_of_its_parts(site, pump, manager):
+    delete_site(site, user=manager)
+    for model in (Motor, DutyPoint):
+        assert not model.objects.exists()
+        assert model.history.get(history_type="-").history_user == manager
 
 
 def test_storing_again_changes_only_what_differs(site):
