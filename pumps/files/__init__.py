@@ -1,4 +1,4 @@
 """Files to engine records and back.
 
-bytes -> grid.Sheet -> layout.Table -> mapping.Column -> drafts.FleetDraft -> PumpRecord
+bytes -> sheet.Sheet -> layout.Table -> mapping.Column -> drafts.FleetDraft -> PumpRecord
 """

@@ -1,4 +1,4 @@
-"""Workbooks (xlsx, xlsb, xls, ods), read in a process of their own.
+"""Workbooks (xlsx, xls, ods), read in a process of their own.
 
 The library allocates a sheet's whole rectangle and aborts if it cannot, so one stray cell far
 from the table would otherwise take the server down with it.
@@ -28,18 +28,21 @@ _CAUSES = {
     "damaged": _DAMAGED,
     "large": _TOO_LARGE,
 }
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def workbook_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(b"PK"):
         _check_archive(data)
-    script = Path(__file__).with_name("workbook_process.py")
     bounds = limits.WORKBOOK_MEMORY_BYTES, limits.MOST_COLUMNS, limits.MOST_UNPACKED_BYTES
-    command = [sys.executable, "-P", str(script), *map(str, bounds)]
+    command = [sys.executable, "-m", "pumps.files.workbook_process", *map(str, bounds)]
     try:
         done = subprocess.run(
-            command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=False
+            command,
+            input=data,
+            cwd=Path(__file__).parents[2],
+            capture_output=True,
+            timeout=limits.WORKBOOK_SECONDS,
+            check=False,
         )
     except subprocess.TimeoutExpired:
         raise Refusal("the workbook takes too long to read; save the sheet as CSV") from None
@@ -67,5 +70,9 @@ def _check_archive(data: bytes) -> None:
         raise Refusal(_DAMAGED) from None
     if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:
         raise limits.too_large_unpacked(limits.MOST_UNPACKED_BYTES)
-    if not any(member.filename.lower() in _WORKBOOK_PARTS for member in members):
+    names = {member.filename.lower() for member in members}
+    # Its errors would arrive as empty cells, and an empty cell takes a default.
+    if "xl/workbook.bin" in names:
+        raise Refusal("this is a binary workbook (xlsb); save it as xlsx")
+    if not names & {"xl/workbook.xml", "content.xml"}:
         raise Refusal("this is a zip archive or a document, not a workbook; use CSV, xlsx or ods")

@@ -9,6 +9,7 @@ import xlsxwriter
 from pumps.files import limits, rows
 from tests.files.samples import duty, fleet, ods, pump, refusal, workbook
 
+DATA = Path(__file__).parent / "data"
 SHEET = "tag,flow_m3h,head_m\nKühler 1,180,30\n"
 ROWS = [["tag", "flow_m3h", "head_m"], ["Kühler 1", 180, 30]]
 
@@ -27,7 +28,7 @@ ROWS = [["tag", "flow_m3h", "head_m"], ["Kühler 1", 180, 30]]
         gzip.compress(SHEET.encode(), mtime=0),
         pytest.param(workbook({"Pumps": ROWS}), id="xlsx"),
         pytest.param(ods(ROWS), id="ods"),
-        pytest.param((Path(__file__).parent / "data/pumps.xls").read_bytes(), id="xls"),
+        pytest.param((DATA / "pumps.xls").read_bytes(), id="xls"),
     ],
 )
 def test_the_same_sheet_in_any_form(data):
@@ -153,6 +154,32 @@ def test_an_error_in_ods_is_neither_zero_nor_blank(saved, shown):
     cell = f'<table:table-cell table:formula="of:=1/0" {saved}><text:p>{shown}</text:p>'
     data = ods([["tag", "hours"], ["A", f"{cell}</table:table-cell>".encode()]])
     assert f"row 2 (A), column “hours”: holds the spreadsheet error {shown}" in refusal(data)
+
+
+def test_an_xls_is_read_as_it_shows():
+    """7 as 000, 50 as 0 "l/s", and 30."""
+    read = pump((DATA / "formats.xls").read_bytes(), sheet="Formats")
+    (point,) = read.duty_points
+    assert (read.tag, point.flow_m3h, point.head_m) == ("007", pytest.approx(180), 30)
+
+
+def test_an_error_in_xls_is_not_an_empty_cell():
+    message = refusal((DATA / "formats.xls").read_bytes(), sheet="Errors")
+    assert "row 2 (A), column “hours”: holds the spreadsheet error #DIV/0!" in message
+
+
+def test_a_padded_tag_in_ods_keeps_its_zeros():
+    cell = b'<table:table-cell office:value-type="float" office:value="7"><text:p>007</text:p>'
+    cell += b"</table:table-cell>"
+    read = pump(ods([["tag", "hours"], [cell, cell]]))
+    assert (read.tag, read.duty_points[0].hours) == ("007", 7)
+
+
+def test_a_binary_workbook_is_refused_by_name():
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        packed.writestr("xl/workbook.bin", b"")
+    assert "(xlsb); save it as xlsx" in refusal(archive.getvalue())
 
 
 def test_an_error_is_no_tag_and_no_name():
