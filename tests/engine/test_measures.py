@@ -44,6 +44,18 @@ def test_other_duty_points_follow_the_efficiency_shape():
     assert at_half.pump_efficiency_pct == approx(0.75 * at_main.pump_efficiency_pct)
 
 
+@pytest.mark.parametrize(("efficiency_at_half", "warned"), [(40, False), (70, True)])
+def test_keeping_todays_efficiency_at_another_duty_point_is_stated(efficiency_at_half, warned):
+    # At half the flow the shape gives 75% of the new pump's best, which is at most 67.5%.
+    main = replace(WASTEFUL.duty_points[0], hours=5000)
+    half = replace(
+        main, hours=1000, flow_m3h=main.flow_m3h / 2, pump_efficiency_pct=efficiency_at_half
+    )
+    pump = replace(WASTEFUL, target_pump_efficiency_pct=None, duty_points=(main, half))
+    assert any("no worse than today's" in text for text in assess(pump).assumptions) == warned
+    assert (measure(pump, "pump").duty_points[1].pump_efficiency_pct == 70) == warned
+
+
 def test_no_better_pump_on_an_assumed_efficiency():
     pump = with_duty(WASTEFUL, pump_efficiency_pct=None)
     assert measure(pump, "pump") is None

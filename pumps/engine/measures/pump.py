@@ -41,6 +41,14 @@ def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
     duty_points = tuple(map(_improved, case.duty_points, efficiencies))
     if duty_points == case.duty_points:
         raise NotOffered(f"The pump already meets its target efficiency of {plain(target)}%.")
+    if any(
+        is_running(duty) and efficiency < (duty.pump_efficiency_pct or 0)
+        for duty, efficiency in zip(case.duty_points, efficiencies, strict=True)
+    ):
+        notes.assume(
+            "A better pump is taken as no worse than today's at any duty point. One chosen for the "
+            "main duty may be worse at another, and save less: check its curve before buying."
+        )
     size = max(
         (duty.flow_m3h or 0) / M3H_PER_GPM * math.sqrt((duty.head_m or 0) / M_PER_FT)
         for duty in case.duty_points
