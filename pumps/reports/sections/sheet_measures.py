@@ -78,6 +78,8 @@ def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measu
 
 
 def _left_out(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+    if pump.skipped and pump.skipped[0].kind == "all":
+        return audit.caption(f"No measure is offered. {pump.skipped[0].reason}")
     said = " ".join(f"{names}: {reason}" for names, reason in wording.by_reason(pump.skipped))
     return audit.caption(said and f"Not offered. {said}")
 
