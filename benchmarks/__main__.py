@@ -6,19 +6,20 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from benchmarks.engine import engine_figures
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, pace
 from benchmarks.fleet import MOST_PUMPS_A_SHEET, write_fleet
 from benchmarks.installation import Installation, Run, installation, median_run
 from benchmarks.log_year import write_log
 from benchmarks.web import web_figures
 
 _CALC = "calc --units us --flow 200 --head 100 --pump-efficiency 75 --motor-efficiency 92"
+_PUMPS_A_PAGE = 50
 
 
 def _print(title: str, figures: Iterable[Figure]) -> None:
     # Whole, since scipy's solver can print lines of its own.
-    rows = [f"| {work} | {result} |" for work, result in figures]
-    print(f"\n| {title} | Result |", "|---|---|", *rows, sep="\n", flush=True)
+    rows = [f"| {work} | {result} | {pace()} |" for work, result in figures]
+    print(f"\n| {title} | Result | Pace |", "|---|---|---|", *rows, sep="\n", flush=True)
 
 
 def _command_figures(folder: Path, most: int, runs: int) -> Iterator[Figure]:
@@ -42,7 +43,7 @@ def _import(fresh: Installation, sheets: list[Path]) -> Run:
 
 
 def _database_figures(
-    sheets: list[Path], url: str | None, runs: int, load_s: float
+    sheets: list[Path], pumps: int, url: str | None, runs: int, load_s: float
 ) -> Iterator[Figure]:
     imports = []
     for _ in range(runs - 1):
@@ -57,7 +58,7 @@ def _database_figures(
         yield Figure(
             "`rank --format json`", str(fresh.median("rank", "--format", "json", runs=runs))
         )
-        yield from web_figures(fresh, load_s)
+        yield from web_figures(fresh, pumps // _PUMPS_A_PAGE // 2, load_s)
 
 
 def main() -> None:
@@ -78,7 +79,7 @@ def main() -> None:
         for database, url in databases.items():
             for pumps in options.pumps:
                 sheets = write_fleet(folder, pumps)
-                figures = _database_figures(sheets, url, options.runs, options.load_seconds)
+                figures = _database_figures(sheets, pumps, url, options.runs, options.load_seconds)
                 _print(f"{database}, {pumps:,} pumps", figures)
     # Last, as a process's peak memory starts from that of its parent.
     _print("Engine", engine_figures())

@@ -21,10 +21,9 @@ def median_s(work: Callable[[], object], runs: int = 9) -> float:
     return statistics.median(times[1:])
 
 
-def pace() -> Figure:
+def pace() -> str:
     """A shared machine's speed drifts. This tells a slow spell from slow code."""
-    seconds = median_s(lambda: sum(number * number for number in range(1_000_000)))
-    return Figure("The machine's pace: adding a million squares", duration(seconds))
+    return duration(median_s(lambda: sum(number * number for number in range(1_000_000))))
 
 
 def duration(seconds: float) -> str:

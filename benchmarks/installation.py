@@ -17,6 +17,8 @@ from urllib.parse import urlsplit
 from benchmarks.figures import duration
 
 MANAGE = [sys.executable, str(Path(__file__).resolve().parent.parent / "manage.py")]
+# With no bytecode, every command would compile the project again.
+_NOT_INHERITED = ("DATABASE_URL", "PYTHONDONTWRITEBYTECODE")
 
 
 class Run(NamedTuple):
@@ -89,7 +91,7 @@ def installation(postgresql_url: str | None = None) -> Iterator[Installation]:
         environment = {
             name: value
             for name, value in os.environ.items()
-            if name != "DATABASE_URL" and not name.startswith("PUMPAUDIT_")
+            if name not in _NOT_INHERITED and not name.startswith("PUMPAUDIT_")
         }
         environment |= {"PUMPAUDIT_DATA": str(folder), "PUMPAUDIT_SECRET_KEY": uuid.uuid4().hex}
         if postgresql_url:

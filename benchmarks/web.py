@@ -7,10 +7,17 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from html import unescape
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from urllib.request import (
+    HTTPCookieProcessor,
+    HTTPRedirectHandler,
+    ProxyHandler,
+    Request,
+    build_opener,
+)
 
-from benchmarks.figures import Figure, duration, median_s, pace
+from benchmarks.figures import Figure, duration, median_s
 from benchmarks.installation import Installation
 
 _PASSWORD = "only-for-the-benchmark"
@@ -36,10 +43,25 @@ _EDITED_PUMPS = 20
 _ROUNDS = 9
 
 
+class _TimedRedirects(HTTPRedirectHandler):
+    latest = 0.0
+
+    def redirect_request(self, *args: Any, **kwargs: Any) -> Request | None:
+        self.latest = time.perf_counter()
+        return super().redirect_request(*args, **kwargs)
+
+
+class Edit(NamedTuple):
+    saved: bool
+    answer_s: float
+    next_page_s: float
+
+
 class Visitor:
     def __init__(self, address: str, number: int = 0) -> None:
         self.address = address
-        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor)
+        self.redirects = _TimedRedirects()
+        self.opener = build_opener(ProxyHandler({}), HTTPCookieProcessor, self.redirects)
         self.open(
             "/login/", self.form("/login/") | {"username": f"user{number}", "password": _PASSWORD}
         )
@@ -58,18 +80,18 @@ class Visitor:
         found += [(name, "on") for name in re.findall(r'name="([^"]+)"[^>]* checked', page)]
         return {name: unescape(value) for name, value in found}
 
-    def add_note(self, pump: int, word: str) -> tuple[bool, float]:
-        """Whether it is saved, and the seconds from Save to the next page."""
+    def add_note(self, pump: int, word: str) -> Edit:
+        """Its times count from Save."""
         path = f"/pumps/{pump}/edit/"
         form = self.form(path)
         start = time.perf_counter()
         ended_at, page = self.open(path, form | {"notes": f"{form['notes']} {word}"})
         if ended_at == path and "Someone else changed this" not in page:
             raise RuntimeError(f"{path} refused an edit")
-        return ended_at != path, time.perf_counter() - start
+        return Edit(ended_at != path, self.redirects.latest - start, time.perf_counter() - start)
 
 
-def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
+def web_figures(installation: Installation, middle_page: int, load_s: float) -> Iterator[Figure]:
     installation.run("shell", "--command", _ADD_USERS)
     with installation.serving() as address:
         visitor = Visitor(address)
@@ -78,20 +100,22 @@ def web_figures(installation: Installation, load_s: float) -> Iterator[Figure]:
             return median_s(lambda: visitor.open(path))
 
         views = _medians_in_turn(visitor, _FLEET_VIEWS)
-        yield pace()
         slowest = max(views, key=lambda view: views[view])
         yield Figure("Fleet page, as it opens", duration(views["by=kwh"]))
         yield Figure(
             f"Fleet page, slowest of {len(views)} sorts and filters",
             f"{duration(views[slowest])} ({slowest})",
         )
+        yield Figure("Fleet page, halfway down the list", duration(timed(f"/?page={middle_page}")))
         pumps = range(101, 121)
         yield Figure(
             "Pump page, slowest of 20", duration(max(timed(f"/pumps/{pump}/") for pump in pumps))
         )
-        saves = [visitor.add_note(pump, "saved")[1] for pump in pumps]
+        saves = [visitor.add_note(pump, "saved") for pump in pumps]
+        yield Figure("Saving a pump", duration(statistics.median(s.answer_s for s in saves)))
         yield Figure(
-            "Saving a pump, with the page that follows", duration(statistics.median(saves))
+            "Saving, with the page that follows",
+            duration(statistics.median(save.next_page_s for save in saves)),
         )
         yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
 
@@ -119,7 +143,7 @@ def _crowd(address: str, seconds: float) -> str:
             pump, word = draw.randint(1, _EDITED_PUMPS), f"{number}.{len(outcomes)}"
             try:
                 visitor.open(f"/?{draw.choice(_FLEET_VIEWS)}")
-                saved, _ = visitor.add_note(pump, word)
+                saved = visitor.add_note(pump, word).saved
             except (OSError, RuntimeError):
                 outcomes.append("error")
                 continue
