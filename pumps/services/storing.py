@@ -57,7 +57,8 @@ def store_pumps(
     with transaction.atomic():
         lock_sites({site.pk for site, _ in pumps})
         book = cost_book()
-        for batch in batches(pumps):
+        # By site, since a batch costs queries for each of its sites.
+        for batch in batches(sorted(pumps, key=lambda pump: pump[0].pk)):
             sites = Site.objects.filter(pk__in={site.pk for site, _ in batch})
             site_records = {site.pk: site_record(site, book) for site in sites}
             records = {
