@@ -24,12 +24,15 @@ _PASSWORD = "only-for-the-benchmark"
 _USERS = 20
 _ADD_USERS = f"""
 from django.contrib.auth.hashers import make_password
+from pumps.services.bulk import refresh_statistics
 password = make_password({_PASSWORD!r})
 for number in range({_USERS}):
     user = User.objects.create(username=f"user{{number}}", password=password)
     Membership.objects.bulk_create(
         Membership(site=site, user=user, role="manager") for site in Site.objects.all()
     )
+# PostgreSQL does so within a minute, which would fall in the middle of the timing.
+refresh_statistics()
 """
 _SORTED = ("tag", "site_name", "annual_kwh", "annual_cost", "savings_kwh", "savings_cost")
 _FLEET_VIEWS = (
