@@ -2,7 +2,7 @@
 """Sets Pumpaudit up in .venv on first use, then runs it. Needs only Python 3.11 or later.
 
 python3 run.py             serve on http://127.0.0.1:8000/
-python3 run.py test        run the tests
+python3 run.py test        run the tests; with --quick, only the quick ones
 python3 run.py benchmark   measure speed and memory
 python3 run.py COMMAND     any other command, such as `audit FILE` or `help`
 """
@@ -18,6 +18,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 DEVELOPMENT_MODULES = {"test": "pytest", "benchmark": "benchmarks"}
+QUICK_TESTS = ["pumps/engine", "tests/engine", "tests/files", "tests/commands", "tests/services"]
 
 
 def set_up(command: "list[str]", failure: str) -> None:
@@ -56,13 +57,21 @@ def hand_over(arguments: "list[str]") -> None:
         sys.exit(130)
 
 
+def pytest_options(given: "list[str]") -> "list[str]":
+    """On every core, up to four. The options given come last, so they win."""
+    quick = QUICK_TESTS if "--quick" in given else []
+    others = [option for option in given if option != "--quick"]
+    return ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *quick, *others]
+
+
 def main(arguments: "list[str]") -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Pumpaudit needs Python 3.11 or later.")
     if arguments and arguments[0] in DEVELOPMENT_MODULES:
         install("requirements-dev.txt")
         os.chdir(ROOT)
-        hand_over(["-m", DEVELOPMENT_MODULES[arguments[0]], *arguments[1:]])
+        options = pytest_options(arguments[1:]) if arguments[0] == "test" else arguments[1:]
+        hand_over(["-m", DEVELOPMENT_MODULES[arguments[0]], *options])
     install("requirements.txt")
     if not arguments or (arguments[0].startswith("--") and arguments[0] != "--help"):
         arguments = ["serve", *arguments]

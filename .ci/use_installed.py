@@ -11,7 +11,8 @@ from urllib.request import ProxyHandler, build_opener
 
 COMMAND = Path(sys.executable).with_name("pumpaudit")
 PACKAGES = Path(sysconfig.get_path("purelib"))
-PAGES = ("healthz", "login/", "calculator/", "admin/login/")
+CARRIED = ("docs/", "templates/")
+PAGES = ("healthz", "login/", "calculator/", "admin/login/", "help/", "help/guide/fleet")
 
 
 def get(url: str) -> bytes:
@@ -19,11 +20,11 @@ def get(url: str) -> bytes:
 
 
 def check_files(clone: str) -> None:
-    listing = ["git", "-C", clone, "ls-files", "auditsite", "pumps", "templates"]
+    listing = ["git", "-C", clone, "ls-files", "auditsite", "pumps", "docs", "templates"]
     for name in subprocess.check_output(listing, text=True).splitlines():
-        installed = PACKAGES / ("auditsite" if name.startswith("templates/") else "") / name
+        installed = PACKAGES / ("auditsite" if name.startswith(CARRIED) else "") / name
         assert installed.is_file(), f"{name} is not installed"
-    assert not (PACKAGES / "templates").exists()
+    assert not any((PACKAGES / folder).exists() for folder in CARRIED)
 
 
 def check_serving() -> None:
@@ -34,7 +35,7 @@ def check_serving() -> None:
             [address] = re.findall(r"http://\S+", server.stdout.readline())
             for page in PAGES:
                 html = get(address + page).decode()
-                for path in re.findall(r'"/(static/[^"]+)"', html):
+                for path in re.findall(r'"/(static/[^"]+|help/images/[^"]+)"', html):
                     assert get(address + path), path
         finally:
             server.terminate()

@@ -4,6 +4,8 @@ import io
 import os
 import sys
 
+from auditsite.collector import spare_the_garbage_collector
+
 
 def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
     """Before the settings load, since they would make the mistaken folder and put a key in it."""
@@ -18,6 +20,7 @@ def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    spare_the_garbage_collector()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
     # Tags can be in any script, and Windows would otherwise write a pipe in a legacy code page.
     for stream in (sys.stdout, sys.stderr):
@@ -36,4 +39,10 @@ def main() -> None:
         sys.exit(str(error))
     except OSError as error:
         sys.exit(f"The data folder (PUMPAUDIT_DATA) cannot be used: {error}")
-    execute_from_command_line(sys.argv)
+    try:
+        execute_from_command_line(sys.argv)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # A reader such as `head` has had enough. Python would flush again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -19,8 +19,10 @@ env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 BASE_DIR = PACKAGE_DIR.parent
-# A wheel carries the templates inside this package.
-TEMPLATE_DIR = (PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else BASE_DIR) / "templates"
+# A wheel carries the templates and the manual inside this package.
+_CARRIER_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else BASE_DIR
+TEMPLATE_DIR = _CARRIER_DIR / "templates"
+MANUAL_DIR = _CARRIER_DIR / "docs"
 DATA_DIR = environment.data_folder()
 
 DATABASES = databases(env.str("DATABASE_URL", ""), DATA_DIR)

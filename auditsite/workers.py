@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
+from auditsite.collector import spare_the_garbage_collector
+
 logger = logging.getLogger(__name__)
 CHECK_EVERY_S = 1
 
@@ -23,6 +25,7 @@ def _work() -> None:
     # Ctrl+C reaches the whole process group. The server ends this process itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_the_server, daemon=True).start()
+    spare_the_garbage_collector()
     import django
     from django.core.management import call_command
 

@@ -55,6 +55,8 @@ class SiteFilter(django_filters.FilterSet):
         self.currencies = sorted({currency for _, _, currency in self.sites})
         self.filters["site"].extra["choices"] = [(pk, name) for pk, name, _ in self.sites]
         self.filters["currency"].extra["choices"] = [(code, code) for code in self.currencies]
+        if len(self.sites) < 2:
+            self.filters["site"].extra["widget"] = forms.HiddenInput
         if len(self.currencies) < 2:
             self.filters["currency"].extra["widget"] = forms.HiddenInput
 

@@ -1,15 +1,19 @@
 """Fixtures import what needs Django themselves, so that the engine's tests run without it."""
 
 import os
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from auditsite.collector import spare_the_garbage_collector
 from pumps.engine.inputs.records import SiteRecord
 from tests.examples import WORKED_EXAMPLE, member
 
 # As in pyproject.toml, for the processes that tests start: using an old import path is an error.
 os.environ["PYTHONWARNINGS"] = "error:pumps.:DeprecationWarning"
+# With no bytecode, each of those processes would compile the project again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",
@@ -19,6 +23,35 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    spare_the_garbage_collector()
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory):
+    """Gives the folder of this name, which `fill` fills once for all of the run's processes."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if os.environ.get("PYTEST_XDIST_WORKER") else own
+
+    def folder(name, fill):
+        if not (shared / name).exists():
+            draft = tmp_path_factory.mktemp(name)
+            fill(draft)
+            with suppress(OSError):  # Another process has been quicker.
+                draft.rename(shared / name)
+        return shared / name
+
+    return folder
+
+
+@pytest.fixture(scope="session")
+def empty_data(made_once):
+    """A migrated data folder with nothing in it. Copying it is much quicker than migrating."""
+    from tests.processes.installation import Installation
+
+    return made_once("empty", lambda folder: Installation(folder).run("migrate", "--skip-checks"))
 
 
 @pytest.fixture

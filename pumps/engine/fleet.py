@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import BASES, Basis, DutyResult, PumpAssessment
+from pumps.engine.assessment.results import BASES, DutyResult, PumpAssessment
 
 T = TypeVar("T")
 RANKINGS = {
@@ -226,6 +226,6 @@ def annual_energy_flow(pumps: Iterable[PumpAssessment]) -> list[Stage]:
 
 
 def measure_next(pumps: Iterable[PumpAssessment]) -> list[PumpAssessment]:
-    """The pumps with energy that rests on estimates, the most first."""
-    estimated = [pump for pump in pumps if pump.kwh_on_basis(Basis.ESTIMATED) > 0]
-    return sorted(estimated, key=lambda pump: -pump.kwh_on_basis(Basis.ESTIMATED))
+    """The pumps whose efficiency is untested, by the energy that they use, the most first."""
+    untested = [pump for pump in pumps if pump.untested_kwh > 0]
+    return sorted(untested, key=lambda pump: -pump.untested_kwh)

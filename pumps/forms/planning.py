@@ -1,5 +1,6 @@
 """Forms for the budget and for saved plans."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from pumps.models import Plan, Site
 
 
 class BudgetForm(Sectioned, forms.Form):
-    sections = (
+    sections: Sequence[Section] = (
         Section("", ["budget", "currency", "objective", "payback", "with_questions"]),
         Section("Only some sites", ["sites"], folded=True),
     )
@@ -34,8 +35,13 @@ class BudgetForm(Sectioned, forms.Form):
     def __init__(self, *args: Any, sites: QuerySet[Site], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.visible = self.fields["sites"].queryset = sites  # type: ignore[attr-defined]
-        currencies = list(dict.fromkeys(sites.order_by("pk").values_list("currency", flat=True)))
+        of_sites = list(sites.order_by("pk").values_list("currency", flat=True))
+        currencies = list(dict.fromkeys(of_sites))
         self.fields["currency"].choices = [(code, code) for code in currencies]  # type: ignore[attr-defined]
+        # With one currency or one site, there is nothing to choose.
+        shown = [name for name in self.sections[0].names if name != "currency" or currencies[1:]]
+        first = self.sections[0]._replace(names=shown)
+        self.sections = [first, *self.sections[1:]] if len(of_sites) > 1 else [first]
 
     def chosen_sites(self) -> QuerySet[Site]:
         ticked: QuerySet[Site] = self.cleaned_data["sites"]

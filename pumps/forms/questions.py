@@ -84,6 +84,18 @@ class VolumeAnswer(ChoiceAnswer):
         return {"flow": "A flow, needed at that moment", "volume": "A volume, and then it stops"}
 
 
+class SubmersibleAnswer(ChoiceAnswer):
+    name = "pump_type"
+
+    def buttons(self) -> dict[str, str]:
+        if self.record.application == "well":
+            return {
+                "borehole": "Yes, a borehole pump",
+                "vertical_turbine": "No, a line-shaft turbine",
+            }
+        return {"submersible_sewage": "Yes, a submersible", "sewage": "No, its motor stands dry"}
+
+
 class DutyAnswer(AnswerForm):
     """One figure for each duty point that it is asked of."""
 
@@ -211,6 +223,7 @@ class MotorSpeedAnswer(AnswerForm):
 
 # The other questions take a log or a survey, which have pages of their own.
 ANSWER_FORMS: dict[Doubt, type[AnswerForm]] = {
+    Doubt.SUBMERSIBLE: SubmersibleAnswer,
     Doubt.HOURS: HoursAnswer,
     Doubt.LOAD: LoadAnswer,
     Doubt.SPEED: SpeedAnswer,

@@ -1,6 +1,5 @@
 """What the commands that read or write a user's file share."""
 
-import gc
 import math
 import os
 import shlex
@@ -125,17 +124,6 @@ def read_file(name: str) -> NamedFile:
     except OSError as error:
         raise CommandError(f"{name} cannot be read: {error.strerror}.") from error
     return NamedFile(data, path.name.encode(errors="surrogateescape").decode(errors="replace"))
-
-
-@contextmanager
-def few_collections() -> Iterator[None]:
-    """A large fleet is millions of objects with no cycles, which the collector walks in vain."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000, 50, 100)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _command_with(options: Iterable[Option]) -> str:

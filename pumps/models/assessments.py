@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import F, OrderBy, Q
 from django.db.models.functions import Collate
 
+from pumps.engine.assessment.notes import FindingKind, finding_kind
 from pumps.models.columns import CoveringIndex, SortIndex
 from pumps.models.indexes import SqliteIndex
 from pumps.models.pumps import Pump
@@ -114,6 +115,8 @@ class Assessment(models.Model):
     firm_savings_cost = models.FloatField(null=True)
     hours_are_guessed = models.BooleanField(default=False)
     estimated_kwh = models.FloatField()
+    untested_kwh = models.FloatField(default=0)
+    load_is_assumed = models.BooleanField(default=False)
     payback_years = models.FloatField(null=True)
     npv = models.FloatField(null=True)
     basis = models.CharField(max_length=10, blank=True)
@@ -161,7 +164,7 @@ class Assessment(models.Model):
             *_sqlite_orders(),
             _leaders("recommended_npv", index="worth_most"),
             _leaders("unlocks_kwh", index="unlocks_most"),
-            _leaders("estimated_kwh", index="most_estimated", known_only=False),
+            _leaders("untested_kwh", index="most_untested", known_only=False),
         ]
 
     def __str__(self) -> str:
@@ -170,6 +173,17 @@ class Assessment(models.Model):
     @property
     def finding_codes(self) -> list[str]:
         return [code for code in self.findings.split(",") if code]
+
+    @property
+    def finding_kinds(self) -> list[FindingKind]:
+        """The most severe first, without those that only say what is missing."""
+        codes = (code for code in self.finding_codes if not code.startswith("missing_"))
+        return [finding_kind(code, is_assumed=self.load_is_assumed) for code in codes]
+
+    @property
+    def description(self) -> str:
+        """What tells a reader which pump this is, where its tag is only a number."""
+        return self.name or ("" if self.tag in self.group else self.group)
 
 
 class Opportunity(models.Model):

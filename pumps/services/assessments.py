@@ -92,6 +92,8 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "hours_are_guessed": pump.hours_are_guessed,
         "questions": _codes(pump.questions),
         "estimated_kwh": pump.kwh_on_basis("estimated"),
+        "untested_kwh": pump.untested_kwh,
+        "load_is_assumed": pump.load_is_assumed,
         "payback_years": pump.payback_years,
         "npv": pump.npv,
         "basis": pump.basis or "",

@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from pumps.engine.assessment.notes import FINDINGS
 from pumps.engine.assessment.results import SEVERITIES
 from pumps.engine.explain.next_step import NextStep
 from pumps.engine.explain.prose import counted
@@ -55,18 +54,18 @@ def critical_findings(scope: Scope) -> Iterator[Notice]:
         return
     pumps = through(scope.assessments, "rank_kwh").filter(next_step=NextStep.CHECK)
     for pump in ranking.ranked(pumps, "kwh")[:MOST_NAMED]:
-        finding = FINDINGS[pump.finding_codes[0]]
-        # An overload that only an assumed efficiency shows is to be checked, not acted on.
-        is_assumed = pump.basis == "estimated" and pump.finding_codes[0] == "motor_overloaded"
+        finding = pump.finding_kinds[0]
         yield Notice(
-            severity="warning" if is_assumed else "critical",
+            severity=finding.severity,
             subject=pump.tag,
-            text=f"{finding.title}, by estimate" if is_assumed else finding.title,
+            text=finding.title,
             url=f"{reverse('pump', args=[pump.pk])}#findings",
         )
     if count > MOST_NAMED:
         url = scope.url("fleet", step=NextStep.CHECK)
-        yield Notice("warning", counted(count - MOST_NAMED, "more pump"), "Critical findings", url)
+        yield Notice(
+            "warning", counted(count - MOST_NAMED, "more pump"), "Findings to look into", url
+        )
 
 
 def slipping_projects(scope: Scope) -> Iterator[Notice]:

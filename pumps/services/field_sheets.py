@@ -18,9 +18,9 @@ MOST_PUMPS = 200
 
 
 def worth_testing(assessments: QuerySet[Assessment], count: int) -> list[Assessment]:
-    """Those with most energy resting on estimates; then the largest that still lack a reading."""
+    """The untested pumps that use most energy; then the largest that still lack a reading."""
     first = list(screening.in_order(assessments)[:count])
-    others = assessments.filter(estimated_kwh=0, retired=False).exclude(next_reading="")
+    others = assessments.filter(untested_kwh=0, retired=False).exclude(next_reading="")
     others = others.exclude(annual_kwh=0).order_by(F("annual_kwh").desc(nulls_last=True), "pk")
     return first + list(others[: count - len(first)])
 

@@ -3,21 +3,41 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet, Sum
 
 from pumps.engine.explain.next_step import NextStep
 from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
 from pumps.models import Assessment, Site
+from pumps.models.meters import Meter, MeterSummary
 from pumps.services.assessments import lock_sites
 from pumps.services.records import pump_records
 from pumps.services.sites import save_site
 from pumps.services.storing import store_pumps
 from pumps.services.tariff_choice import without_tariff
 
+_MOST_PRICES = 5
+
 
 def lacking_hours(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
     return assessments.filter(next_step=NextStep.HOURS)
+
+
+def billed_prices(assessments: QuerySet[Assessment]) -> list[tuple[str, float, str]]:
+    """The name, mean price a kWh and currency of each site that has bills and no price yet."""
+    summaries = MeterSummary.objects.filter(
+        meter__site__in=assessments.values("site"),
+        meter__site__tariff_per_kwh=None,
+        meter__kind=Meter.Kind.ELECTRICITY,
+        price_per_kwh__gt=0,
+        year_amount__gt=0,
+        tariff_price=None,
+    )
+    by_site = summaries.values_list("meter__site__name", "meter__site__currency").annotate(
+        price=Sum(F("price_per_kwh") * F("year_amount")) / Sum("year_amount")
+    )
+    rows = by_site.order_by("meter__site__name")[:_MOST_PRICES]
+    return [(name, price, currency) for name, currency, price in rows]
 
 
 def fill_gaps(

@@ -10,7 +10,15 @@ from pumps.files.logs.grouping import name_parts
 from pumps.files.messages import Message, suggested_options
 from pumps.models import Site, Upload
 from pumps.services import uploads
-from pumps.services.logs import LoggedPump, Logs, likely_tag, logged_pumps, read_logs
+from pumps.services.logs import (
+    LoggedPump,
+    Logs,
+    could_be_a_group,
+    likely_tag,
+    logged_pumps,
+    read_logs,
+)
+from pumps.services.records import pump_records
 
 # The choice that each of the command line's options stands for.
 _SETTINGS = {
@@ -29,6 +37,8 @@ _WORDS = {
 _NUMBERS = {"year": int, "phases": int, "full_speed": float}
 # One answer can raise another question, as a speed in Hz raises that of the full speed.
 _MOST_ROUNDS = 4
+# These answers are about the pumps, and do not change how the file is read.
+_OF_PUMPS = ("tags", "shares_main")
 
 
 class Question(NamedTuple):
@@ -85,7 +95,7 @@ def answer(upload: Upload, answers: Sequence[Any]) -> bool:
     # What followed from an answer that has changed may no longer arise. Pumps keep their names.
     depth = min((question.depth for question in changed), default=_MOST_ROUNDS)
     for question in list(questions):
-        if question.depth > depth and question.setting != "tags" and question not in changed:
+        if question.depth > depth and question.setting not in _OF_PUMPS and question not in changed:
             choices = question.with_answer(choices, None)
             questions.remove(question)
     uploads.choose(upload, {**choices, "questions": questions})
@@ -95,7 +105,9 @@ def answer(upload: Upload, answers: Sequence[Any]) -> bool:
 def preview(upload: Upload, site: Site, tags: Sequence[str]) -> LogPreview:
     """The upload keeps the questions and their answers, so the next preview reads the log once."""
     found = LogPreview(asked(upload))
-    first = max((each.depth + 1 for each in found.questions if each.setting != "tags"), default=0)
+    first = max(
+        (each.depth + 1 for each in found.questions if each.setting not in _OF_PUMPS), default=0
+    )
     for depth in range(first, first + _MOST_ROUNDS):
         try:
             found.logs = read_logs(uploads.file_of(upload), uploads.log_options(upload))
@@ -110,6 +122,8 @@ def preview(upload: Upload, site: Site, tags: Sequence[str]) -> LogPreview:
         found.logs = _renamed(found.logs, {name: tag for name, tag in own.items() if tag})
         _ask(upload, found, _pump_questions(found.logs, upload, tags, depth))
         found.logs = _renamed(found.logs, upload.choices.get("tags", {}))
+        _ask(upload, found, _main_question(found.logs, site, tags))
+        found.logs = replace(found.logs, joins_pumps=upload.choices.get("shares_main") == "yes")
         try:
             found.logged = logged_pumps(found.logs, site) if found.logs.pumps else []
         except Refusal as refusal:
@@ -174,6 +188,26 @@ def _pump_questions(
             answers=[],
             suggested=alike[0] if len(alike) == 1 else "",
             depth=depth,
+        )
+
+
+def _main_question(logs: Logs, site: Site, tags: Sequence[str]) -> Iterable[Question]:
+    """Asked of a log of several pumps that are in no group, with readings that they share."""
+    if logs.main is None:
+        return
+    logged = site.pumps.filter(tag__in=[likely_tag(log.pump, tags) for log in logs.pumps])
+    pumps = [record for _, record in pump_records(list(logged.values_list("pk", flat=True)))]
+    if could_be_a_group(pumps):
+        has_pressure = bool(logs.main.readings.keys() - {"flow_m3h"})
+        are_alike = len({(pump.application, pump.location) for pump in pumps}) == 1
+        yield Question(
+            code="shares_main",
+            text="do these pumps feed one main, in parallel?",
+            setting="shares_main",
+            key=None,
+            answers=[("yes", "Yes: assess them as a group"), ("no", "No: assess each alone")],
+            suggested="yes" if has_pressure and are_alike else "no",
+            depth=_MOST_ROUNDS,
         )
 
 

@@ -1,14 +1,18 @@
 """Logs to duty profiles, and profiles to stored pumps' duty points. Loads numpy."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.explain.prose import listed
+from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, joined
 from pumps.engine.inputs.records import GroupRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.validation import pump_problems
 from pumps.engine.tracking.logged_pump import keeps_duties, with_profile
@@ -19,7 +23,7 @@ from pumps.files.formats.unit_names import US_UNITS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
 from pumps.files.logs.grouping import pump_key
-from pumps.files.logs.reading import PumpLog, read_log
+from pumps.files.logs.reading import MainLog, PumpLog, read_log, read_main
 from pumps.files.messages import Message, as_message
 from pumps.files.options import LogOptions, NamedFile
 from pumps.models import Pump, Site
@@ -29,12 +33,15 @@ from pumps.services.records import pump_record
 from pumps.services.storing import store_pumps
 from pumps.services.surveys import record_survey
 
+_LONGEST_NAME = 200
+
 
 @dataclass(frozen=True, slots=True)
 class Logs:
     """`units` is the system that the file's headers are in, "us" or "si".
 
-    `questions` are about columns that were left out, and would be read once answered.
+    `questions` are about columns that were left out, and would be read once answered. With
+    `joins_pumps`, the logged pumps that are in no group become one.
     """
 
     name: str
@@ -44,6 +51,8 @@ class Logs:
     units: str
     columns: list[Column] = field(default_factory=list)
     questions: list[Message] = field(default_factory=list)
+    main: MainLog | None = None
+    joins_pumps: bool = False
 
     def profile(
         self, log: PumpLog, phases: int | None = None, pump: PumpRecord | None = None
@@ -118,6 +127,7 @@ def read_logs(file: NamedFile, options: LogOptions) -> Logs:
         units=units,
         columns=source.columns,
         questions=[found for each in notices if (found := as_message(each).parts.get("question"))],
+        main=read_main(source, options) if len(pumps) > 1 else None,
     )
 
 
@@ -135,6 +145,22 @@ def likely_tag(name: str, tags: Sequence[str]) -> str:
         if len(same := [tag for tag in tags if pump_key(tag) == key]) == 1:
             return same[0]
     return ""
+
+
+def likely_site(names: Collection[str], sites: QuerySet[Site]) -> Site | None:
+    """The only site, or else the one that has more of the log's pumps than any other."""
+    if len(few := list(sites[:2])) == 1:
+        return few[0]
+    keys = {pump_key(name) for name in names if name}
+    tags = Pump.objects.filter(site__in=sites).values_list("site", "tag")
+    best = Counter(site_id for site_id, tag in tags if pump_key(tag) in keys).most_common(2)
+    is_clear = len(best) == 1 or (best and best[0][1] > best[1][1])
+    return sites.get(pk=best[0][0]) if is_clear else None
+
+
+def could_be_a_group(pumps: Sequence[PumpRecord]) -> bool:
+    is_free = all(not pump.group and pump.status != "retired" for pump in pumps)
+    return is_free and 2 <= len(pumps) <= MOST_GROUP_PUMPS
 
 
 def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
@@ -157,30 +183,49 @@ def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
             pumps[tag], profiles[tag] = (pump, record), profile
     if not profiles:
         raise Refusal(*logs.notices, f"{logs.name}: it has readings for no pump of {site}")
-    groups = _as_stations([record for _, record in pumps.values()], profiles)
-    after = {tag: _valid(with_profile(pumps[tag][1], each)) for tag, each in profiles.items()}
+    records = [record for _, record in pumps.values()]
+    if logs.joins_pumps and could_be_a_group(records):
+        name = listed(sorted(pumps))[:_LONGEST_NAME]
+        records = joined([replace(record, group=name) for record in records], {})
+    groups = _as_stations(records, profiles, logs)
+    after = {each.tag: _valid(with_profile(each, profiles[each.tag])) for each in records}
     return [
         LoggedPump(
             pump=pump,
             profile=profiles[tag],
             before=assess(record),
             after=assess(_among(after[tag], after, groups)),
-            logged_group=groups.get(record.group),
+            logged_group=groups.get(after[tag].group),
         )
         for tag, (pump, record) in pumps.items()
     ]
 
 
 def _as_stations(
-    records: Sequence[PumpRecord], profiles: dict[str, Profile]
+    records: Sequence[PumpRecord], profiles: dict[str, Profile], logs: Logs
 ) -> dict[str, GroupRecord]:
     """Gives each wholly logged group's pumps shared duties, and returns those groups by name."""
     logged = {}
-    for name, group in {each.group: each.in_group for each in records if each.in_group}.items():
-        if station := station_log(group, profiles):
+    groups = {each.group: each.in_group for each in records if each.in_group}
+    is_one_main = len(groups) == 1 and all(each.in_group for each in records)
+    main = logs.main if is_one_main else None
+    for name, group in groups.items():
+        if station := station_log(group, profiles, main and (main.seconds, main.readings)):
             profiles |= station.profiles
             logged[name] = replace(group.record, held_out_pct=station.held_out_pct, duty_points=())
+            logs.notices.extend(station.remarks)
+    if main and logged:
+        _say_main_is_read(logs, main)
     return logged
+
+
+def _say_main_is_read(logs: Logs, main: MainLog) -> None:
+    names = [column.name for column in main.columns]
+    logs.notices[:] = [
+        *(each for each in logs.notices if as_message(each).parts.get("column") not in names),
+        f"The main's readings are in {listed([quoted(name) for name in names])}. Its pressures "
+        "stand for each running pump's, and their curves share out its flow.",
+    ]
 
 
 def _among(

@@ -9,7 +9,6 @@ from typing import Any
 
 from django.db.models import Count, Min, Q, QuerySet
 
-from pumps.engine.assessment.results import Basis
 from pumps.engine.economics import planner
 from pumps.engine.economics.group_choices import as_one_choice
 from pumps.engine.fleet import MixedCurrencies
@@ -144,7 +143,7 @@ class Obstacles:
     too_slow: int
     not_repaying: int
     pumps: int
-    estimated: int
+    untested: int
     unranked: int
 
 
@@ -167,7 +166,7 @@ def obstacles(
         not_repaying=offered.exclude(kind="").filter(npv__lte=0).count(),
         **Assessment.objects.filter(site__in=sites, retired=False).aggregate(
             pumps=Count("pk"),
-            estimated=Count("pk", filter=Q(basis=Basis.ESTIMATED)),
+            untested=Count("pk", filter=Q(untested_kwh__gt=0)),
             unranked=Count("pk", filter=Q(annual_kwh=None)),
         ),
     )

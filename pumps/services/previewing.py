@@ -31,7 +31,7 @@ class PumpPreview(NamedTuple):
     pump: PumpAssessment | None
     edits: list[Edit]
     problems: list[str]
-    # Its place, its role and any status but the usual one.
+    # Its name, its place, its role and any status but the usual one.
     about: Sequence[str] = ()
     surveys: str = ""
 
@@ -109,7 +109,7 @@ def preview_pumps(pumps: Sequence[PlannedPump], display: Display) -> list[PumpPr
 
 def _about(record: PumpRecord) -> list[str]:
     status = "" if record.status in ("in_service", record.role) else STATUSES[record.status]
-    parts = record.site.name, record.group, ROLES.get(record.role, ""), status
+    parts = record.name, record.site.name, record.group, ROLES.get(record.role, ""), status
     return list(dict.fromkeys(filter(None, parts)))
 
 

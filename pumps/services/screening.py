@@ -12,7 +12,7 @@ FIRST_TO_TEST = 10
 
 
 class ToTest(NamedTuple):
-    """`share_pct` is the pumps' part of all the energy that rests on estimates."""
+    """`share_pct` is the pumps' part of the whole fleet's energy."""
 
     pumps: list[Assessment]
     share_pct: float
@@ -20,11 +20,11 @@ class ToTest(NamedTuple):
 
 
 def in_order(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    estimated = through(assessments, "most_estimated").filter(estimated_kwh__gt=0)
-    return estimated.order_by("-estimated_kwh", "pk")
+    untested = through(assessments, "most_untested").filter(untested_kwh__gt=0)
+    return untested.order_by("-untested_kwh", "pk")
 
 
-def first_to_test(assessments: QuerySet[Assessment], estimated_kwh: float) -> ToTest:
-    pumps = list(in_order(assessments)[:FIRST_TO_TEST])
-    kwh = sum(pump.estimated_kwh for pump in pumps)
-    return ToTest(pumps=pumps, share_pct=100 * kwh / estimated_kwh if estimated_kwh else 0)
+def first_to_test(assessments: QuerySet[Assessment], fleet_kwh: float) -> ToTest | None:
+    if not (pumps := list(in_order(assessments)[:FIRST_TO_TEST])):
+        return None
+    return ToTest(pumps=pumps, share_pct=100 * sum(p.annual_kwh or 0 for p in pumps) / fleet_kwh)

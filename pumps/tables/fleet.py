@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from pumps.engine.assessment.notes import FINDINGS
 from pumps.engine.assessment.results import BASES
 from pumps.engine.explain.next_step import LACKING, NEXT_STEPS, NextStep
 from pumps.engine.explain.rounding import in_proportion
@@ -25,6 +24,7 @@ _SECTIONS = {
     NextStep.DO: "savings",
     NextStep.QUOTE: "savings",
     NextStep.TEST: "duty",
+    NextStep.SYSTEM: "advice",
     NextStep.HOURS: "duty",
     NextStep.POWER: "duty",
 }
@@ -45,11 +45,10 @@ def _one_line(text: str) -> str:
 
 def _findings(pump: Assessment) -> str:
     """The most severe, and how many more there are."""
-    codes = [code for code in pump.finding_codes if not code.startswith("missing_")]
-    if not codes:
+    if not (kinds := pump.finding_kinds):
         return ""
-    kind = FINDINGS[codes[0]]
-    more = f" +{len(codes) - 1}" if len(codes) > 1 else ""
+    kind = kinds[0]
+    more = f" +{len(kinds) - 1}" if len(kinds) > 1 else ""
     return format_html('<span class="badge {}">{}{}</span>', kind.severity, kind.title, more)
 
 
@@ -108,7 +107,9 @@ class FleetTable(ResultsTable):
 
     def render_tag(self, record: FleetRow) -> str:
         pump = record.pump
-        about = " · ".join(filter(None, [pump.name, pump.site_name if self.names_sites else ""]))
+        about = " · ".join(
+            filter(None, [pump.description, pump.site_name if self.names_sites else ""])
+        )
         return format_html(
             '<a href="{}">{}</a> {} {}',
             self.urls[pump.pk],
@@ -165,7 +166,7 @@ class FleetTable(ResultsTable):
         if step is NextStep.ASK:
             return self.asking.link(row.question, row.purchase or pump)
         if step is NextStep.TARIFF:
-            return format_html('<a href="{}">{}</a>', reverse("site", args=[pump.site_id]), text)
+            return format_html('<a href="{}">{}</a>', self._tariff_url(pump), text)
         if step in (NextStep.DO, NextStep.QUOTE) and row.purchase:
             text = purchase.short_title(row.purchase) if step is NextStep.DO else text
             return format_html('<a href="{}">{}</a>', purchase.page_url(row.purchase), text)
@@ -175,11 +176,18 @@ class FleetTable(ResultsTable):
             return format_html('<a href="{}#savings">Choose a smaller set that repays</a>', url)
         return format_html('<span class="settled">{}</span>', text)
 
+    def _tariff_url(self, pump: Assessment) -> str:
+        if pump.site_id in self.asking.editable_sites:
+            return f"{reverse('fill')}?site={pump.site_id}"
+        return reverse("site", args=[pump.site_id])
+
     def _detail(self, row: FleetRow) -> str:
         """Names the purchase that the row's figures belong to, unless the action has."""
         if row.purchase is None:
             if row.step is NextStep.TEST:
                 return row.pump.next_reading
+            if row.step is NextStep.SYSTEM:
+                return "To see what a lower speed would save"
             return row.pump.lacks if row.step in LACKING else ""
         share = "Its share" if row.purchase.group else ""
         if row.step is NextStep.DO:

@@ -35,7 +35,7 @@ def _visible(request: HttpRequest) -> QuerySet[Assessment]:
 def _chosen(request: HttpRequest) -> list[Assessment]:
     """The pumps named; or those most worth testing, unless the form came back with none ticked."""
     if (named := _ids(request, "pump")) or "chosen" in request.GET:
-        return list(_visible(request).filter(pk__in=named).order_by("-estimated_kwh", "pk"))
+        return list(_visible(request).filter(pk__in=named).order_by("-untested_kwh", "pk"))
     return field_sheets.worth_testing(_visible(request), FIRST_TO_TEST)
 
 

@@ -16,7 +16,7 @@ from pumps.models.assessments import SORTS_LIKE_RANKING
 from pumps.reports.charts import pareto_chart
 from pumps.services import jobs, ranking
 from pumps.services.assessments import Progress
-from pumps.services.filling import fill_gaps
+from pumps.services.filling import billed_prices, fill_gaps
 from pumps.services.purchases import Shown, fleet_rows, shown_when_ordered_by
 from pumps.tables import FleetTable, sorted_by
 from pumps.tables.purchase import Asking
@@ -151,7 +151,8 @@ def fleet(request: HttpRequest) -> HttpResponse:
 def fill(request: HttpRequest) -> HttpResponse:
     form = FillGapsForm(posted(request))
     if not form.is_valid():
-        return render(request, "pumps/fill.html", {"form": form})
+        billed = billed_prices(_editable_rows(request.user, request.GET))
+        return render(request, "pumps/fill.html", {"form": form, "billed": billed})
     # A tariff changes the whole of a site, however few of its pumps the view shows.
     site_ids = set(
         _editable_rows(request.user, request.GET)

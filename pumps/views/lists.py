@@ -48,17 +48,17 @@ def opportunities(request: HttpRequest) -> HttpResponse:
 
 
 def measure_next(request: HttpRequest) -> HttpResponse:
-    estimated = Assessment.objects.visible_now(request.user).filter(estimated_kwh__gt=0)
-    filters = SiteFilter(request.GET, estimated, user=request.user)
-    del filters.filters["currency"]
-    whole = through(filters.rows, "fleet_list").aggregate(
-        pumps=Count("*"), kwh=Sum("estimated_kwh")
+    filters = SiteFilter(
+        request.GET, Assessment.objects.visible_now(request.user), user=request.user
     )
+    del filters.filters["currency"]
+    fleet_kwh = through(filters.rows, "fleet_list").aggregate(kwh=Sum("annual_kwh"))["kwh"]
+    untested = screening.in_order(filters.rows)
     context = {
         "filters": filters,
-        "page": page_of_results(request, screening.in_order(filters.rows), whole["pumps"]),
+        "page": page_of_results(request, untested, untested.count()),
         "site_id": filters.form.cleaned_data.get("site"),
-        "to_test": screening.first_to_test(filters.rows, whole["kwh"] or 0),
+        "to_test": screening.first_to_test(filters.rows, fleet_kwh or 0),
     }
     return render(request, "pumps/measure_next.html", context)
 

@@ -52,8 +52,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     summary = ranking.summary(rows)
     scope = attention.Scope(sites=sites, assessments=rows, summary=summary, site_id=site_id)
     first = priorities.do_first(rows, summary)
-    estimated_kwh = summary.totals.kwh_by_basis["estimated"]
-    leads_to_tests = estimated_kwh and (summary.is_all_estimated or not first)
+    leads_to_tests = summary.is_all_estimated or not first
     context = {
         "filters": filters,
         "site_id": site_id,
@@ -61,7 +60,9 @@ def overview(request: HttpRequest) -> HttpResponse:
         "totals": summary.totals,
         "with_questions": adds_questions(request.GET),
         "first": first,
-        "to_test": screening.first_to_test(rows, estimated_kwh) if leads_to_tests else None,
+        "to_test": screening.first_to_test(rows, summary.totals.annual_kwh)
+        if leads_to_tests
+        else None,
         "questions": _questions(rows, display_for(request)),
         "proven": portfolio.summary(Project.objects.filter(pump__site__in=sites)),
         "notices": attention.notices(scope),

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Basis, Measure, PumpAssessment
+from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
 from pumps.engine.economics.recommendation import Action, recommended_option
 from pumps.engine.economics.steps import investment_steps
 from pumps.models import Project
@@ -39,6 +39,7 @@ class Advice(NamedTuple):
     may_not_pay: bool = False
     cheaper: Measure | None = None
     project: Project | None = None
+    unjudged: Skipped | None = None
 
     @property
     def cheaper_share_pct(self) -> float | None:
@@ -93,9 +94,9 @@ def advice_for(pump: PumpAssessment, in_hand: Project | None = None) -> Advice:
     if unpriced := [measure for measure in pump.measures if measure.npv is None]:
         best = max(unpriced, key=lambda measure: (measure.is_firm, measure.savings_kwh))
         return Advice(Standing.UNPRICED, best)
-    running = (duty for duty in pump.duty_points if duty.hours != 0)
-    if any(duty.basis == Basis.ESTIMATED or duty.pump_efficiency_pct is None for duty in running):
+    if pump.efficiency_is_unknown:
         return Advice(Standing.UNTESTED)
-    if pump.measures:
-        return Advice(Standing.UNPROFITABLE, max(pump.measures, key=lambda each: each.sir or 0))
-    return Advice(Standing.NOTHING_FOUND)
+    unjudged = pump.unjudged_speed_change
+    if nearest := max(pump.measures, key=lambda each: each.sir or 0, default=None):
+        return Advice(Standing.UNPROFITABLE, nearest, unjudged=unjudged)
+    return Advice(Standing.NOTHING_FOUND, unjudged=unjudged)

@@ -12,14 +12,14 @@ from pumps.engine.inputs.units import Display
 from pumps.models import Site
 
 
-def display_for(request: HttpRequest) -> Display:
-    """As switched; until then, the convention of the user's first site."""
+def display_for(request: HttpRequest, default: str = "us") -> Display:
+    """As switched; until then, the convention of the user's first site, if there is one."""
     if not hasattr(request, "display"):
         system = request.session.get("units") if hasattr(request, "session") else None
         if system is None and hasattr(request, "user"):
             sites = Site.objects.visible_to(request.user).order_by("pk")
             system = sites.values_list("convention", flat=True).first()
-        request.display = Display(system or "us")  # type: ignore[attr-defined]
+        request.display = Display(system or default)  # type: ignore[attr-defined]
     display: Display = request.display  # type: ignore[attr-defined]
     return display
 

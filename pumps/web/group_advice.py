@@ -36,6 +36,7 @@ class GroupAdvice(NamedTuple):
     project: Project | None = None
     reason: str = ""
     own_savings_cost: float = 0.0
+    without_drives: Measure | None = None
 
 
 def advice_for(group: GroupAssessment, projects: Sequence[Project]) -> GroupAdvice:
@@ -43,7 +44,9 @@ def advice_for(group: GroupAssessment, projects: Sequence[Project]) -> GroupAdvi
     if holding := next((each for each in projects if each.holds_pump), None):
         return GroupAdvice(Standing.IN_HAND, project=holding)
     if option := group.winner("npv", with_questions=False):
-        return GroupAdvice(Standing.RECOMMENDED, option)
+        return GroupAdvice(
+            Standing.RECOMMENDED, option, without_drives=group.without_drives(option)
+        )
     if option := group.winner("npv", with_questions=True):
         return GroupAdvice(Standing.TO_CONFIRM, option)
     own = sum(each.savings_cost or 0 for each in map(recommended_option, group.pumps) if each)

@@ -1,5 +1,7 @@
 """Requests that schemathesis makes up from the OpenAPI document, valid and not."""
 
+from functools import cache
+
 import pytest
 import schemathesis
 from django.core.signals import request_finished, request_started
@@ -13,12 +15,17 @@ from tests.api.test_access import OPERATIONS
 from tests.examples import member
 
 
+@cache
+def loaded_schema():
+    return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+
+
 @pytest.fixture
 def schema(db):
     # As Django's own test client does: closing would end the test's transaction.
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
-    yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+    yield loaded_schema()
     for signal in (request_started, request_finished):
         signal.connect(close_old_connections)
 

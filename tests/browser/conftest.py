@@ -1,17 +1,23 @@
-"""Real Chromium against a real `serve` on an empty data folder."""
+"""Real Chromium against a real `serve`.
+
+Starting either takes seconds, so tests share them. Each test gets a new browser context, and a
+database that holds only the admin. One that sets the server up differently asks for `own_server`.
+"""
 
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.steps import DESKTOP, PASSWORD
+from tests.browser.steps import DESKTOP, PASSWORD, fill, press
 
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
@@ -23,12 +29,12 @@ class Server(NamedTuple):
     setup_url: str
 
 
-@pytest.fixture
-def server(tmp_path):
-    environment = {**os.environ, "PUMPAUDIT_DATA": str(tmp_path / "data")}
+@contextmanager
+def serving(folder, workers):
+    environment = {**os.environ, "PUMPAUDIT_DATA": str(folder)}
     for name in ("DATABASE_URL", "DJANGO_SETTINGS_MODULE"):
         environment.pop(name, None)
-    command = [sys.executable, str(ROOT / "manage.py"), "serve", "--port", "0"]
+    command = [sys.executable, str(ROOT / "manage.py"), "serve", "--port=0", f"--workers={workers}"]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             url, setup_url = (re.search(r"http://\S+", process.stdout.readline())[0] for _ in "12")
@@ -37,19 +43,73 @@ def server(tmp_path):
             process.terminate()
 
 
-@pytest.fixture
-def page(server):
-    """Fails the test on any script error, blocked resource or server error."""
-    browser_path = os.environ.get("PUMPAUDIT_BROWSER") or next(
+def create_the_admin(page, server):
+    """Through the link that the server printed."""
+    page.goto(server.setup_url)
+    fill(page, {"Username": "admin", "Password": PASSWORD, "Password confirmation": PASSWORD})
+    press(page, "Create and sign in")
+    page.wait_for_url(f"{server.url}/")
+
+
+def copy_database(source, target):
+    """SQLite's own way, which is safe while the server has the file open."""
+    with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+        old.backup(new)
+
+
+# Not for the whole session: while Playwright runs, Django refuses to use the database.
+@pytest.fixture(scope="package")
+def browser():
+    path = os.environ.get("PUMPAUDIT_BROWSER") or next(
         filter(None, map(shutil.which, BROWSERS)), None
     )
-    if browser_path is None:
+    if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    faults = []
-    # For one test only: while Playwright runs, Django refuses to use the database in this thread.
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=QUIET)
-        page = browser.new_context(base_url=server.url, viewport=DESKTOP).new_page()
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+class SharedServer(NamedTuple):
+    server: Server
+    cookies: list
+    # Each of its databases, by the copy that was made once the admin had signed in.
+    databases: dict
+
+
+@pytest.fixture(scope="package")
+def shared_server(browser, empty_data, tmp_path_factory):
+    folder = shutil.copytree(empty_data, tmp_path_factory.mktemp("server") / "data")
+    with serving(folder, workers=0) as server, browser.new_context() as context:
+        create_the_admin(context.new_page(), server)
+        databases = {path.with_suffix(".first"): path for path in folder.glob("*.sqlite3")}
+        for first, live in databases.items():
+            copy_database(live, first)
+        yield SharedServer(server, context.cookies(), databases)
+
+
+@pytest.fixture
+def own_server(tmp_path, empty_data):
+    """With a worker, and with the variables that the test's other fixtures have set."""
+    with serving(shutil.copytree(empty_data, tmp_path / "data"), workers=1) as server:
+        yield server
+
+
+@pytest.fixture
+def server(request):
+    if "own_server" in request.fixturenames:
+        return request.getfixturevalue("own_server")
+    shared = request.getfixturevalue("shared_server")
+    for first, live in shared.databases.items():
+        copy_database(first, live)
+    return shared.server
+
+
+@contextmanager
+def watched_page(browser, base_url=None):
+    """Fails the test on any script error, blocked resource or server error."""
+    faults = []
+    with browser.new_context(base_url=base_url, viewport=DESKTOP) as context:
+        page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(
             "console",
@@ -57,17 +117,28 @@ def page(server):
         )
         page.on("response", lambda reply: reply.status >= 500 and faults.append(reply.url))
         yield page
-        browser.close()
     assert not faults
 
 
 @pytest.fixture
-def admin_page(page, server):
-    """Signed in as the first admin, made through the link that the server printed."""
-    page.goto(server.setup_url)
-    page.get_by_label("Username").fill("admin")
-    page.get_by_label("Password", exact=True).fill(PASSWORD)
-    page.get_by_label("Password confirmation").fill(PASSWORD)
-    page.get_by_role("button", name="Create and sign in").click()
-    page.wait_for_url(f"{server.url}/")
+def browser_page(browser):
+    """For a test that runs its servers itself."""
+    with watched_page(browser) as page:
+        yield page
+
+
+@pytest.fixture
+def page(browser, server):
+    with watched_page(browser, server.url) as page:
+        yield page
+
+
+@pytest.fixture
+def admin_page(request, page, server):
+    """Signed in as the first admin, on the page that follows a first start."""
+    if "own_server" in request.fixturenames:
+        create_the_admin(page, server)
+    else:
+        page.context.add_cookies(request.getfixturevalue("shared_server").cookies)
+        page.goto("/")
     return page

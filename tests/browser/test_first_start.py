@@ -8,11 +8,12 @@ from tests.reports.reading import text
 MAIN_PAGES = (
     *("/", "/sites/", "/sites/1/", "/sites/1/edit/", "/pumps/2/", "/pumps/3/", "/pumps/add/"),
     *("/opportunities/", "/measure-next/", "/budget/?budget=50000&currency=USD", "/import/"),
+    *("/help/", "/help/guide/meters"),
     *("/calculator/", "/calculator/head/", "/calculator/npsh/", "/calculator/operating/"),
 )
 
 
-def test_from_the_first_start_to_a_downloaded_pdf(admin_page):
+def test_from_the_first_start_to_a_downloaded_pdf(admin_page, own_server):
     page = admin_page
     assert_usable(page)
     click(page, "Add a pump")

@@ -8,7 +8,7 @@ def all_is_large(monkeypatch):
     monkeypatch.setenv("PUMPAUDIT_JOB_FROM_PUMPS", "1")
 
 
-def test_a_job_is_followed_to_its_end_and_found_again(admin_page):
+def test_a_job_is_followed_to_its_end_and_found_again(admin_page, own_server):
     page = admin_page
     press(page, "Load the demo fleet")
     page.goto("/sites/1/edit/")

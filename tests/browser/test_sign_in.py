@@ -42,7 +42,7 @@ def set_password(page, mail, password):
     press(page, "Set password")
 
 
-def test_invitation_reset_and_single_sign_on(admin_page, organisation):
+def test_invitation_reset_and_single_sign_on(admin_page, own_server, organisation):
     page, (issuer, mailbox) = admin_page, organisation
     press(page, "Load the demo fleet")
     page.goto("/sites/1/members/")
@@ -80,7 +80,7 @@ def test_invitation_reset_and_single_sign_on(admin_page, organisation):
         sign_out(page)
 
 
-def test_a_required_second_factor(admin_page, server):
+def test_a_required_second_factor(admin_page, own_server):
     page = admin_page
     page.goto("/admin/")
     click(page, "Access policy")
@@ -107,7 +107,7 @@ def test_a_required_second_factor(admin_page, server):
         fill(page, {"Code": code})
         check(page)
         press(page, "Sign in")
-        expect(page).to_have_url(f"{server.url}/admin/pumps/signinevent/")
+        expect(page).to_have_url(f"{own_server.url}/admin/pumps/signinevent/")
         trail = page.locator("#result_list").inner_text()
         page.goto("/")
     assert "Password, code" in trail and "Password, recovery code" in trail

@@ -1,174 +1,207 @@
-"""The product as each of its three users walks through it."""
+"""Each kind of user, from the file that they have to what they came for."""
 
 import csv
+import json
 import re
+import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
+from tests.browser import fictional
 from tests.browser.steps import PASSWORD, PHONE, assert_usable, click, fill, press
+from tests.processes.installation import Installation
+from tests.released import RELEASE
 from tests.reports.reading import text
 
-WATERWORKS = "Demo Waterworks (fictional)"
+
+class Walk:
+    """Counts the clicks. Choosing a file is one, and typing is none."""
+
+    def __init__(self, page):
+        self.page, self.clicks = page, 0
+
+    def follow(self, name):
+        click(self.page, name)
+        self.clicks += 1
+
+    def press(self, name):
+        press(self.page, name)
+        self.clicks += 1
+
+    def use(self, control):
+        control.click()
+        self.clicks += 1
+
+    def choose(self, file, label="Spreadsheet"):
+        self.page.get_by_label(label, exact=True).set_input_files(file)
+        self.clicks += 1
+
+    def give(self, file):
+        self.follow("Import")
+        self.choose(file)
+        self.press("Continue")
+
+    def sees(self, words):
+        expect(self.page.get_by_role("main")).to_contain_text(words, use_inner_text=True)
+
+    def ends_usable(self, words):
+        self.sees(words)
+        assert_usable(self.page)
 
 
-def write_inventory(path):
-    """A fictional town's GIS export: no hours, 0 for unknown, and many columns of no use.
-
-    Pump n lifts 99 n gpm by 80 ft, which is 2 n hp.
-    """
-    with path.open("w", newline="", encoding="utf-8-sig") as file:
-        rows = csv.writer(file)
-        rows.writerow(
-            [
-                "OBJECTID",
-                "FacilityID",
-                "PumpOn",
-                "PumpHP",
-                "DesignPointHeadFT",
-                "DesignPointFlowGPM",
-            ]
-        )
-        rows.writerows([n, f"LS{n:02}", 3844.4, 5 * n, 80, 99 * n] for n in range(1, 13))
-        rows.writerow([13, "LS13", 3850, 0, 0, 0])
-    return path
+@pytest.fixture
+def walk(admin_page):
+    return Walk(admin_page)
 
 
-def test_a_manager_imports_a_fleet_finds_its_top_ten_and_plans_a_budget(admin_page, tmp_path):
-    page = admin_page
-    click(page, "Import a spreadsheet")
-    page.get_by_label("Spreadsheet", exact=True).set_input_files(
-        write_inventory(tmp_path / "town.csv")
-    )
-    press(page, "Continue")
-    press(page, "Import 13 pumps")
-    expect(page.get_by_label("Totals")).to_contain_text("13 cannot be ranked yet")
+def test_a_manager_goes_from_an_inventory_and_bills_to_a_saved_plan(walk, tmp_path):
+    page = walk.page
+    walk.give(fictional.town_inventory(tmp_path))
+    fill(page, {"Site": "Town", "Hours a year": 1500, "Tariff per kWh": 0.30})
+    walk.press("Import 12 pumps")
+    ranked = page.get_by_label("Ranked pumps").get_by_role("link", name=re.compile(r"^LS\d"))
+    expect(ranked).to_have_text([f"LS{n}{letter}" for n in range(6, 0, -1) for letter in "AB"])
+    assert walk.clicks == 4
+    walk.follow("see which pumps to test")
+    walk.ends_usable("Test these 10 pumps first")
+    walk.sees("LS6A Fir")
 
-    click(page, "Fill in missing hours and tariffs")
-    page.get_by_label("Hours a year").fill("8000")
-    page.get_by_label("Tariff per kWh").fill("0.30")
-    press(page, "Save")
-    ranked = page.get_by_label("Ranked pumps").get_by_role("link", name=re.compile(r"^LS\d+$"))
-    expect(ranked).to_have_text([f"LS{n:02}" for n in (*range(12, 0, -1), 13)])
-    expect(page.get_by_role("img", name="Largest users of energy")).to_contain_text("LS03")
-    assert_usable(page)
+    walk.give(fictional.town_bills(tmp_path))
+    walk.press("Save the readings")
+    walk.follow("Use the readings for the hours")
+    walk.press("Use the ticked meters")
+    # 24,000 kWh × (1 + 2 + … + 6).
+    walk.sees("504,000 kWh")
+    expect(page.get_by_label("Ranked pumps").get_by_role("row").nth(1)).not_to_contain_text("guess")
 
-    click(page, "Plan")
-    click(page, "Budget")
+    walk.follow("Plan")
     fill(page, {"Budget": 10_000})
-    page.get_by_label("Add savings that rest on a question").check()
-    press(page, "Plan")
-    expect(page.get_by_label("Totals of the plan")).to_contain_text("No other plan does better")
-    assert_usable(page)
+    walk.press("Plan")
+    walk.sees("12 of 12 pumps are not tested")
+    walk.follow("Add these savings")
+    walk.ends_usable("Is it a submersible pump?")
+    fill(page, {"Name": "Next year"})
+    walk.press("Save the plan")
+    walk.sees("Next year")
+    assert walk.clicks == 15
     with page.expect_download() as download:
         page.get_by_role("link", name="Export CSV").click()
     plan = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
     assert 0 < sum(float(row["cost"]) for row in plan) <= 10_000
 
 
-def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(admin_page):
-    page = admin_page
+def test_a_building_engineer_goes_from_a_schedule_to_a_vfd(walk, tmp_path):
+    page = walk.page
+    walk.give(fictional.pump_schedule(tmp_path))
+    fill(page, {"Site": "Tower", "Hours a year": 4000, "Tariff per kWh": 0.16})
+    walk.press("Import 7 pumps")
+    # Neither the standby nor the fire pump is given hours.
+    walk.sees("5 pumps use about")
+    walk.follow("CHWP-1")
+    walk.ends_usable("A VFD cannot be judged yet. If two-way valves vary its flow")
+    walk.follow("Describe its system")
+    page.get_by_role("spinbutton", name="Pressure set point").fill("28")
+    page.get_by_label("Typical flow profile").select_option("cooling")
+    walk.press("Save")
+    walk.sees(re.compile("What may then pay: .*[Aa]dd a VFD"))
+    walk.sees("Does its flow follow the typical profile?")
+    assert walk.clicks == 7
+
+
+def test_a_farmer_on_a_phone_finds_the_worn_well_from_bills(walk, tmp_path):
+    page = walk.page
     page.set_viewport_size(PHONE)
-    press(page, "SI")
-    click(page, "Add a pump")
-    fill(page, {"Site name": "Plant", "Tag": "CW-1", "Hours a year": 6000})
-    page.get_by_role("spinbutton", name="Static head (m)").fill("10")
-    fill(page, {"Flow (m³/h)": 135, "Measured power (kW)": 18.4})
-    page.get_by_text("Gauges", exact=True).click()
-    fill(page, {"Suction gauge (bar)": 0.2, "Discharge gauge (bar)": 3.359})
-    page.get_by_text("Need, suction and more").click()
-    fill(page, {"Required head (m)": 22, "Motor size": 22, "Motor efficiency (%)": 92})
-    assert_usable(page)
-    press(page, "Save")
-    expect(page.get_by_label("Key figures")).to_contain_text("110,400 kWh")
-    # 315.9 kPa is 32.2 m, and 135 m³/h at that is 11.85 kW of the shaft's 16.93.
-    expect(page.get_by_label("Table of duty points")).to_contain_text("70.0")
-    expect(page.locator("#findings")).to_contain_text("Excess head")
+    walk.give(fictional.wells(tmp_path))
+    walk.press("Import 6 pumps")
+    walk.sees("Import a year of bills")
+    walk.give(fictional.farm_bills(tmp_path))
+    walk.press("Save the readings")
+    walk.follow("Use the readings for the hours")
+    walk.ends_usable("its volume at 792 gpm")
+    walk.press("Use the ticked meters")
+    walk.follow("Fill in missing hours and tariffs")
+    # 0.14 a kWh, and 45 USD a month on each of six meters that use 820,270 kWh in all.
+    walk.sees("come to 0.144 USD per kWh")
+    page.get_by_label("Tariff per kWh").fill("0.14")
+    walk.press("Save")
+    walk.sees("Firm work on 1 pump repays")
+    walk.follow("Well 2")
+    expect(page.locator("#advice")).to_contain_text("Fit a new pump for 792 gpm at 200 ft")
+    walk.ends_usable("Far below attainable")
+    assert walk.clicks == 13
 
-    click(page, "Curves")
-    click(page, "Add the maker's curve")
-    fill(
-        page, {"Maker's curve": "0, 35, 0\n90, 33.7, 56\n135, 32.2, 70\n180, 30, 75\n225, 27.2, 70"}
-    )
-    press(page, "Save")
-    expect(page.get_by_role("img", name="Pump and system curves")).to_be_visible()
 
-    click(page, "What to do")
-    vfd = page.get_by_role("checkbox", name="Add a VFD")
-    trim = page.get_by_role("checkbox", name="Trim the impeller")
-    vfd.check()
-    trim.check()
-    expect(page.locator("#tried")).to_contain_text("exclude each other")
-    trim.uncheck()
-    expect(page.get_by_label("Before and after")).to_contain_text("VFD efficiency")
-    page.get_by_text("Targets and quotes", exact=True).click()
-    fill(page, {"Variable-frequency drive: quote": 6000, "Impeller trim: quote": 1500})
-    expect(page.get_by_role("row").filter(has=trim)).to_contain_text("Costs 1,500")
-    assert_usable(page)
-    press(page, "Save targets and quotes")
-
-    click(page, "Plant")
-    click(page, "Fill in missing hours and tariffs")
-    page.get_by_label("Tariff per kWh").fill("0.20")
-    press(page, "Save")
-    click(page, "Audits")
-    press(page, "Issue an audit…")
-    page.get_by_text("Content, paper and units").click()
-    page.get_by_label("Content").select_option("full")
-    press(page, "Issue the audit")
+def test_an_auditor_goes_from_curves_and_a_log_to_an_issued_audit(walk, tmp_path):
+    page = walk.page
+    walk.follow("Import a spreadsheet")
+    walk.choose(fictional.station(tmp_path))
+    walk.use(page.get_by_text("Add makers’ curves"))
+    walk.choose(fictional.station_curves(tmp_path), "Curves file")
+    walk.press("Continue")
+    fill(page, {"Tariff per kWh": 0.18})
+    walk.press("Import 3 pumps")
+    walk.give(fictional.station_log(tmp_path))
+    walk.ends_usable("Do these pumps feed one main, in parallel?")
+    walk.press("Save the duty points")
+    walk.sees("Answer a question first")
+    walk.press("Yes, by a valve")
+    walk.ends_usable("It needs no new drive")
+    walk.follow("Hill")
+    walk.follow("Audits")
+    walk.press("Issue an audit…")
+    walk.press("Issue the audit")
+    assert walk.clicks == 15
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF of A-0001").click()
     report = text(download.value.path().read_bytes())
-    for words in ("CW-1", "110,400", "22,080", "Add a VFD", "Trim the impeller"):
+    assert int(re.search(r"Page 2 of (\d+)", report)[1]) <= 7
+    for words in (
+        *("Buy or do Add a VFD to P2", "which needs no new drive"),
+        *("It rests on", "Static head is 30.0 m"),
+        *("Confirm first", "the logged days are typical of the year"),
+    ):
         assert words in report
 
 
-def test_an_admin_corrects_data_adds_a_viewer_and_restores_a_pump(admin_page):
-    page = admin_page
-    press(page, "Load the demo fleet")
+def test_an_admin_upgrades_adds_a_user_and_restores_a_backup(browser_page, tmp_path):
+    page, data = browser_page, Installation(tmp_path / "data")
+    with zipfile.ZipFile(RELEASE / "data.zip") as archive:
+        archive.extractall(data.folder)
+    password = json.loads((RELEASE / "access.json").read_text())["password"]
 
-    def open_in_admin(listing, name):
-        page.get_by_label("Main").get_by_role("link", name="Fleet").click()
+    def sign_in(address, name, secret):
+        page.context.clear_cookies()
+        page.goto(f"{address}/login/")
+        fill(page, {"Username": name, "Password": secret})
+        press(page, "Sign in")
+
+    with data.serving("--workers=0") as (_, address):
+        walk = Walk(page)
+        sign_in(address, "admin", password)
+        walk.ends_usable("What to do first")
+        walk.follow("Sites")
+        walk.follow("Demo Waterworks (fictional)")
+        walk.follow("Members")
+        fill(page, {"Username": "reader", "Password, for a new account": PASSWORD})
+        walk.press("Add member")
+        assert walk.clicks == 4
+        data.run("backup", "--output", tmp_path / "pumps.zip")
         page.locator(".menu summary").click()
         click(page, "Admin")
-        click(page, listing)
-        click(page, name)
-
-    def figures_of_the_worked_example():
-        page.goto("/?q=P-101")
+        expect(page.locator(".server-state")).to_contain_text("pumps.zip")
+        click(page, "More about backups")
+        walk.ends_usable("python3 run.py restore pumps.zip")
+        page.goto(f"{address}/?q=P-101")
         click(page, "P-101")
-        return page.get_by_label("Key figures")
+        click(page, "Edit pump")
+        click(page, "Delete")
+        press(page, "Delete")
 
-    open_in_admin("Pumps", "P-101")
-    page.get_by_label("Motor efficiency (%)").first.fill("80")
-    press(page, "Save")
-    # 10,916.4 kWh × 92 / 80.
-    expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
-    expect(page.locator("#history")).to_contain_text("92% → 80%")
-
-    open_in_admin("Sites", WATERWORKS)
-    page.get_by_label("Tariff per kWh").fill("0.2")
-    press(page, "Save")
-    expect(figures_of_the_worked_example()).to_contain_text("2,511 USD")
-
-    click(page, "Edit pump")
-    click(page, "Delete")
-    press(page, "Delete")
-    expect(page.get_by_label("Ranked pumps")).not_to_contain_text("P-101")
-    assert_usable(page)
-    press(page, "Restore P-101")
-    expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
-
-    click(page, WATERWORKS)
-    click(page, "Members")
-    fill(page, {"Username": "reader", "Password, for a new account": PASSWORD})
-    page.get_by_label("Role", exact=True).select_option("viewer")
-    press(page, "Add member")
-    assert_usable(page)
-    page.locator(".menu summary").click()
-    press(page, "Sign out")
-    fill(page, {"Username": "reader", "Password": PASSWORD})
-    press(page, "Sign in")
-    page.get_by_label("Main").get_by_role("link", name="Fleet").click()
-    expect(page.get_by_label("Ranked pumps")).not_to_contain_text("Demo Dairy")
-    expect(figures_of_the_worked_example()).to_contain_text("2,511 USD")
-    expect(page.get_by_role("link", name="Edit pump")).to_have_count(0)
+    data.run("restore", tmp_path / "pumps.zip")
+    with data.serving("--workers=0") as (_, address):
+        sign_in(address, "reader", PASSWORD)
+        page.goto(f"{address}/?q=P-101")
+        click(page, "P-101")
+        expect(page.get_by_label("Key figures")).to_contain_text("10,916 kWh")
+        expect(page.get_by_role("link", name="Edit pump")).to_have_count(0)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.tracking.sharing import Obstacle
 from pumps.models import Assessment
@@ -11,6 +12,7 @@ from pumps.services.editing import add_pump
 from pumps.services.meters.reconciling import comparison, confirm
 from pumps.services.records import pump_record
 from tests.meters.bills import firsts, monthly, new_meter, store
+from tests.views.forms import words
 
 
 def add(site, tag, kw=10, hours=2000, guessed=True, **more):
@@ -103,3 +105,57 @@ def test_bills_give_the_hours_of_a_group_that_had_none(site):
     year(site, 30_000, group="G")
     assert [share.hours for share in comparison([site])[0].sharing.shares] == [1500, 1500]
     assert take_suggested(site) == {"A": 15_000, "B": 15_000}
+
+
+def well(site, tag="Well", **more):
+    """100 m³/h at 50 m is 13.6 kW of water power."""
+    duty = DutyRecord(flow_m3h=100, head_m=50)
+    motor = MotorRecord(rated_kw=30, efficiency_pct=90)
+    return add_pump(site, PumpRecord(tag, motor=motor, duty_points=(duty,), **more), user=None)
+
+
+def test_a_wells_bill_and_water_meter_give_its_hours_and_its_efficiency(site):
+    pump = well(site)
+    year(site, 200_000, kind="volume", pump=pump)
+    year(site, 54_400, pump=pump)
+    assert take_suggested(site) == {"Well": 54_400}
+    # 200,000 m³ ÷ 100 m³/h is 2,000 h, so it draws 27.2 kW: twice its water power.
+    (duty,) = assess(pump_record(pump)).duty_points
+    assert (duty.hours, duty.wire_to_water_pct) == (2000, pytest.approx(50, abs=0.01))
+    assert all(line.is_applied for line in comparison([site]))
+    assert not Assessment.objects.get().untested_kwh
+
+
+def test_an_hour_meter_outranks_a_water_meter(site):
+    pump = well(site)
+    year(site, 200_000, kind="volume", pump=pump)
+    year(site, 2400, "Hours", kind="run_hours", pump=pump)
+    take_suggested(site)
+    assert pump_record(pump).duty_points[0].hours == 2400
+
+
+def test_water_that_several_pumps_share_gives_no_hours(site):
+    well(site, "A"), well(site, "B")
+    year(site, 200_000, kind="volume")
+    assert comparison([site]) == []
+
+
+def test_a_bill_alone_leaves_the_pump_to_be_tested(site):
+    year(site, 54_400, pump=well(site))
+    take_suggested(site)
+    stored = Assessment.objects.get()
+    assert (stored.basis, stored.untested_kwh, stored.next_step) == ("measured", 54_400, "test")
+
+
+def test_the_bills_price_is_shown_where_the_tariff_is_asked_for(signed_in, site):
+    site.tariff_per_kwh = None
+    site.save()
+    pump = well(site)
+    new_meter(site, monthly([1000] * 12, cost=150), pump=pump)
+    assert "The bills of North come to 0.150 USD per kWh" in words(signed_in.get("/fill/"))
+
+
+def test_without_volumes_no_meter_is_said_to_show_no_rise(signed_in, site):
+    year(site, 12_000)
+    page = words(signed_in.get("/meters/"))
+    assert "a rise in use" not in page and "add the volume pumped" in page

@@ -27,14 +27,16 @@ def new_database():
 
 
 @pytest.fixture(scope="session")
-def first_state(tmp_path_factory):
+def first_state(made_once, empty_data):
     """Three pumps and an admin, in SQLite and in a backup."""
-    folder = tmp_path_factory.mktemp("first")
-    first = Installation(folder / "data")
-    first.run("import_fleet", write_fleet(folder / "fleet.csv", 3))
-    first.script("User.objects.create_superuser('admin')")
-    first.run("backup", "--output", folder / "backup.zip")
-    return folder
+
+    def fill(folder):
+        first = Installation(shutil.copytree(empty_data, folder / "data"))
+        first.run("import_fleet", write_fleet(folder / "fleet.csv", 3))
+        first.script("User.objects.create_superuser('admin')")
+        first.run("backup", "--output", folder / "backup.zip")
+
+    return made_once("first", fill)
 
 
 @pytest.fixture

@@ -3,11 +3,12 @@
 import json
 import re
 import shutil
+import subprocess
 
 import pytest
 
 from tests.processes.browser import answer, signed_in
-from tests.processes.installation import Installation
+from tests.processes.installation import MANAGE, Installation
 
 START_JOB = """
     from pumps.services import jobs
@@ -139,3 +140,10 @@ def test_the_log_gives_time_and_level(on_sqlite):
     on_sqlite.environment |= {"PUMPAUDIT_LOG_LEVEL": "info", "PUMPAUDIT_BACKUP_EVERY_HOURS": "1"}
     log = on_sqlite.notices("worker", "--once")
     assert re.search(r"^\d{4}-\d\d-\d\dT[\d:]{8}\+0000 INFO \S+: Backed up to", log, re.MULTILINE)
+
+
+def test_a_reader_that_stops_early_causes_no_traceback(on_sqlite):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*MANAGE, "rank"], env=on_sqlite.environment, **pipes) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""

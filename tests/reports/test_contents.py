@@ -208,7 +208,8 @@ def test_an_overload_that_rests_on_estimates_is_to_be_confirmed():
     duty = DutyRecord(hours=100, flow_m3h=200 * GPM, head_m=100 * FT)
     small = PumpRecord("P-5", US, motor=MotorRecord(rated_kw=3 * HP), duty_points=(duty,))
     said = text(render(small, content="summary").pdf)
-    assert "look at P-5 now (motor overloaded). This rests on estimates" in said
+    assert "Take a kW reading of P-5: on an assumed efficiency, the motor would be" in said
+    assert "look at P-5 now" not in said
 
 
 def test_a_sheet_has_the_curve_and_its_chart():

@@ -34,7 +34,9 @@ def no_system_font(monkeypatch):
 
 
 def report_of(*names):
-    pumps = [replace(WORKED_EXAMPLE, tag=name) for name in names]
+    # Tested pumps, so that no sentence lists names in several languages as still to be tested.
+    duty = replace(WORKED_EXAMPLE.duty_points[0], measured_kw=5.46)
+    pumps = [replace(WORKED_EXAMPLE, tag=name, duty_points=(duty,)) for name in names]
     report = render(*pumps, sheets=0)
     assert_well_set(report.pdf)
     said = text(report.pdf)

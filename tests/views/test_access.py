@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 
 from pumps.engine.inputs.records import SiteRecord
@@ -106,35 +107,46 @@ def test_every_route_is_listed():
     assert set(route_names(get_resolver().url_patterns)) == set(ROUTES) | switched_off
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_signed_out(client, world, name):
-    response = request(client, name, world)
-    if ROUTES[name].least == PUBLIC:
-        assert response.status_code == 200
-    else:
-        assert response.url.startswith(reverse("login"))
-    assert SECRET not in body(response)
+def each_route(client, world, user):
+    """Each name, with `user` signed in. Whatever a route changed is undone before the next."""
+    for record in world.values():
+        str(record)  # Makes a lazy one now, so that no rollback takes it away.
+    before = transaction.savepoint()
+    for name in ROUTES:
+        client.cookies.clear()
+        if user:
+            client.force_login(user)
+        yield name
+        transaction.savepoint_rollback(before)
 
 
-@pytest.mark.parametrize("name", ROUTES)
-def test_stranger(client, world, pump, name):
-    client.force_login(member(pump.site, AUDITOR))
-    response = request(client, name, world)
-    assert SECRET not in body(response)
-    if ROUTES[name].least in (PUBLIC, SIGNED_IN):
-        assert response.status_code in (200, 302)
-    else:
-        assert response.status_code == 404
-        assert request(client, name, world, "post").status_code in (404, 405)
+def test_signed_out(client, world):
+    for name in each_route(client, world, None):
+        response = request(client, name, world)
+        if ROUTES[name].least == PUBLIC:
+            assert response.status_code == 200, name
+        else:
+            assert response.url.startswith(reverse("login")), name
+        assert SECRET not in body(response), name
+
+
+def test_stranger(client, world, pump):
+    for name in each_route(client, world, member(pump.site, AUDITOR)):
+        response = request(client, name, world)
+        assert SECRET not in body(response), name
+        if ROUTES[name].least in (PUBLIC, SIGNED_IN):
+            assert response.status_code in (200, 302), name
+        else:
+            assert response.status_code == 404, name
+            assert request(client, name, world, "post").status_code in (404, 405), name
 
 
 @pytest.mark.parametrize("role", ROLES)
-@pytest.mark.parametrize("name", ROUTES)
-def test_member(client, world, name, role):
-    client.force_login(member(world["site"], role))
-    least = ROUTES[name].least
-    if least in ROLES and ROLES.index(role) < ROLES.index(least):
-        assert request(client, name, world).status_code == 403
-        assert request(client, name, world, "post").status_code in (403, 405)
-    else:
-        assert request(client, name, world).status_code in (200, 302)
+def test_member(client, world, role):
+    for name in each_route(client, world, member(world["site"], role)):
+        least = ROUTES[name].least
+        if least in ROLES and ROLES.index(role) < ROLES.index(least):
+            assert request(client, name, world).status_code == 403, name
+            assert request(client, name, world, "post").status_code in (403, 405), name
+        else:
+            assert request(client, name, world).status_code in (200, 302), name

@@ -89,7 +89,7 @@ def test_an_inventory_is_led_on_to_tests_and_nothing_is_green(signed_in, site):
     nameplate = replace(WASTEFUL, motor_quote=90_000, duty_points=(DutyRecord(hours=4000),))
     add_pump(site, nameplate, user=None)
     page = words(signed_in.get(reverse("plan"), {"budget": 100_000}))
-    assert "1 of 1 pump is only estimated" in page
+    assert "1 of 1 pump is not tested" in page
     assert "See which pumps to test first" in page
     query = {"budget": 100_000, "objective": "savings_kwh", "with_questions": "on"}
     response = signed_in.get(reverse("plan"), query)

@@ -121,9 +121,9 @@ def test_the_sites_list_adds_each_site_apart(signed_in, fleet, south):
     assert "North 4 1 unranked 0.12 USD 830,000" in words(signed_in.get(reverse("sites")))
 
 
-def test_measure_next_lists_what_rests_on_estimates(signed_in, fleet):
+def test_measure_next_lists_the_untested_pumps_by_energy(signed_in, fleet):
     response = signed_in.get(reverse("measure_next"))
-    assert [row.tag for row in response.context["page"]] == ["Large"]
+    assert [row.tag for row in response.context["page"]] == ["Large", "P-2", "P-1"]
     assert "Power (kW) at the supply" in words(response)
 
 
@@ -176,7 +176,7 @@ def test_the_units_switch_returns_only_to_our_own_pages(signed_in):
 
 @pytest.mark.parametrize("pumps", [3, 120])
 @pytest.mark.parametrize(
-    ("route", "queries"), [("fleet", 15), ("sites", 8), ("opportunities", 10), ("measure_next", 9)]
+    ("route", "queries"), [("fleet", 15), ("sites", 8), ("opportunities", 10), ("measure_next", 10)]
 )
 def test_lists_take_a_fixed_number_of_queries(
     signed_in, site, django_assert_num_queries, route, queries, pumps

@@ -14,7 +14,7 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.models import Assessment, Pump
 from pumps.services.storing import store_pumps
 from tests.engine.groups.stations import main, member
-from tests.examples import HP, WASTEFUL
+from tests.examples import HP, WASTEFUL, WORKED_EXAMPLE
 from tests.views.forms import words
 
 # From 62.5% to 80%: 244,047 × (1 − 62.5 / 80) = 53,385 kWh, which is 6,406 USD at 0.12.
@@ -140,7 +140,7 @@ def test_a_thin_inventory_leads_to_ten_pumps_to_test(signed_in, store):
     store(*(replace(NAMEPLATE, tag=tag, duty_points=each) for tag, each in duties.items()))
     assert "That is an estimate" in words(signed_in.get("/"))
     page = words(signed_in.get(reverse("measure_next")))
-    assert "Test these 10 pumps first, to settle 96%" in page
+    assert "Test these 10 pumps first. They use 96% of the energy" in page
     assert "T12 T11 T10 T9 T8 T7 T6 T5 T4 T3 " in page
     assert "12.7% below" in page
 
@@ -176,3 +176,35 @@ def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, si
     assert [each.purchase for each in signed_in.get("/overview/").context["first"]] == [whole]
     for url in ("/", "/overview/", "/opportunities/?with_questions=on"):
         assert re.search(r"/pumps/\d+/group/", signed_in.get(url).text)
+
+
+def test_a_large_pump_with_a_scheduled_efficiency_is_tested_before_a_small_one(signed_in, store):
+    read = replace(WASTEFUL.duty_points[0], measured_kw=41)
+    store(NAMEPLATE, FIRM, replace(FIRM, tag="Tested", duty_points=(read,)))
+    listed = signed_in.get(reverse("measure_next")).context["page"]
+    assert [row.tag for row in listed] == ["Firm", "Plate"]
+
+
+@pytest.mark.parametrize("metered_kwh", [None, 50_000])
+def test_an_overload_on_an_assumed_efficiency_is_never_urgent(signed_in, store, metered_kwh):
+    """30 hp of water power overloads a 10 hp motor at any efficiency."""
+    duty = replace(WASTEFUL.duty_points[0], pump_efficiency_pct=None, hours=None)
+    record = replace(NAMEPLATE, duty_points=(duty,), metered_kwh=metered_kwh)
+    [pump_id] = store(record if metered_kwh else with_guessed_hours(record, 1000))
+    for url in ("/", reverse("overview"), reverse("pump", args=[pump_id])):
+        page = signed_in.get(url)
+        assert "Motor may be overloaded" in words(page) and "badge critical" not in page.text
+
+
+def test_a_loop_with_only_its_design_flow_is_not_said_to_have_nothing_to_save(signed_in, store):
+    loop = replace(WORKED_EXAMPLE, application="chilled_water")
+    [pump_id] = store(loop)
+    assert "Describe its system" in words(signed_in.get("/")).partition("Next action")[2]
+    page = words(signed_in.get(reverse("pump", args=[pump_id])))
+    assert "A VFD cannot be judged yet. If two-way valves vary its flow" in page
+
+
+def test_a_pump_with_no_name_is_told_by_its_group(signed_in, store):
+    store(replace(NAMEPLATE, group="Poplar Park"))
+    for route in ("fleet", "overview", "measure_next", "field_sheet"):
+        assert "Plate Poplar Park" in words(signed_in.get(reverse(route)))

@@ -62,7 +62,7 @@ def test_confirming_twice_imports_once(signed_in):
 def test_the_preview_is_a_ranking(signed_in):
     sheet = "Tag,Measured kW,Hours\nSmall,1,1000\nUnknown,50,\nLarge,5,1000\n"
     page = words(signed_in.get(to_preview(signed_in, sheet)))
-    assert "has 3 pumps, at 6,000 kWh a year" in page
+    assert "has 3 pumps. The energy comes to 6,000 kWh a year" in page
     assert page.index("Large") < page.index("Small") < page.index("Unknown")
 
 
@@ -263,3 +263,17 @@ def test_a_job_says_why_it_imported_nothing(signed_in, settings):
     jobs.run_waiting()
     assert "Nothing is imported. North.csv: row 3 (B)" in words(signed_in.get(job))
     assert not Pump.objects.exists()
+
+
+def test_a_first_sheet_is_previewed_in_its_own_units(admin_client):
+    preview = to_preview(admin_client, "Tag,Flow (m3/h),Head (m),Motor kW\nP-1,100,30,15\n")
+    assert "Motor (kW)" in words(admin_client.get(preview))
+
+
+@pytest.mark.parametrize(
+    ("header", "suggested"),
+    [("Well", "borehole"), ("Lift station", "submersible_sewage"), ("Location", "unknown")],
+)
+def test_the_other_headers_tell_what_kind_a_submersible_is(signed_in, header, suggested):
+    preview = to_preview(signed_in, f"{header},Tag,Type,HP\nA,P-1,Submersible,5\n")
+    assert answers(signed_in, preview)["Submersible"][1] == suggested

@@ -5,9 +5,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from pytest import approx
 
-from pumps.models import Assessment, Membership, Role
+from pumps.engine.inputs.records import SiteRecord
+from pumps.models import Assessment, Membership, Pump, Role
 from pumps.services.editing import add_pump
-from tests.examples import WASTEFUL, member
+from pumps.services.sites import add_site
+from tests.examples import WASTEFUL, WORKED_EXAMPLE, member
 from tests.files.samples import day_log
 from tests.views.forms import shown, submit, words
 
@@ -28,7 +30,7 @@ def test_the_profile_is_shown_one_step_after_the_upload(signed_in, pump):
     page = signed_in.get(preview)
     assert page.text.count("<svg") == 2
     assert "Coverage 100.0%" in words(page)
-    assert "65,700 kWh measured; now 10,916 kWh" in words(page)
+    assert "65,700 kWh measured now 10,916 kWh" in words(page)
     assert shown(page).keys() == {"csrfmiddlewaretoken", "present_on"}
     assert kwh(pump) == approx(10_916.4, abs=0.1)
     assert "Must be before" in words(submit(signed_in, preview, {"present_on": "2026-04-01"}))
@@ -126,3 +128,47 @@ def test_a_viewers_site_is_not_offered(client, pump):
 @pytest.mark.parametrize("asked", ["", "x", "²", "9" * 30])
 def test_no_such_pump(signed_in, asked):
     assert signed_in.get(reverse("log_import"), {"pump": asked}).status_code == 404
+
+
+def give_to_import(client, text):
+    file = SimpleUploadedFile("log.csv", text.encode())
+    return client.post(reverse("import"), {"file": file}, follow=True)
+
+
+def station_csv():
+    rows = (f"2026-03-14 {hour:02}:00,10,0,100,0,3" for hour in range(24))
+    header = "Time,P-1 kW,P-2 kW,Station flow (m3/h),Suction (bar),Discharge pressure (bar)"
+    return "\n".join([header, *rows]).replace(",0,100", ",10,200", 6)
+
+
+def test_a_log_that_is_given_to_import_is_read_as_a_log(signed_in, pump):
+    add_pump(pump.site, WASTEFUL, user=None)
+    assert "Preview the log" in words(give_to_import(signed_in, station_csv()))
+
+
+def test_among_several_sites_it_goes_to_the_one_with_its_pumps(signed_in, manager, pump):
+    other = add_site(SiteRecord("Annex"))
+    Membership.objects.create(site=other, user=manager, role=Role.MANAGER)
+    assert (
+        give_to_import(signed_in, station_csv()).context["upload"].choices["site_id"]
+        == pump.site_id
+    )
+    add_pump(other, WORKED_EXAMPLE, user=None)
+    assert "Choose its site" in words(give_to_import(signed_in, station_csv()))
+
+
+def test_a_log_before_any_pump_says_what_comes_first(signed_in):
+    assert "Import or add its pumps first" in words(give_to_import(signed_in, station_csv()))
+
+
+@pytest.mark.parametrize(("answer", "group"), [("yes", "P-1 and P-2"), ("no", "")])
+def test_pumps_that_share_a_mains_readings_are_offered_as_a_group(signed_in, pump, answer, group):
+    add_pump(pump.site, WASTEFUL, user=None)
+    page = give_to_import(signed_in, station_csv())
+    preview = page.request["PATH_INFO"]
+    assert "Do these pumps feed one main" in words(page) and shown(page)["answer_0"] == "yes"
+    submit(signed_in, preview, {"answer_0": answer, "update": "1"})
+    submit(signed_in, preview)
+    assert set(Pump.objects.values_list("group", flat=True)) == {group}
+    alone = [duty.flow_m3h for duty in pump.duty_points.all() if duty.label == "P-1"]
+    assert alone == ([100] if group else [])

@@ -88,7 +88,7 @@ def test_a_thin_inventory_leads_to_a_field_sheet(signed_in, store):
     store(NAMEPLATE)
     response = signed_in.get(URL)
     assert "That is an estimate" in words(response)
-    assert "Test this pump first, to settle 100%" in words(response)
+    assert "Test this pump first. It uses 100% of the energy" in words(response)
     assert reverse("field_sheet") in response.text and 'class="good"' not in response.text
 
 

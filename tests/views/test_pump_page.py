@@ -45,7 +45,10 @@ def page_of(client, site, record, **query):
     [
         # 244,047 kWh × (1 − 62.5 / 80) × 0.12 = 6,406 USD.
         (WASTEFUL, "It saves 6,410 USD a year for 10,000 USD, and repays in 1.6 years."),
-        (replace(WASTEFUL, pump_quote=1e6, motor_quote=1e6), "Nothing repays within 10 years."),
+        (
+            replace(WASTEFUL, pump_quote=1e6, motor_quote=1e6),
+            "Nothing that is judged so far repays within 10 years.",
+        ),
         (replace(WASTEFUL, energy_source="diesel"), "An engine drives this pump."),
         (replace(WASTEFUL, application="fire"), "A fire pump is there for safety"),
         (replace(WASTEFUL, status="retired"), "This pump is retired."),

@@ -148,3 +148,25 @@ def test_a_viewer_sees_the_question_and_no_form(client, site):
     page = words(client.get(add_pump(site, TWO_DUTIES, user=None).get_absolute_url()))
     assert "Is the flow controlled by a valve?" in page
     assert "Yes, a valve" not in page
+
+
+@pytest.mark.parametrize(
+    ("application", "answer", "is_offered"),
+    [
+        ("lift_station", "submersible_sewage", False),
+        ("lift_station", "sewage", True),
+        ("well", "borehole", False),
+        ("well", "vertical_turbine", True),
+    ],
+)
+def test_a_standard_motor_waits_until_the_pump_is_known_to_take_one(
+    signed_in, site, application, answer, is_offered
+):
+    pump = add_pump(site, replace(WASTEFUL, application=application), user=None)
+
+    def motors():
+        return [each for each in assess(pump_record(pump)).measures if each.kind == "motor"]
+
+    assert [question.code for question in motors()[0].confirm] == ["submersible"]
+    submit(signed_in, reverse("pump_answer", args=[pump.pk, "submersible"]), {"pump_type": answer})
+    assert [each.is_firm for each in motors()] == [True] * is_offered

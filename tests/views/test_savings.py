@@ -71,7 +71,7 @@ def test_a_project_goes_from_proposal_to_proof(signed_in, wasteful):
     # The same volume takes 33 kW × 6,000 h = 198,000 kWh, whatever this year's hours are.
     assert "46,047 86% of forecast" in words(signed_in.get(wasteful.get_absolute_url()))
     at_site = words(signed_in.get(wasteful.site.get_absolute_url()))
-    assert "46,000 kWh a year, which is 86% of the forecast" in at_site
+    assert "46,000 kWh a year. That is 86% of the forecast" in at_site
 
 
 def test_a_survey_cannot_predate_the_one_before(signed_in, wasteful):

@@ -3,7 +3,7 @@
 from pumps.engine.assessment.chain import Chain, all_loads_known, known_peak_shaft_kw
 from pumps.engine.assessment.duty_chain import MOST_PUMP_EFFICIENCY_PCT, NO_PUMP_IS_ABOVE
 from pumps.engine.assessment.notes import Notes, at_duty
-from pumps.engine.assessment.results import Basis, DutyResult, Method
+from pumps.engine.assessment.results import Basis, DutyResult, Method, load_is_assumed
 from pumps.engine.assessment.system import Need, needs
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
@@ -39,6 +39,7 @@ def check_motor_load(
         f"of the motor's {notes.show(check.rated_kw, 'power')}, with a service factor of "
         f"{plain(check.service_factor)}."
         + (" This rests on an assumed pump efficiency." if assumed else ""),
+        is_assumed=assumed,
     )
 
 
@@ -51,7 +52,7 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
     installation, results = chain.installation, chain.results
     pump, motor = installation.pump, installation.motor
     if check is not None:
-        assumed = any(result.method == Method.ATTAINABLE for result in results)
+        assumed = load_is_assumed(results)
         is_whole = all_loads_known(results) and not chain.speed_is_unknown
         is_slowed = check.peak_shaft_kw != known_peak_shaft_kw(results)
         # A fire pump's motor is sized for a fire, not for its weekly test.
@@ -116,8 +117,7 @@ def _check_against_attainable(results: tuple[DutyResult, ...], notes: Notes) -> 
     """At the duty point that uses most energy: at a small part flow any pump is poor."""
     main = max(results, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
     gap, attainable = main.efficiency_gap_pct, main.attainable_efficiency_pct
-    is_tested = main.basis == Basis.MEASURED or main.method == Method.OVERALL
-    if is_tested and gap and attainable and gap > FAR_BELOW_ATTAINABLE_SHARE * attainable:
+    if main.is_tested and gap and attainable and gap > FAR_BELOW_ATTAINABLE_SHARE * attainable:
         place = at_duty(main.label, results.index(main), len(results))
         notes.find(
             "low_efficiency",
@@ -196,7 +196,7 @@ def next_reading(chain: Chain) -> str:
     if None in methods or Method.NAMEPLATE in methods:
         return "Power (kW) at the supply; then flow and both gauges"
     if Method.ATTAINABLE in methods:
-        return "Power (kW) at the supply, which gives the real pump efficiency"
+        return "Power (kW), flow and head, taken together"
     if methods & {Method.TYPED, Method.CURVE, Method.OVERALL}:
         return "Power (kW) at the supply, to confirm the pump efficiency"
     if any(result.hydraulic_kw is None and result.hours != 0 for result in chain.results):

@@ -121,6 +121,11 @@ class GroupAssessment:
             return None
         return best
 
+    def without_drives(self, option: Measure) -> Measure | None:
+        """The line-up that needs no new VFD, where it gives a part of what this option does."""
+        plain = (each for each in self.options if each.keys == ("staging",) and each.savings_cost)
+        return next(plain, None) if option.new_drives and option.savings_cost else None
+
     def _savings_kwh(self, with_questions: bool) -> float | None:
         if self.annual_kwh is None:
             return None

@@ -138,24 +138,38 @@ FINDINGS = {
         action="Check the motor's cooling and the pump's least allowed speed.",
     ),
 }
+_ASSUMED_OVERLOAD = FindingKind(
+    severity="warning",
+    title="Motor may be overloaded",
+    action="Check the flow, the head and the motor's size against the nameplates. Then take a kW "
+    "reading before you change anything.",
+)
 _ORDER = {severity: place for place, severity in enumerate(SEVERITIES)}
+
+
+def finding_kind(code: str, *, is_assumed: bool = False) -> FindingKind:
+    """An overload that only an assumed efficiency shows is to be checked, and not acted on."""
+    return _ASSUMED_OVERLOAD if is_assumed and code == "motor_overloaded" else FINDINGS[code]
 
 
 class Notes:
     """Words its notes in one system of units, and keeps each once."""
 
-    __slots__ = ("_assumptions", "_findings", "show")
+    __slots__ = ("_assumed_codes", "_assumptions", "_findings", "show")
 
     def __init__(self, display: Display) -> None:
         self.show = display.text
         self._assumptions: dict[str, None] = {}
         self._findings: dict[str, dict[str, None]] = {}
+        self._assumed_codes: tuple[str, ...] = ()
 
     def assume(self, text: str) -> None:
         self._assumptions[text] = None
 
-    def find(self, code: str, message: str) -> None:
+    def find(self, code: str, message: str, *, is_assumed: bool = False) -> None:
         self._findings.setdefault(code, {})[message] = None
+        if is_assumed:
+            self._assumed_codes += (code,)
 
     @contextmanager
     def kept_unless(self, failure: type[Exception]) -> Iterator[None]:
@@ -179,7 +193,7 @@ class Notes:
         """One for each code, the most severe first."""
         found = list(earlier)
         for code, messages in self._findings.items():
-            kind = FINDINGS[code]._asdict()
+            kind = finding_kind(code, is_assumed=code in self._assumed_codes)._asdict()
             found.append(Finding(code=code, message=" ".join(messages), **kind))
         return tuple(sorted(found, key=lambda finding: _ORDER[finding.severity]))
 

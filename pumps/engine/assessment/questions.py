@@ -8,6 +8,7 @@ from typing import NamedTuple
 class Doubt(StrEnum):
     """In the order in which they are best settled."""
 
+    SUBMERSIBLE = "submersible"
     HOURS = "hours"
     MODEL = "model"
     LOAD = "load"
@@ -22,6 +23,7 @@ class Doubt(StrEnum):
 
 
 ASKS = {
+    Doubt.SUBMERSIBLE: "Is it a submersible pump?",
     Doubt.HOURS: "How many hours a year does it run?",
     Doubt.MODEL: "Do readings confirm the model?",
     Doubt.LOAD: "How much power does it draw?",

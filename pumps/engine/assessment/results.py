@@ -1,5 +1,6 @@
 """What an assessment finds. None is unknown; nothing here is rounded."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
@@ -112,12 +113,28 @@ class DutyResult(NamedTuple):
         return _percent(self.hydraulic_kw, self.input_kw) if self.pump_efficiency_pct else None
 
     @property
+    def efficiency_is_unknown(self) -> bool:
+        """An efficiency that is only assumed counts as unknown."""
+        return self.basis == Basis.ESTIMATED or self.pump_efficiency_pct is None
+
+    @property
+    def is_tested(self) -> bool:
+        """Its efficiency comes from readings, and not from a schedule or a curve."""
+        is_read = self.basis == Basis.MEASURED or self.method == Method.OVERALL
+        return is_read and self.pump_efficiency_pct is not None
+
+    @property
     def efficiency_gap_pct(self) -> float | None:
         """Points below the attainable efficiency; none where the efficiency is only assumed."""
         if self.basis == Basis.ESTIMATED or not self.pump_efficiency_pct:
             return None
         attainable = self.attainable_efficiency_pct
         return None if attainable is None else attainable - self.pump_efficiency_pct
+
+
+def load_is_assumed(duties: Iterable[DutyResult]) -> bool:
+    """Whether the load on the motor rests on an assumed pump efficiency."""
+    return any(duty.method == Method.ATTAINABLE for duty in duties)
 
 
 def _percent(part: float | None, whole: float | None) -> float | None:
@@ -395,6 +412,29 @@ class PumpAssessment:
         if self.record.metered_kwh is not None:
             return self.annual_kwh if basis == Basis.MEASURED else 0.0
         return sum(duty.annual_kwh or 0 for duty in self.duty_points if duty.basis == basis)
+
+    @property
+    def untested_kwh(self) -> float:
+        """The energy that it uses at an untested efficiency. A bill alone is no test."""
+        untested = [duty for duty in self.duty_points if duty.hours != 0 and not duty.is_tested]
+        if not self.annual_kwh or not untested:
+            return 0.0
+        tested_kwh = sum(duty.annual_kwh or 0 for duty in self.duty_points if duty.is_tested)
+        return self.annual_kwh - tested_kwh
+
+    @property
+    def efficiency_is_unknown(self) -> bool:
+        return any(duty.efficiency_is_unknown for duty in self.duty_points if duty.hours != 0)
+
+    @property
+    def load_is_assumed(self) -> bool:
+        return load_is_assumed(self.duty_points)
+
+    @property
+    def unjudged_speed_change(self) -> Skipped | None:
+        """Why a VFD or a lower speed cannot be judged yet. It is often the largest saving."""
+        kind = "speed" if self.record.has_vfd else "vfd"
+        return next((each for each in self.skipped if each.kind == kind and each.needs_input), None)
 
     def has_finding(self, code: str) -> bool:
         return any(finding.code == code for finding in self.findings)

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple, Protocol
 
 from pumps.engine.assessment.questions import Doubt
-from pumps.engine.assessment.results import Basis, Measure, PumpAssessment
+from pumps.engine.assessment.results import Measure, PumpAssessment
 from pumps.engine.economics.recommendation import recommended_option
 
 
@@ -15,6 +15,7 @@ class NextStep(StrEnum):
     QUOTE = "quote"
     TARIFF = "tariff"
     TEST = "test"
+    SYSTEM = "system"
     HOURS = "hours"
     POWER = "power"
     NO_RETURN = "no_return"
@@ -25,12 +26,13 @@ class NextStep(StrEnum):
 
 
 NEXT_STEPS: dict[str, str] = {
-    NextStep.CHECK: "Look into a critical finding",
+    NextStep.CHECK: "Look into a finding",
     NextStep.DO: "Do work that repays",
     NextStep.ASK: "Answer a question",
     NextStep.QUOTE: "Get a quote",
     NextStep.TARIFF: "Enter the site’s tariff",
     NextStep.TEST: "Test it",
+    NextStep.SYSTEM: "Describe its system",
     NextStep.HOURS: "Enter its hours",
     NextStep.POWER: "Enter what tells its power",
     NextStep.NO_RETURN: "Does not repay",
@@ -113,14 +115,17 @@ def advise(pump: PumpAssessment) -> Advice:
         gain = possible.savings_kwh - (recommended.savings_kwh if recommended else 0)
         unlocks_kwh = gain if gain > 0 else None
 
-    if any(finding.severity == "critical" for finding in pump.findings):
+    is_critical = any(finding.severity == "critical" for finding in pump.findings)
+    if is_critical or pump.has_finding("motor_overloaded"):
         step = NextStep.CHECK
     elif option:
         step = step_towards(option)
-    elif pump.kwh_on_basis(Basis.ESTIMATED) and not _hardly_runs(pump):
+    elif pump.efficiency_is_unknown and not _hardly_runs(pump):
         step = NextStep.TEST
     elif pump.hours_are_guessed:
         step, question = NextStep.ASK, Doubt.HOURS
+    elif pump.unjudged_speed_change and not _hardly_runs(pump):
+        step = NextStep.SYSTEM
     elif option := pump.firm_best:
         step = NextStep.NO_RETURN
     else:

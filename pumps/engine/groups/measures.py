@@ -13,16 +13,13 @@ from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import Part, at_one_price, money_figures, range_of
 from pumps.engine.groups.improving import Improved, Improver
 from pumps.engine.groups.line_ups import MOST_LINE_UPS, count_subsets
-from pumps.engine.groups.parallel_pump import ParallelPump
-from pumps.engine.groups.pricing import case_today, controls_part, group_load
+from pumps.engine.groups.new_drives import drive_choices, sized_case, takes_a_vfd, with_drives_on
+from pumps.engine.groups.pricing import controls_part, group_load
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Today, needed_head_m
-from pumps.engine.inputs.measure_kinds import MEASURE_KINDS, Changes
-from pumps.engine.inputs.pump_kinds import kind_of_pump
-from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.service import INFLOW_APPLICATIONS, DutyType, pumps_sewage
 from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
-from pumps.engine.measures.case import Case, motor_size_kw
 from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.targets import LEAST_CHANGE, SPRINKLERS_QUESTION, VALVE_QUESTION
 
@@ -182,44 +179,10 @@ class _Appraiser:
         )
 
 
-def _takes_a_vfd(pump: PumpRecord) -> bool:
-    is_barred = pump.struck_because("vfd") or Changes.DRIVE in kind_of_pump(pump).cannot_change
-    return not (
-        pump.has_vfd or pump.is_standby or is_barred or (pump.motor and pump.motor.phases == 1)
-    )
-
-
-def _drive_choices(station: Station) -> Iterator[tuple[str, ...]]:
-    """One pump of each kind, and then all of them."""
-    fixed = [
-        station.fitted[pump.tag].pump
-        for pump in station.pumps
-        if _takes_a_vfd(pump) and pump.tag in station.fitted
-    ]
-    yield from ((pump.tag,) for pump in {pump.likeness: pump for pump in reversed(fixed)}.values())
-    if len(fixed) > 1:
-        yield tuple(pump.tag for pump in fixed)
-
-
-def _sized_case(station: Station, tag: str) -> Case:
-    """A pump with no motor size gets a drive for the end of its curve."""
-    case, pump = case_today(station, tag), station.fitted[tag].pump
-    duty = case.duty_points[0]._replace(
-        brake_kw=pump.at_speed(pump.flows[-1], 1).brake_kw, speed_pct=100.0
-    )
-    return case._replace(duty_points=(duty,))
-
-
-def _driven(station: Station, pump: ParallelPump) -> ParallelPump:
-    chain = station.chains[pump.tag]
-    size_kw = motor_size_kw(chain, _sized_case(station, pump.tag))
-    return pump.with_vfd(size_kw, kind_of_pump(chain.installation.pump).least_speed)
-
-
 def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -> list[Measure]:
     station, today, found = appraiser.station, appraiser.today, []
-    for tags in _drive_choices(station):
-        pumps = [_driven(station, pump) if pump.tag in tags else pump for pump in station.available]
+    for tags in drive_choices(station):
+        pumps = with_drives_on(station, tags)
         if count_subsets(pumps) > MOST_LINE_UPS:
             continue
         improver = Improver(station, today, pumps)
@@ -227,7 +190,7 @@ def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -
             (
                 station.chains[tag].installation.pump,
                 "vfd",
-                price_of("vfd", station.chains[tag], _sized_case(station, tag)),
+                price_of("vfd", station.chains[tag], sized_case(station, tag)),
             )
             for tag in tags
         ]
@@ -314,7 +277,7 @@ def find_group_measures(
     else:
         skipped.append(_skipped("staging", "No other line-up would use less than today's."))
     drives = _with_new_drives(appraiser, controls, max(staging.savings_kwh, 0))
-    if not drives and any(map(_takes_a_vfd, station.pumps)):
+    if not drives and any(map(takes_a_vfd, station.pumps)):
         skipped.append(_skipped("vfd", "With its own losses, a VFD would save nothing more."))
     if is_volume and (options or drives) and any(map(pumps_sewage, station.pumps)):
         notes.find(

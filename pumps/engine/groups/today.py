@@ -246,6 +246,8 @@ def run_today(station: Station, notes: Notes) -> Today:
     duties = [replace(duty, wanted_flow_m3h=wanted.get(duty.label)) for duty in duties]
     for duty in duties:
         _solve(station, duty, system, notes)
+    # Where only the main's head was read, the curves have now given the flows.
+    system = system or _inferred_system(station, duties)
     duties += [
         _assumed_duty(station, duty, duty_name(duty.label, index), system)
         for index, duty in enumerate(typed)

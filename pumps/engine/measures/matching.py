@@ -29,6 +29,10 @@ from pumps.engine.physics.numerics import least
 # Scaling a shape through a far-off duty point could otherwise promise any efficiency at all.
 MOST_SCALED_EFFICIENCY_PCT = 90.0
 _LEAST_FLOW_SHARE = 0.1
+_LOOP_NEEDS_ITS_FLOWS = (
+    "If two-way valves vary its flow, give its pressure set point, and choose a typical flow "
+    "profile or import a log. If a balancing valve throttles it, give the required head."
+)
 _NO_MORE_THAN_NEEDED = "The pump makes no more than the system needs."
 
 
@@ -102,10 +106,20 @@ def fit_through(curve: PumpCurve | None, duty: DutyResult, flow_m3h: float, head
     )
 
 
+def _has_one_flow_in_a_loop(chain: Chain) -> bool:
+    """A schedule gives only the design flow, which a heating or cooling loop seldom needs."""
+    pump = chain.installation.pump
+    is_constant = pump.control in ("on_off", "bypass")
+    is_loop = pump.application in CLOSED_LOOP_APPLICATIONS
+    return is_loop and len(chain.results) == 1 and not is_constant
+
+
 def _lacking_head(chain: Chain) -> NotOffered:
     has_static = chain.installation.pump.static_head_m is not None
     if has_static or all(duty.duty_static_head_m is not None for duty in chain.duties):
         reason = "The static head is above the head that the pump makes: check both."
+    elif _has_one_flow_in_a_loop(chain):
+        reason = _LOOP_NEEDS_ITS_FLOWS
     else:
         reason = "It needs the static head, or the required head of each duty point."
     return NotOffered(reason, needs_input=True)
@@ -160,6 +174,8 @@ def match_to_need(
     if all(fit is None or fit.speed_ratio >= 1 - 1e-6 for fit in found):
         if pump.control == "bypass" and all(is_free(need) for need in found_needs):
             raise NotOffered("It needs the flow that reaches the process.", needs_input=True)
+        if _has_one_flow_in_a_loop(chain):
+            raise NotOffered(_LOOP_NEEDS_ITS_FLOWS, needs_input=True)
         raise NotOffered(_NO_MORE_THAN_NEEDED)
     case = apply(found)._replace(is_matched=True)
     questions = [

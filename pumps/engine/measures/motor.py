@@ -28,6 +28,7 @@ from pumps.engine.physics.sizing import (
 MOST_SPEED_CHANGE = 0.1
 # A premium motor slips less, and often turns about this much faster.
 USUAL_SPEED_GAIN = 0.01
+_OFTEN_SUBMERSIBLE = ("lift_station", "sump", "well")
 
 
 def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
@@ -81,7 +82,7 @@ def better_motor(chain: Chain, case: Case, notes: Notes) -> Change:
         case=after,
         title=f"Fit a new {size} {entry.grade} motor ({plain(entry.efficiency_pct)}%)",
         price=price_of("motor", chain, after),
-        questions=_speed_question(pump, case, after),
+        questions=(*_submersible_question(pump), *_speed_question(pump, case, after)),
     )
 
 
@@ -92,6 +93,13 @@ def _note_speed_limit(after: Case, old: MotorRecord, notes: Notes) -> None:
             "A smaller motor behind a VFD is sized for the torque at the speeds listed. Limit the "
             "drive to the highest of them."
         )
+
+
+def _submersible_question(pump: PumpRecord) -> tuple[Question, ...]:
+    if pump.pump_type or pump.application not in _OFTEN_SUBMERSIBLE:
+        return ()
+    why = "Many pumps in this service are, and a standard motor does not fit those."
+    return (Question(Doubt.SUBMERSIBLE, why),)
 
 
 def _speed_question(pump: PumpRecord, before: Case, after: Case) -> tuple[Question, ...]:

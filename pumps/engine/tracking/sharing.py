@@ -146,3 +146,10 @@ def share_energy(left_kwh: float, pumps: dict[int, PumpRecord]) -> Sharing:
     if any((share.hours or 0) > HOURS_PER_LEAP_YEAR for share in shares):
         return Sharing(obstacle=Obstacle.TOO_MUCH)
     return Sharing(shares=shares, is_even_split=_are_alike([*powers.values()]))
+
+
+def mean_flow_m3h(pump: PumpRecord) -> float | None:
+    """While it runs. With it, a water meter tells the hours."""
+    trial = with_guessed_hours(replace(pump, metered_kwh=None, in_group=None), _TRIAL_HOURS)
+    volume_m3, hours = assess(trial).annual_volume_m3, total_hours(trial)
+    return volume_m3 / hours if volume_m3 and hours else None

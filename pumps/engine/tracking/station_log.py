@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from pumps.engine.groups.held_out import held_out_pct
 from pumps.engine.inputs.records import DutyRecord, PumpGroup
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.engine.tracking.logged_pump import with_profile
-from pumps.engine.tracking.profile import RUNNING, LoggedRows, Profile, duty_point
+from pumps.engine.tracking.main_readings import share_main
+from pumps.engine.tracking.profile import RUNNING, LoggedRows, Profile, Readings, duty_point
 from pumps.engine.tracking.traces import Array
 
 # With fewer days, each half would be only a day or two.
@@ -28,6 +30,7 @@ class StationLog(NamedTuple):
 
     profiles: dict[str, Profile]
     held_out_pct: float
+    remarks: tuple[str, ...] = ()
 
 
 def _on_one_clock(profiles: Mapping[str, Profile]) -> dict[str, LoggedRows] | None:
@@ -62,16 +65,37 @@ def _bands(load: Array, rows: NDArray[np.intp], most: int) -> list[NDArray[np.in
     return [rows[band == each] for each in np.unique(band)[::-1]]
 
 
+def _as_of(clock: LoggedRows, seconds: Array, readings: Readings) -> Readings:
+    """The main's readings at the clock's times. One from before a row is not held into it."""
+    found = {}
+    for name, values in readings.items():
+        known = np.flatnonzero(~np.isnan(values))
+        known = known[np.argsort(seconds[known], kind="stable")]
+        if len(known):
+            after = known[np.searchsorted(seconds[known], clock.seconds).clip(max=len(known) - 1)]
+            wait = seconds[after] - clock.seconds
+            found[name] = np.where((wait >= 0) & (wait < 3600 * clock.hours), values[after], np.nan)
+    return found
+
+
 def _shared_duties(
-    profiles: Mapping[str, Profile], pumps: Mapping[str, LoggedRows], chosen: NDArray[np.bool_]
-) -> dict[str, Profile]:
+    group: PumpGroup,
+    profiles: Mapping[str, Profile],
+    pumps: Mapping[str, LoggedRows],
+    main: Readings,
+    chosen: NDArray[np.bool_],
+) -> StationLog:
     """Of the chosen rows: a duty for each line-up and band of load, labelled for its pumps."""
+    records, remarks = {pump.tag: pump for pump in group.pumps}, []
     tags, hours = list(pumps), next(iter(pumps.values())).hours
     line_up = sum(pumps[tag].running.astype(int) << place for place, tag in enumerate(tags))
     load = sum(
         np.nan_to_num(pumps[tag].readings[profiles[tag].signal]) * pumps[tag].running
         for tag in tags
     )
+    if "flow_m3h" in main and not np.isnan(main["flow_m3h"]).any():
+        # A fixed-speed pump's power hardly changes with its flow, so the flow tells more.
+        load = main["flow_m3h"]
     codes = [int(code) for code in np.unique(np.where(chosen, line_up, 0)) if code]
     scale = profiles[tags[0]].season_hours / hours[chosen].sum()
     most_bands = max(min(_MOST_BANDS, MOST_DUTY_POINTS // max(len(codes), 1)), 1)
@@ -81,9 +105,18 @@ def _shared_duties(
         bands = _bands(np.asarray(load), np.flatnonzero(chosen & (line_up == code)), most_bands)
         for number, rows in enumerate(bands, 1):
             label = " + ".join(running)[:190] + (f" ({number})" if len(bands) > 1 else "")
-            for tag in running:
-                duties[tag].append(duty_point(pumps[tag].readings, rows, hours, scale, label))
-    return {tag: replace(profiles[tag], duty_points=tuple(duties[tag])) for tag in tags}
+            own = {
+                tag: duty_point(pumps[tag].readings, rows, hours, scale, label) for tag in running
+            }
+            shared = share_main(records, own, duty_point(main, rows, hours, scale, label))
+            remarks += [shared.remark] * bool(shared.remark)
+            for tag, duty in shared.duties.items():
+                duties[tag].append(duty)
+    return StationLog(
+        profiles={tag: replace(profiles[tag], duty_points=tuple(duties[tag])) for tag in tags},
+        held_out_pct=0.0,
+        remarks=tuple(remarks),
+    )
 
 
 def _as_logged(group: PumpGroup, profiles: Mapping[str, Profile]) -> PumpGroup:
@@ -94,20 +127,27 @@ def _as_logged(group: PumpGroup, profiles: Mapping[str, Profile]) -> PumpGroup:
     return PumpGroup(record=replace(group.record, held_out_pct=None), pumps=tuple(pumps))
 
 
-def station_log(group: PumpGroup, profiles: Mapping[str, Profile]) -> StationLog | None:
-    """None unless all of the group's pumps, standby ones aside, were logged over the same time."""
+def station_log(
+    group: PumpGroup,
+    profiles: Mapping[str, Profile],
+    main: tuple[Array, Readings] | None = None,
+) -> StationLog | None:
+    """None unless all of the group's pumps, standby ones aside, were logged over the same time.
+
+    `main` holds the times and the readings of the main that they share.
+    """
     own = {pump.tag: profiles[pump.tag] for pump in group.pumps if pump.tag in profiles}
     is_whole = all(pump.tag in own or pump.is_standby for pump in group.pumps)
     # On and off alone tell no load, and a run-hour meter does not tell when a pump ran.
     tells_load = all(each.signal != RUNNING and each.rows for each in own.values())
     if len(own) < 2 or not is_whole or not tells_load or (pumps := _on_one_clock(own)) is None:
         return None
-    days = (next(iter(pumps.values())).seconds // _SECONDS_A_DAY).astype(int)
+    clock = next(iter(pumps.values()))
+    duties_of = partial(_shared_duties, group, own, pumps, _as_of(clock, *main) if main else {})
+    days = (clock.seconds // _SECONDS_A_DAY).astype(int)
     kept = None
     if len(np.unique(days)) >= LEAST_DAYS:
         is_odd = np.searchsorted(np.unique(days), days) % 2 == 1
-        halves = (_as_logged(group, _shared_duties(own, pumps, half)) for half in (~is_odd, is_odd))
+        halves = (_as_logged(group, duties_of(half).profiles) for half in (~is_odd, is_odd))
         kept = held_out_pct(*halves)
-    return StationLog(
-        profiles=_shared_duties(own, pumps, np.ones(len(days), bool)), held_out_pct=kept or 0.0
-    )
+    return duties_of(np.ones(len(days), bool))._replace(held_out_pct=kept or 0.0)

@@ -19,6 +19,7 @@ from pumps.files.headers.layout import Table
 from pumps.files.headers.mapping import IGNORE, Column
 from pumps.files.headers.matching import CHOSEN, FLEET, WEAK
 from pumps.files.headers.values import UNKNOWN, understood
+from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, Option, as_message, hint
 from pumps.files.options import ReadOptions
 from pumps.files.questions import Answer, Question
@@ -172,12 +173,25 @@ def _unknown_values(table: Table, column: Column) -> Counter[str]:
     return unknown
 
 
-def _suggestions(table: Table, column: Column, unknown: Counter[str]) -> dict[str, object]:
+def _kind_of_submersible(columns: Sequence[Column]) -> list[object]:
+    """The word fits a borehole pump and a sewage pump, so the other headers must tell."""
+    words = {word for each in columns for word in wording(each.label).words}
+    if keyed(columns, "pumping_level") or words & {"well", "borehole", "bore"}:
+        return ["borehole"]
+    return ["submersible_sewage"] if words & {"lift", "sewage", "wastewater"} else []
+
+
+def _suggestions(
+    table: Table, column: Column, unknown: Counter[str], columns: Sequence[Column]
+) -> dict[str, object]:
     field = column.field
     if field is None or not isinstance(field.spec, Choice):
         return {}
     asked = dict(unknown.most_common(MOST_VALUES_ASKED))
     likely = {text: likely_meanings(text, field.attribute, field.spec) for text in asked}
+    for text in asked if field.key == "pump_type" else ():
+        if folded(text).removesuffix(" pump") == "submersible":
+            likely[text] = _kind_of_submersible(columns)
     if field.key == "status":
         # Most pumps are in service, so the commonest code says that, and the others something else.
         total = table.counts(column.index).total()
@@ -205,7 +219,7 @@ def _value_questions(table: Table, column: Column, columns: Sequence[Column]) ->
     ):
         return
     unknown = _unknown_values(table, column)
-    suggested = _suggestions(table, column, unknown)
+    suggested = _suggestions(table, column, unknown, columns)
     is_blocking = column.rank == CHOSEN and field.key in _DECISIVE
     choices: Sequence[Answer] = _FLUIDS
     if isinstance(field.spec, Choice):

@@ -13,6 +13,9 @@ from pumps.files.headers.wording import wording
 
 _FIRE_PUMP = re.compile(r"(?!.*jockey).*\bfire ?(water |fighting )?pump\b", re.IGNORECASE)
 _NUMBERING = re.compile(r"[\s#-]+(no\.? ?)?\d+[a-z]?$", re.IGNORECASE)
+_STANDBY = re.compile(r"(^|[\s,-]*\(|[\s,-]+)(stand[ -]?by|spare)\)?$", re.IGNORECASE)
+# "Duty and standby" describes a set of pumps, and not the one in reserve.
+_OF_A_SET = re.compile(r"\b(duty|lead|with|and|no|one|plus)\b|[/+&]", re.IGNORECASE)
 _BY_HEADER = {"lift_station": {"lift", "station"}, "well": {"well"}}
 
 
@@ -20,6 +23,8 @@ def add_implied(draft: FleetDraft, columns: Sequence[Column]) -> None:
     placing = [each for key in ("site", "group", "tag") for each in keyed(columns, key)]
     if not keyed(columns, "application"):
         _imply_applications(draft, placing, any(map(tells_service, keyed(columns, "name"))))
+    if not keyed(columns, "role") and not keyed(columns, "status"):
+        _imply_standby(draft)
     is_station = any("station" in wording(each.label).words for each in keyed(columns, "site"))
     for pump in draft.pumps if is_station and not keyed(columns, "group") else ():
         if "role" in pump.values and "group" not in pump.values:
@@ -29,6 +34,16 @@ def add_implied(draft: FleetDraft, columns: Sequence[Column]) -> None:
         for pump in draft.pumps:
             if pump.site != draft.default_site:
                 pump.implied["group"] = pump.site
+
+
+def _imply_standby(draft: FleetDraft) -> None:
+    """From a name that ends in "(standby)", or a remark that says only that."""
+    for pump in draft.pumps:
+        name, notes = (pump.values.get(key) or "" for key in ("name", "notes"))
+        is_named = _STANDBY.search(name) and not _OF_A_SET.search(name)
+        if "role" not in pump.values and (is_named or _STANDBY.fullmatch(notes)):
+            pump.implied["role"] = "standby"
+            draft.notices.add("A pump that is called a standby is taken to be one", pump.rows[0])
 
 
 def _imply_applications(draft: FleetDraft, placing: Sequence[Column], by_name: bool) -> None:
@@ -41,11 +56,12 @@ def _imply_applications(draft: FleetDraft, placing: Sequence[Column], by_name: b
     )
     for pump in draft.pumps:
         application, name = usual, pump.values.get("name", "")
-        if by_name and (spelling := known_spelling(_NUMBERING.sub("", name), known)):
+        service = _NUMBERING.sub("", _STANDBY.sub("", name))
+        if by_name and (spelling := known_spelling(service, known)):
             application = str(known[spelling])
         elif _FIRE_PUMP.match(name) or _FIRE_PUMP.match(pump.tag):
             application = "fire"
         if application:
             pump.implied["application"] = application
-            taken = f"The application is taken to be {APPLICATIONS[application].lower()}"
-            draft.notices.add(f"{taken}, where none is stored", pump.rows[0])
+            said = f"The application is taken to be {APPLICATIONS[application].lower()}"
+            draft.notices.add(said, pump.rows[0])

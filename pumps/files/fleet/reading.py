@@ -75,11 +75,16 @@ class FleetSource:
         likeliest = likeliest_unit(column, self.columns)
         return unit_question(column, likeliest, self.table.reference(column.index))
 
+    @property
+    def is_a_log(self) -> bool:
+        times = (sum(map(has_time_of_day, set(each.samples))) for each in self.columns)
+        return not keyed(self.columns, "tag") and any(n > _MOST_TEST_POINTS for n in times)
+
     def _why_no_pumps(self) -> Message | None:
         """With no tags each row is taken for a pump, so the rows must look like pumps."""
         if keyed(self.columns, "tag"):
             return None
-        if any(sum(map(has_time_of_day, set(c.samples))) > _MOST_TEST_POINTS for c in self.columns):
+        if self.is_a_log:
             return Message("is_a_log", "it has times and no tags, as a log has; import it as a log")
         if any(each.field and isinstance(each.field.spec, Number) for each in self.columns):
             return None

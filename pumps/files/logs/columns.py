@@ -1,7 +1,8 @@
 """Opens a log: finds its time columns, and what each of the others holds."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
@@ -29,6 +30,8 @@ class LogSource:
     table: Table
     columns: list[Column]
     notices: Notices
+    # Those of the main that its pumps share. In `columns` they are not read.
+    shared: Sequence[Column] = ()
 
     def keyed(self, key: str) -> Column | None:
         return next((column for column in self.columns if column.key == key), None)
@@ -70,9 +73,8 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
     except Refusal as refusal:
         raise refusal.about(file.name) from None
     if options.pumps is None:
-        settle_pumps(source.readings, options.pump)
-    else:
-        assign_pumps(source.readings, options.pumps)
+        return replace(source, shared=settle_pumps(source.readings, options.pump))
+    assign_pumps(source.readings, options.pumps)
     return source
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from pumps.files.formats.sheet import folded
 from pumps.files.headers.mapping import Column
@@ -114,8 +115,12 @@ def assign_pumps(readings: list[Column], pumps: Mapping[int, str]) -> None:
             column.field, column.passed_over = None, True
 
 
-def settle_pumps(readings: list[Column], wanted: str | None = None) -> None:
-    """Columns that the user names are one pump's; else the headers say whose each is."""
+def settle_pumps(readings: list[Column], wanted: str | None = None) -> list[Column]:
+    """Columns that the user names are one pump's; else the headers say whose each is.
+
+    Returns the columns that several pumps share, as they were before they were dropped.
+    """
+    shared = []
     chosen = [column for column in readings if column.rank == CHOSEN]
     phases = column_phases(readings)
     keys = [column.key for column in chosen if column.index not in phases]
@@ -134,12 +139,13 @@ def settle_pumps(readings: list[Column], wanted: str | None = None) -> None:
             for column in unnamed:
                 column.pump = name
     else:
-        _drop_shared([each for each in readings if each.pump != wanted], names)
+        shared = _drop_shared([each for each in readings if each.pump != wanted], names)
     with_signal = {column.pump for column in readings if is_signal(column)}
     for column in readings:
         if column.field and with_signal and column.pump not in with_signal:
             remark = "is not read, as it is not known to be one pump's; say whose"
             column.drop(Message("no_pump", remark, hint("--map")))
+    return shared
 
 
 def _picks_a_pump(chosen: Sequence[Column]) -> bool:
@@ -157,8 +163,9 @@ def _picks_a_pump(chosen: Sequence[Column]) -> bool:
     return is_plain or not all(map(is_an_answer, chosen))
 
 
-def _drop_shared(readings: Sequence[Column], names: set[str]) -> None:
+def _drop_shared(readings: Sequence[Column], names: set[str]) -> list[Column]:
     """A station's or a loop's readings, beside those of its pumps, are of no one pump."""
+    shared = []
     numbered = [parts for name in names if _is_numbered(parts := name_parts(name))]
     named = Counter(key for key, pump in {(each.key, each.pump) for each in readings} if pump)
     has_totals = any(named[column.key] > 1 for column in readings if not column.pump)
@@ -168,4 +175,6 @@ def _drop_shared(readings: Sequence[Column], names: set[str]) -> None:
         is_sum = re.match(r"(?i)sum\b", column.label) and "pump" not in folded(column.pump).split()
         is_station = len(numbered) > 1 and (is_sum or (parts and parts <= _STATION))
         if column.rank != CHOSEN and (is_above or is_station or (has_totals and not column.pump)):
-            column.drop("is not read, as it is shared by several pumps")
+            shared.append(replace(column))
+            column.drop(Message("shared", "is not read, as it is shared by several pumps"))
+    return shared

@@ -1,7 +1,9 @@
 """Logger, building-trend and SCADA exports, as each pump's readings against time."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Row, cell_text
 from pumps.files.formats.times import Stamps
@@ -32,6 +34,7 @@ from pumps.files.options import LogOptions
 _MOST_PUMPS = 200
 _MOST_READINGS = 25_000_000
 _MOST_UNTIMED_SHARE = 0.1
+_OF_A_MAIN = ("flow", "head", "pressure_rise", "suction", "discharge")
 
 # What stands in the way of reading a column, by the column's index.
 Problems = dict[int, Message]
@@ -41,6 +44,12 @@ class PumpLog(NamedTuple):
     """`pump` is the name that the file gives it, which may be none."""
 
     pump: str
+    seconds: Array
+    readings: Readings
+
+
+class MainLog(NamedTuple):
+    columns: list[Column]
     seconds: Array
     readings: Readings
 
@@ -58,6 +67,34 @@ def read_log(source: LogSource, options: LogOptions) -> list[PumpLog]:
         return _read(source, options)
     except Refusal as refusal:
         raise refusal.about(source.file.name) from None
+
+
+def read_main(source: LogSource, options: LogOptions) -> MainLog | None:
+    """The flow and the pressures that a station's pumps share. Call it after read_log.
+
+    A reading that has two such columns is left out, since the log then covers two mains.
+    """
+    counts = Counter(column.key for column in source.shared)
+    usable = [
+        column
+        for column in source.shared
+        if column.key in _OF_A_MAIN and counts[column.key] == 1 and not column.lacks_unit
+    ]
+    if not usable or source.keyed("tag"):
+        return None
+    # Reading the pumps has given every notice about the rows and their times.
+    quiet = replace(source, notices=Notices())
+    try:
+        mark = decimal_mark(source.table, usable, options, quiet.notices)
+        columns = [LogColumn(column, mark) for column in usable]
+        stamps = _read_rows(quiet, columns, None).stamps
+        seconds = stamps.seconds(options.date_order, options.time_zone, quiet.notices, options.year)
+        readings = {
+            each.reader.field.attribute: each.readings(None, quiet.notices) for each in columns
+        }
+    except Refusal:
+        return None
+    return MainLog(columns=usable, seconds=seconds, readings=readings)
 
 
 def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:

@@ -246,7 +246,8 @@ def _order_of_days(texts: list[str], context: Context) -> str | None:
         context.notices.add(Message("date_order_taken", why, hint("--date-order")))
         return even[0]
     longest = max(whole, key=lambda order: max(whole[order]) - min(whole[order]))
-    _ask_order(texts[0], longest, context)
+    pairs = zip(texts, whole["dmy"], whole["mdy"], strict=True)
+    _ask_order(next(text for text, one, other in pairs if one != other), longest, context)
     return longest
 
 

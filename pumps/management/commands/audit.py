@@ -49,7 +49,6 @@ class Command(BaseCommand):
         )
         parser.add_argument("--years", metavar="N", type=files.number_within(SITE["study_years"]))
 
-    @files.few_collections()
     def handle(self, **options: Any) -> None:
         if options["pdf"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
             raise CommandError("The PDF would overwrite the file that is read: name another.")

@@ -13,7 +13,6 @@ class Command(DatabaseCommand):
         files.add_read_options(parser)
         parser.add_argument("--dry-run", action="store_true", help="only say what would change")
 
-    @files.few_collections()
     def handle(self, **options: Any) -> None:
         file, dry_run = files.read_file(options["file"]), options["dry_run"]
         with files.refusals(), self.progress("Importing") as progress:

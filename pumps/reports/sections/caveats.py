@@ -36,6 +36,12 @@ def _urgent(audit: Audit) -> Iterator[str]:
         if all(pump.basis == "estimated" for pump in pumps):
             said += " This rests on estimates: confirm it with a reading."
         yield said
+    doubted = [p for p in audit.active if p.load_is_assumed and p.has_finding("motor_overloaded")]
+    if doubted:
+        yield (
+            f"Take a kW reading of {tags(doubted)}: on an assumed efficiency, the motor would be "
+            "overloaded."
+        )
 
 
 def _basis(audit: Audit) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pumps.engine.assessment.notes import FINDINGS
-from pumps.engine.assessment.results import Finding, PumpAssessment
+from pumps.engine.assessment.results import SEVERITIES, Finding, PumpAssessment
 from pumps.engine.explain.prose import counted
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
@@ -41,12 +41,15 @@ def finding_table(audit: Audit, found: Sequence[Finding]) -> list[Strip]:
 
 
 def findings(audit: Audit) -> list[Strip]:
-    by_code: dict[str, list[tuple[PumpAssessment, Finding]]] = {code: [] for code in FINDINGS}
+    # One code can have two severities, which are listed apart.
+    by_kind: dict[tuple[str, str], list[tuple[PumpAssessment, Finding]]] = {
+        (severity, code): [] for severity in SEVERITIES for code in FINDINGS
+    }
     for pump in audit.active:
         for finding in pump.findings:
-            by_code[finding.code].append((pump, finding))
+            by_kind[finding.severity, finding.code].append((pump, finding))
     rows: list[Row] = []
-    for found in filter(None, by_code.values()):
+    for found in filter(None, by_kind.values()):
         kind = found[0][1]
         title = f"{kind.severity_text} · {kind.title} · {counted(len(found), 'pump')}"
         rows.append(Cell(title, kind.action, _look(kind)))

@@ -1,20 +1,38 @@
 """As advice.py, for a measure of a whole group."""
 
 from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import Basis
+from pumps.engine.assessment.results import Basis, Measure
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import counted, listed
+from pumps.engine.groups.station import Station
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.service import INFLOW_APPLICATIONS, pumps_sewage
-from pumps.engine.inputs.units import Display
+from pumps.engine.inputs.units import Display, money
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections import advice
+from pumps.reports.sections.wording import payback
 
 
 def _group(action: Action) -> GroupAssessment:
     if action.pump.group is None:
         raise ValueError("A group's measure comes with one of the group's pumps.")
     return action.pump.group
+
+
+def _what_drives_add(action: Action, first: Measure, display: Display) -> str:
+    """The whole's payback would otherwise credit the drives with what the controls save alone."""
+    measure, currency = action.measure, action.currency
+    added = (measure.savings_cost or 0) - (first.savings_cost or 0)
+    said = (
+        "Start with the operator’s table under “Groups of pumps”, which needs no new drive and "
+        f"saves {money(first.savings_cost, currency)} a year."
+    )
+    if added > 0 and (extra := (measure.cost or 0) - (first.cost or 0)) > 0:
+        said += (
+            f" Speed control adds {money(added, currency)} a year, which repays its price in "
+            f"{payback(extra / added, display)}."
+        )
+    return said
 
 
 def what_to_do(action: Action, display: Display) -> str:
@@ -24,6 +42,8 @@ def what_to_do(action: Action, display: Display) -> str:
         motor = pump.record.motor
         if pump.record.tag in measure.new_drives and motor and motor.size_text:
             said.append(f"Rate the drive of {pump.record.tag} for its {motor.size_text} motor.")
+    if first := _group(action).without_drives(measure):
+        said.append(_what_drives_add(action, first, display))
     if measure.new_drives:
         said.append("Once the drives are in, work out the operator’s table again.")
     elif Changes.LINE_UP in measure.changes:
@@ -42,8 +62,8 @@ def what_it_rests_on(action: Action, display: Display) -> str:
     said += f", {hours:,.0f} hours and {display.text(group.annual_kwh, 'energy')} a year."
     methods = list(dict.fromkeys(pump.weakest_method for pump in running))
     said += f" Power comes from {', or '.join(methods)}."
-    if group.record.static_head_m is not None:
-        said += f" Static head is {display.text(group.record.static_head_m, 'head')}."
+    if (static_m := Station(group.members).static_head_m) is not None:
+        said += f" Static head is {display.text(static_m, 'head')}."
     return " ".join([said, *group.assumptions])
 
 
@@ -54,6 +74,10 @@ def what_to_confirm(action: Action) -> list[str]:
     unmeasured = [p.record.tag for p in group.pumps if p.annual_kwh and p.basis != Basis.MEASURED]
     if unmeasured:
         said.append(f"Take a kW reading of {listed(unmeasured, None)}.")
+    if group.record.held_out_pct is not None:
+        said.append("Check that the logged days are typical of the year.")
+    if measure.new_drives or Changes.LINE_UP in measure.changes:
+        said.append("Check that every user on the main still gets the pressure that it needs.")
     if action.may_not_pay:
         said.append(advice.MAY_NOT_PAY)
     if measure.new_drives:

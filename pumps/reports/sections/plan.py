@@ -129,7 +129,9 @@ def _struck(audit: Audit) -> list[Strip]:
 def _unjudged(audit: Audit) -> list[Strip]:
     reasons = Counter[tuple[str, str]]()
     for pump in audit.active:
-        reasons.update(wording.by_reason(each for each in pump.skipped if each.needs_input))
+        # Any pump could be given target hours, so their lack says nothing about this one.
+        lacking = (each for each in pump.skipped if each.needs_input and each.kind != "hours")
+        reasons.update(wording.by_reason(lacking))
     if not reasons:
         return []
     rows: list[Row] = [

@@ -41,21 +41,18 @@ def _bases(audit: Audit) -> list[Strip]:
 
 
 def _next(audit: Audit) -> list[Strip]:
-    estimated = measure_next(audit.pumps)
-    firmer = [p for p in audit.pumps if p.annual_kwh and p.next_reading and p.basis != "estimated"]
-    pumps = estimated + sorted(firmer, key=lambda pump: -(pump.annual_range_kwh or 0))
+    firmer = [p for p in audit.pumps if p.annual_kwh and p.next_reading and not p.untested_kwh]
+    pumps = measure_next(audit.pumps) + sorted(firmer, key=lambda p: -(p.annual_range_kwh or 0))
     if not pumps:
         return audit.text("No further reading would change the basis of a ranked pump.")
-    said = (
-        "First the pumps with most energy resting on estimates, then those with the widest range."
-    )
+    said = "The pumps that use most energy at an untested efficiency come first."
     if len(pumps) > MOST_TO_MEASURE:
         said += f" These are the first {MOST_TO_MEASURE} of {len(pumps):,}."
     columns = [
         Column("Pump", share=1),
         Column("Reading to take", share=2.2),
         Column("Energy\na year", "kWh"),
-        Column("Of which\nestimated", "kWh"),
+        Column("Of which\nuntested", "kWh"),
         SHEET_COLUMN,
     ]
     rows: list[Row] = [
@@ -63,7 +60,7 @@ def _next(audit: Audit) -> list[Strip]:
             audit.pump_cell(pump),
             pump.next_reading,
             audit.kwh(pump.annual_kwh),
-            audit.kwh(pump.kwh_on_basis("estimated")),
+            audit.kwh(pump.untested_kwh),
             audit.sheet_cell(pump),
         ]
         for pump in pumps[:MOST_TO_MEASURE]

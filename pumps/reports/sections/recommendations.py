@@ -83,7 +83,6 @@ def recommendations(audit: Audit) -> list[Strip]:
         card += [] if action.measure.group else steps(audit, action.pump)
         strips += blocks.whole(card, audit.height)
     said = "Each step is a whole purchase. Its grey figures show what it adds to the step before."
-    return (
-        strips
-        and audit.section("The recommendations in full") + audit.text(said, keep=True) + strips
-    )
+    has_steps = any(not action.measure.group for action in audit.plan.actions)
+    opening = audit.text(said, keep=True) if has_steps else []
+    return strips and audit.section("The recommendations in full") + opening + strips

@@ -140,21 +140,26 @@ def _top_actions(audit: Audit) -> list[Action]:
 def _cheaper_step(audit: Audit, action: Action) -> str:
     """A package's headline would otherwise hide that a small part of it does most of the good."""
     pump, measure = action
-    if measure.group or not (saving := measure.savings_cost) or measure.npv is None:
+    if not (saving := measure.savings_cost) or measure.npv is None:
         return ""
+    if measure.group and pump.group:
+        options = [*filter(None, [pump.group.without_drives(measure)])]
+    else:
+        steps = investment_steps(pump, with_questions=audit.options.with_questions)
+        options = [step.option for step in steps]
     cheaper = [
-        step.option
-        for step in investment_steps(pump, with_questions=audit.options.with_questions)
-        if (step.option.cost or 0) < (measure.cost or 0) / 2
-        and (step.option.savings_cost or 0) > saving / 2
+        option
+        for option in options
+        if (option.cost or 0) < (measure.cost or 0) / 2 and (option.savings_cost or 0) > saving / 2
     ]
     if not cheaper:
         return ""
     first = cheaper[0]
+    price = f"For {money(first.cost, action.currency)}" if first.cost else "At no cost"
     return (
-        f" For {money(first.cost, action.currency)}, "
+        f" {price}, "
         f"{(first.savings_cost or 0) / saving:.0%} of that comes from a cheaper step: "
-        f"{wording.lowered(brief(first.title, 90))}."
+        f"{wording.lowered(brief(work_title(first), 90))}."
     )
 
 

@@ -19,6 +19,7 @@ from pumps.engine.tracking.sharing import (
     Place,
     Sharing,
     has_open_hours,
+    mean_flow_m3h,
     share_energy,
     share_hours,
     total_hours,
@@ -49,6 +50,8 @@ class Line:
     # Nothing that someone entered is replaced, and nothing unknown is left in the sum.
     is_plain: bool = True
     is_applied: bool = False
+    # For a water meter: the flow at which its volume is taken as hours.
+    flow_m3h: float | None = None
 
     @property
     def key(self) -> str:
@@ -56,7 +59,7 @@ class Line:
 
     @property
     def quantity(self) -> str:
-        return self.meters[0].quantity
+        return "hours" if self.flow_m3h else self.meters[0].quantity
 
     @property
     def gap_pct(self) -> float | None:
@@ -92,6 +95,15 @@ class _Pump:
     def figure(self, kind: str) -> float | None:
         return total_hours(self.record) if kind == Meter.Kind.HOURS else self.kwh
 
+    @property
+    def awaits_its_bill(self) -> bool:
+        """A meter gave its hours, and nothing has measured its power."""
+        is_read = self.record.metered_kwh is not None or any(
+            duty.measured_kw is not None or duty.measured_amps is not None
+            for duty in self.record.duty_points
+        )
+        return Meter.Kind.HOURS in self.given and not is_read
+
     def is_open(self, kind: str) -> bool:
         if kind in self.given:
             return True
@@ -116,6 +128,27 @@ def _line(spot: Spot, meters: list[Meter]) -> Line:
     return Line(spot=spot, kind=meters[0].kind, meters=meters, days=days, metered=metered)
 
 
+def _hours_from_water(water: list[Line], lines: list[Line], pumps: dict[int, _Pump]) -> list[Line]:
+    """A water meter that serves one pump of known flow stands in for an hour meter.
+
+    With a bill for the same pump, that gives the pump's efficiency. Water that several pumps
+    share tells nothing about any one of them.
+    """
+    timed = [line.spot.place for line in lines if line.kind == Meter.Kind.HOURS]
+    found = []
+    for line in sorted(water, key=lambda line: -line.spot.place.depth):
+        inside = _inside(line.spot.place, pumps)
+        if len(inside) != 1 or line.metered is None:
+            continue
+        [(key, pump)] = inside.items()
+        is_timed = any(place.holds(key, pump.record.group) for place in timed)
+        if not is_timed and (flow := mean_flow_m3h(pump.record)):
+            timed.append(Place(key))
+            hours = line.metered / flow
+            found.append(replace(line, kind=Meter.Kind.HOURS, metered=hours, flow_m3h=flow))
+    return found
+
+
 def _compare(line: Line, inside: list[_Pump]) -> None:
     figures = [pump.figure(line.kind) for pump in inside]
     if any(figure is not None for figure in figures):
@@ -136,7 +169,10 @@ def _share(line: Line, left: float, pumps: dict[int, _Pump]) -> None:
     line.sharing = share(left, {key: pump.record for key, pump in takers.items()})
     if any(any(pump_problems(each.record)) for each in line.sharing.shares):
         line.sharing = Sharing(obstacle=Obstacle.TOO_MUCH)
-    line.is_plain = all(pump.is_open(line.kind) for pump in takers.values()) and all(
+    replaces_nothing = all(
+        pump.is_open(line.kind) or (is_own and pump.awaits_its_bill) for pump in takers.values()
+    )
+    line.is_plain = replaces_nothing and all(
         pump.figure(line.kind) is not None or total_hours(pump.record) is None for pump in others
     )
     line.is_applied = bool(line.sharing.shares) and all(
@@ -192,14 +228,15 @@ def _inside(place: Place, pumps: dict[int, _Pump]) -> dict[int, _Pump]:
 
 
 def reconcilable(meters: QuerySet[Meter]) -> QuerySet[Meter]:
-    return meters.filter(kind__in=_KINDS, is_counted=True, is_in_use=True, summary__year_days__gt=0)
+    return meters.filter(is_counted=True, is_in_use=True, summary__year_days__gt=0)
 
 
 def awaiting_hours(meters: QuerySet[Meter]) -> QuerySet[Assessment]:
     """Pumps with guessed or missing hours, at sites where one of the meters has read a year."""
     sites = reconcilable(meters).filter(summary__year_days__gte=LEAST_DAYS_OF_YEAR).values("site")
     is_open = Q(hours_are_guessed=True) | Q(next_step=NextStep.HOURS)
-    return Assessment.objects.filter(is_open, site__in=sites, retired=False)
+    pumps = Assessment.objects.filter(is_open, site__in=sites, retired=False)
+    return pumps.exclude(next_step=NextStep.POWER)
 
 
 def _reconciled(
@@ -224,8 +261,11 @@ def _reconciled(
         if record.is_electric:
             pumps[site_id][pump_id] = _Pump(record=record, kwh=kwh, range_kwh=range_kwh or 0)
     for site in sites:
-        _reconcile_site(lines[site.pk], pumps[site.pk], chosen)
-        yield lines[site.pk], pumps[site.pk]
+        water = [line for line in lines[site.pk] if line.kind == Meter.Kind.VOLUME]
+        usable = [line for line in lines[site.pk] if line.kind in _KINDS]
+        usable += _hours_from_water(water, usable, pumps[site.pk])
+        _reconcile_site(usable, pumps[site.pk], chosen)
+        yield usable, pumps[site.pk]
 
 
 def comparison(sites: Sequence[Site]) -> list[Line]:

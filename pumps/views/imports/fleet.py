@@ -29,6 +29,7 @@ from pumps.services.importing import (
     UNCHANGED,
     ImportPlan,
 )
+from pumps.views.imports.logs import read_as_log
 from pumps.views.imports.steps import columns_step, fatal_faults, said, send_back, with_upload
 from pumps.views.listing import page_of
 from pumps.views.meters.importing import begin as begin_readings
@@ -105,6 +106,8 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             return redirect(request.path)
         form = AnswersForm(None, choices=upload.choices)
     trial = uploads.try_upload(upload)
+    if trial.source and trial.source.is_a_log and not upload.choices.get("mapping"):
+        return read_as_log(request, upload)
     form.show(trial)
     sites = Site.objects.visible_to(request.user, Role.MANAGER)
     context = {
@@ -129,7 +132,9 @@ def _faults(trial: Trial) -> list[str]:
 
 
 def _outcome(request: HttpRequest, plan: ImportPlan) -> dict[str, Any]:
-    display, counts, ranking = display_for(request), plan.counts, previewing.ranked_pumps(plan)
+    conventions = (each.record.site.convention for each in plan.pumps if each.record)
+    display = display_for(request, default=next(conventions, "us"))
+    counts, ranking = plan.counts, previewing.ranked_pumps(plan)
     shown = request.GET.get("show") if request.GET.get("show") in ACTIONS else None
     page = page_of(request, [each for each in ranking.pumps if shown in (None, each.action)])
     notices = map(as_message, plan.draft.notices.messages())

@@ -1,5 +1,7 @@
 """Imports a log: upload it, see the profile under its open questions, save."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -18,7 +20,7 @@ from pumps.files.formats.unit_names import DIMENSIONS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
 from pumps.files.messages import as_message
-from pumps.files.options import LogOptions
+from pumps.files.options import LogOptions, NamedFile
 from pumps.forms.imports.log_answers import LogAnswersForm, LogSaveForm
 from pumps.forms.imports.logs import LogColumnsForm
 from pumps.forms.imports.uploads import LogUploadForm
@@ -26,7 +28,7 @@ from pumps.models import Pump, Role, Site, Upload
 from pumps.models.uploads import UploadKind
 from pumps.reports.charts import line_chart
 from pumps.services import log_questions, uploads
-from pumps.services.logs import LoggedPump, Logs, save_logs
+from pumps.services.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.views.charts import inline
 from pumps.views.imports.steps import columns_step, fatal_faults, said, send_back, with_upload
 from pumps.web.access import find, posted
@@ -34,6 +36,33 @@ from pumps.web.display import display_for
 
 _MOST_SUGGESTIONS = 2000
 _with_log = with_upload(UploadKind.LOG, "log_import")
+
+
+def _begin(
+    request: HttpRequest, file: NamedFile, labels: Sequence[str], site: Site, tag: str = ""
+) -> HttpResponse:
+    if mapping := uploads.remembered(request.user, UploadKind.LOG, labels):
+        messages.info(request, "The columns are read as in your last log with these headers.")
+    choices = {"site_id": site.pk, "tag": tag, "mapping": mapping}
+    upload = uploads.hold(file, UploadKind.LOG, choices, user=request.user)
+    return redirect("log_preview", upload.pk)
+
+
+def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
+    """For the Import page, once it has seen that a file is a log."""
+    file, sites = uploads.file_of(upload), Site.objects.visible_to(request.user, Role.MANAGER)
+    upload.delete()
+    if not Pump.objects.filter(site__in=sites).exists():
+        messages.info(request, f"{file.name} is a log. Import or add its pumps first.")
+        return redirect("import")
+    try:
+        source = open_log(file, LogOptions())
+    except Refusal as refusal:
+        return send_back(request, refusal, "log_import")
+    if site := likely_site({column.pump for column in source.readings}, sites):
+        return _begin(request, file, source.table.labels, site)
+    messages.info(request, f"{file.name} is a log. Choose its site, and give the file again.")
+    return redirect("log_import")
 
 
 def start(request: HttpRequest) -> HttpResponse:
@@ -51,14 +80,7 @@ def start(request: HttpRequest) -> HttpResponse:
             form.add_error("file", fault)
         if not form.errors:
             site = pump.site if pump else form.cleaned_data["site"]
-            mapping = uploads.remembered(request.user, UploadKind.LOG, labels)
-            if mapping:
-                messages.info(
-                    request, "The columns are read as in your last log with these headers."
-                )
-            choices = {"site_id": site.pk, "tag": pump.tag if pump else "", "mapping": mapping}
-            upload = uploads.hold(file, UploadKind.LOG, choices, user=request.user)
-            return redirect("log_preview", upload.pk)
+            return _begin(request, file, labels, site, pump.tag if pump else "")
     context = {
         "form": form,
         "parent": pump,
@@ -115,7 +137,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         "faults": said(Refusal(*found.faults)),
         "cards": [_card(each, display_for(request)) for each in found.logged],
         "annual_kwh": sum(each.after.annual_kwh or 0 for each in found.logged),
-        "read": [_read_as(each) for each in found.logs.columns if each.field] if found.logs else [],
+        "read": [_read_as(each) for each in _columns_read(found)],
         "names_pumps": bool(found.logs and any(each.pump for each in found.logs.columns)),
         "notices": [notice.plain for notice in notices],
         "suggestions": tags[:_MOST_SUGGESTIONS],
@@ -135,7 +157,19 @@ def _save(
         pumps = save_logs(logs, site, present_on=present_on, user=request.user)
         uploads.remember(upload, [column.label for column in logs.columns])
     messages.success(request, f"The log is saved to {listed([pump.tag for pump in pumps])}.")
+    groups = set(Pump.objects.filter(pk__in=[p.pk for p in pumps]).values_list("group", flat=True))
+    if len(pumps) > 1 and len(groups) == 1 and all(groups):
+        return redirect("pump_group", pumps[0].pk)
     return redirect(pumps[0] if len(pumps) == 1 else site)
+
+
+def _columns_read(found: log_questions.LogPreview) -> list[Column]:
+    if found.logs is None:
+        return []
+    own, main = [each for each in found.logs.columns if each.field], found.logs.main
+    if main and found.logged and all(each.logged_group for each in found.logged):
+        return own + [replace(each, pump="Their main") for each in main.columns]
+    return own
 
 
 def _read_as(column: Column) -> tuple[str, str, str, str]:

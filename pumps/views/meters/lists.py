@@ -56,6 +56,7 @@ def meters(request: HttpRequest) -> HttpResponse:
         "count": everything.count(),
         "alerts": new[:MOST_ALERTS],
         "alert_count": new.count(),
+        "is_watched": everything.filter(kind=Meter.Kind.VOLUME).exists(),
         "rising_count": rises.count(),
         "guessed_count": reconciling.awaiting_hours(everything).count(),
         "lacking_count": lacking.count(),

@@ -4,6 +4,7 @@ import numpy as np
 from pytest import approx
 
 from pumps.engine.inputs.groups import joined
+from pumps.engine.inputs.records import DutyRecord
 from pumps.engine.tracking.logged_pump import with_profile
 from pumps.engine.tracking.profile import build_profile
 from pumps.engine.tracking.station_log import station_log
@@ -42,3 +43,23 @@ def test_a_short_log_cannot_be_tried_on_other_days():
 def test_pumps_logged_at_different_times_are_no_station():
     assert station_log(GROUP, profiles(8, b_starts_on=5)) is None
     assert station_log(GROUP, {"A": profiles(8)["A"]}) is None
+
+
+def test_where_only_a_new_drive_would_save_that_is_tried_on_other_days():
+    """Either pump alone, throttled to 60 m³/h, makes 35.2 m at 67.2% and draws 8.56 kW."""
+    group = joined([member("A"), member("B")], {("South", "Main"): main(static=10)})[0].in_group
+    seconds = np.arange(24 * 8) * 3600.0
+    first = np.arange(24 * 8) % 24 < 12
+    readings = {"measured_kw": 8.56, "flow_m3h": 60, "head_m": 35.2}
+    logged = {
+        tag: build_profile(seconds, {name: runs * value for name, value in readings.items()})
+        for tag, runs in (("A", first), ("B", ~first))
+    }
+    assert station_log(group, logged).held_out_pct == approx(100)
+
+
+def test_with_only_the_mains_head_the_curves_give_the_flows_and_the_system():
+    both = DutyRecord("Both", 2000, head_m=30, measured_kw=10.22)
+    group = group_of(main(static=20, through=None), member("A", both), member("B", both))
+    assert group.duty_points[0].flow_m3h == approx(200, rel=1e-3)
+    assert not any(each.needs_input for each in group.skipped if each.kind == "staging")

@@ -197,3 +197,21 @@ def test_the_dates_of_readings_are_never_guessed():
     text = "Tag,Test date,Measured kW\nA,03/02/2026,5\nA,02/03/2026,6\n"
     assert "day or the month" in refusal(text)
     assert [duty(text, date_order=order).measured_kw for order in ("dmy", "mdy")] == [6, 5]
+
+
+@pytest.mark.parametrize(
+    ("service", "remarks", "is_standby"),
+    [
+        ("Heating hot water (standby)", "", True),
+        ("Heating hot water - Stand-by", "", True),
+        ("Heating hot water", "Spare", True),
+        ("Heating hot water", "Has a spare", False),
+        ("Heating hot water duty/standby", "", False),
+        ("Boosters with standby", "", False),
+        ("Standby generator cooling", "", False),
+    ],
+)
+def test_a_schedule_can_call_a_pump_a_standby(service, remarks, is_standby):
+    found = pump(f"Mark,Service,HP,Remarks\nHWP-2,{service},10,{remarks}\n")
+    assert found.is_standby == is_standby
+    assert not is_standby or found.application == "heating"

@@ -1,0 +1,50 @@
+"""Which of a group's pumps could take a VFD, and what each would be with one."""
+
+from collections.abc import Collection, Iterator
+
+from pumps.engine.groups.parallel_pump import ParallelPump
+from pumps.engine.groups.pricing import case_today
+from pumps.engine.groups.station import Station
+from pumps.engine.inputs.measure_kinds import Changes
+from pumps.engine.inputs.pump_kinds import kind_of_pump
+from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.measures.case import Case, motor_size_kw
+
+
+def takes_a_vfd(pump: PumpRecord) -> bool:
+    is_barred = pump.struck_because("vfd") or Changes.DRIVE in kind_of_pump(pump).cannot_change
+    return not (
+        pump.has_vfd or pump.is_standby or is_barred or (pump.motor and pump.motor.phases == 1)
+    )
+
+
+def drive_choices(station: Station) -> Iterator[tuple[str, ...]]:
+    """One pump of each kind, and then all of them."""
+    fixed = [
+        station.fitted[pump.tag].pump
+        for pump in station.pumps
+        if takes_a_vfd(pump) and pump.tag in station.fitted
+    ]
+    yield from ((pump.tag,) for pump in {pump.likeness: pump for pump in reversed(fixed)}.values())
+    if len(fixed) > 1:
+        yield tuple(pump.tag for pump in fixed)
+
+
+def sized_case(station: Station, tag: str) -> Case:
+    """A pump with no motor size gets a drive for the end of its curve."""
+    case, pump = case_today(station, tag), station.fitted[tag].pump
+    duty = case.duty_points[0]._replace(
+        brake_kw=pump.at_speed(pump.flows[-1], 1).brake_kw, speed_pct=100.0
+    )
+    return case._replace(duty_points=(duty,))
+
+
+def _with_new_drive(station: Station, pump: ParallelPump) -> ParallelPump:
+    chain = station.chains[pump.tag]
+    size_kw = motor_size_kw(chain, sized_case(station, pump.tag))
+    return pump.with_vfd(size_kw, kind_of_pump(chain.installation.pump).least_speed)
+
+
+def with_drives_on(station: Station, tags: Collection[str]) -> list[ParallelPump]:
+    """The pumps that a line-up may use, once these have a VFD."""
+    return [_with_new_drive(station, p) if p.tag in tags else p for p in station.available]
