@@ -48,10 +48,10 @@ def made_once(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def empty_data(made_once):
-    """A migrated data folder with nothing in it. Copying it is much quicker than migrating."""
+    """A data folder that is set up and holds nothing."""
     from tests.processes.installation import Installation
 
-    return made_once("empty", lambda folder: Installation(folder).run("migrate", "--skip-checks"))
+    return made_once("empty", lambda folder: Installation(folder).run("rank"))
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from pumps.services import locks
+from pumps.services import locks, new_database
 from pumps.services.assessments import Progress, reassess, stale_pumps
 from pumps.services.backups.tables import unknown_migrations
 from pumps.services.backups.writing import BackupRefused, keep_backup
@@ -55,7 +55,9 @@ def migrating(*, by_hand: bool = False) -> Iterator[bool]:
 
 def migrate_database() -> None:
     with migrating() as due:
-        if due:
+        if due and new_database.is_empty():
+            new_database.create_tables()
+        elif due:
             from django.core.management.commands import migrate
 
             call_command(migrate.Command(), interactive=False, verbosity=0, skip_checks=True)

@@ -22,6 +22,19 @@ from tests.browser.steps import DESKTOP, PASSWORD, fill, press
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# Chromium takes only the last such list, so it repeats what Playwright switches off.
+SWITCHED_OFF = (
+    *("HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding", "LensOverlay"),
+    *("MediaRouter", "OptimizationHints", "NetworkTimeServiceQuerying", "AimEnabled"),
+    *(
+        "PreconnectToSearch",
+        "DestroyProfileOnBrowserClose",
+        "AvoidUnnecessaryBeforeUnloadCheckSync",
+    ),
+    # These cost a second for each new window, and a third of each click on a link.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"),
+    "RenderDocument",
+)
 
 
 class Server(NamedTuple):
@@ -66,7 +79,8 @@ def browser():
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        options = [*QUIET, f"--disable-features={','.join(SWITCHED_OFF)}"]
+        yield playwright.chromium.launch(executable_path=path, args=options)
 
 
 class SharedServer(NamedTuple):

@@ -1,13 +1,16 @@
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 DESKTOP = {"width": 1360, "height": 900}
 PHONE = {"width": 390, "height": 844}
 PASSWORD = "correct-horse-battery"
+_RUN_AXE = "axe.run({resultTypes: ['violations']}).then(found => found.violations)"
 
 
 def assert_usable(page):
     """No serious axe violation, and nothing that makes the page scroll sideways."""
-    violations = Axe().run(page).response["violations"]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    violations = page.evaluate(_RUN_AXE)
     serious = [
         (each["id"], each["nodes"][0]["html"])
         for each in violations

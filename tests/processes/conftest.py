@@ -26,6 +26,16 @@ def new_database():
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
+@contextmanager
+def empty_installation(folder):
+    """One that has never run, on the database that the suite is running on."""
+    if not os.environ.get("DATABASE_URL"):
+        yield Installation(folder)
+        return
+    with new_database() as url:
+        yield Installation(folder, url)
+
+
 @pytest.fixture(scope="session")
 def first_state(made_once, empty_data):
     """Three pumps and an admin, in SQLite and in a backup."""

@@ -86,7 +86,7 @@ def test_a_damaged_database_is_set_aside_by_a_restore(on_sqlite, first_state):
 
 
 def test_sqlite_is_backed_up_before_any_migration_and_the_older_backup_restores(on_sqlite):
-    on_sqlite.run("migrate", "pumps", "0005")
+    on_sqlite.run("migrate", "pumps", "0005", "--skip-checks")
     assert len(on_sqlite.ranking()) == 3
     _, older = sorted(on_sqlite.folder.glob("backups/before-migration-*.zip"))
     on_sqlite.run("restore", older)

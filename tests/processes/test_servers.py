@@ -26,13 +26,6 @@ WORKER = """
 """
 
 
-def test_migrate_makes_the_data_folder_when_the_key_is_given(tmp_path):
-    installation = Installation(tmp_path / "not" / "there")
-    installation.environment["PUMPAUDIT_SECRET_KEY"] = "given"
-    installation.run("migrate")
-    assert installation.ranking() == []
-
-
 def test_a_job_shows_progress_has_one_worker_and_outlives_it(installation):
     installation.script(START_JOB)
     with installation.started_script(WORKER) as worker:

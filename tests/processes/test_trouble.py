@@ -24,13 +24,15 @@ HOLD = """
         print("holding")
         sys.stdin.readline()
 """
-# No file of this process may grow past 1 MB. With a small cache, the log fills before the commit.
+# No file of this process may grow past the database's size, which is a little over 1 MB. With a
+# small cache, the log fills before the commit.
 ON_A_FULL_DISK = """
-    import resource
+    import os, resource
     from django.core.management import execute_from_command_line
     from django.db import connection
     connection.cursor().execute("PRAGMA cache_size=10")
-    resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
+    size = os.path.getsize(connection.settings_dict["NAME"])
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
     sys.stderr = sys.stdout
     execute_from_command_line(["pumpaudit", *sys.argv[1:]])
 """

@@ -85,9 +85,15 @@ def test_an_empty_database_is_neither_backed_up_nor_called_sound(on_sqlite, tmp_
 
 
 def test_a_backup_migrates_nothing_and_says_what_it_holds(installation, tmp_path):
-    installation.run("migrate", "pumps", "0005")
+    # On SQLite, test_backups.py takes the long way back.
+    older = (
+        "0005_list_indexes"
+        if installation.environment["DATABASE_URL"]
+        else "0031_meter_tariff_price"
+    )
+    installation.run("migrate", "pumps", older, "--skip-checks")
     said = installation.notices("backup", "--output", tmp_path / "backup.zip")
-    assert installation.script(LAST_MIGRATION) == "0005_list_indexes"
+    assert installation.script(LAST_MIGRATION) == older
     assert "Sites: 1. Pumps: 3. Issued audits: 0. Accounts: 1." in said
     installation.run("restore", tmp_path / "backup.zip")
     assert len(installation.ranking()) == 3

@@ -20,7 +20,7 @@ def add_site_slowly(user, progress):
 
 
 def fill_the_disk(user, progress):
-    """Under a limit of 1 MB on the size of a file."""
+    """Under a limit of about 1 MB on the size of a file."""
     with transaction.atomic():
         Job.objects.update(file=bytes(3 * 2**20))
     return jobs.Outcome("Stored.")
