@@ -43,7 +43,21 @@ _FLEET_VIEWS = (
     *("step=do", "with_questions=on"),
     *("page=2", "page=999999", "by=npv&basis=calculated&finding=throttled&q=water"),
 )
-_MIDDLES = ("by=firm", "by=payback", "sort=tag", "sort=annual_cost", "q=p", "q=p&sort=tag")
+_MIDDLES = (
+    *("by=firm", "by=payback", "sort=tag", "sort=annual_cost"),
+    *("q=p", "q=p&sort=tag", "q=p&sort=annual_cost"),
+)
+_ADD_PROJECTS = "from benchmarks.projects import add_projects; add_projects()"
+_WITH_PROJECTS = {
+    "Projects, slowest of 4 views": [
+        f"/projects/?{view}" for view in ("", "stage=attention", "q=pump", "page=999999")
+    ],
+    "Overview, with projects": ["/overview/"],
+    "Fleet page, with projects": ["/"],
+    "Site page, with projects": ["/sites/3/"],
+    "Opportunities, with projects": ["/opportunities/"],
+    "Measure next": ["/measure-next/"],
+}
 _TIMED_SITES = (1, 3, 17, 34, 50)
 _EDITED_PUMPS = 20
 _ROUNDS = 9
@@ -135,6 +149,9 @@ def web_figures(installation: Installation, middle_page: int, load_s: float) -> 
             duration(statistics.median(save.next_page_s for save in saves)),
         )
         yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
+        installation.run("shell", "--command", _ADD_PROJECTS)
+        for title, views in _WITH_PROJECTS.items():
+            yield Figure(title, duration(max(map(timed, views))))
 
 
 def _medians_in_turn(visitor: Visitor, views: Sequence[str]) -> dict[str, float]:

@@ -66,6 +66,17 @@ class SiteFilter(django_filters.FilterSet):
         rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
         return rows
 
+    @property
+    def whole_sites(self) -> list[int] | None:
+        """The sites shown, if nothing but the choice of site narrows their rows."""
+        if not self.is_valid():
+            return None
+        chosen = dict(self.form.cleaned_data)
+        site = chosen.pop("site", "")
+        if any(chosen.values()):
+            return None
+        return [int(site)] if site else [pk for pk, _, _ in self.sites]
+
 
 class FleetFilter(SiteFilter):
     folded = ("site", "currency", "step", "hours", "verdict", "basis", "finding")

@@ -76,13 +76,13 @@ def _postgresql_orders() -> Iterator[SortIndex]:
 
 
 def _sqlite_orders() -> Iterator[SqliteIndex]:
-    """Each holds what is filtered by. Only the rankings hold the long texts as well."""
+    """Each holds all that is filtered or searched by, so that rows are skipped unread."""
     for by, figures in RANKED_BY.items():
         fields = [*figures, "site_name", "tag", "pump", *_FILTERED, *_SEARCHED]
         yield SqliteIndex(fields=fields, name=f"rank_{by}")
     for name in (*_SORTED_WORDS, *_SORTED_FIGURES, *_SORTED_MONEY):
         first = ["currency"] if name in _SORTED_MONEY else []
-        fields = list(dict.fromkeys([*first, name, "pump", *_FILTERED]))
+        fields = list(dict.fromkeys([*first, name, "pump", *_FILTERED, *_SEARCHED]))
         yield SqliteIndex(fields=fields, name=f"sort_{name}")
 
 
@@ -122,6 +122,8 @@ class Assessment(models.Model):
     basis = models.CharField(max_length=10, blank=True)
     verdict = models.CharField(max_length=10, blank=True)
     engine_version = models.CharField(max_length=10)
+    # Drawn at random each time that the row is stored, so that a change to a site shows quickly.
+    stamp = models.IntegerField(default=0)
     site_name = models.CharField(max_length=200)
     tag = models.CharField(max_length=200)
     name = models.CharField(max_length=200, blank=True)
@@ -160,6 +162,7 @@ class Assessment(models.Model):
                     *("basis", "verdict", *_SEARCHED, "npv", "pump"),
                 ],
             ),
+            models.Index(fields=["site", "stamp"], name="site_stamps"),
             *_postgresql_orders(),
             *_sqlite_orders(),
             _leaders("recommended_npv", index="worth_most"),

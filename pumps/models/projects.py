@@ -1,12 +1,15 @@
 """A pump's past: its earlier surveys, and the projects that were proposed for it."""
 
+from typing import Any, Self
+
 from django.db import models
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from pumps.models.history import History
 from pumps.models.plans import Plan
 from pumps.models.pumps import Pump
-from pumps.models.sites import AtSiteQuerySet
+from pumps.models.sites import AtSiteQuerySet, Role, Site
 
 
 class Survey(models.Model):
@@ -31,6 +34,16 @@ class Survey(models.Model):
 
     def __str__(self) -> str:
         return f"Survey of {self.surveyed_on}"
+
+
+class ProjectQuerySet(AtSiteQuerySet):
+    def at(self, sites: models.QuerySet[Site]) -> Self:
+        """With a join, SQLite would start from the sites' pumps, which are far more."""
+        return self.filter(Exists(Pump.objects.filter(pk=OuterRef("pump"), site__in=sites)))
+
+    def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
+        is_admin = user.is_active and user.is_superuser
+        return self.all() if is_admin else self.at(Site.objects.visible_to(user, role))
 
 
 class Project(models.Model):
@@ -89,7 +102,7 @@ class Project(models.Model):
     # By services.meters.proofs. The two figures above are a survey's alone.
     is_proven_by_meter = models.BooleanField("Proven by a meter", default=False, editable=False)
 
-    objects = AtSiteQuerySet.as_manager()
+    objects = ProjectQuerySet.as_manager()
     history = History()
 
     class Meta:

@@ -1,5 +1,6 @@
 """Keeps the stored results current. Every change to an input ends here, in its own transaction."""
 
+import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -99,6 +100,7 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "basis": pump.basis or "",
         "verdict": pump.motor_check.verdict if pump.motor_check else "",
         "engine_version": ENGINE_VERSION,
+        "stamp": random.getrandbits(31),
         "site_name": site.name,
         "tag": record.tag,
         "name": record.name,

@@ -69,7 +69,7 @@ def critical_findings(scope: Scope) -> Iterator[Notice]:
 
 
 def slipping_projects(scope: Scope) -> Iterator[Notice]:
-    projects = Project.objects.filter(pump__site__in=scope.sites)
+    projects = Project.objects.at(scope.sites)
     flagged = portfolio.needing_attention(projects, MOST_NAMED)
     for project, reason in flagged.items:
         yield Notice("warning", f"Project on {project.pump}", reason, project.get_absolute_url())

@@ -131,7 +131,7 @@ def plan_budget(
         unpriced=singles.filter(cost=None).count(),
         unvalued=singles.filter(cost__isnull=False, **{objective: None}).count(),
         questioned=0 if with_questions else left_out.exclude(kind="").count(),
-        held=Project.objects.filter(holds_pump=True, pump__site__in=sites).count(),
+        held=Project.objects.at(sites).filter(holds_pump=True).count(),
     )
 
 

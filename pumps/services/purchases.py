@@ -69,7 +69,8 @@ def _step(pump: Assessment, purchase: Opportunity | None) -> NextStep:
     if purchase is None or stored is NextStep.CHECK:
         return stored
     step = step_towards(purchase)
-    return stored if step is NextStep.NO_RETURN and stored is NextStep.TEST else step
+    is_open = stored in (NextStep.TEST, NextStep.SYSTEM)
+    return stored if step is NextStep.NO_RETURN and is_open else step
 
 
 def _tried(shown: Shown) -> tuple[Shown, ...]:

@@ -1,7 +1,7 @@
 """The fleet as the database ranks and adds it. It agrees with pumps.engine.fleet."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
@@ -13,8 +13,9 @@ from django.db.models import Count, Exists, OrderBy, OuterRef, QuerySet, Sum
 from pumps.engine.explain.next_step import LACKING, UNRANKED, NextStep
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment, Project, Site
-from pumps.models.assessments import RANKED_BY, SUMMED_BY, rank_order
+from pumps.models.assessments import RANKED_BY, rank_order
 from pumps.models.indexes import through
+from pumps.services.sums import sums_of, sums_of_sites
 
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
@@ -101,32 +102,6 @@ class Summary:
         return {name: amount for name, amount in added.items() if amount >= 1}
 
 
-def _sums(assessments: QuerySet[Assessment]) -> list[dict[str, Any]]:
-    """Grouped in the index's order, which gives each count without a test on every row."""
-    sums = (
-        through(assessments, "fleet_list")
-        .order_by()
-        .values(*SUMMED_BY)
-        .annotate(
-            listed=Count("*"),
-            kwh=Sum("annual_kwh"),
-            kwh_range=Sum("annual_range_kwh"),
-            saved=Sum("savings_kwh"),
-            saved_range=Sum("savings_range_kwh"),
-            estimated=Sum("estimated_kwh"),
-            cost=Sum("annual_cost"),
-            saved_cost=Sum("savings_cost"),
-            firm=Sum("firm_savings_kwh"),
-            firm_range=Sum("firm_savings_range_kwh"),
-            firm_cost=Sum("firm_savings_cost"),
-            advised=Count("recommended_cost"),
-            advised_saving=Sum("recommended_savings_cost"),
-            advised_cost=Sum("recommended_cost"),
-        )
-    )
-    return sorted(sums, key=itemgetter(*SUMMED_BY))
-
-
 def _added(rows: Iterable[dict[str, Any]]) -> Summary:
     """Of the bases, only the estimated energy is filled in."""
     whole = Summary()
@@ -166,9 +141,14 @@ def pumps_with_work() -> QuerySet[Any]:
     return Project.objects.filter(holds_pump=True).values("pump")
 
 
-def summary(assessments: QuerySet[Assessment]) -> Summary:
-    """Its recommended work leaves out the pumps that have work under way."""
-    whole = _added(_sums(assessments))
+def summary(
+    assessments: QuerySet[Assessment], whole_sites: Collection[int] | None = None
+) -> Summary:
+    """Its recommended work leaves out the pumps that have work under way.
+
+    Where the rows are all those of some sites, naming these as `whole_sites` is quicker.
+    """
+    whole = _added(sums_of(assessments) if whole_sites is None else sums_of_sites(whole_sites))
     held = through(assessments, None).filter(pk__in=pumps_with_work()).order_by()
     for currency, count, saving, cost in (
         held.exclude(recommended_cost=None)
@@ -185,11 +165,11 @@ def summary(assessments: QuerySet[Assessment]) -> Summary:
 
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:
-    return _added(_sums(assessments)).totals
+    return _added(sums_of(assessments)).totals
 
 
 def summaries_by_site(assessments: QuerySet[Assessment]) -> dict[int, Summary]:
-    return {site: _added(rows) for site, rows in groupby(_sums(assessments), itemgetter("site"))}
+    return {site: _added(rows) for site, rows in groupby(sums_of(assessments), itemgetter("site"))}
 
 
 def totals_by_site(assessments: QuerySet[Assessment]) -> dict[int, Totals]:

@@ -105,7 +105,8 @@ def _parts(view: FleetView, rows: QuerySet[Assessment], summary: ranking.Summary
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
     rows = ranking.narrowed(view.filters.rows if view.mixed else view.rows)
-    summary, with_questions = ranking.summary(rows), adds_questions(request.GET)
+    summary = ranking.summary(rows, view.filters.whole_sites)
+    with_questions = adds_questions(request.GET)
     total = summary.totals
     page = page_of_parts(request, _parts(view, rows, summary))
     shown = shown_when_ordered_by(view.ordered_by, with_questions=with_questions)

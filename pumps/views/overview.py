@@ -49,7 +49,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     site_id = int(filters.form.cleaned_data.get("site") or 0) or None
     if site_id or not filters.is_valid():
         sites = sites.filter(pk=site_id) if site_id else sites.none()
-    summary = ranking.summary(rows)
+    summary = ranking.summary(rows, filters.whole_sites)
     scope = attention.Scope(sites=sites, assessments=rows, summary=summary, site_id=site_id)
     first = priorities.do_first(rows, summary)
     leads_to_tests = summary.is_all_estimated or not first
@@ -64,7 +64,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         if leads_to_tests
         else None,
         "questions": _questions(rows, display_for(request)),
-        "proven": portfolio.summary(Project.objects.filter(pump__site__in=sites)),
+        "proven": portfolio.summary(Project.objects.at(sites)),
         "notices": attention.notices(scope),
         "editable_sites": editable_sites(request.user),
     }
