@@ -10,8 +10,8 @@ from django.http import QueryDict
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.notes import FINDINGS
-from pumps.engine.assessment.results import BASES
 from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.physics.sizing import VERDICTS

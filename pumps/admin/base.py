@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from pumps.engine.inputs.fields import Number, Spec
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import Display
 from pumps.forms.base import RecordForm
 from pumps.models import Pump, Role, Site

@@ -12,9 +12,10 @@ from django.http import HttpRequest, HttpResponse
 from pumps.admin.base import BySite, Derived, fieldsets, figure, result_filter
 from pumps.admin.bulk_edits import edit_in_bulk
 from pumps.admin.pump_form import AdminPumpForm, candidate_fieldsets
-from pumps.engine.assessment.results import BASES
-from pumps.engine.inputs.fields import DUTY, SI, STRIKES, Number
+from pumps.engine.assessment.duty_results import BASES
+from pumps.engine.inputs.fields import DUTY, SI, STRIKES
 from pumps.engine.inputs.records import PumpRecord, candidate_names
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.engine.inputs.validation import InvalidRecord, Problem, pump_problems
 from pumps.engine.physics.sizing import VERDICTS

@@ -7,17 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
 
-from pumps.engine.inputs.fields import (
-    CANDIDATE_PUMP,
-    CURVE,
-    DUTY,
-    MOTOR,
-    PUMP,
-    SITE,
-    Choice,
-    Number,
-    Spec,
-)
+from pumps.engine.inputs.fields import CANDIDATE_PUMP, CURVE, DUTY, MOTOR, PUMP, SITE
 from pumps.engine.inputs.records import (
     CandidatePump,
     CurvePoint,
@@ -26,6 +16,7 @@ from pumps.engine.inputs.records import (
     PumpRecord,
     SiteRecord,
 )
+from pumps.engine.inputs.specs import Choice, Number, Spec
 from pumps.engine.inputs.units import plain
 
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]

@@ -14,8 +14,8 @@ from pumps.api.jobs import accepted
 from pumps.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.engine.explain.bill_working import bills_document
 from pumps.engine.explain.documents import Document
-from pumps.engine.inputs.fields import Number
 from pumps.engine.inputs.short_tariff import SHORT_TARIFF
+from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Refusal
 from pumps.files.tariffs.urdb import tariff_of
 from pumps.forms.tariffs import ShortTariffForm, TariffForm, serves_of, take_record

@@ -6,10 +6,11 @@ from functools import lru_cache, partial
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment import findings
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.ranges import allowing_for_guess, annual_range_kwh, metered_range_kwh
-from pumps.engine.assessment.results import Basis, PumpAssessment, Skipped
+from pumps.engine.assessment.results import PumpAssessment, Skipped
 from pumps.engine.economics import money
 from pumps.engine.economics.worth import Pricer, pricer_for
 from pumps.engine.groups.assess import assess_group

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
+from pumps.engine.assessment.duty_results import BASES, DutyResult
 from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import BASES, DutyResult, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 
 T = TypeVar("T")
 RANKINGS = {
@@ -92,10 +93,6 @@ class Totals:
     @property
     def savings_pct(self) -> float | None:
         return 100 * self.savings_kwh / self.annual_kwh if self.annual_kwh else None
-
-    @property
-    def firm_savings_pct(self) -> float | None:
-        return 100 * self.firm_savings_kwh / self.annual_kwh if self.annual_kwh else None
 
     @property
     def unconfirmed_savings_kwh(self) -> float:

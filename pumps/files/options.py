@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from pumps.engine.inputs.fields import Number
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.files.messages import Option
 

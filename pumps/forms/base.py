@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from pumps.engine.inputs.fields import Choice, Number, Spec, Text
+from pumps.engine.inputs.specs import Choice, Number, Spec, Text
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import Problem
 from pumps.forms.conflicts import GuardedModelForm

@@ -4,7 +4,8 @@ from typing import Any
 
 from django import forms
 
-from pumps.engine.inputs.fields import DUTY, PUMP, SI, SITE, Choice
+from pumps.engine.inputs.fields import DUTY, PUMP, SI, SITE
+from pumps.engine.inputs.specs import Choice
 from pumps.forms.fields import quantity, text_field
 from pumps.services.bulk_edits.changes import Wanted
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from django import forms
 
-from pumps.engine.inputs.fields import CURVE, Number
+from pumps.engine.inputs.fields import CURVE
 from pumps.engine.inputs.records import CurvePoint
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import Refusal
 from pumps.files.fleet.curves import read_curve

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from pumps.engine.inputs.fields import Number, Spec, Text
+from pumps.engine.inputs.specs import Number, Spec, Text
 from pumps.engine.inputs.units import Display, Unit
 
 _EARLIEST_DAY = date(1950, 1, 1)

@@ -6,9 +6,10 @@ from typing import Any
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 
-from pumps.engine.inputs.fields import DUTY_TYPES, GROUP, GROUP_DUTY, PUMP, ROLES, Number, Spec
+from pumps.engine.inputs.fields import DUTY_TYPES, GROUP, GROUP_DUTY, PUMP, ROLES
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, group_problems
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS, Problem
 from pumps.forms.conflicts import Guarded

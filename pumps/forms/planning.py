@@ -7,7 +7,8 @@ from django import forms
 from django.db.models import QuerySet
 
 from pumps.engine.economics.planner import OBJECTIVES
-from pumps.engine.inputs.fields import SI, Number
+from pumps.engine.inputs.fields import SI
+from pumps.engine.inputs.specs import Number
 from pumps.forms.conflicts import GuardedModelForm
 from pumps.forms.fields import quantity
 from pumps.forms.projects import DueDateField, notes_field, owner_field

@@ -7,9 +7,10 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from pumps.engine.inputs.fields import HYDRAULICS, MOTOR, SI, Number
+from pumps.engine.inputs.fields import HYDRAULICS, MOTOR, SI
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.records import MotorRecord, PumpRecord
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNITS
 from pumps.engine.tracking.finished_work import Work
 from pumps.forms.conflicts import Guarded, GuardedModelForm

@@ -14,10 +14,9 @@ from pumps.engine.inputs.fields import (
     PUMP,
     SITE,
     STRIKES,
-    Number,
-    Spec,
 )
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import UNITS
 from pumps.engine.inputs.validation import Problem, duty_problems, motor_problems, own_problems
 from pumps.forms.base import RecordForm

@@ -6,10 +6,12 @@ from typing import Any
 
 from django import forms
 
+from pumps.engine.assessment.duty_results import Method
 from pumps.engine.assessment.questions import Doubt
-from pumps.engine.assessment.results import Method, PumpAssessment
-from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP, Number, Spec
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, candidate_names
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import UNITS, Display
 from pumps.forms.conflicts import Guarded
 from pumps.forms.fields import QuantityField, quantity, text_field, typed_in, units_field

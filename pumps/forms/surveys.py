@@ -7,8 +7,9 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from pumps.engine.inputs.fields import DUTY, PUMP, Lasts, Number, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Lasts, Number
 from pumps.engine.inputs.units import Display
 from pumps.forms.conflicts import Guarded
 from pumps.forms.fields import PastDateField, date_input, quantity, typed_in, units_field

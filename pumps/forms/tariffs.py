@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 
-from pumps.engine.inputs.fields import SI, Number
+from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.short_tariff import (
     SEASON,
     SHORT_TARIFF,
@@ -14,6 +14,7 @@ from pumps.engine.inputs.short_tariff import (
     short_problems,
     short_tariff,
 )
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.tariffs import TariffRecord
 from pumps.files.errors import Refusal
 from pumps.files.tariffs.urdb import MOST_BYTES, read_urdb

@@ -15,7 +15,8 @@ from typing import IO, Any
 from django.core.management import get_commands
 from django.core.management.base import CommandError
 
-from pumps.engine.inputs.fields import CONVENTIONS, DUTY, SITE, Spec
+from pumps.engine.inputs.fields import CONVENTIONS, DUTY, SITE
+from pumps.engine.inputs.specs import Spec
 from pumps.files.errors import Refusal
 from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.limits import MOST_FILE_BYTES

@@ -6,7 +6,7 @@ from typing import Any
 from django.db import models
 from django.db.models import Q
 
-from pumps.engine.inputs.fields import Choice, Number, Spec, Text
+from pumps.engine.inputs.specs import Choice, Number, Spec, Text
 
 
 def number(spec: Spec) -> models.FloatField[float | None, float | None]:

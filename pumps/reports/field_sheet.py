@@ -8,9 +8,9 @@ from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.fields import Number
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.inputs.service import INFLOW_APPLICATIONS
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import Display, plain
 from pumps.reports.audit import Report
 from pumps.reports.layout import blocks, fonts, tables
@@ -70,7 +70,7 @@ def _reading_names(pump: PumpRecord) -> list[str]:
     return [*names, "speed_pct", "hours"]
 
 
-def _box(spec: fields.Spec, value: float | None, display: Display) -> Box:
+def _box(spec: Spec, value: float | None, display: Display) -> Box:
     quantity = spec.quantity if isinstance(spec, Number) else ""
     unit = display.label(quantity)
     on_file = "" if value is None else plain(display.value(value, quantity), 4)

@@ -93,10 +93,6 @@ def _demo_pumps(user: Any, role: str = Role.VIEWER) -> QuerySet[Pump]:
     return pumps
 
 
-def has_demo(user: Any) -> bool:
-    return _demo_pumps(user).exists()
-
-
 def _missing(user: Any) -> list[str]:
     present = set(_demo_pumps(user).values_list("site__name", flat=True))
     return [key for key, name in SITE_NAMES.items() if not any(n.startswith(name) for n in present)]

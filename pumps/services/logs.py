@@ -23,7 +23,8 @@ from pumps.files.formats.unit_names import US_UNITS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
 from pumps.files.logs.grouping import pump_key
-from pumps.files.logs.reading import MainLog, PumpLog, read_log, read_main
+from pumps.files.logs.mains import MainLog, read_main
+from pumps.files.logs.reading import PumpLog, read_log
 from pumps.files.messages import Message, as_message
 from pumps.files.options import LogOptions, NamedFile
 from pumps.models import Pump, Site

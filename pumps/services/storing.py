@@ -96,13 +96,6 @@ def _from(start: int, total: int, progress: Progress) -> Progress:
     return lambda done, count: progress(start + (total - start) * done // count, total)
 
 
-def store_groups(
-    *, groups: Sequence[tuple[Site, GroupRecord]], user: Any = None, reason: str = ""
-) -> None:
-    """Makes the group of each site and name equal to its valid record, and assesses its pumps."""
-    store_pumps(pumps=[], groups=groups, user=user, reason=reason)
-
-
 def _store_groups(records: dict[GroupKey, GroupRecord], user: Any, reason: str) -> set[GroupKey]:
     """Gives those that are new or changed."""
     note = {"user": user, "reason": reason, "when": timezone.now()}

@@ -57,7 +57,7 @@ def _states(site_ids: Collection[int]) -> dict[int, tuple[int, int]]:
 def sums_of_sites(site_ids: Collection[int]) -> list[dict[str, Any]]:
     """As sums_of() for all the pumps of these sites.
 
-    Seeing whether a site has changed takes a fifth of the time that adding it up does. Since the
+    Seeing whether a site has changed takes a fraction of the time that adding it up does. Since the
     database is asked each time, a change by any process or by any means is seen at once.
     """
     sums = []

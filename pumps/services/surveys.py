@@ -11,8 +11,9 @@ from django.utils import timezone
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.inputs.fields import DUTY, PUMP, Lasts, Spec, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Lasts, Spec
 from pumps.engine.tracking.proof import Performance, performance
 from pumps.models import DutyPoint, Pump, Survey
 from pumps.reports.pictures import CleanPhoto

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
-from pumps.engine.assessment.results import BASES
+from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.explain.next_step import LACKING, NEXT_STEPS, NextStep
 from pumps.engine.explain.rounding import in_proportion
 from pumps.engine.inputs.units import UNKNOWN, with_unit

@@ -3,11 +3,12 @@
 from django import template
 from django.template import Context
 
-from pumps.engine.assessment.results import DutyResult
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.explain import prose, rounding
 from pumps.engine.inputs import units
-from pumps.engine.inputs.fields import DUTY, Number
+from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.records import DutyRecord
+from pumps.engine.inputs.specs import Number
 
 register = template.Library()
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP, Choice, Number, Spec
+from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
+from pumps.engine.inputs.specs import Choice, Number, Spec
 from pumps.engine.inputs.units import UNKNOWN, Display, money
 from pumps.services.finishing import PumpChange
 

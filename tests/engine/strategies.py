@@ -11,6 +11,7 @@ from pumps.engine.inputs.records import (
     PumpRecord,
     SiteRecord,
 )
+from pumps.engine.inputs.specs import Choice, Text
 from pumps.engine.inputs.validation import pump_problems
 
 USUAL = {
@@ -27,7 +28,7 @@ USUAL = {
 
 def allowed(spec):
     """Its extremes, anything between, and often a usual figure, to reach the branches."""
-    if isinstance(spec, fields.Choice):
+    if isinstance(spec, Choice):
         return st.sampled_from(list(spec.options))
     if spec.whole:
         return st.integers(spec.low, spec.high)
@@ -40,7 +41,7 @@ def records(record, specs, **fixed):
     optional = {
         name: allowed(spec)
         for name, spec in specs.items()
-        if not isinstance(spec, fields.Text) and name not in fixed
+        if not isinstance(spec, Text) and name not in fixed
     }
     return st.fixed_dictionaries(fixed, optional=optional).map(lambda values: record(**values))
 

@@ -10,7 +10,7 @@ from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.services import editing, groups, records, sites
 from pumps.services.history.deleted import restore_pump
-from pumps.services.storing import store_groups, store_pumps
+from pumps.services.storing import store_pumps
 from tests.engine.groups.stations import main, member
 from tests.groups import PAIR_KWH, add_pair, kwh
 
@@ -31,7 +31,7 @@ def test_pumps_on_one_main_are_solved_together(site):
 def test_a_change_to_the_group_reaches_its_pumps(site):
     add_pair(site)
     # Through (100, 37.5): each gives 50 m³/h at 60% efficiency, which is 8.516 kW.
-    store_groups(groups=[(site, main(through=(100, 37.5)))])
+    store_pumps(pumps=[], groups=[(site, main(through=(100, 37.5)))])
     assert kwh(site) == close(A=17_031, B=17_031)
     assert [row.history_type for row in Group.history.all()] == ["~", "+"]
 

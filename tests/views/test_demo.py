@@ -41,7 +41,6 @@ def test_removing_the_demo_leaves_all_else_and_it_loads_again(admin_client, admi
     assert not Site.objects.filter(name=DAIRY).exists()
     assert not Group.objects.exists()
     assert not waterworks.meters.exists()
-    assert not demo.has_demo(admin_user)
 
     admin_client.post(reverse("demo"))
     assert demo.is_whole(admin_user)

@@ -12,7 +12,7 @@ from pumps.models import Group, Project, Pump, Role
 from pumps.services.editing import add_pump
 from pumps.services.groups import delete_group, find_group
 from pumps.services.sites import add_site
-from pumps.services.storing import store_groups, store_pumps
+from pumps.services.storing import store_pumps
 from tests.engine.groups.stations import main, member
 from tests.examples import member as user_at
 from tests.groups import PAIR_KWH, add_pair, kwh
@@ -67,7 +67,7 @@ def test_a_group_of_which_nothing_is_known_says_what_it_needs(signed_in, site):
 
 @pytest.mark.parametrize("name", ["..", "a/b?c#d", "50% + ~2E", "<b>Süd</b>"])
 def test_any_name_has_an_address(signed_in, site, name):
-    store_groups(groups=[(site, GroupRecord(name))])
+    store_pumps(pumps=[], groups=[(site, GroupRecord(name))])
     page = signed_in.get(url("group", site, name))
     assert f"{name} 0 pumps on one main" in words(page) and "<b>" not in page.text
 
@@ -89,7 +89,7 @@ def test_a_suggestion_is_confirmed_in_the_form(signed_in, site):
 
 def test_a_form_saved_unchanged_changes_nothing(signed_in, site):
     add_pair(site)
-    store_groups(groups=[(site, main(100 / 3, held_out_pct=80))])
+    store_pumps(pumps=[], groups=[(site, main(100 / 3, held_out_pct=80))])
     before = Group.history.count(), Pump.history.count()
     assert submit(signed_in, url("group_edit", site)).status_code == 302
     assert (Group.history.count(), Pump.history.count()) == before

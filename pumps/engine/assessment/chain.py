@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pumps.engine.assessment.duty_chain import finish_duty, run_up, start_duty
+from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.flow_profiles import typical_duties
 from pumps.engine.assessment.head import duty_head_m
 from pumps.engine.assessment.installation import Installation, drive_train, installation_of
 from pumps.engine.assessment.metered import fit_to_meter
 from pumps.engine.assessment.notes import Notes, at_duty
-from pumps.engine.assessment.results import Basis, DutyResult, Method
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.physics.drivetrain import DriveTrain

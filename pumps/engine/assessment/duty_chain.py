@@ -1,11 +1,11 @@
 """The power chain at one duty point: from what is known of it to the fluid and to the meter."""
 
 from pumps.engine.assessment.attainable import attainable_efficiency_pct
+from pumps.engine.assessment.duty_results import ASSUMED_LOAD, Basis, DutyResult, Method
 from pumps.engine.assessment.electrical import measured_power
 from pumps.engine.assessment.head import duty_head_m
 from pumps.engine.assessment.installation import Installation
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import ASSUMED_LOAD, Basis, DutyResult, Method
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord
 from pumps.engine.inputs.units import plain

@@ -1,8 +1,8 @@
 """Electrical readings: the power that they give, and the ways in which they can clash."""
 
+from pumps.engine.assessment.duty_results import Method
 from pumps.engine.assessment.installation import USUAL_POLES, Installation
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Method
 from pumps.engine.inputs.records import DutyRecord
 from pumps.engine.inputs.units import figure, plain
 from pumps.engine.physics import motors

@@ -2,8 +2,8 @@
 
 from pumps.engine.assessment.chain import Chain, all_loads_known, known_peak_shaft_kw
 from pumps.engine.assessment.duty_chain import MOST_PUMP_EFFICIENCY_PCT, NO_PUMP_IS_ABOVE
+from pumps.engine.assessment.duty_results import Basis, DutyResult, Method, load_is_assumed
 from pumps.engine.assessment.notes import Notes, at_duty
-from pumps.engine.assessment.results import Basis, DutyResult, Method, load_is_assumed
 from pumps.engine.assessment.system import Need, needs
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord

@@ -1,8 +1,8 @@
 """Spreads a pump's one duty point over a typical profile of flows."""
 
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.installation import Installation
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import DutyResult
 from pumps.engine.inputs.fields import FLOW_PROFILES
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from pumps.engine.assessment.duty_chain import finish_duty
+from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Basis, DutyResult, Method
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR, plain
 from pumps.engine.physics.drivetrain import DriveTrain

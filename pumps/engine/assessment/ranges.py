@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 from functools import cache
 
-from pumps.engine.assessment.results import Basis, DutyResult, Method
+from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.inputs.records import SiteRecord
 
 _HYDRAULIC = {"flow": 1, "head": 1}

@@ -4,7 +4,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from pumps.engine.assessment.chain import Chain
-from pumps.engine.assessment.results import DutyResult
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
 from pumps.engine.physics.curves import SystemCurve

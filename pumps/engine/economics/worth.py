@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import DutyResult
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.economics.billing import Bills, bill_months
 from pumps.engine.economics.margins import Exposure, Margins, Slot, Window, margins_of
 from pumps.engine.inputs.records import DutyRecord, PumpRecord

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pumps.engine.assessment import findings
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_chain import run_up
+from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.head import duty_head_m
 from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import DutyResult, Finding, Method
+from pumps.engine.assessment.results import Finding
 from pumps.engine.economics.money import energy_cost
 from pumps.engine.explain.documents import (
     Document,

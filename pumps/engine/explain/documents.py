@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult, LineUp
-from pumps.engine.assessment.results import DutyResult, Finding, Measure, PumpAssessment
+from pumps.engine.assessment.results import Finding, Measure, PumpAssessment
 from pumps.engine.economics.steps import InvestmentStep, investment_steps
 from pumps.engine.fleet import Ranked, Totals, groups_of, totals
 from pumps.engine.physics.sizing import MotorCheck, MotorSize

@@ -1,6 +1,7 @@
 """What tests of other pumps have found, for a pump whose own efficiency is only assumed."""
 
-from pumps.engine.assessment.results import Method, PumpAssessment
+from pumps.engine.assessment.duty_results import Method
+from pumps.engine.assessment.results import PumpAssessment
 
 MUNICIPAL_TESTS = (
     "Over 150 municipal pumps that were tested in Ontario ran, at their real duty, 12.7% below "

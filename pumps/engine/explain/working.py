@@ -4,10 +4,11 @@ import itertools
 from collections.abc import Iterator
 
 from pumps.engine.assessment.chain import Chain, run_chain
+from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.head import gauge_head
 from pumps.engine.assessment.installation import USUAL_POLES, Installation
 from pumps.engine.assessment.notes import Notes, duty_name
-from pumps.engine.assessment.results import DutyResult, Method, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.money_working import cost_step, measure_steps
 from pumps.engine.explain.steps import OperandWriter, Section, Step
 from pumps.engine.inputs.records import DutyRecord, SiteRecord

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Basis, DutyResult, PumpAssessment
+from pumps.engine.assessment.duty_results import Basis, DutyResult
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Run, Today
 from pumps.engine.inputs.records import PumpRecord

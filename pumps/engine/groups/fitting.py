@@ -5,9 +5,9 @@ from statistics import fmean, linear_regression
 from typing import NamedTuple
 
 from pumps.engine.assessment.chain import Chain, needed_motor_kw
+from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.installation import drive_train
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Basis, DutyResult, Method
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.pump_kinds import kind_of_pump

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.group_results import LineUp, Spell
 from pumps.engine.assessment.notes import Notes, duty_name
-from pumps.engine.assessment.results import DutyResult
 from pumps.engine.groups.meeting import (
     at_full_speed,
     at_head,

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pumps.engine.inputs.fields import SITE, Number, Spec, Text, TimesOfWeek
+from pumps.engine.inputs.fields import SITE
 from pumps.engine.inputs.run_times import WEEKDAYS, parse_run_times
+from pumps.engine.inputs.specs import Number, Spec, Text, TimesOfWeek
 from pumps.engine.inputs.tariffs import (
     HOURS_PER_DAY,
     MONTHS,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.fields import SI, Number, Spec
+from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import (
     FLUIDS,
     CandidatePump,
@@ -17,6 +17,7 @@ from pumps.engine.inputs.records import (
     SiteRecord,
     candidate_names,
 )
+from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR, WATER_WEIGHT, Display, plain
 
 MOST_DUTY_POINTS = 100

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.duty_results import ASSUMED_LOAD, DutyResult, Method
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
 from pumps.engine.assessment.ranges import allowing_for_guess, annual_range_kwh, savings_range_kwh
-from pumps.engine.assessment.results import ASSUMED_LOAD, DutyResult, Measure, Method
+from pumps.engine.assessment.results import Measure
 from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import at_one_price, money_figures, range_of
 from pumps.engine.economics.worth import Pricer, draws_of

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
-from pumps.engine.assessment.results import DutyResult
 from pumps.engine.assessment.system import Need, largest_flow, needs, open_point
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.service import (

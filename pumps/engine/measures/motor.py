@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from pumps.engine.assessment.chain import Chain, all_loads_known
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.installation import table_entry
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
-from pumps.engine.assessment.results import DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.service import moves_a_volume

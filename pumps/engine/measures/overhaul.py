@@ -1,9 +1,9 @@
 """The measure of restoring a worn pump to its maker's curve."""
 
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
-from pumps.engine.assessment.results import DutyResult
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import DutyType, duty_type_of
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to

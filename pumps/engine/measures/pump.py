@@ -5,9 +5,9 @@ from functools import partial
 
 from pumps.engine.assessment.attainable import new_pump_efficiency_pct
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.duty_results import Basis, DutyResult
 from pumps.engine.assessment.installation import corrected_curve
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Basis, DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import CandidatePump, PumpRecord, candidate_names
 from pumps.engine.inputs.units import Display

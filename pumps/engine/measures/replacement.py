@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pumps.engine.assessment.chain import Chain
-from pumps.engine.assessment.results import DutyResult, NewPump
+from pumps.engine.assessment.duty_results import DutyResult
+from pumps.engine.assessment.results import NewPump
 from pumps.engine.assessment.system import needs
 from pumps.engine.measures.case import Case, is_running, moved_to
 from pumps.engine.measures.targets import questions_about, targets
@@ -112,8 +113,20 @@ def best_typical_pump(
             total += (duty.hours or 0) * flow * running.head_m / running.efficiency_pct
         return total
 
+    def energy_at_full_speed(best_flow: float) -> float:
+        """As energy(), less a constant factor. This search is a hot spot of the assessment."""
+        shape = GenericCurve(best_flow)
+        heads = [shape.head(flow) for flow, _ in points]
+        scale = max(head / made for (_, head), made in zip(points, heads, strict=True))
+        return scale * sum(
+            (duty.hours or 0) * flow * made / shape.efficiency(flow)
+            for duty, (flow, _), made in zip(duties, points, heads, strict=True)
+        )
+
     largest = max(flow for flow, _ in points)
     if len(set(points)) == 1:
         return pump_at(largest)
     low, high = _LARGEST_FLOW_SHARES
-    return pump_at(least(energy, largest / high, largest / low))
+    return pump_at(
+        least(energy if has_vfd else energy_at_full_speed, largest / high, largest / low)
+    )

@@ -6,10 +6,11 @@ from itertools import repeat
 from typing import Any
 
 from pumps.engine.assessment.chain import run_chain
+from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import DutyResult, Measure, Method, PumpAssessment
-from pumps.engine.inputs.fields import DUTY, PUMP, SI, Lasts, names_lasting
+from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_lasting
 from pumps.engine.inputs.measure_kinds import KINDS, Changes, changes_of, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import (
@@ -20,6 +21,7 @@ from pumps.engine.inputs.records import (
     PumpRecord,
     candidate_names,
 )
+from pumps.engine.inputs.specs import Lasts
 from pumps.engine.inputs.validation import duty_problems
 from pumps.engine.measures.case import Case
 from pumps.engine.measures.motor import speed_ratio

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from pumps.engine.inputs.fields import DUTY, Lasts, names_lasting
+from pumps.engine.inputs.fields import DUTY, names_lasting
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Lasts
 from pumps.engine.tracking.profile import RUNNING, Profile
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import HOURS_PER_YEAR, plain
 from pumps.engine.physics.motors import electric_kw
 from pumps.engine.tracking.logged_times import LogClock
@@ -291,7 +292,7 @@ def duty_point(
         if weights.sum() > 0:
             mean = float(f"{np.nan_to_num(values) @ weights / weights.sum():.12g}")
             spec = fields.DUTY[name]
-            if isinstance(spec, fields.Number) and spec.problem(mean) is None:
+            if isinstance(spec, Number) and spec.problem(mean) is None:
                 means[name] = mean
     if means.get("flow_m3h") == 0 and not means.keys() & _ELECTRIC:
         del means["flow_m3h"]

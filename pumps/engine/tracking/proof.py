@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from pumps.engine.assessment.chain import annual_volume_m3
+from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import Basis, Measure, PumpAssessment
+from pumps.engine.assessment.results import Measure, PumpAssessment
 
 
 class Performance(NamedTuple):

@@ -3,8 +3,8 @@
 import io
 from collections.abc import Sequence
 
-from pumps.engine.inputs.fields import Choice
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Choice
 from pumps.files.export.rows import OutColumn, out_columns
 from pumps.files.export.writers import Book
 from pumps.files.fleet.field_sheet import FIRST_HEADERS

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
-from pumps.engine.inputs.fields import Choice
+from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import Refusal
 from pumps.files.export.rows import (
     CurveLayout,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from pumps.engine.inputs.fields import Choice, DayOrYear, Number
+from pumps.engine.inputs.specs import Choice, DayOrYear, Number
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.files.errors import BadCell
 from pumps.files.fleet.marks import read_quantity

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from pumps.engine.explain.prose import counted, listed
-from pumps.engine.inputs.fields import Choice
+from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.agreement import figures
 from pumps.files.fleet.columns import keyed, possible_tags

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from pumps.engine.inputs.fields import Choice
+from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import Refusal, quoted
 from pumps.files.fleet.agreement import check_against_values, share_that_fits
 from pumps.files.fleet.doubts import remark_on_doubts

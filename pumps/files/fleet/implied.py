@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from pumps.engine.inputs.fields import APPLICATIONS, PUMP, Choice
+from pumps.engine.inputs.fields import APPLICATIONS, PUMP
+from pumps.engine.inputs.specs import Choice
 from pumps.files.fleet.columns import keyed, tells_service
 from pumps.files.fleet.drafts import FleetDraft
 from pumps.files.headers.choices import known_spelling, spellings

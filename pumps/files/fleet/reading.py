@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.fields import Number
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
+from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Notices, Refusal, RowProblem, quoted
 from pumps.files.fleet.asking import questions_about, questions_of_problems, value_messages
 from pumps.files.fleet.building import Builder

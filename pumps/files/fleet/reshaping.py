@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
-from pumps.engine.inputs.fields import Number
+from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.limits import MOST_COLUMNS
 from pumps.files.formats.numbers import split_number

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from pumps.engine.explain.prose import counted, listed
-from pumps.engine.inputs.fields import DUTY, PUMP, Lasts, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.engine.inputs.specs import Lasts
 from pumps.engine.inputs.validation import hours_problem
 from pumps.files.errors import shorten
 from pumps.files.fleet.building import Builder, is_same

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pumps.engine.inputs.fields import Number
+from pumps.engine.inputs.specs import Number
 from pumps.files.errors import BadCell, Notices, quoted
 from pumps.files.formats.unit_names import split_currency
 from pumps.files.messages import Message, hint

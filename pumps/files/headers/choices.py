@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from pumps.engine.inputs.fields import Choice
+from pumps.engine.inputs.specs import Choice
 from pumps.files.formats.unit_names import CURRENCY_SIGNS, plain_letters
 
 # fmt: off

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.explain.prose import listed
-from pumps.engine.inputs.fields import Number
+from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import cell_text, folded

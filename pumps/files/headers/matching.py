@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
-from pumps.engine.inputs.fields import DayOrYear, Number
+from pumps.engine.inputs.specs import DayOrYear, Number
 from pumps.files.formats.sheet import folded
 from pumps.files.formats.unit_names import DIMENSIONS, fitting_unit
 from pumps.files.headers.columns import (

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pumps.engine.inputs.fields import DayOrYear
+from pumps.engine.inputs.specs import DayOrYear
 from pumps.files.errors import BadCell, Notices, Refusal, RowProblem, quoted
 from pumps.files.formats.limits import MOST_FLEET_ROWS
 from pumps.files.formats.sheet import Cell, Row, cell_text, is_filled

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pumps.engine.inputs.fields import Choice, DayOrYear, Number
+from pumps.engine.inputs.specs import Choice, DayOrYear, Number
 from pumps.engine.inputs.units import Unit, plain
 from pumps.files.errors import BadCell, Notices, quoted, shorten
 from pumps.files.formats.numbers import MARKS, DecimalMark, decide_mark, means_unknown, split_number

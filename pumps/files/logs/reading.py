@@ -1,9 +1,7 @@
 """Logger, building-trend and SCADA exports, as each pump's readings against time."""
 
 from array import array
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +10,7 @@ from numpy.typing import NDArray
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Row, cell_text
 from pumps.files.formats.times import Stamps
@@ -34,7 +32,6 @@ from pumps.files.options import LogOptions
 _MOST_PUMPS = 200
 _MOST_READINGS = 25_000_000
 _MOST_UNTIMED_SHARE = 0.1
-_OF_A_MAIN = ("flow", "head", "pressure_rise", "suction", "discharge")
 
 # What stands in the way of reading a column, by the column's index.
 Problems = dict[int, Message]
@@ -44,12 +41,6 @@ class PumpLog(NamedTuple):
     """`pump` is the name that the file gives it, which may be none."""
 
     pump: str
-    seconds: Array
-    readings: Readings
-
-
-class MainLog(NamedTuple):
-    columns: list[Column]
     seconds: Array
     readings: Readings
 
@@ -69,34 +60,6 @@ def read_log(source: LogSource, options: LogOptions) -> list[PumpLog]:
         raise refusal.about(source.file.name) from None
 
 
-def read_main(source: LogSource, options: LogOptions) -> MainLog | None:
-    """The flow and the pressures that a station's pumps share. Call it after read_log.
-
-    A reading that has two such columns is left out, since the log then covers two mains.
-    """
-    counts = Counter(column.key for column in source.shared)
-    usable = [
-        column
-        for column in source.shared
-        if column.key in _OF_A_MAIN and counts[column.key] == 1 and not column.lacks_unit
-    ]
-    if not usable or source.keyed("tag"):
-        return None
-    # Reading the pumps has given every notice about the rows and their times.
-    quiet = replace(source, notices=Notices())
-    try:
-        mark = decimal_mark(source.table, usable, options, quiet.notices)
-        columns = [LogColumn(column, mark) for column in usable]
-        stamps = _read_rows(quiet, columns, None).stamps
-        seconds = stamps.seconds(options.date_order, options.time_zone, quiet.notices, options.year)
-        readings = {
-            each.reader.field.attribute: each.readings(None, quiet.notices) for each in columns
-        }
-    except Refusal:
-        return None
-    return MainLog(columns=usable, seconds=seconds, readings=readings)
-
-
 def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
     if options.pump is not None and not source.keyed("tag") and source.readings:
         _keep_only(options.pump, source.readings)
@@ -107,7 +70,7 @@ def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
     mark = decimal_mark(source.table, readable, options, source.notices)
     columns = [LogColumn(column, mark) for column in readable]
     try:
-        rows = _read_rows(source, columns, options.pump)
+        rows = read_timed_rows(source, columns, options.pump)
     except Refusal as refusal:
         raise Refusal(*refusal.messages, *problems.values()) from None
     series = _series(columns, source, options, problems)
@@ -151,7 +114,7 @@ def _found(wanted: str, names: list[str]) -> list[str]:
     )
 
 
-def _read_rows(source: LogSource, columns: list[LogColumn], wanted: str | None) -> _Rows:
+def read_timed_rows(source: LogSource, columns: list[LogColumn], wanted: str | None) -> _Rows:
     most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(columns), 1))
     if source.table.is_longer_than(most_rows):
         raise Refusal.of("too_long", f"it has more than the limit of {most_rows:,} rows; split it")

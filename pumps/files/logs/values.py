@@ -7,7 +7,7 @@ from array import array
 import numpy as np
 
 from pumps.engine.explain.prose import counted
-from pumps.engine.inputs.fields import Choice, Number
+from pumps.engine.inputs.specs import Choice, Number
 from pumps.engine.inputs.units import plain
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import BadCell, Notices, Refusal, quoted

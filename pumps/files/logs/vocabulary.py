@@ -1,7 +1,7 @@
 """The columns that a log can have, and the words of loggers' headers."""
 
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.fields import Choice, Number, Text
+from pumps.engine.inputs.specs import Choice, Number, Text
 from pumps.files.headers.columns import FIELDS, Field
 from pumps.files.headers.vocabulary import phrases
 

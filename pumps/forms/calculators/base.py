@@ -4,8 +4,8 @@ from django import forms
 from django.http import QueryDict
 
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.inputs.fields import Spec
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
+from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
 from pumps.forms.curves import CurveField, curve_text
 from pumps.forms.fields import QuantityField, quantity, typed_in, units_field

@@ -3,8 +3,9 @@ from typing import Any
 from django import forms
 
 from pumps.engine.explain.calculator import Calculation, calculate, usual_efficiency
-from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP, SITE, Number
+from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP, SITE
 from pumps.engine.inputs.records import FLUIDS, DutyRecord, MotorRecord, PumpRecord, SiteRecord
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNITS
 from pumps.forms.calculators.base import CalculatorForm
 from pumps.forms.fields import QuantityField

@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 from django import forms
 from django.db.models import QuerySet
 
-from pumps.engine.inputs.fields import Number
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.forms.conflicts import Guarded, GuardedModelForm
 from pumps.forms.fields import PastDateField, date_input, quantity, typed_in, units_field

@@ -5,7 +5,8 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from pumps.engine.explain.prose import counted
-from pumps.engine.inputs.fields import DUTY, SI, Number
+from pumps.engine.inputs.fields import DUTY, SI
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display, plain
 from pumps.engine.tracking.profile import Profile, profile_document
 from pumps.files.formats.dates import ORDERS

@@ -8,8 +8,9 @@ from functools import cached_property
 
 from pumps.engine import fleet
 from pumps.engine.assess import assess
+from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import BASES, Measure, PumpAssessment
+from pumps.engine.assessment.results import Measure, PumpAssessment
 from pumps.engine.economics.recommendation import (
     Action,
     RecommendedPlan,

@@ -1,6 +1,7 @@
 """What the energy figures rest on, and which readings would firm them up."""
 
-from pumps.engine.assessment.results import BASES, PumpAssessment
+from pumps.engine.assessment.duty_results import BASES
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.prose import counted
 from pumps.engine.explain.screening import screening_evidence
 from pumps.engine.fleet import measure_next

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.ranges import efficiency_range_pct
-from pumps.engine.assessment.results import DutyResult, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.steps import Section
 from pumps.engine.explain.working import measure_steps, working
 from pumps.engine.fleet import annual_energy_flow, energy_flow

@@ -6,9 +6,9 @@ from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.plots import pump_plot
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.fields import Choice, Number, Spec
 from pumps.engine.inputs.records import FLUIDS, MotorRecord
 from pumps.engine.inputs.run_times import in_short
+from pumps.engine.inputs.specs import Choice, Number, Spec, TimesOfWeek
 from pumps.engine.inputs.units import UNKNOWN, Display, plain, with_unit
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
@@ -41,7 +41,7 @@ def entered_facts(
             yield spec.label, with_unit(_entered(value, spec, display), unit)
         elif isinstance(spec, Choice):
             yield spec.label, spec.options[value]
-        elif isinstance(spec, fields.TimesOfWeek):
+        elif isinstance(spec, TimesOfWeek):
             yield spec.label, in_short(value)
         else:
             is_preset = name == "fluid" and value in FLUIDS

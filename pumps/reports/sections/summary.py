@@ -1,6 +1,6 @@
 """One page for the person who holds the budget."""
 
-from pumps.engine.assessment.results import Basis
+from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.economics.steps import investment_steps
 from pumps.engine.explain.prose import counted, listed

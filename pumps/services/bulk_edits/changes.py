@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple
 
-from pumps.engine.inputs.fields import PUMP, Choice
+from pumps.engine.inputs.fields import PUMP
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.specs import Choice
 from pumps.engine.inputs.units import plain
 
 HOURS = "hours"

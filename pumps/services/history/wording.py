@@ -18,11 +18,9 @@ from pumps.engine.inputs.fields import (
     PUMP,
     SITE,
     STRIKES,
-    Choice,
-    Number,
-    Spec,
 )
 from pumps.engine.inputs.records import candidate_names
+from pumps.engine.inputs.specs import Choice, Number, Spec
 from pumps.engine.inputs.tariffs import from_plain
 from pumps.engine.inputs.units import UNITS, Display, plain, with_unit
 from pumps.models import (

@@ -12,7 +12,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from pumps.engine.explain.prose import listed
-from pumps.engine.inputs.fields import DUTY, Number
+from pumps.engine.inputs.fields import DUTY
+from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.profile import Profile
 from pumps.files.errors import Refusal
