@@ -18,7 +18,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 DEVELOPMENT_MODULES = {"test": "pytest", "benchmark": "benchmarks"}
-QUICK_TESTS = ["pumps/engine", "tests/engine", "tests/files", "tests/commands", "tests/services"]
+QUICK_TESTS = ["pumps/engine", "tests/engine", "tests/files"]
 
 
 def set_up(command: "list[str]", failure: str) -> None:
