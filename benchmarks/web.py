@@ -150,8 +150,8 @@ def web_figures(installation: Installation, middle_page: int, load_s: float) -> 
         )
         yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
         installation.run("shell", "--command", _ADD_PROJECTS)
-        for title, views in _WITH_PROJECTS.items():
-            yield Figure(title, duration(max(map(timed, views))))
+        for title, paths in _WITH_PROJECTS.items():
+            yield Figure(title, duration(max(map(timed, paths))))
 
 
 def _medians_in_turn(visitor: Visitor, views: Sequence[str]) -> dict[str, float]:

@@ -45,8 +45,7 @@ class Server(NamedTuple):
 @contextmanager
 def serving(folder, workers):
     environment = {**os.environ, "PUMPAUDIT_DATA": str(folder)}
-    for name in ("DATABASE_URL", "DJANGO_SETTINGS_MODULE"):
-        environment.pop(name, None)
+    environment |= {"DATABASE_URL": "", "DJANGO_SETTINGS_MODULE": "tests.processes.settings"}
     command = [sys.executable, str(ROOT / "manage.py"), "serve", "--port=0", f"--workers={workers}"]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
@@ -102,9 +101,15 @@ def shared_server(browser, empty_data, tmp_path_factory):
 
 
 @pytest.fixture
-def own_server(tmp_path, empty_data):
-    """With a worker, and with the variables that the test's other fixtures have set."""
-    with serving(shutil.copytree(empty_data, tmp_path / "data"), workers=1) as server:
+def workers():
+    """For `own_server`. A test of jobs overrides it."""
+    return 0
+
+
+@pytest.fixture
+def own_server(tmp_path, workers):
+    """On an empty folder, with the variables that the test's other fixtures have set."""
+    with serving(tmp_path / "data", workers) as server:
         yield server
 
 
@@ -156,3 +161,16 @@ def admin_page(request, page, server):
         page.context.add_cookies(request.getfixturevalue("shared_server").cookies)
         page.goto("/")
     return page
+
+
+@pytest.fixture
+def demo_page(admin_page, shared_server):
+    """With the demo fleet, which is loaded once and then copied."""
+    live = next(path for path in shared_server.databases.values() if path.stem == "pumpaudit")
+    if (with_demo := live.with_suffix(".demo")).exists():
+        copy_database(with_demo, live)
+        admin_page.goto("/")
+    else:
+        press(admin_page, "Load the demo fleet")
+        copy_database(live, with_demo)
+    return admin_page

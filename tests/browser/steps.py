@@ -3,7 +3,14 @@ from axe_playwright_python.base import AXE_SCRIPT
 DESKTOP = {"width": 1360, "height": 900}
 PHONE = {"width": 390, "height": 844}
 PASSWORD = "correct-horse-battery"
-_RUN_AXE = "axe.run({resultTypes: ['violations']}).then(found => found.violations)"
+# Only the rules that can give a serious violation, since no other would fail a test.
+_RUN_AXE = """axe.run({
+    resultTypes: ["violations"],
+    runOnly: axe._audit.rules
+        .filter(rule => rule.enabled && !["minor", "moderate"].includes(rule.impact))
+        .filter(rule => !rule.tags.includes("experimental") && !rule.tags.includes("deprecated"))
+        .map(rule => rule.id),
+}).then(found => found.violations)"""
 
 
 def assert_usable(page):
@@ -16,7 +23,7 @@ def assert_usable(page):
         for each in violations
         if each["impact"] in ("serious", "critical")
     ]
-    assert not serious, page.url
+    assert not serious, (page.url, serious)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 

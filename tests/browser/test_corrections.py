@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import PASSWORD, PHONE, assert_usable, click, fill, press
+from tests.browser.steps import PHONE, assert_usable, click, fill, press
 from tests.reports.reading import text
 
 WATERWORKS = "Demo Waterworks (fictional)"
@@ -65,9 +65,8 @@ def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(a
         assert words in report
 
 
-def test_an_admin_corrects_data_adds_a_viewer_and_restores_a_pump(admin_page):
-    page = admin_page
-    press(page, "Load the demo fleet")
+def test_an_admin_corrects_data_and_restores_a_pump(demo_page):
+    page = demo_page
 
     def open_in_admin(listing, name):
         page.get_by_label("Main").get_by_role("link", name="Fleet").click()
@@ -100,18 +99,3 @@ def test_an_admin_corrects_data_adds_a_viewer_and_restores_a_pump(admin_page):
     assert_usable(page)
     press(page, "Restore P-101")
     expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
-
-    click(page, WATERWORKS)
-    click(page, "Members")
-    fill(page, {"Username": "reader", "Password, for a new account": PASSWORD})
-    page.get_by_label("Role", exact=True).select_option("viewer")
-    press(page, "Add member")
-    assert_usable(page)
-    page.locator(".menu summary").click()
-    press(page, "Sign out")
-    fill(page, {"Username": "reader", "Password": PASSWORD})
-    press(page, "Sign in")
-    page.get_by_label("Main").get_by_role("link", name="Fleet").click()
-    expect(page.get_by_label("Ranked pumps")).not_to_contain_text("Demo Dairy")
-    expect(figures_of_the_worked_example()).to_contain_text("2,511 USD")
-    expect(page.get_by_role("link", name="Edit pump")).to_have_count(0)

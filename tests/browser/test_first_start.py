@@ -29,13 +29,12 @@ def test_from_the_first_start_to_a_downloaded_pdf(admin_page, own_server):
         assert figure in report
 
 
-def test_the_main_pages_are_usable_at_both_widths(admin_page):
-    press(admin_page, "Load the demo fleet")
+def test_the_main_pages_are_usable_at_both_widths(demo_page):
     for path in MAIN_PAGES:
-        assert admin_page.goto(path).ok
+        assert demo_page.goto(path).ok
         for size in (DESKTOP, PHONE):
-            admin_page.set_viewport_size(size)
-            assert_usable(admin_page)
+            demo_page.set_viewport_size(size)
+            assert_usable(demo_page)
 
 
 def tab_to(page, target):
@@ -46,9 +45,8 @@ def tab_to(page, target):
     raise AssertionError(f"The keyboard does not reach {target}")
 
 
-def test_a_pump_is_found_and_its_measures_tried_by_keyboard(admin_page):
-    page = admin_page
-    press(page, "Load the demo fleet")
+def test_a_pump_is_found_and_its_measures_tried_by_keyboard(demo_page):
+    page = demo_page
     tab_to(page, page.get_by_label("Search"))
     page.keyboard.type("high service 1")
     expect(page.get_by_label("Ranked pumps").get_by_role("row")).to_have_count(2)

@@ -13,9 +13,8 @@ def assert_usable_at_both_widths(page):
         assert_usable(page)
 
 
-def test_a_manager_reads_the_fleet_answers_a_question_and_edits_in_bulk(admin_page):
-    page = admin_page
-    press(page, "Load the demo fleet")
+def test_a_manager_reads_the_fleet_answers_a_question_and_edits_in_bulk(demo_page):
+    page = demo_page
     rows = page.get_by_label("Ranked pumps").locator("tbody tr")
     page.set_viewport_size(PHONE)
     expect(rows.first.locator(".money").first).to_be_in_viewport(ratio=1)

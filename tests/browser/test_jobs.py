@@ -8,6 +8,11 @@ def all_is_large(monkeypatch):
     monkeypatch.setenv("PUMPAUDIT_JOB_FROM_PUMPS", "1")
 
 
+@pytest.fixture
+def workers():
+    return 1
+
+
 def test_a_job_is_followed_to_its_end_and_found_again(admin_page, own_server):
     page = admin_page
     press(page, "Load the demo fleet")

@@ -1,5 +1,6 @@
 """The `page` fixture fails a test on anything that the Content-Security-Policy blocks."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import assert_usable, click, fill, press
@@ -27,3 +28,9 @@ def test_admin_and_the_api_docs_work_offline_under_the_policy(admin_page, server
     press(page, "Execute")
     expect(page.locator(".live-responses-table")).to_contain_text('"count": 0')
     assert all(url.startswith((server.url, "data:", "blob:")) for url in fetched)
+
+
+def test_the_check_of_usability_finds_text_that_is_too_faint(browser_page):
+    browser_page.set_content('<html lang="en"><title>A</title><p style="color: #eee">Faint</p>')
+    with pytest.raises(AssertionError, match="color-contrast"):
+        assert_usable(browser_page)

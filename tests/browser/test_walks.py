@@ -201,7 +201,8 @@ def test_an_admin_upgrades_adds_a_user_and_restores_a_backup(browser_page, tmp_p
     data.run("restore", tmp_path / "pumps.zip")
     with data.serving("--workers=0") as (_, address):
         sign_in(address, "reader", PASSWORD)
-        page.goto(f"{address}/?q=P-101")
+        page.goto(f"{address}/")
+        expect(page.get_by_label("Ranked pumps")).not_to_contain_text("Demo Dairy")
         click(page, "P-101")
         expect(page.get_by_label("Key figures")).to_contain_text("10,916 kWh")
         expect(page.get_by_role("link", name="Edit pump")).to_have_count(0)

@@ -47,7 +47,7 @@ class Installation:
         self.database = folder / "pumpaudit.sqlite3"
         self.environment = {
             **os.environ,
-            "DJANGO_SETTINGS_MODULE": "auditsite.settings",
+            "DJANGO_SETTINGS_MODULE": "tests.processes.settings",
             "PUMPAUDIT_DATA": str(folder),
             "DATABASE_URL": database_url,
             "PYTHONPATH": str(ROOT),
