@@ -20,7 +20,8 @@ from playwright.sync_api import sync_playwright
 from tests.browser.steps import DESKTOP, PASSWORD, fill, press
 
 ROOT = Path(__file__).resolve().parents[2]
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The first is Chromium without its windows and tabs, which takes less time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # Chromium takes only the last such list, so it repeats what Playwright switches off.
 SWITCHED_OFF = (
