@@ -5,6 +5,7 @@ import os
 import sys
 
 from auditsite.collector import spare_the_garbage_collector
+from auditsite.stack import in_one_block
 
 
 def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
@@ -19,8 +20,7 @@ def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
         sys.exit(f"Nothing is backed up: there is no database at {path}. Check PUMPAUDIT_DATA.")
 
 
-def main() -> None:
-    spare_the_garbage_collector()
+def _run_the_command() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
     # Tags can be in any script, and Windows would otherwise write a pipe in a legacy code page.
     for stream in (sys.stdout, sys.stderr):
@@ -46,3 +46,8 @@ def main() -> None:
         # A reader such as `head` has had enough. Python would flush again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+
+
+def main() -> None:
+    spare_the_garbage_collector()
+    in_one_block(_run_the_command)

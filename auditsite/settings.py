@@ -67,6 +67,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "auditsite.middleware.give_the_stack_room",
     "auditsite.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "auditsite.refusals.DatabaseTroubleMiddleware",

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from threading import Event, Thread
 
 from auditsite.collector import spare_the_garbage_collector
+from auditsite.stack import in_one_block
 
 logger = logging.getLogger(__name__)
 CHECK_EVERY_S = 1
@@ -30,7 +31,7 @@ def _work() -> None:
     from django.core.management import call_command
 
     django.setup()
-    call_command("worker")
+    in_one_block(lambda: call_command("worker"))
 
 
 def _keep_one_running(stopping: Event) -> None:

@@ -2,11 +2,13 @@
 
 import os
 from contextlib import suppress
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from auditsite.collector import spare_the_garbage_collector
+from auditsite.stack import in_one_block
 from pumps.engine.inputs.records import SiteRecord
 from tests.examples import WORKED_EXAMPLE, member
 
@@ -27,6 +29,24 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     spare_the_garbage_collector()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    item.runtest = partial(in_one_block, item.runtest)
+    return (yield)
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(request, django_db_modify_db_settings):
+    """Makes the tables as a first start does. Other tests replay the migrations."""
+    from django.core.management.commands import migrate
+
+    from pumps.services.new_database import create_tables
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(migrate.Command, "handle", lambda *_, **__: create_tables())
+        request.getfixturevalue("django_db_setup")
 
 
 @pytest.fixture(scope="session")
