@@ -119,6 +119,7 @@ def test_a_farmer_on_a_phone_finds_the_worn_well_from_bills(walk, tmp_path):
     walk.press("Save the readings")
     walk.follow("Use the readings for the hours")
     walk.ends_usable("its volume at 792 gpm")
+    expect(page.locator(".takes label").first).to_be_in_viewport(ratio=1)
     walk.press("Use the ticked meters")
     walk.follow("Fill in missing hours and tariffs")
     # 0.14 a kWh, and 45 USD a month on each of six meters that use 820,270 kWh in all.
