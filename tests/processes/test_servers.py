@@ -58,7 +58,10 @@ def test_two_servers_share_sign_ins_data_and_jobs(on_postgresql, tmp_path):
         assert re.fullmatch(rf"{first}/jobs/\d+/", job.url)
         assert "Renamed is saved" in browser.finished(job.url)
         assert answer(first, "/readyz").status == 200
-        assert all("Renamed" in browser.get(address).text for address in (first, second))
+        for address in (first, second):
+            assert "Renamed" in browser.get(f"{address}/sites/").text
+            # The job has also rewritten the text that the search reads.
+            assert "P-1" in browser.get(f"{address}/?q=renamed").text
     assert not other.folder.exists()
 
 
