@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -47,6 +48,8 @@ def django_db_setup(request, django_db_modify_db_settings):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(migrate.Command, "handle", lambda *_, **__: create_tables())
         request.getfixturevalue("django_db_setup")
+    # A view that was first imported while a test had changed a constant would keep that value.
+    import_module("auditsite.urls")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """Sets up an empty database in one step. Replaying every migration takes several seconds."""
 
-from django.apps import apps
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -21,7 +20,8 @@ def create_tables() -> None:
     recorder.ensure_schema()
     applied = [key for node, each in loader.graph.nodes.items() for key in (*each.replaces, node)]
     with connection.schema_editor() as editor:
-        for model in apps.get_models():
+        # The migrations' models, since Django's own differ from them in the size of some keys.
+        for model in loader.project_state().apps.get_models():
             if model._meta.app_label in loader.migrated_apps and not model._meta.proxy:
                 editor.create_model(model)
         CostBookEntry.objects.bulk_create(
