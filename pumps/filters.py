@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.forms.utils import flatatt
 from django.http import QueryDict
 from django.utils.html import format_html, format_html_join
@@ -16,6 +16,7 @@ from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Site
+from pumps.models.indexes import through
 
 
 class _PlainSelect(forms.Select):
@@ -40,6 +41,10 @@ def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.
 def adds_questions(query: QueryDict) -> bool:
     """Whether the box is ticked that adds savings with a question to the firm ones."""
     return forms.BooleanField(required=False).to_python(query.get("with_questions")) is True
+
+
+def _has_all(words: str) -> Q:
+    return Q(*(Q(search_text__contains=word) for word in words.casefold().split()))
 
 
 class SiteFilter(django_filters.FilterSet):
@@ -73,9 +78,13 @@ class SiteFilter(django_filters.FilterSet):
             return None
         chosen = dict(self.form.cleaned_data)
         site = chosen.pop("site", "")
-        if any(chosen.values()):
+        if any(value and self.narrows(name, value) for name, value in chosen.items()):
             return None
         return [int(site)] if site else [pk for pk, _, _ in self.sites]
+
+    def narrows(self, name: str, value: Any) -> bool:
+        """Whether this filter may leave a row out."""
+        return True
 
 
 class FleetFilter(SiteFilter):
@@ -96,9 +105,11 @@ class FleetFilter(SiteFilter):
     )
 
     def search(self, rows: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
-        for word in words.casefold().split():
-            rows = rows.filter(search_text__contains=word)
-        return rows
+        return rows.filter(_has_all(words))
+
+    def narrows(self, name: str, value: Any) -> bool:
+        # While a tag is being typed, its first letters often match every pump.
+        return name != "q" or through(self.queryset, "fleet_list").exclude(_has_all(value)).exists()
 
     def with_guessed_hours(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
         return rows.filter(hours_are_guessed=True)

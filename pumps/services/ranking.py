@@ -20,8 +20,6 @@ from pumps.services.sums import sums_of, sums_of_sites
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
 _FEW = 500
-# Up to so many rows are quicker to sort than to pick out of the whole fleet's order.
-_QUICK_TO_SORT = 5_000
 _NEARLY_ALL_PCT = 90
 # Less than this is what rounding leaves of a difference.
 _LEAST_AMOUNT = 0.01
@@ -30,11 +28,6 @@ _LEAST_AMOUNT = 0.01
 def ordering(by: str) -> list[OrderBy]:
     # By code point, as the engine and SQLite do, whatever the database's language.
     return rank_order(by, collation="C" if connection.vendor == "postgresql" else None)
-
-
-def for_paging(assessments: QuerySet[Assessment], index: str, count: int) -> QuerySet[Assessment]:
-    """`count` rows in the order of `index`, such that any page of them is quick to reach."""
-    return through(assessments, index if count > _QUICK_TO_SORT else "fleet_list")
 
 
 def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:

@@ -13,6 +13,7 @@ from pumps.filters import FleetFilter, adds_questions
 from pumps.forms.sites import FillGapsForm
 from pumps.models import Assessment, Role, Site
 from pumps.models.assessments import SORTS_LIKE_RANKING
+from pumps.models.indexes import through
 from pumps.reports.charts import pareto_chart
 from pumps.services import jobs, ranking
 from pumps.services.assessments import Progress
@@ -95,7 +96,7 @@ def _hidden_columns(view: FleetView, shown: Shown) -> list[str]:
 def _parts(view: FleetView, rows: QuerySet[Assessment], summary: ranking.Summary) -> list[Part]:
     if view.mixed or not summary.listed:
         return [Part(rows, 0)]
-    rows = ranking.for_paging(rows, view.index, summary.listed)
+    rows = through(rows, view.index)
     if rows.query.order_by[0] != "currency":
         return [Part(rows, summary.listed)]
     # SQLite's index puts unknown amounts last only within one currency.

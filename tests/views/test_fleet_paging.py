@@ -26,7 +26,6 @@ ORDERS = [
 @pytest.fixture(autouse=True)
 def large(monkeypatch, site):
     monkeypatch.setattr(ranking, "_FEW", 0)
-    monkeypatch.setattr(ranking, "_QUICK_TO_SORT", 0)
     monkeypatch.setattr(listing, "PAGE_SIZE", 2)
     store_pumps(pumps=[(site, each) for each in (WORKED_EXAMPLE, WASTEFUL, PumpRecord("Bare"))])
 
@@ -62,3 +61,16 @@ def test_pages_of_money_run_through_each_currency_with_the_unknown_last(signed_i
 
     assert tags("annual_cost") == ["S-1", "S-2", "S-0", "P-1", "P-2", "Bare"]
     assert tags("-annual_cost") == ["S-2", "S-1", "S-0", "P-2", "P-1", "Bare"]
+
+
+@pytest.mark.parametrize(
+    ("words", "pumps", "kwh", "whole_sites"),
+    [("north", 3, 10_916 + 244_047, True), ("north bare", 1, 0, False), ("south", 0, 0, False)],
+)
+def test_only_a_search_that_every_pump_matches_takes_the_totals_of_the_whole_site(
+    signed_in, site, words, pumps, kwh, whole_sites
+):
+    shown = signed_in.get("/", {"q": words}).context
+    assert shown["view"].filters.whole_sites == ([site.pk] if whole_sites else None)
+    assert shown["totals"].pumps == pumps
+    assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)
