@@ -3,7 +3,7 @@
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import OuterRef, Subquery
 from django.urls import reverse
 
 from pumps.models.history import History
@@ -38,8 +38,9 @@ class Survey(models.Model):
 
 class ProjectQuerySet(AtSiteQuerySet):
     def at(self, sites: models.QuerySet[Site]) -> Self:
-        """With a join, SQLite would start from the sites' pumps, which are far more."""
-        return self.filter(Exists(Pump.objects.filter(pk=OuterRef("pump"), site__in=sites)))
+        """With a join or EXISTS, the database would read the sites' pumps, which are far more."""
+        site = Subquery(Pump.objects.filter(pk=OuterRef("pump")).order_by().values("site"))
+        return self.alias(site_of_pump=site).filter(site_of_pump__in=sites.values("pk"))
 
     def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
         is_admin = user.is_active and user.is_superuser
