@@ -62,7 +62,7 @@ class CoveringIndex(models.Index):
 class SortIndex(models.Index):
     """Gives PostgreSQL a list's first page without a sort.
 
-    SQLite gets none: it cannot index with unknowns last, and sorts a CoveringIndex quickly.
+    SQLite gets none: it cannot index with unknowns last, so it has a SqliteIndex instead.
     """
 
     def create_sql(self, model: Any, schema_editor: Any, using: str = "", **kwargs: Any) -> Any:
