@@ -24,7 +24,9 @@ def check_files(clone: str) -> None:
     for name in subprocess.check_output(listing, text=True).splitlines():
         installed = PACKAGES / ("auditsite" if name.startswith(CARRIED) else "") / name
         assert installed.is_file(), f"{name} is not installed"
-    assert not any((PACKAGES / folder).exists() for folder in CARRIED)
+        # By file, since epanet-plus installs a `docs` folder of its own.
+        assert not (name.startswith(CARRIED) and (PACKAGES / name).exists()), f"{name} is astray"
+    assert not (PACKAGES / "templates").exists()
 
 
 def check_serving() -> None:
