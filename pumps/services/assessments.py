@@ -1,6 +1,5 @@
 """Keeps the stored results current. Every change to an input ends here, in its own transaction."""
 
-import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,21 +9,20 @@ from django.db.models import Q, QuerySet
 
 from pumps.engine import ENGINE_VERSION
 from pumps.engine.assess import assess
-from pumps.engine.assessment.questions import Question
-from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.explain.next_step import Advice, advise
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.groups import size_problem
-from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.services import bulk
+from pumps.services.helpers import share_out
 from pumps.services.proofs import refresh_proofs
 from pumps.services.records import GroupKey, batches, member_ids, pump_records
+from pumps.services.result_rows import ResultRows, StoredPump, result_rows
 
 # Called with (pumps done, pumps in all).
 Progress = Callable[[int, int], None]
-# Every search reads this text for every pump, so long notes are cut.
-_MOST_NOTES_SEARCHED = 300
+# With fewer pumps, starting the helpers takes longer than they save.
+FEWEST_SHARED = 2000
 
 
 def lock_sites(site_ids: Iterable[int]) -> None:
@@ -47,131 +45,37 @@ def lock_all_sites() -> None:
             cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
 
 
-def _codes(questions: Sequence[Question]) -> str:
-    return ",".join(["", *(question.code for question in questions), ""]) if questions else ""
-
-
-def _advice_columns(advice: Advice) -> dict[str, Any]:
-    recommended = advice.recommended
-    return {
-        "next_step": advice.step.value,
-        "next_keys": "\n".join(advice.option.keys) if advice.option else "",
-        "next_question": advice.question.value if advice.question else "",
-        "unlocks_kwh": advice.unlocks_kwh,
-        "recommended_savings_cost": recommended.savings_cost if recommended else None,
-        "recommended_cost": recommended.cost if recommended else None,
-        "recommended_npv": recommended.npv if recommended else None,
-    }
-
-
-def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[str, Any]:
-    record, site = pump.record, pump.record.site
-    searched = (
-        site.name,
-        record.tag,
-        record.name,
-        record.group,
-        record.location,
-        record.maker,
-        record.model,
-        record.notes[:_MOST_NOTES_SEARCHED],
-    )
-    return {
-        "pump_id": pump_id,
-        "site_id": site_id,
-        "currency": site.currency,
-        "retired": record.status == "retired",
-        "annual_kwh": pump.annual_kwh,
-        "annual_range_kwh": pump.annual_range_kwh,
-        "annual_cost": pump.annual_cost,
-        "savings_kwh": pump.savings_kwh,
-        "savings_range_kwh": pump.savings_range_kwh,
-        "savings_cost": pump.savings_cost,
-        "firm_savings_kwh": pump.firm_savings_kwh,
-        "firm_savings_range_kwh": pump.firm_savings_range_kwh,
-        "firm_savings_cost": pump.firm_savings_cost,
-        "hours_are_guessed": pump.hours_are_guessed,
-        "questions": _codes(pump.questions),
-        "estimated_kwh": pump.kwh_on_basis("estimated"),
-        "untested_kwh": pump.untested_kwh,
-        "load_is_assumed": pump.load_is_assumed,
-        "payback_years": pump.payback_years,
-        "npv": pump.npv,
-        "basis": pump.basis or "",
-        "verdict": pump.motor_check.verdict if pump.motor_check else "",
-        "engine_version": ENGINE_VERSION,
-        "stamp": random.getrandbits(31),
-        "site_name": site.name,
-        "tag": record.tag,
-        "name": record.name,
-        "group": record.group if pump.group else "",
-        "group_share": pump.annual_kwh / pump.group.annual_kwh
-        if pump.annual_kwh and pump.group and pump.group.annual_kwh
-        else None,
-        "search_text": " ".join(filter(None, searched)).casefold(),
-        "findings": ",".join(["", *(finding.code for finding in pump.findings), ""]),
-        "lacks": pump.lacks,
-        "next_reading": pump.next_reading,
-        **_advice_columns(advise(pump)),
-    }
-
-
-def _opportunity_row(pump_id: int, site_id: int, currency: str, option: Measure) -> dict[str, Any]:
-    return {
-        "pump_id": pump_id,
-        "site_id": site_id,
-        "kind": option.kind if len(option.keys) == 1 else "",
-        "group": option.group,
-        "currency": currency,
-        "savings_kwh": option.savings_kwh,
-        "savings_range_kwh": option.savings_range_kwh,
-        "savings_cost": option.savings_cost,
-        "co2e_kg": option.savings_co2e_kg,
-        "cost": option.cost,
-        "cost_is_estimate": option.cost_source == "estimate",
-        "payback_years": option.payback_years,
-        "npv": option.npv,
-        "break_even_price": option.break_even_price,
-        "questions": _codes(option.confirm),
-        "title": option.title,
-        "keys": "\n".join(option.keys),
-    }
-
-
-def _options(pump: PumpAssessment) -> tuple[Measure, ...]:
-    """A group's options are stored once, with its lead pump."""
-    if pump.group and pump.group.lead.record.tag == pump.record.tag:
-        return (*pump.options, *pump.group.options)
-    return pump.options
-
-
-def _replace_results(pumps: Sequence[tuple[int, int, PumpRecord]]) -> None:
-    assessments, opportunities, by_id = [], [], {}
-    for pump_id, site_id, record in pumps:
-        pump = by_id[pump_id] = assess(record)
-        assessments.append(_assessment_row(pump_id, site_id, pump))
-        for option in _options(pump):
-            opportunities.append(_opportunity_row(pump_id, site_id, record.site.currency, option))
-    pump_ids = [pump_id for pump_id, _, _ in pumps]
-    for model, rows in ((Assessment, assessments), (Opportunity, opportunities)):
-        model.objects.filter(pump__in=pump_ids).delete()
+def _replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    records = {pump_id: record for pump_id, _, record in pumps}
+    for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
+        model.objects.filter(pump__in=list(records)).delete()
         if rows:
             bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
-    refresh_proofs(by_id)
+    refresh_proofs(records)
+
+
+def assess_and_store(pump_batches: Iterable[Sequence[StoredPump]], count: int) -> None:
+    """`count` is about how many pumps the batches hold."""
+    is_long = count >= FEWEST_SHARED
+    share_out(result_rows, filter(None, pump_batches), _replace_results, is_long=is_long)
 
 
 def _reassess(site_of: Mapping[int, int], progress: Progress | None) -> None:
     """A group is assessed once if its pumps follow each other."""
-    done = 0
-    for batch in batches(pump_records(site_of)):
-        _replace_results([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
-        done += len(batch)
-        if progress:
-            progress(done, len(site_of))
+
+    def read() -> Iterator[list[StoredPump]]:
+        done = 0
+        for batch in batches(pump_records(site_of)):
+            yield [(pump_id, site_of[pump_id], record) for pump_id, record in batch]
+            done += len(batch)
+            if progress:
+                progress(done, len(site_of))
+
+    assess_and_store(read(), len(site_of))
 
 
-def store_lone_results(pumps: Sequence[tuple[int, int, PumpRecord]]) -> set[GroupKey]:
-    """Stores the results of those in no group, and gives the groups that any is in or has left."""
+def lone_pumps_and_groups(pumps: Sequence[StoredPump]) -> tuple[list[StoredPump], set[GroupKey]]:
+    """Those that are in no group, and the groups that any is in or has left."""
     before = Assessment.objects.filter(pump__in=[pump_id for pump_id, _, _ in pumps])
     groups, lone = set(before.exclude(group="").values_list("site", "group")), []
     for pump_id, site_id, record in pumps:
@@ -180,8 +84,7 @@ def store_lone_results(pumps: Sequence[tuple[int, int, PumpRecord]]) -> set[Grou
         else:
             alone = replace(record, in_group=None) if record.in_group else record
             lone.append((pump_id, site_id, alone))
-    _replace_results(lone)
-    return groups
+    return lone, groups
 
 
 def reassess_groups(keys: Iterable[GroupKey], progress: Progress | None = None) -> None:
@@ -193,9 +96,11 @@ def reassess_groups(keys: Iterable[GroupKey], progress: Progress | None = None) 
     _reassess({pk: site_id for (site_id, _), ids in members.items() for pk in ids}, progress)
 
 
-def store_results(pumps: Sequence[tuple[int, int, PumpRecord]]) -> None:
+def store_results(pumps: Sequence[StoredPump]) -> None:
     """For one batch of (pump id, site id, record) as they are stored, and for their groups."""
-    reassess_groups(store_lone_results(pumps))
+    lone, groups = lone_pumps_and_groups(pumps)
+    assess_and_store([lone], len(lone))
+    reassess_groups(groups)
 
 
 def reassess(pumps: QuerySet[Pump], progress: Progress | None = None) -> None:

@@ -9,6 +9,7 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.measure_kinds import Changes, changes_of, kind_of
+from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.tracking.finished_work import EQUIPMENT, outdates_readings
 from pumps.engine.tracking.proof import (
     ONLY_MONEY,
@@ -144,14 +145,15 @@ def _derived(
     )
 
 
-def refresh_proofs(pumps: Mapping[int, PumpAssessment]) -> None:
-    """For one batch of pumps that have just been assessed, by their ids."""
+def refresh_proofs(records: Mapping[int, PumpRecord]) -> None:
+    """For one batch of pumps, by their ids. Only those with projects are assessed."""
     by_pump = defaultdict(list)
-    for project in Project.objects.filter(pump__in=list(pumps)):
+    for project in Project.objects.filter(pump__in=list(records)):
         by_pump[project.pump_id].append(project)
     if not by_pump:
         return
-    surveys, rows = surveys_of({pump_id: pumps[pump_id] for pump_id in by_pump}), []
+    pumps = {pump_id: assess(records[pump_id]) for pump_id in by_pump}
+    surveys, rows = surveys_of(pumps), []
     for pump_id, projects in by_pump.items():
         for project in projects:
             derived = _derived(project, projects, surveys[pump_id], pumps[pump_id])
@@ -164,4 +166,4 @@ def refresh_proofs_of(pump_ids: Iterable[int]) -> None:
     """After a change to projects, or to the dates of surveys."""
     for batch in batches(pump_ids):
         with_projects = set(Project.objects.filter(pump__in=batch).values_list("pump", flat=True))
-        refresh_proofs({pk: assess(record) for pk, record in pump_records(with_projects)})
+        refresh_proofs(dict(pump_records(with_projects)))

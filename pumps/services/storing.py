@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import zip_longest
 from operator import attrgetter
@@ -17,7 +17,13 @@ from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.pumps import PUMP_COLUMNS, is_set
 from pumps.services import bulk
-from pumps.services.assessments import Progress, lock_sites, reassess_groups, store_lone_results
+from pumps.services.assessments import (
+    Progress,
+    assess_and_store,
+    lock_sites,
+    lone_pumps_and_groups,
+    reassess_groups,
+)
 from pumps.services.records import (
     BATCH,
     DUTY_FIELDS,
@@ -31,6 +37,7 @@ from pumps.services.records import (
     stored_groups,
     values_of,
 )
+from pumps.services.result_rows import StoredPump
 
 _PUMP_COLUMNS = [*PUMP_COLUMNS, *JSON_COLUMNS]
 _own_values = attrgetter(*PUMP_COLUMNS)
@@ -63,32 +70,48 @@ def store_pumps(
     checked the user's rights; `user` and `reason` go into the history. `groups` are stored
     likewise, by site and name. Raises InvalidRecord if a group would have too many pumps.
     """
-    stored, done = Stored(), 0
+    stored = Stored()
     changed_groups: set[GroupKey] = set()
-    with transaction.atomic():
-        lock_sites({site.pk for site, _ in (*pumps, *groups)})
-        sites = SiteRecords()
-        # By site, since a batch costs queries for each of its sites.
-        for batch in batches(sorted(pumps, key=lambda pump: pump[0].pk)):
-            sites.read({site.pk for site, _ in batch})
-            records = {
-                (site.pk, record.tag): replace(
-                    record, site=sites.of_pump(site.pk, record.tag, record.group)
-                )
-                for site, record in batch
-            }
-            changed_groups |= _store_batch(records, stored, user, reason)
-            done += sum(not record.group for _, record in batch)
+
+    def store_batches() -> Iterator[list[StoredPump]]:
+        """Gives the pumps of each that can be assessed at once."""
+        done = 0
+        for records in _at_their_sites(pumps):
+            lone, their_groups = lone_pumps_and_groups(_store_batch(records, stored, user, reason))
+            changed_groups.update(their_groups)
+            yield lone
+            done += sum(not record.group for record in records.values())
             if progress:
                 progress(done, len(pumps))
+
+    with transaction.atomic():
+        lock_sites({site.pk for site, _ in (*pumps, *groups)})
+        assess_and_store(store_batches(), len(pumps))
         for some in batches(groups):
             by_key = {(site.pk, record.name): record for site, record in some}
             changed_groups |= _store_groups(by_key, user, reason)
         # Last, since a group's pumps can be in several batches.
+        done = sum(not record.group for _, record in pumps)
         reassess_groups(changed_groups, progress and _from(done, len(pumps), progress))
         if len(stored.added) > BATCH:
             transaction.on_commit(bulk.refresh_statistics, robust=True)
     return stored
+
+
+def _at_their_sites(
+    pumps: Sequence[tuple[Site, PumpRecord]],
+) -> Iterator[dict[tuple[int, str], PumpRecord]]:
+    """Batches of records by site id and tag, each with its stored site."""
+    sites = SiteRecords()
+    # By site, since a batch costs queries for each of its sites.
+    for batch in batches(sorted(pumps, key=lambda pump: pump[0].pk)):
+        sites.read({site.pk for site, _ in batch})
+        yield {
+            (site.pk, record.tag): replace(
+                record, site=sites.of_pump(site.pk, record.tag, record.group)
+            )
+            for site, record in batch
+        }
 
 
 def _from(start: int, total: int, progress: Progress) -> Progress:
@@ -141,8 +164,8 @@ def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
 
 def _store_batch(
     records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
-) -> set[GroupKey]:
-    """Gives the groups that are still to be assessed."""
+) -> list[StoredPump]:
+    """Gives those that are new or changed."""
     ids = _pump_ids(list(records))
     # One time for the batch: that is how the history knows which parts came with a new pump.
     note = {"user": user, "reason": reason, "when": timezone.now()}
@@ -160,7 +183,7 @@ def _store_batch(
 
     touched = {ids[key]: records[key] for key in (*new, *changed)}
     if not touched:
-        return set()
+        return []
     installed = {pk: [each.motor] if each.motor else [] for pk, each in touched.items()}
     candidates = {pk: each.candidates for pk, each in touched.items()}
     for fitted, motors in ((True, installed), (False, candidates)):
@@ -171,7 +194,7 @@ def _store_batch(
 
     stored.added += [ids[key] for key in new]
     stored.changed += [ids[key] for key in changed]
-    return store_lone_results([(ids[key], key[0], records[key]) for key in (*new, *changed)])
+    return [(ids[key], key[0], records[key]) for key in (*new, *changed)]
 
 
 def _match_parts(

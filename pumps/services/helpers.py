@@ -1,0 +1,105 @@
+"""Shares long work with other processes, while this one talks to the database.
+
+multiprocessing does not suit: it would fork a server that has threads, or run the caller's main
+script again. A helper is this module, run afresh. It ends when its input closes.
+"""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Generic, TypeVar
+
+Batch = TypeVar("Batch")
+Result = TypeVar("Result")
+
+# Storing takes about half as long as assessing, so a third helper would only wait.
+_HELPERS = 2
+# Less garbage collection, as in the process that starts it.
+_COLLECT_AFTER = 50_000
+
+
+class _Helper(Generic[Batch, Result]):
+    """Has one batch at a time. If its process fails in any way, this one does the work."""
+
+    def __init__(self, work: Callable[[Batch], Result], stack: ExitStack) -> None:
+        self.work = work
+        self.process: subprocess.Popen[bytes] | None = None
+        stack.callback(self.stop)
+        with suppress(OSError):
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", __name__],
+                cwd=Path(__file__).parents[2],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+
+    def begin(self, batch: Batch) -> None:
+        self.batch = batch
+        if self.process and self.process.stdin:
+            try:
+                pickle.dump((self.work, batch), self.process.stdin)
+                self.process.stdin.flush()
+            except OSError:
+                self.stop()
+
+    def finish(self) -> tuple[Batch, Result]:
+        if self.process and self.process.stdout:
+            try:
+                return self.batch, pickle.load(self.process.stdout)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                self.stop()
+        return self.batch, self.work(self.batch)
+
+    def stop(self) -> None:
+        process, self.process = self.process, None
+        if process:
+            # Leaving the block closes its pipes and waits for it.
+            with suppress(OSError), process:
+                process.kill()
+
+
+def share_out(
+    work: Callable[[Batch], Result],
+    batches: Iterable[Batch],
+    keep: Callable[[Batch, Result], None],
+    *,
+    is_long: bool,
+) -> None:
+    """Calls `keep` with each batch and what `work` makes of it, in order.
+
+    `work` must be importable without Django. Unless the whole `is_long`, it runs in this process.
+    """
+    if not is_long or (os.cpu_count() or 1) == 1:
+        for batch in batches:
+            keep(batch, work(batch))
+        return
+    with ExitStack() as stack:
+        busy: deque[_Helper[Batch, Result]] = deque()
+        for batch in batches:
+            finished = busy[0].finish() if len(busy) == _HELPERS else None
+            helper = busy.popleft() if finished else _Helper(work, stack)
+            helper.begin(batch)
+            busy.append(helper)
+            if finished:
+                keep(*finished)
+        for helper in busy:
+            keep(*helper.finish())
+
+
+def _serve() -> None:
+    gc.set_threshold(_COLLECT_AFTER)
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        work, batch = pickle.load(sys.stdin.buffer)
+        pickle.dump(work(batch), sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    _serve()
