@@ -1,5 +1,6 @@
 """Filters of the fleet and opportunities lists."""
 
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -16,7 +17,9 @@ from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Site
+from pumps.models.assessments import SUMMED_BY
 from pumps.models.indexes import through
+from pumps.services.sums import Selection
 
 
 class _PlainSelect(forms.Select):
@@ -71,16 +74,22 @@ class SiteFilter(django_filters.FilterSet):
         rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
         return rows
 
-    @property
-    def whole_sites(self) -> list[int] | None:
-        """The sites shown, if nothing but the choice of site narrows their rows."""
+    @cached_property
+    def selection(self) -> Selection | None:
+        """The rows in terms of the sums that are kept, where those can tell them from the rest."""
         if not self.is_valid():
             return None
-        chosen = dict(self.form.cleaned_data)
-        site = chosen.pop("site", "")
-        if any(value and self.narrows(name, value) for name, value in chosen.items()):
+        chosen = {
+            self.filters[name].field_name: value
+            for name, value in self.form.cleaned_data.items()
+            if value and self.narrows(name, value)
+        }
+        if not set(chosen) <= set(SUMMED_BY):
             return None
-        return [int(site)] if site else [pk for pk, _, _ in self.sites]
+        if "site" in chosen:
+            chosen["site"] = int(chosen["site"])
+            return Selection([chosen["site"]], chosen)
+        return Selection([pk for pk, _, _ in self.sites], chosen)
 
     def narrows(self, name: str, value: Any) -> bool:
         """Whether this filter may leave a row out."""
@@ -97,7 +106,13 @@ class FleetFilter(SiteFilter):
         widget=forms.SearchInput({"placeholder": "Tag, name, site, location, maker or notes"}),
     )
     step = _choice("Next action", NEXT_STEPS, field_name="next_step")
-    hours = _choice("Hours", {"guessed": "Guessed"}, method="with_guessed_hours")
+    hours = django_filters.TypedChoiceFilter(
+        "hours_are_guessed",
+        label="Hours",
+        choices=[("", "All"), ("guessed", "Guessed")],
+        coerce=bool,
+        widget=_PlainSelect,
+    )
     verdict = _choice("Motor check", VERDICTS)
     basis = _choice("Basis", BASES)
     finding = _choice(
@@ -110,9 +125,6 @@ class FleetFilter(SiteFilter):
     def narrows(self, name: str, value: Any) -> bool:
         # While a tag is being typed, its first letters often match every pump.
         return name != "q" or through(self.queryset, "fleet_list").exclude(_has_all(value)).exists()
-
-    def with_guessed_hours(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
-        return rows.filter(hours_are_guessed=True)
 
     def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
         return rows.filter(findings__contains=f",{code},")

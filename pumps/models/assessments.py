@@ -23,9 +23,8 @@ RANKED_BY = {
 }
 # These sorts of the table take a ranking's order, ties and all, and so its index.
 SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
-# The totals are grouped by these.
-SUMMED_BY = ("site", "currency", "next_step", "hours_are_guessed")
-_FILTERED = ("site", "currency", "next_step", "hours_are_guessed", "basis", "verdict")
+# The fleet is filtered by these, and its sums are grouped by them.
+SUMMED_BY = ("site", "currency", "next_step", "hours_are_guessed", "basis", "verdict")
 # Leaves room under SQLite's oldest limit on a query's parameters.
 _MOST_SITES_NAMED = 800
 _SEARCHED = ("findings", "search_text")
@@ -62,7 +61,7 @@ class AssessmentQuerySet(AtSiteQuerySet):
 def _postgresql_orders() -> Iterator[SortIndex]:
     """One for each order of the fleet's table. With the site in it, rows are skipped unread."""
     for by in RANKED_BY:
-        yield SortIndex(*rank_order(by, collation="C"), "pump", *_FILTERED, name=f"by_rank_{by}")
+        yield SortIndex(*rank_order(by, collation="C"), "pump", *SUMMED_BY, name=f"by_rank_{by}")
     # Words are never unknown, so their indexes serve both directions.
     for name in _SORTED_WORDS:
         yield SortIndex(fields=[name, "pump", "site"], name=f"by_{name}")
@@ -78,11 +77,11 @@ def _postgresql_orders() -> Iterator[SortIndex]:
 def _sqlite_orders() -> Iterator[SqliteIndex]:
     """Each holds all that is filtered or searched by, so that rows are skipped unread."""
     for by, figures in RANKED_BY.items():
-        fields = [*figures, "site_name", "tag", "pump", *_FILTERED, *_SEARCHED]
+        fields = [*figures, "site_name", "tag", "pump", *SUMMED_BY, *_SEARCHED]
         yield SqliteIndex(fields=fields, name=f"rank_{by}")
     for name in (*_SORTED_WORDS, *_SORTED_FIGURES, *_SORTED_MONEY):
         first = ["currency"] if name in _SORTED_MONEY else []
-        fields = list(dict.fromkeys([*first, name, "pump", *_FILTERED, *_SEARCHED]))
+        fields = list(dict.fromkeys([*first, name, "pump", *SUMMED_BY, *_SEARCHED]))
         yield SqliteIndex(fields=fields, name=f"sort_{name}")
 
 
@@ -159,10 +158,15 @@ class Assessment(models.Model):
                     *("savings_kwh", "savings_range_kwh", "savings_cost"),
                     *("firm_savings_kwh", "firm_savings_range_kwh", "firm_savings_cost"),
                     *("recommended_savings_cost", "recommended_cost"),
-                    *("basis", "verdict", *_SEARCHED, "npv", "pump"),
+                    *(*_SEARCHED, "npv", "pump"),
                 ],
             ),
             models.Index(fields=["site", "stamp"], name="site_stamps"),
+            models.Index(
+                fields=["pump", "recommended_savings_cost", "recommended_cost", "site", "currency"],
+                condition=Q(recommended_cost__isnull=False),
+                name="advised_pumps",
+            ),
             *_postgresql_orders(),
             *_sqlite_orders(),
             _leaders("recommended_npv", index="worth_most"),

@@ -3,7 +3,7 @@
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import OuterRef, Subquery
+from django.db.models import Exists, OuterRef, Q, Subquery
 from django.urls import reverse
 
 from pumps.models.history import History
@@ -40,7 +40,10 @@ class ProjectQuerySet(AtSiteQuerySet):
     def at(self, sites: models.QuerySet[Site]) -> Self:
         """With a join or EXISTS, the database would read the sites' pumps, which are far more."""
         site = Subquery(Pump.objects.filter(pk=OuterRef("pump")).order_by().values("site"))
-        return self.alias(site_of_pump=site).filter(site_of_pump__in=sites.values("pk"))
+        keys = sites.values("pk")
+        # The database works this out once, and if it holds it looks up no pump.
+        no_site_is_left_out = ~Exists(Site.objects.exclude(pk__in=keys))
+        return self.alias(site_of_pump=site).filter(no_site_is_left_out | Q(site_of_pump__in=keys))
 
     def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
         is_admin = user.is_active and user.is_superuser

@@ -124,7 +124,9 @@ class Attention(NamedTuple):
 
 def needing_attention(projects: QuerySet[Project], most: int = 5) -> Attention:
     """Those with the largest forecasts first."""
-    flagged = projects.filter(attention_filter())
-    first = flagged.select_related("pump__site").order_by("-forecast_kwh", "pk")[:most]
-    items = [Flagged(project=each, reason=attention_reason(each)) for each in first]
-    return Attention(count=flagged.count(), items=items)
+    largest_first = ("-forecast_kwh", "pk")
+    flagged = projects.filter(attention_filter()).order_by(*largest_first)
+    keys = list(flagged.values_list("pk", flat=True))
+    first = Project.objects.filter(pk__in=keys[:most]).select_related("pump__site")
+    items = [Flagged(each, attention_reason(each)) for each in first.order_by(*largest_first)]
+    return Attention(count=len(keys), items=items)

@@ -1,7 +1,7 @@
 """The fleet as the database ranks and adds it. It agrees with pumps.engine.fleet."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
@@ -15,7 +15,7 @@ from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment, Project, Site
 from pumps.models.assessments import RANKED_BY, rank_order
 from pumps.models.indexes import through
-from pumps.services.sums import sums_of, sums_of_sites
+from pumps.services.sums import Selection, sums_of, sums_of_selection
 
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
@@ -115,9 +115,8 @@ def _added(rows: Iterable[dict[str, Any]]) -> Summary:
         total.firm_savings_range_kwh += row["firm_range"] or 0
         total.with_guessed_hours += ranked if row["hours_are_guessed"] else 0
         total.kwh_by_basis["estimated"] += row["estimated"]
-        if row["cost"] is None:
-            total.without_tariff += ranked
-        else:
+        total.without_tariff += ranked - row["priced"] if ranked else 0
+        if row["priced"]:
             total.add_money(currency, row["cost"], row["saved_cost"], row["firm_cost"] or 0)
         if row["advised"]:
             whole.recommended_pumps += row["advised"]
@@ -134,17 +133,16 @@ def pumps_with_work() -> QuerySet[Any]:
     return Project.objects.filter(holds_pump=True).values("pump")
 
 
-def summary(
-    assessments: QuerySet[Assessment], whole_sites: Collection[int] | None = None
-) -> Summary:
+def summary(assessments: QuerySet[Assessment], selection: Selection | None = None) -> Summary:
     """Its recommended work leaves out the pumps that have work under way.
 
-    Where the rows are all those of some sites, naming these as `whole_sites` is quicker.
+    It is quicker if it is given a `selection` that stands for the same rows.
     """
-    whole = _added(sums_of(assessments) if whole_sites is None else sums_of_sites(whole_sites))
-    held = through(assessments, None).filter(pk__in=pumps_with_work()).order_by()
+    whole = _added(sums_of(assessments) if selection is None else sums_of_selection(selection))
+    advised = through(assessments, "advised_pumps").filter(recommended_cost__isnull=False)
     for currency, count, saving, cost in (
-        held.exclude(recommended_cost=None)
+        advised.filter(pk__in=pumps_with_work())
+        .order_by()
         .values_list("currency")
         .annotate(Count("pk"), Sum("recommended_savings_cost"), Sum("recommended_cost"))
     ):

@@ -1,6 +1,6 @@
 """The sums behind the fleet's totals. Those of a whole site are kept until the site changes."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -10,6 +10,15 @@ from pumps.models import Assessment
 from pumps.models.assessments import SUMMED_BY
 from pumps.models.indexes import through
 from pumps.services.records import batches
+
+_NEEDED_FOR_TOTALS = ("site", "currency", "next_step", "hours_are_guessed")
+
+
+class Selection(NamedTuple):
+    """The pumps at these sites that have these values, by the columns of SUMMED_BY."""
+
+    site_ids: Collection[int]
+    values: dict[str, object]
 
 
 class _Kept(NamedTuple):
@@ -22,12 +31,14 @@ class _Kept(NamedTuple):
 _kept_by_site: dict[int, _Kept] = {}
 
 
-def sums_of(assessments: QuerySet[Assessment]) -> list[dict[str, Any]]:
-    """Grouped in the index's order, which gives each count without a test on every row."""
+def sums_of(
+    assessments: QuerySet[Assessment], by: Sequence[str] = _NEEDED_FOR_TOTALS
+) -> list[dict[str, Any]]:
+    """`by` is the start of the index's columns, so each count needs no test on every row."""
     sums = (
         through(assessments, "fleet_list")
         .order_by()
-        .values(*SUMMED_BY)
+        .values(*by)
         .annotate(
             listed=Count("*"),
             kwh=Sum("annual_kwh"),
@@ -35,6 +46,7 @@ def sums_of(assessments: QuerySet[Assessment]) -> list[dict[str, Any]]:
             saved=Sum("savings_kwh"),
             saved_range=Sum("savings_range_kwh"),
             estimated=Sum("estimated_kwh"),
+            priced=Count("annual_cost"),
             cost=Sum("annual_cost"),
             saved_cost=Sum("savings_cost"),
             firm=Sum("firm_savings_kwh"),
@@ -45,7 +57,7 @@ def sums_of(assessments: QuerySet[Assessment]) -> list[dict[str, Any]]:
             advised_cost=Sum("recommended_cost"),
         )
     )
-    return sorted(sums, key=itemgetter(*SUMMED_BY))
+    return sorted(sums, key=itemgetter(*by))
 
 
 def _states(site_ids: Collection[int]) -> dict[int, tuple[int, int]]:
@@ -66,8 +78,15 @@ def sums_of_sites(site_ids: Collection[int]) -> list[dict[str, Any]]:
         found = {site_id: _kept_by_site.get(site_id) for site_id in states}
         stale = [key for key, kept in found.items() if kept is None or kept.state != states[key]]
         fresh = {site_id: _Kept(states[site_id], []) for site_id in stale}
-        for row in sums_of(Assessment.objects.filter(site__in=stale)):
+        for row in sums_of(Assessment.objects.filter(site__in=stale), SUMMED_BY):
             fresh[row["site"]].sums.append(row)
         _kept_by_site.update(fresh)
         sums += [row for _, kept in sorted((found | fresh).items()) if kept for row in kept.sums]
+    return sums
+
+
+def sums_of_selection(selection: Selection) -> list[dict[str, Any]]:
+    sums = sums_of_sites(selection.site_ids)
+    for column, value in selection.values.items():
+        sums = [row for row in sums if row[column] == value]
     return sums

@@ -104,9 +104,17 @@ def _parts(view: FleetView, rows: QuerySet[Assessment], summary: ranking.Summary
     return [Part(rows.filter(currency=currency), size) for currency, size in sizes]
 
 
+def _listed(view: FleetView) -> QuerySet[Assessment]:
+    rows = view.filters.rows if view.mixed else view.rows
+    if selection := view.filters.selection:
+        # These are the same rows, without a search that every pump matches.
+        rows = view.filters.queryset.filter(**selection.values).order_by(*rows.query.order_by)
+    return ranking.narrowed(rows)
+
+
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
-    rows = ranking.narrowed(view.filters.rows if view.mixed else view.rows)
-    summary = ranking.summary(rows, view.filters.whole_sites)
+    rows = _listed(view)
+    summary = ranking.summary(rows, view.filters.selection)
     with_questions = adds_questions(request.GET)
     total = summary.totals
     page = page_of_parts(request, _parts(view, rows, summary))

@@ -49,7 +49,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     site_id = int(filters.form.cleaned_data.get("site") or 0) or None
     if site_id or not filters.is_valid():
         sites = sites.filter(pk=site_id) if site_id else sites.none()
-    summary = ranking.summary(rows, filters.whole_sites)
+    summary = ranking.summary(rows, filters.selection)
     scope = attention.Scope(sites=sites, assessments=rows, summary=summary, site_id=site_id)
     first = priorities.do_first(rows, summary)
     leads_to_tests = summary.is_all_estimated or not first

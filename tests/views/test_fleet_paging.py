@@ -12,6 +12,7 @@ from pumps.engine.inputs.records import PumpRecord
 from pumps.services import ranking
 from pumps.services.sites import add_site
 from pumps.services.storing import store_pumps
+from pumps.services.sums import Selection
 from pumps.tables import FleetTable
 from pumps.views import listing
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE
@@ -71,6 +72,25 @@ def test_only_a_search_that_every_pump_matches_takes_the_totals_of_the_whole_sit
     signed_in, site, words, pumps, kwh, whole_sites
 ):
     shown = signed_in.get("/", {"q": words}).context
-    assert shown["view"].filters.whole_sites == ([site.pk] if whole_sites else None)
+    assert shown["view"].filters.selection == (Selection([site.pk], {}) if whole_sites else None)
     assert shown["totals"].pumps == pumps
+    assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("query", "tags", "kwh"),
+    [
+        ({"verdict": "ample"}, ["P-2", "P-1"], 244_047 + 10_916),
+        ({"verdict": "ample", "basis": "measured"}, [], 0),
+        ({"step": "hours", "q": "north"}, ["Bare"], 0),
+        ({"hours": "guessed"}, [], 0),
+    ],
+)
+def test_a_filter_by_a_choice_takes_its_totals_from_the_kept_sums(signed_in, query, tags, kwh):
+    signed_in.get("/")
+    with CaptureQueriesContext(connection) as queries:
+        shown = signed_in.get("/", query).context
+    assert not [each for each in queries if 'AS "kwh_range"' in each["sql"]]
+    assert [row.tag for row in shown["page"]] == tags
+    assert shown["totals"].pumps == len(tags)
     assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)

@@ -8,6 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.tracking.readings import Channel, Period, Periods
 from pumps.models import Assessment, Job, Meter, Role, Tariff
 from pumps.services import jobs, recomputing
@@ -15,7 +16,7 @@ from pumps.services.audits import issue_audit
 from pumps.services.editing import add_pump
 from pumps.services.meters.editing import delete_meter
 from pumps.services.records import pump_record
-from pumps.services.sites import copy_site, delete_site, unsaved_copy
+from pumps.services.sites import add_site, copy_site, delete_site, unsaved_copy
 from pumps.services.storing import store_pumps
 from tests.api.calling import Caller
 from tests.examples import WORKED_EXAMPLE, member
@@ -83,6 +84,15 @@ def test_savings_take_the_latest_tariff_and_a_meters_own_outranks_it(site, pump)
     delete_meter(meter, user=None)
     own.refresh_from_db()
     assert (price(pump), own.is_in_use) == (0.4, False)
+
+
+def test_one_meters_tariff_does_not_hide_that_the_other_pumps_have_none(signed_in, manager):
+    site = add_site(SiteRecord("Unpriced"), user=manager)
+    pumps = [add_pump(site, replace(WORKED_EXAMPLE, tag=tag), user=None) for tag in "ABC"]
+    stored_tariff(site, meter=hourly_meter(site, days=1, pump=pumps[0]))
+    totals = signed_in.get(site.get_absolute_url()).context["totals"]
+    assert totals.without_tariff == 2
+    assert totals.annual_cost == {"USD": pytest.approx(0.2 * 10_916, abs=0.2)}
 
 
 def test_a_year_of_readings_brings_the_minimum_bill_into_savings(site, pump):
