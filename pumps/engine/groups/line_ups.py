@@ -85,7 +85,7 @@ class LineUpSearch:
         spans = [{pump: pump.span(head) for pump in self.pumps} for head in heads]
         found = {
             subset: _in_proportion(subset, [spans[0][pump] for pump in subset], flow_m3h, lowest)
-            for subset in subsets
+            for subset in _large_enough(subsets, self.pumps, flow_m3h, lowest)
         }
         bound = min((split.input_kw for split in found.values() if split), default=math.inf)
         kw_per_m = hydraulic_kw(self.pumps[0].weight, flow_m3h, 1) / self._best_efficiency
@@ -127,6 +127,14 @@ class LineUpSearch:
         return (
             split._replace(input_kw=input_kw, flows=flows) if input_kw < split.input_kw else split
         )
+
+
+def _large_enough(
+    subsets: Sequence[Subset], pumps: Sequence[ParallelPump], flow_m3h: float, head_m: float
+) -> list[Subset]:
+    """A subset that falls short at full speed does so at every higher head too."""
+    most = {pump: pump.full_speed_flow(head_m) * (1 + _FLOW_TOLERANCE) for pump in pumps}
+    return [subset for subset in subsets if sum(most[pump] for pump in subset) >= flow_m3h]
 
 
 def _exchange(

@@ -107,9 +107,13 @@ class ParallelPump:
     def is_past_end(self, head_m: float, speed: float) -> bool:
         return head_m < speed * speed * self.heads[-1] * (1 - 1e-6)
 
+    def full_speed_flow(self, head_m: float) -> float:
+        """Between its least flow and its curve's end."""
+        return max(self._flow_on_curve(head_m), self.least_flow)
+
     def span(self, head_m: float) -> FlowSpan:
         """From its least speed to full speed, and from its least flow to its curve's end."""
-        fastest = max(self._flow_on_curve(head_m), self.least_flow)
+        fastest = self.full_speed_flow(head_m)
         is_possible = head_m <= self.top_head * (1 + 1e-9) and not self.is_past_end(
             head_m, self.least_speed
         )
