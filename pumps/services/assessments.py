@@ -15,7 +15,7 @@ from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.services import bulk
 from pumps.services.helpers import share_out
-from pumps.services.proofs import refresh_proofs
+from pumps.services.proofs import refresh_proofs_from
 from pumps.services.records import GroupKey, batches, member_ids, pump_records
 from pumps.services.result_rows import ResultRows, StoredPump, result_rows
 
@@ -51,7 +51,7 @@ def _replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
         model.objects.filter(pump__in=list(records)).delete()
         if rows:
             bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
-    refresh_proofs(records)
+    refresh_proofs_from(records)
 
 
 def assess_and_store(pump_batches: Iterable[Sequence[StoredPump]], count: int) -> None:

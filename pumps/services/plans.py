@@ -169,7 +169,7 @@ def _start_batch(
     bulk.record_history(
         Project.objects.filter(pk__in=[0, *(p.pk for p in new)]), "+", user, _REASON
     )
-    refresh_proofs({pk: pump.record for pk, pump in pumps.items()})
+    refresh_proofs(pumps)
 
 
 def _project_for(

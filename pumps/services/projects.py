@@ -106,7 +106,7 @@ def advance(project: Project, status: str, *, on: date) -> None:
             project.done_on = on
         project.status = status
         project.save()
-        refresh_proofs({project.pump_id: pump.record})
+        refresh_proofs({project.pump_id: pump})
         if status == Status.DONE:
             update_alerts_around(project.pump)
         project.refresh_from_db(fields=DERIVED)

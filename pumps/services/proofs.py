@@ -145,15 +145,17 @@ def _derived(
     )
 
 
-def refresh_proofs(records: Mapping[int, PumpRecord]) -> None:
-    """For one batch of pumps, by their ids. Only those with projects are assessed."""
+def _projects_by_pump(pump_ids: Iterable[int]) -> dict[int, list[Project]]:
     by_pump = defaultdict(list)
-    for project in Project.objects.filter(pump__in=list(records)):
+    for project in Project.objects.filter(pump__in=list(pump_ids)):
         by_pump[project.pump_id].append(project)
+    return by_pump
+
+
+def _refresh(by_pump: Mapping[int, list[Project]], pumps: Mapping[int, PumpAssessment]) -> None:
     if not by_pump:
         return
-    pumps = {pump_id: assess(records[pump_id]) for pump_id in by_pump}
-    surveys, rows = surveys_of(pumps), []
+    surveys, rows = surveys_of({pump_id: pumps[pump_id] for pump_id in by_pump}), []
     for pump_id, projects in by_pump.items():
         for project in projects:
             derived = _derived(project, projects, surveys[pump_id], pumps[pump_id])
@@ -162,8 +164,19 @@ def refresh_proofs(records: Mapping[int, PumpRecord]) -> None:
     bulk.update(Project, DERIVED, rows)
 
 
+def refresh_proofs(pumps: Mapping[int, PumpAssessment]) -> None:
+    """For one batch of pumps that have just been assessed, by their ids."""
+    _refresh(_projects_by_pump(pumps), pumps)
+
+
+def refresh_proofs_from(records: Mapping[int, PumpRecord]) -> None:
+    """For one batch of records, by their pumps' ids. Only those with projects are assessed."""
+    by_pump = _projects_by_pump(records)
+    _refresh(by_pump, {pump_id: assess(records[pump_id]) for pump_id in by_pump})
+
+
 def refresh_proofs_of(pump_ids: Iterable[int]) -> None:
     """After a change to projects, or to the dates of surveys."""
     for batch in batches(pump_ids):
         with_projects = set(Project.objects.filter(pump__in=batch).values_list("pump", flat=True))
-        refresh_proofs(dict(pump_records(with_projects)))
+        refresh_proofs_from(dict(pump_records(with_projects)))
