@@ -23,8 +23,10 @@ RANKED_BY = {
 }
 # These sorts of the table take a ranking's order, ties and all, and so its index.
 SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
-# The fleet is filtered by these, and its sums are grouped by them.
-SUMMED_BY = ("site", "currency", "next_step", "hours_are_guessed", "basis", "verdict")
+# The totals need sums that are grouped by these.
+NEEDED_FOR_TOTALS = ("site", "currency", "next_step", "hours_are_guessed")
+# The fleet is filtered by these, and the sums that are kept are grouped by them.
+SUMMED_BY = (*NEEDED_FOR_TOTALS, "basis", "verdict")
 # Leaves room under SQLite's oldest limit on a query's parameters.
 _MOST_SITES_NAMED = 800
 _SEARCHED = ("findings", "search_text")

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 from django.db.models import Count, QuerySet, Sum
 
 from pumps.models import Assessment
-from pumps.models.assessments import SUMMED_BY
+from pumps.models.assessments import NEEDED_FOR_TOTALS, SUMMED_BY
 from pumps.models.indexes import through
 from pumps.services.records import batches
-
-_NEEDED_FOR_TOTALS = ("site", "currency", "next_step", "hours_are_guessed")
 
 
 class Selection(NamedTuple):
@@ -32,7 +30,7 @@ _kept_by_site: dict[int, _Kept] = {}
 
 
 def sums_of(
-    assessments: QuerySet[Assessment], by: Sequence[str] = _NEEDED_FOR_TOTALS
+    assessments: QuerySet[Assessment], by: Sequence[str] = NEEDED_FOR_TOTALS
 ) -> list[dict[str, Any]]:
     """`by` is the start of the index's columns, so each count needs no test on every row."""
     sums = (
