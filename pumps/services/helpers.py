@@ -4,7 +4,6 @@ multiprocessing does not suit: it would fork a server that has threads, or run t
 script again. A helper is this module, run afresh. It ends when its input closes.
 """
 
-import gc
 import os
 import pickle
 import subprocess
@@ -15,13 +14,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from auditsite.collector import spare_the_garbage_collector
+
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
 # Storing takes about half as long as assessing, so a third helper would only wait.
 _HELPERS = 2
-# Less garbage collection, as in the process that starts it.
-_COLLECT_AFTER = 50_000
 
 
 class _Helper(Generic[Batch, Result]):
@@ -94,7 +93,7 @@ def share_out(
 
 
 def _serve() -> None:
-    gc.set_threshold(_COLLECT_AFTER)
+    spare_the_garbage_collector()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         work, batch = pickle.load(sys.stdin.buffer)
         pickle.dump(work(batch), sys.stdout.buffer)
