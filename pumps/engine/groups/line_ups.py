@@ -28,6 +28,43 @@ class _Split(NamedTuple):
     flows: list[float]
 
 
+class _Header:
+    """The pumps at one head. Subsets share pumps, so each span is worked out once, if needed."""
+
+    def __init__(self, head_m: float) -> None:
+        self.head_m = head_m
+        self._spans: dict[ParallelPump, FlowSpan] = {}
+        self._total_spans: dict[Subset, FlowSpan] = {}
+
+    def total_span(self, pumps: Subset) -> FlowSpan:
+        if pumps not in self._total_spans:
+            low, high, is_possible = 0.0, 0.0, True
+            for pump in pumps:
+                if pump not in self._spans:
+                    self._spans[pump] = pump.span(self.head_m)
+                span = self._spans[pump]
+                low, high = low + span.least, high + span.most
+                is_possible = is_possible and span.is_possible
+            self._total_spans[pumps] = FlowSpan(low, high, is_possible)
+        return self._total_spans[pumps]
+
+    def in_proportion(self, pumps: Subset, flow_m3h: float) -> _Split | None:
+        """Each pump equally far from its least flow to its most. None if that misses the flow."""
+        low, high, is_possible = self.total_span(pumps)
+        if not is_possible:
+            return None
+        if not low * (1 - _FLOW_TOLERANCE) <= flow_m3h <= high * (1 + _FLOW_TOLERANCE):
+            return None
+        share = min(max((flow_m3h - low) / (high - low), 0), 1) if high > low else 0.0
+        flows, input_kw = [], 0.0
+        for pump in pumps:
+            span = self._spans[pump]
+            flow = span.least + share * (span.most - span.least)
+            flows.append(flow)
+            input_kw += pump.input_kw(flow, self.head_m)
+        return None if input_kw == math.inf else _Split(input_kw, self.head_m, pumps, flows)
+
+
 def _kinds(pumps: Sequence[ParallelPump]) -> list[list[ParallelPump]]:
     alike: dict[Hashable, list[ParallelPump]] = {}
     for pump in pumps:
@@ -82,26 +119,22 @@ class LineUpSearch:
             lowest * (self._top_head / lowest) ** ((step / (_HEADS - 1)) ** 1.5)
             for step in range(_HEADS)
         ]
-        spans = [{pump: pump.span(head) for pump in self.pumps} for head in heads]
+        headers = [_Header(head) for head in heads]
         found = {
-            subset: _in_proportion(subset, [spans[0][pump] for pump in subset], flow_m3h, lowest)
+            subset: headers[0].in_proportion(subset, flow_m3h)
             for subset in _large_enough(subsets, self.pumps, flow_m3h, lowest)
         }
         bound = min((split.input_kw for split in found.values() if split), default=math.inf)
         kw_per_m = hydraulic_kw(self.pumps[0].weight, flow_m3h, 1) / self._best_efficiency
         for subset, best in found.items():
-            for (low, high), (at_low, at_high) in zip(
-                pairwise(heads), pairwise(spans), strict=True
-            ):
-                if kw_per_m * low >= bound:
+            for low, high in pairwise(headers):
+                if kw_per_m * low.head_m >= bound:
                     break
-                below, above = [at_low[pump] for pump in subset], [at_high[pump] for pump in subset]
-                tried = [_in_proportion(subset, above, flow_m3h, high)]
-                for edge in _edges(subset, flow_m3h, (low, high), (below, above)):
-                    tried.append(
-                        _in_proportion(subset, [pump.span(edge) for pump in subset], flow_m3h, edge)
-                    )
-                cheapest = min(filter(None, tried), key=lambda split: split.input_kw, default=None)
+                cheapest = high.in_proportion(subset, flow_m3h)
+                for edge in _edges(subset, flow_m3h, low, high):
+                    split = _Header(edge).in_proportion(subset, flow_m3h)
+                    if split and (not cheapest or split.input_kw < cheapest.input_kw):
+                        cheapest = split
                 if cheapest and best and cheapest.input_kw >= best.input_kw:
                     break
                 if cheapest:
@@ -160,43 +193,20 @@ def _exchange(
             flows[index] = flow if index in first else left(flow)
 
 
-def _in_proportion(
-    pumps: Subset, spans: list[FlowSpan], flow_m3h: float, head_m: float
-) -> _Split | None:
-    """Each pump equally far from its least flow to its greatest. None if that misses the flow."""
-    low = high = 0.0
-    for span in spans:
-        if not span.is_possible:
-            return None
-        low, high = low + span.least, high + span.most
-    if not low * (1 - _FLOW_TOLERANCE) <= flow_m3h <= high * (1 + _FLOW_TOLERANCE):
-        return None
-    share = min(max((flow_m3h - low) / (high - low), 0), 1) if high > low else 0.0
-    flows = [span.least + share * (span.most - span.least) for span in spans]
-    input_kw = sum(pump.input_kw(flow, head_m) for pump, flow in zip(pumps, flows, strict=True))
-    if input_kw == math.inf:
-        return None
-    return _Split(input_kw=input_kw, head_m=head_m, pumps=pumps, flows=flows)
-
-
-def _edges(
-    pumps: Subset,
-    flow_m3h: float,
-    heads: tuple[float, float],
-    spans: tuple[list[FlowSpan], list[FlowSpan]],
-) -> Iterator[float]:
+def _edges(pumps: Subset, flow_m3h: float, low: _Header, high: _Header) -> Iterator[float]:
     """The heads between two at which the pumps begin to bracket the flow."""
-    below, above = spans
-    if sum(span.least for span in below) > flow_m3h >= sum(span.least for span in above):
+    below, above, heads = low.total_span(pumps), high.total_span(pumps), (low.head_m, high.head_m)
+    if below.least > flow_m3h >= above.least:
         yield (
             root(lambda head: sum(pump.span(head).least for pump in pumps) - flow_m3h, *heads)
-            or heads[1]
+            or high.head_m
         )
-    if sum(span.most for span in below) < flow_m3h <= sum(span.most for span in above):
+    if below.most < flow_m3h <= above.most:
         yield (
             root(lambda head: sum(pump.span(head).most for pump in pumps) - flow_m3h, *heads)
-            or heads[1]
+            or high.head_m
         )
-    on_curve = max(pump.least_speed**2 * pump.heads[-1] for pump in pumps)
-    if heads[0] < on_curve < heads[1]:
-        yield on_curve
+    if not below.is_possible:
+        on_curve = max(pump.least_speed**2 * pump.heads[-1] for pump in pumps)
+        if low.head_m < on_curve < high.head_m:
+            yield on_curve

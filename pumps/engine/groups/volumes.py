@@ -75,7 +75,8 @@ class VolumePlanner:
                     self._points.append(line_up)
 
     def _corners(self, mean_flow_m3h: float) -> tuple[LineUp, LineUp] | None:
-        hull = _lower_hull(self._points)
+        # More points can only lower the hull, so those above it are dropped for good.
+        hull = self._points = _lower_hull(self._points)
         index = bisect_left([each.flow_m3h for each in hull], mean_flow_m3h * (1 - 1e-5), 1)
         return (hull[index - 1], hull[index]) if index < len(hull) else None
 
