@@ -18,6 +18,7 @@ from pumps.services.due import due_for_test
 from pumps.services.meters.alerts import lacking_readings, new_alerts
 
 MOST_NAMED = 3
+_QUICK_TO_SORT = 2000
 _ORDER = {severity: place for place, severity in enumerate(SEVERITIES)}
 
 
@@ -52,7 +53,11 @@ def critical_findings(scope: Scope) -> Iterator[Notice]:
     count = scope.summary.pumps_by_step[NextStep.CHECK]
     if not count:
         return
-    pumps = through(scope.assessments, "rank_kwh").filter(next_step=NextStep.CHECK)
+    index = "fleet_list" if count <= _QUICK_TO_SORT else "rank_kwh"
+    # With the currencies named, `fleet_list` leads straight to these pumps.
+    pumps = through(scope.assessments, index).filter(
+        currency__in=list(scope.summary.pumps_by_currency), next_step=NextStep.CHECK
+    )
     for pump in ranking.ranked(pumps, "kwh")[:MOST_NAMED]:
         finding = pump.finding_kinds[0]
         yield Notice(
