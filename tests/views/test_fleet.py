@@ -99,6 +99,12 @@ def test_search_filters_and_sorting(signed_in, fleet, query, expected):
     assert tags(signed_in, **query) == expected
 
 
+def test_a_search_that_finds_nothing_has_no_totals_and_no_downloads(signed_in, fleet):
+    page = words(signed_in.get(reverse("fleet"), {"q": "nothing"}))
+    assert "No pump matches" in page
+    assert "0 pumps" not in page and "Excel" not in page
+
+
 def test_currencies_are_never_added_or_ranked_together(signed_in, fleet, south):
     response = signed_in.get(reverse("fleet"), {"by": "npv"})
     assert set(response.context["totals"].annual_cost) == {"USD", "EUR"}
