@@ -202,13 +202,12 @@ CURRENCY_SIGNS |= {
     for codes in (*CURRENCY_SIGNS.values(), ("CHF", "SEK", "NOK", "DKK", "CZK", "ZAR", "AED"))
     for code in codes
 }
-_CURRENCY = re.compile(
-    "|".join(
-        f"(?<![a-z]){sign}(?![a-z])" if sign.isalpha() else re.escape(sign)
-        for sign in CURRENCY_SIGNS
-    ),
-    re.IGNORECASE,
+_ANY_SIGN = "|".join(
+    f"(?<![a-z]){sign}(?![a-z])" if sign.isalpha() else re.escape(sign) for sign in CURRENCY_SIGNS
 )
+_FIRST_CHARACTERS = re.escape("".join(sorted({sign[0] for sign in CURRENCY_SIGNS})))
+# Looking at the first character alone passes quickly over most of a long cell.
+_CURRENCY = re.compile(f"(?=[{_FIRST_CHARACTERS}])(?:{_ANY_SIGN})", re.IGNORECASE)
 _SIGN_BY_CAPITALS = {sign.upper(): sign for sign in CURRENCY_SIGNS}
 
 
