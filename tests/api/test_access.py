@@ -1,10 +1,11 @@
 """Every operation of the API: with no token, as a stranger, and in each role."""
 
 import re
+from copy import deepcopy
 from dataclasses import replace
 from datetime import date
 
-import pytest
+from django.db import transaction
 
 from pumps.api.urls import api
 from pumps.services.editing import add_pump, delete_pump
@@ -96,8 +97,15 @@ def test_every_operation_is_listed():
     assert served == set(OPERATIONS)
 
 
-@pytest.mark.parametrize("operation", OPERATIONS)
-def test_only_the_role_that_it_needs_gets_through(client, world, site, operation):  # noqa: F811
+def test_only_the_role_that_it_needs_gets_through(client, world, site, subtests):  # noqa: F811
+    for operation in OPERATIONS:
+        with subtests.test(operation), transaction.atomic():
+            client.cookies.clear()
+            check_access(client, deepcopy(world), site, operation)
+            transaction.set_rollback(True)
+
+
+def check_access(client, world, site, operation):  # noqa: F811
     least, theirs = OPERATIONS[operation], world["site"]
     if operation.endswith("restore"):
         pump = add_pump(theirs, WORKED_EXAMPLE, user=None)

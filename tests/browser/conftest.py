@@ -108,9 +108,15 @@ def workers():
 
 
 @pytest.fixture
-def own_server(tmp_path, workers):
-    """On an empty folder, with the variables that the test's other fixtures have set."""
-    with serving(tmp_path / "data", workers) as server:
+def own_data(tmp_path, empty_data):
+    """For `own_server`. The test of a first start overrides it."""
+    return shutil.copytree(empty_data, tmp_path / "data")
+
+
+@pytest.fixture
+def own_server(own_data, workers):
+    """With no data, and the variables that the test's other fixtures have set."""
+    with serving(own_data, workers) as server:
         yield server
 
 

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import DESKTOP, PHONE, assert_usable, click, fill, press
@@ -11,6 +12,11 @@ MAIN_PAGES = (
     *("/help/", "/help/guide/meters"),
     *("/calculator/", "/calculator/head/", "/calculator/npsh/", "/calculator/operating/"),
 )
+
+
+@pytest.fixture
+def own_data(tmp_path):
+    return tmp_path / "never used"
 
 
 def test_from_the_first_start_to_a_downloaded_pdf(admin_page, own_server):

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pdfplumber
 import pypdfium2
+from pdfminer.layout import LTChar, LTContainer
 from PIL import Image
 
 from pumps.engine.assess import assess
@@ -36,23 +37,32 @@ def lines(pdf, *page_numbers):
         return [line for page in document.pages for line in page.extract_text().splitlines()]
 
 
+def _ink(item):
+    """The characters that show. Their heights count from the foot of the page."""
+    if isinstance(item, LTContainer):
+        return [each for child in item for each in _ink(child)]
+    shows = isinstance(item, LTChar) and item.get_text().strip() and item.width > 0
+    return [item] if shows else []
+
+
 def assert_well_set(pdf):
     """No page is blank, and no text leaves the margins or lies over other text."""
     with pdfplumber.open(BytesIO(pdf)) as document:
         for page in document.pages:
             where = f"page {page.page_number}"
-            ink = [each for each in page.chars if each["text"].strip() and each["width"] > 0]
-            assert any(55 < each["top"] < page.height - 52 for each in ink), where
+            # `page.chars` has the same, but takes as long again to make.
+            ink = _ink(page.layout)
+            assert any(52 < each.y1 < page.height - 55 for each in ink), where
             bands = {}
             for each in ink:
-                assert MARGIN - 0.5 <= each["x0"] < each["x1"] <= page.width - MARGIN + 0.5, where
-                baseline = page.height - each["matrix"][5]
+                assert MARGIN - 0.5 <= each.x0 < each.x1 <= page.width - MARGIN + 0.5, where
+                baseline = page.height - each.matrix[5]
                 assert baseline < page.height - 52 or abs(baseline - (page.height - 26)) < 1, where
-                for band in range(int(baseline - 0.7 * each["size"]) // 2, int(baseline) // 2 + 1):
+                for band in range(int(baseline - 0.7 * each.size) // 2, int(baseline) // 2 + 1):
                     bands.setdefault(band, []).append(each)
             for band in bands.values():
-                for left, right in pairwise(sorted(band, key=lambda each: each["x0"])):
-                    assert left["x1"] <= right["x0"] + 0.1, (where, left["text"], left["top"])
+                for left, right in pairwise(sorted(band, key=lambda each: each.x0)):
+                    assert left.x1 <= right.x0 + 0.1, (where, left, right)
             page.close()
 
 

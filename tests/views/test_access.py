@@ -1,5 +1,6 @@
 """Every route, as an auditor, a manager, a viewer, a stranger and signed out."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import pytest
@@ -111,11 +112,11 @@ def each_route(client, world, user):
     """Each name, with `user` signed in. Whatever a route changed is undone before the next."""
     for record in world.values():
         str(record)  # Makes a lazy one now, so that no rollback takes it away.
-    before = transaction.savepoint()
+    if user:
+        client.force_login(user)
+    before, cookies = transaction.savepoint(), client.cookies
     for name in ROUTES:
-        client.cookies.clear()
-        if user:
-            client.force_login(user)
+        client.cookies = deepcopy(cookies)
         yield name
         transaction.savepoint_rollback(before)
 
