@@ -80,10 +80,12 @@ def share_out(
             keep(batch, work(batch))
         return
     with ExitStack() as stack:
+        # They start up side by side, while the first batch is being made.
+        unused = [_Helper(work, stack) for _ in range(_HELPERS)]
         busy: deque[_Helper[Batch, Result]] = deque()
         for batch in batches:
-            finished = busy[0].finish() if len(busy) == _HELPERS else None
-            helper = busy.popleft() if finished else _Helper(work, stack)
+            finished = None if unused else busy[0].finish()
+            helper = unused.pop() if unused else busy.popleft()
             helper.begin(batch)
             busy.append(helper)
             if finished:
