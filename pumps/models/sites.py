@@ -24,26 +24,31 @@ class Role(models.TextChoices):
     AUDITOR = "auditor", "Auditor"
 
 
+def _sites_of_member(user: Any, role: str) -> models.QuerySet[Any, Any]:
+    """The keys of those at which the user has at least this role."""
+    roles = Role.values[Role.values.index(role) :]
+    return Membership.objects.filter(user=user, role__in=roles).values("site")
+
+
 class SiteQuerySet(models.QuerySet["Site"]):
     def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
-        """The sites at which the user has at least this role. All access starts here."""
+        """The sites at which the user has at least this role. All access follows this rule."""
         if not user.is_active:
             return self.none()
         if user.is_superuser:
             return self.all()
-        roles = Role.values[Role.values.index(role) :]
-        return self.filter(
-            pk__in=Membership.objects.filter(user=user, role__in=roles).values("site")
-        )
+        return self.filter(pk__in=_sites_of_member(user, role))
 
 
 class AtSiteQuerySet(models.QuerySet[Any]):
     """For a model that names the way to its site in `site_path`."""
 
     def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
-        if user.is_active and user.is_superuser:
+        if not user.is_active:
+            return self.none()
+        if user.is_superuser:
             return self.all()
-        return self.filter(**{f"{self.model.site_path}__in": Site.objects.visible_to(user, role)})
+        return self.filter(**{f"{self.model.site_path}__in": _sites_of_member(user, role)})
 
 
 def _defaulted(name: str) -> models.FloatField[float, float]:
