@@ -40,20 +40,6 @@ def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
     return assessments.order_by(*ordering(by))
 
 
-def narrowed(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    """The same rows in the same order; if they are few, by their keys.
-
-    A search for one pump then reads the fleet once, and not again for totals, list and chart.
-    """
-    unordered = through(assessments, "fleet_list").order_by()
-    keys = list(unordered.values_list("pk", flat=True)[: _FEW + 1])
-    if len(keys) > _FEW:
-        return assessments
-    return through(Assessment.objects.filter(pk__in=keys), None).order_by(
-        *assessments.query.order_by
-    )
-
-
 @dataclass
 class Summary:
     """The totals, with what the pages lead with. Money is by currency.
@@ -62,6 +48,7 @@ class Summary:
     """
 
     totals: Totals = field(default_factory=Totals)
+    site_ids: set[int] = field(default_factory=set)
     pumps_by_step: Counter[str] = field(default_factory=Counter)
     pumps_by_currency: Counter[str] = field(default_factory=Counter)
     recommended_pumps: int = 0
@@ -102,6 +89,7 @@ def _added(rows: Iterable[dict[str, Any]]) -> Summary:
     for row in rows:
         currency, step, listed = row["currency"], row["next_step"], row["listed"]
         ranked = 0 if step in UNRANKED else listed
+        whole.site_ids.add(row["site"])
         whole.pumps_by_step[step] += listed
         whole.pumps_by_currency[currency] += listed
         total.pumps += 0 if step == NextStep.RETIRED else listed
@@ -153,6 +141,24 @@ def summary(assessments: QuerySet[Assessment], selection: Selection | None = Non
         if whole.recommended_savings[currency] < _LEAST_AMOUNT:
             del whole.recommended_savings[currency], whole.recommended_cost[currency]
     return whole
+
+
+def narrowed(
+    assessments: QuerySet[Assessment], found: Summary | None = None
+) -> QuerySet[Assessment]:
+    """The same rows in the same order; if they are few, by their keys.
+
+    A search for one pump then reads its site once, and not the fleet for both list and chart.
+    `found` is their summary, if the caller has it.
+    """
+    found = found or summary(assessments)
+    if found.listed > _FEW:
+        return assessments
+    unordered = through(assessments, "fleet_list").filter(site__in=found.site_ids).order_by()
+    keys = list(unordered.values_list("pk", flat=True))
+    return through(Assessment.objects.filter(pk__in=keys), None).order_by(
+        *assessments.query.order_by
+    )
 
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:

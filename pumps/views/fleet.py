@@ -109,12 +109,13 @@ def _listed(view: FleetView) -> QuerySet[Assessment]:
     if selection := view.filters.selection:
         # These are the same rows, without a search that every pump matches.
         rows = view.filters.queryset.filter(**selection.values).order_by(*rows.query.order_by)
-    return ranking.narrowed(rows)
+    return rows
 
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
     rows = _listed(view)
     summary = ranking.summary(rows, view.filters.selection)
+    rows = ranking.narrowed(rows, summary)
     with_questions = adds_questions(request.GET)
     total = summary.totals
     page = page_of_parts(request, _parts(view, rows, summary))
