@@ -124,7 +124,7 @@ class FleetFilter(SiteFilter):
 
     def narrows(self, name: str, value: Any) -> bool:
         # While a tag is being typed, its first letters often match every pump.
-        return name != "q" or through(self.queryset, "fleet_list").exclude(_has_all(value)).exists()
+        return name != "q" or through(self.queryset, "site_words").exclude(_has_all(value)).exists()
 
     def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
         return rows.filter(findings__contains=f",{code},")

@@ -164,6 +164,7 @@ class Assessment(models.Model):
                 ],
             ),
             models.Index(fields=["site", "stamp"], name="site_stamps"),
+            SqliteIndex(fields=["site", "search_text"], name="site_words"),
             models.Index(
                 fields=["pump", "recommended_savings_cost", "recommended_cost", "site", "currency"],
                 condition=Q(recommended_cost__isnull=False),
