@@ -23,7 +23,7 @@ from pumps.services.sums import Selection
 
 
 class _PlainSelect(forms.Select):
-    """Django renders a template for each option, which is slow for a long list of sites."""
+    """Needs no template, which is quicker for a long list of sites."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         options = format_html_join(
