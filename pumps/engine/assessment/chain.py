@@ -1,7 +1,9 @@
 """The power chain of a whole pump: all of its duty points, and their totals."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import wraps
+from typing import NamedTuple, TypeVar
 
 from pumps.engine.assessment.duty_chain import finish_duty, run_up, start_duty
 from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
@@ -14,6 +16,8 @@ from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.sizing import rating_for_torque_kw
+
+T = TypeVar("T")
 
 _ROUGH_MOTOR_EFFICIENCY = 0.9
 _NO_DUTY_POINTS = (DutyRecord(),)
@@ -30,6 +34,22 @@ class Chain(NamedTuple):
     speed_is_unknown: bool = False
     hours_are_guessed: bool = False
     follows_typical_profile: bool = False
+
+
+def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
+    """Keeps the result for the latest chain, since each of a pump's measures asks for it again."""
+    latest: tuple[Chain, T] | None = None
+
+    @wraps(work)
+    def remembering(chain: Chain) -> T:
+        nonlocal latest
+        # Read once, since another thread may be assessing another pump.
+        known = latest
+        if known is None or known[0] is not chain:
+            known = latest = chain, work(chain)
+        return known[1]
+
+    return remembering
 
 
 def run_chain(pump: PumpRecord, notes: Notes) -> Chain:

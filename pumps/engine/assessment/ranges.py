@@ -32,11 +32,6 @@ _GUESSED_HOURS_PCT = 50
 _ACCURACY_OF = {"new_efficiency": "typed_efficiency", "required_head": "head"}
 
 
-def _accuracy(site: SiteRecord, source: str) -> float:
-    accuracy: float = getattr(site, _field(source))
-    return accuracy / 100
-
-
 @cache
 def _field(source: str) -> str:
     return f"accuracy_{_ACCURACY_OF.get(source, source)}_pct"
@@ -61,7 +56,9 @@ def allowing_for_guess(site: SiteRecord, hours_are_guessed: bool) -> SiteRecord:
 
 
 def _spread(site: SiteRecord, effects: dict[str, float]) -> float:
-    return math.hypot(*[effect * _accuracy(site, name) for name, effect in effects.items()])
+    return math.hypot(
+        *[effect * (getattr(site, _field(name)) / 100) for name, effect in effects.items()]
+    )
 
 
 def annual_range_kwh(site: SiteRecord, results: tuple[DutyResult, ...]) -> float:

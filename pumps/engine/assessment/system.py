@@ -3,13 +3,14 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.chain import Chain, once_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
 from pumps.engine.physics.curves import SystemCurve
 
 
+@once_per_chain
 def largest_flow(chain: Chain) -> int | None:
     """The index of the duty point of largest flow, among those that have a head."""
     points = [
@@ -118,11 +119,12 @@ def _need_on_main(pump: PumpRecord, duty: DutyRecord, result: DutyResult, on_mai
     )
 
 
-def needs(chain: Chain) -> list[Need | None]:
+@once_per_chain
+def needs(chain: Chain) -> tuple[Need | None, ...]:
     """One for each duty point; None for one that lacks flow or head."""
     pump, index = chain.installation.pump, largest_flow(chain)
     if index is None:
-        return [None] * len(chain.results)
+        return (None,) * len(chain.results)
     shared, found = system_curve(chain), list[Need | None]()
     valves_are_open = pump.control == "on_off" or (
         pump.control == "speed" and pump.system_flow_m3h is None
@@ -143,7 +145,7 @@ def needs(chain: Chain) -> list[Need | None]:
             friction_m = shared.head_m - shared.static_m
             system = SystemCurve(static_m, shared.flow_m3h, static_m + friction_m)
         found.append(_need(pump, duty, result, system))
-    return found
+    return tuple(found)
 
 
 def required_point(

@@ -29,24 +29,22 @@ class _Split(NamedTuple):
 
 
 class _Header:
-    """The pumps at one head. Subsets share pumps, so each span is worked out once, if needed."""
+    """The pumps at one head. Each subset's span is added up once, if it is needed."""
 
     def __init__(self, head_m: float) -> None:
         self.head_m = head_m
-        self._spans: dict[ParallelPump, FlowSpan] = {}
         self._total_spans: dict[Subset, FlowSpan] = {}
 
     def total_span(self, pumps: Subset) -> FlowSpan:
-        if pumps not in self._total_spans:
+        total = self._total_spans.get(pumps)
+        if total is None:
             low, high, is_possible = 0.0, 0.0, True
             for pump in pumps:
-                if pump not in self._spans:
-                    self._spans[pump] = pump.span(self.head_m)
-                span = self._spans[pump]
+                span = pump.span(self.head_m)
                 low, high = low + span.least, high + span.most
                 is_possible = is_possible and span.is_possible
-            self._total_spans[pumps] = FlowSpan(low, high, is_possible)
-        return self._total_spans[pumps]
+            total = self._total_spans[pumps] = FlowSpan(low, high, is_possible)
+        return total
 
     def in_proportion(self, pumps: Subset, flow_m3h: float) -> _Split | None:
         """Each pump equally far from its least flow to its most. None if that misses the flow."""
@@ -58,7 +56,7 @@ class _Header:
         share = min(max((flow_m3h - low) / (high - low), 0), 1) if high > low else 0.0
         flows, input_kw = [], 0.0
         for pump in pumps:
-            span = self._spans[pump]
+            span = pump.span(self.head_m)
             flow = span.least + share * (span.most - span.least)
             flows.append(flow)
             input_kw += pump.input_kw(flow, self.head_m)

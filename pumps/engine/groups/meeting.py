@@ -19,7 +19,10 @@ def first_true(is_true: Callable[[float], bool], low: float, high: float) -> flo
 
 
 def total_flow(pumps: AtSpeeds, head_m: float) -> float:
-    return sum(pump.flow_at(head_m, speed) for pump, speed in pumps)
+    total = 0.0
+    for pump, speed in pumps:
+        total += pump.flow_at(head_m, speed)
+    return total
 
 
 def _shut_off_head(pumps: AtSpeeds) -> float:

@@ -40,9 +40,12 @@ def sized_case(station: Station, tag: str) -> Case:
 
 
 def _with_new_drive(station: Station, pump: ParallelPump) -> ParallelPump:
-    chain = station.chains[pump.tag]
-    size_kw = motor_size_kw(chain, sized_case(station, pump.tag))
-    return pump.with_vfd(size_kw, kind_of_pump(chain.installation.pump).least_speed)
+    if pump.tag not in station.with_new_drive:
+        chain = station.chains[pump.tag]
+        size_kw = motor_size_kw(chain, sized_case(station, pump.tag))
+        least_speed = kind_of_pump(chain.installation.pump).least_speed
+        station.with_new_drive[pump.tag] = pump.with_vfd(size_kw, least_speed)
+    return station.with_new_drive[pump.tag]
 
 
 def with_drives_on(station: Station, tags: Collection[str]) -> list[ParallelPump]:

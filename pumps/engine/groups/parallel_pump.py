@@ -50,6 +50,7 @@ class ParallelPump:
         """
         self._most_brake_kw = most_shaft_kw * train.belt_efficiency * (1 + _LOAD_SLACK)
         self.tag, self.train, self.weight, self.least_speed = tag, train, weight, least_speed
+        self._spans: dict[float, FlowSpan] = {}
         self.best_flow = curve.best_flow or curve.most_flow / 2
         step = (curve.most_flow - curve.least_flow) / _TABLE_STEPS
         flows = [curve.least_flow + step * index for index in range(_TABLE_STEPS + 1)]
@@ -90,6 +91,7 @@ class ParallelPump:
     def with_vfd(self, size_kw: float, least_speed: float) -> "ParallelPump":
         driven = copy(self)
         driven.train, driven.least_speed = self.train._replace(vfd_kw=size_kw), least_speed
+        driven._spans = {}
         return driven
 
     def head(self, flow_m3h: float) -> float:
@@ -112,7 +114,16 @@ class ParallelPump:
         return max(self._flow_on_curve(head_m), self.least_flow)
 
     def span(self, head_m: float) -> FlowSpan:
-        """From its least speed to full speed, and from its least flow to its curve's end."""
+        """From its least speed to full speed, and from its least flow to its curve's end.
+
+        Each is kept, since the line-ups that share this pump are tried at the same heads.
+        """
+        span = self._spans.get(head_m)
+        if span is None:
+            span = self._spans[head_m] = self._span(head_m)
+        return span
+
+    def _span(self, head_m: float) -> FlowSpan:
         fastest = self.full_speed_flow(head_m)
         is_possible = head_m <= self.top_head * (1 + 1e-9) and not self.is_past_end(
             head_m, self.least_speed
@@ -120,7 +131,8 @@ class ParallelPump:
         if not self.has_vfd or head_m >= self.top_head:
             return FlowSpan(fastest, fastest, is_possible)
         slowest = max(self._flow_on_curve(head_m / self.least_speed**2), self.least_flow)
-        least, most = (each * math.sqrt(head_m / self.head(each)) for each in (slowest, fastest))
+        least = slowest * math.sqrt(head_m / self.head(slowest))
+        most = fastest * math.sqrt(head_m / self.head(fastest))
         return FlowSpan(least, most, is_possible)
 
     def speed_for(self, flow_m3h: float, head_m: float) -> float:

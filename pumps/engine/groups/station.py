@@ -1,7 +1,7 @@
 """What a group's pumps have in common: their main, their duty type, and a curve for each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
@@ -26,6 +26,8 @@ def agreed(values: Iterable[T | None]) -> T | None:
 @dataclass
 class Station:
     group: PumpGroup
+    # By tag. The searches for new drives share these, and so what each has worked out.
+    with_new_drive: dict[str, ParallelPump] = field(default_factory=dict)
 
     @cached_property
     def pumps(self) -> list[PumpRecord]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 GRAVITY = 9.81
 KW_PER_HP = 0.7457
@@ -103,6 +104,7 @@ def figure(value: float, digits: int = 3) -> str:
     return f"{value:,.{max(decimals, 0)}f}"
 
 
+@lru_cache(maxsize=1024)
 def plain(value: float, digits: int = 6) -> str:
     """A number as someone would type it.
 

@@ -1,6 +1,7 @@
 """Turns the changes of one or more measures into savings, money and the questions left open."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from pumps.engine.assessment import chain as chains
@@ -54,6 +55,29 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
         yield Question(Doubt.SPEED, "Its speed is not given, and is taken as 100%.")
 
 
+class _Effects(NamedTuple):
+    """What follows from the kinds of measure in a set, whatever the pump."""
+
+    changes_speed: bool
+    only_shifts: bool
+    new_pump: bool
+    new_motor: bool
+    new_head: bool
+
+
+@lru_cache(maxsize=1024)
+def _effects(keys: tuple[str, ...]) -> _Effects:
+    changes = changes_of(keys)
+    brought = {accuracy for key in keys for accuracy in kind_of(key).accuracies}
+    return _Effects(
+        changes_speed=Changes.SPEED in changes,
+        only_shifts=changes == {Changes.TIMES},
+        new_pump=Accuracy.NEW_EFFICIENCY in brought,
+        new_motor=Accuracy.MOTOR_LOSS in brought,
+        new_head=Accuracy.REQUIRED_HEAD in brought,
+    )
+
+
 def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
     """A new pump is named first, as the rest is then done to it. It decides the speeds too."""
     titles: list[str] = []
@@ -71,26 +95,25 @@ def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
 def appraise_changes(today: Today, changed: Changed) -> Measure:
     chain, case = today.chain, changed[-1][1].case
     pump, keys = chain.installation.pump, tuple(key for key, _ in changed)
-    site, after, changes = pump.site, run_case(case), changes_of(keys)
+    site, after, effects = pump.site, run_case(case), _effects(keys)
     after_kwh = chains.annual_kwh(after) or 0.0
     kwh, kw = today.annual_kwh - after_kwh, today.peak_kw - (chains.peak_input_kw(after) or 0)
     # It still runs at full speed when the inflow peaks.
-    keeps_peak = Changes.SPEED in changes and pump.application in INFLOW_APPLICATIONS
+    keeps_peak = effects.changes_speed and pump.application in INFLOW_APPLICATIONS
     kw = min(kw, 0.0) if keeps_peak else kw
-    if only_shifts := changes == {Changes.TIMES}:
+    if effects.only_shifts:
         after, after_kwh, kwh, kw = chain.results, today.annual_kwh, 0.0, 0.0
-    brought = {accuracy for key in keys for accuracy in kind_of(key).accuracies}
     accuracies = allowing_for_guess(site, chain.hours_are_guessed)
     range_kwh = savings_range_kwh(
         accuracies,
         chain.results,
         after,
-        new_pump=Accuracy.NEW_EFFICIENCY in brought,
-        new_motor=Accuracy.MOTOR_LOSS in brought,
-        new_head=Accuracy.REQUIRED_HEAD in brought,
+        new_pump=effects.new_pump,
+        new_motor=effects.new_motor,
+        new_head=effects.new_head,
     )
     questions = [*today.questions, *(each for _, change in changed for each in change.questions)]
-    if only_shifts:
+    if effects.only_shifts:
         range_kwh = 0.0
     elif range_kwh >= kwh:
         questions.append(RANGE_QUESTION)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.chain import Chain, once_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
@@ -144,9 +144,14 @@ def _fits(chain: Chain, found_needs: Sequence[Need | None], share: float) -> lis
     return found
 
 
+@once_per_chain
+def _required_fits(chain: Chain) -> list[Fit | None]:
+    return _fits(chain, needs(chain), 1.0)
+
+
 def fits(chain: Chain, notes: Notes) -> list[Fit | None]:
     """At the required flows. None for a duty point that has no flow to slow, and stays as it is."""
-    return _fits(chain, needs(chain), 1.0)
+    return list(_required_fits(chain))
 
 
 class Match(NamedTuple):
@@ -167,7 +172,7 @@ def match_to_need(
     A volume duty with no required flow takes the flow of least energy at the meter.
     """
     pump, found_needs = chain.installation.pump, needs(chain)
-    found = _fits(chain, found_needs, 1.0)
+    found = fits(chain, notes)
     if may_choose_flow and moves_a_volume(pump) and any(map(is_free, found_needs)):
         share = _best_share(chain, found_needs, apply)
         found = _fits(chain, found_needs, share)

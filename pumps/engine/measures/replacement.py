@@ -72,9 +72,7 @@ def running_on(
     made_m, efficiency = curve.head_at(flow_m3h, speed), curve.efficiency(flow_m3h / speed)
     if made_m < head_m * (1 - 1e-6) or not efficiency or efficiency <= 1e-6:
         return None
-    return Running(
-        speed=speed, head_m=made_m, efficiency_pct=slowed_efficiency_pct(efficiency, speed)
-    )
+    return Running(speed, made_m, slowed_efficiency_pct(efficiency, speed))
 
 
 def served_by(duty: DutyResult, running: Running) -> DutyResult:
@@ -97,6 +95,10 @@ def best_typical_pump(
 ) -> NewPump:
     """The generic curve through the most demanding duty point that takes least energy in a year."""
     points = [(duty.flow_m3h or 0, duty.head_m or 0) for duty in duties]
+    served = [
+        (flow, head, (duty.hours or 0) * flow)
+        for duty, (flow, head) in zip(duties, points, strict=True)
+    ]
 
     def pump_at(best_flow: float) -> NewPump:
         shape = GenericCurve(best_flow)
@@ -107,21 +109,21 @@ def best_typical_pump(
 
     def energy(best_flow: float) -> float:
         curve, total = curve_of(pump_at(best_flow)), 0.0
-        for duty, (flow, head) in zip(duties, points, strict=True):
+        for flow, head, volume in served:
             if (running := running_on(curve, flow, head, has_vfd=has_vfd)) is None:
                 return math.inf
-            total += (duty.hours or 0) * flow * running.head_m / running.efficiency_pct
+            total += volume * running.head_m / running.efficiency_pct
         return total
 
     def energy_at_full_speed(best_flow: float) -> float:
         """As energy(), less a constant factor. This search is a hot spot of the assessment."""
-        shape = GenericCurve(best_flow)
-        heads = [shape.head(flow) for flow, _ in points]
-        scale = max(head / made for (_, head), made in zip(points, heads, strict=True))
-        return scale * sum(
-            (duty.hours or 0) * flow * made / shape.efficiency(flow)
-            for duty, (flow, _), made in zip(duties, points, heads, strict=True)
-        )
+        shape, scale, total = GenericCurve(best_flow), 0.0, 0.0
+        for flow, head, volume in served:
+            made = shape.head(flow)
+            if head / made > scale:
+                scale = head / made
+            total += volume * made / shape.efficiency(flow)
+        return scale * total
 
     largest = max(flow for flow, _ in points)
     if len(set(points)) == 1:
