@@ -85,12 +85,13 @@ def chosen_rows(
 
 def asset_type_column(table: Table, columns: Sequence[Column]) -> Column | None:
     """One whose header says type or class, and which has both pumps and other equipment."""
-    for column in columns:
-        is_free = column.rank != CHOSEN and not column.passed_over
-        if is_free and _TYPE_WORDS & set(wording(column.label).words):
-            kinds = table.counts(column.index)
-            if len(kinds) <= _MOST_TYPES and {True, False} <= set(map(is_pump, kinds)):
-                return column
+    free = [column for column in columns if column.rank != CHOSEN and not column.passed_over]
+    of_types = [column for column in free if _TYPE_WORDS & set(wording(column.label).words)]
+    table.count_together([column.index for column in of_types])
+    for column in of_types:
+        kinds = table.counts(column.index)
+        if len(kinds) <= _MOST_TYPES and {True, False} <= set(map(is_pump, kinds)):
+            return column
     return None
 
 
