@@ -6,10 +6,7 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
-from django.forms.utils import flatatt
 from django.http import QueryDict
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 
 from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.notes import FINDINGS
@@ -22,22 +19,9 @@ from pumps.models.indexes import through
 from pumps.services.sums import Selection
 
 
-class _PlainSelect(forms.Select):
-    """Needs no template, which is quicker for a long list of sites."""
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        options = format_html_join(
-            "",
-            '<option value="{}"{}>{}</option>',
-            ((key, " selected" * (str(key) == (value or "")), text) for key, text in self.choices),
-        )
-        others = flatatt(self.build_attrs(self.attrs, attrs))
-        return format_html('<select name="{}"{}>{}</select>', name, others, options)
-
-
 def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.ChoiceFilter:
     return django_filters.ChoiceFilter(
-        label=label, choices=list(options.items()), empty_label="All", widget=_PlainSelect, **more
+        label=label, choices=list(options.items()), empty_label="All", **more
     )
 
 
@@ -111,7 +95,6 @@ class FleetFilter(SiteFilter):
         label="Hours",
         choices=[("", "All"), ("guessed", "Guessed")],
         coerce=bool,
-        widget=_PlainSelect,
     )
     verdict = _choice("Motor check", VERDICTS)
     basis = _choice("Basis", BASES)
