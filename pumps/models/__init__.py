@@ -10,6 +10,7 @@ from pumps.models.plans import Plan, PlanLine
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
+from pumps.models.stamps import SiteStamp
 from pumps.models.tariffs import Tariff
 from pumps.models.tokens import ApiToken
 from pumps.models.uploads import RememberedMapping, Upload
@@ -41,6 +42,7 @@ __all__ = [
     "Role",
     "SignInEvent",
     "Site",
+    "SiteStamp",
     "Survey",
     "Tariff",
     "Upload",

@@ -123,8 +123,6 @@ class Assessment(models.Model):
     basis = models.CharField(max_length=10, blank=True)
     verdict = models.CharField(max_length=10, blank=True)
     engine_version = models.CharField(max_length=10)
-    # Drawn at random each time that the row is stored, so that a change to a site shows quickly.
-    stamp = models.IntegerField(default=0)
     site_name = models.CharField(max_length=200)
     tag = models.CharField(max_length=200)
     name = models.CharField(max_length=200, blank=True)
@@ -163,7 +161,6 @@ class Assessment(models.Model):
                     *(*_SEARCHED, "npv", "pump"),
                 ],
             ),
-            models.Index(fields=["site", "stamp"], name="site_stamps"),
             SqliteIndex(fields=["site", "search_text"], name="site_words"),
             models.Index(
                 fields=["pump", "recommended_savings_cost", "recommended_cost", "site", "currency"],

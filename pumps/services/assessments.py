@@ -13,6 +13,7 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.groups import size_problem
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
+from pumps.models.stamps import renew_stamps
 from pumps.services import bulk
 from pumps.services.helpers import share_out
 from pumps.services.proofs import refresh_proofs_from
@@ -47,6 +48,9 @@ def lock_all_sites() -> None:
 
 def _replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
     records = {pump_id: record for pump_id, _, record in pumps}
+    # A pump that has moved leaves results at its earlier site.
+    earlier = Assessment.objects.filter(pump__in=list(records)).values_list("site", flat=True)
+    renew_stamps({*earlier, *(site_id for _, site_id, _ in pumps)})
     for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
         model.objects.filter(pump__in=list(records)).delete()
         if rows:

@@ -1,6 +1,5 @@
 """Pumps' records -> the rows that store their results. Helpers run it, so it needs no Django."""
 
-import random
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -75,7 +74,6 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "basis": pump.basis or "",
         "verdict": pump.motor_check.verdict if pump.motor_check else "",
         "engine_version": ENGINE_VERSION,
-        "stamp": random.getrandbits(31),
         "site_name": site.name,
         "tag": record.tag,
         "name": record.name,

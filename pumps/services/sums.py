@@ -4,9 +4,9 @@ from collections.abc import Collection, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Func, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Count, QuerySet, Sum
 
-from pumps.models import Assessment, Site
+from pumps.models import Assessment, SiteStamp
 from pumps.models.assessments import NEEDED_FOR_TOTALS, SUMMED_BY
 from pumps.models.indexes import through
 from pumps.services.records import batches
@@ -20,9 +20,7 @@ class Selection(NamedTuple):
 
 
 class _Kept(NamedTuple):
-    """`state` adds the stamps of the rows that the sums were taken from. None if there are none."""
-
-    state: int | None
+    stamp: int
     sums: list[dict[str, Any]]
 
 
@@ -58,27 +56,19 @@ def sums_of(
     return sorted(sums, key=itemgetter(*by))
 
 
-def _states(site_ids: Collection[int]) -> dict[int, int | None]:
-    """A sum for each site in turn takes half as long as one that is grouped by site."""
-    rows = Assessment.objects.filter(site=OuterRef("pk")).order_by()
-    # Less 1, so that a row whose stamp is still the default counts too.
-    stamps = rows.values(total=Func(F("stamp") - 1, function="SUM"))
-    return dict(Site.objects.filter(pk__in=site_ids).order_by().values_list("pk", Subquery(stamps)))
-
-
 def sums_of_sites(site_ids: Collection[int]) -> list[dict[str, Any]]:
     """As sums_of() for all the pumps of these sites.
 
-    Seeing whether a site has changed takes a fraction of the time that adding it up does. Since the
-    database is asked each time, a change by any process or by any means is seen at once.
+    Their stamps are read each time, so a change by any process is seen at once. They are read
+    first, so that sums are never kept under a stamp that is newer than they are.
     """
     sums = []
     for batch in batches(sorted(site_ids)):
-        states = _states(batch)
-        found = {site_id: _kept_by_site.get(site_id) for site_id in states}
-        stale = [key for key, kept in found.items() if kept is None or kept.state != states[key]]
-        fresh = {site_id: _Kept(states[site_id], []) for site_id in stale}
-        for row in sums_of(Assessment.objects.filter(site__in=stale), SUMMED_BY):
+        stamps = dict(SiteStamp.objects.filter(site__in=batch).values_list("site", "value"))
+        found = {site_id: _kept_by_site.get(site_id) for site_id in stamps}
+        stale = [key for key, kept in found.items() if kept is None or kept.stamp != stamps[key]]
+        fresh = {site_id: _Kept(stamps[site_id], []) for site_id in stale}
+        for row in sums_of(Assessment.objects.filter(site__in=stale), SUMMED_BY) if stale else ():
             fresh[row["site"]].sums.append(row)
         _kept_by_site.update(fresh)
         sums += [row for _, kept in sorted((found | fresh).items()) if kept for row in kept.sums]

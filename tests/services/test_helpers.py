@@ -82,7 +82,7 @@ def only_helpers_assess(monkeypatch):
 
 def stored_results():
     return [
-        [{**row, "stamp": None, "id": None} for row in model.objects.order_by("pk").values()]
+        [{**row, "id": None} for row in model.objects.order_by("pk").values()]
         for model in (Assessment, Opportunity)
     ]
 

@@ -7,7 +7,8 @@ from django.db import transaction
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Pump
-from pumps.services.sites import add_site
+from pumps.services import editing
+from pumps.services.sites import add_site, delete_site
 from pumps.services.storing import store_pumps
 from pumps.services.sums import sums_of_sites
 from tests.examples import WASTEFUL, WORKED_EXAMPLE
@@ -29,6 +30,21 @@ def test_an_edit_an_addition_and_a_deletion_each_show_at_once(site, pump):
     assert kwh(site) == SMALL
     Pump.objects.all().delete()
     assert sums_of_sites([site.pk]) == []
+
+
+def test_a_pump_that_moves_leaves_one_site_and_joins_the_other(site, pump):
+    other = add_site(SiteRecord("Other"))
+    assert (kwh(site), kwh(other)) == (SMALL, 0)
+    pump.site = other
+    editing.save_pump(pump)
+    assert (kwh(site), kwh(other)) == (0, SMALL)
+
+
+def test_a_deleted_site_has_no_sums(site, pump):
+    assert kwh(site) == SMALL
+    site_id = site.pk
+    delete_site(site)
+    assert sums_of_sites([site_id]) == []
 
 
 def test_a_change_that_is_rolled_back_leaves_no_trace(site, pump):
