@@ -8,7 +8,7 @@ from pumps.engine.explain.next_step import NextStep, step_towards
 from pumps.models import Assessment, Opportunity
 from pumps.models.indexes import through
 from pumps.services import ranking
-from pumps.services.purchases import Shown, fleet_rows
+from pumps.services.purchases import Shown, fleet_rows_each_way
 
 MOST_ACTIONS = 5
 MOST_QUESTIONS = 3
@@ -42,11 +42,11 @@ def do_first(assessments: QuerySet[Assessment], summary: ranking.Summary) -> lis
     """By NPV; across currencies, where money cannot be compared, by energy."""
     currencies = summary.recommended_savings
     pumps = [pump for currency in currencies for pump in _worth_most(assessments, currency)]
-    quickest = {row.pump.pk: row.purchase for row in fleet_rows(pumps, Shown.QUICKEST)}
+    rows, quickest_rows = fleet_rows_each_way(pumps, [Shown.NEXT, Shown.QUICKEST])
     found: dict[int, Priority] = {}
-    for row in fleet_rows(pumps, Shown.NEXT):
+    for row, quickest in zip(rows, quickest_rows, strict=True):
         if row.purchase and row.step is NextStep.DO:
-            whole, start = row.purchase.whole or row.purchase, quickest[row.pump.pk]
+            whole, start = row.purchase.whole or row.purchase, quickest.purchase
             cheaper = start if _is_cheaper_start(start, whole) else None
             found.setdefault(whole.pk, Priority(pump=row.pump, purchase=whole, cheaper=cheaper))
     by_value = sorted(found.values(), key=lambda each: -(each.purchase.npv or 0))

@@ -77,10 +77,10 @@ def _tried(shown: Shown) -> tuple[Shown, ...]:
     return (Shown.MOST_VALUABLE, Shown.NEXT) if shown is Shown.NEXT_WITH_QUESTIONS else (shown,)
 
 
-def _own_candidates(pumps: Sequence[Assessment], shown: Shown) -> QuerySet[Opportunity]:
+def _own_candidates(pumps: Sequence[Assessment], ways: Sequence[Shown]) -> QuerySet[Opportunity]:
     """The database leaves out the many sets that cannot be the one."""
     same = Q()
-    for ours, theirs in map(_SAME.__getitem__, _tried(shown)):
+    for ours, theirs in (_SAME[each] for shown in ways for each in _tried(shown)):
         same |= Q(**{ours: F(f"pump__assessment__{theirs}")})
     return Opportunity.objects.filter(same, pump__in=[pump.pk for pump in pumps])
 
@@ -151,13 +151,20 @@ def _row(
     )
 
 
-def fleet_rows(pumps: Sequence[Assessment], shown: Shown) -> list[FleetRow]:
+def fleet_rows_each_way(pumps: Sequence[Assessment], ways: Sequence[Shown]) -> list[list[FleetRow]]:
     """For one page: two queries, and a third if some are in groups."""
     candidates, work = defaultdict(list), _work_on(pumps)
-    own = (each for each in _own_candidates(pumps, shown) if not each.group)
+    own = (each for each in _own_candidates(pumps, ways) if not each.group)
     for each in (*own, *_shares(pumps)):
         candidates[each.pump_id].append(each)
     return [
-        _row(pump, _chosen(candidates[pump.pk], pump, shown), work.get(pump.pk, []), shown)
-        for pump in pumps
+        [
+            _row(pump, _chosen(candidates[pump.pk], pump, shown), work.get(pump.pk, []), shown)
+            for pump in pumps
+        ]
+        for shown in ways
     ]
+
+
+def fleet_rows(pumps: Sequence[Assessment], shown: Shown) -> list[FleetRow]:
+    return fleet_rows_each_way(pumps, [shown])[0]

@@ -1,4 +1,4 @@
-"""The whole history of a pump or a site, and the restoring of deleted pumps."""
+"""The history of a pump or a site, and the restoring of deleted pumps."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -18,6 +18,8 @@ from pumps.views.listing import PAGE_SIZE, page_of
 from pumps.web.access import find, has_role
 from pumps.web.display import display_for
 
+LATEST_CHANGES = 6
+
 
 def _before(request: HttpRequest) -> feed.Place | None:
     if "before" not in request.GET:
@@ -30,8 +32,12 @@ def _before(request: HttpRequest) -> feed.Place | None:
 
 
 def history(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
+    """With `latest`, only a short list, which the record's own page takes in."""
     record = find(request, model, pk)
     read = feed.of_site if model is Site else feed.of_pump
+    if "latest" in request.GET:
+        latest = read(record, display_for(request), LATEST_CHANGES)
+        return render(request, "pumps/team/entries.html", {"feed": latest})
     found = read(record, display_for(request), PAGE_SIZE, _before(request))
     older = found.older and "_".join(map(str, found.older))
     context = {"parent": record, "feed": found, "older": older}

@@ -16,7 +16,7 @@ from pumps.services.records import pump_record
 from pumps.services.storing import store_pumps
 from tests.api.calling import Caller, faults
 from tests.examples import WASTEFUL, member
-from tests.views.forms import words
+from tests.views.forms import latest_history
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_a_change_is_assessed_and_in_the_history(api, signed_in, pump):
     assert stored.keys() == outputs.PumpOut.model_fields.keys()
     assert stored["motor"]["rpm"] == 1770
     assert api.call("get", "/ranking").json()["totals"]["annual_kwh"] > 20_000
-    page = words(signed_in.get(pump.get_absolute_url()))
+    page = latest_history(signed_in, signed_in.get(pump.get_absolute_url()))
     assert "Through the API Tag: P-1 → P-9" in page
     assert "92% → 46%" in page
 

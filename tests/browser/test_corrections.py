@@ -85,6 +85,7 @@ def test_an_admin_corrects_data_and_restores_a_pump(demo_page):
     press(page, "Save")
     # 10,916.4 kWh × 92 / 80.
     expect(figures_of_the_worked_example()).to_contain_text("12,554 kWh")
+    click(page, "History")
     expect(page.locator("#history")).to_contain_text("92% → 80%")
 
     open_in_admin("Sites", WATERWORKS)

@@ -48,6 +48,12 @@ def submit(client, url, changes=None):
     return client.post(url, shown(client.get(url)) | (changes or {}))
 
 
+def latest_history(client, page):
+    """The words that a pump's or a site's page fetches when its History comes into view."""
+    url = re.search(r'id="history"\s+hx-get="([^"]+)"', page.text)[1]
+    return words(client.get(url))
+
+
 def words(response):
     """The page as it reads, without its markup."""
     return " ".join(unescape(re.sub(r"<[^>]*>", " ", response.text)).split())

@@ -15,7 +15,7 @@ from pumps.services.surveys import record_survey
 from tests.api.calling import Caller
 from tests.examples import CURVE, WASTEFUL, WORKED_EXAMPLE
 from tests.reports.reading import picture
-from tests.views.forms import submit, words
+from tests.views.forms import latest_history, submit, words
 
 
 def test_a_change_shows_in_the_viewers_units(signed_in, manager, pump):
@@ -23,7 +23,8 @@ def test_a_change_shows_in_the_viewers_units(signed_in, manager, pump):
     for units, change in (("us", "100 ft → 200 ft"), ("si", "30.48 m → 60.96 m")):
         signed_in.post(reverse("units"), {"units": units})
         for record in (pump, pump.site):
-            assert f"{manager} Head: {change}" in words(signed_in.get(record.get_absolute_url()))
+            page = signed_in.get(record.get_absolute_url())
+            assert f"{manager} Head: {change}" in latest_history(signed_in, page)
 
 
 @pytest.mark.parametrize("count", [8, 1100])
@@ -67,7 +68,7 @@ def test_a_pump_comes_back_whole_however_it_was_deleted(admin_client, admin_user
         assert not Pump.objects.exists()
         url = reverse("pump_restore", args=[site.pk, pump.pk])
         assert url in admin_client.get(site.get_absolute_url()).text
-        assert "Pump restored" in words(admin_client.post(url, follow=True))
+        assert "Pump restored" in latest_history(admin_client, admin_client.post(url, follow=True))
         assert pump_record(pump) == before
         assert (pump.projects.get(), pump.surveys.get()) == (project, survey)
         assert Pump.objects.get().assessment.tag == "P-2"
