@@ -146,6 +146,32 @@ def test_a_log_that_is_given_to_import_is_read_as_a_log(signed_in, pump):
     assert "Preview the log" in words(give_to_import(signed_in, station_csv()))
 
 
+def test_so_is_one_whose_pumps_stand_one_below_another(signed_in, pump):
+    other = add_pump(pump.site, WASTEFUL, user=None)
+    rows = (
+        f"2026-03-14 {hour:02}:00,{tag},{kw}"
+        for hour in range(24)
+        for tag, kw in (("P-1", 2), ("P-2", 30))
+    )
+    page = give_to_import(signed_in, "\n".join(["Timestamp,Pump,Power (kW)", *rows]))
+    assert "Preview the log" in words(page)
+    submit(signed_in, page.request["PATH_INFO"], {"present_on": "2025-04-01"})
+    assert (kwh(pump), kwh(other)) == (approx(2 * 8760), approx(30 * 8760))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Site,Tag,Motor (kW),Last edited", "Station {n},P-{half},15,2026-03-14 06:{n:02}"),
+        ("Tag,Motor (kW),Test date", "P-9,15,{year}-03-14 06:00"),
+        ("Tag,Motor (kW),Hours,Read at", "P-9,15,100,2026-03-14 06:{n:02}"),
+    ],
+)
+def test_an_inventory_or_a_history_of_tests_with_times_is_no_log(signed_in, pump, header, row):
+    rows = (row.format(n=n, half=n % 2, year=1980 + n) for n in range(44))
+    assert "Preview the import" in words(give_to_import(signed_in, "\n".join([header, *rows])))
+
+
 def test_among_several_sites_it_goes_to_the_one_with_its_pumps(signed_in, manager, pump):
     other = add_site(SiteRecord("Annex"))
     Membership.objects.create(site=other, user=manager, role=Role.MANAGER)

@@ -1,5 +1,6 @@
 """The one reader of fleets, for the pages, the commands and the API."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,6 +9,7 @@ from pumps.engine.inputs import fields
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
 from pumps.engine.inputs.specs import Number
+from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.files.errors import Notices, Refusal, RowProblem, quoted
 from pumps.files.fleet.asking import questions_about, questions_of_problems, value_messages
 from pumps.files.fleet.building import Builder
@@ -77,8 +79,27 @@ class FleetSource:
 
     @property
     def is_a_log(self) -> bool:
+        if tags := keyed(self.columns, "tag"):
+            return self._lists_its_pumps_at_each_time(tags[0])
         times = (sum(map(has_time_of_day, set(each.samples))) for each in self.columns)
-        return not keyed(self.columns, "tag") and any(n > _MOST_TEST_POINTS for n in times)
+        return any(count > _MOST_TEST_POINTS for count in times)
+
+    def _lists_its_pumps_at_each_time(self, tag: Column) -> bool:
+        """An inventory can have times too, of its last edits, but not a row for each pump at each.
+
+        A long history of one pump's tests can look alike, so dated surveys must be far more.
+        """
+        if keyed(self.columns, "hours"):
+            return False
+        for column in self.columns:
+            if any(map(has_time_of_day, column.samples)) and column is not tag:
+                self.table.count_together([tag.index, column.index])
+                times = len(self.table.counts(column.index))
+                most_rows = max(self.table.counts(tag.index).values(), default=0)
+                fewest = MOST_DUTY_POINTS if column.key == "survey_date" else _MOST_TEST_POINTS
+                if times > fewest and math.isclose(times, most_rows, rel_tol=0.1):
+                    return True
+        return False
 
     def _why_no_pumps(self) -> Message | None:
         """With no tags each row is taken for a pump, so the rows must look like pumps."""
