@@ -110,6 +110,25 @@ def test_attention_comes_from_each_provider_with_the_most_severe_first(signed_in
     assert all(signed_in.get(each.url).status_code == 200 for each in notices)
 
 
+@pytest.mark.parametrize("quick_to_sort", [2000, 1])
+def test_the_largest_pumps_with_critical_findings_are_named_whichever_index_is_read(
+    signed_in, store, monkeypatch, quick_to_sort
+):
+    monkeypatch.setattr(attention, "_QUICK_TO_SORT", quick_to_sort)
+    hot = replace(FIRM, motor=replace(FIRM.motor, rated_kw=30 * HP))
+    for hours in (2000, 4000, 1000, 3000):
+        duties = (replace(FIRM.duty_points[0], hours=hours),)
+        store(replace(hot, tag=f"H{hours}", duty_points=duties))
+    subjects = [each.subject for each in signed_in.get(URL).context["notices"]]
+    assert subjects == ["H4000", "H3000", "H2000", "1 more pump"]
+
+
+def test_a_site_with_no_pumps_gets_no_verdict_on_its_work(signed_in, store, manager):
+    store(FIRM)
+    page = words(signed_in.get(URL, {"site": add_site(SI, user=manager).pk}))
+    assert "There are no pumps here yet" in page and "What to do first" not in page
+
+
 def test_a_further_provider_is_shown(signed_in, store, monkeypatch):
     store(FIRM)
     notice = attention.Notice("warning", "Meter 1", "Uses more than it should", "/")
