@@ -142,6 +142,10 @@ def _note_assumptions(chain: Chain, notes: Notes) -> None:
         notes.assume("Fluid is not given: taken as water.")
     if chain.hours_are_guessed:
         notes.assume("Hours are a guess: they were filled in for many pumps at once.")
+    if pump.energy_is_shared:
+        notes.assume(
+            "Its energy is a share of a bill for several pumps. How their hours divide is a guess."
+        )
     tariff = pump.site.tariff
     has_demand_charge = tariff.has_demand_charge if tariff else pump.site.demand_charge_per_kw
     if has_demand_charge and pump.peak_share_pct is None and not peak_share(pump):
@@ -154,7 +158,8 @@ def _annual_energy(chain: Chain) -> tuple[float | None, float | None]:
     if pump.status == "retired" or not pump.is_electric:
         return None, None
     if pump.metered_kwh is not None:
-        return pump.metered_kwh, metered_range_kwh(pump.site, pump.metered_kwh)
+        range_kwh = metered_range_kwh(pump.site, pump.metered_kwh, is_shared=pump.energy_is_shared)
+        return pump.metered_kwh, range_kwh
     kwh = chains.annual_kwh(chain.results)
     site = allowing_for_guess(pump.site, chain.hours_are_guessed)
     return kwh, None if kwh is None else annual_range_kwh(site, chain.results)

@@ -120,7 +120,7 @@ class Totals:
             return
         self.ranked += 1
         self.annual_kwh += pump.annual_kwh
-        self.annual_range_kwh += pump.annual_range_kwh or 0
+        self.annual_range_kwh += pump.summed_range_kwh or 0
         self.savings_kwh += pump.savings_kwh or 0
         self.savings_range_kwh += pump.savings_range_kwh or 0
         self.firm_savings_kwh += pump.firm_savings_kwh or 0

@@ -31,8 +31,8 @@ from pumps.services.sites import NO_NEW_SITES, may_create_sites
 
 PRICE_FIELDS = [f"{kind}_{price}" for kind in MEASURE_KINDS for price in ("quote", "rebate")]
 TARGET_FIELDS = ["target_pump_efficiency_pct", "target_hours"]
-# Only an auditor strikes a measure, and only filling in hours for many pumps makes them a guess.
-_NOT_TYPED = {*STRIKES, "guessed_hours"}
+# Only an auditor strikes a measure. Filling in hours, and splitting a bill, set the other two.
+_NOT_TYPED = {*STRIKES, "guessed_hours", "shared_kwh"}
 _BLANK_MEANS = {
     "duty_type": "As the application says",
     "flow_profile": "None: use the duty points",

@@ -175,8 +175,16 @@ class LoadAnswer(DutyAnswer):
 
     def is_asked_of(self, index: int, duty: DutyRecord) -> bool:
         results = self.pump.duty_points
-        is_assumed = index < len(results) and results[index].method == Method.NAMEPLATE
-        return duty.hours != 0 and is_assumed
+        method = results[index].method if index < len(results) else None
+        return duty.hours != 0 and method in (Method.NAMEPLATE, Method.METERED)
+
+    def answered(self) -> PumpRecord:
+        """With both its hours and its power known, a guessed share of a bill only misleads."""
+        record = super().answered()
+        has_hours = any(duty.method == Method.METERED for duty in self.pump.duty_points)
+        if has_hours and record.energy_is_shared:
+            return replace(record, metered_kwh=None, shared_kwh=None)
+        return record
 
 
 class MotorSpeedAnswer(AnswerForm):

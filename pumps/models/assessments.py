@@ -107,6 +107,7 @@ class Assessment(models.Model):
     retired = models.BooleanField()
     annual_kwh = models.FloatField(null=True)
     annual_range_kwh = models.FloatField(null=True)
+    summed_range_kwh = models.FloatField(null=True)
     annual_cost = models.FloatField(null=True)
     savings_kwh = models.FloatField(null=True)
     savings_range_kwh = models.FloatField(null=True)
@@ -154,7 +155,7 @@ class Assessment(models.Model):
                 name="fleet_list",
                 fields=[
                     *SUMMED_BY,
-                    *("annual_kwh", "annual_range_kwh", "annual_cost", "estimated_kwh"),
+                    *("annual_kwh", "summed_range_kwh", "annual_cost", "estimated_kwh"),
                     *("savings_kwh", "savings_range_kwh", "savings_cost"),
                     *("firm_savings_kwh", "firm_savings_range_kwh", "firm_savings_cost"),
                     *("recommended_savings_cost", "recommended_cost"),
@@ -186,6 +187,11 @@ class Assessment(models.Model):
         """The most severe first, without those that only say what is missing."""
         codes = (code for code in self.finding_codes if not code.startswith("missing_"))
         return [finding_kind(code, is_assumed=self.load_is_assumed) for code in codes]
+
+    @property
+    def energy_is_shared(self) -> bool:
+        """Only a share of a bill adds less to a total's range than its own."""
+        return self.summed_range_kwh != self.annual_range_kwh
 
     @property
     def description(self) -> str:

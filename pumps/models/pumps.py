@@ -68,6 +68,7 @@ class Pump(LimitedModel):
     vfd_efficiency_pct = number(PUMP["vfd_efficiency_pct"])
     energy_source = text(PUMP["energy_source"])
     metered_kwh = number(PUMP["metered_kwh"])
+    shared_kwh = number(PUMP["shared_kwh"])
     guessed_hours = number(PUMP["guessed_hours"])
     group = text(PUMP["group"])
     role = text(PUMP["role"])

@@ -57,6 +57,7 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "retired": record.status == "retired",
         "annual_kwh": pump.annual_kwh,
         "annual_range_kwh": pump.annual_range_kwh,
+        "summed_range_kwh": pump.summed_range_kwh,
         "annual_cost": pump.annual_cost,
         "savings_kwh": pump.savings_kwh,
         "savings_range_kwh": pump.savings_range_kwh,

@@ -38,7 +38,7 @@ def sums_of(
         .annotate(
             listed=Count("*"),
             kwh=Sum("annual_kwh"),
-            kwh_range=Sum("annual_range_kwh"),
+            kwh_range=Sum("summed_range_kwh"),
             saved=Sum("savings_kwh"),
             saved_range=Sum("savings_range_kwh"),
             estimated=Sum("estimated_kwh"),

@@ -52,6 +52,12 @@ def _findings(pump: Assessment) -> str:
     return format_html('<span class="badge {}">{}{}</span>', kind.severity, kind.title, more)
 
 
+def _guess(pump: Assessment) -> str:
+    if pump.hours_are_guessed:
+        return "hours guessed"
+    return "bill shared" if pump.energy_is_shared else ""
+
+
 class FleetTable(ResultsTable):
     """Of FleetRow. A column is named for the stored field that it sorts by.
 
@@ -126,9 +132,9 @@ class FleetTable(ResultsTable):
         if pump.annual_kwh is None:
             return UNKNOWN
         shown = with_range(pump.annual_kwh, pump.annual_range_kwh)
-        if pump.hours_are_guessed:
+        if guess := _guess(pump):
             # A phone has no room for the basis, which says so.
-            return format_html('{} <small class="doubt phone">hours guessed</small>', shown)
+            return format_html('{} <small class="doubt phone">{}</small>', shown, guess)
         return shown
 
     def render_annual_cost(self, record: FleetRow) -> str:
@@ -143,8 +149,8 @@ class FleetTable(ResultsTable):
         if not pump.basis:
             return UNKNOWN
         label = format_html('<span class="basis {}">{}</span>', pump.basis, BASES[pump.basis])
-        if pump.hours_are_guessed:
-            return format_html('{} <small class="doubt">hours guessed</small>', label)
+        if guess := _guess(pump):
+            return format_html('{} <small class="doubt">{}</small>', label, guess)
         return label
 
     def render_verdict(self, record: FleetRow) -> str:

@@ -71,8 +71,9 @@ def annual_range_kwh(site: SiteRecord, results: tuple[DutyResult, ...]) -> float
     return _spread(site, effects)
 
 
-def metered_range_kwh(site: SiteRecord, kwh: float) -> float:
-    return _spread(site, {"kw": kwh})
+def metered_range_kwh(site: SiteRecord, kwh: float, *, is_shared: bool = False) -> float:
+    """A share of several pumps' bill rests on a guess of how their hours divide."""
+    return _spread(allowing_for_guess(site, is_shared), {"kw": kwh, "hours": kwh * is_shared})
 
 
 def efficiency_range_pct(site: SiteRecord, result: DutyResult) -> float | None:

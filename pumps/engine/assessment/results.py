@@ -10,6 +10,7 @@ from pumps.engine.assessment.duty_results import (
     load_is_assumed,
 )
 from pumps.engine.assessment.questions import Question, one_of_each
+from pumps.engine.assessment.ranges import metered_range_kwh
 from pumps.engine.inputs.measure_kinds import Changes, changes_of
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.physics.sizing import MotorCheck, MotorSize
@@ -227,7 +228,16 @@ class PumpAssessment:
         text = BASES[self.basis] if self.basis else ""
         if self.basis == Basis.CALCULATED and self.record.figures_from == "model":
             text = "Modelled"
-        return f"{text}, hours guessed" if text and self.hours_are_guessed else text
+        if text and self.hours_are_guessed:
+            return f"{text}, hours guessed"
+        return f"{text}, bill shared" if text and self.record.energy_is_shared else text
+
+    @property
+    def summed_range_kwh(self) -> float | None:
+        """What it adds to the range of a total. The shares of a bill add up to the bill."""
+        if self.annual_kwh is not None and self.record.energy_is_shared:
+            return metered_range_kwh(self.record.site, self.annual_kwh)
+        return self.annual_range_kwh
 
     @property
     def savings_kwh(self) -> float | None:
@@ -270,6 +280,8 @@ class PumpAssessment:
     @property
     def weakest_method(self) -> str:
         """In words, how the duty point that sets the basis was found."""
+        if self.record.energy_is_shared:
+            return "a share of several pumps’ bill"
         if self.record.metered_kwh is not None:
             return "metered energy"
         return next((duty.method_text for duty in self.duty_points if duty.basis == self.basis), "")

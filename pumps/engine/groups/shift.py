@@ -50,7 +50,7 @@ def _measure(
     for assumption in pricer.assumptions():
         notes.assume(assumption)
     worth = pricer.saving(pricer.today, moved.plan)
-    range_cost = worth.total * sum(pump.annual_range_kwh or 0 for pump in pumps) / kwh
+    range_cost = worth.total * sum(pump.summed_range_kwh or 0 for pump in pumps) / kwh
     return Measure(
         keys=("shift",),
         title=f"{name}: {shift.TITLE.lower()}",

@@ -241,6 +241,16 @@ PUMP: dict[str, Spec] = {
     "metered_kwh": _reading(
         Number("Metered energy a year", "energy", 0.001, 1e9, "Of this pump alone.", True)
     ),
+    "shared_kwh": _reading(
+        Number(
+            "Energy that is only a share of a bill",
+            "energy",
+            0.001,
+            1e9,
+            "The metered energy counts as a share of several pumps' bill while it equals this.",
+            True,
+        )
+    ),
     "guessed_hours": Number(
         "Hours that were only filled in",
         "hours",

@@ -244,6 +244,7 @@ class PumpRecord:
     installed_on: str = ""
     figures_from: str = ""
     candidate_pumps: tuple[CandidatePump, ...] = ()
+    shared_kwh: float | None = None
     # These two are not the pump's own data. inputs/groups.py and groups/members.py set them.
     in_group: PumpGroup | None = field(default=None, compare=False, repr=False)
     on_main: tuple[OnMain, ...] = field(default=(), compare=False, repr=False)
@@ -280,6 +281,13 @@ class PumpRecord:
             return False
         hours = sum(duty.hours or 0 for duty in self.duty_points)
         return math.isclose(hours, self.guessed_hours, abs_tol=1e-3)
+
+    @property
+    def energy_is_shared(self) -> bool:
+        """Its metered energy is a share of several pumps' bill, until someone changes it."""
+        if not self.shared_kwh or self.metered_kwh is None:
+            return False
+        return math.isclose(self.metered_kwh, self.shared_kwh)
 
 
 def candidate_names(candidates: Sequence[MotorRecord | CandidatePump]) -> list[str]:

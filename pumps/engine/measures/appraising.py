@@ -35,6 +35,14 @@ class Today(NamedTuple):
     pricer: Pricer | None = None
 
 
+def _power_rests_on_a_split(chain: Chain) -> bool:
+    """Hours that were read later turn a guessed share into a power, and that into an efficiency."""
+    return chain.installation.pump.energy_is_shared and any(
+        duty.hours != 0 and duty.measured_kw is None and duty.measured_amps is None
+        for duty in chain.duties
+    )
+
+
 def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
     methods = {result.method for result in chain.results if result.hours != 0}
     if chain.hours_are_guessed:
@@ -45,6 +53,8 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
         yield Question(Doubt.MODEL, "Its duty points and its efficiency are a network model's.")
     if Method.NAMEPLATE in methods:
         yield Question(Doubt.LOAD, f"Its load is only assumed: {ASSUMED_LOAD:.0%} of its motor.")
+    elif Method.METERED in methods and _power_rests_on_a_split(chain):
+        yield Question(Doubt.LOAD, "Its power comes from a share of several pumps’ bill.")
     if chain.follows_typical_profile:
         yield Question(
             Doubt.PROFILE, "Its duty points are assumed. A log would show the real ones."
@@ -103,7 +113,7 @@ def appraise_changes(today: Today, changed: Changed) -> Measure:
     kw = min(kw, 0.0) if keeps_peak else kw
     if effects.only_shifts:
         after, after_kwh, kwh, kw = chain.results, today.annual_kwh, 0.0, 0.0
-    accuracies = allowing_for_guess(site, chain.hours_are_guessed)
+    accuracies = allowing_for_guess(site, chain.hours_are_guessed or pump.energy_is_shared)
     range_kwh = savings_range_kwh(
         accuracies,
         chain.results,

@@ -141,7 +141,7 @@ def share_energy(left_kwh: float, pumps: dict[int, PumpRecord]) -> Sharing:
     shares = []
     for pump_id, pump in pumps.items():
         kwh, kw = round(left_kwh * weights[pump_id] / whole, 1), powers[pump_id]
-        record = replace(pump, metered_kwh=kwh)
+        record = replace(pump, metered_kwh=kwh, shared_kwh=kwh if len(pumps) > 1 else None)
         shares.append(Share(pump_id=pump_id, record=record, hours=kwh / kw if kw else None))
     if any((share.hours or 0) > HOURS_PER_LEAP_YEAR for share in shares):
         return Sharing(obstacle=Obstacle.TOO_MUCH)

@@ -19,6 +19,10 @@ def tags(pumps: Sequence[PumpAssessment]) -> str:
     return listed([brief(pump.record.tag, 24) for pump in pumps], MOST_TAGS)
 
 
+def _tags_or_count(pumps: Sequence[PumpAssessment]) -> str:
+    return tags(pumps) if len(pumps) <= MOST_TAGS else counted(len(pumps), "pump")
+
+
 def labels(actions: Sequence[Action]) -> str:
     """Of pumps, or of the groups that they stand for."""
     names = (action.measure.group or action.pump.record.tag for action in actions)
@@ -63,10 +67,19 @@ def _basis(audit: Audit) -> Iterator[str]:
 
 def _guessed_hours(audit: Audit) -> Iterator[str]:
     if pumps := [pump for pump in audit.pumps if pump.annual_kwh and pump.hours_are_guessed]:
-        which = tags(pumps) if len(pumps) <= MOST_TAGS else counted(len(pumps), "pump")
         yield (
-            f"The hours of {which} are a guess, filled in for many pumps at once. So are their "
-            "energy, cost and rank, by more than the ranges shown. Read their hour meters."
+            f"The hours of {_tags_or_count(pumps)} are a guess, filled in for many pumps at once. "
+            "So are their energy, cost and rank, by more than the ranges shown. Read their hour "
+            "meters."
+        )
+
+
+def _shared_bills(audit: Audit) -> Iterator[str]:
+    if pumps := [pump for pump in audit.pumps if pump.annual_kwh and pump.record.energy_is_shared]:
+        yield (
+            f"The energy of {_tags_or_count(pumps)} is a share of a bill for several pumps. The "
+            "sum is measured, but the split is a guess. Read the hour meters before you buy for "
+            "one pump alone."
         )
 
 
@@ -122,13 +135,12 @@ def _gaps(audit: Audit) -> Iterator[str]:
     }
     for code, need in needs.items():
         if pumps := [pump for pump in electric if pump.has_finding(code)]:
-            which = tags(pumps) if len(pumps) <= MOST_TAGS else counted(len(pumps), "pump")
-            said += f" For {which}, find {need}."
+            said += f" For {_tags_or_count(pumps)}, find {need}."
     if engines := [pump for pump in unranked if not pump.record.is_electric]:
         said += f" Driven by an engine: {tags(engines)}."
     yield said
 
 
 def caveats(audit: Audit) -> list[str]:
-    parts = (_urgent, _basis, _guessed_hours, _same_hours, _of_the_plan, _gaps)
+    parts = (_urgent, _basis, _guessed_hours, _shared_bills, _same_hours, _of_the_plan, _gaps)
     return [said for part in parts for said in part(audit)]

@@ -205,7 +205,8 @@ def audit_of(ranking: Sequence[Ranked], options: ReportOptions) -> Audit:
 
 
 def basis_cell(pump: PumpAssessment) -> Cell:
-    guess = "hours guessed" if pump.hours_are_guessed else ""
+    shared = "bill shared" if pump.record.energy_is_shared else ""
+    guess = "hours guessed" if pump.hours_are_guessed else shared
     return Cell(BASES.get(pump.basis or "", UNKNOWN), guess)
 
 

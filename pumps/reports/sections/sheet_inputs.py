@@ -17,9 +17,10 @@ from pumps.reports.layout.tables import Column, Row
 from pumps.reports.sections.context import Audit, brief
 
 MOST_COLUMNS = 9
-# The sheet's title, notes, motor size, guessed hours and strikes are given in their own way.
+# The sheet's title, notes, motor size, guesses and strikes are given in their own way.
 _ELSEWHERE = {
-    *("tag", "name", "status", "notes", "vfd", "rated_kw", "size_unit", "guessed_hours"),
+    *("tag", "name", "status", "notes", "vfd", "rated_kw", "size_unit"),
+    *("guessed_hours", "shared_kwh"),
     *fields.STRIKES,
 }
 

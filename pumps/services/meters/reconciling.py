@@ -252,7 +252,7 @@ def _reconciled(
     for (site_id, *_), alike in together.items():
         lines[site_id].append(_line(spots[alike[0].pk], alike))
     results = Assessment.objects.filter(site__in=list(lines), retired=False).values_list(
-        "pump", "site", "annual_kwh", "annual_range_kwh"
+        "pump", "site", "annual_kwh", "summed_range_kwh"
     )
     stored = {pump_id: rest for pump_id, *rest in results}
     pumps: dict[int, dict[int, _Pump]] = defaultdict(dict)
