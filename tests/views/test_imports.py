@@ -34,8 +34,8 @@ def columns_of(preview):
 def answers(client, preview):
     """By the subjects of the page's questions: the name of each control, and its value."""
     page = client.get(preview)
-    names = re.findall(r'<select aria-label="([^"]*)" id="[^"]*" name="(answer_\w+)"', page.text)
-    return {subject: (name, shown(page)[name]) for subject, name in names}
+    names = re.findall(r'<select name="(answer_\w+)" aria-label="([^"]*)"', page.text)
+    return {subject: (name, shown(page)[name]) for name, subject in names}
 
 
 def answer(client, preview, values, **more):

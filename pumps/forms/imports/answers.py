@@ -12,7 +12,6 @@ from pumps.engine.inputs.fields import DUTY, SI, SITE
 from pumps.files.errors import shorten
 from pumps.files.messages import as_message
 from pumps.forms.fields import quantity, text_field
-from pumps.forms.imports.choices import LongSelect
 from pumps.services.answering import Answered, Trial
 
 _PREFIX = "answer_"
@@ -75,7 +74,7 @@ class AnswersForm(forms.Form):
             self.initial["site"] = self.initial.get("site") or trial.source.file.stem[:200]
             self.initial["sheet"] = trial.source.table.sheet.name
         if trial.source and "sheet" in self.fields:
-            self.fields["sheet"].widget = LongSelect(
+            self.fields["sheet"].widget = forms.Select(
                 choices=[(sheet.name, sheet.name) for sheet in trial.source.sheets]
             )
         self.initial["read_on"] = self.initial.get("read_on") or timezone.localdate()
@@ -84,7 +83,7 @@ class AnswersForm(forms.Form):
             options = [(answer.value, answer.label) for answer in question.answers]
             if not value:
                 options.insert(0, ("", "Choose…" if question.is_blocking else "Not known"))
-            widget = LongSelect({"aria-label": shorten(question.subject)}, options)
+            widget = forms.Select({"aria-label": shorten(question.subject)}, options)
             self.fields[_PREFIX + question.key] = forms.CharField(
                 required=False, initial=value, widget=widget
             )

@@ -1,12 +1,6 @@
 """What a column can be read as, and in which units."""
 
-from collections.abc import Iterable
 from typing import Any
-
-from django import forms
-from django.forms.utils import flatatt
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
 
 from pumps.files.formats.unit_names import DIMENSIONS
 from pumps.files.headers.columns import Field
@@ -27,23 +21,6 @@ _GROUPS = {
     "offer": "Candidate pump",
     "offer_curve": "Candidate pump",
 }
-
-
-class LongSelect(forms.Select):
-    """Django renders a template for each option, which takes seconds for a wide sheet."""
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        def options(choices: Iterable[tuple[str, Any]]) -> SafeString:
-            return format_html_join("", "{}", ([option(*choice)] for choice in choices))
-
-        def option(key: str, label: Any) -> SafeString:
-            if not isinstance(label, str):
-                return format_html('<optgroup label="{}">{}</optgroup>', key, options(label))
-            selected = " selected" if key == (value or "") else ""
-            return format_html('<option value="{}"{}>{}</option>', key, selected, label)
-
-        attributes = flatatt({"name": name, **self.build_attrs(self.attrs, attrs)})
-        return format_html("<select{}>{}</select>", attributes, options(self.choices))
 
 
 def field_choices(kind: Kind) -> Choices:

@@ -20,7 +20,7 @@ from pumps.files.headers.wording import wording
 from pumps.files.logs.columns import LogSource
 from pumps.files.options import TableOptions
 from pumps.forms.fields import sentence
-from pumps.forms.imports.choices import LongSelect, field_choices, unit_choices
+from pumps.forms.imports.choices import field_choices, unit_choices
 from pumps.forms.rendering import Sectioned
 
 _SAMPLES = 3
@@ -109,7 +109,7 @@ class ColumnsForm(Sectioned, forms.Form):
             required=False,
             choices=options,
             initial=column.key,
-            widget=LongSelect({"aria-label": f"Read {name} as", **refresh}),
+            widget=forms.Select({"aria-label": f"Read {name} as", **refresh}),
         )
         if field := self.kind.fields.get(self[f"field_{index}"].value()):
             self._add_unit(column, field)
@@ -123,7 +123,7 @@ class ColumnsForm(Sectioned, forms.Form):
             return
         self.preset(key, unit)
         # With no unit chosen, the header's would be read, whatever the blank choice said.
-        widget = LongSelect(
+        widget = forms.Select(
             {"aria-label": f"Unit of {shorten(column.name)}"}, choices[bool(unit) :]
         )
         # Any text passes: with no script, it can be a unit of the field that was chosen before.
