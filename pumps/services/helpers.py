@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from auditsite.collector import spare_the_garbage_collector
+from auditsite.stack import in_one_block
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
@@ -96,11 +97,13 @@ def share_out(
 
 def _serve() -> None:
     spare_the_garbage_collector()
-    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
-        work, batch = pickle.load(sys.stdin.buffer)
-        pickle.dump(work(batch), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+    # With PYTHONUNBUFFERED set, sys.stdout drops the rest of a write that a pause interrupts.
+    with open(sys.stdout.fileno(), "wb", closefd=False) as answers:
+        while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+            work, batch = pickle.load(sys.stdin.buffer)
+            pickle.dump(work(batch), answers)
+            answers.flush()
 
 
 if __name__ == "__main__":
-    _serve()
+    in_one_block(_serve)

@@ -1,10 +1,16 @@
 """Long work is shared with other processes, and comes out the same without them."""
 
 import os
+import pickle
+import random
+import signal
+import subprocess
 import sys
 from dataclasses import replace
+from io import BytesIO
 
 import pytest
+import xlsxwriter
 
 from pumps.models import Assessment, Opportunity, Pump
 from pumps.services import assessments, result_rows
@@ -69,6 +75,34 @@ def test_no_helper_outlives_a_failure_to_store():
     for worker in workers:
         with pytest.raises(ProcessLookupError):
             os.kill(worker, 0)
+
+
+def answer_across_a_pause(command, given):
+    """As when someone presses Ctrl-Z while the process is blocked in a long write."""
+    with subprocess.Popen(
+        [sys.executable, "-u", "-m", *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as process:
+        process.stdin.write(given)
+        process.stdin.close()
+        beginning = process.stdout.read(1000)
+        process.send_signal(signal.SIGSTOP)
+        os.waitpid(process.pid, os.WUNTRACED)
+        process.send_signal(signal.SIGCONT)
+        return pickle.loads(beginning + process.stdout.read())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot pause a process so")
+def test_a_pause_loses_nothing_of_an_answer_even_with_unbuffered_output():
+    work = pickle.dumps((bytes, 500_000))
+    assert answer_across_a_pause(["pumps.services.helpers"], work) == bytes(500_000)
+
+    file, draw = BytesIO(), random.Random(1)
+    with xlsxwriter.Workbook(file) as workbook:
+        cells = [draw.randbytes(10_000).hex() for _ in range(20)]
+        workbook.add_worksheet("Pumps").write_row(0, 0, cells)
+    command = ["pumps.files.formats.workbook_process", *map(str, (2**32, 100, 2**30))]
+    [(name, *_)] = answer_across_a_pause(command, file.getvalue())
+    assert name == "Pumps"
 
 
 @pytest.fixture

@@ -114,7 +114,9 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (memory_bytes, memory_bytes))
     answer = _read_or_repack(sys.stdin.buffer.read(), most_columns, most_bytes)
-    pickle.dump(answer, sys.stdout.buffer)
+    # With PYTHONUNBUFFERED set, sys.stdout drops the rest of a write that a pause interrupts.
+    with open(sys.stdout.fileno(), "wb", closefd=False) as output:
+        pickle.dump(answer, output)
 
 
 if __name__ == "__main__":
