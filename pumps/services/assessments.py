@@ -48,11 +48,12 @@ def lock_all_sites() -> None:
 
 def _replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
     records = {pump_id: record for pump_id, _, record in pumps}
+    keys = bulk.keys(records)
     # A pump that has moved leaves results at its earlier site.
-    earlier = Assessment.objects.filter(pump__in=list(records)).values_list("site", flat=True)
+    earlier = Assessment.objects.filter(pump__in=keys).values_list("site", flat=True)
     renew_stamps({*earlier, *(site_id for _, site_id, _ in pumps)})
     for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
-        model.objects.filter(pump__in=list(records)).delete()
+        model.objects.filter(pump__in=keys).delete()
         if rows:
             bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
     refresh_proofs_from(records)
@@ -80,7 +81,7 @@ def _reassess(site_of: Mapping[int, int], progress: Progress | None) -> None:
 
 def lone_pumps_and_groups(pumps: Sequence[StoredPump]) -> tuple[list[StoredPump], set[GroupKey]]:
     """Those that are in no group, and the groups that any is in or has left."""
-    before = Assessment.objects.filter(pump__in=[pump_id for pump_id, _, _ in pumps])
+    before = Assessment.objects.filter(pump__in=bulk.keys(pump_id for pump_id, _, _ in pumps))
     groups, lone = set(before.exclude(group="").values_list("site", "group")), []
     for pump_id, site_id, record in pumps:
         if record.group and record.status != "retired":

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Model, QuerySet
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 
@@ -15,6 +16,11 @@ def _table(model: type[Model]) -> str:
 
 def _columns(names: Sequence[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, names))
+
+
+def keys(ids: Iterable[int]) -> RawSQL:
+    """For an `__in` filter. Django and the driver take long over hundreds of parameters."""
+    return RawSQL(", ".join([f"{key:d}" for key in ids]) or "NULL", ())
 
 
 def insert(

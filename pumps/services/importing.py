@@ -200,6 +200,8 @@ def _plan(source: FleetSource, draft: FleetDraft, options: ReadOptions, user: An
     book = cost_book()
     before = {name: site_record(site, book) for name, site in sites.items()}
     builder = Builder(draft, options, before)
+    # New sites get the cost book too, so that storing need not copy each record to give it one.
+    builder.sites = {name: replace(site, cost_book=book) for name, site in builder.sites.items()}
     may_create = draft.sites.keys() <= sites.keys() or may_create_sites(user)
     for pump in draft.pumps:
         if pump.site in barred:

@@ -147,7 +147,7 @@ def _derived(
 
 def _projects_by_pump(pump_ids: Iterable[int]) -> dict[int, list[Project]]:
     by_pump = defaultdict(list)
-    for project in Project.objects.filter(pump__in=list(pump_ids)):
+    for project in Project.objects.filter(pump__in=bulk.keys(pump_ids)):
         by_pump[project.pump_id].append(project)
     return by_pump
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumps.engine.inputs.fields import GROUP, MEASURE_TERMS
-from pumps.engine.inputs.records import GroupRecord, PumpRecord
+from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
 from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.pumps import PUMP_COLUMNS, is_set
@@ -107,11 +107,14 @@ def _at_their_sites(
     for batch in batches(sorted(pumps, key=lambda pump: pump[0].pk)):
         sites.read({site.pk for site, _ in batch})
         yield {
-            (site.pk, record.tag): replace(
-                record, site=sites.of_pump(site.pk, record.tag, record.group)
-            )
+            (site.pk, record.tag): _at(sites.of_pump(site.pk, record.tag, record.group), record)
             for site, record in batch
         }
+
+
+def _at(site: SiteRecord, record: PumpRecord) -> PumpRecord:
+    """Copying a record takes ten times as long as seeing that it needs no copy."""
+    return record if record.site == site else replace(record, site=site)
 
 
 def _from(start: int, total: int, progress: Progress) -> Progress:
@@ -206,7 +209,7 @@ def _match_parts(
     **scope: Any,
 ) -> None:
     """Pairs each owner's rows with the wanted ones in order, so only real changes are history."""
-    parts = model.objects.filter(**{f"{owner}__in": list(wanted)}, **scope)
+    parts = model.objects.filter(**{f"{owner}__in": bulk.keys(wanted)}, **scope)
     present = defaultdict(list)
     for owner_id, *row in parts.values_list(owner, *columns, "pk"):
         present[owner_id].append(tuple(row))
@@ -231,4 +234,4 @@ def _match_parts(
 
 def _record(model: Any, ids: list[int], change: str, note: dict[str, Any]) -> None:
     for batch in batches(ids):
-        bulk.record_history(model.objects.filter(pk__in=batch), change, **note)
+        bulk.record_history(model.objects.filter(pk__in=bulk.keys(batch)), change, **note)

@@ -8,7 +8,7 @@ from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.agreement import figures
-from pumps.files.fleet.columns import keyed, possible_tags
+from pumps.files.fleet.columns import coded_columns, dated_columns, keyed, possible_tags
 from pumps.files.fleet.doubts import field_question, mapping_answer, samples_of, unit_question_for
 from pumps.files.fleet.fluids import is_known_fluid
 from pumps.files.formats.numbers import MARKS, DecimalMark, means_unknown
@@ -54,12 +54,7 @@ _FLUIDS = (
 def questions_about(
     table: Table, columns: Sequence[Column], options: ReadOptions
 ) -> list[Question]:
-    coded = [
-        column
-        for column in columns
-        if column.field and (isinstance(column.field.spec, Choice) or column.key == "fluid")
-    ]
-    dated = keyed(columns, "survey_date") + keyed(columns, "installed_on")
+    coded, dated = coded_columns(columns), dated_columns(columns)
     table.count_together([column.index for column in coded + dated])
     questions = [*_tag_questions(table, columns, options), *_place_questions(table, columns)]
     questions += _repeat_questions(table, columns)

@@ -91,6 +91,19 @@ def _distinct(table: Table, *columns: Column) -> int:
     return len({tuple(cell_text(row[each.index]) for each in columns) for row in table.samples})
 
 
+def coded_columns(columns: Sequence[Column]) -> list[Column]:
+    """Those whose values are words from a list."""
+    return [
+        column
+        for column in columns
+        if column.field and (isinstance(column.field.spec, Choice) or column.key == "fluid")
+    ]
+
+
+def dated_columns(columns: Sequence[Column]) -> list[Column]:
+    return keyed(columns, "survey_date") + keyed(columns, "installed_on")
+
+
 def possible_tags(table: Table, columns: Sequence[Column]) -> list[Column]:
     """Columns of text that tell every row from the others, the likeliest first."""
     order = ("tag", "name", "", "serial", "model", "location")

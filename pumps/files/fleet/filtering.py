@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pumps.engine.explain.prose import counted, listed
 from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.fleet.columns import coded_columns, dated_columns
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.layout import Table, is_named
 from pumps.files.headers.mapping import Column, no_such_column
@@ -87,7 +88,10 @@ def asset_type_column(table: Table, columns: Sequence[Column]) -> Column | None:
     """One whose header says type or class, and which has both pumps and other equipment."""
     free = [column for column in columns if column.rank != CHOSEN and not column.passed_over]
     of_types = [column for column in free if _TYPE_WORDS & set(wording(column.label).words)]
-    table.count_together([column.index for column in of_types])
+    if of_types:
+        # The questions about the file will count the others, and one pass serves them all.
+        counted_later = coded_columns(columns) + dated_columns(columns)
+        table.count_together(list({column.index for column in of_types + counted_later}))
     for column in of_types:
         kinds = table.counts(column.index)
         if len(kinds) <= _MOST_TYPES and {True, False} <= set(map(is_pump, kinds)):

@@ -56,7 +56,7 @@ class Table:
         if not (new := [index for index in indexes if index not in self._counted]):
             return
         self._counted.update({index: Counter() for index in new})
-        for cells, rows in Counter(tuple(row[i] for i in new) for _, row in self.rows()).items():
+        for cells, rows in Counter(tuple([row[i] for i in new]) for _, row in self.rows()).items():
             for index, text in zip(new, map(cell_text, cells), strict=True):
                 if text and text not in self.headers[index]:
                     self._counted[index][text] += rows

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress, repeat
+from operator import ne
 from typing import NamedTuple
 
 from pumps.engine.inputs.specs import DayOrYear
@@ -76,15 +78,16 @@ def read_rows(
     readers: list[tuple[Column, CellReader, dict[Cell, Reading]]] = [
         (column, reader_of(column), {}) for column in columns if column.field
     ]
+    indexes = [column.index for column, _, _ in readers]
     sieve = _Sieve(table, columns, notices)
     for number, row in _whole_rows(table):
         if not exported and sieve.is_not_data(number, row):
             continue
         readings, problems = [], sieve.surplus_cells(number, row)
-        for column, reader, seen in readers:
+        # Most cells of a wide sheet are blank, and this passes over them without a Python loop.
+        are_filled = map(ne, map(row.__getitem__, indexes), repeat(""))
+        for column, reader, seen in compress(readers, are_filled):
             cell = row[column.index] if column.unit_index is None else reader.cell(row)
-            if cell == "":
-                continue
             if (reading := seen.get(cell)) is None:
                 try:
                     reading = reader.read(cell)
