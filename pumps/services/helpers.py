@@ -10,7 +10,9 @@ import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from itertools import cycle
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -22,17 +24,18 @@ Result = TypeVar("Result")
 
 # Storing takes about half as long as assessing, so a third helper would only wait.
 _HELPERS = 2
+# With a second batch each, the helpers go on while this process waits for the database.
+_MOST_AHEAD = 2 * _HELPERS
 
 
 class _Helper(Generic[Batch, Result]):
-    """Has one batch at a time. If its process fails in any way, this one does the work."""
+    """A process, and a thread that hands it the next batch as soon as it has answered."""
 
-    def __init__(self, work: Callable[[Batch], Result], stack: ExitStack) -> None:
-        self.work = work
-        self.process: subprocess.Popen[bytes] | None = None
-        stack.callback(self.stop)
+    def __init__(self, work: Callable[[Batch], Result]) -> None:
+        self._work, self._thread = work, ThreadPoolExecutor(1)
+        self._process: subprocess.Popen[bytes] | None = None
         with suppress(OSError):
-            self.process = subprocess.Popen(
+            self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__],
                 cwd=Path(__file__).parents[2],
                 stdin=subprocess.PIPE,
@@ -40,29 +43,33 @@ class _Helper(Generic[Batch, Result]):
                 stderr=subprocess.DEVNULL,
             )
 
-    def begin(self, batch: Batch) -> None:
-        self.batch = batch
-        if self.process and self.process.stdin:
-            try:
-                pickle.dump((self.work, batch), self.process.stdin)
-                self.process.stdin.flush()
-            except OSError:
-                self.stop()
+    def begin(self, batch: Batch) -> Future[Result]:
+        """If the process fails in any way, the future holds an exception."""
+        return self._thread.submit(self._exchange, batch)
 
-    def finish(self) -> tuple[Batch, Result]:
-        if self.process and self.process.stdout:
-            try:
-                return self.batch, pickle.load(self.process.stdout)
-            except (EOFError, OSError, pickle.UnpicklingError):
-                self.stop()
-        return self.batch, self.work(self.batch)
+    def _exchange(self, batch: Batch) -> Result:
+        process = self._process
+        if not (process and process.stdin and process.stdout):
+            raise OSError("The helper did not start.")
+        try:
+            pickle.dump((self._work, batch), process.stdin)
+            process.stdin.flush()
+            result: Result = pickle.load(process.stdout)
+        except Exception:
+            # What is left in its pipes must not be taken for the answer to the next batch.
+            process.kill()
+            process.stdout.close()
+            raise
+        return result
 
-    def stop(self) -> None:
-        process, self.process = self.process, None
-        if process:
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+        self._thread.shutdown(cancel_futures=True)
+        if self._process:
             # Leaving the block closes its pipes and waits for it.
-            with suppress(OSError), process:
-                process.kill()
+            with suppress(OSError), self._process:
+                pass
 
 
 def share_out(
@@ -74,25 +81,28 @@ def share_out(
 ) -> None:
     """Calls `keep` with each batch and what `work` makes of it, in order.
 
-    `work` must be importable without Django. Unless the whole `is_long`, it runs in this process.
+    `work` must be importable without Django. It runs in this process unless the whole `is_long`,
+    and for any batch that a helper fails on.
     """
     if not is_long or (os.cpu_count() or 1) == 1:
         for batch in batches:
             keep(batch, work(batch))
         return
+    begun: deque[tuple[Batch, Future[Result]]] = deque()
+
+    def keep_the_oldest() -> None:
+        batch, future = begun.popleft()
+        keep(batch, work(batch) if future.exception() else future.result())
+
     with ExitStack() as stack:
         # They start up side by side, while the first batch is being made.
-        unused = [_Helper(work, stack) for _ in range(_HELPERS)]
-        busy: deque[_Helper[Batch, Result]] = deque()
-        for batch in batches:
-            finished = None if unused else busy[0].finish()
-            helper = unused.pop() if unused else busy.popleft()
-            helper.begin(batch)
-            busy.append(helper)
-            if finished:
-                keep(*finished)
-        for helper in busy:
-            keep(*helper.finish())
+        helpers = [stack.enter_context(closing(_Helper(work))) for _ in range(_HELPERS)]
+        for batch, helper in zip(batches, cycle(helpers)):
+            begun.append((batch, helper.begin(batch)))
+            if len(begun) > _MOST_AHEAD:
+                keep_the_oldest()
+        while begun:
+            keep_the_oldest()
 
 
 def _serve() -> None:
