@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pumps.engine.assessment.duty_results import (
     BASES,
+    METHODS,
     Basis,
     DutyResult,
+    Method,
+    MethodKind,
     load_is_assumed,
 )
 from pumps.engine.assessment.questions import Question, one_of_each
@@ -285,6 +288,19 @@ class PumpAssessment:
         if self.record.metered_kwh is not None:
             return "metered energy"
         return next((duty.method_text for duty in self.duty_points if duty.basis == self.basis), "")
+
+    @property
+    def power_beside_the_meter(self) -> MethodKind | None:
+        """Where metered energy gave only the hours: the weakest way in which a power was found."""
+        methods = [duty.method for duty in self.duty_points if duty.hours and duty.method]
+        if self.record.metered_kwh is None or not methods or Method.METERED in methods:
+            return None
+        return max((METHODS[each] for each in methods), key=lambda way: [*Basis].index(way.basis))
+
+    @property
+    def source_of_power(self) -> str:
+        power = self.power_beside_the_meter
+        return power.text if power else self.weakest_method
 
     @property
     def lacks(self) -> str:

@@ -118,8 +118,10 @@ def _today(pump: PumpAssessment, display: Display) -> str:
             for index, duty in enumerate(pump.duty_points)
             if duty in running
         )
-    guess = " The hours are a guess." if pump.hours_are_guessed else ""
-    return f"Today: {runs}.{guess} Power comes from {pump.weakest_method}."
+    hours = " The hours are a guess." if pump.hours_are_guessed else ""
+    if pump.power_beside_the_meter:
+        hours = f" The hours come from {pump.weakest_method}."
+    return f"Today: {runs}.{hours} Power comes from {pump.source_of_power}."
 
 
 def _need(record: PumpRecord, display: Display) -> Iterator[str]:
@@ -206,8 +208,10 @@ def what_to_confirm(action: Action) -> list[str]:
         said.append(f"Settle its urgent finding first: {listed(critical, None)}.")
     if pump.basis == Basis.ESTIMATED:
         said.append("Its energy is estimated: measure its power.")
-    elif pump.basis == Basis.CALCULATED:
-        said.append("Its power is calculated: confirm it with a kW reading.")
+    elif (basis := (pump.power_beside_the_meter or pump).basis) and basis != Basis.MEASURED:
+        said.append(f"Its power is {basis}: confirm it with a kW reading.")
+    if pump.record.energy_is_shared:
+        said.append("Its share of the bill is a guess: read its hour meter.")
     if action.may_not_pay:
         said.append(MAY_NOT_PAY)
     if measure.motor_check and measure.motor_check.verdict == Verdict.UNDERSIZED:

@@ -61,7 +61,7 @@ def what_it_rests_on(action: Action, display: Display) -> str:
         said += f" of up to {display.text(max(flows), 'flow')}"
     hours = sum(duty.hours for duty in group.duty_points)
     said += f", {hours:,.0f} hours and {display.text(group.annual_kwh, 'energy')} a year."
-    methods = list(dict.fromkeys(pump.weakest_method for pump in running))
+    methods = list(dict.fromkeys(pump.source_of_power for pump in running))
     said += f" Power comes from {', or '.join(methods)}."
     if (static_m := Station(group.members).static_head_m) is not None:
         said += f" Static head is {display.text(static_m, 'head')}."
