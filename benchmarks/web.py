@@ -133,6 +133,9 @@ def web_figures(installation: Installation, middle_page: int, load_s: float) -> 
             f"Fleet page, halfway down, slowest of {len(middles)} other views",
             f"{duration(middles[slowest])} ({slowest})",
         )
+        # One pump in six is a booster.
+        of_boosters = f"/?q=booster&page={middle_page // 6}"
+        yield Figure("Fleet page, halfway down what a search finds", duration(timed(of_boosters)))
         yield Figure("Overview", duration(timed("/overview/")))
         yield Figure(
             "Site page, slowest of 5",
@@ -142,6 +145,9 @@ def web_figures(installation: Installation, middle_page: int, load_s: float) -> 
         yield Figure(
             "Pump page, slowest of 20", duration(max(timed(f"/pumps/{pump}/") for pump in pumps))
         )
+        for kind, path in (("pump", "/pumps/101"), ("site", "/sites/3")):
+            seconds = timed(f"{path}/history/?latest")
+            yield Figure(f"History of a {kind}, loaded when it comes into view", duration(seconds))
         saves = [visitor.add_note(pump, "saved") for pump in pumps]
         yield Figure("Saving a pump", duration(statistics.median(s.answer_s for s in saves)))
         yield Figure(
