@@ -25,12 +25,14 @@ def _by_currency() -> dict[str, float]:
 class Summary:
     """`counts` is by status. Amounts of money are by currency.
 
-    The figures of a year and to date are proven ones. The forecast ones are of approved work, and
-    of finished work that is not proven yet.
+    The figures of a year and to date are those that surveys prove. The forecast ones are of
+    approved work, and of finished work that is not surveyed yet.
     """
 
     counts: dict[str, int] = field(default_factory=Counter)
     proven: int = 0
+    # A meter proves these and no survey does, so they are in none of the proven figures.
+    proven_by_meter: int = 0
     kwh_a_year: float = 0.0
     kwh_to_date: float = 0.0
     cost_a_year: dict[str, float] = field(default_factory=_by_currency)
@@ -56,6 +58,7 @@ def summary(projects: QuerySet[Project]) -> Summary:
     for row in groups.annotate(
         count=Count("pk"),
         proven=Count("proven_kwh"),
+        by_meter=Count("pk", filter=Q(is_proven_by_meter=True) & ~is_proven),
         kwh=Sum("proven_kwh"),
         money=Sum("proven_cost"),
         promised=Sum("forecast_kwh", filter=is_proven),
@@ -63,6 +66,7 @@ def summary(projects: QuerySet[Project]) -> Summary:
         coming_money=Sum("forecast_cost", filter=~is_proven),
     ):
         total.counts[row["status"]] += row["count"]
+        total.proven_by_meter += row["by_meter"]
         if row["status"] in (Status.APPROVED, Status.DONE):
             total.forecast_kwh += row["coming_kwh"] or 0
             if row["coming_money"] is not None:

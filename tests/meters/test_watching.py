@@ -18,6 +18,7 @@ from pumps.services.portfolio import attention_reason, needing_attention
 from tests.examples import WORKED_EXAMPLE
 from tests.meters.bills import SEASON, START, monthly, new_meter, pumping, store
 from tests.reports.reading import text
+from tests.views.forms import words
 
 
 def finished(pump, on, forecast_kwh=12_000):
@@ -131,8 +132,8 @@ def test_two_projects_share_one_saving_and_the_report_counts_it_once(site, pump)
     pumping(site, [0.8] * 12, "Inner", pump=pump)
     assert proven_total([*map(meter_proof, projects)])[0] == pytest.approx(12_000)
     said = text(progress_pdf(site, date(2024, 1, 1), date(2024, 12, 1), Display("si")))
-    for words in ("48,000 kWh", "20.0% less", "Proven, by the meter Inner", "compliance with no"):
-        assert words in " ".join(said.split())
+    for phrase in ("48,000 kWh", "20.0% less", "Proven, by the meter Inner", "compliance with no"):
+        assert phrase in " ".join(said.split())
 
 
 def test_a_project_done_after_the_last_reading_borrows_no_proof(site, pump):
@@ -150,6 +151,15 @@ def test_a_project_that_a_meter_proves_waits_for_no_survey(site, pump):
     assert (needing_attention(projects).count, attention_reason(projects.get())) == (0, "")
     delete_meter(meter, user=None)
     assert needing_attention(projects).count == 1
+
+
+def test_a_saving_that_only_a_meter_proves_is_not_called_unproven(signed_in, site, pump):
+    finished(pump, date(2024, 1, 1))
+    pumping(site, [0.8] * 6)
+    for url in ("/overview/", "/projects/", site.get_absolute_url()):
+        page = words(signed_in.get(url))
+        assert "Meters prove the saving of 1 " in page
+        assert "None yet" not in page and "no saving proven" not in page
 
 
 def test_bills_without_volume_cannot_tell(site, pump):

@@ -126,7 +126,7 @@ def test_the_largest_pumps_with_critical_findings_are_named_whichever_index_is_r
 def test_a_site_with_no_pumps_gets_no_verdict_on_its_work(signed_in, store, manager):
     store(FIRM)
     page = words(signed_in.get(URL, {"site": add_site(SI, user=manager).pk}))
-    assert "There are no pumps here yet" in page and "What to do first" not in page
+    assert "import a spreadsheet" in page and "No further work" not in page
 
 
 def test_a_further_provider_is_shown(signed_in, store, monkeypatch):
