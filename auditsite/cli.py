@@ -3,9 +3,13 @@
 import io
 import os
 import sys
+from collections.abc import Callable
 
 from auditsite.collector import spare_the_garbage_collector
 from auditsite.stack import in_one_block
+
+# Loading the apps and their models would take up to half of these commands' time.
+_WITHOUT_MODELS = ("audit", "calc", "meter")
 
 
 def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
@@ -20,19 +24,31 @@ def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
         sys.exit(f"Nothing is backed up: there is no database at {path}. Check PUMPAUDIT_DATA.")
 
 
+def _set_up(command: str) -> Callable[[list[str]], None]:
+    """Loads what this command needs, and gives the function that runs it."""
+    import django
+    from django.conf import settings
+    from django.core.management import execute_from_command_line, load_command_class
+
+    if command not in _WITHOUT_MODELS:
+        django.setup()
+        return execute_from_command_line
+    # Reading a setting loads them all, which sets the time zone that dates a report.
+    _ = settings.TIME_ZONE
+    return load_command_class("pumps", command).run_from_argv
+
+
 def _run_the_command() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
     # Tags can be in any script, and Windows would otherwise write a pipe in a legacy code page.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    import django
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import execute_from_command_line
 
     try:
         _refuse_a_backup_of_nothing(sys.argv[1:])
-        django.setup()
+        run = _set_up(sys.argv[1] if sys.argv[1:] else "")
     except ImproperlyConfigured as error:
         if "psycopg" in str(error):
             sys.exit('PostgreSQL needs its driver: pip install "psycopg[binary]"')
@@ -40,7 +56,7 @@ def _run_the_command() -> None:
     except OSError as error:
         sys.exit(f"The data folder (PUMPAUDIT_DATA) cannot be used: {error}")
     try:
-        execute_from_command_line(sys.argv)
+        run(sys.argv)
         sys.stdout.flush()
     except BrokenPipeError:
         # A reader such as `head` has had enough. Python would flush again as it exits.

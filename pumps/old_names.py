@@ -104,6 +104,7 @@ MOVED = {
     "files.workbook_formats": ["files.formats.workbook_formats"],
     "files.workbook_process": ["files.formats.workbook_process"],
     "files.writers": ["files.export.writers"],
+    "management.base": ["management.database"],
     "services.editing": ["services.sites", "services.filling"],
     "views.access": ["web.access"],
     "views.display": ["web.display"],

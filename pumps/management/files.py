@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import IO, Any
 
-from django.core.management import get_commands
+from django.core.management import find_commands
 from django.core.management.base import CommandError
 
 from pumps.engine.inputs.fields import CONVENTIONS, DUTY, SITE
@@ -24,6 +24,8 @@ from pumps.files.formats.numbers import MARKS
 from pumps.files.messages import Option, suggested_options
 from pumps.files.options import NamedFile, ReadOptions, option_parts
 from pumps.files.questions import Question
+
+_FOLDER = str(Path(__file__).parent)
 
 
 def number_within(spec: Spec) -> Callable[[str], float]:
@@ -130,7 +132,7 @@ def read_file(name: str) -> NamedFile:
 def _command_with(options: Iterable[Option]) -> str:
     """The command that is running, whole, with more options. Empty if there are none to add."""
     more = [word for option in dict.fromkeys(options) for word in option if word]
-    if not more or len(sys.argv) < 2 or get_commands().get(sys.argv[1]) != "pumps":
+    if not more or len(sys.argv) < 2 or sys.argv[1] not in find_commands(_FOLDER):
         return ""  # Called from a program, there is no command line to repeat.
     start = [sys.executable] if sys.argv[0].endswith(".py") else []
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from pumps.management import files
-from pumps.management.base import DatabaseCommand
+from pumps.management.database import DatabaseCommand
 from pumps.services.importing import import_fleet
 
 

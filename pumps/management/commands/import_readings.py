@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from pumps.management import files
-from pumps.management.base import DatabaseCommand
+from pumps.management.database import DatabaseCommand
 from pumps.management.meter_files import add_meter_options, meter_options
 from pumps.models import Site
 from pumps.services.meters.importing import import_readings

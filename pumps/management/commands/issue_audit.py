@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from pumps.management.base import DatabaseCommand, site_named
+from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.services.audits import AuditRefused, issue_audit
 

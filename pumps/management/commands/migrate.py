@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.commands import migrate
 
-from pumps.management.base import opening_the_database
+from pumps.management.database import opening_the_database
 from pumps.services.presence import using_the_data
 from pumps.services.startup import migrating
 

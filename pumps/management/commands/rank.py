@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from pumps.management.base import DatabaseCommand, site_named
+from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.output import add_ranking_options, print_ranking
 from pumps.models import Assessment
 from pumps.services.assessments import assessed

@@ -3,7 +3,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
-from pumps.management.base import DatabaseCommand
+from pumps.management.database import DatabaseCommand
 from pumps.services.second_factor import remove_second_factor
 
 

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from auditsite.server import make_server
 from auditsite.workers import running_workers
-from pumps.management.base import DatabaseCommand
+from pumps.management.database import DatabaseCommand
 from pumps.services.backups.revocations import note_revocations
 from pumps.services.demo import load_demo
 from pumps.services.first_admin import setup_token

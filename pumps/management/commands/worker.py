@@ -7,7 +7,7 @@ from typing import Any
 from django.db import Error, connection
 
 from auditsite.databases import MOST_LOG_BYTES
-from pumps.management.base import DatabaseCommand
+from pumps.management.database import DatabaseCommand
 from pumps.services.backups.schedule import Schedule
 from pumps.services.deferred import store_deferred
 from pumps.services.jobs.queue import forget_old, run_waiting
