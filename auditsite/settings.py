@@ -3,7 +3,6 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
@@ -14,7 +13,6 @@ from auditsite.secret import stored_secret_key
 from auditsite.sign_in import *  # noqa: F403
 from auditsite.sign_in import SIGN_IN_APPS, SIGN_IN_MIDDLEWARE
 
-django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
