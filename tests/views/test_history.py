@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from pumps.engine.inputs.fields import SI
-from pumps.models import DutyPoint, Pump
+from pumps.models import DutyPoint, Pump, Site
 from pumps.services import editing, projects
 from pumps.services.history import feed
 from pumps.services.records import pump_record
@@ -27,13 +27,36 @@ def test_a_change_shows_in_the_viewers_units(signed_in, manager, pump):
             assert f"{manager} Head: {change}" in latest_history(signed_in, page)
 
 
-@pytest.mark.parametrize("count", [8, 1100])
-def test_a_sites_history_takes_a_fixed_number_of_queries(site, count, django_assert_num_queries):
+@pytest.mark.parametrize(("count", "queries"), [(8, 15), (1100, 16)])
+def test_a_sites_history_takes_a_fixed_number_of_queries(
+    site, count, queries, django_assert_num_queries
+):
+    """A large site also asks whether it is most of the fleet."""
     store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"P{n}")) for n in range(count)])
     store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag="P0", motor=WASTEFUL.motor))])
-    with django_assert_num_queries(15):
+    with django_assert_num_queries(queries):
         entries = feed.of_site(site, SI, 3).entries
     assert [each.what for each in entries] == ["Motor changed", "Pump added", "Pump added"]
+
+
+@pytest.mark.parametrize("elsewhere", [1, 9])
+def test_a_large_sites_history_is_its_own_whatever_its_share_of_the_fleet(
+    site, elsewhere, monkeypatch
+):
+    monkeypatch.setattr(feed, "_FEW_PUMPS", 2)
+    other = Site.objects.create(name="Elsewhere")
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"P{n}")) for n in range(4)])
+    store_pumps(pumps=[(other, replace(WORKED_EXAMPLE, tag=f"E{n}")) for n in range(elsewhere)])
+    for place, tag in ((site, "P2"), (site, "P0"), (other, "E0"), (site, "P1")):
+        store_pumps(pumps=[(place, replace(WORKED_EXAMPLE, tag=tag, motor=WASTEFUL.motor))])
+    first = feed.of_site(site, SI, 2)
+    second = feed.of_site(site, SI, 2, first.older)
+    assert [(each.tag, each.what) for each in first.entries + second.entries] == [
+        ("P1", "Motor changed"),
+        ("P0", "Motor changed"),
+        ("P2", "Motor changed"),
+        ("P3", "Pump added"),
+    ]
 
 
 def test_pages_of_history_leave_nothing_out(signed_in, site):

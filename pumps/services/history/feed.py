@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from pumps.engine.inputs.units import Display
 from pumps.models import DutyPoint, Membership, Motor, Project, Pump, ReportDetails, Site, Survey
@@ -19,6 +20,8 @@ PARTS: tuple[Any, ...] = (Motor, DutyPoint, Survey, Project)
 # Up to this many pumps, it is quicker to read all their parts' history than to go by date.
 _FEW_PUMPS = 1000
 _NEWEST_FIRST = ("-history_date", "-history_id")
+# The same order, but no index has it. So the database does not walk every site's changes by date.
+_NEWEST_FIRST_UNINDEXED = (Coalesce("history_date", "history_date").desc(), "-history_id")
 
 
 class Place(NamedTuple):
@@ -65,11 +68,11 @@ def of_site(site: Site, display: Display, size: int, before: Place | None = None
     rows += _newest(Membership.history.filter(site_id=site.pk), 1, size, before)
     rows += (pump_rows := _newest(pumps, 2, size, before))
     present = site.pumps.all()
-    at_site = (
-        Q(Exists(present.filter(pk=OuterRef("pump_id"))))
-        if present[_FEW_PUMPS:].exists()
-        else Q(pump_id__in=present.values("pk"))
-    )
+    order: Sequence[Any]
+    if _is_most_of_a_large_fleet(site):
+        at_site, order = Q(Exists(present.filter(pk=OuterRef("pump_id")))), _NEWEST_FIRST
+    else:
+        at_site, order = Q(pump_id__in=present.values("pk")), _NEWEST_FIRST_UNINDEXED
     added_then = Pump.history.filter(id=OuterRef("pump_id"), history_type="+").order_by()
     with_pump = Subquery(added_then.order_by("history_id").values("history_date")[:1])
     for number, model in enumerate(PARTS, 3):
@@ -77,7 +80,7 @@ def of_site(site: Site, display: Display, size: int, before: Place | None = None
         if len(pump_rows) > size:
             # Nothing older can reach this page.
             parts = parts.filter(history_date__gte=pump_rows[-1][0].when)
-        rows += _newest(parts, number, size, before)
+        rows += _newest(parts, number, size, before, order)
     details = ReportDetails.history.filter(site_id=site.pk)
     details = details.exclude(history_change_reason=BEFORE_HISTORY)
     rows += _newest(details, 3 + len(PARTS), size, before)
@@ -89,18 +92,29 @@ def of_site(site: Site, display: Display, size: int, before: Place | None = None
     return _feed(rows, size, display, site)
 
 
+def _is_most_of_a_large_fleet(site: Site) -> bool:
+    own = site.pumps.count()
+    return own > _FEW_PUMPS and not Pump.objects.order_by()[2 * own :].exists()
+
+
 def _own_changes(model: Any) -> QuerySet[Any]:
     return model.history.exclude(history_change_reason=WITH_PUMP)
 
 
-def _newest(table: QuerySet[Any], number: int, size: int, before: Place | None) -> Rows:
+def _newest(
+    table: QuerySet[Any],
+    number: int,
+    size: int,
+    before: Place | None,
+    order: Sequence[Any] = _NEWEST_FIRST,
+) -> Rows:
     if before is not None:
         table = table.filter(history_date__lte=before.when)
         if number > before.table:
             table = table.exclude(history_date=before.when)
         elif number == before.table:
             table = table.exclude(history_date=before.when, history_id__gte=before.row)
-    newest = table.order_by(*_NEWEST_FIRST)[: size + 1]
+    newest = table.order_by(*order)[: size + 1]
     return [(Place(row.history_date, number, row.history_id), row) for row in newest]
 
 
