@@ -8,7 +8,8 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, Exists, OrderBy, OuterRef, QuerySet, Sum
+from django.db.models import BooleanField, Count, Exists, OrderBy, OuterRef, QuerySet, Sum
+from django.db.models.expressions import RawSQL
 
 from pumps.engine.explain.next_step import LACKING, UNRANKED, NextStep
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
@@ -19,7 +20,8 @@ from pumps.services.sums import Selection, sums_of, sums_of_selection
 
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
-_FEW = 500
+# Up to this many rows, it is quicker to name them all than to search for them again.
+_FEW = 1500
 _NEARLY_ALL_PCT = 90
 # Less than this is what rounding leaves of a difference.
 _LEAST_AMOUNT = 0.01
@@ -49,6 +51,8 @@ class Summary:
 
     totals: Totals = field(default_factory=Totals)
     site_ids: set[int] = field(default_factory=set)
+    # The pumps' keys with commas between them, where they were read with the sums.
+    keys: str = field(default="", compare=False, repr=False)
     pumps_by_step: Counter[str] = field(default_factory=Counter)
     pumps_by_currency: Counter[str] = field(default_factory=Counter)
     recommended_pumps: int = 0
@@ -121,12 +125,22 @@ def pumps_with_work() -> QuerySet[Any]:
     return Project.objects.filter(holds_pump=True).values("pump")
 
 
-def summary(assessments: QuerySet[Assessment], selection: Selection | None = None) -> Summary:
+def summary(
+    assessments: QuerySet[Assessment],
+    selection: Selection | None = None,
+    *,
+    with_keys: bool = False,
+) -> Summary:
     """Its recommended work leaves out the pumps that have work under way.
 
-    It is quicker if it is given a `selection` that stands for the same rows.
+    It is quicker if it is given a `selection` that stands for the same rows. Without one,
+    `with_keys` notes which pumps were found, so that later queries need not search again.
     """
-    whole = _added(sums_of(assessments) if selection is None else sums_of_selection(selection))
+    sums = sums_of_selection(selection) if selection else sums_of(assessments, with_keys=with_keys)
+    whole = _added(sums)
+    whole.keys = ",".join(row["keys"] for row in sums if "keys" in row)
+    if whole.keys:
+        assessments = narrowed(assessments, whole)
     advised = through(assessments, "advised_pumps").filter(recommended_cost__isnull=False)
     for currency, count, saving, cost in (
         advised.filter(pk__in=pumps_with_work())
@@ -143,22 +157,40 @@ def summary(assessments: QuerySet[Assessment], selection: Selection | None = Non
     return whole
 
 
+def _by_keys(assessments: QuerySet[Assessment], keys: str) -> QuerySet[Assessment]:
+    """`keys` come from the database. PostgreSQL reads an array much sooner than a long list."""
+    if connection.vendor == "postgresql":
+        is_listed = '"pumps_assessment"."pump_id" = ANY(%s::bigint[])'
+        rows = Assessment.objects.filter(RawSQL(is_listed, [f"{{{keys}}}"], BooleanField()))
+    else:
+        rows = Assessment.objects.filter(pk__in=RawSQL(keys, ()))
+    return through(rows, None).order_by(*assessments.query.order_by)
+
+
 def narrowed(
     assessments: QuerySet[Assessment], found: Summary | None = None
 ) -> QuerySet[Assessment]:
     """The same rows in the same order; if they are few, by their keys.
 
-    A search for one pump then reads its site once, and not the fleet for both list and chart.
+    A search then reads the fleet once, for its totals, and not again for the list and the chart.
     `found` is their summary, if the caller has it.
     """
     found = found or summary(assessments)
     if found.listed > _FEW:
         return assessments
     unordered = through(assessments, "fleet_list").filter(site__in=found.site_ids).order_by()
-    keys = list(unordered.values_list("pk", flat=True))
-    return through(Assessment.objects.filter(pk__in=keys), None).order_by(
-        *assessments.query.order_by
-    )
+    keys = found.keys or ",".join(map(str, unordered.values_list("pk", flat=True)))
+    return _by_keys(assessments, keys) if keys else assessments.none()
+
+
+def for_a_later_page(assessments: QuerySet[Assessment], found: Summary) -> QuerySet[Assessment]:
+    """The same rows in the same order.
+
+    PostgreSQL's sort indexes hold no text, so it skips rows unread only if it has their keys.
+    """
+    if found.keys and connection.vendor == "postgresql":
+        return _by_keys(assessments, found.keys)
+    return assessments
 
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Aggregate, Count, QuerySet, Sum, TextField
 
 from pumps.models import Assessment, SiteStamp
 from pumps.models.assessments import NEEDED_FOR_TOTALS, SUMMED_BY
@@ -24,13 +24,29 @@ class _Kept(NamedTuple):
     sums: list[dict[str, Any]]
 
 
+class _Joined(Aggregate):
+    """Whole numbers as one text, with commas between them."""
+
+    function = "GROUP_CONCAT"
+    output_field = TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        return self.as_sql(compiler, connection, template="STRING_AGG(%(expressions)s::text, ',')")
+
+
 _kept_by_site: dict[int, _Kept] = {}
 
 
 def sums_of(
-    assessments: QuerySet[Assessment], by: Sequence[str] = NEEDED_FOR_TOTALS
+    assessments: QuerySet[Assessment],
+    by: Sequence[str] = NEEDED_FOR_TOTALS,
+    *,
+    with_keys: bool = False,
 ) -> list[dict[str, Any]]:
-    """`by` is the start of the index's columns, so each count needs no test on every row."""
+    """`by` is the start of the index's columns, so each count needs no test on every row.
+
+    `with_keys` adds the keys of each sum's pumps, as text with commas.
+    """
     sums = (
         through(assessments, "fleet_list")
         .order_by()
@@ -53,7 +69,7 @@ def sums_of(
             advised_cost=Sum("recommended_cost"),
         )
     )
-    return sorted(sums, key=itemgetter(*by))
+    return sorted(sums.annotate(keys=_Joined("pk")) if with_keys else sums, key=itemgetter(*by))
 
 
 def sums_of_sites(site_ids: Collection[int]) -> list[dict[str, Any]]:

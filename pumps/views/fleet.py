@@ -114,11 +114,15 @@ def _listed(view: FleetView) -> QuerySet[Assessment]:
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
     rows = _listed(view)
-    summary = ranking.summary(rows, view.filters.selection)
+    is_later_page = "page" in request.GET
+    # PostgreSQL gathers keys on one core, so they are asked for only where they save a search.
+    with_keys = is_later_page or bool(request.GET.get("q"))
+    summary = ranking.summary(rows, view.filters.selection, with_keys=with_keys)
     rows = ranking.narrowed(rows, summary)
     with_questions = adds_questions(request.GET)
     total = summary.totals
-    page = page_of_parts(request, _parts(view, rows, summary))
+    paged = ranking.for_a_later_page(rows, summary) if is_later_page else rows
+    page = page_of_parts(request, _parts(view, paged, summary))
     shown = shown_when_ordered_by(view.ordered_by, with_questions=with_questions)
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(

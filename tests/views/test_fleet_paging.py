@@ -94,3 +94,31 @@ def test_a_filter_by_a_choice_takes_its_totals_from_the_kept_sums(signed_in, que
     assert [row.tag for row in shown["page"]] == tags
     assert shown["totals"].pumps == len(tags)
     assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)
+
+
+def searches_in(queries):
+    return [each["sql"] for each in queries if re.search(r'"search_text"\S* LIKE', each["sql"])]
+
+
+@pytest.fixture
+def wells(site):
+    """Five of the eight pumps. Their energy is the same, so they are ranked by tag."""
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"Well {n}")) for n in range(5)])
+
+
+@pytest.mark.parametrize("few", [0, 5])
+def test_the_pages_of_a_search_hold_each_pump_found_once(signed_in, wells, monkeypatch, few):
+    monkeypatch.setattr(ranking, "_FEW", few)
+    pages = [signed_in.get("/", {"q": "well", "page": page}).context for page in (1, 2, 3)]
+    assert [row.tag for shown in pages for row in shown["page"]] == [f"Well {n}" for n in range(5)]
+    for shown in pages:
+        assert shown["totals"].annual_kwh == pytest.approx(5 * 10_916, abs=3)
+
+
+def test_a_search_that_finds_few_pumps_reads_the_fleet_once(signed_in, wells, monkeypatch):
+    monkeypatch.setattr(ranking, "_FEW", 5)
+    with CaptureQueriesContext(connection) as queries:
+        signed_in.get("/", {"q": "well"})
+    # The first stops at the first pump that does not match.
+    any_other, sums = searches_in(queries)
+    assert any_other.endswith("LIMIT 1") and "SUM(" in sums
