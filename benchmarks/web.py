@@ -136,6 +136,9 @@ def web_figures(installation: Installation, middle_page: int, load_s: float) -> 
         # One pump in six is a booster.
         of_boosters = f"/?q=booster&page={middle_page // 6}"
         yield Figure("Fleet page, halfway down what a search finds", duration(timed(of_boosters)))
+        # Two pumps in seven are throttled.
+        throttled = f"/?finding=throttled&page={middle_page * 2 // 7}"
+        yield Figure("Fleet page, halfway down a filter by finding", duration(timed(throttled)))
         yield Figure("Overview", duration(timed("/overview/")))
         yield Figure(
             "Site page, slowest of 5",
