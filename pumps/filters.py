@@ -14,7 +14,7 @@ from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Site
-from pumps.models.assessments import SUMMED_BY
+from pumps.models.assessments import SUMMED_BY, AssessmentQuerySet
 from pumps.models.indexes import through
 from pumps.services.sums import Selection
 
@@ -68,12 +68,13 @@ class SiteFilter(django_filters.FilterSet):
             for name, value in self.form.cleaned_data.items()
             if value and self.narrows(name, value)
         }
+        finding = chosen.pop("finding", "")
         if not set(chosen) <= set(SUMMED_BY):
             return None
         if "site" in chosen:
             chosen["site"] = int(chosen["site"])
-            return Selection([chosen["site"]], chosen)
-        return Selection([pk for pk, _, _ in self.sites], chosen)
+            return Selection([chosen["site"]], chosen, finding)
+        return Selection([pk for pk, _, _ in self.sites], chosen, finding)
 
     def narrows(self, name: str, value: Any) -> bool:
         """Whether this filter may leave a row out."""
@@ -109,8 +110,8 @@ class FleetFilter(SiteFilter):
         # While a tag is being typed, its first letters often match every pump.
         return name != "q" or through(self.queryset, "site_words").exclude(_has_all(value)).exists()
 
-    def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
-        return rows.filter(findings__contains=f",{code},")
+    def with_finding(self, rows: AssessmentQuerySet, name: str, code: str) -> QuerySet[Any]:
+        return rows.with_finding(code)
 
 
 class OpportunityFilter(SiteFilter):

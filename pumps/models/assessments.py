@@ -59,6 +59,10 @@ class AssessmentQuerySet(AtSiteQuerySet):
         keys = list(sites[: _MOST_SITES_NAMED + 1])
         return self.filter(site__in=sites if len(keys) > _MOST_SITES_NAMED else keys)
 
+    def with_finding(self, code: str) -> Self:
+        """All of them, if the code is empty."""
+        return self.filter(findings__contains=f",{code},") if code else self
+
 
 def _postgresql_orders() -> Iterator[SortIndex]:
     """One for each order of the fleet's table. With the site in it, rows are skipped unread."""

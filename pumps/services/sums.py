@@ -17,6 +17,8 @@ class Selection(NamedTuple):
 
     site_ids: Collection[int]
     values: dict[str, object]
+    # If this code is given, only those that have the finding.
+    finding: str = ""
 
 
 class _Kept(NamedTuple):
@@ -34,7 +36,8 @@ class _Joined(Aggregate):
         return self.as_sql(compiler, connection, template="STRING_AGG(%(expressions)s::text, ',')")
 
 
-_kept_by_site: dict[int, _Kept] = {}
+# By the code of a finding, which is empty for all pumps, and then by site.
+_kept: dict[str, dict[int, _Kept]] = {}
 
 
 def sums_of(
@@ -72,27 +75,28 @@ def sums_of(
     return sorted(sums.annotate(keys=_Joined("pk")) if with_keys else sums, key=itemgetter(*by))
 
 
-def sums_of_sites(site_ids: Collection[int]) -> list[dict[str, Any]]:
-    """As sums_of() for all the pumps of these sites.
+def sums_of_sites(site_ids: Collection[int], finding: str = "") -> list[dict[str, Any]]:
+    """As sums_of() for all the pumps of these sites, or for those with the finding.
 
     Their stamps are read each time, so a change by any process is seen at once. They are read
     first, so that sums are never kept under a stamp that is newer than they are.
     """
-    sums = []
+    sums, kept_by_site = [], _kept.setdefault(finding, {})
+    assessments = Assessment.objects.with_finding(finding)
     for batch in batches(sorted(site_ids)):
         stamps = dict(SiteStamp.objects.filter(site__in=batch).values_list("site", "value"))
-        found = {site_id: _kept_by_site.get(site_id) for site_id in stamps}
+        found = {site_id: kept_by_site.get(site_id) for site_id in stamps}
         stale = [key for key, kept in found.items() if kept is None or kept.stamp != stamps[key]]
         fresh = {site_id: _Kept(stamps[site_id], []) for site_id in stale}
-        for row in sums_of(Assessment.objects.filter(site__in=stale), SUMMED_BY) if stale else ():
+        for row in sums_of(assessments.filter(site__in=stale), SUMMED_BY) if stale else ():
             fresh[row["site"]].sums.append(row)
-        _kept_by_site.update(fresh)
+        kept_by_site.update(fresh)
         sums += [row for _, kept in sorted((found | fresh).items()) if kept for row in kept.sums]
     return sums
 
 
 def sums_of_selection(selection: Selection) -> list[dict[str, Any]]:
-    sums = sums_of_sites(selection.site_ids)
+    sums = sums_of_sites(selection.site_ids, selection.finding)
     for column, value in selection.values.items():
         sums = [row for row in sums if row[column] == value]
     return sums

@@ -108,7 +108,8 @@ def _listed(view: FleetView) -> QuerySet[Assessment]:
     rows = view.filters.rows if view.mixed else view.rows
     if selection := view.filters.selection:
         # These are the same rows, without a search that every pump matches.
-        rows = view.filters.queryset.filter(**selection.values).order_by(*rows.query.order_by)
+        chosen = view.filters.queryset.filter(**selection.values).with_finding(selection.finding)
+        rows = chosen.order_by(*rows.query.order_by)
     return rows
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from django.db import transaction
 
-from pumps.engine.inputs.records import SiteRecord
+from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.models import Pump
 from pumps.services import editing
 from pumps.services.sites import add_site, delete_site
@@ -63,3 +63,14 @@ def test_only_the_sites_asked_for_count_and_unchanged_ones_are_not_added_again(
     assert kwh(site, other) == SMALL + LARGE
     with django_assert_num_queries(1):
         assert kwh(other) == LARGE
+
+
+def test_the_sums_of_a_finding_are_kept_apart_and_follow_a_change(site, pump):
+    def without_hours():
+        return sum(row["listed"] for row in sums_of_sites([site.pk], "missing_hours"))
+
+    assert (kwh(site), without_hours()) == (SMALL, 0)
+    store_pumps(pumps=[(site, PumpRecord("Bare"))])
+    assert without_hours() == 1
+    store_pumps(pumps=[(site, replace(WASTEFUL, tag="Bare"))])
+    assert (kwh(site), without_hours()) == (SMALL + LARGE, 0)

@@ -84,10 +84,13 @@ def test_only_a_search_that_every_pump_matches_takes_the_totals_of_the_whole_sit
         ({"verdict": "ample", "basis": "measured"}, [], 0),
         ({"step": "hours", "q": "north"}, ["Bare"], 0),
         ({"hours": "guessed"}, [], 0),
+        ({"finding": "missing_hours"}, ["Bare"], 0),
+        ({"finding": "missing_hours", "q": "north", "page": 1}, ["Bare"], 0),
+        ({"finding": "missing_hours", "verdict": "ample"}, [], 0),
     ],
 )
 def test_a_filter_by_a_choice_takes_its_totals_from_the_kept_sums(signed_in, query, tags, kwh):
-    signed_in.get("/")
+    signed_in.get("/", {"finding": query.get("finding", "")})
     with CaptureQueriesContext(connection) as queries:
         shown = signed_in.get("/", query).context
     assert not [each for each in queries if 'AS "kwh_range"' in each["sql"]]
