@@ -125,18 +125,14 @@ def pumps_with_work() -> QuerySet[Any]:
     return Project.objects.filter(holds_pump=True).values("pump")
 
 
-def summary(
-    assessments: QuerySet[Assessment],
-    selection: Selection | None = None,
-    *,
-    with_keys: bool = False,
-) -> Summary:
-    """Its recommended work leaves out the pumps that have work under way.
+def summary(assessments: QuerySet[Assessment], selection: Selection | None = None) -> Summary:
+    """It is quicker if it is given a `selection` that stands for the same rows."""
+    sums = sums_of_selection(selection) if selection else sums_of(assessments)
+    return summary_from(sums, assessments)
 
-    It is quicker if it is given a `selection` that stands for the same rows. Without one,
-    `with_keys` notes which pumps were found, so that later queries need not search again.
-    """
-    sums = sums_of_selection(selection) if selection else sums_of(assessments, with_keys=with_keys)
+
+def summary_from(sums: list[dict[str, Any]], assessments: QuerySet[Assessment]) -> Summary:
+    """Its recommended work leaves out the pumps that have work under way."""
     whole = _added(sums)
     whole.keys = ",".join(row["keys"] for row in sums if "keys" in row)
     if whole.keys:

@@ -15,10 +15,11 @@ from pumps.models import Assessment, Role, Site
 from pumps.models.assessments import SORTS_LIKE_RANKING
 from pumps.models.indexes import through
 from pumps.reports.charts import pareto_chart
-from pumps.services import jobs, ranking
+from pumps.services import jobs, ranking, searches
 from pumps.services.assessments import Progress
 from pumps.services.filling import billed_prices, fill_gaps
 from pumps.services.purchases import Shown, fleet_rows, shown_when_ordered_by
+from pumps.services.sums import Selection, sums_of, sums_of_selection
 from pumps.tables import FleetTable, sorted_by
 from pumps.tables.purchase import Asking
 from pumps.views.charts import inline
@@ -104,9 +105,21 @@ def _parts(view: FleetView, rows: QuerySet[Assessment], summary: ranking.Summary
     return [Part(rows.filter(currency=currency), size) for currency, size in sizes]
 
 
-def _listed(view: FleetView) -> QuerySet[Assessment]:
+def _found(user: Any, filters: FleetFilter, *, is_later_page: bool) -> searches.Found:
+    def search() -> searches.Found:
+        if selection := filters.selection:
+            return searches.Found(selection, sums_of_selection(selection))
+        return searches.Found(None, sums_of(filters.rows, with_keys=True))
+
+    if not (filters.is_valid() and filters.form.cleaned_data["q"]):
+        return search()
+    asked = repr((user.pk, filters.sites, filters.form.cleaned_data))
+    return searches.remembered(asked, search, is_later_page=is_later_page)
+
+
+def _listed(view: FleetView, selection: Selection | None) -> QuerySet[Assessment]:
     rows = view.filters.rows if view.mixed else view.rows
-    if selection := view.filters.selection:
+    if selection:
         # These are the same rows, without a search that every pump matches.
         chosen = view.filters.queryset.filter(**selection.values).with_finding(selection.finding)
         rows = chosen.order_by(*rows.query.order_by)
@@ -114,11 +127,10 @@ def _listed(view: FleetView) -> QuerySet[Assessment]:
 
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
-    rows = _listed(view)
     is_later_page = "page" in request.GET
-    # PostgreSQL gathers keys on one core, so they are asked for only where they save a search.
-    with_keys = is_later_page or bool(request.GET.get("q"))
-    summary = ranking.summary(rows, view.filters.selection, with_keys=with_keys)
+    found = _found(request.user, view.filters, is_later_page=is_later_page)
+    rows = _listed(view, found.selection)
+    summary = ranking.summary_from(found.sums, rows)
     rows = ranking.narrowed(rows, summary)
     with_questions = adds_questions(request.GET)
     total = summary.totals

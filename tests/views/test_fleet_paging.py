@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from pumps.engine.fleet import RANKINGS
 from pumps.engine.inputs.records import PumpRecord
+from pumps.models import Membership
 from pumps.services import ranking
 from pumps.services.sites import add_site
 from pumps.services.storing import store_pumps
@@ -125,3 +126,36 @@ def test_a_search_that_finds_few_pumps_reads_the_fleet_once(signed_in, wells, mo
     # The first stops at the first pump that does not match.
     any_other, sums = searches_in(queries)
     assert any_other.endswith("LIMIT 1") and "SUM(" in sums
+
+
+@pytest.mark.parametrize(("words", "pumps"), [("well", 5), ("north", 8)])
+def test_a_later_page_takes_what_the_first_one_found(signed_in, wells, words, pumps):
+    signed_in.get("/", {"q": words})
+    with CaptureQueriesContext(connection) as queries:
+        shown = signed_in.get("/", {"q": words, "page": 2}).context
+    assert not [sql for sql in searches_in(queries) if "kwh_range" in sql or "NOT (" in sql]
+    assert shown["totals"].pumps == pumps
+
+
+def test_a_later_page_shows_a_change_since_the_first(signed_in, site, wells):
+    signed_in.get("/", {"q": "well"})
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag="Well 5"))])
+    shown = signed_in.get("/", {"q": "well", "page": 3}).context
+    assert [row.tag for row in shown["page"]] == ["Well 4", "Well 5"]
+    assert shown["totals"].annual_kwh == pytest.approx(6 * 10_916, abs=3)
+
+
+def test_a_later_page_leaves_out_a_site_that_the_user_has_lost(signed_in, manager, wells):
+    south = add_site(SI, user=manager)
+    store_pumps(pumps=[(south, replace(WORKED_EXAMPLE, tag="Well 9"))])
+    assert signed_in.get("/", {"q": "well"}).context["totals"].pumps == 6
+    Membership.objects.filter(site=south).delete()
+    shown = signed_in.get("/", {"q": "well", "page": 3}).context
+    assert [row.tag for row in shown["page"]] == ["Well 4"]
+    assert shown["totals"].pumps == 5
+
+
+def test_a_later_page_with_another_filter_is_another_search(signed_in, wells):
+    signed_in.get("/", {"q": "well"})
+    shown = signed_in.get("/", {"q": "well", "basis": "measured", "page": 2}).context
+    assert shown["totals"].pumps == 0
