@@ -50,6 +50,15 @@ def test_an_overlapping_file_adds_only_what_is_new_and_a_correction_is_kept(site
     assert correction in history(meter)
 
 
+def test_each_bill_enters_the_history_once_when_meters_take_turns(site):
+    first = new_meter(site, monthly([1, 2]), "First")
+    second = new_meter(site, monthly([10]), "Second")
+    store(first, monthly([1, 2, 3]))
+    store(second, monthly([10, 20]))
+    added = Reading.history.order_by("value").values_list("meter__name", "value")
+    assert list(added) == [("First", 1), ("First", 2), ("First", 3), ("Second", 10), ("Second", 20)]
+
+
 def test_an_actual_bill_replaces_an_estimate_and_not_the_other_way(site):
     meter = new_meter(site, monthly([100], is_estimated=True))
     assert meter.months.get().is_estimated
