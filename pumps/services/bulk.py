@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import Max, Model, QuerySet
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
@@ -21,6 +21,14 @@ def _columns(names: Sequence[str]) -> str:
 def keys(ids: Iterable[int]) -> RawSQL:
     """For an `__in` filter. Django and the driver take long over hundreds of parameters."""
     return RawSQL(", ".join([f"{key:d}" for key in ids]) or "NULL", ())
+
+
+def highest_id(model: type[Model]) -> int:
+    """Rows that are inserted next have higher ids.
+
+    It asks about the whole table: for one owner's highest id, PostgreSQL may read every row.
+    """
+    return int(model._default_manager.aggregate(highest=Max("pk"))["highest"] or 0)
 
 
 def insert(

@@ -76,7 +76,7 @@ def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: st
                 else:
                     new.append((*figures, as_stored(day), pk))
                     _keep_baselines(pk, day, stored[pk])
-        newest = Survey.objects.aggregate(newest=Max("pk"))["newest"] or 0
+        newest = bulk.highest_id(Survey)
         bulk.insert(Survey, [*_FIGURES, "surveyed_on", "pump_id"], new[::-1])
         bulk.update(Survey, _FIGURES, corrected)
         of_batch = Survey.objects.filter(pump__in=list(stored))

@@ -124,8 +124,7 @@ def _store_rows(meter: Meter, merged: Merged, note: dict[str, Any]) -> None:
         for batch in batches(ids[key] for key in corrected):
             bulk.record_history(Reading.objects.filter(pk__in=batch), "~", **note)
     if rows:
-        # Of all meters: to find one meter's newest, PostgreSQL may read the whole table.
-        newest = Reading.objects.order_by("-pk").values_list("pk", flat=True).first() or 0
+        newest = bulk.highest_id(Reading)
         clock = connection.ops.adapt_timefield_value
         new = [
             (meter.pk, start and str(start), str(end), clock(at), is_new, *values)
