@@ -1,3 +1,1 @@
-from pumps import old_names
-
-old_names.install()
+"""Pumpaudit: energy audits of pump fleets. Programs import from `pumps.library`."""

@@ -13,9 +13,7 @@ from auditsite.stack import in_one_block
 from pumps.engine.inputs.records import SiteRecord
 from tests.examples import WORKED_EXAMPLE, member
 
-# As in pyproject.toml, for the processes that tests start: using an old import path is an error.
-os.environ["PYTHONWARNINGS"] = "error:pumps.:DeprecationWarning"
-# With no bytecode, each of those processes would compile the project again.
+# With no bytecode, each process that a test starts would compile the project again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import migrations
 
-from pumps.engine.money import default_cost_book
+from pumps.engine.economics.money import default_cost_book
 
 
 def fill_cost_book(apps: Any, schema_editor: Any) -> None:
