@@ -1,6 +1,5 @@
 """Filters of the fleet and opportunities lists."""
 
-from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -14,9 +13,6 @@ from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Site
-from pumps.models.assessments import SUMMED_BY, AssessmentQuerySet
-from pumps.models.indexes import through
-from pumps.services.sums import Selection
 
 
 def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.ChoiceFilter:
@@ -28,10 +24,6 @@ def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.
 def adds_questions(query: QueryDict) -> bool:
     """Whether the box is ticked that adds savings with a question to the firm ones."""
     return forms.BooleanField(required=False).to_python(query.get("with_questions")) is True
-
-
-def _has_all(words: str) -> Q:
-    return Q(*(Q(search_text__contains=word) for word in words.casefold().split()))
 
 
 class SiteFilter(django_filters.FilterSet):
@@ -58,28 +50,6 @@ class SiteFilter(django_filters.FilterSet):
         rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
         return rows
 
-    @cached_property
-    def selection(self) -> Selection | None:
-        """The rows in terms of the sums that are kept, where those can tell them from the rest."""
-        if not self.is_valid():
-            return None
-        chosen = {
-            self.filters[name].field_name: value
-            for name, value in self.form.cleaned_data.items()
-            if value and self.narrows(name, value)
-        }
-        finding = chosen.pop("finding", "")
-        if not set(chosen) <= set(SUMMED_BY):
-            return None
-        if "site" in chosen:
-            chosen["site"] = int(chosen["site"])
-            return Selection([chosen["site"]], chosen, finding)
-        return Selection([pk for pk, _, _ in self.sites], chosen, finding)
-
-    def narrows(self, name: str, value: Any) -> bool:
-        """Whether this filter may leave a row out."""
-        return True
-
 
 class FleetFilter(SiteFilter):
     folded = ("site", "currency", "step", "hours", "verdict", "basis", "finding")
@@ -104,14 +74,10 @@ class FleetFilter(SiteFilter):
     )
 
     def search(self, rows: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
-        return rows.filter(_has_all(words))
+        return rows.filter(*(Q(search_text__contains=word) for word in words.casefold().split()))
 
-    def narrows(self, name: str, value: Any) -> bool:
-        # While a tag is being typed, its first letters often match every pump.
-        return name != "q" or through(self.queryset, "site_words").exclude(_has_all(value)).exists()
-
-    def with_finding(self, rows: AssessmentQuerySet, name: str, code: str) -> QuerySet[Any]:
-        return rows.with_finding(code)
+    def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
+        return rows.filter(findings__contains=f",{code},")
 
 
 class OpportunityFilter(SiteFilter):

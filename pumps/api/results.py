@@ -16,7 +16,6 @@ from pumps.engine.inputs.units import Display
 from pumps.filters import FleetFilter
 from pumps.forms.calculators.power import PowerForm
 from pumps.models import Assessment, Pump, Site
-from pumps.models.indexes import through
 from pumps.services import ranking
 from pumps.services.records import pump_record, pump_records
 from pumps.web.access import find
@@ -66,7 +65,7 @@ def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpRespons
     check(filters.form)
     total = ranking.totals(filters.rows)
     count = total.pumps + total.retired
-    ranked = through(ranking.ranked(filters.rows, query.by), f"rank_{query.by}")
+    ranked = ranking.ranked(filters.rows, query.by)
     page = query.of(ranked.values_list("pk", "site", ranking.RANKING_FIELDS[query.by]))
     places = {
         pk: (site_id, None if figure is None else rank)

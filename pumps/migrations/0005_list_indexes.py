@@ -3,7 +3,7 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-import pumps.models.columns
+from pumps.migrations import _indexes
 
 
 class Migration(migrations.Migration):
@@ -34,7 +34,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.CoveringIndex(
+            index=_indexes.CoveringIndex(
                 fields=[
                     "site",
                     "annual_kwh",
@@ -61,7 +61,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="opportunity",
-            index=pumps.models.columns.CoveringIndex(
+            index=_indexes.CoveringIndex(
                 fields=[
                     "site",
                     "savings_kwh",

@@ -2,7 +2,7 @@
 
 from django.db import migrations, models
 
-import pumps.models.columns
+from pumps.migrations import _indexes
 
 
 class Migration(migrations.Migration):
@@ -13,7 +13,7 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.CoveringIndex(
+            index=_indexes.CoveringIndex(
                 fields=[
                     "site",
                     "savings_kwh",
@@ -28,23 +28,23 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(fields=["tag", "pump"], name="by_tag"),
+            index=_indexes.SortIndex(fields=["tag", "pump"], name="by_tag"),
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(fields=["site_name", "pump"], name="by_site_name"),
+            index=_indexes.SortIndex(fields=["site_name", "pump"], name="by_site_name"),
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(fields=["basis", "pump"], name="by_basis"),
+            index=_indexes.SortIndex(fields=["basis", "pump"], name="by_basis"),
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(fields=["verdict", "pump"], name="by_verdict"),
+            index=_indexes.SortIndex(fields=["verdict", "pump"], name="by_verdict"),
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("annual_kwh"), nulls_last=True),
                 models.F("pump"),
                 name="by_annual_kwh_rising",
@@ -52,7 +52,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("annual_kwh"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
                 name="by_annual_kwh_falling",
@@ -60,7 +60,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("savings_kwh"), nulls_last=True),
                 models.F("pump"),
                 name="by_savings_kwh_rising",
@@ -68,7 +68,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("savings_kwh"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
                 name="by_savings_kwh_falling",
@@ -76,7 +76,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("payback_years"), nulls_last=True),
                 models.F("pump"),
                 name="by_payback_years_rising",
@@ -84,7 +84,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("payback_years"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
                 name="by_payback_years_falling",
@@ -92,7 +92,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("annual_cost"), nulls_last=True),
                 models.F("pump"),
@@ -101,7 +101,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("annual_cost"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
@@ -110,7 +110,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("savings_cost"), nulls_last=True),
                 models.F("pump"),
@@ -119,7 +119,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("savings_cost"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
@@ -128,7 +128,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("npv"), nulls_last=True),
                 models.F("pump"),
@@ -137,7 +137,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.F("currency"),
                 models.OrderBy(models.F("npv"), descending=True, nulls_last=True),
                 models.OrderBy(models.F("pump"), descending=True),
@@ -146,7 +146,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.columns.SortIndex(
+            index=_indexes.SortIndex(
                 models.OrderBy(models.F("npv"), descending=True, nulls_last=True),
                 name="by_npv_in_one_currency",
             ),

@@ -3,8 +3,7 @@ import django.db.models.functions.comparison
 from django.conf import settings
 from django.db import migrations, models
 
-import pumps.models.columns
-import pumps.models.indexes
+from pumps.migrations import _indexes
 from pumps.migrations._operations import InOneRebuild
 
 
@@ -130,7 +129,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.CoveringIndex(
+                    index=_indexes.CoveringIndex(
                         fields=[
                             "site",
                             "currency",
@@ -160,7 +159,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("annual_kwh"), descending=True, nulls_last=True),
                         models.OrderBy(
                             django.db.models.functions.comparison.Collate("site_name", "C")
@@ -178,7 +177,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(
                             models.F("firm_savings_kwh"), descending=True, nulls_last=True
                         ),
@@ -199,7 +198,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("savings_kwh"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("annual_kwh"), descending=True, nulls_last=True),
                         models.OrderBy(
@@ -218,7 +217,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(
                             models.F("payback_years"), descending=False, nulls_last=True
                         ),
@@ -239,7 +238,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("npv"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("annual_kwh"), descending=True, nulls_last=True),
                         models.OrderBy(
@@ -258,31 +257,25 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
-                        fields=["tag", "pump", "site"], name="by_tag"
-                    ),
+                    index=_indexes.SortIndex(fields=["tag", "pump", "site"], name="by_tag"),
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         fields=["site_name", "pump", "site"], name="by_site_name"
                     ),
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
-                        fields=["basis", "pump", "site"], name="by_basis"
-                    ),
+                    index=_indexes.SortIndex(fields=["basis", "pump", "site"], name="by_basis"),
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
-                        fields=["verdict", "pump", "site"], name="by_verdict"
-                    ),
+                    index=_indexes.SortIndex(fields=["verdict", "pump", "site"], name="by_verdict"),
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("annual_kwh"), nulls_last=True),
                         models.F("pump"),
                         models.F("site"),
@@ -291,7 +284,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("savings_kwh"), nulls_last=True),
                         models.F("pump"),
                         models.F("site"),
@@ -300,7 +293,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.OrderBy(models.F("payback_years"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("pump"), descending=True),
                         models.F("site"),
@@ -309,7 +302,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("annual_cost"), nulls_last=True),
                         models.F("pump"),
@@ -319,7 +312,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("annual_cost"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("pump"), descending=True),
@@ -329,7 +322,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("savings_cost"), nulls_last=True),
                         models.F("pump"),
@@ -339,7 +332,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("savings_cost"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("pump"), descending=True),
@@ -349,7 +342,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("npv"), nulls_last=True),
                         models.F("pump"),
@@ -359,7 +352,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.SortIndex(
+                    index=_indexes.SortIndex(
                         models.F("currency"),
                         models.OrderBy(models.F("npv"), descending=True, nulls_last=True),
                         models.OrderBy(models.F("pump"), descending=True),
@@ -369,7 +362,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "-annual_kwh",
                             "site_name",
@@ -389,7 +382,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "-firm_savings_kwh",
                             "-annual_kwh",
@@ -410,7 +403,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "-savings_kwh",
                             "-annual_kwh",
@@ -431,7 +424,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "payback_years",
                             "-annual_kwh",
@@ -452,7 +445,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "-npv",
                             "-annual_kwh",
@@ -473,7 +466,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "tag",
                             "pump",
@@ -489,7 +482,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "site_name",
                             "pump",
@@ -505,7 +498,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "basis",
                             "pump",
@@ -520,7 +513,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "verdict",
                             "pump",
@@ -535,7 +528,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "annual_kwh",
                             "pump",
@@ -551,7 +544,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "savings_kwh",
                             "pump",
@@ -567,7 +560,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "payback_years",
                             "pump",
@@ -583,7 +576,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "annual_cost",
@@ -599,7 +592,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "savings_cost",
@@ -615,7 +608,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "npv",
@@ -653,7 +646,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="opportunity",
-                    index=pumps.models.columns.CoveringIndex(
+                    index=_indexes.CoveringIndex(
                         fields=[
                             "site",
                             "savings_kwh",

@@ -1,6 +1,6 @@
 from django.db import migrations, models
 
-import pumps.models.indexes
+from pumps.migrations import _indexes
 from pumps.migrations._operations import InOneRebuild
 
 
@@ -63,7 +63,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "tag",
                             "pump",
@@ -81,7 +81,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "site_name",
                             "pump",
@@ -99,7 +99,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "basis",
                             "pump",
@@ -116,7 +116,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "verdict",
                             "pump",
@@ -133,7 +133,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "annual_kwh",
                             "pump",
@@ -151,7 +151,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "savings_kwh",
                             "pump",
@@ -169,7 +169,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "payback_years",
                             "pump",
@@ -187,7 +187,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "annual_cost",
@@ -205,7 +205,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "savings_cost",
@@ -223,7 +223,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.indexes.SqliteIndex(
+                    index=_indexes.SqliteIndex(
                         fields=[
                             "currency",
                             "npv",

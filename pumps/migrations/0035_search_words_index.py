@@ -1,6 +1,6 @@
 from django.db import migrations
 
-import pumps.models.indexes
+from pumps.migrations import _indexes
 
 
 class Migration(migrations.Migration):
@@ -11,8 +11,6 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddIndex(
             model_name="assessment",
-            index=pumps.models.indexes.SqliteIndex(
-                fields=["site", "search_text"], name="site_words"
-            ),
+            index=_indexes.SqliteIndex(fields=["site", "search_text"], name="site_words"),
         ),
     ]

@@ -1,6 +1,6 @@
 from django.db import migrations, models
 
-import pumps.models.columns
+from pumps.migrations import _indexes
 from pumps.migrations._operations import InOneRebuild
 
 
@@ -37,7 +37,7 @@ class Migration(migrations.Migration):
                 ),
                 migrations.AddIndex(
                     model_name="assessment",
-                    index=pumps.models.columns.CoveringIndex(
+                    index=_indexes.CoveringIndex(
                         fields=[
                             "site",
                             "currency",

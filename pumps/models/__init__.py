@@ -10,7 +10,6 @@ from pumps.models.plans import Plan, PlanLine
 from pumps.models.projects import Project, Survey
 from pumps.models.pumps import DutyPoint, Motor, Pump
 from pumps.models.sites import CostBookEntry, Membership, Role, Site
-from pumps.models.stamps import SiteStamp
 from pumps.models.tariffs import Tariff
 from pumps.models.tokens import ApiToken
 from pumps.models.uploads import RememberedMapping, Upload
@@ -42,7 +41,6 @@ __all__ = [
     "Role",
     "SignInEvent",
     "Site",
-    "SiteStamp",
     "Survey",
     "Tariff",
     "Upload",

@@ -1,103 +1,10 @@
 """Stored results, so that the database can rank, filter and add. Only services write them."""
 
-from collections.abc import Iterator
-from typing import Any, Self
-
 from django.db import models
-from django.db.models import F, OrderBy, Q
-from django.db.models.functions import Collate
 
 from pumps.engine.assessment.notes import FindingKind, finding_kind
-from pumps.models.columns import CoveringIndex, SortIndex
-from pumps.models.indexes import SqliteIndex
 from pumps.models.pumps import Pump
-from pumps.models.sites import AtSiteQuerySet, Role, Site
-
-# The fields of each ranking, before the names that break its ties.
-RANKED_BY = {
-    "kwh": ("-annual_kwh",),
-    "firm": ("-firm_savings_kwh", "-annual_kwh"),
-    "savings": ("-savings_kwh", "-annual_kwh"),
-    "payback": ("payback_years", "-annual_kwh"),
-    "npv": ("-npv", "-annual_kwh"),
-}
-# These sorts of the table take a ranking's order, ties and all, and so its index.
-SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
-# The totals need sums that are grouped by these.
-NEEDED_FOR_TOTALS = ("site", "currency", "next_step", "hours_are_guessed")
-# The fleet is filtered by these, and the sums that are kept are grouped by them.
-SUMMED_BY = (*NEEDED_FOR_TOTALS, "basis", "verdict")
-# Leaves room under SQLite's oldest limit on a query's parameters.
-_MOST_SITES_NAMED = 800
-_SEARCHED = ("findings", "search_text")
-_SORTED_WORDS = ("tag", "site_name", "basis", "verdict")
-_SORTED_FIGURES = ("annual_kwh", "savings_kwh", "payback_years")
-_SORTED_MONEY = ("annual_cost", "savings_cost", "npv")
-
-
-def rank_order(by: str, *, collation: str | None = None) -> list[OrderBy]:
-    """Unknown figures come last. `collation` is that of the names."""
-    figures = [
-        OrderBy(F(name.removeprefix("-")), descending=name.startswith("-"), nulls_last=True)
-        for name in RANKED_BY[by]
-    ]
-    names = [Collate(name, collation) if collation else F(name) for name in ("site_name", "tag")]
-    return [*figures, *(name.asc() for name in names)]
-
-
-class AssessmentQuerySet(AtSiteQuerySet):
-    def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
-        # An admin's sites are named too, since SQLite's indexes begin with the site.
-        return self.filter(site__in=Site.objects.visible_to(user, role))
-
-    def visible_now(self, user: Any) -> Self:
-        """As visible_to, but it looks the sites up at once, for a page with several long queries.
-
-        Given their keys, PostgreSQL skips through an index without a join for every row.
-        """
-        sites = Site.objects.visible_to(user).order_by().values_list("pk", flat=True)
-        keys = list(sites[: _MOST_SITES_NAMED + 1])
-        return self.filter(site__in=sites if len(keys) > _MOST_SITES_NAMED else keys)
-
-    def with_finding(self, code: str) -> Self:
-        """All of them, if the code is empty."""
-        return self.filter(findings__contains=f",{code},") if code else self
-
-
-def _postgresql_orders() -> Iterator[SortIndex]:
-    """One for each order of the fleet's table. With the site in it, rows are skipped unread."""
-    for by in RANKED_BY:
-        yield SortIndex(*rank_order(by, collation="C"), "pump", *SUMMED_BY, name=f"by_rank_{by}")
-    # Words are never unknown, so their indexes serve both directions.
-    for name in _SORTED_WORDS:
-        yield SortIndex(fields=[name, "pump", "site"], name=f"by_{name}")
-    for name in (*_SORTED_FIGURES, *_SORTED_MONEY):
-        first = ["currency"] if name in _SORTED_MONEY else []
-        rising, falling = F(name).asc(nulls_last=True), F(name).desc(nulls_last=True)
-        if name not in SORTS_LIKE_RANKING:
-            yield SortIndex(*first, rising, "pump", "site", name=f"by_{name}_rising")
-        if f"-{name}" not in SORTS_LIKE_RANKING:
-            yield SortIndex(*first, falling, F("pump").desc(), "site", name=f"by_{name}_falling")
-
-
-def _sqlite_orders() -> Iterator[SqliteIndex]:
-    """Each holds all that is filtered or searched by, so that rows are skipped unread."""
-    for by, figures in RANKED_BY.items():
-        fields = [*figures, "site_name", "tag", "pump", *SUMMED_BY, *_SEARCHED]
-        yield SqliteIndex(fields=fields, name=f"rank_{by}")
-    for name in (*_SORTED_WORDS, *_SORTED_FIGURES, *_SORTED_MONEY):
-        first = ["currency"] if name in _SORTED_MONEY else []
-        fields = list(dict.fromkeys([*first, name, "pump", *SUMMED_BY, *_SEARCHED]))
-        yield SqliteIndex(fields=fields, name=f"sort_{name}")
-
-
-def _leaders(name: str, *, index: str, known_only: bool = True) -> models.Index:
-    """For a short list of the pumps where a figure is greatest."""
-    return models.Index(
-        fields=[f"-{name}", "pump", "site", "currency"],
-        condition=Q(**{f"{name}__isnull": False}) if known_only else None,
-        name=index,
-    )
+from pumps.models.sites import AtSiteQuerySet, Site
 
 
 class Assessment(models.Model):
@@ -106,7 +13,7 @@ class Assessment(models.Model):
     site_path = "site"
 
     pump = models.OneToOneField(Pump, models.CASCADE, primary_key=True, related_name="assessment")
-    site = models.ForeignKey(Site, models.CASCADE, related_name="assessments", db_index=False)
+    site = models.ForeignKey(Site, models.CASCADE, related_name="assessments")
     currency = models.CharField(max_length=3)
     retired = models.BooleanField()
     annual_kwh = models.FloatField(null=True)
@@ -151,33 +58,7 @@ class Assessment(models.Model):
     recommended_cost = models.FloatField(null=True)
     recommended_npv = models.FloatField(null=True)
 
-    objects = AssessmentQuerySet.as_manager()
-
-    class Meta:
-        indexes = [
-            CoveringIndex(
-                name="fleet_list",
-                fields=[
-                    *SUMMED_BY,
-                    *("annual_kwh", "summed_range_kwh", "annual_cost", "estimated_kwh"),
-                    *("savings_kwh", "savings_range_kwh", "savings_cost"),
-                    *("firm_savings_kwh", "firm_savings_range_kwh", "firm_savings_cost"),
-                    *("recommended_savings_cost", "recommended_cost"),
-                    *(*_SEARCHED, "npv", "pump"),
-                ],
-            ),
-            SqliteIndex(fields=["site", "search_text"], name="site_words"),
-            models.Index(
-                fields=["pump", "recommended_savings_cost", "recommended_cost", "site", "currency"],
-                condition=Q(recommended_cost__isnull=False),
-                name="advised_pumps",
-            ),
-            *_postgresql_orders(),
-            *_sqlite_orders(),
-            _leaders("recommended_npv", index="worth_most"),
-            _leaders("unlocks_kwh", index="unlocks_most"),
-            _leaders("untested_kwh", index="most_untested", known_only=False),
-        ]
+    objects = AtSiteQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.tag
@@ -209,7 +90,7 @@ class Opportunity(models.Model):
     site_path = "site"
 
     pump = models.ForeignKey(Pump, models.CASCADE, related_name="opportunities")
-    site = models.ForeignKey(Site, models.CASCADE, related_name="opportunities", db_index=False)
+    site = models.ForeignKey(Site, models.CASCADE, related_name="opportunities")
     kind = models.CharField(max_length=10, blank=True)
     # For a measure of a group, its name. `pump` is then the group's lead pump.
     group = models.CharField(max_length=200, blank=True, db_default="")
@@ -236,16 +117,7 @@ class Opportunity(models.Model):
 
     class Meta:
         verbose_name_plural = "opportunities"
-        indexes = [
-            CoveringIndex(
-                name="opportunity_list",
-                fields=[
-                    *("site", "savings_kwh", "kind", "questions", "currency", "payback_years"),
-                    *("cost", "npv", "savings_cost", "co2e_kg", "pump"),
-                ],
-            ),
-            models.Index(fields=["group"], name="opportunity_group"),
-        ]
+        indexes = [models.Index(fields=["group"], name="opportunity_group")]
 
     def __str__(self) -> str:
         return self.title

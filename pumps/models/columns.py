@@ -47,35 +47,6 @@ def limit_constraints(prefix: str, specs: Mapping[str, Spec]) -> list[models.Bas
     return constraints
 
 
-class CoveringIndex(models.Index):
-    """Holds every column that a list reads, so that SQLite scans it in place of the table.
-
-    PostgreSQL limits an index row's size and scans tables quickly, so it gets the first two.
-    """
-
-    def create_sql(self, model: Any, schema_editor: Any, using: str = "", **kwargs: Any) -> Any:
-        fields = self.fields if schema_editor.connection.vendor == "sqlite" else self.fields[:2]
-        index = models.Index(fields=fields, name=self.name)
-        return index.create_sql(model, schema_editor, using, **kwargs)
-
-
-class SortIndex(models.Index):
-    """Gives PostgreSQL a list's first page without a sort.
-
-    SQLite gets none: it cannot index with unknowns last, so it has a SqliteIndex instead.
-    """
-
-    def create_sql(self, model: Any, schema_editor: Any, using: str = "", **kwargs: Any) -> Any:
-        if schema_editor.connection.vendor == "sqlite":
-            return "SELECT 1"
-        return super().create_sql(model, schema_editor, using, **kwargs)
-
-    def remove_sql(self, model: Any, schema_editor: Any, **kwargs: Any) -> Any:
-        if schema_editor.connection.vendor == "sqlite":
-            return "SELECT 1"
-        return super().remove_sql(model, schema_editor, **kwargs)
-
-
 class LimitedModel(models.Model):
     class Meta:
         abstract = True

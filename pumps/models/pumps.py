@@ -101,8 +101,6 @@ class Pump(LimitedModel):
     class Meta:
         indexes = [
             models.Index(fields=["group", "site"], name="pumps_of_group"),
-            # PostgreSQL filters projects by their pumps' sites and tags without reading the pumps.
-            models.Index(fields=["id", "site", "tag"], name="site_and_tag_by_key"),
             models.Index(
                 fields=["site", "test_due_on"],
                 condition=Q(test_due_on__isnull=False),

@@ -13,17 +13,13 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.groups import size_problem
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
-from pumps.models.stamps import renew_stamps
 from pumps.services import bulk
-from pumps.services.helpers import share_out
 from pumps.services.proofs import refresh_proofs_from
 from pumps.services.records import GroupKey, batches, member_ids, pump_records
-from pumps.services.result_rows import ResultRows, StoredPump, result_rows
+from pumps.services.result_rows import StoredPump, result_rows
 
 # Called with (pumps done, pumps in all).
 Progress = Callable[[int, int], None]
-# With fewer pumps, starting the helpers takes longer than they save.
-FEWEST_SHARED = 2000
 
 
 def lock_sites(site_ids: Iterable[int]) -> None:
@@ -46,37 +42,26 @@ def lock_all_sites() -> None:
             cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
 
 
-def _replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+def assess_and_store(pumps: Sequence[StoredPump]) -> None:
+    if not pumps:
+        return
+    results = result_rows(pumps)
     records = {pump_id: record for pump_id, _, record in pumps}
-    keys = bulk.keys(records)
-    # A pump that has moved leaves results at its earlier site.
-    earlier = Assessment.objects.filter(pump__in=keys).values_list("site", flat=True)
-    renew_stamps({*earlier, *(site_id for _, site_id, _ in pumps)})
     for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
-        model.objects.filter(pump__in=keys).delete()
+        model.objects.filter(pump__in=bulk.keys(records)).delete()
         if rows:
             bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
     refresh_proofs_from(records)
 
 
-def assess_and_store(pump_batches: Iterable[Sequence[StoredPump]], count: int) -> None:
-    """`count` is about how many pumps the batches hold."""
-    is_long = count >= FEWEST_SHARED
-    share_out(result_rows, filter(None, pump_batches), _replace_results, is_long=is_long)
-
-
 def _reassess(site_of: Mapping[int, int], progress: Progress | None) -> None:
     """A group is assessed once if its pumps follow each other."""
-
-    def read() -> Iterator[list[StoredPump]]:
-        done = 0
-        for batch in batches(pump_records(site_of)):
-            yield [(pump_id, site_of[pump_id], record) for pump_id, record in batch]
-            done += len(batch)
-            if progress:
-                progress(done, len(site_of))
-
-    assess_and_store(read(), len(site_of))
+    done = 0
+    for batch in batches(pump_records(site_of)):
+        assess_and_store([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
+        done += len(batch)
+        if progress:
+            progress(done, len(site_of))
 
 
 def lone_pumps_and_groups(pumps: Sequence[StoredPump]) -> tuple[list[StoredPump], set[GroupKey]]:
@@ -104,7 +89,7 @@ def reassess_groups(keys: Iterable[GroupKey], progress: Progress | None = None) 
 def store_results(pumps: Sequence[StoredPump]) -> None:
     """For one batch of (pump id, site id, record) as they are stored, and for their groups."""
     lone, groups = lone_pumps_and_groups(pumps)
-    assess_and_store([lone], len(lone))
+    assess_and_store(lone)
     reassess_groups(groups)
 
 

@@ -12,13 +12,11 @@ from pumps.engine.explain.next_step import NextStep
 from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.units import rough
 from pumps.models import Assessment, Meter, Project, Pump, Site
-from pumps.models.indexes import through
 from pumps.services import portfolio, ranking
 from pumps.services.due import due_for_test
 from pumps.services.meters.alerts import lacking_readings, new_alerts
 
 MOST_NAMED = 3
-_QUICK_TO_SORT = 2000
 _ORDER = {severity: place for place, severity in enumerate(SEVERITIES)}
 
 
@@ -53,11 +51,7 @@ def critical_findings(scope: Scope) -> Iterator[Notice]:
     count = scope.summary.pumps_by_step[NextStep.CHECK]
     if not count:
         return
-    index = "fleet_list" if count <= _QUICK_TO_SORT else "rank_kwh"
-    # With the currencies named, `fleet_list` leads straight to these pumps.
-    pumps = through(scope.assessments, index).filter(
-        currency__in=list(scope.summary.pumps_by_currency), next_step=NextStep.CHECK
-    )
+    pumps = scope.assessments.filter(next_step=NextStep.CHECK)
     for pump in ranking.ranked(pumps, "kwh")[:MOST_NAMED]:
         finding = pump.finding_kinds[0]
         yield Notice(

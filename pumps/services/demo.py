@@ -24,7 +24,6 @@ from pumps.models import (
     ReportDetails,
     Role,
     Site,
-    SiteStamp,
     Tariff,
 )
 from pumps.models.groups import Group
@@ -46,7 +45,7 @@ _GROUPS = ("Ridge station", "Process cooling")
 # It marks the demo's pumps in their history, so it must never change.
 _REASON = "Demo fleet"
 _GO_WITH_THE_DEMO = (
-    *(Pump, Assessment, Opportunity, SiteStamp, Membership, ReportDetails, IssuedAudit),
+    *(Pump, Assessment, Opportunity, Membership, ReportDetails, IssuedAudit),
     *(Photo, Group, Meter, PlanLine, Tariff),
 )
 _DETAILS = {

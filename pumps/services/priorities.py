@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 
 from pumps.engine.explain.next_step import NextStep, step_towards
 from pumps.models import Assessment, Opportunity
-from pumps.models.indexes import through
 from pumps.services import ranking
 from pumps.services.purchases import Shown, fleet_rows_each_way
 
@@ -25,9 +24,7 @@ class Priority(NamedTuple):
 
 
 def _worth_most(assessments: QuerySet[Assessment], currency: str) -> list[Assessment]:
-    advised = through(assessments, "worth_most").filter(
-        recommended_npv__isnull=False, currency=currency
-    )
+    advised = assessments.filter(recommended_npv__isnull=False, currency=currency)
     free = advised.exclude(pk__in=ranking.pumps_with_work())
     return list(free.order_by("-recommended_npv", "pk")[:_LOOKED_AT])
 
@@ -57,6 +54,6 @@ def do_first(assessments: QuerySet[Assessment], summary: ranking.Summary) -> lis
 
 def worth_asking(assessments: QuerySet[Assessment]) -> list[Assessment]:
     """Each has a `next_question`. Those that could add most energy saved come first."""
-    asking = through(assessments, "unlocks_most").filter(unlocks_kwh__isnull=False)
+    asking = assessments.filter(unlocks_kwh__isnull=False)
     free = asking.exclude(pk__in=ranking.pumps_with_work())
     return list(free.order_by("-unlocks_kwh", "pk")[:MOST_QUESTIONS])

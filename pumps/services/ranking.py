@@ -8,28 +8,37 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import BooleanField, Count, Exists, OrderBy, OuterRef, QuerySet, Sum
-from django.db.models.expressions import RawSQL
+from django.db.models import Count, Exists, F, OrderBy, OuterRef, QuerySet, Sum
+from django.db.models.functions import Collate
 
 from pumps.engine.explain.next_step import LACKING, UNRANKED, NextStep
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
 from pumps.models import Assessment, Project, Site
-from pumps.models.assessments import RANKED_BY, rank_order
-from pumps.models.indexes import through
-from pumps.services.sums import Selection, sums_of, sums_of_selection
 
+# The fields of each ranking, before the names that break its ties.
+RANKED_BY = {
+    "kwh": ("-annual_kwh",),
+    "firm": ("-firm_savings_kwh", "-annual_kwh"),
+    "savings": ("-savings_kwh", "-annual_kwh"),
+    "payback": ("payback_years", "-annual_kwh"),
+    "npv": ("-npv", "-annual_kwh"),
+}
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
-# Up to this many rows, it is quicker to name them all than to search for them again.
-_FEW = 1500
 _NEARLY_ALL_PCT = 90
 # Less than this is what rounding leaves of a difference.
 _LEAST_AMOUNT = 0.01
 
 
 def ordering(by: str) -> list[OrderBy]:
-    # By code point, as the engine and SQLite do, whatever the database's language.
-    return rank_order(by, collation="C" if connection.vendor == "postgresql" else None)
+    """Unknown figures come last."""
+    figures = [
+        OrderBy(F(name.removeprefix("-")), descending=name.startswith("-"), nulls_last=True)
+        for name in RANKED_BY[by]
+    ]
+    # By code point, as the engine sorts, whatever the database's language.
+    collation = "C" if connection.vendor == "postgresql" else "BINARY"
+    return [*figures, *(Collate(name, collation).asc() for name in ("site_name", "tag"))]
 
 
 def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
@@ -50,11 +59,7 @@ class Summary:
     """
 
     totals: Totals = field(default_factory=Totals)
-    site_ids: set[int] = field(default_factory=set)
-    # The pumps' keys with commas between them, where they were read with the sums.
-    keys: str = field(default="", compare=False, repr=False)
     pumps_by_step: Counter[str] = field(default_factory=Counter)
-    pumps_by_currency: Counter[str] = field(default_factory=Counter)
     recommended_pumps: int = 0
     # Pumps whose recommended work is left out, since they have work under way.
     under_way: int = 0
@@ -86,6 +91,32 @@ class Summary:
         return {name: amount for name, amount in added.items() if amount >= 1}
 
 
+def _sums(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
+    """In order of site."""
+    groups = ("site", "currency", "next_step", "hours_are_guessed")
+    return (
+        assessments.order_by(*groups)
+        .values(*groups)
+        .annotate(
+            listed=Count("*"),
+            kwh=Sum("annual_kwh"),
+            kwh_range=Sum("summed_range_kwh"),
+            saved=Sum("savings_kwh"),
+            saved_range=Sum("savings_range_kwh"),
+            estimated=Sum("estimated_kwh"),
+            priced=Count("annual_cost"),
+            cost=Sum("annual_cost"),
+            saved_cost=Sum("savings_cost"),
+            firm=Sum("firm_savings_kwh"),
+            firm_range=Sum("firm_savings_range_kwh"),
+            firm_cost=Sum("firm_savings_cost"),
+            advised=Count("recommended_cost"),
+            advised_saving=Sum("recommended_savings_cost"),
+            advised_cost=Sum("recommended_cost"),
+        )
+    )
+
+
 def _added(rows: Iterable[dict[str, Any]]) -> Summary:
     """Of the bases, only the estimated energy is filled in."""
     whole = Summary()
@@ -93,9 +124,7 @@ def _added(rows: Iterable[dict[str, Any]]) -> Summary:
     for row in rows:
         currency, step, listed = row["currency"], row["next_step"], row["listed"]
         ranked = 0 if step in UNRANKED else listed
-        whole.site_ids.add(row["site"])
         whole.pumps_by_step[step] += listed
-        whole.pumps_by_currency[currency] += listed
         total.pumps += 0 if step == NextStep.RETIRED else listed
         total.retired += listed if step == NextStep.RETIRED else 0
         total.ranked += ranked
@@ -125,19 +154,10 @@ def pumps_with_work() -> QuerySet[Any]:
     return Project.objects.filter(holds_pump=True).values("pump")
 
 
-def summary(assessments: QuerySet[Assessment], selection: Selection | None = None) -> Summary:
-    """It is quicker if it is given a `selection` that stands for the same rows."""
-    sums = sums_of_selection(selection) if selection else sums_of(assessments)
-    return summary_from(sums, assessments)
-
-
-def summary_from(sums: list[dict[str, Any]], assessments: QuerySet[Assessment]) -> Summary:
+def summary(assessments: QuerySet[Assessment]) -> Summary:
     """Its recommended work leaves out the pumps that have work under way."""
-    whole = _added(sums)
-    whole.keys = ",".join(row["keys"] for row in sums if "keys" in row)
-    if whole.keys:
-        assessments = narrowed(assessments, whole)
-    advised = through(assessments, "advised_pumps").filter(recommended_cost__isnull=False)
+    whole = _added(_sums(assessments))
+    advised = assessments.filter(recommended_cost__isnull=False)
     for currency, count, saving, cost in (
         advised.filter(pk__in=pumps_with_work())
         .order_by()
@@ -153,48 +173,12 @@ def summary_from(sums: list[dict[str, Any]], assessments: QuerySet[Assessment]) 
     return whole
 
 
-def _by_keys(assessments: QuerySet[Assessment], keys: str) -> QuerySet[Assessment]:
-    """`keys` come from the database. PostgreSQL reads an array much sooner than a long list."""
-    if connection.vendor == "postgresql":
-        is_listed = '"pumps_assessment"."pump_id" = ANY(%s::bigint[])'
-        rows = Assessment.objects.filter(RawSQL(is_listed, [f"{{{keys}}}"], BooleanField()))
-    else:
-        rows = Assessment.objects.filter(pk__in=RawSQL(keys, ()))
-    return through(rows, None).order_by(*assessments.query.order_by)
-
-
-def narrowed(
-    assessments: QuerySet[Assessment], found: Summary | None = None
-) -> QuerySet[Assessment]:
-    """The same rows in the same order; if they are few, by their keys.
-
-    A search then reads the fleet once, for its totals, and not again for the list and the chart.
-    `found` is their summary, if the caller has it.
-    """
-    found = found or summary(assessments)
-    if found.listed > _FEW:
-        return assessments
-    unordered = through(assessments, "fleet_list").filter(site__in=found.site_ids).order_by()
-    keys = found.keys or ",".join(map(str, unordered.values_list("pk", flat=True)))
-    return _by_keys(assessments, keys) if keys else assessments.none()
-
-
-def for_a_later_page(assessments: QuerySet[Assessment], found: Summary) -> QuerySet[Assessment]:
-    """The same rows in the same order.
-
-    PostgreSQL's sort indexes hold no text, so it skips rows unread only if it has their keys.
-    """
-    if found.keys and connection.vendor == "postgresql":
-        return _by_keys(assessments, found.keys)
-    return assessments
-
-
 def totals(assessments: QuerySet[Assessment]) -> Totals:
-    return _added(sums_of(assessments)).totals
+    return _added(_sums(assessments)).totals
 
 
 def summaries_by_site(assessments: QuerySet[Assessment]) -> dict[int, Summary]:
-    return {site: _added(rows) for site, rows in groupby(sums_of(assessments), itemgetter("site"))}
+    return {site: _added(rows) for site, rows in groupby(_sums(assessments), itemgetter("site"))}
 
 
 def totals_by_site(assessments: QuerySet[Assessment]) -> dict[int, Totals]:
@@ -205,6 +189,6 @@ def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[P
     """The largest by energy or by firm savings, and for any other ranking by possible savings."""
     by = by if by in ("kwh", "firm") else "savings"
     name = RANKING_FIELDS[by]
-    known = through(assessments, f"rank_{by}").filter(**{f"{name}__gt": 0})
+    known = assessments.filter(**{f"{name}__gt": 0})
     bars = ranked(known, by).values_list("tag", name)[:PARETO_BARS]
     return pareto(list(bars), getattr(total, name))

@@ -1,4 +1,4 @@
-"""Pumps' records -> the rows that store their results. Helpers run it, so it needs no Django."""
+"""Pumps' records -> the rows that store their results."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

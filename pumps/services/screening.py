@@ -6,7 +6,6 @@ from django.db.models import QuerySet
 
 from pumps.engine.explain.screening import MUNICIPAL_TESTS, WELL_TESTS
 from pumps.models import Assessment
-from pumps.models.indexes import through
 
 FIRST_TO_TEST = 10
 
@@ -20,7 +19,7 @@ class ToTest(NamedTuple):
 
 
 def in_order(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    untested = through(assessments, "most_untested").filter(untested_kwh__gt=0)
+    untested = assessments.filter(untested_kwh__gt=0)
     return untested.order_by("-untested_kwh", "pk")
 
 

@@ -72,26 +72,20 @@ def store_pumps(
     """
     stored = Stored()
     changed_groups: set[GroupKey] = set()
-
-    def store_batches() -> Iterator[list[StoredPump]]:
-        """Gives the pumps of each that can be assessed at once."""
+    with transaction.atomic():
+        lock_sites({site.pk for site, _ in (*pumps, *groups)})
         done = 0
         for records in _at_their_sites(pumps):
             lone, their_groups = lone_pumps_and_groups(_store_batch(records, stored, user, reason))
-            changed_groups.update(their_groups)
-            yield lone
+            assess_and_store(lone)
+            changed_groups |= their_groups
             done += sum(not record.group for record in records.values())
             if progress:
                 progress(done, len(pumps))
-
-    with transaction.atomic():
-        lock_sites({site.pk for site, _ in (*pumps, *groups)})
-        assess_and_store(store_batches(), len(pumps))
         for some in batches(groups):
             by_key = {(site.pk, record.name): record for site, record in some}
             changed_groups |= _store_groups(by_key, user, reason)
         # Last, since a group's pumps can be in several batches.
-        done = sum(not record.group for _, record in pumps)
         reassess_groups(changed_groups, progress and _from(done, len(pumps), progress))
         if len(stored.added) > BATCH:
             transaction.on_commit(bulk.refresh_statistics, robust=True)

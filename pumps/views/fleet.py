@@ -12,18 +12,15 @@ from pumps.engine.fleet import RANKINGS, MixedCurrencies
 from pumps.filters import FleetFilter, adds_questions
 from pumps.forms.sites import FillGapsForm
 from pumps.models import Assessment, Role, Site
-from pumps.models.assessments import SORTS_LIKE_RANKING
-from pumps.models.indexes import through
 from pumps.reports.charts import pareto_chart
-from pumps.services import jobs, ranking, searches
+from pumps.services import jobs, ranking
 from pumps.services.assessments import Progress
 from pumps.services.filling import billed_prices, fill_gaps
 from pumps.services.purchases import Shown, fleet_rows, shown_when_ordered_by
-from pumps.services.sums import Selection, sums_of, sums_of_selection
 from pumps.tables import FleetTable, sorted_by
 from pumps.tables.purchase import Asking
 from pumps.views.charts import inline
-from pumps.views.listing import PAGE_SIZE, Part, editable_sites, page_of_parts
+from pumps.views.listing import PAGE_SIZE, editable_sites, page_of
 from pumps.web.access import posted
 from pumps.web.display import back
 
@@ -32,6 +29,8 @@ _CHART_TITLES = {
     "firm": "Largest firm savings",
     "savings": "Largest possible savings",
 }
+# These sorts of the table take a ranking's order, ties and all.
+_SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
 _BY_RETURN = (Shown.QUICKEST, Shown.MOST_VALUABLE)
 # Which of a pump's sets of measures its row shows.
 _ABOUT_ROWS = {
@@ -59,19 +58,13 @@ class FleetView:
         """The stored field."""
         return self.sort.removeprefix("-") or ranking.RANKING_FIELDS[self.by]
 
-    @property
-    def index(self) -> str:
-        """SQLite's, for this order."""
-        by = SORTS_LIKE_RANKING.get(self.sort) if self.sort else self.by
-        return f"rank_{by}" if by else f"sort_{self.ordered_by}"
-
 
 def fleet_view(user: Any, query: QueryDict) -> FleetView:
     by = query.get("by", "") if query.get("by") in RANKINGS else "kwh"
-    filters = FleetFilter(query, Assessment.objects.visible_now(user), user=user)
+    filters = FleetFilter(query, Assessment.objects.visible_to(user), user=user)
     sort = query.get("sort", "")
-    if sort in SORTS_LIKE_RANKING:
-        return FleetView(filters, by, ranking.ranked(filters.rows, SORTS_LIKE_RANKING[sort]), sort)
+    if sort in _SORTS_LIKE_RANKING:
+        return FleetView(filters, by, ranking.ranked(filters.rows, _SORTS_LIKE_RANKING[sort]), sort)
     if (rows := sorted_by(filters.rows, sort, FleetTable)) is not None:
         return FleetView(filters, by, rows, sort)
     try:
@@ -94,48 +87,12 @@ def _hidden_columns(view: FleetView, shown: Shown) -> list[str]:
     return hidden if shown in _BY_RETURN else [*hidden, "npv"]
 
 
-def _parts(view: FleetView, rows: QuerySet[Assessment], summary: ranking.Summary) -> list[Part]:
-    if view.mixed or not summary.listed:
-        return [Part(rows, 0)]
-    rows = through(rows, view.index)
-    if rows.query.order_by[0] != "currency":
-        return [Part(rows, summary.listed)]
-    # SQLite's index puts unknown amounts last only within one currency.
-    sizes = sorted(summary.pumps_by_currency.items())
-    return [Part(rows.filter(currency=currency), size) for currency, size in sizes]
-
-
-def _found(user: Any, filters: FleetFilter, *, is_later_page: bool) -> searches.Found:
-    def search() -> searches.Found:
-        if selection := filters.selection:
-            return searches.Found(selection, sums_of_selection(selection))
-        return searches.Found(None, sums_of(filters.rows, with_keys=True))
-
-    if not (filters.is_valid() and filters.form.cleaned_data["q"]):
-        return search()
-    asked = repr((user.pk, filters.sites, filters.form.cleaned_data))
-    return searches.remembered(asked, search, is_later_page=is_later_page)
-
-
-def _listed(view: FleetView, selection: Selection | None) -> QuerySet[Assessment]:
-    rows = view.filters.rows if view.mixed else view.rows
-    if selection:
-        # These are the same rows, without a search that every pump matches.
-        chosen = view.filters.queryset.filter(**selection.values).with_finding(selection.finding)
-        rows = chosen.order_by(*rows.query.order_by)
-    return rows
-
-
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
-    is_later_page = "page" in request.GET
-    found = _found(request.user, view.filters, is_later_page=is_later_page)
-    rows = _listed(view, found.selection)
-    summary = ranking.summary_from(found.sums, rows)
-    rows = ranking.narrowed(rows, summary)
+    rows = view.filters.rows
+    summary = ranking.summary(rows)
     with_questions = adds_questions(request.GET)
     total = summary.totals
-    paged = ranking.for_a_later_page(rows, summary) if is_later_page else rows
-    page = page_of_parts(request, _parts(view, paged, summary))
+    page = page_of(request, view.rows)
     shown = shown_when_ordered_by(view.ordered_by, with_questions=with_questions)
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(

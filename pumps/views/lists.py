@@ -7,13 +7,12 @@ from django.utils import timezone
 
 from pumps.filters import OpportunityFilter, SiteFilter, adds_questions
 from pumps.models import Assessment, Opportunity, Pump
-from pumps.models.indexes import through
 from pumps.services import screening
 from pumps.services.due import due_for_test
 from pumps.services.offers import on_offer
 from pumps.tables import OpportunityTable, sorted_by
 from pumps.tables.purchase import Asking
-from pumps.views.listing import editable_sites, page_of, page_of_results
+from pumps.views.listing import editable_sites, page_of
 
 DAYS_AHEAD = 90
 
@@ -28,8 +27,7 @@ def opportunities(request: HttpRequest) -> HttpResponse:
     rows = sorted_by(listed, sort, OpportunityTable)
     if rows is None:
         sort, rows = "-savings_kwh", listed.order_by("-savings_kwh", "pk")
-    count = counts["all" if with_questions else "firm"]
-    page = page_of_results(request, rows, count, related=("pump", "site"))
+    page = page_of(request, rows.prefetch_related("pump", "site"))
     currencies = {row.currency for row in page}
     context = {
         "filters": filters,
@@ -49,14 +47,13 @@ def opportunities(request: HttpRequest) -> HttpResponse:
 
 def measure_next(request: HttpRequest) -> HttpResponse:
     filters = SiteFilter(
-        request.GET, Assessment.objects.visible_now(request.user), user=request.user
+        request.GET, Assessment.objects.visible_to(request.user), user=request.user
     )
     del filters.filters["currency"]
-    fleet_kwh = through(filters.rows, "fleet_list").aggregate(kwh=Sum("annual_kwh"))["kwh"]
-    untested = screening.in_order(filters.rows)
+    fleet_kwh = filters.rows.aggregate(kwh=Sum("annual_kwh"))["kwh"]
     context = {
         "filters": filters,
-        "page": page_of_results(request, untested, untested.count()),
+        "page": page_of(request, screening.in_order(filters.rows)),
         "site_id": filters.form.cleaned_data.get("site"),
         "to_test": screening.first_to_test(filters.rows, fleet_kwh or 0),
     }

@@ -40,7 +40,7 @@ def _questions(assessments: QuerySet[Assessment], display: Display) -> list[Open
 
 def overview(request: HttpRequest) -> HttpResponse:
     """With no pumps yet, it leads on to the fleet, which says how to begin."""
-    visible = Assessment.objects.visible_now(request.user)
+    visible = Assessment.objects.visible_to(request.user)
     if not visible.exists():
         return redirect("fleet")
     filters = SiteFilter(request.GET, visible, user=request.user)
@@ -49,7 +49,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     site_id = int(filters.form.cleaned_data.get("site") or 0) or None
     if site_id or not filters.is_valid():
         sites = sites.filter(pk=site_id) if site_id else sites.none()
-    summary = ranking.summary(rows, filters.selection)
+    summary = ranking.summary(rows)
     scope = attention.Scope(sites=sites, assessments=rows, summary=summary, site_id=site_id)
     first = priorities.do_first(rows, summary)
     leads_to_tests = summary.is_all_estimated or not first

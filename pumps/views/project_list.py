@@ -11,7 +11,7 @@ from django.shortcuts import render
 from pumps.filters import SiteFilter
 from pumps.models import Project
 from pumps.services.portfolio import attention_filter, attention_reason, summary
-from pumps.views.listing import page_of_results
+from pumps.views.listing import page_of
 from pumps.views.plan_lines import csv_response, questions_in
 
 Status = Project.Status
@@ -67,7 +67,7 @@ def _filters(request: HttpRequest) -> ProjectFilter:
 def projects(request: HttpRequest) -> HttpResponse:
     filters = _filters(request)
     total = summary(filters.rows)
-    page = page_of_results(request, filters.rows, total.count, related=("pump__site",))
+    page = page_of(request, filters.rows.select_related("pump__site"))
     context = {
         "filters": filters,
         "summary": total,

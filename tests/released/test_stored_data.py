@@ -22,8 +22,6 @@ def assert_whole(installation, file):
     assert ranked >= {row["tag"] for row in tables["pumps_pump"] if row["status"] != "retired"}
     values = sum(len(row) for name in tables.keys() - NOT_KEPT for row in tables[name])
     assert json.loads(call(installation, "compare", file)) == {"compared": values, "lost": []}
-    # The fleet's totals count only the sites that have a stamp, so an upgrade must give each one.
-    assert installation.script("print(Assessment.objects.filter(site__stamp=None).count())") == "0"
 
 
 def test_the_database_is_upgraded_with_every_value(empty, tmp_path):

@@ -46,14 +46,6 @@ def test_the_chart_breaks_ties_as_the_ranking_does(site):
     assert [bar.label for bar in bars] == ["P-2", *"ABCDEFGHI"]
 
 
-@pytest.mark.parametrize("few", [1, 500])
-def test_narrowing_keeps_the_rows_and_their_order(site, monkeypatch, few):
-    monkeypatch.setattr(ranking, "_FEW", few)
-    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=tag)) for tag in "ABC"])
-    rows = ranking.narrowed(Assessment.objects.exclude(tag="B").order_by("-tag"))
-    assert [row.tag for row in rows] == ["C", "A"]
-
-
 def test_a_deleted_site_leaves_the_history_of_its_parts(site, pump, manager):
     delete_site(site, user=manager)
     for model in (Motor, DutyPoint):

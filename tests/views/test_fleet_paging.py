@@ -1,55 +1,21 @@
-"""A large fleet is paged through its indexes. Here every fleet is made to count as large."""
+"""The pages of the fleet, its filters and its searches, at two pumps a page."""
 
-import re
 from dataclasses import replace
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
-from pumps.engine.fleet import RANKINGS
 from pumps.engine.inputs.records import PumpRecord
 from pumps.models import Membership
-from pumps.services import ranking
 from pumps.services.sites import add_site
 from pumps.services.storing import store_pumps
-from pumps.services.sums import Selection
-from pumps.tables import FleetTable
 from pumps.views import listing
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE
 
-SORTED = [name for name, column in FleetTable.base_columns.items() if column.orderable is not False]
-ORDERS = [
-    *({"by": by} for by in RANKINGS),
-    *({"sort": f"{way}{name}"} for name in SORTED for way in ("", "-")),
-]
-
 
 @pytest.fixture(autouse=True)
-def large(monkeypatch, site):
-    monkeypatch.setattr(ranking, "_FEW", 0)
+def short_pages(monkeypatch, site):
     monkeypatch.setattr(listing, "PAGE_SIZE", 2)
     store_pumps(pumps=[(site, each) for each in (WORKED_EXAMPLE, WASTEFUL, PumpRecord("Bare"))])
-
-
-def plan_of(sql):
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute("SET LOCAL enable_sort = off; SET LOCAL enable_incremental_sort = off")
-        cursor.execute(f"{connection.ops.explain_query_prefix()} {sql}")
-        return "\n".join(str(row[-1]) for row in cursor.fetchall())
-
-
-@pytest.mark.parametrize("order", ORDERS, ids=str)
-def test_each_order_is_read_from_an_index_from_either_end(signed_in, order):
-    for page in (1, 2):
-        with CaptureQueriesContext(connection) as queries:
-            signed_in.get("/", {**order, "page": page})
-        keys = r'SELECT "pumps_assessment"."pump_id" AS "pk" FROM "pumps_assessment".* ORDER BY'
-        [sql] = [each["sql"] for each in queries if re.match(keys, each["sql"])]
-        plan = plan_of(sql)
-        assert re.search("COVERING INDEX (rank|sort)_|using by_", plan), plan
-        assert "TEMP B-TREE" not in plan and "Sort" not in plan, plan
 
 
 def test_pages_of_money_run_through_each_currency_with_the_unknown_last(signed_in, manager):
@@ -66,14 +32,11 @@ def test_pages_of_money_run_through_each_currency_with_the_unknown_last(signed_i
 
 
 @pytest.mark.parametrize(
-    ("words", "pumps", "kwh", "whole_sites"),
-    [("north", 3, 10_916 + 244_047, True), ("north bare", 1, 0, False), ("south", 0, 0, False)],
+    ("words", "pumps", "kwh"),
+    [("north", 3, 10_916 + 244_047), ("north bare", 1, 0), ("south", 0, 0)],
 )
-def test_only_a_search_that_every_pump_matches_takes_the_totals_of_the_whole_site(
-    signed_in, site, words, pumps, kwh, whole_sites
-):
+def test_the_totals_of_a_search_are_of_the_pumps_with_all_its_words(signed_in, words, pumps, kwh):
     shown = signed_in.get("/", {"q": words}).context
-    assert shown["view"].filters.selection == (Selection([site.pk], {}) if whole_sites else None)
     assert shown["totals"].pumps == pumps
     assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)
 
@@ -90,18 +53,11 @@ def test_only_a_search_that_every_pump_matches_takes_the_totals_of_the_whole_sit
         ({"finding": "missing_hours", "verdict": "ample"}, [], 0),
     ],
 )
-def test_a_filter_by_a_choice_takes_its_totals_from_the_kept_sums(signed_in, query, tags, kwh):
-    signed_in.get("/", {"finding": query.get("finding", "")})
-    with CaptureQueriesContext(connection) as queries:
-        shown = signed_in.get("/", query).context
-    assert not [each for each in queries if 'AS "kwh_range"' in each["sql"]]
+def test_the_totals_of_a_filter_are_of_the_pumps_that_it_lists(signed_in, query, tags, kwh):
+    shown = signed_in.get("/", query).context
     assert [row.tag for row in shown["page"]] == tags
     assert shown["totals"].pumps == len(tags)
     assert shown["totals"].annual_kwh == pytest.approx(kwh, abs=2)
-
-
-def searches_in(queries):
-    return [each["sql"] for each in queries if re.search(r'"search_text"\S* LIKE', each["sql"])]
 
 
 @pytest.fixture
@@ -110,39 +66,11 @@ def wells(site):
     store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"Well {n}")) for n in range(5)])
 
 
-@pytest.mark.parametrize("few", [0, 5])
-def test_the_pages_of_a_search_hold_each_pump_found_once(signed_in, wells, monkeypatch, few):
-    monkeypatch.setattr(ranking, "_FEW", few)
+def test_the_pages_of_a_search_hold_each_pump_found_once(signed_in, wells):
     pages = [signed_in.get("/", {"q": "well", "page": page}).context for page in (1, 2, 3)]
     assert [row.tag for shown in pages for row in shown["page"]] == [f"Well {n}" for n in range(5)]
     for shown in pages:
         assert shown["totals"].annual_kwh == pytest.approx(5 * 10_916, abs=3)
-
-
-def test_a_search_that_finds_few_pumps_reads_the_fleet_once(signed_in, wells, monkeypatch):
-    monkeypatch.setattr(ranking, "_FEW", 5)
-    with CaptureQueriesContext(connection) as queries:
-        signed_in.get("/", {"q": "well"})
-    # The first stops at the first pump that does not match.
-    any_other, sums = searches_in(queries)
-    assert any_other.endswith("LIMIT 1") and "SUM(" in sums
-
-
-@pytest.mark.parametrize(("words", "pumps"), [("well", 5), ("north", 8)])
-def test_a_later_page_takes_what_the_first_one_found(signed_in, wells, words, pumps):
-    signed_in.get("/", {"q": words})
-    with CaptureQueriesContext(connection) as queries:
-        shown = signed_in.get("/", {"q": words, "page": 2}).context
-    assert not [sql for sql in searches_in(queries) if "kwh_range" in sql or "NOT (" in sql]
-    assert shown["totals"].pumps == pumps
-
-
-def test_a_later_page_shows_a_change_since_the_first(signed_in, site, wells):
-    signed_in.get("/", {"q": "well"})
-    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag="Well 5"))])
-    shown = signed_in.get("/", {"q": "well", "page": 3}).context
-    assert [row.tag for row in shown["page"]] == ["Well 4", "Well 5"]
-    assert shown["totals"].annual_kwh == pytest.approx(6 * 10_916, abs=3)
 
 
 def test_a_later_page_leaves_out_a_site_that_the_user_has_lost(signed_in, manager, wells):
@@ -153,9 +81,3 @@ def test_a_later_page_leaves_out_a_site_that_the_user_has_lost(signed_in, manage
     shown = signed_in.get("/", {"q": "well", "page": 3}).context
     assert [row.tag for row in shown["page"]] == ["Well 4"]
     assert shown["totals"].pumps == 5
-
-
-def test_a_later_page_with_another_filter_is_another_search(signed_in, wells):
-    signed_in.get("/", {"q": "well"})
-    shown = signed_in.get("/", {"q": "well", "basis": "measured", "page": 2}).context
-    assert shown["totals"].pumps == 0

@@ -110,11 +110,7 @@ def test_attention_comes_from_each_provider_with_the_most_severe_first(signed_in
     assert all(signed_in.get(each.url).status_code == 200 for each in notices)
 
 
-@pytest.mark.parametrize("quick_to_sort", [2000, 1])
-def test_the_largest_pumps_with_critical_findings_are_named_whichever_index_is_read(
-    signed_in, store, monkeypatch, quick_to_sort
-):
-    monkeypatch.setattr(attention, "_QUICK_TO_SORT", quick_to_sort)
+def test_the_largest_pumps_with_critical_findings_are_named(signed_in, store):
     hot = replace(FIRM, motor=replace(FIRM.motor, rated_kw=30 * HP))
     for hours in (2000, 4000, 1000, 3000):
         duties = (replace(FIRM.duty_points[0], hours=hours),)
@@ -166,7 +162,7 @@ def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
 ):
     records = (FIRM, GUESSED, NAMEPLATE)
     store(*(replace(each, tag=f"{each.tag}{n}") for n in range(copies) for each in records))
-    with django_assert_num_queries(24):
+    with django_assert_num_queries(22):
         signed_in.get(URL)
-    with django_assert_num_queries(20):
+    with django_assert_num_queries(18):
         signed_in.get(site.get_absolute_url())

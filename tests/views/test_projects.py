@@ -157,7 +157,7 @@ def test_the_list_takes_the_same_queries_however_long(
     project = propose(add_pump(site, WASTEFUL, user=None), ["pump"])
     copied = Project.objects.values().get() | {"id": None, "owner": "Works", "due_on": DAY}
     Project.objects.bulk_create(Project(**copied) for _ in range(count - 1))
-    with django_assert_num_queries(9):
+    with django_assert_num_queries(7):
         response = signed_in.get(reverse("projects"))
     assert len(response.context["rows"]) == min(count, 50)
     assert "Overdue since 1 Jan 2024" in words(response)
