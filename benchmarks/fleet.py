@@ -53,7 +53,7 @@ def fictional_pump(number: int) -> PumpRecord:
     )
     return PumpRecord(
         f"P-{number + 1:06}",
-        SITES[number % len(SITES)],
+        site=SITES[number % len(SITES)],
         name=f"{draw.choice(_SERVICES)} {draw.randint(1, 9)}",
         drive=draw.choices(["direct", "v_belt"], [85, 15])[0],
         vfd=known != "amps" and draw.random() < 0.15,

@@ -9,7 +9,7 @@ SI = SiteRecord("South", convention="si", currency="EUR", tariff_per_kwh=0.20)
 # 200 × 100 / 3960 / 0.75 / 0.92 × 0.7457 × 2000 = 10,916.4 kWh.
 WORKED_EXAMPLE = PumpRecord(
     "P-1",
-    US,
+    site=US,
     motor=MotorRecord(rated_kw=7.5 * HP, efficiency_pct=92, rpm=1770),
     duty_points=(
         DutyRecord(hours=2000, flow_m3h=200 * GPM, head_m=100 * FT, pump_efficiency_pct=75),
@@ -19,7 +19,7 @@ WORKED_EXAMPLE = PumpRecord(
 # 990 × 120 / 3960 = 30 hp; / 0.625 = 48 hp; / 0.88 × 0.7457 × 6000 = 244,047 kWh.
 WASTEFUL = PumpRecord(
     "P-2",
-    US,
+    site=US,
     target_pump_efficiency_pct=80,
     pump_quote=10_000,
     motor_quote=4_000,
@@ -43,7 +43,7 @@ CURVE = tuple(
 
 THROTTLED = PumpRecord(
     "P-3",
-    SI,
+    site=SI,
     static_head_m=20,
     system_flow_m3h=180,
     system_head_m=30,

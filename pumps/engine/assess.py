@@ -187,7 +187,7 @@ def _measures(
         reason, needs_input = "The pump is retired.", False
     elif not pump.is_electric:
         reason, needs_input = "The pump is engine-driven, and outside the electric totals.", False
-    elif pump.application == "fire":
+    elif pump.service.is_for_emergencies:
         reason, needs_input = "A fire pump is there for safety, and runs only for its tests.", False
     elif not trusted:
         reason, needs_input = "The readings contradict each other.", True

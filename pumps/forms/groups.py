@@ -18,7 +18,7 @@ from pumps.forms.rendering import Section, Sectioned
 from pumps.models import Site
 from pumps.services.groups import StoredGroup
 
-_MAIN = ("static_head_m", "system_flow_m3h", "system_head_m")
+_MAIN = ("static_head_m", "system_flow_m3h", "system_head_m", "peak_flow_m3h")
 _SPARE_DUTIES = 4
 _LEAST_PUMP_ROWS = 4
 Row = list[forms.BoundField]

@@ -75,9 +75,10 @@ class PumpForm(TermsOnPumpForm):
             "What it serves",
             [
                 *("control", "duty_type", "static_head_m", "flow_profile", "available_hours"),
-                *("minimum_flow_m3h", "figures_from"),
+                *("peak_flow_m3h", "minimum_flow_m3h", "main_diameter_mm", "figures_from"),
             ],
         ),
+        Section("Design point", ["design_flow_m3h", "design_head_m"], folded=True),
         Section(
             "With the valves open",
             ["system_flow_m3h", "system_head_m"],
@@ -198,7 +199,7 @@ class DutyPointForm(RecordForm):
             "Gauges",
             [
                 *("suction_kpa", "discharge_kpa", "suction_diameter_mm", "discharge_diameter_mm"),
-                *("gauge_rise_m", "pressure_rise_kpa"),
+                *("gauge_rise_m", "pressure_rise_kpa", "after_valve_kpa"),
             ],
             folded=True,
             help="Both gauges, or a pressure rise, give the head.",

@@ -90,7 +90,7 @@ class SubmersibleAnswer(ChoiceAnswer):
     name = "pump_type"
 
     def buttons(self) -> dict[str, str]:
-        if self.record.application == "well":
+        if self.record.service.is_well:
             return {
                 "borehole": "Yes, a borehole pump",
                 "vertical_turbine": "No, a line-shaft turbine",

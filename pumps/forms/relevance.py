@@ -10,8 +10,7 @@ from typing import Any
 from django import forms
 from django.utils.html import format_html_join
 
-from pumps.engine.inputs.fields import APPLICATIONS
-from pumps.engine.inputs.service import CLOSED_LOOP_APPLICATIONS, VOLUME_APPLICATIONS
+from pumps.engine.inputs.applications import SERVICES, DutyType, applications_where
 
 
 class Trait(StrEnum):
@@ -21,22 +20,29 @@ class Trait(StrEnum):
     VOLUME = "volume"
     FLOW = "flow"
     FIRE = "fire"
+    SEWAGE = "sewage"
     # No choice gives this one: only the import of a network model does.
     MODELLED = "modelled"
 
 
-_FLOW_APPLICATIONS = APPLICATIONS.keys() - {*VOLUME_APPLICATIONS, "fire"}
+_FIRE_APPLICATIONS = applications_where("is_for_emergencies")
+_VOLUME_APPLICATIONS = [key for key, each in SERVICES.items() if each.duty is DutyType.VOLUME]
+_FLOW_APPLICATIONS = SERVICES.keys() - {*_VOLUME_APPLICATIONS, *_FIRE_APPLICATIONS}
 # For each trait, the values of each of the pump's fields that give it.
 _GIVEN_BY: dict[Trait, dict[str, Any]] = {
     Trait.WELL: {
-        "application": ("well", "irrigation"),
+        "application": applications_where("may_be_well"),
         "pump_type": ("borehole", "vertical_turbine"),
     },
-    Trait.LOOP: {"application": CLOSED_LOOP_APPLICATIONS},
+    Trait.LOOP: {"application": applications_where("is_closed_loop")},
     Trait.VFD: {"vfd": (True,), "control": ("speed",)},
-    Trait.VOLUME: {"application": VOLUME_APPLICATIONS, "duty_type": ("volume",)},
+    Trait.VOLUME: {"application": _VOLUME_APPLICATIONS, "duty_type": ("volume",)},
     Trait.FLOW: {"application": _FLOW_APPLICATIONS, "duty_type": ("flow",)},
-    Trait.FIRE: {"application": ("fire",)},
+    Trait.SEWAGE: {
+        "application": applications_where("takes_inflow"),
+        "pump_type": ("sewage", "submersible_sewage"),
+    },
+    Trait.FIRE: {"application": _FIRE_APPLICATIONS},
 }
 _NEEDS = {
     "pumping_level_m": Trait.WELL,
@@ -45,6 +51,7 @@ _NEEDS = {
     "available_hours": Trait.VOLUME,
     "storage_m3": Trait.VOLUME,
     "flow_profile": Trait.FLOW,
+    "main_diameter_mm": Trait.SEWAGE,
     "figures_from": Trait.MODELLED,
 }
 _FOLLOWS_FROM_APPLICATION = {

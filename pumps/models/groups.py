@@ -22,6 +22,7 @@ class Group(LimitedModel):
     static_head_m = number(GROUP["static_head_m"])
     system_flow_m3h = number(GROUP["system_flow_m3h"])
     system_head_m = number(GROUP["system_head_m"])
+    peak_flow_m3h = number(GROUP["peak_flow_m3h"])
     held_out_pct = number(GROUP["held_out_pct"])
 
     objects = AtSiteQuerySet.as_manager()

@@ -9,7 +9,6 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS
 from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import Display, plain
 from pumps.reports.audit import Report
@@ -53,9 +52,9 @@ class Box(NamedTuple):
 
 def _is_submerged(pump: PumpRecord) -> bool | None:
     """None where nothing tells."""
-    if pump.pump_type in _SUBMERGED_TYPES or pump.application == "well":
+    if pump.pump_type in _SUBMERGED_TYPES or pump.service.is_well:
         return True
-    is_unknown = not pump.pump_type or pump.application in INFLOW_APPLICATIONS
+    is_unknown = not pump.pump_type or pump.service.takes_inflow
     return None if is_unknown else False
 
 

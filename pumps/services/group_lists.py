@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from django.db.models import Sum
 
+from pumps.engine.inputs.applications import applications_where
 from pumps.engine.inputs.likely_groups import LikelyGroup, LonePump, likely_groups
 from pumps.models import Site
 
@@ -43,7 +44,7 @@ def suggested_groups(site: Site) -> list[LikelyGroup]:
     lone = (
         site.pumps.filter(group="", energy_source__in=("", "electric"))
         .exclude(status="retired")
-        .exclude(application__in=("fire", "dosing"))
+        .filter(application__in=("", *applications_where("shares_mains")))
         .values_list("tag", "role", "status", "application", "location", "fluid")
     )
     return likely_groups(

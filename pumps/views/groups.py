@@ -13,7 +13,7 @@ from pumps.engine.economics.recommendation import recommended_option
 from pumps.engine.explain.group_plots import energy_per_volume, group_plot
 from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.groups.station import Station
-from pumps.engine.inputs.service import DutyType
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.units import Display
 from pumps.forms.calculators.parallel import ParallelForm
 from pumps.models import Opportunity, Project, Pump, Role, Site

@@ -22,7 +22,6 @@ from pumps.engine.fleet import energy_flow
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.service import CLOSED_LOOP_APPLICATIONS
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.selection import Selection, select
 from pumps.forms.measures import TermsForm
@@ -138,7 +137,7 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
         "record": record,
         "result": result,
         "kind": kind_of_pump(record),
-        "is_loop": record.application in CLOSED_LOOP_APPLICATIONS,
+        "is_loop": record.service.is_closed_loop,
         "can_edit": has_role(request.user, pump, Role.MANAGER),
         "can_strike": has_role(request.user, pump, Role.AUDITOR),
         "advice": advice_for(offer.assessment, holding),

@@ -66,7 +66,7 @@ def _without_measures(pump: PumpAssessment) -> Standing | None:
     cases = {
         Standing.RETIRED: record.status == "retired",
         Standing.ENGINE_DRIVEN: not record.is_electric,
-        Standing.FIRE: record.application == "fire",
+        Standing.FIRE: record.service.is_for_emergencies,
         Standing.READINGS_CLASH: pump.has_finding("inconsistent_readings"),
         Standing.INCOMPLETE: pump.annual_kwh is None,
         Standing.DOES_NOT_RUN: pump.annual_kwh == 0,

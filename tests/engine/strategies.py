@@ -105,7 +105,7 @@ def throttled_pumps(draw):
     )
     return PumpRecord(
         "P",
-        SiteRecord(convention=draw(st.sampled_from(["us", "si"])), tariff_per_kwh=0.1),
+        site=SiteRecord(convention=draw(st.sampled_from(["us", "si"])), tariff_per_kwh=0.1),
         drive=draw(st.sampled_from(["direct", "v_belt"])),
         target_hours=draw(st.none() | st.floats(0, 5000)),
         static_head_m=draw(st.floats(1, 29)),

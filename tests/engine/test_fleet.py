@@ -11,7 +11,7 @@ from tests.examples import THROTTLED, US, WASTEFUL, WORKED_EXAMPLE
 FLEET = [
     assess(pump)
     for pump in (
-        PumpRecord("Unknown", US),
+        PumpRecord("Unknown", site=US),
         WORKED_EXAMPLE,
         replace(WASTEFUL, tag="Retired", status="retired"),
         replace(THROTTLED, vfd_quote=100),

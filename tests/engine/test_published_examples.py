@@ -113,7 +113,7 @@ def test_payback():
 def test_belt_upgrade():
     """UConn ITAC training notes: 50 hp delivered, with motor losses left out."""
     duty = DutyRecord(hours=6000, flow_m3h=1980 * GPM, head_m=100 * FT, pump_efficiency_pct=100)
-    pump = PumpRecord("P", US, motor=MotorRecord(efficiency_pct=100), duty_points=(duty,))
+    pump = PumpRecord("P", site=US, motor=MotorRecord(efficiency_pct=100), duty_points=(duty,))
     plain, notched = (assess(replace(pump, drive=drive)) for drive in ("v_belt", "notched_belt"))
     assert plain.peak_input_kw - notched.peak_input_kw == approx(0.81, abs=0.005)
     assert plain.annual_kwh - notched.annual_kwh == approx(4860, rel=0.002)
@@ -131,7 +131,7 @@ def test_motor_upgrade():
 def test_shaft_power_us():
     """An FE exam practice problem: 5 ft³/s, 25 ft, 62.4 lb/ft³, 72%."""
     duty = DutyRecord(flow_m3h=5 * FT**3 * 3600, head_m=25 * FT, pump_efficiency_pct=72)
-    pump = PumpRecord("P", US, density_kg_m3=62.4 * 16.01846, duty_points=(duty,))
+    pump = PumpRecord("P", site=US, density_kg_m3=62.4 * 16.01846, duty_points=(duty,))
     assert assess(pump).duty_points[0].brake_kw / HP == approx(19.69, rel=0.001)
 
 

@@ -40,7 +40,7 @@ FLEET = (
     ),
     PumpRecord(
         "Huge",
-        replace(SI, name="Rupiah", currency="IDR", tariff_per_kwh=999_999, usd_rate=16_000),
+        site=replace(SI, name="Rupiah", currency="IDR", tariff_per_kwh=999_999, usd_rate=16_000),
         pump_quote=1e12,
         target_pump_efficiency_pct=90,
         motor=MotorRecord(efficiency_pct=96),
@@ -52,7 +52,7 @@ FLEET = (
         duty_points=tuple(DutyRecord(f"Bin {n}", 100, 60 + 4 * n, 34, None, 60) for n in range(14)),
         curve=tuple(CurvePoint(4 * n, 36 - n * n / 400, 2 + n) for n in range(60)),
     ),
-    PumpRecord("Bare", US),
+    PumpRecord("Bare", site=US),
     replace(WASTEFUL, tag="Old", status="retired"),
 )
 OPTIONS = {

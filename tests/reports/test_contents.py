@@ -196,7 +196,9 @@ def test_hours_that_a_whole_fleet_shares_are_questioned():
 def test_a_fleet_without_hours_is_listed_by_power_and_its_finding_is_said_once():
     fleet = [replace(NO_HOURS, tag=tag) for tag in "ABCD"]
     large = DutyRecord(flow_m3h=400 * GPM, head_m=100 * FT, pump_efficiency_pct=75)
-    fleet.append(PumpRecord("E", US, motor=MotorRecord(efficiency_pct=92), duty_points=(large,)))
+    fleet.append(
+        PumpRecord("E", site=US, motor=MotorRecord(efficiency_pct=92), duty_points=(large,))
+    )
     said = text(render(*fleet, sheets=0).pdf)
     assert "No pump’s annual energy is known yet" in said
     assert "E Calculated 10.9 A Calculated 5.46" in said
@@ -206,7 +208,7 @@ def test_a_fleet_without_hours_is_listed_by_power_and_its_finding_is_said_once()
 
 def test_an_overload_that_rests_on_estimates_is_to_be_confirmed():
     duty = DutyRecord(hours=100, flow_m3h=200 * GPM, head_m=100 * FT)
-    small = PumpRecord("P-5", US, motor=MotorRecord(rated_kw=3 * HP), duty_points=(duty,))
+    small = PumpRecord("P-5", site=US, motor=MotorRecord(rated_kw=3 * HP), duty_points=(duty,))
     said = text(render(small, content="summary").pdf)
     assert "Take a kW reading of P-5: on an assumed efficiency, the motor would be" in said
     assert "look at P-5 now" not in said

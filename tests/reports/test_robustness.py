@@ -80,7 +80,9 @@ def test_a_site_with_no_pumps_says_so(content):
     assert "There are no pumps in use to audit." in text(pdf)
 
 
-@pytest.mark.parametrize("record", [PumpRecord("Bare", US), replace(WASTEFUL, status="retired")])
+@pytest.mark.parametrize(
+    "record", [PumpRecord("Bare", site=US), replace(WASTEFUL, status="retired")]
+)
 def test_a_pump_with_no_energy_claims_no_figure(record):
     pdf = render(record).pdf
     assert "kWh" not in pages(pdf)[1]

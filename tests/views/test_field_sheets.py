@@ -30,7 +30,9 @@ def listed(tag, hp, **more):
     """As an inventory has it: a motor, a design point and guessed hours."""
     duty = DutyRecord(flow_m3h=10 * hp * GPM, head_m=100 * FT)
     motor = MotorRecord(rated_kw=hp * HP)
-    return with_guessed_hours(PumpRecord(tag, US, motor=motor, duty_points=(duty,), **more), 2000)
+    return with_guessed_hours(
+        PumpRecord(tag, site=US, motor=motor, duty_points=(duty,), **more), 2000
+    )
 
 
 def add(site, *records):

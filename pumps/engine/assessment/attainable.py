@@ -4,7 +4,6 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.fields import PUMP_TYPES
 from pumps.engine.inputs.pump_kinds import PumpKind, kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS
 from pumps.engine.inputs.units import M3H_PER_GPM, M_PER_FT
 from pumps.engine.physics.attainable import (
     eu_minimum_efficiency,
@@ -60,7 +59,7 @@ def attainable_efficiency_pct(
 
 def _is_clean_water_end_suction(pump: PumpRecord) -> bool:
     is_like_water = abs(specific_gravity(pump) - 1) <= 0.05 and (pump.viscosity_cst or 1) <= 2
-    is_clean = pump.application not in INFLOW_APPLICATIONS
+    is_clean = not pump.service.takes_inflow
     return (
         pump.pump_type == "end_suction" and (pump.stages or 1) == 1 and is_like_water and is_clean
     )

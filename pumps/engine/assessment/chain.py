@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import wraps
 from typing import NamedTuple, TypeVar
 
+from pumps.engine.assessment.design_point import with_design_point
 from pumps.engine.assessment.duty_chain import finish_duty, run_up, start_duty
 from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.flow_profiles import typical_duties
@@ -55,6 +56,8 @@ def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
 def run_chain(pump: PumpRecord, notes: Notes) -> Chain:
     installation = installation_of(pump, notes)
     duties = pump.duty_points or _NO_DUTY_POINTS
+    if pump.design_flow_m3h or pump.design_head_m:
+        duties = tuple(with_design_point(pump, duty, notes) for duty in duties)
     if pump.has_vfd and installation.curve:
         duties = tuple(_with_speed_from_curve(installation, duty, notes) for duty in duties)
     speed_is_unknown = pump.has_vfd and any(

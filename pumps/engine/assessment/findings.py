@@ -56,7 +56,9 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
         is_whole = all_loads_known(results) and not chain.speed_is_unknown
         is_slowed = check.peak_shaft_kw != known_peak_shaft_kw(results)
         # A fire pump's motor is sized for a fire, not for its weekly test.
-        check_motor_load(check, is_whole and pump.application != "fire", assumed, notes, is_slowed)
+        check_motor_load(
+            check, is_whole and not pump.service.is_for_emergencies, assumed, notes, is_slowed
+        )
     has_induction_motor = pump.is_electric and not kind_of_pump(pump).is_wire_to_water
     if has_induction_motor and motor.rpm is not None and installation.poles is None:
         supply = f"{motor.frequency_hz} Hz" if motor.frequency_hz else "50 or 60 Hz"

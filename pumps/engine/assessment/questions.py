@@ -16,7 +16,11 @@ class Doubt(StrEnum):
     LINE_UP = "line_up"
     SPEED = "speed"
     VALVE = "valve"
+    VALVE_LOSS = "valve_loss"
     VOLUME = "volume"
+    VALVES = "valves"
+    PEAK = "peak"
+    FLOOR = "floor"
     TIMES = "times"
     MOTOR_SPEED = "motor_speed"
     RANGE = "range"
@@ -32,6 +36,10 @@ ASKS = {
     Doubt.SPEED: "At what speed does its VFD run it?",
     Doubt.VALVE: "Is the flow controlled by a valve?",
     Doubt.VOLUME: "Must it deliver a flow, or move a volume?",
+    Doubt.VALVE_LOSS: "How much pressure does its valve take off?",
+    Doubt.VALVES: "What would two-way valves cost?",
+    Doubt.PEAK: "What is the most that it must ever deliver?",
+    Doubt.FLOOR: "What is the least that it may deliver?",
     Doubt.TIMES: "At what times does it run today?",
     Doubt.MOTOR_SPEED: "How fast does the new motor turn?",
     Doubt.RANGE: "Do closer readings confirm the saving?",

@@ -95,6 +95,8 @@ class Measure(NamedTuple):
     shifted: tuple[ShiftedHours, ...] = ()
     # When a shifted pump would run, as the mean over its months.
     run_times: str = ""
+    # The greatest flow that the pump, or the group, can give afterwards.
+    capacity_m3h: float | None = None
 
     @property
     def size(self) -> tuple[float, float]:

@@ -82,7 +82,7 @@ def step_towards(purchase: Purchase) -> NextStep:
 
 
 def _hardly_runs(pump: PumpAssessment) -> bool:
-    return pump.record.is_standby or pump.record.application == "fire"
+    return pump.record.is_standby or pump.record.service.is_for_emergencies
 
 
 def _step_while_unranked(pump: PumpAssessment) -> NextStep:

@@ -20,9 +20,9 @@ def screening_evidence(pump: PumpAssessment) -> str:
         duty.method in (Method.ATTAINABLE, Method.NAMEPLATE) and duty.hours
         for duty in pump.duty_points
     )
-    if not is_assumed or not pump.annual_kwh or record.application == "fire":
+    if not is_assumed or not pump.annual_kwh or record.service.is_for_emergencies:
         return ""
-    is_well = record.application in ("well", "irrigation") or record.pump_type == "borehole"
+    is_well = record.service.may_be_well or record.pump_type == "borehole"
     return WELL_TESTS if is_well else MUNICIPAL_TESTS
 
 

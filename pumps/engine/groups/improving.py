@@ -9,7 +9,8 @@ from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Today, needed_head_m, system_at
 from pumps.engine.groups.volumes import VolumePlanner, mean_of
-from pumps.engine.inputs.service import DutyType, available_hours
+from pumps.engine.inputs.applications import DutyType
+from pumps.engine.inputs.service import available_hours
 from pumps.engine.physics.curves import SystemCurve
 
 

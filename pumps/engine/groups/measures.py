@@ -17,8 +17,9 @@ from pumps.engine.groups.new_drives import drive_choices, sized_case, takes_a_vf
 from pumps.engine.groups.pricing import controls_part, group_load
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Today, needed_head_m
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS, DutyType, pumps_sewage
+from pumps.engine.inputs.service import may_feed_sprinklers, pumps_sewage
 from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
 from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.targets import LEAST_CHANGE, SPRINKLERS_QUESTION, VALVE_QUESTION
@@ -108,7 +109,7 @@ class _Appraiser:
         if is_throttled and today.system_is_inferred and not station.control:
             yield VALVE_QUESTION
         is_said = station.group.record.duty_type or any(pump.duty_type for pump in station.pumps)
-        if not is_said and any(pump.application == "irrigation" for pump in station.pumps):
+        if not is_said and any(may_feed_sprinklers(pump) for pump in station.pumps):
             yield SPRINKLERS_QUESTION
 
     def _range_kwh(self, kwh: float, improved: Sequence[Improved | None]) -> float:
@@ -140,7 +141,7 @@ class _Appraiser:
                 max(before, peak),
                 max(after, (duty.input_kw or 0) * each.peak_share if each else peak),
             )
-        is_inflow = any(pump.application in INFLOW_APPLICATIONS for pump in self.station.pumps)
+        is_inflow = any(pump.service.takes_inflow for pump in self.station.pumps)
         return min(before - after, 0) if is_inflow else before - after
 
     def measure(

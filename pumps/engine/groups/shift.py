@@ -12,8 +12,8 @@ from pumps.engine.groups.measures import LINE_UP_QUESTION, GroupMeasures
 from pumps.engine.groups.pricing import controls_part, group_load
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Today
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
-from pumps.engine.inputs.service import DutyType
 from pumps.engine.measures import shift
 from pumps.engine.measures.appraising import questions_about_today
 from pumps.engine.measures.case import NotOffered

@@ -9,9 +9,10 @@ from pumps.engine.assessment.chain import Chain, run_chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.groups.fitting import Fitted, fit_pump
 from pumps.engine.groups.parallel_pump import ParallelPump
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import PumpGroup, PumpRecord
-from pumps.engine.inputs.service import DutyType, duty_type_of
+from pumps.engine.inputs.service import duty_type_of
 from pumps.engine.physics.curves import SystemCurve
 
 T = TypeVar("T")
@@ -33,7 +34,9 @@ class Station:
     def pumps(self) -> list[PumpRecord]:
         """Those that serve the main on electricity, in the order in which they start."""
         serving = [
-            each for each in self.group.pumps if each.is_electric and each.application != "fire"
+            each
+            for each in self.group.pumps
+            if each.is_electric and not each.service.is_for_emergencies
         ]
         return sorted(serving, key=lambda pump: (pump.running_order, pump.tag))
 

@@ -15,8 +15,8 @@ from pumps.engine.groups.meeting import (
     throttled_to,
 )
 from pumps.engine.groups.station import Station
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.records import DutyRecord, GroupDuty
-from pumps.engine.inputs.service import DutyType
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.engine.physics.curves import SystemCurve
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from pumps.engine.inputs.applications import SERVICES
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.specs import (
     ByKind,
@@ -37,22 +38,7 @@ PUMP_TYPES = {
     "circulator": "Circulator",
     "positive_displacement": "Positive displacement",
 }
-APPLICATIONS = {
-    "chilled_water": "Chilled water",
-    "heating": "Heating",
-    "condenser_water": "Condenser water",
-    "cooling_water": "Cooling water",
-    "booster": "Booster",
-    "boiler_feed": "Boiler feed",
-    "process": "Process",
-    "well": "Well",
-    "irrigation": "Irrigation",
-    "transfer": "Transfer or tank filling",
-    "lift_station": "Lift station",
-    "sump": "Sump or drainage",
-    "dosing": "Dosing",
-    "fire": "Fire",
-}
+APPLICATIONS = {key: service.title for key, service in SERVICES.items()}
 DUTY_TYPES = {
     "flow": "A flow: it is needed at that moment",
     "volume": "A volume: the pump stops when it has moved it",
@@ -213,7 +199,13 @@ PUMP: dict[str, Spec] = {
     "available_hours": Number(
         "Hours available a year", "hours", 1, HOURS_PER_LEAP_YEAR, "The most that it could run."
     ),
+    "peak_flow_m3h": _flow("Peak flow", "The most that it must ever deliver. All work keeps it."),
     "minimum_flow_m3h": _flow("Minimum flow", "No measure goes below it."),
+    "main_diameter_mm": Number(
+        "Bore of the main", "diameter", 3, 10_000, "Gives a sewage main's minimum flow."
+    ),
+    "design_flow_m3h": _flow("Design flow", "From the nameplate or the drawing. It is no reading."),
+    "design_head_m": _head("Design head", "At the design flow."),
     "months": Number("Months in use", "", 0.1, 12, "A year. Blank is 12."),
     "peak_share_pct": Number(
         "Share on the site's peak",
@@ -308,7 +300,9 @@ DUTY: dict[str, Spec] = {
         _efficiency("Pump efficiency", "At this duty point, not the catalogue peak.")
     ),
     "speed_pct": _reading(Number("Speed", "percent", 5, 150, "Of full speed, behind a VFD.")),
-    "required_flow_m3h": _flow("Required flow", "What the process needs, if less."),
+    "required_flow_m3h": _flow(
+        "Required flow", "What the process needs, if less. 0 if it needs none.", or_zero=True
+    ),
     "required_head_m": _head("Required head", "What the process needs, if less."),
     "measured_kw": _reading(
         Number(
@@ -327,6 +321,9 @@ DUTY: dict[str, Spec] = {
     "power_factor": _reading(Number("Power factor", "", 0.05, 1, "Such as 0.85.")),
     "suction_kpa": _reading(_gauge("Suction gauge", "Negative for a vacuum.")),
     "discharge_kpa": _reading(_gauge("Discharge gauge", "Before any throttling valve.")),
+    "after_valve_kpa": _reading(
+        _gauge("Pressure after the valve", "With the discharge gauge, it shows the valve's loss.")
+    ),
     "suction_diameter_mm": _pipework(Number("Suction pipe bore", "diameter", 3, 10_000)),
     "discharge_diameter_mm": _pipework(Number("Discharge pipe bore", "diameter", 3, 10_000)),
     "gauge_rise_m": _pipework(
@@ -376,6 +373,7 @@ GROUP: dict[str, Spec] = {
     "static_head_m": _head("Static head", "Blank is the one that its pumps agree on.", True),
     "system_flow_m3h": _flow("Total flow with valves open"),
     "system_head_m": _head("Head with valves open"),
+    "peak_flow_m3h": _flow("Peak total flow", "The most that its pumps must ever deliver."),
     "held_out_pct": Number(
         "Saving kept on days held out", "percent", 0, 100, "Set when a log of the station is read."
     ),

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.service import hardly_runs
 
 
 def takes_guessed_hours(pump: PumpRecord) -> bool:
     """Fire and standby pumps hardly run, and metered energy tells the hours better."""
-    hardly_runs = pump.application == "fire" or pump.is_standby or pump.status == "retired"
-    return not hardly_runs and pump.metered_kwh is None
+    return not hardly_runs(pump) and pump.status != "retired" and pump.metered_kwh is None
 
 
 def with_guessed_hours(pump: PumpRecord, hours: float) -> PumpRecord:

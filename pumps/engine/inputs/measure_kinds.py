@@ -38,6 +38,7 @@ class Changes(Enum):
     MOTOR = auto()
     HOURS = auto()
     LINE_UP = auto()
+    BYPASS = auto()
     TIMES = auto()
 
 
@@ -146,6 +147,15 @@ _ROWS = (
         title="Cheaper hours",
         stage=Stage.TIMES,
         changes=(Changes.TIMES,),
+        pricing=Pricing(is_free=True),
+    ),
+    MeasureKind(
+        key="bypass",
+        title="Closed bypass",
+        stage=Stage.MATCH_TO_NEED,
+        changes=(Changes.BYPASS,),
+        # A new pump is bought for the required flow.
+        excludes=("pump",),
         pricing=Pricing(is_free=True),
     ),
 )

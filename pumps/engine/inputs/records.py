@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from pumps.engine.inputs.fields import PRICES, STRIKES
+from pumps.engine.inputs.applications import SERVICES, UNKNOWN_SERVICE, Service
 from pumps.engine.inputs.tariffs import TariffRecord
 from pumps.engine.inputs.units import KW_PER_HP, plain
-
-T = TypeVar("T")
 
 FLUIDS = {"water": 1.0, "seawater": 1.025, "light_oil": 0.85}
 
@@ -107,6 +105,7 @@ class DutyRecord:
     pumping_level_m: float | None = None
     overall_efficiency_pct: float | None = None
     run_times: str = ""
+    after_valve_kpa: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,6 +148,7 @@ class GroupRecord:
     system_head_m: float | None = None
     held_out_pct: float | None = None
     duty_points: tuple[GroupDuty, ...] = ()
+    peak_flow_m3h: float | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -169,22 +169,21 @@ class OnMain(NamedTuple):
     shut_off_brake_kw: float | None = None
 
 
-def _with_measure_terms(record: type[T]) -> type[T]:
-    """Adds the quote, rebate and strike of each kind of measure that the class does not list."""
-    for names, kind, default in ((PRICES, float | None, None), (STRIKES, str, "")):
-        for name in names:
-            if name not in record.__annotations__:
-                record.__annotations__[name] = kind
-                setattr(record, name, default)
-    return record
+class ShareOfPeak(NamedTuple):
+    """What a group's pump must still give at full speed, for the group to keep its duty.
+
+    `points` are each a flow and the head that the main then has, the most telling one first.
+    """
+
+    points: tuple[tuple[float, float], ...]
+    # They follow from a stated peak, and not from what the group can give today.
+    is_stated: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-@_with_measure_terms
 class PumpRecord:
-    """The fields above KW_ONLY were released in this order. Add new ones below it."""
-
     tag: str
+    _: KW_ONLY
     site: SiteRecord = SiteRecord()
     name: str = ""
     status: str = "in_service"
@@ -204,29 +203,53 @@ class PumpRecord:
     system_flow_m3h: float | None = None
     system_head_m: float | None = None
     pump_quote: float | None = None
-    motor_quote: float | None = None
-    vfd_quote: float | None = None
-    trim_quote: float | None = None
-    belt_quote: float | None = None
-    hours_quote: float | None = None
     pump_rebate: float | None = None
+    pump_struck: str = ""
+    motor_quote: float | None = None
     motor_rebate: float | None = None
+    motor_struck: str = ""
+    vfd_quote: float | None = None
     vfd_rebate: float | None = None
+    vfd_struck: str = ""
+    trim_quote: float | None = None
     trim_rebate: float | None = None
+    trim_struck: str = ""
+    belt_quote: float | None = None
     belt_rebate: float | None = None
+    belt_struck: str = ""
+    hours_quote: float | None = None
     hours_rebate: float | None = None
+    hours_struck: str = ""
+    speed_quote: float | None = None
+    speed_rebate: float | None = None
+    speed_struck: str = ""
+    overhaul_quote: float | None = None
+    overhaul_rebate: float | None = None
+    overhaul_struck: str = ""
+    staging_quote: float | None = None
+    staging_rebate: float | None = None
+    staging_struck: str = ""
+    shift_quote: float | None = None
+    shift_rebate: float | None = None
+    shift_struck: str = ""
+    bypass_quote: float | None = None
+    bypass_rebate: float | None = None
+    bypass_struck: str = ""
     notes: str = ""
     motor: MotorRecord | None = None
     candidates: tuple[MotorRecord, ...] = ()
     duty_points: tuple[DutyRecord, ...] = ()
     curve: tuple[CurvePoint, ...] = ()
-    _: KW_ONLY
     application: str = ""
     duty_type: str = ""
     control: str = ""
     flow_profile: str = ""
     available_hours: float | None = None
+    peak_flow_m3h: float | None = None
     minimum_flow_m3h: float | None = None
+    main_diameter_mm: float | None = None
+    design_flow_m3h: float | None = None
+    design_head_m: float | None = None
     months: float | None = None
     peak_share_pct: float | None = None
     storage_m3: float | None = None
@@ -245,9 +268,14 @@ class PumpRecord:
     figures_from: str = ""
     candidate_pumps: tuple[CandidatePump, ...] = ()
     shared_kwh: float | None = None
-    # These two are not the pump's own data. inputs/groups.py and groups/members.py set them.
+    # These are not the pump's own data. inputs/groups.py and groups/members.py set them.
     in_group: PumpGroup | None = field(default=None, compare=False, repr=False)
     on_main: tuple[OnMain, ...] = field(default=(), compare=False, repr=False)
+    share_of_peak: ShareOfPeak | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def service(self) -> Service:
+        return SERVICES.get(self.application, UNKNOWN_SERVICE)
 
     @property
     def running_order(self) -> int:

@@ -1,30 +1,23 @@
-"""What follows from a pump's job: its duty type, its season and its share of the peak."""
+"""What follows from a pump's job: its duty type, floor, season and share of the peak."""
 
-from enum import StrEnum
+import math
 
+from pumps.engine.inputs.applications import DutyType, Floor
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.units import HOURS_PER_YEAR, MONTHS_PER_YEAR
 
-
-class DutyType(StrEnum):
-    FLOW = "flow"
-    VOLUME = "volume"
-
-
-VOLUME_APPLICATIONS = ("well", "irrigation", "transfer", "lift_station", "sump")
-# These must keep up with whatever flows in, so their full capacity is needed in a storm.
-INFLOW_APPLICATIONS = ("lift_station", "sump")
-CLOSED_LOOP_APPLICATIONS = ("chilled_water", "heating")
-_SEWAGE_TYPES = ("sewage", "submersible_sewage")
+SCOURING_M_PER_S = 0.6
+_FLOOR_OF_TYPE = {
+    "sewage": Floor.SCOURING,
+    "submersible_sewage": Floor.SCOURING,
+    "slurry": Floor.SETTLING,
+    "stock": Floor.SETTLING,
+}
 
 
 def duty_type_of(pump: PumpRecord) -> DutyType | None:
     """As given, else by the application; None if neither is known."""
-    if pump.duty_type:
-        return DutyType(pump.duty_type)
-    if not pump.application:
-        return None
-    return DutyType.VOLUME if pump.application in VOLUME_APPLICATIONS else DutyType.FLOW
+    return DutyType(pump.duty_type) if pump.duty_type else pump.service.duty
 
 
 def moves_a_volume(pump: PumpRecord) -> bool:
@@ -32,8 +25,57 @@ def moves_a_volume(pump: PumpRecord) -> bool:
     return duty_type_of(pump) is DutyType.VOLUME and pump.control != "bypass"
 
 
+def flow_may_vary(pump: PumpRecord) -> bool:
+    """Whether its service is one whose flow follows demand, and nothing says that it is steady."""
+    is_steady = pump.control in ("on_off", "bypass") or moves_a_volume(pump)
+    return pump.service.flow_varies and not is_steady
+
+
+def floor_of(pump: PumpRecord) -> Floor | None:
+    """Why its flow must not fall too far. Solids outrank the service, since they need more."""
+    service, of_type = pump.service, _FLOOR_OF_TYPE.get(pump.pump_type)
+    if Floor.SETTLING in (service.floor, of_type):
+        return Floor.SETTLING
+    is_secondary = service.floor_is_of_primary and pump.control in ("throttle", "speed")
+    return of_type or (None if is_secondary else service.floor)
+
+
+def least_flow_m3h(pump: PumpRecord) -> float | None:
+    """The minimum flow, or else what scours a sewage main of this bore. None if neither is given.
+
+    A bore tells nothing for a slurry, which can settle at several times that velocity.
+
+    >>> round(least_flow_m3h(PumpRecord("P", application="lift_station", main_diameter_mm=200)), 1)
+    67.9
+    """
+    if pump.minimum_flow_m3h is not None:
+        return pump.minimum_flow_m3h
+    if pump.main_diameter_mm is None or floor_of(pump) is not Floor.SCOURING:
+        return None
+    return SCOURING_M_PER_S * math.pi / 4 * (pump.main_diameter_mm / 1000) ** 2 * 3600
+
+
 def pumps_sewage(pump: PumpRecord) -> bool:
-    return pump.application == "lift_station" or pump.pump_type in _SEWAGE_TYPES
+    return Floor.SCOURING in (pump.service.floor, _FLOOR_OF_TYPE.get(pump.pump_type))
+
+
+def may_feed_sprinklers(pump: PumpRecord) -> bool:
+    """Only its application says that it moves a volume, and sprinklers need a flow instead."""
+    return pump.service.floor is Floor.SPRINKLERS and not pump.duty_type
+
+
+def has_three_way_valves(pump: PumpRecord) -> bool:
+    return pump.service.is_closed_loop and pump.control == "bypass"
+
+
+def weight_is_unknown(pump: PumpRecord) -> bool:
+    """It carries solids, and is only taken to weigh what water does."""
+    is_given = pump.specific_gravity is not None or pump.density_kg_m3 is not None
+    return floor_of(pump) is Floor.SETTLING and not is_given
+
+
+def hardly_runs(pump: PumpRecord) -> bool:
+    return pump.is_standby or pump.service.is_for_emergencies
 
 
 def months_in_use(pump: PumpRecord) -> float:
@@ -48,7 +90,7 @@ def peak_share(pump: PumpRecord) -> float:
     """How much of the pump's peak power falls on the site's peak, from 0 to 1."""
     if pump.peak_share_pct is not None:
         return pump.peak_share_pct / 100
-    return 0.0 if pump.is_standby or pump.application == "fire" else 1.0
+    return 0.0 if hardly_runs(pump) else 1.0
 
 
 def demand_months(pump: PumpRecord) -> float:

@@ -15,7 +15,6 @@ from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import at_one_price, money_figures, range_of
 from pumps.engine.economics.worth import Pricer, draws_of
 from pumps.engine.inputs.measure_kinds import Accuracy, Changes, changes_of, kind_of
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS
 from pumps.engine.measures.case import Change, run_case
 from pumps.engine.physics.sizing import check_motor
 
@@ -109,7 +108,7 @@ def appraise_changes(today: Today, changed: Changed) -> Measure:
     after_kwh = chains.annual_kwh(after) or 0.0
     kwh, kw = today.annual_kwh - after_kwh, today.peak_kw - (chains.peak_input_kw(after) or 0)
     # It still runs at full speed when the inflow peaks.
-    keeps_peak = effects.changes_speed and pump.application in INFLOW_APPLICATIONS
+    keeps_peak = effects.changes_speed and pump.service.takes_inflow
     kw = min(kw, 0.0) if keeps_peak else kw
     if effects.only_shifts:
         after, after_kwh, kwh, kw = chain.results, today.annual_kwh, 0.0, 0.0

@@ -11,7 +11,6 @@ from pumps.engine.assessment.questions import Question
 from pumps.engine.assessment.system import Need, largest_flow, needs, open_point
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.service import (
-    CLOSED_LOOP_APPLICATIONS,
     available_hours,
     moves_a_volume,
     pumps_sewage,
@@ -110,7 +109,7 @@ def _has_one_flow_in_a_loop(chain: Chain) -> bool:
     """A schedule gives only the design flow, which a heating or cooling loop seldom needs."""
     pump = chain.installation.pump
     is_constant = pump.control in ("on_off", "bypass")
-    is_loop = pump.application in CLOSED_LOOP_APPLICATIONS
+    is_loop = pump.service.is_closed_loop
     return is_loop and len(chain.results) == 1 and not is_constant
 
 
@@ -232,7 +231,7 @@ def _note_assumptions(chain: Chain, found: list[Fit], notes: Notes) -> None:
         notes.assume("The valves are taken as fully open at the duty point of largest flow.")
     if any(each.excess_head_m for each in pump.on_main):
         notes.assume("The other pumps of its group are taken to be throttled to the same head.")
-    if pump.application in CLOSED_LOOP_APPLICATIONS and pump.static_head_m == 0:
+    if pump.service.is_closed_loop and pump.static_head_m == 0:
         notes.assume(
             "The loop's static head is given as 0. If it must hold a pressure set point, enter "
             "that: slowing then saves less."

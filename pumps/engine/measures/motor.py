@@ -28,7 +28,6 @@ from pumps.engine.physics.sizing import (
 MOST_SPEED_CHANGE = 0.1
 # A premium motor slips less, and often turns about this much faster.
 USUAL_SPEED_GAIN = 0.01
-_OFTEN_SUBMERSIBLE = ("lift_station", "sump", "well")
 
 
 def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
@@ -96,7 +95,7 @@ def _note_speed_limit(after: Case, old: MotorRecord, notes: Notes) -> None:
 
 
 def _submersible_question(pump: PumpRecord) -> tuple[Question, ...]:
-    if pump.pump_type or pump.application not in _OFTEN_SUBMERSIBLE:
+    if pump.pump_type or not pump.service.is_often_submersible:
         return ()
     why = "Many pumps in this service are, and a standard motor does not fit those."
     return (Question(Doubt.SUBMERSIBLE, why),)

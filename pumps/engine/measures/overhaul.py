@@ -4,8 +4,9 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
+from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.service import DutyType, duty_type_of
+from pumps.engine.inputs.service import duty_type_of
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to
 from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.replacement import delivers

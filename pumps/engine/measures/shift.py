@@ -11,6 +11,7 @@ from pumps.engine.economics.worth import Draw, Pricer, draws_of, pricer_for
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.service import (
     available_hours,
+    may_feed_sprinklers,
     months_in_use,
     moves_a_volume,
     pumps_sewage,
@@ -36,7 +37,7 @@ def has_cheap_hours(site: SiteRecord) -> bool:
 def questions_about(pricer: Pricer, pumps: Sequence[PumpRecord]) -> Iterator[Question]:
     if "" in pricer.running_times:
         yield TIMES_QUESTION
-    if any(pump.application == "irrigation" and not pump.duty_type for pump in pumps):
+    if any(may_feed_sprinklers(pump) for pump in pumps):
         yield SPRINKLERS_QUESTION
 
 

@@ -6,7 +6,12 @@ from typing import NamedTuple
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.assessment.system import Need
-from pumps.engine.inputs.service import available_hours, duty_type_of, moves_a_volume
+from pumps.engine.inputs.service import (
+    available_hours,
+    duty_type_of,
+    may_feed_sprinklers,
+    moves_a_volume,
+)
 from pumps.engine.physics.numerics import root
 
 # Less than this share of a flow or a head is rounding, and no change.
@@ -90,6 +95,6 @@ def questions_about(chain: Chain, need: Need, flow_m3h: float, head_m: float) ->
     if flow_m3h < need.present_flow_m3h * (1 - LEAST_CHANGE) and pump.control != "bypass":
         if duty_type_of(pump) is None:
             questions.append(VOLUME_QUESTION)
-        elif pump.application == "irrigation" and not pump.duty_type and is_free(need):
+        elif may_feed_sprinklers(pump) and is_free(need):
             questions.append(SPRINKLERS_QUESTION)
     return questions

@@ -5,7 +5,6 @@ from functools import partial
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to
 from pumps.engine.measures.matching import Fit, match_to_need
 from pumps.engine.measures.pricing import price_of
@@ -40,7 +39,7 @@ def _trimmed(case: Case, found: list[Fit | None]) -> Case:
 
 def _has_known_reserve(pump: PumpRecord) -> bool:
     """A trim gives up capacity for good, so it lowers a flow only where a limit was given."""
-    if pump.application in INFLOW_APPLICATIONS:
+    if pump.service.takes_inflow:
         return pump.minimum_flow_m3h is not None
     return pump.minimum_flow_m3h is not None or pump.available_hours is not None
 

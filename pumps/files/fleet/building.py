@@ -32,6 +32,7 @@ from pumps.files.fleet.drafts import (
     all_problems,
 )
 from pumps.files.fleet.fluids import weighed, without_glycol_figures
+from pumps.files.fleet.sorting import TELL_THE_CONVENTION
 from pumps.files.formats.unit_names import CURRENCY_SIGNS, US_UNITS
 from pumps.files.headers.columns import RECORD_FIELDS
 from pumps.files.messages import Message
@@ -326,7 +327,7 @@ def _curve(
 
 def _convention(site: SiteDraft, units: str | None) -> str:
     """That of the site's flow unit, or failing that of its motor unit."""
-    for attribute in ("flow_m3h", "rated_kw", "head_m"):
+    for attribute in TELL_THE_CONVENTION:
         for (each, unit), _ in site.units.most_common():
             if each == attribute:
                 return "us" if unit in US_UNITS else "si"

@@ -10,10 +10,10 @@ from pumps.files.fleet.groups import pass_over_group_columns
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.choices import spellings
-from pumps.files.headers.columns import FIELDS, READINGS
+from pumps.files.headers.columns import DESIGN_FIGURES, FIELDS, READINGS
 from pumps.files.headers.layout import Table, is_named, mapped_name
 from pumps.files.headers.mapping import Column, match_columns, no_such_column, settle_rivals
-from pumps.files.headers.matching import CHOSEN, FLEET, PLAIN, WEAK, Match
+from pumps.files.headers.matching import CHOSEN, FLEET, PLAIN, RATED, WEAK, Match
 from pumps.files.headers.values import UNKNOWN, understood
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message
@@ -34,6 +34,7 @@ def fleet_columns(table: Table, options: TableOptions) -> list[Column]:
     _settle_application(columns)
     _settle_tag(table, columns, may_guess=given.tag is None)
     _settle_site(table, columns)
+    _settle_design_figures(columns)
     settle_rivals(columns, lambda column: column.key)
     _settle_what_needs_company(columns)
     remark_on_doubts(table, columns)
@@ -170,11 +171,22 @@ def _settle_site(table: Table, columns: list[Column]) -> None:
             return
 
 
+def _settle_design_figures(columns: list[Column]) -> None:
+    """In a list of duties with no readings, the design figures are each duty's own."""
+    keys = {column.key for column in columns if column.samples}
+    if "duty" not in keys or keys & (READINGS - {"pump_efficiency_pct", "speed_pct"}):
+        return
+    for key, design_key in DESIGN_FIGURES.items():
+        for column in keyed(columns, design_key):
+            if column.rank == RATED:
+                column.field = FIELDS[key]
+
+
 def _settle_what_needs_company(columns: list[Column]) -> None:
     keys = {column.key for column in columns}
     for column in columns:
         if column.key == "pump_efficiency_pct" and column.rank == WEAK:
-            if "flow" in keys:
+            if keys & {"flow", "design_flow"}:
                 column.remark = "is taken as the pump's efficiency, not the motor's"
             else:
                 column.drop("")

@@ -41,7 +41,7 @@ def _could_be(column: Column, columns: Sequence[Column]) -> tuple[tuple[str, ...
     if words == {"amps"}:
         return ("motor_amps", "measured_amps"), ""
     if words == {"pressure"}:
-        is_gauge = keys & {"head", "pumping_level", "standing_level"}
+        is_gauge = keys & {"head", "design_head", "pumping_level", "standing_level"}
         return ("pressure_rise", "discharge"), "discharge" if is_gauge else "pressure_rise"
     if words == {"efficiency"}:
         return ("pump_efficiency_pct", "motor_efficiency_pct", "overall_efficiency_pct"), ""
@@ -118,8 +118,9 @@ def likeliest_unit(column: Column, columns: Sequence[Column]) -> str:
     usual = SYSTEM_UNITS.get(dimension, {})
     if column.strange_unit or len(set(usual.values())) < 2:
         return "" if column.strange_unit else usual.get("si", "")
-    head_m, motor_kw = _in_si(columns, "head"), _in_si(columns, "motor")
-    if column.key == "flow" and head_m and motor_kw and figures(column):
+    head_m = _in_si(columns, "head") or _in_si(columns, "design_head")
+    motor_kw = _in_si(columns, "motor")
+    if column.key in ("flow", "design_flow") and head_m and motor_kw and figures(column):
         least, most = _USUAL_SHARE_OF_MOTOR
         for unit in ("gpm", "m3h", "lps"):
             flow_m3h = DIMENSIONS["flow"][unit].to_si(median(figures(column)))

@@ -49,6 +49,10 @@ def _is_same_figure(attribute: str, one: object, other: object) -> bool:
     return agree(one, other, _ROUNDING_OF_MOTOR_SIZES if attribute == "rated_kw" else _ROUNDING)
 
 
+# The fields whose unit tells a site's convention, the most telling first.
+TELL_THE_CONVENTION = ("flow_m3h", "design_flow_m3h", "rated_kw", "head_m", "design_head_m")
+
+
 def sort_row(row: ReadRow, draft: FleetDraft) -> SortedRow:
     cells, period = SortedRow({part: {} for part in _PARTS}, [], [], set()), ""
     for column, (attribute, value, unit, currency, _) in row.readings:
@@ -63,7 +67,7 @@ def sort_row(row: ReadRow, draft: FleetDraft) -> SortedRow:
             values[attribute] = value
             if attribute == "rated_kw":
                 values["size_unit"] = "hp" if unit == "hp" else "kW"
-            if attribute in ("flow_m3h", "rated_kw", "head_m"):
+            if attribute in TELL_THE_CONVENTION:
                 cells.units.append((attribute, unit))
             elif attribute == "hours":
                 period = unit

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
+from pumps.engine.inputs.applications import SERVICES
 from pumps.engine.inputs.specs import Choice
 from pumps.files.formats.unit_names import CURRENCY_SIGNS, plain_letters
 
@@ -88,27 +89,7 @@ _SPELLINGS: dict[str, dict[object, tuple[str, ...]]] = {
         "us": ("imperial",),
         "si": ("metric",),
     },
-    "application": {
-        "chilled_water": ("chw", "chilled", "primary chilled water", "secondary chilled water",
-            "chilled water primary", "chilled water secondary"),
-        "heating": ("hhw", "hw", "lthw", "lphw", "heating hot water", "heating water",
-            "hot water heating", "hydronic heating", "heizung"),
-        "condenser_water": ("cdw", "condenser", "tower water", "cooling tower"),
-        "cooling_water": ("cooling", "process cooling", "kuhlwasser"),
-        "booster": ("pressure booster", "domestic water booster", "domestic booster",
-            "water booster", "pressure boosting", "booster set"),
-        "boiler_feed": ("bfw", "boiler feed water", "feed water"),
-        "process": ("process water",),
-        "well": ("borehole", "bore", "groundwater", "deep well", "water well"),
-        "irrigation": ("pivot", "drip irrigation", "sprinkler irrigation"),
-        "transfer": ("tank filling", "tank fill", "reservoir filling", "water transfer"),
-        "lift_station": ("sewage", "wastewater", "sewage lift", "sewage lift station",
-            "sewage ejector", "raw sewage"),
-        "sump": ("drainage", "dewatering", "storm water", "elevator sump"),
-        "dosing": ("chemical dosing", "chemical feed", "metering"),
-        "fire": ("fire protection", "fire water", "fire fighting", "fire suppression",
-            "fire sprinkler", "hydrant"),
-    },
+    "application": {key: service.spellings for key, service in SERVICES.items()},
     "duty_type": {
         "flow": ("flow duty", "continuous"),
         "volume": ("volume duty", "batch"),

@@ -52,6 +52,7 @@ _DIMENSION_OF = {
     "tariff_per_kwh": "tariff",
     "suction_kpa": "gauge",
     "discharge_kpa": "gauge",
+    "after_valve_kpa": "gauge",
     "power_factor": "ratio",
     "service_factor": "ratio",
     "frequency_hz": "frequency",
@@ -131,12 +132,14 @@ DESCRIPTIVE = frozenset({
     "phases", "motor_volts", "motor_amps", "supply", "enclosure", "motor_class", "pump_type",
     "application", "duty_type", "control", "drive", "months", "suction_diameter",
     "discharge_diameter", "npsh_available", "npsh_required", "minimum_flow", "standing_level",
-    "drawdown",
+    "drawdown", "main_diameter",
 })
 # fmt: on
 
 # A head in psi is a pressure rise, and a pressure rise in feet is a head.
 TWINS = {"head": "pressure_rise", "pressure_rise": "head"}
+# What a flow or a head is where its header calls it rated or designed.
+DESIGN_FIGURES = {"flow": "design_flow", "head": "design_head"}
 
 CURVE_FIELDS = {
     "site": FIELDS["site"],

@@ -7,7 +7,7 @@ from pumps.files.headers.columns import FIELDS, Field
 from pumps.files.headers.matching import Kind
 from pumps.files.headers.vocabulary import FLEET_WORDING, Weak, phrases
 
-_OWN_KEYS = ("static_head", "system_flow", "system_head", "duty_type")
+_OWN_KEYS = ("static_head", "system_flow", "system_head", "peak_flow", "duty_type")
 _DUTY_KEYS = ("duty", "hours", "flow")
 
 # What is known of a group, and then of one of its duties.

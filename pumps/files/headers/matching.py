@@ -11,6 +11,7 @@ from pumps.files.formats.sheet import folded
 from pumps.files.formats.unit_names import DIMENSIONS, fitting_unit
 from pumps.files.headers.columns import (
     CURVE_FIELDS,
+    DESIGN_FIGURES,
     FIELDS,
     RESULT_COLUMNS,
     TWINS,
@@ -247,7 +248,10 @@ class FleetKind(Kind):
         # Only motors are sized in hp, whereas a bare kW may as well be a reading.
         if said.unit in ("hp", "cv") and words - {"pump"} <= {"power"}:
             words = frozenset({"motor"})
-        return super().by_phrase(words, said)
+        found = super().by_phrase(words, said)
+        if found and found.rank == RATED and found.field.key in DESIGN_FIGURES:
+            return found._replace(field=FIELDS[DESIGN_FIGURES[found.field.key]])
+        return found
 
 
 FLEET = FleetKind(FIELDS, FLEET_PHRASES)

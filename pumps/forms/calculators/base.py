@@ -67,4 +67,4 @@ class CalculatorForm(Sectioned, forms.Form):
 
     def fluid_record(self) -> PumpRecord:
         site = SiteRecord(convention=self.display.system)
-        return PumpRecord("", site, specific_gravity=self.cleaned_data.get("sg"))
+        return PumpRecord("", site=site, specific_gravity=self.cleaned_data.get("sg"))

@@ -110,7 +110,7 @@ class PowerForm(CalculatorForm):
         )
         return PumpRecord(
             "",
-            site,
+            site=site,
             fluid=self.cleaned_data["fluid"] if value("fluid") in FLUIDS else "",
             specific_gravity=value("sg"),
             density_kg_m3=value("density"),

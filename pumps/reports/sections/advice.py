@@ -11,8 +11,6 @@ from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import (
-    CLOSED_LOOP_APPLICATIONS,
-    INFLOW_APPLICATIONS,
     moves_a_volume,
     pumps_sewage,
 )
@@ -129,7 +127,7 @@ def _need(record: PumpRecord, display: Display) -> Iterator[str]:
     if any(duty.required_head_m or duty.required_flow_m3h for duty in record.duty_points):
         yield "The flow or head that the process needs is as stated."
     if record.static_head_m is not None:
-        is_loop = record.application in CLOSED_LOOP_APPLICATIONS
+        is_loop = record.service.is_closed_loop
         name = "The pressure set point" if is_loop else "Static head"
         said = f"{name} is {display.text(record.static_head_m, 'head')}"
         if record.system_flow_m3h and record.system_head_m:
@@ -185,7 +183,7 @@ def _checks_of_the_work(pump: PumpAssessment, measure: Measure) -> Iterator[str]
         yield "Lower the speed in small steps, and watch that the process is still served."
     if changes & _MATCHING and pumps_sewage(record):
         yield CLEAN_MAIN
-    if Changes.SPEED in changes and record.application in INFLOW_APPLICATIONS:
+    if Changes.SPEED in changes and record.service.takes_inflow:
         yield STORM
     if Changes.MOTOR in changes:
         rpm = record.motor and record.motor.rpm

@@ -7,7 +7,7 @@ from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.groups.station import Station
 from pumps.engine.inputs.measure_kinds import Changes
-from pumps.engine.inputs.service import INFLOW_APPLICATIONS, pumps_sewage
+from pumps.engine.inputs.service import pumps_sewage
 from pumps.engine.inputs.units import Display, money
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections import advice
@@ -92,7 +92,7 @@ def what_to_confirm(action: Action) -> list[str]:
         )
     if any(map(pumps_sewage, records)):
         said.append(advice.CLEAN_MAIN)
-    if any(record.application in INFLOW_APPLICATIONS for record in records):
+    if any(record.service.takes_inflow for record in records):
         said.append(advice.STORM)
     if measure.cost_source == "estimate":
         said.append("Get a quote.")

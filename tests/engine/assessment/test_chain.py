@@ -14,7 +14,7 @@ NAMEPLATE = MotorRecord(rated_kw=50 * HP, efficiency_pct=93, rpm=1775, volts=460
 
 def one_duty(site=SI, motor=MotorRecord(efficiency_pct=90), pump=None, **duty):  # noqa: B008
     duty_points = (DutyRecord(**{"hours": 1000, **duty}),)
-    return assess(PumpRecord("P", site, motor=motor, duty_points=duty_points, **(pump or {})))
+    return assess(PumpRecord("P", site=site, motor=motor, duty_points=duty_points, **(pump or {})))
 
 
 def codes(result):

@@ -16,7 +16,7 @@ def parabola(flow=100.0, head=30.0, efficiency=80.0):
 
 def member(tag, *duties, **more):
     more = {"curve": parabola(), "motor": iec(None, 100), "vfd_efficiency_pct": 100, **more}
-    return PumpRecord(tag, SI, group="Main", duty_points=duties, **more)
+    return PumpRecord(tag, site=SI, group="Main", duty_points=duties, **more)
 
 
 def main(*flows, static=10, through=(200, 30), **more):

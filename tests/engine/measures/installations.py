@@ -40,7 +40,7 @@ def us_duty(hours, gpm, feet, efficiency=None, **more):
 
 
 def pump(*duties, site=SI, **more):
-    return PumpRecord("P", site, duty_points=duties, **more)
+    return PumpRecord("P", site=site, duty_points=duties, **more)
 
 
 def measure(record, key):

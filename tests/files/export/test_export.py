@@ -84,13 +84,14 @@ def test_the_limits_cover_every_field_of_the_records():
         each.name for kind, part in parts.items() for each in fields(kind) if each.name not in part
     }
     lists = {"candidates", "candidate_pumps", "duty_points", "curve"}
-    assert others == {"cost_book", "tariff", "site", "motor", "in_group", "on_main", *lists}
+    not_its_own = {"in_group", "on_main", "share_of_peak"}
+    assert others == {"cost_book", "tariff", "site", "motor", *not_its_own, *lists}
 
 
 @pytest.mark.parametrize("units", ["us", "si"])
 @pytest.mark.parametrize("file_format", ["csv", "xlsx"])
 def test_every_field_comes_back(file_format, units):
-    records = [FULL, PumpRecord("Bare", SiteRecord("Other"))]
+    records = [FULL, PumpRecord("Bare", site=SiteRecord("Other"))]
     read = fleet(exported(records, file_format, units))
     assert read.notices == []
     for before, after in zip(records, read.pumps, strict=True):
@@ -102,7 +103,7 @@ def test_text_comes_back_unchanged(file_format):
     texts = ["=1+1", "+A", "-", "@home", "'=x", "'tis", "007", "1e5", "Total", "n/a", "tag"]
     texts += ['6" <b>&, Насос; 泵', "<r>x</r>", "_x000D_", "http://example.com", "1,5"]
     records = [
-        PumpRecord(text, SiteRecord(text), name=text, notes=f"{text}\r\nmore\n\tend")
+        PumpRecord(text, site=SiteRecord(text), name=text, notes=f"{text}\r\nmore\n\tend")
         for text in texts
     ]
     assert fleet(exported(records, file_format)).pumps == records
@@ -131,5 +132,5 @@ def test_the_template_is_blank_and_all_its_columns_are_known(units):
 @pytest.mark.parametrize("file_format", ["csv", "xlsx"])
 def test_a_tag_comes_back_as_it_was_whatever_it_holds(file_format):
     tags = ["P\x01-1", "P-1", "P\t1", "P-1,2", "P-3 A/B", "P\u200b-1"]
-    records = [PumpRecord(tag, SiteRecord("North\x07")) for tag in tags]
+    records = [PumpRecord(tag, site=SiteRecord("North\x07")) for tag in tags]
     assert fleet(exported(records, file_format)).pumps == records

@@ -14,7 +14,7 @@ DAY = DutyRecord("day", 4000.0, 180.0, 30.0, measured_kw=22.0)
 NIGHT = DutyRecord("night", 2000.0, 90.0, 33.0, measured_kw=15.0)
 STORED = PumpRecord(
     "A",
-    SITE,
+    site=SITE,
     name="Cooling",
     notes="Noisy",
     motor=MotorRecord(rated_kw=30.0, size_unit="kW", efficiency_pct=93.0),

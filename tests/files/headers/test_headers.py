@@ -17,9 +17,14 @@ def column_name(kind, header):
         "tag": "Mark|Equipment No.|Pump #|TAG NO|Asset ID",
         "head": "TDH|Total Dynamic Head",
         "head_m": "H (m)|Head, m|Head in m|Förderhöhe [m]|Diff. pressure (mWC)|HEAD_M",
-        "head_ft": "DesignPointHeadFT|TDH (ft H2O)|Head (feet)|head_m (ft)|FT. HD.",
+        "design_head_ft": "DesignPointHeadFT|Rated head (ft)",
+        "head_ft": "TDH (ft H2O)|Head (feet)|head_m (ft)|FT. HD.",
         "flow_lps": "Capacity (l/s)|Flow L/s|GPM (L/s)|Flow rate, litres per second",
-        "flow_gpm": "DesignPointFlowGPM|DESIGNFLOWGPM|GPM|Flow (US gpm)|Discharge (gpm)",
+        "design_flow_gpm": "DesignPointFlowGPM|DESIGNFLOWGPM",
+        "peak_flow_gpm": "Peak flow (gpm)",
+        "after_valve_psi": "Pressure after valve (psi)",
+        "main_diameter_in": "Force main diameter (in)",
+        "flow_gpm": "GPM|Flow (US gpm)|Discharge (gpm)",
         "flow_m3h": "Q(m3/hr)|Flow（m³/h）|flow_gpm (m3/h)|Flow [m^3/h]",
         "flow_igpm": "Flow (Imp gpm)",
         "flow_mld": "Flow (ML/d)",
@@ -157,10 +162,14 @@ def test_unknown_and_doubtful_columns_are_named():
     assert "could be the motor size or the measured power" in read.notices[1]
 
 
-def test_a_measured_figure_outranks_the_design_one():
-    read = fleet("Tag,Design head (m),Actual head (m)\nA,30,25\n")
-    assert read.pumps[0].duty_points[0].head_m == 25
-    assert "“Design head (m)” is not read" in read.notices[0]
+def test_a_design_figure_is_kept_apart_from_the_reading():
+    read = pump("Tag,Design head (m),Actual head (m)\nA,30,25\n")
+    assert (read.design_head_m, read.duty_points[0].head_m) == (30, 25)
+
+
+def test_a_list_of_duties_with_no_readings_has_a_design_flow_for_each():
+    read = pump("Tag,Duty,Design flow (m3/h)\nA,Summer,100\nA,Winter,60\n")
+    assert [duty.flow_m3h for duty in read.duty_points] == [100, 60]
 
 
 def test_two_columns_for_one_figure_must_agree():
