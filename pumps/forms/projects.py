@@ -23,7 +23,11 @@ _ACTUAL_COST = Number("Actual cost", "money", 0, 1e12, "As invoiced, after rebat
 
 
 class ProjectStepForm(forms.Form):
-    status = forms.ChoiceField(choices=Project.Status.choices)
+    """Approves or rejects. Marking a project done changes its pump, and takes DoneForm."""
+
+    status = forms.ChoiceField(
+        choices=[(each, each.label) for each in (Project.Status.APPROVED, Project.Status.REJECTED)]
+    )
     on = PastDateField(label="Date", required=False)
 
 

@@ -28,41 +28,19 @@ _QUALIFIERS = {"speed_pct", "measured_volts", "power_factor", "npsh_available_m"
 _EARLY_TEST = timedelta(days=90)
 
 
-class SurveyDatesForm(forms.Form):
-    """On its own, it is what release 1 took: two dates, with the readings to follow."""
+class SurveyForm(Guarded, forms.Form):
+    always_saves = True
 
     present_on = PastDateField(label="The earlier readings are from")
     new_on = PastDateField(label="Date of the new survey", initial=timezone.localdate)
-
-    def __init__(self, *args: Any, pump: Pump, **kwargs: Any) -> None:
-        self.pump = pump
-        super().__init__(*args, **kwargs)
-        self.filed_on = surveys.last_filed_on(pump)
-
-    def present_day(self) -> date | None:
-        day: date | None = self.cleaned_data.get("present_on")
-        return day
-
-    def clean(self) -> dict[str, Any]:
-        typed_on, new_on = (self.cleaned_data.get(name) for name in ("present_on", "new_on"))
-        latest = max(filter(None, (self.present_day(), self.filed_on)), default=None)
-        if new_on and latest and new_on < latest:
-            message = f"The new survey cannot be older than the one before it, of {latest}."
-            self.add_error("new_on", message)
-        if typed_on and self.filed_on and typed_on < self.filed_on:
-            self.add_error("present_on", f"The survey before them is from {self.filed_on}.")
-        return self.cleaned_data
-
-
-class SurveyForm(Guarded, SurveyDatesForm):
-    always_saves = True
-
     test_due_on = forms.DateField(
         label="Next test due", required=False, widget=date_input(), help_text="Optional."
     )
 
-    def __init__(self, *args: Any, record: PumpRecord, display: Display, **kwargs: Any) -> None:
-        self.record = record
+    def __init__(
+        self, *args: Any, pump: Pump, record: PumpRecord, display: Display, **kwargs: Any
+    ) -> None:
+        self.pump, self.record = pump, record
         super().__init__(*args, **kwargs)
         self.display = typed_in(self, display)
         self.fields["units"] = units_field(self.display)
@@ -90,11 +68,19 @@ class SurveyForm(Guarded, SurveyDatesForm):
         return self.pump.surveyed_on, self.record.duty_points, self.record.metered_kwh
 
     def present_day(self) -> date | None:
-        return super().present_day() or self.pump.surveyed_on
+        return self.cleaned_data.get("present_on") or self.pump.surveyed_on
 
     def clean(self) -> dict[str, Any]:
-        typed = super().clean()
-        due_on, new_on = typed.get("test_due_on"), typed.get("new_on")
+        super().clean()
+        typed = self.cleaned_data
+        present_on, new_on, due_on = map(typed.get, ("present_on", "new_on", "test_due_on"))
+        filed_on = surveys.last_filed_on(self.pump)
+        latest = max(filter(None, (self.present_day(), filed_on)), default=None)
+        if new_on and latest and new_on < latest:
+            message = f"The new survey cannot be older than the one before it, of {latest}."
+            self.add_error("new_on", message)
+        if present_on and filed_on and present_on < filed_on:
+            self.add_error("present_on", f"The survey before them is from {filed_on}.")
         if due_on and new_on and due_on <= new_on:
             self.add_error("test_due_on", "The next test must be after this survey.")
         return typed

@@ -54,7 +54,6 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def step(request: HttpRequest, pk: int) -> HttpResponse:
-    """Pages send `done` to `finish`. Sent here, as release 1 did, it leaves the pump alone."""
     project = find(request, Project, pk, Role.MANAGER)
     form = ProjectStepForm(request.POST)
     try:

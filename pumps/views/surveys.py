@@ -2,34 +2,16 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.fields import sentence
-from pumps.forms.surveys import (
-    ReadingsForm,
-    SurveyDatesForm,
-    SurveyForm,
-    check_whole,
-    readings_forms,
-)
+from pumps.forms.surveys import ReadingsForm, SurveyForm, check_whole, readings_forms
 from pumps.models import Pump
 from pumps.services.records import pump_record
-from pumps.services.surveys import record_survey, save_survey
+from pumps.services.surveys import save_survey
 from pumps.web.access import atomic_post, find_to_edit, posted
 from pumps.web.display import back, display_for
-
-
-def _start_without_readings(request: HttpRequest, pump: Pump) -> HttpResponse:
-    """Release 1 took two dates here, and the readings afterwards. Programs may still send that."""
-    form = SurveyDatesForm(request.POST, pump=pump)
-    if not form.is_valid():
-        context = {"form": form, "parent": pump, "title": "Record a new survey"}
-        return render(request, "pumps/form.html", context)
-    record_survey(pump, **form.cleaned_data)
-    messages.success(request, "The earlier readings are filed. Enter the new ones.")
-    first = pump.duty_points.first()
-    return redirect("duty_edit", first.pk) if first else redirect("duty_add", pump.pk)
 
 
 def _saved(request: HttpRequest, form: SurveyForm, readings: list[ReadingsForm]) -> bool:
@@ -46,8 +28,6 @@ def _saved(request: HttpRequest, form: SurveyForm, readings: list[ReadingsForm])
 @atomic_post
 def new_survey(request: HttpRequest, pk: int) -> HttpResponse:
     pump, data = find_to_edit(request, Pump, pk), posted(request)
-    if data is not None and not any(name.startswith("duty") for name in data):
-        return _start_without_readings(request, pump)
     record = pump_record(pump)
     form = SurveyForm(
         data, request.FILES or None, pump=pump, record=record, display=display_for(request)

@@ -64,18 +64,15 @@ def test_a_project_goes_from_proposal_to_proof(signed_in, wasteful):
     save(signed_in, wasteful, keys=["pump"], propose="")
     step = reverse("project_step", args=[Project.objects.get().pk])
     signed_in.post(step, {"status": "approved", "on": date(2024, 1, 1)})
-    signed_in.post(step, {"status": "done", "on": date(2024, 2, 1)})
-    dates = {"present_on": date(2023, 12, 1), "new_on": date(2024, 3, 1)}
-    readings = signed_in.post(reverse("pump_survey", args=[wasteful.pk]), dates).url
-    submit(signed_in, readings, {"hours": 3000, "flow_m3h": 990, "head_m": 120, "measured_kw": 33})
+    signed_in.post(step, {"status": "done"})
+    assert Project.objects.get().status == "approved"
+    submit(
+        signed_in, reverse("project_done", args=[Project.objects.get().pk]), {"on": "2024-02-01"}
+    )
+    readings = {"hours": 3000, "flow_m3h": 990, "head_m": 120, "measured_kw": 33}
+    survey = {f"duty0-{name}": value for name, value in readings.items()}
+    submit(signed_in, reverse("pump_survey", args=[wasteful.pk]), survey | {"new_on": "2024-03-01"})
     # The same volume takes 33 kW × 6,000 h = 198,000 kWh, whatever this year's hours are.
     assert "46,047 86% of forecast" in words(signed_in.get(wasteful.get_absolute_url()))
     at_site = words(signed_in.get(wasteful.site.get_absolute_url()))
     assert "46,000 kWh a year. That is 86% of the forecast" in at_site
-
-
-def test_a_survey_cannot_predate_the_one_before(signed_in, wasteful):
-    dates = {"present_on": date(2024, 3, 1), "new_on": date(2024, 1, 1)}
-    response = signed_in.post(reverse("pump_survey", args=[wasteful.pk]), dates)
-    assert list(response.context["form"].errors) == ["new_on"]
-    assert not wasteful.surveys.exists()

@@ -28,7 +28,6 @@ ONLY_ADD = {
     "PlaceForm",
     "RestoreForm",
     "PhotosForm",
-    "SurveyDatesForm",
     "TokenForm",
 }
 # An import shows what it would replace, filling gaps leaves typed values alone, and a project
