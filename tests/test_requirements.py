@@ -44,15 +44,15 @@ RANGES = by_name(PROJECT["dependencies"], THIS_MACHINE)
 PINS = pins_on(THIS_MACHINE)
 
 
-def needed_on(machine):
+def needed_on(machine, lines=PROJECT["dependencies"], installed=PINS):
     """Every requirement that an install reaches, by the metadata of the installed packages."""
-    needed, waiting = set(), list(by_name(PROJECT["dependencies"], machine).values())
+    needed, waiting = set(), list(by_name(lines, machine).values())
     while waiting:
         if (wanted := waiting.pop()) in needed:
             continue
         needed.add(wanted)
         # A package for another system is not here to be asked.
-        if canonicalize_name(wanted.name) in PINS:
+        if canonicalize_name(wanted.name) in installed:
             own = map(Requirement, requires(wanted.name) or ())
             waiting += [each for each in own if applies(each, machine, wanted.extras)]
     return needed
@@ -75,6 +75,15 @@ def test_the_pins_are_all_that_an_install_needs_and_no_more(system):
         for wanted in needed:
             [exact] = pins[canonicalize_name(wanted.name)].specifier
             assert exact.version in wanted.specifier, wanted
+
+
+def test_the_development_packages_are_pinned_with_all_that_they_need():
+    lines = (ROOT / "requirements-dev.txt").read_text("utf-8").splitlines()
+    lines.remove("-r requirements.txt")
+    pins = PINS | by_name(lines, THIS_MACHINE)
+    for wanted in needed_on(THIS_MACHINE, lines, pins):
+        [exact] = pins[canonicalize_name(wanted.name)].specifier
+        assert exact.operator == "==" and exact.version in wanted.specifier, wanted
 
 
 def test_epanet_is_asked_for_only_where_it_has_a_wheel():
