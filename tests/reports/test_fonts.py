@@ -3,10 +3,11 @@
 import os
 from dataclasses import replace
 from io import BytesIO
+from pathlib import Path
 
 import pdfplumber
-import pymupdf_fonts
 import pytest
+import reportlab
 
 from pumps.reports.layout import cjk, fonts
 from tests.examples import WORKED_EXAMPLE
@@ -67,13 +68,14 @@ def test_a_font_of_the_machine_is_embedded_and_named():
     assert report.notices == ["Some text is set in WenQuanYi Micro Hei, which the PDF includes."]
 
 
-def test_the_setting_comes_first_and_others_fill_in_what_it_lacks(monkeypatch, tmp_path):
-    # The other fonts have this sign too.
-    (tmp_path / "own.ttf").write_bytes(pymupdf_fonts.myfont("cascadia"))
-    monkeypatch.setenv(cjk.SETTING, str(tmp_path / "own.ttf"))
-    report = report_of("◎", "泵站")
-    assert "CascadiaMono" in font_of("◎", report.pdf)
-    assert "Cascadia Mono" in " ".join(report.notices)
+def test_the_setting_comes_first_and_others_fill_in_what_it_lacks(monkeypatch):
+    khmer = Path(reportlab.__file__).parent / "fonts" / "hb-test.ttf"
+    monkeypatch.setenv(cjk.SETTING, str(khmer))
+    assert fonts.font(fonts.CJK).face.familyName == b"Noto Sans Khmer"
+    report = report_of("ឆ", "泵站")
+    assert "NotoSansKhmer" in font_of("ឆ", report.pdf)
+    assert "NotoSansKhmer" not in font_of("泵", report.pdf)
+    assert "Noto Sans Khmer" in " ".join(report.notices)
 
 
 @pytest.mark.parametrize("content", [None, b"", b"not a font", b"\0\1\0\0\0\x09cut short"])

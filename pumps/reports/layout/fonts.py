@@ -9,20 +9,19 @@ from itertools import groupby
 from pathlib import Path
 from threading import RLock
 
-import pymupdf_fonts
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.pdfdoc import PDFDocument
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from pumps.reports.layout import cjk
 
-REGULAR, BOLD, CJK = "figo", "figbo", "cjk"
+REGULAR, BOLD, CJK = "FiraGO-Regular", "FiraGO-Bold", "cjk"
 # Fonts are shared by the whole process, and reportlab reads each through one file position.
 LOCK = RLock()
 MOST_NAMED = 12
 _SHAPED_SCRIPTS = ("ARABIC", "HEBREW", "DEVANAGARI")
 _FILE = "file:"
+_OWN_FONTS = Path(__file__).parents[1] / "fonts"
 # Some East Asian fonts claim these signs, and then draw nothing.
 _SPELLED_OUT = str.maketrans({"℃": "°C", "℉": "°F"})
 
@@ -37,7 +36,7 @@ def font(name: str) -> TTFont | UnicodeCIDFont:
     elif name.startswith(_FILE):
         loaded = TTFont(name, BytesIO(Path(name.removeprefix(_FILE)).read_bytes()))
     else:
-        loaded = TTFont(name, BytesIO(pymupdf_fonts.myfont(name)))
+        loaded = TTFont(name, BytesIO((_OWN_FONTS / f"{name}.ttf").read_bytes()))
     with LOCK:
         pdfmetrics.registerFont(loaded)
         return pdfmetrics.getFont(name)
@@ -118,17 +117,6 @@ def ems(text: str, first: str) -> float:
     """The text's width at a size of 1."""
     parts = runs(text, first)
     return sum(sum(map(_widths(name).__getitem__, part)) for name, part in parts) / 1000
-
-
-def encoded(text: str, name: str, document: PDFDocument) -> list[tuple[str, bytes]]:
-    """The text in the font's codes, each part with the name that the document knows its font by."""
-    loaded = font(name)
-    if name in cjk.VIEWER_FONTS:
-        with LOCK:
-            return [(document.getInternalFontName(name), text.encode("utf-16-be"))]
-    # The way to use an embedded font that reportlab.pdfbase.ttfonts documents.
-    subsets = loaded.splitString(text, document)
-    return [(loaded.getSubsetInternalName(subset, document), codes) for subset, codes in subsets]
 
 
 def _stand_in_notices(used: set[str]) -> Iterator[str]:

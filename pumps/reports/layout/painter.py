@@ -21,14 +21,14 @@ def _rgb(color: Color) -> str:
 
 
 class Painter:
-    """Writes text, rules and paths as PDF operators: the canvas's own calls take twice as long.
+    """Writes rules and paths as PDF operators, since the canvas's own calls take twice as long.
 
     A page's text goes in one object, on top of all else.
     """
 
     def __init__(self, canvas: Canvas, left: float, page_of: Mapping[str, int]) -> None:
         self.canvas, self.left, self.page_of = canvas, left, page_of
-        self.text: list[str] = []
+        self.text = canvas.beginText()
         self.font: tuple[str, float] | None = None
         self.ink: Color | None = None
 
@@ -50,22 +50,22 @@ class Painter:
                 self._picture(mark, x, y - mark.height)
 
     def finish(self) -> None:
-        self.canvas.addLiteral("\n".join(["BT", *self.text, "ET"]))
+        self.canvas.drawText(self.text)
         self.canvas.showPage()
 
     def _write(self, x: float, y: float, text: str, style: Style, align: float) -> None:
         if style.color is not self.ink:
-            self.text.append(f"{_rgb(style.color)} rg")
+            self.text.setFillColor(style.color)
             self.ink = style.color
         if align:
             x -= align * style.width(text)
-        self.text.append(f"1 0 0 1 {x:.2f} {y:.2f} Tm")
+        self.text.setTextOrigin(x, y)
         for name, part in fonts.runs(text, style.font):
-            for resource, codes in fonts.encoded(part, name, self.canvas._doc):
-                if self.font != (resource, style.size):
-                    self.font = resource, style.size
-                    self.text.append(f"{resource} {style.size:.3f} Tf")
-                self.text.append(f"<{codes.hex()}> Tj")
+            with fonts.LOCK:
+                if self.font != (name, style.size):
+                    self.font = name, style.size
+                    self.text.setFont(fonts.font(name).fontName, style.size)
+                self.text.textOut(part)
 
     def _picture(self, picture: Picture, x: float, y: float) -> None:
         image, size = ImageReader(BytesIO(picture.image)), (picture.width, picture.height)
