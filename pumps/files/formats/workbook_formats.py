@@ -1,165 +1,204 @@
-"""What a spreadsheet shows and python-calamine drops: number formats, and errors like #DIV/0!."""
+"""What a spreadsheet shows and python-calamine drops: number formats, and errors like #DIV/0!.
 
-import contextlib
+xlrd gives them for xls. The sheets of xlsx and ods are streamed through an XML parser, because
+openpyxl, which knows formats, takes 14 times as long as python-calamine over the same cells.
+"""
+
 import io
 import re
+import string
 import zipfile
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import NamedTuple
 from xml.etree import ElementTree
-
-Formats = dict[int, list[tuple[int, str]]]
+from xml.etree.ElementTree import Element
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-_SHOWN_UNIT = re.compile(r'[#0,.]+\\? ?"\s*([^"]+)"')
-_STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(\d+)"')
-_ERROR_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"[^>]*? t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>(#[^<]*)'
-)
-_FORMULA_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v>([^<]*))?'
-)
-_ODS_ERROR_CELL = re.compile(
-    rb"(<table:table-cell [^>]*table:formula=[^>]*>)(<text:p>(?:#[A-Z/0]+[!?]?|Err:\d+)</text:p>)"
-)
-_ODS_PADDED_CELL = re.compile(
-    rb'(<table:table-cell [^>]*office:value="\d+"[^>]*>)(<text:p>0\d+</text:p>)'
-)
-_ODS_PERCENT_CELL = re.compile(
-    rb'(<table:table-cell (?=[^>]*office:value-type="percentage")[^>]*office:value="([-+.\deE]+)"'
-    rb"[^>]*(?<!/)>).*?(?=</table:table-cell>)",
-    re.DOTALL,
-)
-# A character for private use, which marks a percent on its way through the library as text.
-_PERCENT_MARK = "\ue025"
-_ODS_VALUE = re.compile(rb' (?:office:(?:string-)?value(?:-type)?|calcext:value-type)="[^"]*"')
+_UNIT_FORMAT = re.compile(r'[#0,.]+\\? ?"\s*([^"]+)"')
+_ODS_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def _meaning(code: str) -> str:
-    """What a number format adds to the number: "%", a unit, or zeros to pad with ("000")."""
-    code = code.partition(";")[0]
-    if re.fullmatch("00+", code):
-        return code
-    if unit := _SHOWN_UNIT.fullmatch(code):
-        return '"' + unit[1].strip()
-    return "%" if "%" in re.sub(r'"[^"]*"|\\.', "", code) else ""
+class Format(NamedTuple):
+    """How a cell differs from its bare value. `digits` is the width that zeros pad it to."""
+
+    error: str = ""
+    is_percent: bool = False
+    unit: str = ""
+    digits: int = 0
+
+    def apply(self, value: object) -> object:
+        if self.error:
+            return self.error
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return value
+        if self.is_percent:
+            return round(value * 100, 12), "%"
+        if self.unit:
+            return float(value), self.unit
+        return str(int(value)).zfill(self.digits) if value == int(value) else value
+
+
+_PERCENT = Format(is_percent=True)
+_UNCALCULATED = Format(error="#UNCALCULATED")
+# A cell's row and column, counted from 0, and its format.
+_Formatted = tuple[int, int, Format]
+Formats = dict[int, list[tuple[int, Format]]]
 
 
 def sheet_formats(data: bytes, sheet_name: str) -> Formats:
-    """By row, the cells whose format changes what they say, and those that hold an error."""
-    return (_xlsx_formats if data.startswith(b"PK") else _xls_formats)(data, sheet_name)
-
-
-def _xls_formats(data: bytes, sheet_name: str) -> Formats:
-    import xlrd
-
-    formats: Formats = {}
+    """By row, the columns of the cells that hold an error or whose format changes their sense."""
+    if data.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        read = _ods_cells if "content.xml" in archive.namelist() else _xlsx_cells
+        cells = read(archive, sheet_name)
+    else:
+        cells = _xls_cells(data, sheet_name)
+    formats: Formats = defaultdict(list)
     try:
-        book = xlrd.open_workbook(
-            file_contents=data,
-            logfile=io.StringIO(),
-            formatting_info=True,
-            on_demand=True,
-            ragged_rows=True,
-        )
-        meanings = [
-            _meaning(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list
-        ]
-        for row, cells in enumerate(book.sheet_by_name(sheet_name).get_rows()):
-            for column, cell in enumerate(cells):
-                if cell.ctype == xlrd.XL_CELL_ERROR:
-                    error = xlrd.error_text_from_code[cell.value]
-                    formats.setdefault(row, []).append((column, error))
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and meanings[cell.xf_index]:
-                    formats.setdefault(row, []).append((column, meanings[cell.xf_index]))
-    except Exception as error:  # A damaged file can fail anywhere in this library.
+        for row, column, cell_format in cells:
+            formats[row].append((column, cell_format))
+    except MemoryError:
+        raise
+    except Exception as error:  # A damaged file can fail anywhere in its parser.
         raise ValueError("damaged") from error
     return formats
 
 
-def _xlsx_formats(data: bytes, sheet_name: str) -> Formats:
-    formats: Formats = {}
-    missing = (zipfile.BadZipFile, KeyError, StopIteration, ElementTree.ParseError)
-    with contextlib.suppress(*missing), zipfile.ZipFile(io.BytesIO(data)) as archive:
-
-        def elements(part: str, path: str) -> list[dict[str, str]]:
-            return [each.attrib for each in ElementTree.XML(archive.read(part)).iterfind(path)]
-
-        custom = elements("xl/styles.xml", "{*}numFmts/*")
-        codes = _BUILT_IN_FORMATS | {each["numFmtId"]: each["formatCode"] for each in custom}
-        meanings = {
-            str(index).encode(): meaning
-            for index, style in enumerate(elements("xl/styles.xml", "{*}cellXfs/*"))
-            if (meaning := _meaning(codes.get(style.get("numFmtId", ""), "")))
-        }
-        sheet = next(
-            s for s in elements("xl/workbook.xml", ".//{*}sheet") if s["name"] == sheet_name
-        )
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        target = next(r for r in elements("xl/_rels/workbook.xml.rels", "*") if r["Id"] == link)
-        xml = archive.read("xl/" + target["Target"].removeprefix("/xl/"))
-
-        def add(cell: re.Match[bytes], meaning: str) -> None:
-            column = sum((code - 64) * 26**at for at, code in enumerate(cell[1][::-1])) - 1
-            formats.setdefault(int(cell[2]) - 1, []).append((column, meaning))
-
-        for cell in _STYLED_CELL.finditer(xml) if meanings else ():
-            if cell[3] in meanings:
-                add(cell, meanings[cell[3]])
-        for cell in _ERROR_CELL.finditer(xml) if b' t="e"' in xml else ():
-            add(cell, cell[3].decode(errors="replace"))
-        for cell in _uncalculated(xml, archive.read("xl/workbook.xml")):
-            add(cell, "#UNCALCULATED")
-    return formats
+def _number_format(code: str) -> Format | None:
+    """From Excel's code, such as `0.0%`, `000` or `0 "gpm"`. None if it only rounds."""
+    code = code.partition(";")[0]
+    if re.fullmatch("00+", code):
+        return Format(digits=len(code))
+    if unit := _UNIT_FORMAT.fullmatch(code):
+        return Format(unit=unit[1].strip())
+    return _PERCENT if "%" in re.sub(r'"[^"]*"|\\.', "", code) else None
 
 
-def _uncalculated(sheet_xml: bytes, workbook_xml: bytes) -> list[re.Match[bytes]]:
-    """Programs that write formulas save no result, or 0 and a request to calculate on opening."""
-    cells = list(_FORMULA_CELL.finditer(sheet_xml)) if b"</f>" in sheet_xml else []
-    if b'fullCalcOnLoad="1"' in workbook_xml and all(cell[4] == b"0" for cell in cells):
-        return cells
-    return [cell for cell in cells if not cell[4] and b't="str"' not in cell[3]]
+def _xls_cells(data: bytes, sheet_name: str) -> Iterator[_Formatted]:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=data,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+    )
+    codes = (book.format_map[style.format_key].format_str or "" for style in book.xf_list)
+    styles = list(map(_number_format, codes))
+    for row, cells in enumerate(book.sheet_by_name(sheet_name).get_rows()):
+        for column, cell in enumerate(cells):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                yield row, column, Format(error=xlrd.error_text_from_code[cell.value])
+            elif cell.ctype == xlrd.XL_CELL_NUMBER and (style := styles[cell.xf_index]):
+                yield row, column, style
 
 
-def with_ods_cells_as_shown(data: bytes) -> bytes:
-    """Errors, padded tags and percents become text, for `ods_cell` to finish.
-
-    Their saved values are empty or 0, 7 for 007, and 0.75 for 75%.
-    """
-
-    def opening(cell: re.Match[bytes]) -> bytes:
-        return _ODS_VALUE.sub(b"", cell[1])[:-1] + b' office:value-type="string">'
-
-    def as_text(cell: re.Match[bytes]) -> bytes:
-        return opening(cell) + cell[2]
-
-    def as_marked_percent(cell: re.Match[bytes]) -> bytes:
-        return b"%s<text:p>%s%s</text:p>" % (opening(cell), _PERCENT_MARK.encode(), cell[2])
-
-    with (
-        contextlib.suppress(zipfile.BadZipFile, KeyError),
-        zipfile.ZipFile(io.BytesIO(data)) as old,
-    ):
-        content, errors = _ODS_ERROR_CELL.subn(as_text, old.read("content.xml"))
-        content, padded = _ODS_PADDED_CELL.subn(as_text, content)
-        content, percents = _ODS_PERCENT_CELL.subn(as_marked_percent, content)
-        if errors or padded or percents:
-            output = io.BytesIO()
-            with zipfile.ZipFile(output, "w") as new:
-                for name in ("mimetype", "META-INF/manifest.xml"):
-                    new.writestr(name, old.read(name))
-                new.writestr("content.xml", content)
-            return output.getvalue()
-    return data
+def _xlsx_cells(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[_Formatted]:
+    book = ElementTree.XML(archive.read("xl/workbook.xml"))
+    styles, xml = _xlsx_styles(archive), archive.read(_xlsx_sheet_path(archive, book, sheet_name))
+    # Most large sheets hold bare values, and so need no second pass.
+    if not (styles or b't="e"' in xml or b"f>" in xml):
+        return
+    # A program that writes formulas saves no result, or 0 and a request to calculate on opening.
+    may_be_uncalculated = book.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
+    zeros = []
+    for row, column, cell in _xlsx_sheet(xml):
+        if style := styles.get(cell.get("s", "")):
+            yield row, column, style
+        if cell.get("t") == "e":
+            yield row, column, Format(error=cell.findtext("{*}v") or "#N/A")
+        if len(cell) and cell[0].tag.endswith("}f"):
+            result = cell.findtext(cell[0].tag.removesuffix("f") + "v")
+            may_be_uncalculated = may_be_uncalculated and result == "0"
+            if may_be_uncalculated:
+                zeros.append((row, column, _UNCALCULATED))
+            elif not result and cell.get("t") != "str":
+                yield row, column, _UNCALCULATED
+    if may_be_uncalculated:
+        yield from zeros
 
 
-def ods_cell(cell: object) -> object:
-    if isinstance(cell, str) and cell.startswith(_PERCENT_MARK):
-        return shown(float(cell[1:]), "%")
-    return cell
+def _xlsx_styles(archive: zipfile.ZipFile) -> dict[str, Format]:
+    """By the number that a cell gives as its style."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = ElementTree.XML(archive.read("xl/styles.xml"))
+    codes = _BUILT_IN_FORMATS | {
+        each.attrib["numFmtId"]: each.attrib["formatCode"]
+        for each in styles.iterfind("{*}numFmts/*")
+    }
+    return {
+        str(number): found
+        for number, style in enumerate(styles.iterfind("{*}cellXfs/*"))
+        if (found := _number_format(codes.get(style.get("numFmtId", ""), "")))
+    }
 
 
-def shown(value: float, meaning: str) -> object:
-    if meaning == "%":
-        return round(value * 100, 12), "%"
-    if meaning.startswith('"'):
-        return float(value), meaning[1:]
-    return str(int(value)).zfill(len(meaning)) if value == int(value) else value
+def _xlsx_sheet_path(archive: zipfile.ZipFile, book: Element, sheet_name: str) -> str:
+    sheet = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet_name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = ElementTree.XML(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+    path = "xl/" + target.removeprefix("/").removeprefix("xl/")
+    return next(name for name in archive.namelist() if name.lower() == path.lower())
+
+
+def _xlsx_sheet(xml: bytes) -> Iterator[tuple[int, int, Element]]:
+    """Each cell with its row and column. One with no address follows the one before it."""
+    row = -1
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag.endswith("}row"):
+            row, column = int(element.get("r", row + 2)) - 1, -1
+            for cell in element:
+                address = cell.get("r")
+                column = _column_number(address.rstrip(string.digits)) if address else column + 1
+                yield row, column, cell
+            element.clear()
+
+
+@cache
+def _column_number(letters: str) -> int:
+    """From 0 for A."""
+    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
+
+
+def _ods_cells(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[_Formatted]:
+    is_wanted, row = False, 0
+    for event, element in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
+        if element.tag == f"{_TABLE}table":
+            if is_wanted:
+                return
+            is_wanted = event == "start" and element.get(f"{_TABLE}name") == sheet_name
+        elif event == "end" and element.tag == f"{_TABLE}table-row":
+            if is_wanted:
+                rows = range(row, row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+                yield from _ods_row(element, rows)
+                row = rows.stop
+            element.clear()
+
+
+def _ods_row(cells: Element, rows: range) -> Iterator[_Formatted]:
+    """Like rows and like cells are saved once, with a count."""
+    start = 0
+    for cell in cells:
+        end = start + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if found := _ods_format(cell):
+            yield from ((row, column, found) for row, column in product(rows, range(start, end)))
+        start = end
+
+
+def _ods_format(cell: Element) -> Format | None:
+    """A cell is saved with the text that it shows, so its style need not be looked up."""
+    text = (cell[-1].text or "") if len(cell) else ""
+    if cell.get(f"{_TABLE}formula") and _ODS_ERROR.fullmatch(text):
+        return Format(error=text)
+    if cell.get(f"{_OFFICE}value-type") == "percentage":
+        return _PERCENT
+    is_padded = len(text) > 1 and text.startswith("0") and text.isdigit()
+    return Format(digits=len(text)) if is_padded else None

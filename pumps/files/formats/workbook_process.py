@@ -14,13 +14,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from pumps.files.formats.workbook_formats import (
-    Formats,
-    ods_cell,
-    sheet_formats,
-    shown,
-    with_ods_cells_as_shown,
-)
+from pumps.files.formats.workbook_formats import Formats, sheet_formats
 
 _BATCH_ROWS = 2000
 
@@ -39,11 +33,9 @@ def _rows(sheet: Any, formats: Formats, most_columns: int) -> Iterator[list[Any]
         if any(str(cell).strip() for cell in row[most_columns:]):
             raise _TooManyColumns
         del row[most_columns:]
-        for column, meaning in formats.get(index, ()):
-            if column < len(row) and meaning.startswith("#"):
-                row[column] = meaning
-            elif column < len(row) and type(row[column]) in (int, float):
-                row[column] = shown(row[column], meaning)
+        for column, cell_format in formats.get(index, ()):
+            if column < len(row):
+                row[column] = cell_format.apply(row[column])
         yield row
 
 
@@ -78,16 +70,13 @@ def _read(data: bytes, most_columns: int, most_bytes: int) -> object:
 
     sheets, size = [], 0
     try:
-        as_shown = with_ods_cells_as_shown(data)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(as_shown))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         for about in book.sheets_metadata:
             if about.typ != calamine.SheetTypeEnum.WorkSheet:
                 continue
-            formats = sheet_formats(data, about.name)
             sheet = book.get_sheet_by_name(about.name)
+            formats = sheet_formats(data, about.name)
             rows, batches = _rows(sheet, formats, most_columns), []
-            if as_shown is not data:
-                rows = ([ods_cell(cell) for cell in row] for row in rows)
             while batch := list(islice(rows, _BATCH_ROWS)):
                 pickled = pickle.dumps(batch)
                 size += len(pickled)
@@ -100,7 +89,7 @@ def _read(data: bytes, most_columns: int, most_bytes: int) -> object:
         return "too_many_columns"
     except calamine.PasswordError:
         return "password"
-    except (calamine.CalamineError, OSError, ValueError, zlib.error) as error:
+    except (calamine.CalamineError, OSError, ValueError, zipfile.BadZipFile) as error:
         return "too_large" if "limit" in str(error) else "damaged"
     return sheets
 

@@ -1,5 +1,6 @@
 import gzip
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 import xlsxwriter
 
 from pumps.files.formats import limits
+from pumps.files.formats.workbook import workbook_sheets
 from pumps.files.headers import rows
 from tests.files.samples import duty, fleet, ods, pump, refusal, workbook
 
@@ -222,3 +224,42 @@ def test_a_percent_in_ods_is_read_as_it_shows():
 )
 def test_any_fraction(cell, size):
     assert pump(f"Tag,HP\nA,{cell}\n").motor.size == pytest.approx(size)
+
+
+def test_formats_in_ods_keep_their_place_among_repeated_rows_and_cells():
+    blanks = b'<table:table-cell table:number-columns-repeated="2"/>'
+    percents = (
+        b'<table:table-cell table:number-columns-repeated="2" office:value-type="percentage" '
+        b'office:value="0.8"/></table:table-row><table:table-row table:number-rows-repeated="3">'
+    )
+    header = [blanks, "tag", "speed_pct", "pump_efficiency_pct"]
+    data = ods([[blanks], header, [blanks, "A", percents], [blanks, "B", percents]])
+    (sheet,) = workbook_sheets(data)
+    rows = list(sheet.rows())
+    assert rows[2] == ["", "", "A", (80, "%"), (80, "%")]
+    assert rows[6] == ["", "", "B", (80, "%"), (80, "%")]
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        pytest.param(lambda xml: re.sub(rb' r="\w+"', b"", xml), id="no addresses"),
+        pytest.param(lambda xml: re.sub(rb'( r="\w+")( s="1")', rb"\2\1", xml), id="style first"),
+        pytest.param(
+            lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="),
+            id="prefixed",
+        ),
+    ],
+)
+def test_a_percent_in_xlsx_is_found_however_the_xml_is_spelled(rewrite):
+    usual, other = io.BytesIO(), io.BytesIO()
+    with xlsxwriter.Workbook(usual, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["tag", "A"])
+        sheet.write(0, 1, "speed_pct")
+        sheet.write(1, 1, 1.02, book.add_format({"num_format": "0%"}))
+    with zipfile.ZipFile(usual) as old, zipfile.ZipFile(other, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, rewrite(old.read(name)) if "sheet1" in name else old.read(name))
+    (sheet,) = workbook_sheets(other.getvalue())
+    assert list(sheet.rows())[1] == ["A", (102, "%")]
