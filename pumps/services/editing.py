@@ -10,6 +10,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from pumps.engine.inputs.logged_figures import FROM_LOG, after_new_readings
 from pumps.engine.inputs.records import CandidatePump, CurvePoint, PumpRecord
 from pumps.engine.inputs.validation import (
     InvalidRecord,
@@ -76,8 +77,13 @@ def save_pump(pump: Pump) -> None:
 
 
 def save_part(part: Motor | DutyPoint) -> None:
-    with changing(part.pump):
+    pump = part.pump
+    with changing(pump):
+        logged = pump_record(pump) if pump.figures_from == FROM_LOG else None
         part.save()
+        if logged and not after_new_readings(logged, pump_record(pump)).figures_from:
+            pump.figures_from = ""
+            pump.save(update_fields=["figures_from"])
 
 
 def save_curve(pump: Pump, curve: Sequence[CurvePoint]) -> None:
@@ -150,6 +156,8 @@ def replace_pump(
     """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
     with changing(pump):
         _refuse_invalid(record, pump.site.pumps.exclude(pk=pump.pk))
+        if record.figures_from == FROM_LOG:
+            record = after_new_readings(pump_record(pump), record)
         if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):
             pump.tag, pump.surveyed_on = record.tag, surveyed_on
             pump.save()

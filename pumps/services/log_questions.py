@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.dates import ORDERS
-from pumps.files.logs.grouping import name_parts
+from pumps.files.logs.grouping import name_parts, names_a_station
 from pumps.files.messages import Message, suggested_options
 from pumps.models import Site, Upload
 from pumps.services import uploads
@@ -18,6 +18,7 @@ from pumps.services.logs import (
     logged_pumps,
     read_logs,
 )
+from pumps.services.main_logs import LoggedMain, could_be_a_main, logged_main
 from pumps.services.records import pump_records
 
 # The choice that each of the command line's options stands for.
@@ -38,7 +39,7 @@ _NUMBERS = {"year": int, "phases": int, "full_speed": float}
 # One answer can raise another question, as a speed in Hz raises that of the full speed.
 _MOST_ROUNDS = 4
 # These answers are about the pumps, and do not change how the file is read.
-_OF_PUMPS = ("tags", "shares_main")
+_OF_PUMPS = ("tags", "shares_main", "group")
 
 
 class Question(NamedTuple):
@@ -77,6 +78,7 @@ class LogPreview:
     questions: list[Question]
     logs: Logs | None = None
     logged: list[LoggedPump] = field(default_factory=list)
+    main: LoggedMain | None = None
     faults: list[Message] = field(default_factory=list)
 
 
@@ -116,7 +118,12 @@ def preview(upload: Upload, site: Site, tags: Sequence[str]) -> LogPreview:
             found.logs, found.faults, messages = None, refusal.messages, refusal.messages
         if not _ask(upload, found, (_question(each, site, upload, depth) for each in messages)):
             break
-    if found.logs:
+    if found.logs and (group := _whose_main(upload, found, found.logs, site, tags)):
+        try:
+            found.main = logged_main(found.logs, site, group)
+        except Refusal as refusal:
+            found.faults = refusal.messages
+    elif found.logs:
         # From a pump's page, a log that names no pump is that pump's.
         own = {"": upload.choices["tag"]} if len(found.logs.pumps) == 1 else {}
         found.logs = _renamed(found.logs, {name: tag for name, tag in own.items() if tag})
@@ -189,6 +196,37 @@ def _pump_questions(
             suggested=alike[0] if len(alike) == 1 else "",
             depth=depth,
         )
+
+
+def _whose_main(
+    upload: Upload, found: LogPreview, logs: Logs, site: Site, tags: Sequence[str]
+) -> str:
+    """The group whose main the log is of, if any. Asked of one flow that is no named pump's."""
+    if not could_be_a_main(logs) or upload.choices["tag"] or likely_tag(logs.pumps[0].pump, tags):
+        return ""
+    name = logs.pumps[0].pump
+    in_groups = site.pumps.exclude(group="").exclude(status="retired")
+    groups = list(in_groups.order_by("group").values_list("group", flat=True).distinct())
+    if not groups:
+        if names_a_station(name):
+            logs.notices.append("If this flow is that of several pumps, put them in a group first.")
+        return ""
+    only = groups[0] if len(groups) == 1 and names_a_station(name) else ""
+    likely = upload.choices.get("group", likely_tag(name, groups) or only)
+    question = Question(
+        code="whose_main",
+        text="is this the total flow of a group of pumps?",
+        setting="group",
+        key=None,
+        answers=[("", "No: it is one pump's"), *((each, f"Yes, of {each}") for each in groups)],
+        suggested=likely if likely in groups else "",
+        depth=_MOST_ROUNDS,
+    )
+    _ask(upload, found, [question])
+    if group := upload.choices["group"]:
+        found.questions = [each for each in found.questions if each.setting != "tags"]
+        uploads.choose(upload, {**upload.choices, "questions": found.questions, "tags": {}})
+    return str(group)
 
 
 def _main_question(logs: Logs, site: Site, tags: Sequence[str]) -> Iterable[Question]:

@@ -16,7 +16,7 @@ from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, joined
 from pumps.engine.inputs.records import GroupRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.validation import pump_problems
 from pumps.engine.tracking.logged_pump import keeps_duties, with_profile
-from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile
+from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile, known_hours
 from pumps.engine.tracking.station_log import station_log
 from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.unit_names import US_UNITS
@@ -82,6 +82,10 @@ class LoggedPump(NamedTuple):
     after: PumpAssessment
     # Its group, where the log has all of that group's pumps and so changes it.
     logged_group: GroupRecord | None = None
+
+    @property
+    def hours(self) -> float | None:
+        return known_hours(self.after.record)
 
     @property
     def keeps_duties(self) -> bool:
@@ -213,7 +217,13 @@ def _as_stations(
     for name, group in groups.items():
         if station := station_log(group, profiles, main and (main.seconds, main.readings)):
             profiles |= station.profiles
-            logged[name] = replace(group.record, held_out_pct=station.held_out_pct, duty_points=())
+            # A short log cannot stand in for the year that the group's total flows make up.
+            is_short = not all(each.tells_hours for each in station.profiles.values())
+            logged[name] = (
+                group.record
+                if is_short and group.record.duty_points
+                else replace(group.record, held_out_pct=station.held_out_pct, duty_points=())
+            )
             logs.notices.extend(station.remarks)
     if main and logged:
         _say_main_is_read(logs, main)
@@ -257,7 +267,7 @@ def save_logs(logs: Logs, site: Site, *, present_on: date | None, user: Any) -> 
             pump, day = each.pump, each.surveyed_on
             if filed_on := each.filing_date(present_on):
                 record_survey(pump, present_on=filed_on, new_on=day)
-            elif not (each.keeps_duties or each.before.record.duty_points):
+            elif each.after.record.duty_points and not each.before.record.duty_points:
                 pump.surveyed_on = day
                 pump.save(update_fields=["surveyed_on"])
         records = [(site, each.after.record) for each in logged]

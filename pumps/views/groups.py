@@ -148,6 +148,7 @@ def group(request: HttpRequest, pk: int, name: str) -> HttpResponse:
             "advice": advice,
             "advised_work": advice.option and line_ups.work_title(advice.option),
             "projects": projects,
+            "lead_id": stored.pump_ids[result.lead.record.tag],
             "members": [
                 (pump_id, by_tag[pump.tag], recommended_option(by_tag[pump.tag]))
                 for pump_id, pump in stored.pumps.items()

@@ -52,7 +52,7 @@ def test_a_messy_workbook_and_then_a_log(admin_page):
     click(page, "007")
     click(page, "Duty points")
     click(page, "Import a log")
-    choose_file(page, "Log", "logger.csv", day_log("Time,kW").encode())
+    choose_file(page, "Log", "logger.csv", day_log("Time,kW", days=7).encode())
     expect(page.get_by_role("img", name="Duration curve")).to_be_visible()
     assert_usable(page)
     press(page, "Save the duty points")

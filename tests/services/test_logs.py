@@ -1,13 +1,19 @@
+from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import pytest
 from pytest import approx
 
+from pumps.engine.inputs.guessed_hours import with_guessed_hours
+from pumps.engine.inputs.records import PumpRecord
 from pumps.files.errors import Refusal
-from pumps.files.options import LogOptions, NamedFile
+from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.models import Assessment, Pump
-from pumps.services.editing import add_pump
+from pumps.services.editing import add_pump, replace_pump, save_part
+from pumps.services.importing import import_fleet
 from pumps.services.logs import read_logs, save_logs
+from pumps.services.records import pump_record
 from tests.examples import WASTEFUL
 from tests.files.samples import day_log
 
@@ -28,7 +34,8 @@ def kwh(pump):
 
 
 def test_a_log_becomes_the_duty_points(pump):
-    save(day_log(), pump.site)
+    save(day_log(days=7), pump.site)
+    assert Pump.objects.get().figures_from == "log"
     assert list(pump.duty_points.values_list("measured_kw", "hours")) == [(20, 2190), (10, 2190)]
     assert kwh(pump) == approx(180 * 365)
     assert Pump.objects.get().surveyed_on == date(2026, 3, 14)
@@ -36,7 +43,7 @@ def test_a_log_becomes_the_duty_points(pump):
 
 def test_dated_duty_points_are_filed_once(pump):
     for _ in range(2):
-        save(day_log(), pump.site, date(2025, 6, 1))
+        save(day_log(days=7), pump.site, date(2025, 6, 1))
     survey = pump.surveys.get()
     assert (survey.surveyed_on, survey.duty_points[0]["hours"]) == (date(2025, 6, 1), 2000)
     assert kwh(pump) == approx(180 * 365)
@@ -67,14 +74,69 @@ def test_shaft_power_comes_back_as_the_shaft_power(pump):
 
 
 def test_on_and_off_changes_only_the_hours(pump):
-    save("Time,P-1 status\n2026-03-14 00:00,ON\n2026-03-14 01:00,OFF\n", pump.site)
+    save(
+        day_log("Time,P-1 status", days=7).replace(",20\n", ",1\n").replace(",10\n", ",1\n"),
+        pump.site,
+    )
     assert kwh(pump) == approx(10_916.4 * 4380 / 2000, abs=0.5)
+    assert Pump.objects.get().figures_from == ""
+
+
+def test_a_log_of_under_a_week_shares_the_hours_that_are_known(pump):
+    save(day_log(days=7), pump.site)
+    save(day_log(days=6, start=(2026, 5, 1)).replace(",10\n", ",5\n"), pump.site)
+    assert list(pump.duty_points.values_list("measured_kw", "hours")) == [(20, 2190), (5, 2190)]
+    assert Pump.objects.get().figures_from == ""
+
+
+@pytest.mark.parametrize("reading", ["status", "kW"])
+def test_a_pump_that_stands_through_a_short_log_is_left_as_it_is(pump, reading):
+    before = pump_record(pump)
+    save(f"Time,P-1 {reading}\n2026-03-14 00:00,0\n2026-03-14 01:00,0\n", pump.site)
+    assert pump_record(Pump.objects.get()) == before
+
+
+def test_a_short_log_leaves_a_guess_a_guess_and_gives_no_hours_of_its_own(site):
+    guessed = add_pump(site, with_guessed_hours(PumpRecord("P-1"), 4000), user=None)
+    unknown = add_pump(site, PumpRecord("P-2"), user=None)
+    save(day_log(), site)
+    save(day_log("Time,P-2 kW"), site)
+    assert pump_record(guessed).hours_are_guessed and kwh(guessed) == approx(15 * 4000)
+    assert list(unknown.duty_points.values_list("measured_kw", "hours")) == [(15, None)]
+
+
+def by_form(pump, **values):
+    duty = Pump.objects.get().duty_points.get()
+    vars(duty).update(values)
+    save_part(duty)
+
+
+def by_api(pump, **values):
+    record = pump_record(Pump.objects.get())
+    record = replace(record, duty_points=(replace(record.duty_points[0], **values),))
+    replace_pump(Pump.objects.get(), record, surveyed_on=None, user=None, reason="")
+
+
+def by_file(pump, dated="", **values):
+    values = {"site": "North", "tag": "P-1", "measured_kw": 20, **values}
+    values |= {"test_date": dated} if dated else {}
+    text = f"{','.join(values)}\n{','.join(map(str, values.values()))}\n"
+    import_fleet(text.encode(), "pumps.csv", ReadOptions(), user=None)
+
+
+@pytest.mark.parametrize("change", [by_form, by_api, by_file, partial(by_file, dated="2026-06-01")])
+def test_figures_are_a_logs_until_readings_replace_them(pump, change):
+    save(day_log(days=7).replace(",10\n", ",20\n"), pump.site)
+    change(pump, head_m=30)
+    assert Pump.objects.get().figures_from == "log"
+    change(pump, measured_kw=17)
+    assert Pump.objects.get().figures_from == ""
 
 
 def test_pumps_side_by_side(pump):
     other = add_pump(pump.site, WASTEFUL, user=None)
     assert save(SIDE_BY_SIDE, pump.site) == ["“P7” is left out: North has no such pump."]
-    assert (kwh(pump), kwh(other)) == approx((4 * 4380, 30 * 8760))
+    assert (kwh(pump), kwh(other)) == approx((4 * 2000, 30 * 6000))
 
 
 def test_a_log_of_other_pumps_is_refused(pump):

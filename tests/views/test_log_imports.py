@@ -26,7 +26,7 @@ def kwh(pump):
 
 
 def test_the_profile_is_shown_one_step_after_the_upload(signed_in, pump):
-    preview = upload(signed_in, pump, day_log("Time,kW")).url
+    preview = upload(signed_in, pump, day_log("Time,kW", days=7)).url
     page = signed_in.get(preview)
     assert page.text.count("<svg") == 2
     assert "Coverage 100.0%" in words(page)
@@ -47,7 +47,7 @@ def test_a_pump_that_the_site_lacks_is_asked_about(signed_in, pump):
     submit(signed_in, preview, {"answer_0": "P-1"})
     assert kwh(pump) == approx(10_916.4, abs=0.1)  # A changed answer is previewed first.
     submit(signed_in, preview)
-    assert (kwh(pump), kwh(other)) == approx((4 * 4380, 30 * 8760))
+    assert (kwh(pump), kwh(other)) == approx((4 * 2000, 30 * 6000))
 
 
 def test_each_column_can_go_to_the_pump_that_is_named(signed_in, pump):
@@ -57,7 +57,7 @@ def test_each_column_can_go_to_the_pump_that_is_named(signed_in, pump):
     assert "no pump “P-9”" in words(submit(signed_in, columns, {"pump_1": "P-9"}))
     assert "same reading" in words(submit(signed_in, columns, {"pump_1": "P-2"}))
     submit(signed_in, submit(signed_in, columns, {"pump_1": "p1", "pump_2": ""}).url)
-    assert (kwh(pump), kwh(other)) == (approx(4 * 4380), approx(244_047, abs=1))
+    assert (kwh(pump), kwh(other)) == (approx(4 * 2000), approx(244_047, abs=1))
 
 
 def test_the_columns_page_refuses_another_quantity(signed_in, pump):
@@ -73,7 +73,7 @@ def test_rows_may_name_their_pumps(signed_in, pump):
     file = SimpleUploadedFile("log.csv", text.encode())
     preview = signed_in.post(reverse("log_import"), {"file": file, "site": pump.site_id}).url
     submit(signed_in, preview)
-    assert kwh(pump) == approx(3 * 8760)
+    assert kwh(pump) == approx(3 * 2000)
 
 
 OPEN = "Time,Power,Flow,Speed\n01/02 00:00,4,90,45\n01/02 01:00,4,90,45\n01/04 00:00,4,90,45\n"
@@ -87,7 +87,7 @@ def test_all_open_questions_stand_above_a_preview_of_their_suggested_answers(sig
     preview = upload(signed_in, pump, OPEN).url
     page = signed_in.get(preview)
     assert answers(page)[1:] == ["mdy", "measured_kw", "flow_gpm", "speed_hz", "60"]
-    assert "35,040 kWh measured" in words(page)
+    assert "8,000 kWh" in words(page) and "The pump keeps its 2,000 h a year" in words(page)
     assert not re.search(r"--|measured_|flow_|speed_", words(page))
     changes = {"answer_0": "2025", "answer_1": "dmy", "answer_4": "speed_pct"}
     submit(signed_in, preview, changes | {"present_on": "2024-01-01"})
@@ -156,7 +156,7 @@ def test_so_is_one_whose_pumps_stand_one_below_another(signed_in, pump):
     page = give_to_import(signed_in, "\n".join(["Timestamp,Pump,Power (kW)", *rows]))
     assert "Preview the log" in words(page)
     submit(signed_in, page.request["PATH_INFO"], {"present_on": "2025-04-01"})
-    assert (kwh(pump), kwh(other)) == (approx(2 * 8760), approx(30 * 8760))
+    assert (kwh(pump), kwh(other)) == (approx(2 * 2000), approx(30 * 6000))
 
 
 @pytest.mark.parametrize(

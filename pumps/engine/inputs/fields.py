@@ -259,8 +259,8 @@ PUMP: dict[str, Spec] = {
     "installed_on": DayOrYear("Installed", 10, "A date such as 2019-05-31, or a year."),
     "figures_from": Choice(
         "Figures come from",
-        {"model": "A network model"},
-        "Blank is the real pump. Clear it once readings confirm them.",
+        {"model": "A network model", "log": "A log of a week or more"},
+        "Blank is readings of the real pump. Clear a model once readings confirm it.",
     ),
     **MEASURE_TERMS,
     "notes": Text("Notes", 30_000),

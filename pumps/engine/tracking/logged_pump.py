@@ -1,31 +1,48 @@
 """What a log's duty profile changes on a pump."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pumps.engine.inputs.fields import DUTY, names_lasting
+from pumps.engine.inputs.logged_figures import FROM_LOG
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Lasts
-from pumps.engine.tracking.profile import RUNNING, Profile
+from pumps.engine.tracking.profile import RUNNING, Profile, known_hours
+
+
+def _tells_load(profile: Profile) -> bool:
+    return profile.signal != RUNNING and bool(profile.duty_points)
 
 
 def keeps_duties(pump: PumpRecord, profile: Profile) -> bool:
     """True where the log says only how long the pump runs, as one of on and off alone does."""
-    return bool(pump.duty_points) and (profile.signal == RUNNING or not profile.duty_points)
+    return bool(pump.duty_points) and not _tells_load(profile)
+
+
+def _sharing(duties: Sequence[DutyRecord], hours: float | None) -> list[DutyRecord]:
+    """With these hours in all, in the shares that they have now."""
+    shares = [duty.hours or 0 for duty in duties]
+    shares = shares if any(shares) else [1] * len(duties)
+    return [
+        replace(duty, hours=hours and round(hours * share / sum(shares), 6))
+        for duty, share in zip(duties, shares, strict=True)
+    ]
 
 
 def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
-    """The pump with the log's duty points; or with its own, sharing the log's hours as before."""
+    """The pump with the log's duty points; or with its own, sharing the log's hours as before.
+
+    A log of under a week tells only the load, so its duty points share the hours that are known.
+    """
     old = pump.duty_points
+    if profile.tells_hours:
+        pump = replace(pump, guessed_hours=None)
+    elif not _tells_load(profile):
+        return pump
     if keeps_duties(pump, profile):
-        shares = [duty.hours or 0 for duty in old]
-        shares = shares if any(shares) else [1] * len(old)
-        scale = profile.annual_hours / sum(shares)
-        pairs = zip(old, shares, strict=True)
         duties = [
-            replace(
-                duty, hours=round(share * scale, 3), run_times=profile.run_times or duty.run_times
-            )
-            for duty, share in pairs
+            replace(duty, run_times=profile.run_times or duty.run_times)
+            for duty in _sharing(old, profile.annual_hours)
         ]
         return replace(pump, duty_points=tuple(duties))
     # Pipe bores and the gauges' heights are the installation's, and no logger records them.
@@ -33,12 +50,18 @@ def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
         name: next((value for duty in old if (value := getattr(duty, name)) is not None), None)
         for name in names_lasting(DUTY, Lasts.WITH_THE_PIPEWORK)
     }
-    # A short log does not tell when it runs, so a schedule that held for all of them stays.
+    logged = list(profile.duty_points)
+    if not profile.tells_hours:
+        logged = [replace(duty, run_times="") for duty in _sharing(logged, known_hours(pump))]
+    # Where the log does not tell when it runs, a schedule that held for all of them stays.
     typed = old[0].run_times if len({duty.run_times for duty in old}) == 1 else ""
     duties = [
         replace(duty, run_times=duty.run_times or typed, **fixed)  # type: ignore[arg-type]
-        for duty in profile.duty_points
+        for duty in logged
     ]
     return replace(
-        pump, duty_points=tuple(duties) or (DutyRecord("Logged", hours=0.0),), flow_profile=""
+        pump,
+        duty_points=tuple(duties) or (DutyRecord("Logged", hours=0.0),),
+        flow_profile="",
+        figures_from=FROM_LOG if profile.tells_hours and _tells_load(profile) else "",
     )

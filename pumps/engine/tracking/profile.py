@@ -27,9 +27,12 @@ RUNNING = "running"
 # and the share of those for which the pump ran.
 HELD_HOURS = "held_hours"
 RUNNING_SHARE = "running_share"
-_TIMING = {RUNNING, HELD_HOURS, RUNNING_SHARE}
+TIMING = {RUNNING, HELD_HOURS, RUNNING_SHARE}
 MOST_DUTY_POINTS = 10
 GAP_STEPS = 5
+# A week, less the hour that a change of the clocks can take from it.
+_WEEK_HOURS = 167
+_LEAST_SHARE_OF_WEEK = 0.8
 # The first of these that a log has tells how hard the pump works; below this share of its
 # highest readings, the pump is off.
 _OFF_BELOW = {"measured_kw": 0.02, "measured_amps": 0.05, "flow_m3h": 0.02, "speed_pct": 0.05}
@@ -81,6 +84,11 @@ class Profile:
     run_times: str = ""
 
     @property
+    def tells_hours(self) -> bool:
+        """False for a log of under a week, whose yearly figures are only its own rates."""
+        return _tells_hours(self.span_hours, self.logged_hours, self.season_hours)
+
+    @property
     def annual_kwh(self) -> float | None:
         scale = self.season_hours / self.logged_hours
         return None if self.logged_kwh is None else self.logged_kwh * scale
@@ -99,6 +107,16 @@ class Profile:
         return 100 * self.logged_hours / self.season_hours
 
 
+def _tells_hours(span_hours: float, logged_hours: float, season_hours: float) -> bool:
+    least = min(_WEEK_HOURS, season_hours)
+    return bool(span_hours >= least - 1e-6 and logged_hours >= _LEAST_SHARE_OF_WEEK * least)
+
+
+def known_hours(pump: PumpRecord) -> float | None:
+    hours = [duty.hours for duty in pump.duty_points if duty.hours is not None]
+    return sum(hours) if hours else None
+
+
 def build_profile(
     seconds: Array,
     readings: Readings,
@@ -112,7 +130,7 @@ def build_profile(
 
     A reading holds until the next. A longer step than five median steps, or than the given
     most, is a gap and is credited one median step, as is the last reading. `pump` gives the
-    motor's losses, where power is logged at the shaft.
+    motor's losses, where power is logged at the shaft, and tells whether its hours are known.
 
     >>> profile = build_profile(np.arange(4) * 3600.0, {"measured_kw": np.array([10, 10, 20, 0.0])})
     >>> profile.logged_kwh, [(duty.measured_kw, duty.hours) for duty in profile.duty_points]
@@ -143,13 +161,18 @@ def build_profile(
         duration = duration_curve(np.append(level, 0), np.append(hours, logged_hours - hours.sum()))
     else:
         duration = duration_curve(level, hours)
-    scale = (season_hours or HOURS_PER_YEAR) / logged_hours
+    season_hours = season_hours or HOURS_PER_YEAR
+    scale, bins = season_hours / logged_hours, _bins(level, hours, running)
+    has_no_hours = pump is not None and known_hours(pump) is None
+    if bins and has_no_hours and not _tells_hours(span_hours, logged_hours, season_hours):
+        # Bands would have no hours to keep their shares in.
+        bins = [np.flatnonzero(running)]
     duties = tuple(
         replace(
             duty_point(readings, members, hours, scale, f"Logged {number}"),
             run_times=clock.run_times(members, hours),
         )
-        for number, members in enumerate(_bins(level, hours, running), 1)
+        for number, members in enumerate(bins, 1)
     )
     kw = _power(readings, running, phases, remarks)
     if kw is not None and (idle := hours[~running] @ kw[~running]) > 0.001 * (hours @ kw):
@@ -164,7 +187,7 @@ def build_profile(
         span_hours=float(span_hours),
         logged_hours=logged_hours,
         running_hours=float(hours[running].sum()),
-        season_hours=season_hours or HOURS_PER_YEAR,
+        season_hours=season_hours,
         step_minutes=step / 60,
         gaps=int(is_gap.sum()),
         logged_kwh=None if kw is None else float(hours @ kw),
@@ -185,7 +208,7 @@ def _without_dead_sensors(readings: Readings, remarks: list[str]) -> Readings:
         np.nanmax(known[name]) > 0 for name in (*_ELECTRIC, "flow_m3h", RUNNING) if name in known
     )
     for name, values in list(known.items()):
-        if name in _TIMING or np.nanmin(values) != np.nanmax(values):
+        if name in TIMING or np.nanmin(values) != np.nanmax(values):
             continue
         label = fields.DUTY[name].label
         if np.nanmax(values) == 0 and ever_runs and name != "suction_kpa":
@@ -283,7 +306,7 @@ def duty_point(
     readings: Readings, rows: NDArray[np.intp], hours: Array, scale: float, label: str
 ) -> DutyRecord:
     means = {"hours": max(float(hours[rows].sum() * scale), 0.001)}
-    for name in readings.keys() - _TIMING:
+    for name in readings.keys() - TIMING:
         values, weights = readings[name][rows], hours[rows]
         for other in readings.keys() & _WEIGHTED_BY.get(name, ()):
             if np.nansum(factors := readings[other][rows]) > 0:
@@ -317,7 +340,7 @@ def _power(
 
 def profile_document(profile: Profile) -> dict[str, object]:
     figures = ("logged_hours", "running_hours", "logged_kwh", "annual_kwh", "annual_hours")
-    coverage = ("span_hours", "coverage_pct", "season_hours", "step_minutes", "gaps")
+    coverage = ("span_hours", "coverage_pct", "season_hours", "step_minutes", "gaps", "tells_hours")
     return {
         **{name: getattr(profile, name) for name in (*figures, *coverage)},
         "start": profile.start.isoformat(),

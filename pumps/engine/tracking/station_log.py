@@ -1,5 +1,6 @@
 """A log of a group's pumps as duty points that run together. Loads numpy."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,7 +14,14 @@ from pumps.engine.inputs.records import DutyRecord, PumpGroup
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.engine.tracking.logged_pump import with_profile
 from pumps.engine.tracking.main_readings import share_main
-from pumps.engine.tracking.profile import RUNNING, LoggedRows, Profile, Readings, duty_point
+from pumps.engine.tracking.profile import (
+    RUNNING,
+    LoggedRows,
+    Profile,
+    Readings,
+    duty_point,
+    known_hours,
+)
 from pumps.engine.tracking.traces import Array
 
 # With fewer days, each half would be only a day or two.
@@ -23,6 +31,7 @@ _NARROWEST_BAND = 0.1
 # A pump's own times must cover this share of the others', or they were not logged together.
 _LEAST_OVERLAP = 0.8
 _SECONDS_A_DAY = 86_400
+_FITTING_ROUNDS = 60
 
 
 class StationLog(NamedTuple):
@@ -78,6 +87,32 @@ def _as_of(clock: LoggedRows, seconds: Array, readings: Readings) -> Readings:
     return found
 
 
+def _scales_to_known_hours(
+    logged_hours: Mapping[int, float], known: Mapping[int, float]
+) -> dict[int, float]:
+    """For each line-up, what turns its logged hours into a year's that keep each pump's own.
+
+    A line-up has a bit for each pump that runs, and `known` is by that bit. This is iterative
+    proportional fitting. Where no hours of these line-ups fit, each pump keeps its own all the
+    same, and they are then not known to run together.
+
+    >>> scales = _scales_to_known_hours({0b01: 3, 0b11: 1}, {0b01: 6000, 0b10: 2000})
+    >>> round(3 * scales[0b01]), round(scales[0b11])
+    (4000, 2000)
+    """
+    scales = dict.fromkeys(logged_hours, 1.0)
+    for _ in range(_FITTING_ROUNDS):
+        for bit, hours in known.items():
+            own = [code for code in scales if code & bit]
+            total = sum(scales[code] * logged_hours[code] for code in own)
+            scales |= {code: scales[code] * hours / total for code in own}
+    totals = {bit: sum(scales[c] * logged_hours[c] for c in scales if c & bit) for bit in known}
+    fits = all(
+        math.isclose(total, known[bit], rel_tol=0.02) for bit, total in totals.items() if total
+    )
+    return scales if fits else dict.fromkeys(logged_hours, 1.0)
+
+
 def _shared_duties(
     group: PumpGroup,
     profiles: Mapping[str, Profile],
@@ -97,11 +132,20 @@ def _shared_duties(
         # A fixed-speed pump's power hardly changes with its flow, so the flow tells more.
         load = main["flow_m3h"]
     codes = [int(code) for code in np.unique(np.where(chosen, line_up, 0)) if code]
-    scale = profiles[tags[0]].season_hours / hours[chosen].sum()
+    scales = dict.fromkeys(codes, profiles[tags[0]].season_hours / hours[chosen].sum())
     most_bands = max(min(_MOST_BANDS, MOST_DUTY_POINTS // max(len(codes), 1)), 1)
+    if not all(profile.tells_hours for profile in profiles.values()):
+        known = {1 << place: known_hours(records[tag]) for place, tag in enumerate(tags)}
+        scales = _scales_to_known_hours(
+            {code: float(hours[chosen & (line_up == code)].sum()) for code in codes},
+            {bit: each for bit, each in known.items() if each},
+        )
+        if any(code & bit and each is None for code in codes for bit, each in known.items()):
+            most_bands = 1
     duties: dict[str, list[DutyRecord]] = {tag: [] for tag in tags}
     for code in codes:
         running = [tag for place, tag in enumerate(tags) if code >> place & 1]
+        scale = scales[code]
         bands = _bands(np.asarray(load), np.flatnonzero(chosen & (line_up == code)), most_bands)
         for number, rows in enumerate(bands, 1):
             label = " + ".join(running)[:190] + (f" ({number})" if len(bands) > 1 else "")
@@ -140,7 +184,10 @@ def station_log(
     is_whole = all(pump.tag in own or pump.is_standby for pump in group.pumps)
     # On and off alone tell no load, and a run-hour meter does not tell when a pump ran.
     tells_load = all(each.signal != RUNNING and each.rows for each in own.values())
-    if len(own) < 2 or not is_whole or not tells_load or (pumps := _on_one_clock(own)) is None:
+    is_one_length = len({each.tells_hours for each in own.values()}) == 1
+    if len(own) < 2 or not (is_whole and tells_load and is_one_length):
+        return None
+    if (pumps := _on_one_clock(own)) is None:
         return None
     clock = next(iter(pumps.values()))
     duties_of = partial(_shared_duties, group, own, pumps, _as_of(clock, *main) if main else {})

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
+from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.records import (
     CandidatePump,
     CurvePoint,
@@ -149,7 +150,7 @@ class Builder:
             stored = without_glycol_figures(stored)
         if draft.duties and all("hours" in duty for _, duty in draft.duties):
             values.setdefault("guessed_hours", None)
-        return self.finished(_updated(stored, values), draft, duty_rows)
+        return self.finished(after_new_readings(stored, _updated(stored, values)), draft, duty_rows)
 
     def finished(
         self, record: PumpRecord, draft: PumpDraft, duty_rows: list[int] | None = None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
+from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.inputs.specs import Lasts
 from pumps.engine.inputs.validation import hours_problem
@@ -184,4 +185,4 @@ def _with_readings(record: PumpRecord, survey: SurveyDraft) -> PumpRecord:
         known = {duty.label: duty for duty in stored if duty.label}
         duties = [_renewed(known.get(v.get("label", ""), DutyRecord(**shared)), v) for v in rows]
     own: Values = dict.fromkeys(PUMP_READINGS) | survey.values
-    return replace(record, duty_points=tuple(duties), **own)
+    return after_new_readings(record, replace(record, duty_points=tuple(duties), **own))

@@ -52,6 +52,15 @@ def wanted_names(names: Sequence[str], wanted: str) -> list[str]:
     return exact or [name for name in names if is_named(name, wanted)]
 
 
+def names_a_station(name: str) -> bool:
+    """
+    >>> names_a_station("Station"), names_a_station("Plant main"), names_a_station("Main 2")
+    (True, True, False)
+    """
+    parts = name_parts(name)
+    return bool(parts) and parts <= _STATION
+
+
 def is_signal(column: Column) -> bool:
     return column.field is not None and column.field.attribute in SIGNALS
 
@@ -173,7 +182,7 @@ def _drop_shared(readings: Sequence[Column], names: set[str]) -> list[Column]:
         parts = name_parts(column.pump)
         is_above = not _is_numbered(parts) and sum(parts < each for each in numbered) > 1
         is_sum = re.match(r"(?i)sum\b", column.label) and "pump" not in folded(column.pump).split()
-        is_station = len(numbered) > 1 and (is_sum or (parts and parts <= _STATION))
+        is_station = len(numbered) > 1 and (is_sum or names_a_station(column.pump))
         if column.rank != CHOSEN and (is_above or is_station or (has_totals and not column.pump)):
             shared.append(replace(column))
             column.drop(Message("shared", "is not read, as it is shared by several pumps"))

@@ -37,7 +37,10 @@ class LogAnswersForm(forms.Form):
 
     def _field(self, question: Question) -> forms.Field:
         if question.answers:
-            return forms.ChoiceField(choices=_marked(question.answers, question.suggested))
+            return forms.ChoiceField(
+                required=all(value for value, _ in question.answers),
+                choices=_marked(question.answers, question.suggested),
+            )
         if spec := LOG_SETTINGS.get(question.setting):
             kind = forms.IntegerField if spec.whole else forms.FloatField
             return kind(min_value=int(spec.low), max_value=int(spec.high))

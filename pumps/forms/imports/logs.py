@@ -59,8 +59,18 @@ class LogColumnsForm(ColumnsForm):
         super().__init__(*args, **kwargs)
 
     @cached_property
+    def _is_of_a_main(self) -> bool:
+        return (
+            bool(self.chosen.get("group"))
+            and len({c.pump for c in self.columns if c.pump}) < 2
+            and not any(likely_tag(c.pump, self.tags) for c in self.columns)
+        )
+
+    @cached_property
     def has_pumps(self) -> bool:  # type: ignore[override]
-        """False where a column names the pump row by row."""
+        """False where a column names the pump row by row, and for the log of a group's main."""
+        if self._is_of_a_main:
+            return False
         return all(self.data.get(f"field_{c.index}", c.key) != "tag" for c in self.columns)
 
     @cached_property
@@ -95,7 +105,7 @@ class LogColumnsForm(ColumnsForm):
         pumps = {}
         for column in source.readings:
             key = f"pump_{column.index}"
-            if source.keyed("tag"):
+            if source.keyed("tag") or self._is_of_a_main:
                 pumps[column.index] = ""
             elif typed := self.cleaned_data.get(key):
                 pumps[column.index] = likely_tag(typed, self.tags)

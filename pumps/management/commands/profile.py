@@ -43,6 +43,11 @@ def _text(name: str, profile: Profile, display: Display) -> str:
     if profile.logged_kwh is not None:
         energy = [SI.text(kwh, "energy") for kwh in (profile.logged_kwh, profile.annual_kwh)]
         lines.append(f"Energy: {energy[0]} logged, {energy[1]} a year")
+    if not profile.tells_hours:
+        lines.append(
+            "A log of under a week gives no hours. The yearly figures only scale it up, and a "
+            "pump that it is saved to keeps the hours that it has."
+        )
     for duty in profile.duty_points:
         figures = [
             f"{spec.label.lower()} {display.text(value, spec.quantity)}"

@@ -26,10 +26,12 @@ from pumps.forms.imports.log_answers import LogAnswersForm, LogSaveForm
 from pumps.forms.imports.logs import LogColumnsForm
 from pumps.forms.imports.uploads import LogUploadForm
 from pumps.models import Pump, Role, Site, Upload
+from pumps.models.groups import Group
 from pumps.models.uploads import UploadKind
 from pumps.reports.charts import line_chart
 from pumps.services import log_questions, uploads
 from pumps.services.logs import LoggedPump, Logs, likely_site, save_logs
+from pumps.services.main_logs import save_main_log
 from pumps.views.charts import inline
 from pumps.views.imports.steps import columns_step, fatal_faults, said, send_back, with_upload
 from pumps.web.access import find, posted
@@ -40,11 +42,12 @@ _with_log = with_upload(UploadKind.LOG, "log_import")
 
 
 def _begin(
-    request: HttpRequest, file: NamedFile, labels: Sequence[str], site: Site, tag: str = ""
+    request: HttpRequest, file: NamedFile, labels: Sequence[str], site: Site, **whose: str
 ) -> HttpResponse:
+    """`whose` is the `tag` or the `group` whose page the user came from."""
     if mapping := uploads.remembered(request.user, UploadKind.LOG, labels):
         messages.info(request, "The columns are read as in your last log with these headers.")
-    choices = {"site_id": site.pk, "tag": tag, "mapping": mapping}
+    choices = {"site_id": site.pk, "tag": "", "mapping": mapping, **whose}
     upload = uploads.hold(file, UploadKind.LOG, choices, user=request.user)
     return redirect("log_preview", upload.pk)
 
@@ -67,11 +70,14 @@ def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
 
 
 def start(request: HttpRequest) -> HttpResponse:
-    pump, asked = None, request.GET.get("pump")
+    """`pump` in the query is the pump that the log is of, and `group_of` one of its group."""
+    pump, asked = None, request.GET.get("pump", request.GET.get("group_of"))
     if asked is not None:
         if not (asked.isascii() and asked.isdigit() and len(asked) < 19):
             raise Http404
         pump = find(request, Pump, int(asked), Role.MANAGER)
+    group = pump.group if pump and "pump" not in request.GET else ""
+    whose = {"group": group} if group else {"tag": pump.tag} if pump else {}
     sites = None if pump else Site.objects.visible_to(request.user, Role.MANAGER)
     form = LogUploadForm(posted(request), request.FILES or None, sites=sites)
     if form.is_valid():
@@ -81,13 +87,14 @@ def start(request: HttpRequest) -> HttpResponse:
             form.add_error("file", fault)
         if not form.errors:
             site = pump.site if pump else form.cleaned_data["site"]
-            return _begin(request, file, labels, site, pump.tag if pump else "")
+            return _begin(request, file, labels, site, **whose)
     context = {
         "form": form,
-        "parent": pump,
+        "parent": Group(site=pump.site, name=group) if pump and group else pump,
         "title": "Import a log",
         "lead": "A logger, building-trend or SCADA export becomes a pump’s duty points. It may "
-        "hold several pumps of one site. You see the result before anything is saved.",
+        "hold several pumps of one site, or the total flow of a group. You see the result before "
+        "anything is saved.",
         "submit": "Continue",
     }
     return render(request, "pumps/form.html", context)
@@ -125,8 +132,10 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         logged=found.logged,
         typed=upload.choices.get("present_on"),
     )
-    if form.is_valid() and dating.is_valid() and found.logs and found.logged:
+    if form.is_valid() and dating.is_valid() and found.logs and (found.logged or found.main):
         try:
+            if found.main:
+                return _save_main(request, upload, site, found.logs, found.main.after.record.name)
             return _save(request, upload, site, found.logs, dating.cleaned_data.get("present_on"))
         except Refusal as refusal:
             return send_back(request, refusal, "log_preview", upload.pk)
@@ -143,6 +152,13 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         "notices": [notice.plain for notice in notices],
         "suggestions": tags[:_MOST_SUGGESTIONS],
     }
+    if main := found.main:
+        context |= {
+            "main": main,
+            "main_hours": sum(duty.hours or 0 for duty in main.after.record.duty_points),
+            "main_charts": _charts(main.profile, display_for(request)),
+            "names_pumps": False,
+        }
     return render(request, "pumps/imports/log_preview.html", context)
 
 
@@ -162,6 +178,17 @@ def _save(
     if len(pumps) > 1 and len(groups) == 1 and all(groups):
         return redirect("pump_group", pumps[0].pk)
     return redirect(pumps[0] if len(pumps) == 1 else site)
+
+
+def _save_main(
+    request: HttpRequest, upload: Upload, site: Site, logs: Logs, name: str
+) -> HttpResponse:
+    with transaction.atomic():
+        uploads.claim(upload)
+        save_main_log(logs, site, name, user=request.user)
+        uploads.remember(upload, [column.label for column in logs.columns])
+    messages.success(request, f"The log is saved to {name}.")
+    return redirect("group", site.pk, name)
 
 
 def _columns_read(found: log_questions.LogPreview) -> list[Column]:

@@ -78,5 +78,5 @@ def test_one_reading_is_too_few():
 
 def test_on_and_off_alone_change_only_the_hours():
     pump = PumpRecord("A", duty_points=(DutyRecord("", 300, 180, 30), DutyRecord("", 100, 90, 33)))
-    duties = with_profile(pump, profile([0, 1], **{RUNNING: [1, 0]})).duty_points
+    duties = with_profile(pump, profile(range(168), **{RUNNING: [1, 0] * 84})).duty_points
     assert duties == (DutyRecord("", 3285, 180, 30), DutyRecord("", 1095, 90, 33))
