@@ -68,10 +68,15 @@ class RowProblem(NamedTuple):
 
 
 class Notices:
-    """Collects each remark once, with the rows that it is about."""
+    """Collects each remark once, with the rows that it is about.
+
+    `encoding` is the text's, if it was guessed or named, and `questions` ask about a guess.
+    """
 
     def __init__(self) -> None:
         self._rows: dict[str, list[int]] = {}
+        self.encoding = ""
+        self.questions: list[Question] = []
 
     def add(self, message: str, row: int | None = None) -> None:
         rows = self._rows.setdefault(message, [])
@@ -85,6 +90,7 @@ class Notices:
     def copy(self) -> "Notices":
         twin = Notices()
         twin._rows = {message: list(rows) for message, rows in self._rows.items()}
+        twin.encoding, twin.questions = self.encoding, list(self.questions)
         return twin
 
     def include(self, other: "Notices", source: str) -> None:

@@ -15,6 +15,11 @@ class Option(NamedTuple):
     flag: str
     value: str = ""
 
+    @property
+    def name(self) -> str:
+        """The field of the reader's options that it sets."""
+        return "mapping" if self.flag == "--map" else self.flag[2:].replace("-", "_")
+
     def __str__(self) -> str:
         return f"{self.flag} {shlex.quote(self.value)}" if self.value else self.flag
 

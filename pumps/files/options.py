@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
+from pumps.files.errors import Refusal, quoted
 from pumps.files.messages import Option
 
 LOG_SETTINGS = {
@@ -22,8 +23,7 @@ LOG_SETTINGS = {
         "Year", "", 1971, 2199, "Of the first reading, if the dates have none.", whole=True
     ),
 }
-
-
+_NUMBERS = LOG_SETTINGS | {"phases": Number("Phases", "", 1, 3, whole=True)}
 _SHAPES = {
     "--map": (re.compile(r"(.+)=(.*)", re.DOTALL), "Their header=our_column"),
     "--value": (re.compile(r"(.+?):(.+)=(.*)", re.DOTALL), "Column:their value=our value"),
@@ -62,6 +62,39 @@ class TableOptions:
     decimal: str | None = None
     encoding: str | None = None
 
+    def adding(self, options: Iterable[Option]) -> Self:
+        """With more of the command line's options. Raises ValueError for one that is misshapen.
+
+        >>> ReadOptions().adding([Option("--value", "State:AB=retired")]).values
+        {'State': {'AB': 'retired'}}
+        """
+        result = self
+        for option in options:
+            result = replace(result, **result._changes(option))
+        return result
+
+    def _changes(self, option: Option) -> dict[str, Any]:
+        if option.flag == "--map":
+            header, column = option_parts(*option)
+            # Of several names for one column the last counts, so this one goes last.
+            others = {key: each for key, each in self.mapping.items() if key != header}
+            return {"mapping": others | {header: column}}
+        if spec := _NUMBERS.get(option.name):
+            return {option.name: _number(option.value, spec)}
+        return {option.name: option.value or True}
+
+
+def _number(text: str, spec: Number) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        raise Refusal.of(
+            "bad_option", f"{spec.label} must be a number, not {quoted(text)}"
+        ) from None
+    if problem := spec.problem(value):
+        raise Refusal.of("bad_option", f"{spec.label} {problem}")
+    return int(value) if spec.whole else value
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReadOptions(TableOptions):
@@ -85,29 +118,16 @@ class ReadOptions(TableOptions):
     date_order: str | None = None
     groups: NamedFile | None = None
 
-    def adding(self, options: Iterable[Option]) -> "ReadOptions":
-        """With more of the command line's options. Raises ValueError for one that is misshapen.
-
-        >>> ReadOptions().adding([Option("--value", "State:AB=retired")]).values
-        {'State': {'AB': 'retired'}}
-        """
-        mapping, others = dict(self.mapping), dict[str, Any]()
-        values = {header: dict(meanings) for header, meanings in self.values.items()}
-        where = {header: list(wanted) for header, wanted in self.where.items()}
-        for flag, text in options:
-            if flag == "--map":
-                header, column = option_parts(flag, text)
-                mapping.pop(header, None)
-                mapping[header] = column
-            elif flag == "--value":
-                header, theirs, ours = option_parts(flag, text)
-                values.setdefault(header, {})[theirs] = ours
-            elif flag == "--where":
-                header, value = option_parts(flag, text)
-                where.setdefault(header, []).append(value)
-            else:
-                others[flag.removeprefix("--").replace("-", "_")] = text or True
-        return replace(self, mapping=mapping, values=values, where=where, **others)
+    def _changes(self, option: Option) -> dict[str, Any]:
+        if option.flag == "--value":
+            header, theirs, ours = option_parts(*option)
+            meanings = {**self.values.get(header, {}), theirs: ours}
+            return {"values": {**self.values, header: meanings}}
+        if option.flag == "--where":
+            header, value = option_parts(*option)
+            return {"where": {**self.where, header: [*self.where.get(header, ()), value]}}
+        # A dataclass with slots cannot use a bare super().
+        return TableOptions._changes(self, option)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

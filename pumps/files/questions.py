@@ -20,7 +20,9 @@ class Question:
     """Questions with the same `text` belong together, each about its own `subject`.
 
     `suggested` is an answer's value, or empty where the file gives no sign. Until one that
-    `is_blocking` is answered, the file cannot be read.
+    `is_blocking` is answered, the file cannot be read. `index` tells columns with one header apart.
+
+    With `takes_text`, an answer may also be typed. It becomes the value of the option `flag`.
     """
 
     code: str
@@ -31,15 +33,22 @@ class Question:
     subject: str = ""
     detail: str = ""
     is_blocking: bool = False
+    index: int | None = None
+    takes_text: bool = False
+    flag: str = ""
 
     @property
     def key(self) -> str:
         """The same for the same question about another file with these headers."""
         about = "\n".join((self.column, self.subject)).casefold().encode(errors="replace")
-        return f"{self.code}_{hashlib.sha256(about).hexdigest()[:10]}"
+        key = f"{self.code}_{hashlib.sha256(about).hexdigest()[:10]}"
+        return key if self.index is None else f"{key}_{self.index}"
 
     def answer(self, value: str) -> Answer | None:
-        return next((answer for answer in self.answers if answer.value == value), None)
+        listed = next((answer for answer in self.answers if answer.value == value), None)
+        if listed or not (self.takes_text and value):
+            return listed
+        return Answer(value, value, (Option(self.flag, value),) if self.flag else ())
 
     @property
     def suggested_options(self) -> tuple[Option, ...]:

@@ -1,15 +1,19 @@
-"""A held log's preview, made with the suggested answer to each question that it leaves open."""
+"""An uploaded log's preview, made with its user's answers and the suggested ones."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from pydantic import TypeAdapter
 
 from pumps.files.errors import Refusal, quoted
-from pumps.files.formats.dates import ORDERS
 from pumps.files.logs.grouping import name_parts, names_a_station
-from pumps.files.messages import Message, suggested_options
+from pumps.files.logs.questions import questions_from
+from pumps.files.options import LogOptions
+from pumps.files.questions import Answer, Question
 from pumps.models import Site, Upload
 from pumps.services import uploads
+from pumps.services.import_questions import Answered, Trial
 from pumps.services.logs import (
     LoggedPump,
     Logs,
@@ -21,236 +25,146 @@ from pumps.services.logs import (
 from pumps.services.main_logs import LoggedMain, could_be_a_main, logged_main
 from pumps.services.records import pump_records
 
-# The choice that each of the command line's options stands for.
-_SETTINGS = {
-    "--map": "mapping",
-    "--year": "year",
-    "--date-order": "date_order",
-    "--full-speed": "full_speed",
-    "--phases": "phases",
-    "--decimal": "decimal",
-}
-_WORDS = {
-    **{order: words.capitalize() for order, words in ORDERS.items()},
-    "point": "Point: 1.5",
-    "comma": "Comma: 1,5",
-}
-_NUMBERS = {"year": int, "phases": int, "full_speed": float}
-# One answer can raise another question, as a speed in Hz raises that of the full speed.
-_MOST_ROUNDS = 4
-# These answers are about the pumps, and do not change how the file is read.
-_OF_PUMPS = ("tags", "shares_main", "group")
+_AS_JSON = TypeAdapter(list[Answered])
 
 
-class Question(NamedTuple):
-    """Its answer is the upload's choice `setting`, or the entry `key` of that choice.
-
-    `answers` holds values with their words, and is empty where the answer is a number or a tag.
-    `depth` counts the answers that had to be taken before it came up.
-    """
-
-    code: str
-    text: str
-    setting: str
-    key: str | None
-    answers: Sequence[Sequence[str]]
-    suggested: str
-    depth: int
-
-    def answer(self, choices: Mapping[str, Any]) -> Any:
-        chosen = choices.get(self.setting)
-        return chosen if self.key is None else (chosen or {}).get(self.key)
-
-    def with_answer(self, choices: Mapping[str, Any], value: Any) -> dict[str, Any]:
-        """None takes the answer back."""
-        if self.key is not None:
-            entries = {**choices.get(self.setting, {}), self.key: value}
-            value = {key: each for key, each in entries.items() if each is not None}
-        elif value is not None:
-            value = _NUMBERS.get(self.setting, str)(value)
-        return {**choices, self.setting: value}
+def pump_question(name: str) -> Question:
+    """`name` is the log's name for the pump. A blank answer leaves the pump out."""
+    text = f"Which of the site's pumps is {'this' if name else 'the log about'}?"
+    return Question(code="which_pump", text=text, subject=name, answers=(), takes_text=True)
 
 
-@dataclass
-class LogPreview:
-    """With `faults` there is nothing to save as yet."""
+class LogTrial(Trial[LogOptions]):
+    """`tags` are those of the site's pumps. `logged` or `main` is what would be saved."""
 
-    questions: list[Question]
-    logs: Logs | None = None
-    logged: list[LoggedPump] = field(default_factory=list)
-    main: LoggedMain | None = None
-    faults: list[Message] = field(default_factory=list)
+    def __init__(self, upload: Upload, site: Site, tags: Sequence[str]) -> None:
+        file, options = uploads.file_of(upload), uploads.log_options(upload)
+        super().__init__(file, options, upload.choices.get("answers", {}))
+        self.upload, self.site, self.tags = upload, site, tags
+        self.logs: Logs | None = None
+        self.logged: list[LoggedPump] = []
+        self.main: LoggedMain | None = None
+        # Starting from the last preview's questions spares reading a long log several times.
+        for question, value in _AS_JSON.validate_python(upload.choices.get("asked", [])):
+            self.ask([question])
+            if self.values[question.key] != value:
+                break  # The later questions may have followed from the old answer.
 
-
-def asked(upload: Upload) -> list[Question]:
-    return [Question(*each) for each in upload.choices.get("questions", ())]
-
-
-def answer(upload: Upload, answers: Sequence[Any]) -> bool:
-    """Takes an answer to each question that was asked; True if any differs from the last one."""
-    choices, questions = upload.choices, asked(upload)
-    changed = []
-    for question, value in zip(questions, answers, strict=True):
-        before, choices = question.answer(choices), question.with_answer(choices, value)
-        if question.answer(choices) != before:
-            changed.append(question)
-    # What followed from an answer that has changed may no longer arise. Pumps keep their names.
-    depth = min((question.depth for question in changed), default=_MOST_ROUNDS)
-    for question in list(questions):
-        if question.depth > depth and question.setting not in _OF_PUMPS and question not in changed:
-            choices = question.with_answer(choices, None)
-            questions.remove(question)
-    uploads.choose(upload, {**choices, "questions": questions})
-    return bool(changed)
-
-
-def preview(upload: Upload, site: Site, tags: Sequence[str]) -> LogPreview:
-    """The upload keeps the questions and their answers, so the next preview reads the log once."""
-    found = LogPreview(asked(upload))
-    first = max(
-        (each.depth + 1 for each in found.questions if each.setting not in _OF_PUMPS), default=0
-    )
-    for depth in range(first, first + _MOST_ROUNDS):
+    def read(self, options: LogOptions) -> None:
+        self.logs = None
         try:
-            found.logs = read_logs(uploads.file_of(upload), uploads.log_options(upload))
-            found.faults, messages = [], found.logs.questions
+            self.logs = read_logs(self.file, options)
         except Refusal as refusal:
-            found.logs, found.faults, messages = None, refusal.messages, refusal.messages
-        if not _ask(upload, found, (_question(each, site, upload, depth) for each in messages)):
-            break
-    if found.logs and (group := _whose_main(upload, found, found.logs, site, tags)):
+            more = questions_from(refusal.messages, self.site.convention)
+            raise refusal.asking([*refusal.questions, *more]) from None
+        more = questions_from(self.logs.problems, self.site.convention)
+        self.ask([*self.logs.questions, *more])
+
+    def preview(self) -> "LogTrial":
+        """Reads the log, and then asks about its pumps."""
+        self.run()
+        asked = _AS_JSON.dump_python(self.answers, mode="json")
+        choices = self.upload.choices | {"asked": asked}
         try:
-            found.main = logged_main(found.logs, site, group)
+            if self.logs and (group := self._whose_main(self.logs)) is not None:
+                choices["group"] = group
+                self.main = logged_main(self.logs, self.site, group) if group else None
+            if self.logs and not self.main:
+                self.logs = self._with_group(self._with_site_tags(self.logs))
+                self.logged = logged_pumps(self.logs, self.site) if self.logs.pumps else []
         except Refusal as refusal:
-            found.faults = refusal.messages
-    elif found.logs:
-        # From a pump's page, a log that names no pump is that pump's.
-        own = {"": upload.choices["tag"]} if len(found.logs.pumps) == 1 else {}
-        found.logs = _renamed(found.logs, {name: tag for name, tag in own.items() if tag})
-        _ask(upload, found, _pump_questions(found.logs, upload, tags, depth))
-        found.logs = _renamed(found.logs, upload.choices.get("tags", {}))
-        _ask(upload, found, _main_question(found.logs, site, tags))
-        found.logs = replace(found.logs, joins_pumps=upload.choices.get("shares_main") == "yes")
-        try:
-            found.logged = logged_pumps(found.logs, site) if found.logs.pumps else []
-        except Refusal as refusal:
-            found.faults = refusal.messages
-    return found
+            self.refusal = refusal
+        if choices != self.upload.choices:
+            uploads.choose(self.upload, choices)
+        return self
 
-
-def _ask(upload: Upload, found: LogPreview, questions: Iterable[Question | None]) -> bool:
-    """Adds those that are new, with their suggested answers; False if there are none."""
-    by_place = {(each.setting, each.key): each for each in found.questions}
-    choices, is_new = upload.choices, False
-    for question in filter(None, questions):
-        earlier = by_place.get((question.setting, question.key))
-        if earlier is None or earlier.code != question.code:
-            by_place[question.setting, question.key], is_new = question, True
-            choices = question.with_answer(choices, question.suggested)
-    if is_new:
-        found.questions = list(by_place.values())
-        uploads.choose(upload, {**choices, "questions": found.questions})
-    return is_new
-
-
-def _question(message: Message, site: Site, upload: Upload, depth: int) -> Question | None:
-    options = suggested_options([message])
-    setting = _SETTINGS.get(options[0].flag) if options else None
-    if setting is None or (setting == "mapping" and "index" not in message.parts):
-        return None
-    values = [option.value for option in message.hints[0].options]
-    answers = message.parts.get("answers") or [(v, _WORDS[v]) for v in values if v in _WORDS]
-    suggested = message.parts.get("by_convention", {}).get(site.convention, values[0])
-    return Question(
-        code=message.code,
-        text=message.plain.removeprefix(f"{upload.name}: "),
-        setting=setting,
-        key=f"#{message.parts['index'] + 1}" if setting == "mapping" else None,
-        answers=[(value.rpartition("=")[2], words) for value, words in answers],
-        suggested=suggested.rpartition("=")[2],
-        depth=depth,
-    )
-
-
-def _pump_questions(
-    logs: Logs, upload: Upload, tags: Sequence[str], depth: int
-) -> Iterable[Question]:
-    """For each of the log's pumps that is none of the site's by its name."""
-    own_tag = upload.choices["tag"]
-    taken = {likely_tag(log.pump, tags) for log in logs.pumps}
-    free = {tag: name_parts(tag) for tag in tags if tag not in taken}
-    for log in logs.pumps:
-        if likely_tag(log.pump, tags):
-            continue
-        alike = [tag for tag, parts in free.items() if log.pump and parts == name_parts(log.pump)]
-        if len(logs.pumps) == 1:
-            in_name = likely_tag(uploads.file_of(upload).stem.replace("_", " "), tags)
-            alike = [own_tag or in_name] if own_tag or in_name else alike or list(tags)
-        subject = quoted(log.pump) if log.pump else "the log about"
-        yield Question(
-            code="which_pump",
-            text=f"which of the site's pumps is {subject}?",
-            setting="tags",
-            key=log.pump,
-            answers=[],
-            suggested=alike[0] if len(alike) == 1 else "",
-            depth=depth,
+    def _whose_main(self, logs: Logs) -> str | None:
+        """Asks whether a lone flow of no named pump is a group's total. None if it cannot be."""
+        if not could_be_a_main(logs) or self.upload.choices["tag"]:
+            return None
+        name = logs.pumps[0].pump
+        if likely_tag(name, self.tags):
+            return None
+        in_groups = self.site.pumps.exclude(group="").exclude(status="retired")
+        groups = list(in_groups.order_by("group").values_list("group", flat=True).distinct())
+        if not groups:
+            if names_a_station(name):
+                advice = "If this flow is that of several pumps, put them in a group first."
+                logs.notices.append(advice)
+            return None
+        only = groups[0] if len(groups) == 1 and names_a_station(name) else ""
+        likely = self.upload.choices.get("group", likely_tag(name, groups) or only)
+        question = Question(
+            code="whose_main",
+            text="Is this the total flow of a group of pumps?",
+            answers=(
+                Answer("", "No: it is one pump's"),
+                *(Answer(each, f"Yes, of {each}") for each in groups),
+            ),
+            suggested=likely if likely in groups else "",
         )
+        self.ask([question])
+        return self.values[question.key]
 
+    def _with_site_tags(self, logs: Logs) -> Logs:
+        # From a pump's page, a log that names no pump is that pump's.
+        own_tag = self.upload.choices["tag"]
+        if own_tag and [log.pump for log in logs.pumps] == [""]:
+            return replace(logs, pumps=[logs.pumps[0]._replace(pump=own_tag)])
+        questions = list(self._pump_questions(logs, own_tag))
+        self.ask(questions)
+        chosen = {each.subject: self.values[each.key] for each in questions}
+        for tag in filter(None, chosen.values()):
+            if not likely_tag(tag, self.tags):
+                raise Refusal(f"The site has no pump {quoted(tag)}")
+        pumps = [
+            log._replace(pump=chosen.get(log.pump, log.pump))
+            for log in logs.pumps
+            if chosen.get(log.pump) != ""
+        ]
+        return replace(logs, pumps=pumps)
 
-def _whose_main(
-    upload: Upload, found: LogPreview, logs: Logs, site: Site, tags: Sequence[str]
-) -> str:
-    """The group whose main the log is of, if any. Asked of one flow that is no named pump's."""
-    if not could_be_a_main(logs) or upload.choices["tag"] or likely_tag(logs.pumps[0].pump, tags):
-        return ""
-    name = logs.pumps[0].pump
-    in_groups = site.pumps.exclude(group="").exclude(status="retired")
-    groups = list(in_groups.order_by("group").values_list("group", flat=True).distinct())
-    if not groups:
-        if names_a_station(name):
-            logs.notices.append("If this flow is that of several pumps, put them in a group first.")
-        return ""
-    only = groups[0] if len(groups) == 1 and names_a_station(name) else ""
-    likely = upload.choices.get("group", likely_tag(name, groups) or only)
-    question = Question(
-        code="whose_main",
-        text="is this the total flow of a group of pumps?",
-        setting="group",
-        key=None,
-        answers=[("", "No: it is one pump's"), *((each, f"Yes, of {each}") for each in groups)],
-        suggested=likely if likely in groups else "",
-        depth=_MOST_ROUNDS,
-    )
-    _ask(upload, found, [question])
-    if group := upload.choices["group"]:
-        found.questions = [each for each in found.questions if each.setting != "tags"]
-        uploads.choose(upload, {**upload.choices, "questions": found.questions, "tags": {}})
-    return str(group)
+    def _pump_questions(self, logs: Logs, own_tag: str) -> Iterator[Question]:
+        """One for each of the log's pumps that is none of the site's by its name."""
+        taken = {likely_tag(log.pump, self.tags) for log in logs.pumps}
+        free = {tag: name_parts(tag) for tag in self.tags if tag not in taken}
+        answers = (Answer("", "None: leave it out"), *(Answer(tag, tag) for tag in self.tags))
+        for name in (log.pump for log in logs.pumps if not likely_tag(log.pump, self.tags)):
+            alike = [tag for tag, parts in free.items() if name and parts == name_parts(name)]
+            if len(logs.pumps) == 1:
+                hinted = own_tag or likely_tag(self.file.stem.replace("_", " "), self.tags)
+                alike = [hinted] if hinted else alike or list(self.tags)
+            suggested = alike[0] if len(alike) == 1 else ""
+            yield replace(pump_question(name), answers=answers, suggested=suggested)
 
-
-def _main_question(logs: Logs, site: Site, tags: Sequence[str]) -> Iterable[Question]:
-    """Asked of a log of several pumps that are in no group, with readings that they share."""
-    if logs.main is None:
-        return
-    logged = site.pumps.filter(tag__in=[likely_tag(log.pump, tags) for log in logs.pumps])
-    pumps = [record for _, record in pump_records(list(logged.values_list("pk", flat=True)))]
-    if could_be_a_group(pumps):
+    def _with_group(self, logs: Logs) -> Logs:
+        """Asks about several pumps that are in no group, but have readings that they share."""
+        if logs.main is None:
+            return logs
+        tags = [likely_tag(log.pump, self.tags) for log in logs.pumps]
+        keys = self.site.pumps.filter(tag__in=tags).values_list("pk", flat=True)
+        pumps = [record for _, record in pump_records(list(keys))]
+        if not could_be_a_group(pumps):
+            return logs
         has_pressure = bool(logs.main.readings.keys() - {"flow_m3h"})
         are_alike = len({(pump.application, pump.location) for pump in pumps}) == 1
-        yield Question(
+        question = Question(
             code="shares_main",
-            text="do these pumps feed one main, in parallel?",
-            setting="shares_main",
-            key=None,
-            answers=[("yes", "Yes: assess them as a group"), ("no", "No: assess each alone")],
+            text="Do these pumps feed one main, in parallel?",
+            answers=(
+                Answer("yes", "Yes: assess them as a group"),
+                Answer("no", "No: assess each alone"),
+            ),
             suggested="yes" if has_pressure and are_alike else "no",
-            depth=_MOST_ROUNDS,
         )
+        self.ask([question])
+        return replace(logs, joins_pumps=self.values[question.key] == "yes")
 
-
-def _renamed(logs: Logs, tags: Mapping[str, str]) -> Logs:
-    """A pump whose tag is blank is left out."""
-    kept = [log for log in logs.pumps if tags.get(log.pump) != ""]
-    pumps = [log._replace(pump=tags.get(log.pump, log.pump)) for log in kept]
-    return replace(logs, pumps=pumps)
+    def as_choices(self) -> dict[str, object]:
+        """The upload's choices with the answers worked in, for the Columns page to start from."""
+        choices = {name: each for name, each in self.upload.choices.items() if name != "asked"}
+        for name in {option.name for option in self.answer_options}:
+            with suppress(Refusal):  # A mistyped number, which the page then asks for.
+                same = [option for option in self.answer_options if option.name == name]
+                choices[name] = getattr(self.options.adding(same), name)
+        return choices

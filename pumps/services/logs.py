@@ -27,6 +27,7 @@ from pumps.files.logs.mains import MainLog, read_main
 from pumps.files.logs.reading import PumpLog, read_log
 from pumps.files.messages import Message, as_message
 from pumps.files.options import LogOptions, NamedFile
+from pumps.files.questions import Question
 from pumps.models import Pump, Site
 from pumps.services.assessments import lock_sites
 from pumps.services.importing import import_reason
@@ -41,7 +42,7 @@ _LONGEST_NAME = 200
 class Logs:
     """`units` is the system that the file's headers are in, "us" or "si".
 
-    `questions` are about columns that were left out, and would be read once answered. With
+    `problems` are about columns that were left out, and would be read once answered. With
     `joins_pumps`, the logged pumps that are in no group become one.
     """
 
@@ -51,7 +52,8 @@ class Logs:
     notices: list[str]
     units: str
     columns: list[Column] = field(default_factory=list)
-    questions: list[Message] = field(default_factory=list)
+    problems: list[Message] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     main: MainLog | None = None
     joins_pumps: bool = False
 
@@ -131,7 +133,8 @@ def read_logs(file: NamedFile, options: LogOptions) -> Logs:
         notices=notices,
         units=units,
         columns=source.columns,
-        questions=[found for each in notices if (found := as_message(each).parts.get("question"))],
+        problems=[found for each in notices if (found := as_message(each).parts.get("problem"))],
+        questions=source.notices.questions,
         main=read_main(source, options) if len(pumps) > 1 else None,
     )
 

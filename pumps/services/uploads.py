@@ -17,8 +17,8 @@ from pumps.files.options import LogOptions, NamedFile, ReadOptions, TableOptions
 from pumps.models import Job, RememberedMapping, Upload
 from pumps.models.uploads import UploadKind
 from pumps.services import jobs
-from pumps.services.answering import Trial, try_answers
 from pumps.services.assessments import Progress
+from pumps.services.import_questions import FleetTrial
 from pumps.services.importing import Imported, import_fleet
 
 Options = TypeVar("Options", bound=TableOptions)
@@ -108,6 +108,10 @@ def choose(upload: Upload, choices: Mapping[str, Any]) -> None:
     Upload.objects.filter(pk=upload.pk).update(choices=upload.choices)
 
 
+def answer(upload: Upload, answers: Mapping[str, str]) -> None:
+    choose(upload, upload.choices | {"answers": {**upload.choices.get("answers", {}), **answers}})
+
+
 def _digest(labels: Sequence[str]) -> str:
     return hashlib.sha256("\n".join(map(folded, labels)).encode()).hexdigest()
 
@@ -148,16 +152,16 @@ def claim(upload: Upload) -> None:
         raise Refusal(f"{upload.name} has been imported already.")
 
 
-def try_upload(upload: Upload, *, columns_only: bool = False) -> Trial:
+def try_upload(upload: Upload, *, columns_only: bool = False) -> FleetTrial:
     """What the held fleet comes to, with its user's answers and the suggested ones."""
-    return try_answers(
+    return FleetTrial(
         file_of(upload),
         read_options(upload),
         upload.choices.get("answers", {}),
         user=upload.user,
         columns_only=columns_only,
         read_on=upload.choices.get("read_on") or "",
-    )
+    ).run()
 
 
 def _answered_options(upload: Upload) -> ReadOptions:
@@ -170,7 +174,7 @@ def _answered_options(upload: Upload) -> ReadOptions:
         raise Refusal.of("open_questions", "Check the questions about the file first")
     if trial.source:
         remember(upload, trial.source.table.labels, trial.to_remember)
-    return read_options(upload).adding(trial.options)
+    return read_options(upload).adding(trial.answer_options)
 
 
 def confirm(

@@ -77,7 +77,9 @@ def test_the_page_asks_where_an_unknown_meter_belongs(signed_in, site, pump):
     url = upload(signed_in, sheet([(pump.tag, *JANUARY, 100), ("Theirs", *JANUARY, 50)]))
     page = signed_in.get(url)
     assert "1 meter has no place yet" in words(page)
-    lost = next(key for key, value in shown(page).items() if key.startswith("place") and not value)
+    lost = next(
+        key for key, value in shown(page).items() if key.startswith("answer_place") and not value
+    )
     signed_in.post(url, {lost: "Theirs"})
     assert "There is no site, group, pump or meter “Theirs”" in words(signed_in.get(url))
     signed_in.post(url, {lost: "North"})
@@ -91,7 +93,7 @@ def test_a_file_under_another_name_can_be_sent_to_a_stored_meter(signed_in, site
     url = upload(signed_in, sheet([("No. 7", *JANUARY, 100), ("No. 7", *FEBRUARY, 200)]))
     page = signed_in.get(url)
     assert "is added to “Account 7” in totals" in words(page)
-    (field,) = (key for key in shown(page) if key.startswith("place"))
+    (field,) = (key for key in shown(page) if key.startswith("answer_place"))
     signed_in.post(url, {field: "North: Meter Account 7"})
     submit(signed_in, url)
     assert Meter.objects.get().readings.count() == 2
@@ -114,7 +116,7 @@ def test_times_in_utc_are_brought_to_the_stored_meters_clock(tmp_path, site):
 
 def test_the_page_asks_the_readers_questions(signed_in, site):
     url = upload(signed_in, sheet([("A", "01/02/2025", "02/03/2025", 100)]))
-    order = next(key for key in shown(signed_in.get(url)) if key.startswith("date"))
+    order = next(key for key in shown(signed_in.get(url)) if key.startswith("answer_date"))
     signed_in.post(url, {order: "dmy", "update": ""})
     submit(signed_in, url)
     assert Reading.objects.get().start == date(2025, 2, 1)

@@ -8,10 +8,11 @@ from pytest import approx
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Assessment, Membership, Pump, Role
 from pumps.services.editing import add_pump
+from pumps.services.logs import read_logs
 from pumps.services.sites import add_site
 from tests.examples import WASTEFUL, WORKED_EXAMPLE, member
 from tests.files.samples import day_log
-from tests.views.forms import shown, submit, words
+from tests.views.forms import answer, answers, shown, submit, words
 
 TWO = "Time,East kW,P2 kW\n2026-03-14 00:00,4,30\n2026-03-14 01:00,0,30\n"
 
@@ -41,10 +42,10 @@ def test_the_profile_is_shown_one_step_after_the_upload(signed_in, pump):
 def test_a_pump_that_the_site_lacks_is_asked_about(signed_in, pump):
     other = add_pump(pump.site, WASTEFUL, user=None)
     preview = upload(signed_in, pump, TWO).url
-    assert "Which of the site's pumps is “East”?" in words(signed_in.get(preview))
-    assert submit(signed_in, preview, {"answer_0": "P-2"}).url == preview
+    assert "Which of the site's pumps is this? East" in words(signed_in.get(preview))
+    assert answer(signed_in, preview, {0: "P-2"}).url == preview
     assert "would both be “P-2”" in words(signed_in.get(preview))
-    submit(signed_in, preview, {"answer_0": "P-1"})
+    answer(signed_in, preview, {0: "P-1"})
     assert kwh(pump) == approx(10_916.4, abs=0.1)  # A changed answer is previewed first.
     submit(signed_in, preview)
     assert (kwh(pump), kwh(other)) == approx((4 * 2000, 30 * 6000))
@@ -63,9 +64,9 @@ def test_each_column_can_go_to_the_pump_that_is_named(signed_in, pump):
 def test_the_columns_page_refuses_another_quantity(signed_in, pump):
     text = "Time,Meter (kWh)\n2026-03-14 00:00,4000\n2026-03-14 01:00,4020\n"
     columns = upload(signed_in, pump, text).url.replace("preview", "columns")
-    answer = submit(signed_in, columns, {"field_1": "measured", "unit_1": "kw"})
-    assert answer.status_code == 200
-    assert "is in kWh" in words(answer)
+    page = submit(signed_in, columns, {"field_1": "measured", "unit_1": "kw"})
+    assert page.status_code == 200
+    assert "is in kWh" in words(page)
 
 
 def test_rows_may_name_their_pumps(signed_in, pump):
@@ -79,18 +80,16 @@ def test_rows_may_name_their_pumps(signed_in, pump):
 OPEN = "Time,Power,Flow,Speed\n01/02 00:00,4,90,45\n01/02 01:00,4,90,45\n01/04 00:00,4,90,45\n"
 
 
-def answers(page):
-    return [value for name, value in shown(page).items() if name.startswith("answer_")]
-
-
 def test_all_open_questions_stand_above_a_preview_of_their_suggested_answers(signed_in, pump):
     preview = upload(signed_in, pump, OPEN).url
     page = signed_in.get(preview)
     assert answers(page)[1:] == ["mdy", "measured_kw", "flow_gpm", "speed_hz", "60"]
     assert "8,000 kWh" in words(page) and "The pump keeps its 2,000 h a year" in words(page)
     assert not re.search(r"--|measured_|flow_|speed_", words(page))
-    changes = {"answer_0": "2025", "answer_1": "dmy", "answer_4": "speed_pct"}
-    submit(signed_in, preview, changes | {"present_on": "2024-01-01"})
+    answer(signed_in, preview, {0: "20x5"})
+    assert "Year must be a number, not “20x5”" in words(signed_in.get(preview))
+    answer(signed_in, preview, {0: "2025"})
+    answer(signed_in, preview, {1: "dmy", 4: "speed_pct"}, present_on="2024-01-01")
     page = signed_in.get(preview)
     assert shown(page)["present_on"] == "2024-01-01"
     assert "2025-02-01 00:00 to 2025-04-01 00:00" in words(page)
@@ -106,7 +105,7 @@ def test_answers_about_columns_are_remembered(signed_in, pump):
 
 
 def test_nothing_is_saved_on_answers_that_were_not_shown(signed_in, pump):
-    page = signed_in.post(upload(signed_in, pump, day_log("Time,Power")).url)
+    page = signed_in.post(upload(signed_in, pump, day_log("Time,Power")).url, follow=True)
     assert answers(page) == ["measured_kw"]
     assert kwh(pump) == approx(10_916.4, abs=0.1)
 
@@ -187,14 +186,33 @@ def test_a_log_before_any_pump_says_what_comes_first(signed_in):
     assert "Import or add its pumps first" in words(give_to_import(signed_in, station_csv()))
 
 
-@pytest.mark.parametrize(("answer", "group"), [("yes", "P-1 and P-2"), ("no", "")])
-def test_pumps_that_share_a_mains_readings_are_offered_as_a_group(signed_in, pump, answer, group):
+@pytest.mark.parametrize(("shares", "group"), [("yes", "P-1 and P-2"), ("no", "")])
+def test_pumps_that_share_a_mains_readings_are_offered_as_a_group(signed_in, pump, shares, group):
     add_pump(pump.site, WASTEFUL, user=None)
     page = give_to_import(signed_in, station_csv())
     preview = page.request["PATH_INFO"]
-    assert "Do these pumps feed one main" in words(page) and shown(page)["answer_0"] == "yes"
-    submit(signed_in, preview, {"answer_0": answer, "update": "1"})
+    assert "Do these pumps feed one main" in words(page) and answers(page) == ["yes"]
+    answer(signed_in, preview, {0: shares}, update="1")
     submit(signed_in, preview)
     assert set(Pump.objects.values_list("group", flat=True)) == {group}
     alone = [duty.flow_m3h for duty in pump.duty_points.all() if duty.label == "P-1"]
     assert alone == ([100] if group else [])
+
+
+def test_a_second_preview_reads_the_log_once(signed_in, pump, monkeypatch):
+    preview = upload(signed_in, pump, OPEN).url
+    first, reads = answers(signed_in.get(preview)), []
+    monkeypatch.setattr(
+        "pumps.services.log_questions.read_logs",
+        lambda *args: reads.append(args) or read_logs(*args),
+    )
+    assert (answers(signed_in.get(preview)), len(reads)) == (first, 1)
+
+
+def test_the_columns_page_starts_from_the_answers(signed_in, pump):
+    text = TWO.replace("East kW", "East power").replace("2026-03-14", "03/14")
+    preview = upload(signed_in, pump, text).url
+    answer(signed_in, preview, {0: "2024", 1: "measured_w", 2: "P-1"})
+    signed_in.get(preview)
+    page = signed_in.get(preview.replace("preview", "columns"))
+    assert shown(page).items() >= {"year": "2024", "unit_1": "w", "pump_1": "P-1"}.items()

@@ -12,7 +12,7 @@ from pumps.models import DutyPoint, Pump
 from pumps.services.groups import find_group
 from pumps.services.storing import store_pumps
 from tests import riverside
-from tests.views.forms import shown, submit, words
+from tests.views.forms import answer, answers, submit, words
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ YEAR = approx({gpm: 365 * hours for gpm, hours in riverside.DAY.items()})
 def test_a_stations_flow_becomes_the_groups_total_flows(signed_in, station):
     preview = upload(signed_in, riverside.flow_log())
     page = signed_in.get(preview)
-    assert shown(page)["answer_0"] == "Main" and "answer_1" not in shown(page)
+    assert answers(page) == ["Main"]
     assert flows(station) == {}
     assert submit(signed_in, preview).url == reverse("group", args=[station.pk, "Main"])
     assert flows(station) == YEAR
@@ -58,8 +58,8 @@ def test_from_the_groups_page_any_flow_is_the_groups(signed_in, station):
 
 def test_the_flow_can_still_be_given_to_one_pump(signed_in, station):
     preview = upload(signed_in, riverside.flow_log())
-    submit(signed_in, preview, {"answer_0": ""})
-    submit(signed_in, preview, {"answer_1": "HL-2"})
+    answer(signed_in, preview, {0: ""})
+    answer(signed_in, preview, {1: "HL-2"})
     submit(signed_in, preview)
     assert flows(station) == {}
     assert set(DutyPoint.objects.values_list("pump__tag", flat=True)) == {"HL-2"}

@@ -34,15 +34,15 @@ ONLY_ADD = {
 # refuses a step that its status does not allow. A round warns before it replaces a reading, and a
 # bulk edit sets only the values that are typed.
 CHECKED_BY_THEIR_SERVICE = {
-    "AnswersForm",
     "BulkEditForm",
     "ColumnsForm",
     "FillGapsForm",
+    "FleetAnswersForm",
     "FleetUploadForm",
-    "LogAnswersForm",
     "LogSaveForm",
     "LogUploadForm",
     "ProjectStepForm",
+    "QuestionsForm",
     "ReadingsAnswersForm",
     "ReadingsUploadForm",
     "RoundForm",

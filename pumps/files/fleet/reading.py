@@ -26,6 +26,7 @@ from pumps.files.fleet.joining import built_groups, drop_unlikely_groups, refuse
 from pumps.files.fleet.marks import split_rows
 from pumps.files.fleet.reshaping import reshaped
 from pumps.files.fleet.surveys import dated_pump
+from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import JsonFile, open_sheets
 from pumps.files.formats.limits import check_file_size
 from pumps.files.formats.sheet import Sheet, cell_text, folded
@@ -65,10 +66,10 @@ class FleetSource:
     table: Table
     columns: list[Column]
     notices: Notices
-    open_questions: list[Question] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     @property
-    def questions(self) -> list[str]:
+    def problems(self) -> list[str]:
         """What the user has to settle about the columns before the rows can be read."""
         units = [self.unit_message(c) for c in self.columns if c.lacks_unit and is_unit_needed(c)]
         return [*filter(None, [self._why_no_pumps()]), *units]
@@ -198,7 +199,7 @@ def find_fleet_table(file: NamedFile, options: ReadOptions) -> FleetTable:
         check_length(table)
         return FleetTable(file, sheets, reshaped(table, notices), notices)
     except Refusal as refusal:
-        raise refusal.about(file.name) from None
+        raise with_encoding_advice(refusal, notices).about(file.name) from None
 
 
 def _sheets_of(file: NamedFile, options: ReadOptions, notices: Notices) -> list[Sheet]:
@@ -208,7 +209,7 @@ def _sheets_of(file: NamedFile, options: ReadOptions, notices: Notices) -> list[
     if is_epanet_model(file.data):
         from pumps.files.peers.epanet import epanet_sheet
 
-        return [replace(epanet_sheet(file.data, site, notices), is_ours=True)]
+        return [replace(epanet_sheet(file.data, site, options.encoding, notices), is_ours=True)]
     try:
         return open_sheets(file.data, options.encoding, notices)
     except JsonFile as json_file:
@@ -235,21 +236,21 @@ def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
                 column.field, column.passed_over = None, True
         check_meanings(table, columns, options)
     except Refusal as refusal:
-        raise refusal.about(found.file.name) from None
-    questions += questions_about(table, columns, options)
+        raise with_encoding_advice(refusal, notices).about(found.file.name) from None
+    questions = [*notices.questions, *questions, *questions_about(table, columns, options)]
     return FleetSource(found.file, found.sheets, table, columns, notices, questions)
 
 
 def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
     """A refusal has all that can be seen to be wrong, and not only the first fault."""
     file, notices = source.file, source.notices
-    faults = source.questions
-    blocking = {each.column for each in source.open_questions if each.is_blocking}
-    for message in value_messages(source.open_questions, source.columns):
+    faults = source.problems
+    blocking = {each.column for each in source.questions if each.is_blocking}
+    for message in value_messages(source.questions, source.columns):
         (faults.append if message.parts["column"] in blocking else notices.add)(message)
     columns = [_without_unit(each, source) if each.lacks_unit else each for each in source.columns]
     draft = FleetDraft(file.name, column_labels(columns), notices, _default_site(file, options))
-    draft.questions += source.open_questions
+    draft.questions += source.questions
     report_unread(columns, notices)
     try:
         if not any(as_message(fault).code in _NO_FLEET for fault in faults):
@@ -257,7 +258,7 @@ def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
     except Refusal as refusal:
         faults += refusal.messages
     faults = [
-        *Refusal(*faults).about(file.name).messages,
+        *with_encoding_advice(Refusal(*faults), notices).about(file.name).messages,
         *_curve_faults(draft, options),
         *_group_faults(draft, options),
     ]

@@ -1,104 +1,122 @@
-"""Which character encoding a text file is in."""
+"""Turns a text file's bytes into text, and offers other code pages where that was a guess."""
 
 import codecs
+import math
 import re
 
-from pumps.files.errors import Notices, Refusal, quoted
-from pumps.files.messages import Message, hint
+from charset_normalizer import from_bytes
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = [
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman"),
-]
-_WESTERN = re.compile(r"[\x00-\x7fÀ-ÏÑ-Üß-ïñ-üŒœ€£¥¢°²³µ·±¼½¾§®™ºª«»¿¡–—‘’“”„…•\xa0]*")
-_NOT_WESTERN = re.compile(r"[À-ÖØ-öø-ÿ]{4}|[£¥³¼¾º¿][^\W\d]{2}|[^\x00-\x7f\xa0]{5}")
-_FOREIGN_WORD = re.compile(rb"[^\s,;\"]{0,40}[\x80-\xff][^\s,;\"]{0,40}")
-_HIGH_BYTE = re.compile(rb"[\x80-\xff]")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_SAMPLE_BYTES = 20_000
+from pumps.files.errors import Notices, Refusal, quoted, shorten
+from pumps.files.messages import Message, Option, hint
+from pumps.files.questions import Answer, Question
 
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("pumpaudit_stray_bytes", _as_windows_1252)
+# With more code pages to choose from, short Western files are misread.
+_DETECTED = ["utf_8", "utf_16", "utf_32", "cp1252"]
+_OFFERED = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp850": "DOS",
+    "mac_roman": "Macintosh",
+}
+_UNICODE_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# The codes with which the readers refuse a file whose headers they do not know.
+_UNKNOWN_HEADERS = {"no_known_columns", "no_time", "no_signal", "no_header", "no_amounts"}
 
 
 def as_utf8(data: bytes, encoding: str | None, notices: Notices) -> bytes:
     """The same text in UTF-8, which is compact and can be read again line by line."""
-    text = _decode(data, encoding or _marked_encoding(data), notices).lstrip("\ufeff")
-    start = text[:4000].rstrip("\x00")
+    text = _decode(data, encoding, notices) if encoding else _detect(data, notices)
+    _refuse_binary(text[:4000])
+    return text.lstrip("\ufeff").replace("\x00", "").rstrip("\x1a").encode(errors="replace")
+
+
+def _decode(data: bytes, encoding: str, notices: Notices) -> str:
+    notices.encoding = encoding
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        problem = f"{quoted(encoding)} is not the name of an encoding"
+        raise Refusal.of("unknown_encoding", problem) from None
+    except ValueError:
+        raise Refusal.of("damaged", f"the file is cut off, or is not {encoding} text") from None
+
+
+def _detect(data: bytes, notices: Notices) -> str:
+    # The library's scores suit prose: they rank "mÂ³/h" above "m³/h". So valid UTF-8 always wins.
+    matches = from_bytes(
+        data, cp_isolation=_DETECTED, threshold=math.inf, preemptive_behaviour=False
+    )
+    best = min(matches, key=lambda each: _DETECTED.index(each.encoding), default=None)
+    if best is None or (best.encoding == "cp1252" and data.startswith(_UNICODE_MARKS)):
+        _refuse_binary(data[:4000].decode("latin-1"))
+        problem = "the file is cut off, or is not in UTF-8, UTF-16 or cp1252; name its encoding"
+        refusal = Refusal.of("unknown_encoding", problem, hint("--encoding"))
+        raise refusal.asking([_encoding_question(data, guess="")])
+    if best.encoding == "cp1252":
+        notices.encoding = best.encoding
+        notices.questions.append(_encoding_question(data, guess=best.encoding))
+        guess = (
+            "The file does not state its encoding. It is read as cp1252, which gives "
+            f"{quoted(_foreign_names(data, 'cp1252'))}; if that is wrong, name the encoding"
+        )
+        notices.add(Message("encoding_guessed", guess, hint("--encoding"), encoding="cp1252"))
+    return str(best)
+
+
+def _refuse_binary(start: str) -> None:
     if len(_CONTROL.findall(start)) > max(2, len(start) // 20):
         raise Refusal.of(
             "wrong_kind", "this is not a spreadsheet or a text file; save it as CSV or xlsx"
         )
-    return text.replace("\x00", "").rstrip("\x1a").encode(errors="replace")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 4 > 4 * start[1 - offset :: 2].count(0):
-            return encoding
-    return None
-
-
-def _decode(data: bytes, encoding: str | None, notices: Notices) -> str:
-    try:
-        return data.decode(encoding or "utf-8")
-    except LookupError:
-        raise Refusal.of(
-            "unknown_encoding", f"{quoted(encoding)} is not the name of an encoding"
-        ) from None
-    except ValueError:
-        if encoding not in (None, "utf-8-sig"):
-            raise Refusal.of("damaged", f"the file is cut off, or is not {encoding} text") from None
-    sample = _foreign_words(data)
-    as_utf = sample.decode(errors="replace")
-    stray = as_utf.count("\ufffd")
-    if encoding or sum(not each.isascii() for each in as_utf) - stray >= 2 * stray:
-        notices.add("The file is UTF-8 with a few stray bytes, which are read as Windows-1252")
-        return data.decode("utf-8", "pumpaudit_stray_bytes")
-    encoding = _code_page(sample)
-    word = sample.decode(encoding, "replace").partition(" ")[0]
-    guess = Message(
-        "encoding_guessed",
-        f"The file does not state its encoding. It is read as {encoding}, which gives "
-        f"{quoted(word)}; if that is wrong, name the encoding",
-        hint("--encoding"),
-        " or save it as UTF-8",
-        encoding=encoding,
-    )
-    notices.add(guess)
-    return data.decode(encoding, "replace")
-
-
-def _foreign_words(data: bytes) -> bytes:
-    first = _HIGH_BYTE.search(data)
+def _foreign_names(data: bytes, encoding: str) -> str:
+    """The first few cells that are not plain ASCII, as this encoding reads them."""
+    first = re.search(rb"[\x80-\xff]", data)
     start = max(0, first.start() - 40) if first else 0
-    words = _FOREIGN_WORD.findall(data[start : start + 10 * _SAMPLE_BYTES])
-    return b" ".join(dict.fromkeys(words))[:_SAMPLE_BYTES]
+    cells = re.split(r'[,;|"\t\r\n]', data[start : start + 4000].decode(encoding, "replace"))
+    names = dict.fromkeys(cell.strip() for cell in cells if not cell.isascii())
+    return shorten(", ".join(list(names)[:3]))
 
 
-def _code_page(sample: bytes) -> str:
-    # Detectors go astray on a handful of words, so the commonest page is tried by eye first.
-    western = sample.decode("cp1252", "replace")
-    if _WESTERN.fullmatch(western) and not _NOT_WESTERN.search(western):
-        return "cp1252"
-    from charset_normalizer import from_bytes
+def _encoding_question(data: bytes, guess: str) -> Question:
+    readings = {encoding: _foreign_names(data, encoding) for encoding in _OFFERED}
+    return Question(
+        code="encoding",
+        text="The file does not state its encoding. Which of these reads correctly?",
+        subject="Letters",
+        answers=tuple(
+            Answer(
+                encoding,
+                f"{names} ({_OFFERED[encoding]})",
+                () if encoding == guess else (Option("--encoding", encoding),),
+            )
+            for encoding, names in readings.items()
+            if "\ufffd" not in names and (guess or encoding != "cp1252")
+        ),
+        suggested=guess,
+        is_blocking=not guess,
+    )
 
-    best = from_bytes(b" ".join([sample] * 8), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+
+def with_encoding_advice(refusal: Refusal, notices: Notices) -> Refusal:
+    """Adds the choice of encoding, and says if a wrong one may be why no header is known."""
+    messages = list(refusal.messages)
+    if notices.encoding and any(each.code in _UNKNOWN_HEADERS for each in messages):
+        doubt = (
+            f"its headers make no sense when read as {notices.encoding}; if the file is in "
+            "another encoding, name that"
+        )
+        messages.append(Message("wrong_encoding", doubt, hint("--encoding")))
+    return Refusal(*messages).asking(dict.fromkeys([*notices.questions, *refusal.questions]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.sheet import Sheet, folded, is_filled
 from pumps.files.formats.times import Stamps, read_clock
@@ -53,7 +54,7 @@ class LogSource:
         return problems
 
     @property
-    def questions(self) -> list[str]:
+    def problems(self) -> list[str]:
         """What the headers leave open, or get wrong."""
         return [*header_problems(self.columns).values(), *self.missing]
 
@@ -71,7 +72,7 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
         )
         source = LogSource(file, sheets, table, log_columns(table, options), notices)
     except Refusal as refusal:
-        raise refusal.about(file.name) from None
+        raise with_encoding_advice(refusal, notices).about(file.name) from None
     if options.pumps is None:
         return replace(source, shared=settle_pumps(source.readings, options.pump))
     assign_pumps(source.readings, options.pumps)

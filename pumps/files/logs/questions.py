@@ -4,10 +4,11 @@ A question's part `answers` holds each value of its option, with the words that 
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import quoted
+from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.unit_names import (
     DIMENSIONS,
     SYSTEM_UNITS,
@@ -20,7 +21,9 @@ from pumps.files.headers.matching import CHOSEN
 from pumps.files.logs.matching import LOG, log_wording
 from pumps.files.logs.phases import column_phases
 from pumps.files.logs.vocabulary import NOT_ACTIVE_POWER, PLACING, REGISTER_OF
-from pumps.files.messages import Message, as_message, hint
+from pumps.files.messages import Message, Option, as_message, hint, suggested_options
+from pumps.files.options import LOG_SETTINGS
+from pumps.files.questions import Answer, Question
 
 # A field's key and a unit's; the key is empty for leaving the column out.
 Target = tuple[str, str]
@@ -33,6 +36,48 @@ _VAGUE_WORDS = {"load", "demand", "discharge", "suction", "input", "measured", "
 _GAUGES = {"head_m", "pressure_rise_kpa", "suction_kpa", "discharge_kpa"}
 _FOREIGN_UNIT = re.compile(r"(?i).+/ ?\d+ ?min.*|m?va?r?h?|kva.*|°.*|mm/s|ma")
 _OFFERED_UNITS = 4
+_LABELS = {
+    **{order: words.capitalize() for order, words in ORDERS.items()},
+    "point": "Point: 1.5",
+    "comma": "Comma: 1,5",
+}
+
+
+def questions_from(problems: Iterable[Message], convention: str) -> Iterator[Question]:
+    """A question for each problem that suggests an option. `convention` is the site's."""
+    for problem in problems:
+        for option in suggested_options([problem]):
+            if option.flag != "--map" or "index" in problem.parts:
+                yield _question(problem, option, convention)
+
+
+def _question(problem: Message, suggested: Option, convention: str) -> Question:
+    parts, flag = problem.parts, suggested.flag
+    values = [option.value for option in problem.hints[0].options]
+    labelled = parts.get("answers") or [(each, _LABELS[each]) for each in values if each in _LABELS]
+    # Headers can be alike, so an answer names its column by its place.
+    place = f"#{parts['index'] + 1}=" if flag == "--map" else ""
+    targets = [(value.rpartition("=")[2], label) for value, label in labelled]
+    text = problem.plain.removeprefix(f"{parts.get('file')}: ")
+    spec = LOG_SETTINGS.get(suggested.name)
+    subject = spec.label if spec else ""
+    if "speed" in parts:
+        subject += " (Hz)" if parts["speed"][2] else " (rpm)"
+    return Question(
+        code=problem.code,
+        text=text[0].upper() + text[1:],
+        answers=tuple(
+            Answer(each, label, (Option(flag, place + each),)) for each, label in targets
+        ),
+        suggested=parts.get("by_convention", {}).get(
+            convention, suggested.value.rpartition("=")[2]
+        ),
+        column=parts["column"] if place else "",
+        index=parts["index"] if place else None,
+        subject=subject,
+        takes_text=spec is not None,
+        flag=flag,
+    )
 
 
 def column_question(code: str, column: Column, text: str, targets: Sequence[Target]) -> Message:

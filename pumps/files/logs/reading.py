@@ -11,6 +11,7 @@ from pumps.engine.explain.prose import counted, listed
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import Refusal, quoted
+from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Row, cell_text
 from pumps.files.formats.times import Stamps
@@ -57,7 +58,7 @@ def read_log(source: LogSource, options: LogOptions) -> list[PumpLog]:
     try:
         return _read(source, options)
     except Refusal as refusal:
-        raise refusal.about(source.file.name) from None
+        raise with_encoding_advice(refusal, source.notices).about(source.file.name) from None
 
 
 def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
@@ -185,7 +186,7 @@ def _report(source: LogSource, problems: Problems, blocked: set[str]) -> None:
     for column in source.readings:
         if problem := problems.get(column.index):
             opening = f"{quoted(column.pump)} is left" if column.pump in blocked else "Left"
-            source.notices.add(problem.between(f"{opening} out: ", question=problem))
+            source.notices.add(problem.between(f"{opening} out: ", problem=problem))
         if problem or column.pump in blocked or column.pump not in with_signal:
             column.field, column.passed_over = None, True
     report_unread(source.columns, source.notices)

@@ -69,7 +69,7 @@ def _best(same: list[Column], context: Context) -> list[Column]:
                 answers=answers("--map", [(IGNORE, "Leave it out")], f"#{column.index + 1}="),
                 suggested=IGNORE,
                 column=column.label,
-                subject=str(column.index),
+                index=column.index,
                 is_blocking=True,
             )
             both = f"columns {quoted(best[0].label)} and {quoted(column.label)}"

@@ -5,7 +5,7 @@ import re
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats import limits
-from pumps.files.formats.decoding import as_utf8
+from pumps.files.formats.decoding import as_utf8, with_encoding_advice
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.sheet import Sheet
 from pumps.files.formats.times import time_zone
@@ -34,10 +34,11 @@ _OF_PUMPS = {"head", "tdh", "rpm", "amps", "efficiency", "hp", "pressure", "psi"
 
 def read_meters(file: NamedFile, options: MeterOptions | None = None) -> MeterFile:
     """Raises a Refusal that holds every problem that was found, and the open questions."""
+    context = Context(options or MeterOptions())
     try:
-        return _read(file, Context(options or MeterOptions()))
+        return _read(file, context)
     except Refusal as refusal:
-        raise refusal.about(file.name) from None
+        raise with_encoding_advice(refusal, context.notices).about(file.name) from None
 
 
 def _read(file: NamedFile, context: Context) -> MeterFile:
@@ -62,7 +63,7 @@ def _read(file: NamedFile, context: Context) -> MeterFile:
         meters=meters,
         layout=layout,
         notices=tuple(context.notices.messages()),
-        questions=tuple(context.questions.values()),
+        questions=(*context.notices.questions, *context.questions.values()),
     )
 
 

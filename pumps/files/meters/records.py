@@ -1,12 +1,9 @@
 """What a reader of meter files is told, and what it gives back."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from pumps.engine.tracking.readings import MeterReadings
-from pumps.files.messages import Option
-from pumps.files.options import TableOptions, option_parts
+from pumps.files.options import TableOptions
 from pumps.files.questions import Question
 
 VALUES = ("used", "register")
@@ -29,23 +26,6 @@ class MeterOptions(TableOptions):
     values: str | None = None
     stamps: str | None = None
     meter: str | None = None
-
-    def adding(self, options: Iterable[Option]) -> "MeterOptions":
-        """With the options of a question's answer.
-
-        >>> MeterOptions().adding([Option("--year", "2025")]).year
-        2025
-        """
-        mapping, others = dict(self.mapping), dict[str, Any]()
-        for flag, text in options:
-            if flag == "--map":
-                header, column = option_parts(flag, text)
-                mapping.pop(header, None)
-                mapping[header] = column
-            else:
-                name = flag.removeprefix("--").replace("-", "_")
-                others[name] = int(text) if name == "year" else text
-        return replace(self, mapping=mapping, **others)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

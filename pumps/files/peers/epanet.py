@@ -12,6 +12,7 @@ from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.tables import interpolate
 from pumps.files.errors import Notices, Refusal
+from pumps.files.formats.decoding import as_utf8
 from pumps.files.formats.sheet import Cell, Row, Sheet
 from pumps.files.peers.epanet_network import Network
 from pumps.files.peers.epanet_run import ModelPump, ModelRun, TimeStep, run_model
@@ -198,10 +199,10 @@ def _report(run: ModelRun, left_out: int, notices: Notices) -> None:
         )
 
 
-def epanet_sheet(data: bytes, site: str, notices: Notices) -> Sheet:
+def epanet_sheet(data: bytes, site: str, encoding: str | None, notices: Notices) -> Sheet:
     """A row for each duty point and curve point, under a header of our own column names."""
     model = hydraulics_only(data)
-    run = run_model(model.text)
+    run = run_model(as_utf8(model.text, encoding, notices))
     if not run.pumps:
         raise Refusal.of("no_pumps", "this EPANET model has no pumps")
     _report(run, model.left_out, notices)

@@ -1,7 +1,6 @@
 """The questions above an import's preview."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django import forms
@@ -12,11 +11,14 @@ from pumps.engine.inputs.fields import DUTY, SI, SITE
 from pumps.files.errors import shorten
 from pumps.files.messages import as_message
 from pumps.forms.fields import quantity, text_field
-from pumps.services.answering import Answered, Trial
+from pumps.services.import_questions import Answered, FleetTrial
 
-_PREFIX = "answer_"
+ANSWER_PREFIX = "answer_"
+_LONGEST_ANSWER = 500
+# With more answers than this, one is typed and not picked from a list.
+_MOST_LISTED = 200
 # The preview is redrawn while these are being typed in, and must not take what is typed.
-_KEPT = {"hx-preserve": "true"}
+_PRESERVED = {"hx-preserve": "true"}
 
 
 class Topic(NamedTuple):
@@ -26,7 +28,55 @@ class Topic(NamedTuple):
     rows: list[tuple[Answered, forms.BoundField]]
 
 
-class AnswersForm(forms.Form):
+def posted_answers(data: Mapping[str, Any]) -> dict[str, str]:
+    """By their questions' keys. A trial passes over any that its question does not offer."""
+    return {
+        name.removeprefix(ANSWER_PREFIX): value.replace("\0", "")[:_LONGEST_ANSWER]
+        for name, value in data.items()
+        if name.startswith(ANSWER_PREFIX) and name.isidentifier()
+    }
+
+
+class QuestionsForm(forms.Form):
+    """Shows a trial's questions, with the answers that its preview rests on."""
+
+    answers: Sequence[Answered] = ()
+
+    def ask(self, answers: Sequence[Answered]) -> None:
+        self.answers = answers
+        for answered in answers:
+            self.fields[ANSWER_PREFIX + answered.question.key] = forms.CharField(
+                required=False, initial=answered.value, widget=_widget(answered)
+            )
+
+    @property
+    def topics(self) -> list[Topic]:
+        return self._topics(self.answers)
+
+    def _topics(self, answers: Iterable[Answered]) -> list[Topic]:
+        topics: dict[str, Topic] = {}
+        for each in answers:
+            topic = topics.setdefault(each.question.text, Topic(each.question.text, []))
+            topic.rows.append((each, self[ANSWER_PREFIX + each.question.key]))
+        return list(topics.values())
+
+
+def _widget(answered: Answered) -> forms.Widget:
+    question = answered.question
+    label = {"aria-label": shorten(question.subject or question.column or question.text)}
+    if not question.answers and question.takes_text:
+        return forms.TextInput({**label, "inputmode": "decimal"})
+    if question.takes_text and len(question.answers) > _MOST_LISTED:
+        return forms.TextInput(
+            {**label, "list": "suggestions", "autocomplete": "off", "placeholder": "Left out"}
+        )
+    choices = [(answer.value, answer.label) for answer in question.answers]
+    if not question.answer(answered.value):
+        choices.insert(0, ("", "Choose…" if question.is_blocking else "Not known"))
+    return forms.Select(label, choices)
+
+
+class FleetAnswersForm(QuestionsForm):
     """Bound, it only collects what was sent. `show` then fits it to a trial of the file."""
 
     site = text_field(SITE["name"])
@@ -43,9 +93,8 @@ class AnswersForm(forms.Form):
     def __init__(self, data: QueryDict | None, *, choices: Mapping[str, Any]) -> None:
         super().__init__(data, initial=dict(choices))
         self.choices = choices
-        self.answers: Sequence[Answered] = ()
         for name in ("site", "hours", "tariff", "read_on"):
-            self.fields[name].widget.attrs |= _KEPT
+            self.fields[name].widget.attrs |= _PRESERVED
 
     @property
     def chosen(self) -> dict[str, Any]:
@@ -58,15 +107,10 @@ class AnswersForm(forms.Form):
         if sent.pop("sheet", None) not in (None, "", self.data.get("shown_sheet")):
             # Another sheet has other columns.
             return {"sheet": self.data["sheet"], **sent}
-        answers = {
-            name.removeprefix(_PREFIX): value
-            for name, value in self.data.items()
-            if name.startswith(_PREFIX) and name.isprintable() and value.isprintable()
-        }
-        return {**self.choices, **sent, "answers": {**self.choices.get("answers", {}), **answers}}
+        answers = {**self.choices.get("answers", {}), **posted_answers(self.data)}
+        return {**self.choices, **sent, "answers": answers}
 
-    def show(self, trial: Trial) -> None:
-        self.answers = trial.answers
+    def show(self, trial: FleetTrial) -> None:
         for name in self.fields.keys() - _wanted_defaults(trial) - self.errors.keys():
             if name in ("sheet", "read_on") or self.choices.get(name) in (None, ""):
                 del self.fields[name]
@@ -79,33 +123,21 @@ class AnswersForm(forms.Form):
             )
         self.initial["read_on"] = self.initial.get("read_on") or timezone.localdate()
         self.defaults = [self[name] for name in self.fields]
-        for question, value in trial.answers:
-            options = [(answer.value, answer.label) for answer in question.answers]
-            if not value:
-                options.insert(0, ("", "Choose…" if question.is_blocking else "Not known"))
-            widget = forms.Select({"aria-label": shorten(question.subject)}, options)
-            self.fields[_PREFIX + question.key] = forms.CharField(
-                required=False, initial=value, widget=widget
-            )
+        self.ask(trial.answers)
 
-    def _topics(self, remembered: bool) -> Iterator[Topic]:
-        known = set(self.choices.get("remembered", ()))
-        answers = [each for each in self.answers if (each.question.key in known) == remembered]
-        order = list(dict.fromkeys(each.question.text for each in answers))
-        answers.sort(key=lambda each: order.index(each.question.text))
-        for text, same in groupby(answers, lambda each: each.question.text):
-            yield Topic(text, [(each, self[_PREFIX + each.question.key]) for each in same])
+    def _is_remembered(self, answered: Answered) -> bool:
+        return answered.question.key in self.choices.get("remembered", ())
 
     @property
     def open_topics(self) -> list[Topic]:
-        return list(self._topics(remembered=False))
+        return self._topics(each for each in self.answers if not self._is_remembered(each))
 
     @property
     def remembered_topics(self) -> list[Topic]:
-        return list(self._topics(remembered=True))
+        return self._topics(filter(self._is_remembered, self.answers))
 
 
-def _wanted_defaults(trial: Trial) -> set[str]:
+def _wanted_defaults(trial: FleetTrial) -> set[str]:
     """The names of the fields that would change something about this file."""
     source, plan = trial.source, trial.plan
     if source is None:
@@ -115,7 +147,7 @@ def _wanted_defaults(trial: Trial) -> set[str]:
         "site": plan.draft.uses_default_site if plan else "site" not in keys,
         "hours": plan.lacks_hours if plan else "hours" not in keys,
         "tariff": plan.lacks_tariff if plan else "tariff_per_kwh" not in keys,
-        "read_on": any(option.flag == "--survey-date" for option in trial.options),
+        "read_on": any(option.flag == "--survey-date" for option in trial.answer_options),
         "sheet": any(as_message(each).code == "other_sheets" for each in source.notices.messages()),
     }
     return {name for name, is_wanted in wanted.items() if is_wanted}

@@ -204,8 +204,8 @@ class ColumnsForm(Sectioned, forms.Form):
             key = f"unit_{column.index}"
             if column.lacks_unit and key in self.fields:
                 self.add_error(key, "Choose its unit.")
-        for question in () if self.errors else source.questions:
-            self.add_error(None, sentence(without_options(question)))
+        for problem in () if self.errors else source.problems:
+            self.add_error(None, sentence(without_options(problem)))
 
 
 def _without_unit(column: Column) -> str:

@@ -1,10 +1,12 @@
-"""How a log is read, and whose readings each column holds."""
+"""The forms of a log's import: how its columns are read, and the date of what it replaces."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from pumps.engine.inputs.fields import SI
 from pumps.files.errors import quoted
@@ -18,11 +20,15 @@ from pumps.files.options import LOG_SETTINGS
 from pumps.forms.fields import quantity
 from pumps.forms.imports.columns import ColumnsForm
 from pumps.forms.rendering import Section
-from pumps.services.logs import likely_tag
+from pumps.services.log_questions import pump_question
+from pumps.services.logs import LoggedPump, likely_tag
 
 
 class LogColumnsForm(ColumnsForm):
-    """`tags` are the site's; `tag` is that of the pump whose page the user came from, if any."""
+    """`tags` are the site's; `tag` is that of the pump whose page the user came from, if any.
+
+    `given` holds the answers that were given on the preview.
+    """
 
     kind = LOG
     is_log = True
@@ -54,8 +60,10 @@ class LogColumnsForm(ColumnsForm):
         required=False, max_length=60, help_text="If the clocks change: Europe/Berlin, for example."
     )
 
-    def __init__(self, *args: Any, tags: Sequence[str], tag: str, **kwargs: Any) -> None:
-        self.tags, self.tag = tags, tag
+    def __init__(
+        self, *args: Any, tags: Sequence[str], tag: str, given: Mapping[str, str], **kwargs: Any
+    ) -> None:
+        self.tags, self.tag, self.given = tags, tag, given
         super().__init__(*args, **kwargs)
 
     @cached_property
@@ -86,7 +94,7 @@ class LogColumnsForm(ColumnsForm):
         if (pumps := self.chosen.get("pumps")) is not None:
             tag = pumps.get(str(column.index), "")
         else:
-            answered = self.chosen.get("tags", {}).get(column.pump)
+            answered = self.given.get(pump_question(column.pump).key)
             tag = answered or self._sole_tag or likely_tag(column.pump, self.tags)
         self.preset(f"pump_{column.index}", tag or self._sole_tag)
         attributes = {"list": "suggestions", "autocomplete": "off", "placeholder": "Left out"}
@@ -95,11 +103,6 @@ class LogColumnsForm(ColumnsForm):
             initial=tag,
             widget=forms.TextInput({"aria-label": f"Pump of {column.name}", **attributes}),
         )
-
-    def clean(self) -> dict[str, Any]:
-        # This page answers them all, and any that it leaves open are asked again.
-        self.chosen = {k: v for k, v in self.chosen.items() if k not in ("questions", "tags")}
-        return super().clean()
 
     def check(self, source: LogSource) -> None:
         pumps = {}
@@ -116,3 +119,36 @@ class LogColumnsForm(ColumnsForm):
         assign_pumps(source.readings, pumps)
         self.chosen["pumps"] = {str(index): tag for index, tag in pumps.items()}
         super().check(source)
+
+
+class LogSaveForm(forms.Form):
+    """Asks for a date only where the log replaces duty points that have none.
+
+    `typed` is the date that the field held when the preview was last updated.
+    """
+
+    present_on = forms.DateField(
+        label="When were the present duty points taken?",
+        required=False,
+        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+        help_text="They are kept as a past survey of that date. The day before the log is "
+        "suggested.",
+    )
+
+    def __init__(
+        self, data: QueryDict | None, *, logged: Sequence[LoggedPump], typed: str | None
+    ) -> None:
+        super().__init__(data)
+        undated = [each for each in logged if each.replaces_duties and not each.pump.surveyed_on]
+        first = min(undated, key=lambda each: each.profile.start, default=None)
+        if first is None:
+            del self.fields["present_on"]
+        else:
+            self.log_start = first.profile.start.date()
+            self.initial["present_on"] = typed or first.filing_date()
+
+    def clean_present_on(self) -> date | None:
+        day: date | None = self.cleaned_data["present_on"]
+        if day and day >= self.log_start:
+            raise forms.ValidationError(f"Must be before the log, which starts {self.log_start}.")
+        return day

@@ -1,15 +1,14 @@
 """The upload of a file of readings, and the one page of questions about it."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
 
 from pumps.files.formats.limits import MB, MOST_FILE_BYTES
-from pumps.files.questions import Question
+from pumps.forms.imports.answers import ANSWER_PREFIX, QuestionsForm
 from pumps.forms.imports.uploads import NamedFileField
 from pumps.services.meters.importing import Target
-from pumps.services.meters.previewing import LEFT_OUT, Places
+from pumps.services.meters.previewing import LEFT_OUT, MeterTrial, Places
 
 # With more options than this on a page, places are typed, and the browser suggests them.
 _MOST_OPTIONS = 3000
@@ -23,30 +22,16 @@ class ReadingsUploadForm(forms.Form):
     )
 
 
-class ReadingsAnswersForm(forms.Form):
-    """Always shows what the preview rests on. A view reads the answers from the POST itself."""
+class ReadingsAnswersForm(QuestionsForm):
+    """Also asks where each meter belongs."""
 
-    def __init__(
-        self,
-        *,
-        questions: Sequence[Question],
-        answers: Mapping[str, str],
-        targets: Sequence[Target],
-        places: Places,
-    ) -> None:
+    def __init__(self, trial: MeterTrial) -> None:
         super().__init__()
-        self._questions, self._targets = questions, targets
-        for question in questions:
-            choices = [(answer.value, answer.label) for answer in question.answers]
-            self.fields[question.key] = forms.ChoiceField(
-                label=" ".join(filter(None, [question.text, question.subject])),
-                choices=choices if question.suggested else [("", "Choose"), *choices],
-                initial=answers.get(question.key, question.suggested),
-                required=False,
-            )
-        self.is_typed = len(targets) * len(places.labels) > _MOST_OPTIONS
-        for target in targets:
-            self.fields[target.key] = self._place_field(target, places)
+        self.ask(trial.answers)
+        self._targets = trial.targets
+        self.is_typed = len(trial.targets) * len(trial.places.labels) > _MOST_OPTIONS
+        for target in trial.targets:
+            self.fields[ANSWER_PREFIX + target.key] = self._place_field(target, trial.places)
 
     def _place_field(self, target: Target, places: Places) -> forms.Field:
         about: dict[str, Any] = {"aria-label": f"{target.title} is for"}
@@ -62,10 +47,7 @@ class ReadingsAnswersForm(forms.Form):
             widget=forms.Select(about),
         )
 
-    def question_fields(self) -> list[tuple[forms.BoundField, str]]:
-        return [(self[question.key], question.detail) for question in self._questions]
-
     def rows(self) -> list[tuple[Target, forms.BoundField]]:
         """Those that no name has placed come first."""
         targets = sorted(self._targets, key=lambda target: target.is_found)
-        return [(target, self[target.key]) for target in targets]
+        return [(target, self[ANSWER_PREFIX + target.key]) for target in targets]

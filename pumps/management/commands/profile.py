@@ -91,7 +91,7 @@ class Command(BaseCommand):
         for name, profile in profiles.items():
             for remark in profile.remarks:
                 self.notice(f"{name}: {remark}" if len(profiles) > 1 else remark)
-        for line in files.suggested_command(messages=logs.questions):
+        for line in files.suggested_command(messages=logs.problems):
             self.notice(line)
         if options["json"]:
             documents = [

@@ -1,17 +1,16 @@
 """What a held file of readings comes to, with its user's answers and the suggested ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
 
 from pumps.files.errors import Refusal, quoted
-from pumps.files.meters.records import MeterFile, MeterOptions
+from pumps.files.meters.records import MeterOptions
 from pumps.files.options import NamedFile
-from pumps.files.questions import Question
 from pumps.models import Site, Upload
 from pumps.services import uploads
+from pumps.services.import_questions import Trial
 from pumps.services.meters import importing
 from pumps.services.meters.importing import UNNAMED, ReadingsPlan, Target
 from pumps.services.meters.matching import Directory
@@ -20,7 +19,6 @@ from pumps.services.sites import may_create_sites
 
 LEFT_OUT = ""
 _NEW_SITE = "New site: "
-_MOST_ROUNDS = 5
 
 
 class Places:
@@ -59,44 +57,31 @@ def _label(spot: Spot, meter_name: str) -> str:
     return spot.full_label if spot.site.pk else f"{_NEW_SITE}{spot.site.name}"
 
 
-@dataclass(kw_only=True)
-class Preview:
-    """Without a `plan`, `refusal` says why."""
+class MeterTrial(Trial[MeterOptions]):
+    """`plan` is what would be saved. `time_zone` is that of the stored meters, once it is known."""
 
-    places: Places
-    questions: list[Question] = field(default_factory=list)
-    options: MeterOptions = field(default_factory=MeterOptions)
-    targets: list[Target] = field(default_factory=list)
-    plan: ReadingsPlan | None = None
-    refusal: Refusal | None = None
+    def __init__(self, upload: Upload, time_zone: str | None = None) -> None:
+        file, options = uploads.file_of(upload), MeterOptions(time_zone=time_zone)
+        super().__init__(file, options, upload.choices.get("answers", {}))
+        sites = importing.sites_to_fill(upload.user)
+        chosen = sites.filter(pk=upload.choices.get("site_id"))
+        self.site = sites[0] if len(sites) == 1 else chosen.first()
+        self.directory = Directory(sites)
+        self.places = Places(self.directory, upload.user, file)
+        self.targets: list[Target] = []
+        self.plan: ReadingsPlan | None = None
 
-    def shown(self, answers: Mapping[str, str]) -> dict[str, str]:
-        """The value of each of the page's fields."""
-        return {each.key: answers.get(each.key, each.suggested) for each in self.questions} | {
-            target.key: self.places.label_of(target) for target in self.targets
-        }
+    def read(self, options: MeterOptions) -> None:
+        read = importing.read_file(self.file, options)
+        if not self.ask(read.questions):
+            self.targets = importing.find_targets(read, self.file, self.directory, self.site)
+            _place(self.targets, self.given, self.places)
+            self.plan = importing.plan_readings(read, self.targets, self.directory)
 
-
-def _read(file: NamedFile, answers: Mapping[str, str], preview: Preview) -> MeterFile:
-    """An answer can bring up further questions, and takes its own off the reader's list."""
-    asked: dict[str, Question] = {}
-    for _ in range(_MOST_ROUNDS):
-        outcome: MeterFile | Refusal
-        try:
-            outcome = importing.read_file(file, preview.options)
-        except Refusal as refusal:
-            outcome = refusal
-        new = [each for each in outcome.questions if each.key not in asked]
-        asked |= {each.key: each for each in new}
-        preview.questions = list(asked.values())
-        chosen = (each.answer(answers.get(each.key, each.suggested)) for each in new)
-        more = [option for answer in chosen if answer for option in answer.options]
-        if not more:
-            break
-        preview.options = preview.options.adding(more)
-    if isinstance(outcome, Refusal):
-        raise outcome
-    return outcome
+    @property
+    def values(self) -> dict[str, str]:
+        """Each meter's place is an answer too."""
+        return super().values | {each.key: self.places.label_of(each) for each in self.targets}
 
 
 def _place(targets: list[Target], answers: Mapping[str, str], places: Places) -> None:
@@ -107,28 +92,19 @@ def _place(targets: list[Target], answers: Mapping[str, str], places: Places) ->
             places.choose(target, new[0])
 
 
-def preview_of(upload: Upload, time_zone: str | None = None) -> Preview:
-    file, answers = uploads.file_of(upload), upload.choices.get("answers", {})
-    sites = importing.sites_to_fill(upload.user)
-    directory = Directory(sites)
-    places = Places(directory, upload.user, file)
-    preview = Preview(places=places, options=MeterOptions(time_zone=time_zone))
-    only = sites[0] if len(sites) == 1 else sites.filter(pk=upload.choices.get("site_id")).first()
+def preview_of(upload: Upload) -> MeterTrial:
+    trial = MeterTrial(upload).run()
+    if trial.plan and trial.plan.stored_zone:
+        trial = MeterTrial(upload, trial.plan.stored_zone).run()
     try:
-        read = _read(file, answers, preview)
-        preview.targets = importing.find_targets(read, file, directory, only)
-        _place(preview.targets, answers, places)
-        plan = importing.plan_readings(read, preview.targets, directory)
-        if plan.stored_zone and not preview.options.time_zone:
-            return preview_of(upload, plan.stored_zone)
-        importing.try_plan(plan)
-        preview.plan = plan
+        if trial.plan:
+            importing.try_plan(trial.plan)
     except Refusal as refusal:
-        preview.refusal = refusal
-    return preview
+        trial.plan, trial.refusal = None, refusal
+    return trial
 
 
-def confirm(upload: Upload, preview: Preview) -> ReadingsPlan:
+def confirm(upload: Upload, preview: MeterTrial) -> ReadingsPlan:
     """Raises Refusal."""
     assert preview.plan is not None
     with transaction.atomic():

@@ -13,13 +13,12 @@ from pumps.files.fleet.reading import FleetSource, find_fleet_table
 from pumps.files.messages import as_message
 from pumps.files.meters.reading import looks_like_meter_file
 from pumps.files.options import ReadOptions
-from pumps.forms.imports.answers import AnswersForm
+from pumps.forms.imports.answers import FleetAnswersForm
 from pumps.forms.imports.fleet import FleetColumnsForm
 from pumps.forms.imports.uploads import FleetUploadForm
 from pumps.models import Pump, Role, Site, Upload
 from pumps.models.uploads import UploadKind
 from pumps.services import jobs, previewing, uploads
-from pumps.services.answering import Trial
 from pumps.services.exporting import FORMATS
 from pumps.services.importing import (
     ACTIONS,
@@ -30,7 +29,13 @@ from pumps.services.importing import (
     ImportPlan,
 )
 from pumps.views.imports.logs import read_as_log
-from pumps.views.imports.steps import columns_step, fatal_faults, said, send_back, with_upload
+from pumps.views.imports.steps import (
+    columns_step,
+    fatal_faults,
+    send_back,
+    trial_faults,
+    with_upload,
+)
 from pumps.views.listing import page_of
 from pumps.views.meters.importing import begin as begin_readings
 from pumps.web.access import posted
@@ -82,8 +87,8 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
     answers = dict(upload.choices.get("answers", {}))
     for each in mapped:
         answers.pop(each.question.key, None)
-    mapping = uploads.read_options(upload).adding(trial.options).mapping
-    upload.choices = {**upload.choices, "mapping": mapping, "answers": answers}
+    options = trial.options.adding(trial.answer_options)
+    upload.choices |= {"mapping": options.mapping, "encoding": options.encoding, "answers": answers}
 
     def opened() -> FleetSource:
         if trial.source is None:
@@ -96,7 +101,7 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
 
 @_with_fleet
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
-    form = AnswersForm(posted(request), choices=upload.choices)
+    form = FleetAnswersForm(posted(request), choices=upload.choices)
     if form.is_bound:
         uploads.choose(upload, form.chosen)
     if form.is_valid():
@@ -104,7 +109,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             return _confirm(request, upload)
         if "HX-Request" not in request.headers:
             return redirect(request.path)
-        form = AnswersForm(None, choices=upload.choices)
+        form = FleetAnswersForm(None, choices=upload.choices)
     trial = uploads.try_upload(upload)
     if trial.source and trial.source.is_a_log and not upload.choices.get("mapping"):
         return read_as_log(request, upload)
@@ -117,18 +122,11 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         "is_remembered": "remembered" in upload.choices and upload.choices.get("mapping"),
         "suggestions": sites.values_list("name", flat=True),
         "unanswered": len(trial.unanswered),
-        "faults": _faults(trial),
+        "faults": trial_faults(trial),
         "read": previewing.preview_columns(trial.source) if trial.source else [],
         **(_outcome(request, trial.plan) if trial.plan and not trial.unanswered else {}),
     }
     return render(request, "pumps/imports/preview.html", context)
-
-
-def _faults(trial: Trial) -> list[str]:
-    """What is wrong, apart from what the page is asking about."""
-    messages = trial.refusal.messages if trial.refusal else []
-    unasked = [each for each in messages if not (trial.unanswered and each.hints)]
-    return said(Refusal(*unasked))
 
 
 def _outcome(request: HttpRequest, plan: ImportPlan) -> dict[str, Any]:

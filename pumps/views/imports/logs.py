@@ -22,18 +22,26 @@ from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
 from pumps.files.messages import as_message
 from pumps.files.options import LogOptions, NamedFile
-from pumps.forms.imports.log_answers import LogAnswersForm, LogSaveForm
-from pumps.forms.imports.logs import LogColumnsForm
+from pumps.forms.imports.answers import QuestionsForm, posted_answers
+from pumps.forms.imports.logs import LogColumnsForm, LogSaveForm
 from pumps.forms.imports.uploads import LogUploadForm
 from pumps.models import Pump, Role, Site, Upload
 from pumps.models.groups import Group
 from pumps.models.uploads import UploadKind
 from pumps.reports.charts import line_chart
-from pumps.services import log_questions, uploads
+from pumps.services import uploads
+from pumps.services.log_questions import LogTrial
 from pumps.services.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.services.main_logs import save_main_log
 from pumps.views.charts import inline
-from pumps.views.imports.steps import columns_step, fatal_faults, said, send_back, with_upload
+from pumps.views.imports.steps import (
+    columns_step,
+    fatal_faults,
+    preview_again,
+    send_back,
+    trial_faults,
+    with_upload,
+)
 from pumps.web.access import find, posted
 from pumps.web.display import display_for
 
@@ -104,11 +112,13 @@ def start(request: HttpRequest) -> HttpResponse:
 def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
     site = find(request, Site, upload.choices["site_id"], Role.MANAGER)
     tags = _tags(site)
+    trial = LogTrial(upload, site, tags)
+    upload.choices = trial.as_choices()
     return columns_step(
         request,
         upload,
         lambda: open_log(uploads.file_of(upload), uploads.log_options(upload)),
-        partial(LogColumnsForm, tags=tags, tag=upload.choices["tag"]),
+        partial(LogColumnsForm, tags=tags, tag=upload.choices["tag"], given=trial.given),
         {"start": "log_import", "preview": "log_preview", "suggestions": tags[:_MOST_SUGGESTIONS]},
     )
 
@@ -117,22 +127,17 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     site = find(request, Site, upload.choices["site_id"], Role.MANAGER)
     tags = _tags(site)
-    sent = LogAnswersForm(posted(request), log_questions.asked(upload), upload.choices, tags)
-    if sent.is_valid() and (log_questions.answer(upload, sent.answers) or "update" in request.POST):
-        if "update" not in request.POST:
-            messages.info(request, "The preview now follows your answers. Check it, and save.")
-        uploads.choose(upload, upload.choices | {"present_on": request.POST.get("present_on")})
-        return redirect("log_preview", upload.pk)
-    found = log_questions.preview(upload, site, tags)
-    # Nothing is saved on the strength of a question that the user has not seen.
-    is_seen = sent.is_bound and len(sent.questions) == len(found.questions)
-    form = sent if is_seen else LogAnswersForm(None, found.questions, upload.choices, tags)
-    dating = LogSaveForm(
-        request.POST if is_seen else None,
-        logged=found.logged,
-        typed=upload.choices.get("present_on"),
-    )
-    if form.is_valid() and dating.is_valid() and found.logs and (found.logged or found.main):
+    if "update" in request.POST:
+        return _update(request, upload)
+    found = LogTrial(upload, site, tags).preview()
+    if request.method == "POST" and posted_answers(request.POST) != found.values:
+        return _update(request, upload)
+    form = QuestionsForm()
+    form.ask(found.answers)
+    typed = upload.choices.get("present_on")
+    dating = LogSaveForm(posted(request), logged=found.logged, typed=typed)
+    if dating.is_valid() and found.logs and (found.logged or found.main):
+        upload.choices = found.as_choices()
         try:
             if found.main:
                 return _save_main(request, upload, site, found.logs, found.main.after.record.name)
@@ -144,7 +149,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         "upload": upload,
         "form": form,
         "dating": dating,
-        "faults": said(Refusal(*found.faults)),
+        "faults": trial_faults(found),
         "cards": [_card(each, display_for(request)) for each in found.logged],
         "annual_kwh": sum(each.after.annual_kwh or 0 for each in found.logged),
         "read": [_read_as(each) for each in _columns_read(found)],
@@ -160,6 +165,12 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             "names_pumps": False,
         }
     return render(request, "pumps/imports/log_preview.html", context)
+
+
+def _update(request: HttpRequest, upload: Upload) -> HttpResponse:
+    upload.choices["present_on"] = request.POST.get("present_on")
+    uploads.answer(upload, posted_answers(request.POST))
+    return preview_again(request)
 
 
 def _tags(site: Site) -> list[str]:
@@ -191,7 +202,7 @@ def _save_main(
     return redirect("group", site.pk, name)
 
 
-def _columns_read(found: log_questions.LogPreview) -> list[Column]:
+def _columns_read(found: LogTrial) -> list[Column]:
     if found.logs is None:
         return []
     own, main = [each for each in found.logs.columns if each.field], found.logs.main

@@ -1,4 +1,4 @@
-"""What the import of a fleet and that of a log do alike."""
+"""The steps that the imports of fleets, logs and meter files share."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -15,6 +15,7 @@ from pumps.files.logs.columns import LogSource
 from pumps.forms.imports.columns import ColumnsForm
 from pumps.models import Upload
 from pumps.services import uploads
+from pumps.services.import_questions import Trial
 from pumps.web.access import posted
 
 View = Callable[..., HttpResponse]
@@ -49,6 +50,19 @@ def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
     for text in said(refusal):
         messages.error(request, text)
     return redirect(*to)
+
+
+def trial_faults(trial: Trial[Any]) -> list[str]:
+    """What is wrong, apart from what the page is asking about."""
+    faults = trial.refusal.messages if trial.refusal else []
+    return said(Refusal(*(each for each in faults if not (trial.unanswered and each.hints))))
+
+
+def preview_again(request: HttpRequest) -> HttpResponse:
+    """Nothing is saved on the strength of answers whose preview the user has not seen."""
+    if "update" not in request.POST:
+        messages.info(request, "The preview now follows your answers. Check it, and save.")
+    return redirect(request.path)
 
 
 def fatal_faults(opening: Callable[[], object]) -> list[str]:

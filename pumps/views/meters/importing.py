@@ -6,17 +6,15 @@ from django.shortcuts import redirect, render
 
 from pumps.files.errors import Refusal, without_options
 from pumps.files.options import NamedFile
+from pumps.forms.imports.answers import posted_answers
 from pumps.forms.meters.importing import ReadingsAnswersForm, ReadingsUploadForm
 from pumps.models import Upload
 from pumps.models.uploads import UploadKind
 from pumps.services import uploads
 from pumps.services.meters import previewing
-from pumps.views.imports.steps import said, send_back, with_upload
+from pumps.views.imports.steps import preview_again, send_back, trial_faults, with_upload
 from pumps.views.meters.scope import chosen_site
 from pumps.web.access import posted
-
-_NOT_ANSWERS = ("csrfmiddlewaretoken", "update")
-_LONGEST_ANSWER = 500
 
 
 def begin(request: HttpRequest, file: NamedFile) -> HttpResponse:
@@ -42,26 +40,15 @@ def start(request: HttpRequest) -> HttpResponse:
     return render(request, "pumps/form.html", context)
 
 
-def _answers(request: HttpRequest) -> dict[str, str]:
-    return {
-        key: str(value).replace("\0", "")[:_LONGEST_ANSWER]
-        for key, value in request.POST.items()
-        if key.isidentifier() and key not in _NOT_ANSWERS
-    }
-
-
 @with_upload(UploadKind.READINGS, "readings_import")
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
-    before = upload.choices.get("answers", {})
     found = previewing.preview_of(upload)
     if request.method == "POST":
-        shown, sent = found.shown(before), _answers(request)
-        changed = {key: sent[key] for key in shown if sent.get(key, shown[key]) != shown[key]}
+        sent = posted_answers(request.POST)
+        changed = {key: sent[key] for key, old in found.values.items() if sent.get(key, old) != old}
         if changed or "update" in request.POST or not found.plan:
-            uploads.choose(upload, upload.choices | {"answers": before | changed})
-            if changed and "update" not in request.POST:
-                messages.info(request, "The preview now follows your answers. Check it, and save.")
-            return redirect("readings_preview", upload.pk)
+            uploads.answer(upload, changed)
+            return preview_again(request) if changed else redirect(request.path)
         try:
             plan = previewing.confirm(upload, found)
         except Refusal as refusal:
@@ -71,10 +58,8 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     context = {
         "upload": upload,
         "plan": found.plan,
-        "faults": said(found.refusal) if found.refusal else [],
-        "form": ReadingsAnswersForm(
-            questions=found.questions, answers=before, targets=found.targets, places=found.places
-        ),
+        "faults": trial_faults(found),
+        "form": ReadingsAnswersForm(found),
         "places": found.places.labels,
         "left_out": sum(target.spot is None for target in found.targets),
         "notices": [*map(without_options, found.plan.notices)] if found.plan else [],

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
+from pumps.files.errors import Refusal
 from pumps.files.formats import limits
 from pumps.files.formats.workbook import workbook_sheets
 from pumps.files.headers import rows
@@ -45,10 +46,29 @@ def test_the_same_sheet_in_any_form(data):
     ("tag", "encoding"),
     [("Насос сетевой", "cp1251"), ("冷却水泵一号", "gb18030"), ("冷却水ポンプ", "cp932")],
 )
-def test_a_code_page_is_detected_and_named(tag, encoding):
-    read = fleet(f"tag,hours\n{tag},100\n".encode(encoding))
-    assert read.pumps[0].tag == tag
-    assert "--encoding" in read.notices[0]
+def test_another_code_page_is_offered_with_the_names_as_it_reads_them(tag, encoding):
+    data = f"tag,hours\n{tag},100\n".encode(encoding)
+    try:
+        read = fleet(data)
+        [question], messages = read.questions, read.notices
+    except Refusal as refused:
+        [question], messages = refused.questions, refused.messages
+    assert "--encoding" in messages[0]
+    assert question.answer(encoding).label.startswith(f"{tag} (")
+    assert question.answer(encoding).options == (("--encoding", encoding),)
+    assert pump(data, encoding=encoding).tag == tag
+
+
+@pytest.mark.parametrize("name", ["m³/h °C €", "Ø½″", "°", "Ã", "冷却水泵", "coding: cp1252 é"])
+def test_utf_8_is_never_taken_for_a_code_page(name):
+    read = fleet(f"tag,name,hours\nA,{name},1\n".encode())
+    assert (read.pumps[0].name, read.questions) == (name, [])
+
+
+def test_headers_that_make_no_sense_are_blamed_on_the_encoding():
+    text = "Насос,Подача\nН-1,100\n"
+    assert "headers make no sense when read as cp1252" in refusal(text.encode("cp1251"))
+    assert "encoding" not in refusal(text.encode())
 
 
 def test_a_named_encoding_is_used():
