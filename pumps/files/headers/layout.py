@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import TypeVar
 
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
@@ -16,6 +17,8 @@ from pumps.files.messages import Message, hint
 from pumps.files.options import TableOptions
 
 Header = tuple[str, ...]
+
+FoundTable = TypeVar("FoundTable", bound="Table")
 
 _SEARCHED_ROWS = 100
 _MOST_ROWS_ABOVE = _MOST_ROWS_BELOW = 2
@@ -135,16 +138,27 @@ def is_named(table: Table, index: int, name: str) -> bool:
 def find_table(
     sheets: Sequence[Sheet], kind: Kind, options: TableOptions, notices: Notices
 ) -> Table:
-    names = listed([quoted(sheet.name) for sheet in sheets], 20)
-    if options.sheet and any(sheet.name for sheet in sheets):
-        sheets = [sheet for sheet in sheets if folded(sheet.name) == folded(options.sheet)]
-        if not sheets:
-            raise Refusal.of(
-                "no_such_sheet", f"there is no sheet {quoted(options.sheet)}; the file has {names}"
-            )
-    tables = [table for sheet in sheets if (table := _sheet_table(sheet, kind, options.mapping))]
-    if not tables:
+    """The table whose header names the most fields of this kind of file."""
+    found = [_sheet_table(sheet, kind, options.mapping) for sheet in chosen_sheets(sheets, options)]
+    if not any(found):
         raise Refusal.of("empty", "the file is empty")
+    return best_table(list(filter(None, found)), notices)
+
+
+def chosen_sheets(sheets: Sequence[Sheet], options: TableOptions) -> Sequence[Sheet]:
+    """The sheet that the user named, or else all of them."""
+    if not (options.sheet and any(sheet.name for sheet in sheets)):
+        return sheets
+    if named := [sheet for sheet in sheets if folded(sheet.name) == folded(options.sheet)]:
+        return named
+    names = listed([quoted(sheet.name) for sheet in sheets], 20)
+    raise Refusal.of(
+        "no_such_sheet", f"there is no sheet {quoted(options.sheet)}; the file has {names}"
+    )
+
+
+def best_table(tables: Sequence[FoundTable], notices: Notices) -> FoundTable:
+    """Only one sheet is read, since a second often sums up the first. A notice names the rest."""
     best = max(tables, key=lambda t: (t.score >= 2, not t.sheet.hidden, bool(t.samples), t.score))
     if not best.samples:
         raise Refusal.of("no_rows", f"there are no rows below the header (row {best.end})")
@@ -158,9 +172,15 @@ def find_table(
     return best
 
 
+def searched_rows(sheet: Sheet) -> list[int]:
+    """The indexes of the rows among which a header is looked for."""
+    filled = [index for index, row in enumerate(sheet.top) if any(map(cell_text, row))]
+    return filled[:_SEARCHED_ROWS]
+
+
 def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table | None:
     top = [[cell_text(cell) for cell in row] for row in sheet.top]
-    filled = [index for index, row in enumerate(top) if any(row)][:_SEARCHED_ROWS]
+    filled = searched_rows(sheet)
     if not filled:
         return None
     # A mapping by position fits any row, so it cannot help to find the header.

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pumps.files.errors import Notices, Refusal
-from pumps.files.formats.sheet import Row, Sheet, cell_text, folded
-from pumps.files.headers.layout import Table
+from pumps.files.formats.sheet import Row, Sheet, cell_text
+from pumps.files.headers.layout import Table, chosen_sheets
 from pumps.files.logs.grouping import pump_key
 from pumps.files.options import TableOptions
 
@@ -27,8 +27,7 @@ def side_by_side(sheets: Sequence[Sheet], options: TableOptions, notices: Notice
     mapped = set(map(pump_key, options.mapping))
     if mapped & _VALUES:  # The user has said what the values are.
         return None
-    named = [sheet for sheet in sheets if folded(sheet.name) == folded(options.sheet or "")]
-    for sheet in named or sheets[:1]:
+    for sheet in chosen_sheets(sheets, options)[:1]:
         for start, row in enumerate(sheet.top[:_SEARCHED_ROWS]):
             keys = [pump_key(cell_text(cell)) for cell in row]
             if len(keys) > 2 and _POINTS & set(keys) and _VALUES & set(keys):

@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
-from pumps.engine.explain.prose import listed
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import Refusal
 from pumps.files.formats.dates import is_date, read_month
 from pumps.files.formats.limits import MOST_LOG_ROWS
-from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, folded, is_filled
+from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, is_filled
 from pumps.files.formats.unit_names import split_currency
-from pumps.files.messages import Message, hint
+from pumps.files.headers.layout import Table, best_table, chosen_sheets, searched_rows
+from pumps.files.messages import Message
 from pumps.files.meters.columns import WHEN, Column, Role
 from pumps.files.meters.context import Context
 from pumps.files.meters.mapping import read_header
 from pumps.files.meters.units import stated_unit
 
-_SEARCHED_ROWS = 100
 _MOST_HEADERS = 200
 _NUMBER = re.compile(r"\W{0,2}\d[\d\W]*")
 _CLOCK = re.compile(r"\D{0,12}(\d\d?):(\d\d)(?::00)?\s*([ap]m)?(?:\W.*)?", re.IGNORECASE)
@@ -124,19 +123,29 @@ def _starts_as_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(split_currency(text)[0].strip())) or is_date(text)
 
 
-def first_header(sheet: Sheet, context: Context) -> tuple[Block, int] | None:
-    """The likeliest header, with no rows yet, and the index of the first row below it."""
+@dataclass(frozen=True, kw_only=True)
+class MeterTable(Table):
+    """`block` is the first header's, with no rows yet."""
+
+    block: Block
+
+
+def first_header(sheet: Sheet, context: Context) -> MeterTable | None:
+    """The likeliest header. Unlike a fleet's or a log's, it may be a row of times or months."""
     top, found = sheet.top, []
-    for index, row in enumerate(top[:_SEARCHED_ROWS]):
-        if sum(map(is_filled, row)) > 1:
-            block, height = _block(row, next(iter(top[index + 1 :]), []), context)
+    for index in searched_rows(sheet):
+        if sum(map(is_filled, top[index])) > 1:
+            block, height = _block(top[index], next(iter(top[index + 1 :]), []), context)
             is_worded = not any(_starts_as_number(column.label) for column in block.columns)
             if is_worded or block.slots or block.months:
                 block.above = " ".join(cell_text(cell) for each in top[:index] for cell in each)
-                found.append((block, index + height))
-            elif found and found[-1][0].score:
+                headers = tuple((column.label,) for column in block.columns)
+                found.append(
+                    MeterTable(sheet, headers, index, index + height, block.score, block=block)
+                )
+            elif found and found[-1].score:
                 break
-    return max(found, key=lambda each: _promise(each[0]), default=None)
+    return max(found, key=lambda each: _promise(each.block), default=None)
 
 
 def _promise(block: Block) -> tuple[int, int, int]:
@@ -145,24 +154,15 @@ def _promise(block: Block) -> tuple[int, int, int]:
 
 
 def read_blocks(sheets: Sequence[Sheet], context: Context) -> tuple[Sheet, list[Block]]:
-    """Of one sheet only, since a second one often sums up the first."""
-    wanted = context.options.sheet
-    if wanted and any(sheet.name for sheet in sheets):
-        names = listed([quoted(sheet.name) for sheet in sheets], 20)
-        if not (sheets := [sheet for sheet in sheets if folded(sheet.name) == folded(wanted)]):
-            text = f"there is no sheet {quoted(wanted)}; the file has {names}"
-            raise Refusal.of("no_such_sheet", text)
-    found = [(sheet, *header) for sheet in sheets if (header := first_header(sheet, context))]
-    if not found:
+    """The sheet that is read, and the rows under each of its headers."""
+    found = [first_header(sheet, context) for sheet in chosen_sheets(sheets, context.options)]
+    if not any(found):
         raise Refusal.of("no_header", "no row names the columns, such as Start, End and kWh")
-    sheet, first, start = max(found, key=lambda f: (f[1].score > 0, not f[0].hidden, f[1].score))
-    if others := [each.name for each, block, _ in found if block.score and each is not sheet]:
-        only = f"Only the sheet {quoted(sheet.name)} is read, not {listed([*map(quoted, others)])}"
-        context.notices.add(Message("other_sheets", only, hint("--sheet"), sheets=others))
-    blocks = [block for block in _fill(sheet, first, start, context) if block.rows]
+    table = best_table(list(filter(None, found)), context.notices)
+    blocks = [block for block in _fill(table.sheet, table.block, table.end, context) if block.rows]
     if not blocks:
-        raise Refusal.of("no_rows", f"there are no rows below the header (row {start})")
-    return sheet, blocks
+        raise Refusal.of("no_rows", f"there are no rows below the header (row {table.end})")
+    return table.sheet, blocks
 
 
 def _fill(sheet: Sheet, block: Block, start: int, context: Context) -> list[Block]:

@@ -128,7 +128,7 @@ def _is_meter_sheet(sheet: Sheet) -> bool:
     if is_nem(sheet):
         return True
     found = first_header(sheet, Context(MeterOptions()))
-    if found is None or not (block := found[0]).score:
+    if found is None or not (block := found.block).score:
         return False
     if any(column.words & _OF_PUMPS for column in block.columns):
         return False
