@@ -56,6 +56,7 @@ def read_curve(data: bytes, name: str, *, units: str | None = None) -> tuple[Cur
             points.sort(key=lambda point: point[1]["flow_m3h"])
             curve = tuple(CurvePoint(**_without_site(values)) for _, values, _ in points)
             labels = {column.field.attribute: column.name for column in columns if column.field}
+            labels.setdefault("head_m", labels.get("pressure_rise_kpa", ""))
             problems = [
                 RowProblem(
                     points[p.index if p.index is not None else -1][0],

@@ -68,3 +68,9 @@ def test_a_curves_file_goes_to_its_pumps():
 def test_a_fault_in_a_curves_file_names_that_file():
     message = refusal("tag\nA\n", curves=curves(",A,0,35,0", ",A,90,33,140", ",A,180,30,75"))
     assert "curves.csv, row 3 (A), column “pump_efficiency_pct”" in message
+
+
+def test_a_pressure_rise_that_is_an_impossible_head_names_its_column():
+    rows = b"flow_m3h,pressure_rise_kpa\n0,300\n90,200\n180,0.001\n"
+    with pytest.raises(Refusal, match="row 4, column “pressure_rise_kpa”"):
+        read_curve(rows, "curve")
