@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -79,4 +81,5 @@ def test_one_reading_is_too_few():
 def test_on_and_off_alone_change_only_the_hours():
     pump = PumpRecord("A", duty_points=(DutyRecord("", 300, 180, 30), DutyRecord("", 100, 90, 33)))
     duties = with_profile(pump, profile(range(168), **{RUNNING: [1, 0] * 84})).duty_points
-    assert duties == (DutyRecord("", 3285, 180, 30), DutyRecord("", 1095, 90, 33))
+    untimed = [replace(duty, run_times="") for duty in duties]
+    assert untimed == [DutyRecord("", 3285, 180, 30), DutyRecord("", 1095, 90, 33)]
