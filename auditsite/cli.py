@@ -5,9 +5,6 @@ import os
 import sys
 from collections.abc import Callable
 
-from auditsite.collector import spare_the_garbage_collector
-from auditsite.stack import in_one_block
-
 # Loading the apps and their models would take up to half of these commands' time.
 _WITHOUT_MODELS = ("audit", "calc", "meter")
 
@@ -38,7 +35,7 @@ def _set_up(command: str) -> Callable[[list[str]], None]:
     return load_command_class("pumps", command).run_from_argv
 
 
-def _run_the_command() -> None:
+def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
     # Tags can be in any script, and Windows would otherwise write a pipe in a legacy code page.
     for stream in (sys.stdout, sys.stderr):
@@ -62,8 +59,3 @@ def _run_the_command() -> None:
         # A reader such as `head` has had enough. Python would flush again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-
-
-def main() -> None:
-    spare_the_garbage_collector()
-    in_one_block(_run_the_command)

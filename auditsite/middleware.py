@@ -5,8 +5,6 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse
 from django.urls import resolve
 
-from auditsite.stack import in_one_block
-
 PROBES = ("/healthz", "/readyz")
 POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -14,13 +12,6 @@ POLICY = (
 )
 
 View = Callable[[HttpRequest], HttpResponse]
-
-
-def give_the_stack_room(get_response: View) -> View:
-    def respond(request: HttpRequest) -> HttpResponse:
-        return in_one_block(lambda: get_response(request))
-
-    return respond
 
 
 def content_security_policy(get_response: View) -> View:

@@ -10,16 +10,15 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 
-from auditsite.databases import is_busy, is_damaged, is_out_of_space
 from auditsite.limits import MB, MOST_SMALL_BYTES, TOO_LARGE
 from pumps.services import sqlite_files
+from pumps.services.database_errors import is_busy, is_out_of_space
 
 BUSY = (
     "A large change is being stored, and yours could not wait for its turn. "
     "Send it again in a minute."
 )
 OUT_OF_SPACE = "The server’s disk is full, or cannot be written. Tell your admin, then try again."
-SIGNED_OUT = "The server had to sign everyone out. Sign in, and try again."
 _SMALL = f"{MOST_SMALL_BYTES / MB:g} MB"
 _OVER_A_LIMIT = (RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent)
 
@@ -74,10 +73,7 @@ def _note_failure(request: Any = None, **signal: Any) -> None:
 
 
 class DatabaseTroubleMiddleware(MiddlewareMixin):
-    """Says what is wrong in place of a 500, and mends what it can."""
-
-    def process_request(self, request: HttpRequest) -> None:
-        sqlite_files.follow_renewed_sign_ins()
+    """Says what is wrong in place of a 500."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return refusal(request.path, 503, BUSY) if is_busy(error) else None
@@ -90,6 +86,4 @@ class DatabaseTroubleMiddleware(MiddlewareMixin):
         if is_out_of_space(error):
             sqlite_files.shrink_log(wait_s=sqlite_files.WAIT_AFTER_FAILURE_S)
             return refusal(request.path, 503, OUT_OF_SPACE)
-        if is_damaged(error) and sqlite_files.renew_damaged_sign_ins():
-            return refusal(request.path, 503, SIGNED_OUT)
         return response

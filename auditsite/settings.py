@@ -7,7 +7,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from auditsite import environment
-from auditsite.databases import POSTGRESQL, SIGN_INS, databases
+from auditsite.databases import MOST_LOG_BYTES, POSTGRESQL, database
 from auditsite.limits import MOST_FORM_BYTES
 from auditsite.secret import stored_secret_key
 from auditsite.sign_in import *  # noqa: F403
@@ -23,8 +23,8 @@ TEMPLATE_DIR = _CARRIER_DIR / "templates"
 MANUAL_DIR = _CARRIER_DIR / "docs"
 DATA_DIR = environment.data_folder()
 
-DATABASES = databases(env.str("DATABASE_URL", ""), DATA_DIR)
-DATABASE_ROUTERS = ["auditsite.databases.SignInRouter"] if SIGN_INS in DATABASES else []
+DATABASES = {"default": database(env.str("DATABASE_URL", ""), DATA_DIR)}
+SQLITE_MOST_LOG_BYTES = MOST_LOG_BYTES
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 DEBUG = env.bool("PUMPAUDIT_DEBUG", False)
@@ -65,7 +65,6 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "auditsite.middleware.give_the_stack_room",
     "auditsite.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "auditsite.refusals.DatabaseTroubleMiddleware",

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from auditsite.sign_in_environment import mail_server, provider
+from auditsite.sign_in_environment import PROVIDER_ID, mail_server, provider
 
 # allauth's tables are there whether or not its features are on. So every backup has the same
 # tables, and switching a feature off loses nothing.
@@ -70,6 +70,7 @@ EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = _mail.sender
 
 _provider = provider()
+OIDC_PROVIDER_ID = PROVIDER_ID
 OIDC_ISSUER, OIDC_NAME = _provider.issuer, _provider.name
 OIDC_DOMAINS, OIDC_TRUST_EMAIL = _provider.domains, _provider.trusts_email
 SOCIALACCOUNT_ADAPTER = "pumps.web.sign_in.provider.ProviderAdapter"

@@ -8,9 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
-from auditsite.collector import spare_the_garbage_collector
-from auditsite.stack import in_one_block
-
 logger = logging.getLogger(__name__)
 CHECK_EVERY_S = 1
 
@@ -26,12 +23,11 @@ def _work() -> None:
     # Ctrl+C reaches the whole process group. The server ends this process itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_the_server, daemon=True).start()
-    spare_the_garbage_collector()
     import django
     from django.core.management import call_command
 
     django.setup()
-    in_one_block(lambda: call_command("worker"))
+    call_command("worker")
 
 
 def _keep_one_running(stopping: Event) -> None:

@@ -2,14 +2,11 @@
 
 import os
 from contextlib import suppress
-from functools import partial
 from importlib import import_module
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from auditsite.collector import spare_the_garbage_collector
-from auditsite.stack import in_one_block
 from pumps.engine.inputs.records import SiteRecord
 from tests.examples import WORKED_EXAMPLE, member
 
@@ -24,16 +21,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-
-
-def pytest_collection_finish():
-    spare_the_garbage_collector()
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_call(item):
-    item.runtest = partial(in_one_block, item.runtest)
-    return (yield)
 
 
 @pytest.fixture(scope="session")

@@ -19,7 +19,3 @@ from auditsite.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
-# One database, so that a test's queries are the same on SQLite and PostgreSQL. The file of
-# sign-ins is tested in tests/processes.
-DATABASES = {"default": DATABASES["default"]}  # noqa: F405
-DATABASE_ROUTERS = []

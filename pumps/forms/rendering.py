@@ -1,22 +1,15 @@
 """How forms are laid out: the usual fields first, the rest folded away until they are needed."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
-
-from pumps.forms.markup import WIDGETS
 
 
 class Renderer(TemplatesSetting):
     form_template_name = "parts/form.html"
     field_template_name = "parts/field.html"
-
-    def render(self, template_name: str, context: dict[str, Any], request: Any = None) -> str:
-        if markup := WIDGETS.get(template_name):
-            return markup(context["widget"])
-        return super().render(template_name, context, request)
 
 
 class Section(NamedTuple):

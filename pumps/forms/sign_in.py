@@ -16,7 +16,6 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from pumps.forms.team import PASSWORD_HELP
-from pumps.services.deferred import update_soon
 from pumps.web.sign_in.mail import may_get_link, send_link
 from pumps.web.sign_in.session import STEPS
 
@@ -47,7 +46,6 @@ class CodeForm(AuthenticateForm):
     def _accepts(self, code: str) -> bool:
         # The lock-out goes by address. This limit holds for the account, from all addresses.
         clear_failures = check_rate_limit(self.user)
-        # Trying a recovery code takes the write lock, so it is done only for one of that length.
         self.is_recovery = len(code) == mfa_settings.RECOVERY_CODE_DIGITS
         kind = Authenticator.Type.RECOVERY_CODES if self.is_recovery else Authenticator.Type.TOTP
         self.authenticator = Authenticator.objects.filter(user=self.user, type=kind).first()
@@ -57,7 +55,7 @@ class CodeForm(AuthenticateForm):
         return True
 
     def save(self) -> None:
-        update_soon(Authenticator, self.authenticator.pk, last_used_at=timezone.now())
+        Authenticator.objects.filter(pk=self.authenticator.pk).update(last_used_at=timezone.now())
         session = context.request.session
         session[STEPS] = [*session.get(STEPS, []), "recovery code" if self.is_recovery else "code"]
 

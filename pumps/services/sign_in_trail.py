@@ -7,20 +7,18 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from pumps.models import AccessPolicy, SignInEvent
-from pumps.services.deferred import create_soon
 
 logger = logging.getLogger(__name__)
 
 
 def record(request: HttpRequest | None, kind: str, username: str, detail: str = "") -> None:
-    """Never waits for an import. `request` is None on the command line."""
+    """`request` is None on the command line."""
     address = request.META.get("REMOTE_ADDR", "")[:45] if request else ""
     # A provider's claims may hold anything, and PostgreSQL stores no NUL.
     detail = "".join(filter(str.isprintable, detail))[:200]
     logger.info("%s: account=%r address=%r detail=%r", kind, username, address, detail)
     if AccessPolicy.current().trail_days:
-        create_soon(
-            SignInEvent,
+        SignInEvent.objects.create(
             at=timezone.now(),
             kind=kind,
             username=username,

@@ -11,8 +11,6 @@ from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
-from pumps.services.deferred import create_soon
-
 
 class SignOnRefused(Exception):
     """Its text is shown to the person who tried."""
@@ -49,7 +47,7 @@ def account_for(claims: Mapping[str, Any]) -> User:
         )
     # Two tabs may make the same link at once.
     with suppress(IntegrityError):
-        create_soon(SocialAccount, user_id=account.pk, provider=settings.OIDC_ISSUER, uid=subject)
+        SocialAccount.objects.create(user=account, provider=settings.OIDC_ISSUER, uid=subject)
     return account
 
 

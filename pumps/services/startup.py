@@ -12,7 +12,6 @@ from pumps.services import locks, new_database
 from pumps.services.assessments import Progress, reassess, stale_pumps
 from pumps.services.backups.tables import unknown_migrations
 from pumps.services.backups.writing import BackupRefused, keep_backup
-from pumps.services.sqlite_files import prepare_sign_ins
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +49,6 @@ def migrating(*, by_hand: bool = False) -> Iterator[bool]:
         if due or by_hand:
             _back_up(executor)
         yield due
-        prepare_sign_ins(leaves)
 
 
 def migrate_database() -> None:

@@ -1,17 +1,18 @@
 """Makes, checks and revokes API tokens."""
 
 import secrets
+from contextlib import suppress
 from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db import OperationalError
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from pumps.models import ApiToken
 from pumps.services.backups.revocations import note_revocations
-from pumps.services.deferred import update_soon
 
 # A script that polls must not cause a write with each call.
 NOTE_USE_EVERY = timedelta(minutes=1)
@@ -60,7 +61,9 @@ def token_in_use(token: str) -> ApiToken | None:
 def note_use(token: ApiToken) -> None:
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at >= NOTE_USE_EVERY:
-        update_soon(ApiToken, token.pk, last_used_at=now)
+        # Reading must still work on a full disk.
+        with suppress(OperationalError):
+            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
 
 
 def owner_of(token: str) -> User | None:

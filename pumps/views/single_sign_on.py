@@ -6,12 +6,12 @@ from allauth.socialaccount.providers import registry
 from allauth.socialaccount.providers.base import AuthProcess
 from allauth.socialaccount.providers.openid_connect import views as oidc_views
 from allauth.socialaccount.providers.openid_connect.provider import OpenIDConnectProvider
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_GET
 from requests import RequestException
 
-from auditsite.sign_in_environment import PROVIDER_ID
 from pumps.web.sign_in.provider import fail
 
 # As an installed app, the provider would have every command import requests.
@@ -24,7 +24,7 @@ _PROVIDER_FAULTS = (RequestException, KeyError)
 @login_not_required
 @require_GET
 def start(request: HttpRequest) -> HttpResponse:
-    provider = get_adapter().get_provider(request, PROVIDER_ID)
+    provider = get_adapter().get_provider(request, settings.OIDC_PROVIDER_ID)
     try:
         return provider.redirect(request, AuthProcess.LOGIN, get_next_redirect_url(request))
     except _PROVIDER_FAULTS as error:

@@ -15,8 +15,6 @@ MANAGE = [sys.executable, str(ROOT / "manage.py")]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
 PREAMBLE = """\
 import sys, django
-from auditsite.collector import spare_the_garbage_collector
-spare_the_garbage_collector()
 django.setup()
 from django.contrib.auth.models import User
 from pumps.models import *

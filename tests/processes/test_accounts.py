@@ -1,7 +1,6 @@
-"""An organisation's sign-in on a real server: during an import, and across a backup."""
+"""An organisation's sign-in on a real server, and across a backup."""
 
-import sqlite3
-from contextlib import closing
+import zipfile
 
 import requests
 
@@ -13,7 +12,7 @@ from tests.accounts.steps import (
     running_provider,
     variables_for,
 )
-from tests.processes.browser import Browser, answer
+from tests.processes.browser import Browser, answer, signed_in
 
 SET_UP = f"""
 from allauth.mfa.models import Authenticator
@@ -42,13 +41,11 @@ def sign_on(browser, url, issuer, subject):
     return browser.get(browser.get(f"{url}/login/sso/").url, f"sub={subject}".encode()).text
 
 
-def test_no_kind_of_sign_in_waits_for_an_import(on_sqlite):
+def test_each_kind_of_sign_in_leaves_its_trail(on_sqlite):
     with running_provider() as issuer, mail_server() as (port, mailbox):
         on_sqlite.environment |= variables_for(issuer, port)
         token = on_sqlite.script(SET_UP % issuer)
-        database = sqlite3.connect(on_sqlite.folder / "pumpaudit.sqlite3")
-        with on_sqlite.serving("--workers", "0") as (_, url), closing(database):
-            database.execute("BEGIN IMMEDIATE")
+        with on_sqlite.serving("--workers", "0") as (_, url):
             browser = Browser()
             assert "correct" in sign_in(browser, url, "wrong")
             sign_in(browser, url)
@@ -62,8 +59,6 @@ def test_no_kind_of_sign_in_waits_for_an_import(on_sqlite):
             assert len(mailbox) == 1
             assert answer(url, "/api/v1/sites", {"Authorization": f"Bearer {token}"}).status == 200
     stored = on_sqlite.script("""
-        from pumps.services.deferred import store_deferred
-        store_deferred()
         print(*SignInEvent.objects.order_by("at").values_list("kind", flat=True))
         print(bool(ApiToken.objects.get().last_used_at))
         print(User.objects.get(username="unlinked").socialaccount_set.get().uid)
@@ -87,3 +82,16 @@ def test_a_backup_keeps_factors_and_links_with_no_variable_set(installation, tmp
         assert "Sign out" in enter(browser, url, code_for())
     links = "print(User.objects.get(username='user').socialaccount_set.get().provider)"
     assert installation.script(links) == "https://id.example.org"
+
+
+def test_a_backup_holds_no_key_of_a_session(on_sqlite, tmp_path):
+    with on_sqlite.serving("--workers", "0") as (_, url):
+        browser = signed_in(on_sqlite, url)
+        on_sqlite.run("backup", "--output", tmp_path / "backup.zip")
+        assert "Sign out" in browser.get(url).text
+    key = on_sqlite.script("""
+        from django.contrib.sessions.models import Session
+        print(Session.objects.get().pk)
+    """)
+    with zipfile.ZipFile(tmp_path / "backup.zip") as backup:
+        assert key.encode() not in backup.read("pumpaudit.sqlite3")

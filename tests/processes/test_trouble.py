@@ -1,16 +1,16 @@
-"""The server goes on answering through an import, a full disk and a damaged file of sign-ins."""
+"""The server goes on answering through an import and a full disk."""
 
 import json
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing, suppress
+from contextlib import closing
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 
 import pytest
 
 from tests.processes.browser import LIMIT_S, answer, set_password, sign_in, signed_in
-from tests.processes.installation import damage_table, write_fleet
+from tests.processes.installation import write_fleet
 from tests.views.forms import shown
 
 resource = pytest.importorskip("resource")
@@ -43,17 +43,7 @@ START_JOB = """
 """
 
 
-def test_a_sign_in_does_not_wait_for_an_import_and_its_time_is_stored_after(installation):
-    set_password(installation)
-    with installation.serving("--workers", "0") as (_, address):
-        with installation.started_script(HOLD) as importer:
-            assert importer.stdout.readline() == "holding\n"
-            sign_in(address)
-        installation.run("worker", "--once")
-    assert installation.script("print(User.objects.exclude(last_login=None).count())") == "1"
-
-
-def test_waiting_saves_leave_threads_for_readers_and_sign_ins(installation):
+def test_waiting_saves_leave_threads_for_readers(installation):
     def save():
         try:
             browser.get(f"{address}/sites/1/edit/", form)
@@ -70,7 +60,7 @@ def test_waiting_saves_leave_threads_for_readers_and_sign_ins(installation):
             # Forty may wait, so the refusal of one shows that the rest are waiting.
             assert next(as_completed(saves, LIMIT_S)).result() == 503
             assert answer(address, "/healthz").status == 200
-            assert "P-1" in sign_in(address).get(address).text
+            assert "P-1" in browser.get(address).text
         assert sorted(each.result() for each in saves) == [200] * 40 + [503]
 
 
@@ -110,25 +100,3 @@ def test_a_server_that_cannot_write_says_so_and_recovers(on_sqlite):
         assert json.loads(answer(address, "/readyz").text)["disk"] is False
         resource.prlimit(server.pid, resource.RLIMIT_FSIZE, usual)
         sign_in(address)
-
-
-def test_a_damaged_file_of_sign_ins_stops_no_command(on_sqlite, tmp_path):
-    file = on_sqlite.folder / "sign-ins.sqlite3"
-    set_password(on_sqlite)
-    file.write_bytes(b"damaged" * 1000)
-    on_sqlite.run("backup", "--output", tmp_path / "backup.zip")
-    assert f"{file} was damaged" in on_sqlite.notices("restore", tmp_path / "backup.zip")
-    damage_table(file, "django_session")
-    with on_sqlite.serving("--workers", "0") as (_, address):
-        sign_in(address)
-
-
-def test_a_running_server_replaces_it_too(on_sqlite):
-    with on_sqlite.serving("--workers", "0") as (_, address):
-        browser = signed_in(on_sqlite, address)
-        damage_table(on_sqlite.folder / "sign-ins.sqlite3", "django_session")
-        with suppress(HTTPError):
-            browser.get(address)
-        browser = sign_in(address)
-        # Once for each of the server's threads, since each has its own connection.
-        assert all("Sign out" in browser.get(f"{address}/jobs/").text for _ in range(8))

@@ -4,12 +4,11 @@ from argparse import ArgumentParser
 from contextlib import suppress
 from typing import Any
 
+from django.conf import settings
 from django.db import Error, connection
 
-from auditsite.databases import MOST_LOG_BYTES
 from pumps.management.database import DatabaseCommand
 from pumps.services.backups.schedule import Schedule
-from pumps.services.deferred import store_deferred
 from pumps.services.jobs.queue import forget_old, run_waiting
 from pumps.services.meters.mail import MailSchedule
 from pumps.services.presence import working
@@ -24,11 +23,10 @@ PAUSE_AFTER_ERROR_S = 5
 def _do_one_round(schedule: Schedule, mail: MailSchedule) -> int:
     """Counts the jobs that it ran."""
     # An import that was killed leaves its log behind.
-    shrink_log(above=MOST_LOG_BYTES)
+    shrink_log(above=settings.SQLITE_MOST_LOG_BYTES)
     # First, so that a queue which is damaged or never empty does not keep it from being tried.
     schedule.back_up_if_due()
     count = run_waiting()
-    store_deferred()
     mail.send_if_due()
     return count
 

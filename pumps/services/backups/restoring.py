@@ -11,19 +11,17 @@ from pathlib import Path
 
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
-from django.contrib.sessions.models import Session
 from django.core.management.sql import emit_post_migrate_signal
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from auditsite.databases import is_busy, is_damaged, is_out_of_space
 from pumps.services import locks
 from pumps.services.assessments import Progress, reassess, stale_pumps
 from pumps.services.backups import tables
 from pumps.services.backups.contents import Contents, check_integrity, contents_of
 from pumps.services.backups.revocations import known_revocations, revoke_again
 from pumps.services.backups.writing import MEMBER, BackupRefused, keep_backup, kept_path
-from pumps.services.deferred import drop_deferred
+from pumps.services.database_errors import is_busy, is_damaged, is_out_of_space
 from pumps.services.presence import alone_with_the_data
 from pumps.services.sqlite_files import file_of
 from pumps.services.startup import UnusableDatabase, migrate_database
@@ -127,9 +125,6 @@ def _replace_data(source: tables.Database, progress: Progress | None) -> Path:
         ContentType.objects.clear_cache()
         emit_post_migrate_signal(0, False, connection.alias)
         reassess(stale_pumps())
-    # Sessions and deferred writes name a user by an id that may now be someone else's.
-    drop_deferred()
-    Session.objects.all().delete()
     return kept
 
 

@@ -11,12 +11,11 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
 
-from auditsite.databases import SIGN_IN_APPS, SQLITE
 from pumps.services import bulk
 
 Database = BaseDatabaseWrapper
 # Sign-ins and queued work belong to a running installation, not to its data.
-_PASSING_APPS = (*SIGN_IN_APPS, "django_tasks_database")
+_PASSING_APPS = ("sessions", "axes", "django_tasks_database")
 _PASSING_MODELS = ("pumps.Job",)
 # Both databases take these as Python gives them.
 _PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)
@@ -50,8 +49,9 @@ def models_as_migrated(executor: MigrationExecutor) -> list[Any]:
 @contextmanager
 def scratch_database(path: Path) -> Iterator[Database]:
     """An SQLite file that is thrown away if anything fails, and so needs no syncing."""
-    options = {"init_command": "PRAGMA synchronous=OFF; PRAGMA cache_size=-65536"}
-    described = {"default": {"ENGINE": SQLITE, "NAME": path, "OPTIONS": options}}
+    pragmas = "PRAGMA synchronous=OFF; PRAGMA cache_size=-65536; PRAGMA secure_delete=ON"
+    engine, options = "django.db.backends.sqlite3", {"init_command": pragmas}
+    described = {"default": {"ENGINE": engine, "NAME": path, "OPTIONS": options}}
     # A restore has two open at once: the backup, and the copy of what it replaces.
     alias = str(path)
     database = DatabaseWrapper(connections.configure_settings(described)["default"], alias)
@@ -156,3 +156,10 @@ def empty(database: Database, emptied: list[Any]) -> None:
     with database.cursor() as cursor:
         for model in emptied:
             cursor.execute(f"DELETE FROM {database.ops.quote_name(model._meta.db_table)}")
+
+
+def erase_sign_ins(backup: Database) -> None:
+    """Whoever read a session's key in a backup could use that session."""
+    present = backup.introspection.table_names()
+    passing = (model for model in all_models() if model._meta.app_label in _PASSING_APPS)
+    empty(backup, [model for model in passing if model._meta.db_table in present])

@@ -13,10 +13,10 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
-from auditsite.databases import LONGEST_WAIT_S, described, is_damaged, is_out_of_space
 from pumps.services.assessments import Progress
 from pumps.services.backups import tables
 from pumps.services.backups.contents import Contents, check_integrity, contents_of
+from pumps.services.database_errors import described, is_damaged, is_out_of_space
 from pumps.services.sqlite_files import file_of, with_companions
 
 MEMBER = "pumpaudit.sqlite3"
@@ -46,9 +46,10 @@ def _copy_sqlite(path: Path) -> None:
     # Neither mode creates a database. A writer would fold a log that it finds into the file,
     # and a reader would leave a log behind where there was none.
     address = f"{database.as_uri()}?mode={'ro' if log.exists() else 'rw'}"
+    timeout = connection.settings_dict["OPTIONS"]["timeout"]
     # On a connection of its own, because ours may be holding the write lock.
     with (
-        closing(sqlite3.connect(address, LONGEST_WAIT_S, uri=True)) as source,
+        closing(sqlite3.connect(address, timeout, uri=True)) as source,
         closing(sqlite3.connect(path)) as copy,
     ):
         source.backup(copy)
@@ -75,8 +76,7 @@ def _copy_postgresql(path: Path, progress: Progress | None) -> None:
 
 
 def _refuse_our_own_files(output: Path) -> None:
-    ours = [Path(each["NAME"]) for each in settings.DATABASES.values()]
-    ours = [file for each in ours for file in with_companions(each)]
+    ours = with_companions(file_of(connection))
     if output.resolve() in (*ours, settings.DATA_DIR / "secret_key"):
         raise BackupRefused(f"{output} is in use by Pumpaudit itself. Name another file.")
 
@@ -85,6 +85,7 @@ def _checked_contents(copy: Path) -> Contents:
     with tables.scratch_database(copy) as database:
         try:
             check_integrity(database)
+            tables.erase_sign_ins(database)
             return contents_of(database)
         except DatabaseError as error:
             if is_out_of_space(error):

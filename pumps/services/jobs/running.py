@@ -11,9 +11,9 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 from django_tasks import task
 
-from auditsite.databases import is_busy, is_out_of_space
 from pumps.models import Job
 from pumps.services import locks
+from pumps.services.database_errors import is_busy, is_out_of_space
 from pumps.services.jobs.progress import reporting
 from pumps.services.sqlite_files import WAIT_AFTER_FAILURE_S, shrink_log
 
