@@ -13,7 +13,7 @@ from pumps.admin.base import BySite, Derived, fieldsets, figure, result_filter
 from pumps.admin.bulk_edits import edit_in_bulk
 from pumps.admin.pump_form import AdminPumpForm, candidate_fieldsets
 from pumps.engine.assessment.duty_results import BASES
-from pumps.engine.inputs.fields import DUTY, SI, STRIKES
+from pumps.engine.inputs.fields import DUTY, PRICES, SI, STRIKES
 from pumps.engine.inputs.records import PumpRecord, candidate_names
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNKNOWN, money
@@ -81,7 +81,6 @@ class DutyPointInline(PartInline):
 _RESULTS: list[Any] = ["energy", "cost", "firm_savings", "savings", "basis", "motor_check"]
 _LISTED_RESULTS = [name for name in _RESULTS if name != "savings"]
 _STRIKES = {
-    "fields": list(STRIKES),
     "classes": ["collapse"],
     "description": "A reason strikes the measure out. Only the site's auditors can change these.",
 }
@@ -106,19 +105,28 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
     actions = [edit_in_bulk, "pdf", "retire", "return_to_service"]
 
     def get_fieldsets(self, request: HttpRequest, obj: Pump | None = None) -> list[Any]:
-        candidates = candidate_fieldsets(obj)
+        own, candidates = fieldsets(AdminPumpForm, "site"), candidate_fieldsets(obj)
         if obj and not self.has_change_permission(request, obj):
+            # Admin cannot show a value that has no column, so these are summed up as text.
             candidates = [("Candidate pumps", {"fields": ["candidates"]})]
+            for _, options in own:
+                names = ("prices" if name in PRICES else name for name in options["fields"])
+                options["fields"] = list(dict.fromkeys(names))
+        strikes = list(STRIKES) if self._may_strike(request, obj) else ["strikes"]
         return [
-            *fieldsets(AdminPumpForm, "site"),
-            ("Measures struck out", _STRIKES),
+            *own,
+            ("Measures struck out", _STRIKES | {"fields": strikes}),
             *candidates,
             ("Results", {"fields": _RESULTS}),
         ]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Pump | None = None) -> list[Any]:
-        may_strike = has_role(request.user, obj, Role.AUDITOR) if obj else request.user.is_superuser
-        return [*_RESULTS, "candidates", *(() if may_strike else STRIKES)]
+        locked = () if self._may_strike(request, obj) else STRIKES
+        return [*_RESULTS, "candidates", "prices", "strikes", *locked]
+
+    @staticmethod
+    def _may_strike(request: HttpRequest, pump: Pump | None) -> bool:
+        return has_role(request.user, pump, Role.AUDITOR) if pump else request.user.is_superuser
 
     def save_model(self, request: HttpRequest, obj: Pump, form: Any, change: bool) -> None:
         obj.save()
@@ -148,6 +156,21 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
     @staticmethod
     def _result(pump: Pump) -> Assessment:
         return getattr(pump, "assessment", None) or Assessment()
+
+    @admin.display(description="Quotes and rebates")
+    def prices(self, pump: Pump) -> str:
+        prices = (
+            f"{PRICES[name].label}: {money(price, pump.site.currency)}"
+            for name, price in pump.measure_terms.items()
+            if name in PRICES
+        )
+        return "; ".join(prices) or UNKNOWN
+
+    @admin.display(description="Struck out")
+    def strikes(self, pump: Pump) -> str:
+        terms = pump.measure_terms.items()
+        reasons = (f"{STRIKES[name].label} {reason}" for name, reason in terms if name in STRIKES)
+        return "; ".join(reasons) or UNKNOWN
 
     def candidates(self, pump: Pump) -> str:
         return ", ".join(candidate_names(candidate_pumps_of(pump.candidate_pumps))) or UNKNOWN

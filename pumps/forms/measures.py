@@ -38,7 +38,7 @@ class TermsForm(TermsOnPumpForm):
 class StrikeForm(Guarded, forms.Form):
     def __init__(self, *args: Any, pump: Pump, kind: str, **kwargs: Any) -> None:
         name = f"{kind}_struck"
-        self.stored = getattr(pump, name)
+        self.stored = pump.measure_terms.get(name, "")
         super().__init__(*args, **kwargs)
         reason = self.fields["reason"] = text_field(STRIKES[name])
         reason.label, reason.initial = "Reason", self.stored

@@ -24,6 +24,7 @@ from pumps.forms.fields import QuantityField, date_input, text_field
 from pumps.forms.relevance import explain_application, show_where_relevant, traits_of
 from pumps.forms.rendering import Section
 from pumps.models import DutyPoint, Motor, Pump, Role, Site
+from pumps.models.pumps import PUMP_COLUMNS
 from pumps.services import groups
 from pumps.services.editing import TAG_TAKEN
 from pumps.services.records import duty_record, motor_record, values_of
@@ -56,12 +57,12 @@ class TermsOnPumpForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         if pump := kwargs.get("instance"):
-            kwargs["initial"] = values_of(pump, MEASURE_TERMS) | (kwargs.get("initial") or {})
+            kwargs["initial"] = pump.measure_terms | (kwargs.get("initial") or {})
         super().__init__(*args, **kwargs)
 
     def _post_clean(self) -> None:
-        for name in MEASURE_TERMS.keys() & self.cleaned_data.keys():
-            setattr(self.instance, name, self.cleaned_data[name])
+        names = MEASURE_TERMS.keys() & self.cleaned_data.keys()
+        self.instance.set_terms({name: self.cleaned_data[name] for name in names})
         super()._post_clean()
 
 
@@ -125,7 +126,9 @@ class PumpForm(TermsOnPumpForm):
 
     def problems(self) -> Iterable[Problem]:
         pump = self.instance
-        yield from own_problems(PumpRecord(**values_of(pump, PUMP)), self.display)
+        yield from own_problems(
+            PumpRecord(**values_of(pump, PUMP_COLUMNS), **pump.measure_terms), self.display
+        )
         if Pump.objects.filter(site=pump.site_id, tag=pump.tag).exclude(pk=pump.pk).exists():
             yield TAG_TAKEN
         yield from groups.joining_problems(pump)

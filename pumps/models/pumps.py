@@ -1,12 +1,13 @@
 """Pumps, with their motors and duty points. Values are in the engine's units."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
-from pumps.engine.inputs.fields import DUTY, MEASURE_TERMS, MOTOR, PUMP, STRIKES
+from pumps.engine.inputs.fields import DUTY, MEASURE_TERMS, MOTOR, PUMP
 from pumps.models.columns import LimitedModel, limit_constraints, number, text, whole
 from pumps.models.history import History
 from pumps.models.sites import AtSiteQuerySet, Site
@@ -15,22 +16,9 @@ from pumps.models.sites import AtSiteQuerySet, Site
 PUMP_COLUMNS = {name: spec for name, spec in PUMP.items() if name not in MEASURE_TERMS}
 
 
-def _measure_term(name: str) -> property:
-    blank = "" if name in STRIKES else None
-
-    def get(pump: Any) -> Any:
-        return pump.measure_terms.get(name, blank)
-
-    def put(pump: Any, value: Any) -> None:
-        terms = {**pump.measure_terms, name: value}
-        pump.measure_terms = {key: terms[key] for key in sorted(terms) if is_set(terms[key])}
-
-    get.short_description = MEASURE_TERMS[name].label  # type: ignore[attr-defined]
-    return property(get, put)
-
-
-def is_set(term: object) -> bool:
-    return term is not None and term != ""
+def terms_to_store(terms: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of `measure_terms` for these quotes, rebates and strikes: blanks are left out."""
+    return {name: terms[name] for name in sorted(terms) if terms[name] not in (None, "")}
 
 
 class Pump(LimitedModel):
@@ -82,7 +70,7 @@ class Pump(LimitedModel):
     serial = text(PUMP["serial"])
     installed_on = text(PUMP["installed_on"])
     figures_from = text(PUMP["figures_from"])
-    # The quotes, rebates and strikes that are set, by name. Each is a property of the pump too.
+    # The quotes, rebates and strikes that are set, by name.
     measure_terms = models.JSONField(default=dict, blank=True)
     notes = models.TextField(PUMP["notes"].label, blank=True)
     # The maker's curve: a list of objects with the fields of CurvePoint.
@@ -123,10 +111,9 @@ class Pump(LimitedModel):
     def get_absolute_url(self) -> str:
         return reverse("pump", args=[self.pk])
 
-
-for _name in MEASURE_TERMS:
-    for _model in (Pump, Pump.history.model):
-        setattr(_model, _name, _measure_term(_name))
+    def set_terms(self, terms: Mapping[str, Any]) -> None:
+        """Changes these quotes, rebates and strikes, and keeps the others. A blank removes one."""
+        self.measure_terms = terms_to_store({**self.measure_terms, **terms})
 
 
 class Motor(LimitedModel):

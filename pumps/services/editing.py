@@ -98,8 +98,8 @@ def save_candidate_pumps(pump: Pump, candidates: Sequence[CandidatePump]) -> Non
 
 def strike(pump: Pump, kind: str, reason: str) -> None:
     """Strikes a kind of measure out. An empty reason brings it back."""
-    if getattr(pump, f"{kind}_struck") != reason:
-        setattr(pump, f"{kind}_struck", reason)
+    if pump.measure_terms.get(f"{kind}_struck", "") != reason:
+        pump.set_terms({f"{kind}_struck": reason})
         save_pump(pump)
 
 

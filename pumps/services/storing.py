@@ -15,7 +15,7 @@ from pumps.engine.inputs.fields import GROUP, MEASURE_TERMS
 from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
 from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
-from pumps.models.pumps import PUMP_COLUMNS, is_set
+from pumps.models.pumps import PUMP_COLUMNS, terms_to_store
 from pumps.services import bulk
 from pumps.services.assessments import (
     Progress,
@@ -150,11 +150,10 @@ def _pump_ids(keys: Sequence[tuple[int, str]]) -> dict[tuple[int, str], int]:
 
 
 def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
-    terms = values_of(record, sorted(MEASURE_TERMS))
     documents = {
         "curve": [asdict(point) for point in record.curve],
         "candidate_pumps": [asdict(each) for each in record.candidate_pumps],
-        "measure_terms": {name: term for name, term in terms.items() if is_set(term)},
+        "measure_terms": terms_to_store(values_of(record, MEASURE_TERMS)),
     }
     return (*_own_values(record), *(json.dumps(documents[name]) for name in JSON_COLUMNS))
 

@@ -31,7 +31,7 @@ from pumps.services import editing, projects
 from pumps.services.due import next_test
 from pumps.services.offers import Offer, shows_forecast, still_offered
 from pumps.services.photos import listed_photos
-from pumps.services.records import pump_record, values_of
+from pumps.services.records import pump_record
 from pumps.services.surveys import Dated, timeline
 from pumps.views.charts import inline
 from pumps.views.pump_edits import saved
@@ -169,7 +169,9 @@ def pump(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _with_terms(record: PumpRecord, terms: TermsForm) -> PumpRecord:
-    return replace(record, **values_of(terms.instance, TermsForm.Meta.fields))
+    """A value that was refused stays as it is stored."""
+    valid = terms.cleaned_data.keys() & TermsForm.Meta.fields
+    return replace(record, **{name: terms.cleaned_data[name] for name in valid})
 
 
 def try_measures(request: HttpRequest, pk: int) -> HttpResponse:
@@ -178,7 +180,6 @@ def try_measures(request: HttpRequest, pk: int) -> HttpResponse:
     query = request.GET.copy()
     query.pop("seen", None)
     terms = TermsForm(query, instance=pump, display=display)
-    # A field that is refused keeps its stored value in the instance.
     terms.is_valid()
     result = assess(_with_terms(pump_record(pump), terms), display.system)
     context = _measures_context(still_offered(pump, result), request.GET.getlist("keys"), display)

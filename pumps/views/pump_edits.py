@@ -10,7 +10,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from pumps.engine.inputs.fields import PUMP
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.base import RecordForm
@@ -18,6 +17,7 @@ from pumps.forms.curves import CurveForm
 from pumps.forms.fields import sentence
 from pumps.forms.pumps import DutyPointForm, MotorForm, NewPumpForm, PlaceForm, PumpForm
 from pumps.models import DutyPoint, Motor, Pump
+from pumps.models.pumps import PUMP_COLUMNS
 from pumps.services import editing
 from pumps.services.records import curve_of, duty_record, motor_record, pump_record, values_of
 from pumps.services.sites import add_site
@@ -71,7 +71,7 @@ def add(request: HttpRequest) -> HttpResponse:
     forms = {"place": place, "pump": pump, "duty": duty, "motor": motor}
     if all([form.is_valid() for form in forms.values()]):  # noqa: C419 (each shows its errors)
         record = PumpRecord(
-            **values_of(pump.instance, PUMP),
+            **values_of(pump.instance, PUMP_COLUMNS),
             site=SiteRecord(convention=pump.display.system),
             motor=motor_record(motor.instance) if set(motor.edited) - {"size_unit"} else None,
             duty_points=(duty_record(duty.instance),) if duty.edited else (),

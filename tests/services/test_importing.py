@@ -156,5 +156,6 @@ def test_only_an_auditors_import_changes_strikes(site, role, strikes):
     add_pump(site, replace(WASTEFUL, tag="A", trim_struck="Noisy"), user=None)
     text = "tag,vfd_struck,trim_struck\nA,No,\nB,No,\n"
     imported = run(text, user=member(site, role), site=site.name)
-    assert [(p.vfd_struck, p.trim_struck) for p in Pump.objects.order_by("tag")] == strikes
+    records = map(pump_record, Pump.objects.order_by("tag"))
+    assert [(each.vfd_struck, each.trim_struck) for each in records] == strikes
     assert any("strikes stay" in each for each in imported.notices) == (role == Role.MANAGER)

@@ -35,7 +35,7 @@ def start(client, plan, **data):
 def test_a_saved_plan_keeps_its_figures_when_the_pump_changes(signed_in, pump):
     form = shown(signed_in.get(reverse("plan"), {"budget": 10_000})) | {"name": "=2027"}
     url = signed_in.post(f"{reverse('plan_save')}?budget=10000", form).url
-    pump.pump_quote = 1
+    pump.set_terms({"pump_quote": 1})
     save_pump(pump)
     assert "10,000 USD buys firm savings of 6,410 USD a year" in words(signed_in.get(url))
     exported = signed_in.get(f"{url}plan.csv").content.decode("utf-8-sig")
@@ -45,7 +45,7 @@ def test_a_saved_plan_keeps_its_figures_when_the_pump_changes(signed_in, pump):
 
 def test_a_plan_that_is_no_longer_the_one_shown_is_not_saved(signed_in, pump):
     form = shown(signed_in.get(reverse("plan"), {"budget": 10_000}))
-    pump.pump_quote = 9000
+    pump.set_terms({"pump_quote": 9000})
     save_pump(pump)
     response = signed_in.post(f"{reverse('plan_save')}?budget=10000", form, follow=True)
     assert "A pump has changed since you planned" in words(response)
@@ -91,7 +91,7 @@ def test_a_plan_becomes_projects_with_exactly_its_measures_and_only_once(signed_
 
 
 def test_a_line_that_has_changed_or_is_in_hand_is_named(signed_in, plan, pump):
-    pump.pump_quote = 12_000
+    pump.set_terms({"pump_quote": 12_000})
     save_pump(pump)
     assert "today's figures: P-2" in words(start(signed_in, plan))
     advance(Project.objects.get(), "rejected", on=DAY)

@@ -111,13 +111,13 @@ def changes(old: Any, new: Any, display: Display) -> list[Change]:
     specs = _SPECS.get(model, {})
     for name in (*specs, *_OTHER_FIELDS.get(model, ())):
         field, spec = _field(model, name), specs.get(name)
-        if getattr(new, name) == (getattr(old, name) if old else field.get_default()):
+        if _value(new, field) == (_value(old, field) if old else field.get_default()):
             continue
         was, now = (_shown(row, field, spec, display) if row else "" for row in (old, new))
         if was == now and isinstance(spec, Number):
             was, now = (_shown(row, field, spec, display, 12) for row in (old, new))
         elif was == now:
-            was, now = _from_first_difference(getattr(old, name), getattr(new, name))
+            was, now = _from_first_difference(_value(old, field), _value(new, field))
         found.append(Change(capfirst(field.verbose_name), was, now))
     if model is ReportDetails:
         found += _logo_changes(old.logo_sha256 if old else "", new.logo_sha256)
@@ -139,6 +139,12 @@ def _field(model: Any, name: str) -> Any:
     return model._meta.get_field(name)
 
 
+def _value(row: Any, field: Any) -> Any:
+    if row.instance_type is Pump and field.name in MEASURE_TERMS:
+        return row.measure_terms.get(field.name, field.default)
+    return getattr(row, field.name)
+
+
 def _candidate_pump_changes(old: list[Any], new: list[Any]) -> list[Change]:
     if old == new:
         return []
@@ -149,7 +155,7 @@ def _candidate_pump_changes(old: list[Any], new: list[Any]) -> list[Change]:
 
 
 def _shown(row: Any, field: Any, spec: Spec | None, display: Display, digits: int = 6) -> str:
-    value = getattr(row, field.name)
+    value = _value(row, field)
     if value in (None, ""):
         return _BLANK
     if isinstance(value, bool):
