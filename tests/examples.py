@@ -20,6 +20,7 @@ WORKED_EXAMPLE = PumpRecord(
 WASTEFUL = PumpRecord(
     "P-2",
     site=US,
+    peak_flow_m3h=990 * GPM,
     target_pump_efficiency_pct=80,
     pump_quote=10_000,
     motor_quote=4_000,

@@ -54,10 +54,13 @@ Struck = _model("Struck", kind=str, reason=str)
 Measure = _model(
     "Measure",
     kind=str,
+    grade=str,
     **get_type_hints(results.Measure)
     | {
         "duty_points": _many(DutyResult),
         "motor_check": MotorCheck | None,
+        "new_motor": MotorSize | None,
+        "at_failure": _model("AtFailure", **get_type_hints(results.AtFailure)) | None,
         "confirm": _many(Question),
         "new_pump": NewPumpDuty | None,
         "shifted": _many(_model("ShiftedHours", **get_type_hints(results.ShiftedHours))),
@@ -82,6 +85,7 @@ AssessmentOut = _model(
     firm_measures=list[str],
     group=str,
     hours_are_guessed=bool,
+    capacity_m3h=Figure,
     steps=_many(Step),
     struck=_many(Struck),
     duty_points=_many(DutyResult),

@@ -5,18 +5,27 @@ from functools import lru_cache, partial
 
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment import findings
+from pumps.engine.assessment.capacity import duty_to_keep, suggested_peak_m3h
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.ranges import allowing_for_guess, annual_range_kwh, metered_range_kwh
+from pumps.engine.assessment.questions import Doubt, Question
+from pumps.engine.assessment.ranges import (
+    SPOT_READING_PCT,
+    allowing_for_guess,
+    annual_range_kwh,
+    metered_range_kwh,
+    with_spot_allowance,
+)
 from pumps.engine.assessment.results import PumpAssessment, Skipped
+from pumps.engine.assessment.system import valve_loss_is_unknown
 from pumps.engine.economics import money
 from pumps.engine.economics.worth import Pricer, pricer_for
 from pumps.engine.groups.assess import assess_group
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
-from pumps.engine.inputs.service import demand_months, peak_share
+from pumps.engine.inputs.service import demand_months, peak_share, runs_flat_out, weight_is_unknown
 from pumps.engine.inputs.units import Display, plain
 from pumps.engine.measures.motor import power_ratio, speed_ratio
 from pumps.engine.measures.search import Found, find_measures
@@ -62,6 +71,7 @@ def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
     site, notes = pump.site, Notes(Display(units or pump.site.convention))
     chain = chains.run_chain(pump, notes)
     results = chain.results
+    findings.check_needs(chain, notes)
     trusted = not notes.found("inconsistent_readings")
 
     has_own_motor = pump.is_electric and not kind_of_pump(pump).is_wire_to_water
@@ -105,7 +115,22 @@ def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
         next_reading=findings.next_reading(chain),
         needed_motor_kw=needed_kw,
         hours_are_guessed=chain.hours_are_guessed,
+        is_spot_reading=chain.is_spot_reading,
+        capacity_m3h=keep.capacity_m3h if trusted and (keep := duty_to_keep(chain)) else None,
+        suggested_peak_m3h=suggested_peak_m3h(chain),
+        blocking_question=_blocking_question(chain, found),
     )
+
+
+def _blocking_question(chain: Chain, found: Found) -> Question | None:
+    """Not knowing what a valve throttles away is a question, and no sign that it is nothing."""
+    is_unjudged = any(
+        each.needs_input and each.kind in ("vfd", "speed", "trim") for each in found.skipped
+    )
+    if not (is_unjudged and valve_loss_is_unknown(chain)):
+        return None
+    why = "A valve throttles it, and a VFD or a trim would save what that valve takes off."
+    return Question(Doubt.VALVE_LOSS, why)
 
 
 def _annual_cost(
@@ -129,8 +154,21 @@ def _recommended_motor(chain: Chain, needed_kw: float | None, notes: Notes) -> M
             "at full speed, and has less to spare if it runs slower."
         )
         return None
-    site = chain.installation.pump.site
+    pump, keep = chain.installation.pump, duty_to_keep(chain)
+    site, rated_kw = pump.site, chain.installation.motor.rated_kw
+    if pump.service.is_for_emergencies or weight_is_unknown(pump):
+        what = "A fire" if pump.service.is_for_emergencies else "The fluid's unknown weight"
+        notes.assume(f"{what} sets the motor's load, so no size is recommended.")
+        return None
+    # With nothing said of its job, it is a plain calculation for the duty that is given.
+    has_job = pump.application or pump.control or (keep and keep.is_known)
+    if has_job:
+        needed_kw = max(needed_kw, findings.load_at_capacity_kw(chain))
     recommended = ladder_size(needed_kw * site.design_margin, site.convention)
+    is_known = keep.is_known if keep else runs_flat_out(pump)
+    if has_job and not is_known and recommended and recommended.kw < (rated_kw or 0) * 0.98:
+        notes.assume("Its peak flow is not known, so no smaller motor is recommended.")
+        return None
     if recommended is None:
         findings.check_ladder(needed_kw * site.design_margin, notes)
     return recommended
@@ -142,6 +180,11 @@ def _note_assumptions(chain: Chain, notes: Notes) -> None:
         notes.assume("Fluid is not given: taken as water.")
     if chain.hours_are_guessed:
         notes.assume("Hours are a guess: they were filled in for many pumps at once.")
+    if chain.is_spot_reading:
+        notes.assume(
+            "One spot reading stands for the year, though the flow of such a pump varies. Its "
+            f"ranges allow {SPOT_READING_PCT}% more for that, which is our own figure."
+        )
     if pump.energy_is_shared:
         notes.assume(
             "Its energy is a share of a bill for several pumps. How their hours divide is a guess."
@@ -162,7 +205,10 @@ def _annual_energy(chain: Chain) -> tuple[float | None, float | None]:
         return pump.metered_kwh, range_kwh
     kwh = chains.annual_kwh(chain.results)
     site = allowing_for_guess(pump.site, chain.hours_are_guessed)
-    return kwh, None if kwh is None else annual_range_kwh(site, chain.results)
+    if kwh is None:
+        return None, None
+    range_kwh = annual_range_kwh(site, chain.results)
+    return kwh, with_spot_allowance(range_kwh, kwh) if chain.is_spot_reading else range_kwh
 
 
 def _basis(chain: Chain) -> Basis | None:

@@ -2,14 +2,14 @@ from typing import Any
 
 from django.db import migrations
 
-from pumps.engine.economics.money import default_cost_book
+from pumps.migrations._cost_books import FIRST_BOOK
 
 
 def fill_cost_book(apps: Any, schema_editor: Any) -> None:
     entry = apps.get_model("pumps", "CostBookEntry")
     entry.objects.using(schema_editor.connection.alias).bulk_create(
         entry(kind=kind, size=size, installed_usd=price)
-        for kind, prices in default_cost_book().items()
+        for kind, prices in FIRST_BOOK.items()
         for size, price in prices
     )
 

@@ -25,7 +25,7 @@ def pair(site):
     """Each lifts 100 m³/h by 15 m at 50%, and takes about 9 kW."""
     duty = DutyRecord(hours=2000, flow_m3h=100, head_m=15, pump_efficiency_pct=50)
     for tag in "AB":
-        add(site, tag, duty_points=(duty,))
+        add(site, tag, duty_points=(duty,), control="on_off")
     year(site, 30_000)
     assert take_suggested(site) == {"A": 15_000, "B": 15_000}
     return list(Pump.objects.order_by("tag"))

@@ -51,6 +51,9 @@ def compare(file):
             key = row[models[table]._meta.pk.column]
             for column, was in row.items():
                 compared += 1
+                if (table, column) == ("pumps_costbookentry", "installed_usd"):
+                    # No admin has changed them, so they are raised, and a VFD has a floor.
+                    was = round(1.6 * max(was, 4000 * (row["kind"] == "vfd")), 2)
                 if not _holds(now := getattr(records.get(key), column, "(gone)"), was):
                     lost.append(f"{table} {key}, {column}: was {was!r:.60}, is {now!r:.60}")
     print(json.dumps({"compared": compared, "lost": lost[:20]}))

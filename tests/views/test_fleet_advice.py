@@ -110,7 +110,8 @@ def test_pumps_that_need_no_hours_are_not_asked_for_them(signed_in, store):
 
 def test_a_measure_with_no_price_shows_what_it_is_worth(signed_in, store):
     """8.5302 × 2,929 USD is 24,981."""
-    store(replace(THREE_WAYS, hours_quote=None, pump_struck="It is new"))
+    idle = DutyRecord(hours=2440.5, flow_m3h=0, measured_kw=10)
+    store(PumpRecord("Three", application="booster", duty_points=(idle,)))
     for url in ("/", reverse("opportunities")):
         assert "No price worth up to 25,000" in words(signed_in.get(url))
     assert rows(signed_in)["Three"].step == "quote"

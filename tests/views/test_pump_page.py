@@ -63,7 +63,9 @@ def page_of(client, site, record, **query):
         (
             # 10 kW × 1,000 h × 0.12 = 1,200 USD a year, × 8.530 for ten years at 3%.
             PumpRecord(
-                "Timer", target_hours=3000, duty_points=(DutyRecord(hours=4000, measured_kw=10),)
+                "Idle",
+                application="booster",
+                duty_points=(DutyRecord(hours=1000, flow_m3h=0, measured_kw=10),),
             ),
             "would repay at any price up to 10,200 USD",
         ),
@@ -96,7 +98,9 @@ def test_a_key_that_is_not_on_offer_is_reported(signed_in, site):
 
 def test_steps_come_cheapest_first(signed_in, site):
     duty = replace(THROTTLED.duty_points[0], pump_efficiency_pct=55)
-    record = replace(THROTTLED, trim_quote=900, pump_quote=9000, duty_points=(duty,))
+    record = replace(
+        THROTTLED, peak_flow_m3h=126, trim_quote=900, pump_quote=9000, duty_points=(duty,)
+    )
     page = page_of(signed_in, site, record)
     first, second = page.context["investment_steps"][:2]
     assert (first.option.keys, second.added_cost) == (("trim",), 8100)

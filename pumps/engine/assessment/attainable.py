@@ -1,5 +1,7 @@
 """Chooses the formula for a pump's attainable efficiency, and says what it assumed."""
 
+import math
+
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.fields import PUMP_TYPES
 from pumps.engine.inputs.pump_kinds import PumpKind, kind_of_pump
@@ -17,6 +19,20 @@ EU_RULE_BELOW_GPM = 100
 FALLBACK_EFFICIENCY_PCT = PumpKind().usual_efficiency_pct
 # Three quarters of 406 pumps in the Hydraulic Institute's 2019 listing beat the US minimum by this.
 POINTS_ABOVE_US_MINIMUM = 4
+ECM_EFFICIENCY_PCT = 45
+
+
+def _usual_stages(
+    pump: PumpRecord, flow_m3h: float, head_m: float, rpm: float, notes: Notes
+) -> int:
+    """The count that gives its type's usual specific speed, Ns = rpm √gpm ÷ (ft a stage)^0.75."""
+    if (specific_speed := kind_of_pump(pump).usual_specific_speed) is None:
+        return 1
+    stage_ft = (rpm * math.sqrt(flow_m3h / M3H_PER_GPM) / specific_speed) ** (4 / 3)
+    stages = max(round(head_m / M_PER_FT / stage_ft), 1)
+    if stages > 1:
+        notes.assume("The stages are not given: taken as many as is usual for this flow and head.")
+    return stages
 
 
 def attainable_efficiency_pct(
@@ -26,7 +42,7 @@ def attainable_efficiency_pct(
     kind = kind_of_pump(pump)
     if not kind.has_attainable_efficiency or flow_m3h < SMALLEST_FLOW_M3H - 1e-9:
         return None
-    stages = pump.stages or 1
+    stages = pump.stages or _usual_stages(pump, flow_m3h, head_m, rpm, notes)
     gpm, stage_m = flow_m3h / M3H_PER_GPM, head_m / stages
     if gpm < EU_RULE_BELOW_GPM - 1e-6:
         multistage = stages > 1 or pump.pump_type == "multistage"
@@ -69,6 +85,12 @@ def new_pump_efficiency_pct(
     pump: PumpRecord, flow_m3h: float, head_m: float, rpm: float, notes: Notes
 ) -> float | None:
     """The attainable efficiency, raised to what the market offers where that is known."""
+    if kind_of_pump(pump).is_wire_to_water:
+        notes.assume(
+            f"An ECM circulator is taken as {ECM_EFFICIENCY_PCT}% efficient from wire to water, "
+            "which is our own figure."
+        )
+        return ECM_EFFICIENCY_PCT
     attainable = attainable_efficiency_pct(pump, flow_m3h, head_m, rpm, notes)
     if not _is_clean_water_end_suction(pump):
         return attainable

@@ -15,6 +15,7 @@ from pumps.engine.assessment.metered import fit_to_meter
 from pumps.engine.assessment.notes import Notes, at_duty
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.service import flow_may_vary
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.sizing import rating_for_torque_kw
 
@@ -35,6 +36,21 @@ class Chain(NamedTuple):
     speed_is_unknown: bool = False
     hours_are_guessed: bool = False
     follows_typical_profile: bool = False
+
+    @property
+    def is_spot_reading(self) -> bool:
+        """One moment's power stands for a year in which the flow varies."""
+        pump = self.installation.pump
+        if not flow_may_vary(pump) or pump.metered_kwh is not None or pump.figures_from == "log":
+            return False
+        running = [each for each in self.results if each.hours != 0 and each.input_kw != 0]
+        return len(running) == 1 and running[0].basis == Basis.MEASURED
+
+
+def is_idle(duty: DutyRecord, result: DutyResult) -> bool:
+    """It runs and draws power, while it delivers nothing or nothing is needed."""
+    is_useless = result.flow_m3h == 0 or duty.required_flow_m3h == 0
+    return is_useless and bool(result.hours and result.input_kw)
 
 
 def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:

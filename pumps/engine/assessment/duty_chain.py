@@ -12,6 +12,7 @@ from pumps.engine.inputs.units import plain
 from pumps.engine.physics.curves import slowed_efficiency_pct
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.fluid import hydraulic_kw
+from pumps.engine.physics.sizing import rating_for_torque_kw, service_factor
 
 MOST_PUMP_EFFICIENCY_PCT = 95
 NO_PUMP_IS_ABOVE = f"and no pump is above {MOST_PUMP_EFFICIENCY_PCT}%"
@@ -51,6 +52,8 @@ def start_duty(
         method, supply = Method.OVERALL, hydraulic / (duty.overall_efficiency_pct / 100)
     elif flow and hydraulic is not None:
         method, efficiency = _pump_efficiency(installation, duty, attainable, notes)
+        if method == Method.ATTAINABLE:
+            efficiency = _within_the_motor(installation, efficiency, hydraulic, speed_pct, notes)
         shaft = hydraulic / (efficiency / 100) / installation.belt_efficiency
     elif installation.motor.rated_kw is not None:
         method, shaft = Method.NAMEPLATE, ASSUMED_LOAD * installation.motor.rated_kw
@@ -96,6 +99,21 @@ def _pump_efficiency(
         "A worn or ill-matched pump uses more."
     )
     return Method.ATTAINABLE, attainable
+
+
+def _within_the_motor(
+    installation: Installation, assumed_pct: float, hydraulic: float, speed_pct: float, notes: Notes
+) -> float:
+    """An assumed efficiency never overloads the motor, unless any efficiency would."""
+    motor = installation.motor
+    if motor.rated_kw is None or kind_of_pump(installation.pump).is_wire_to_water:
+        return assumed_pct
+    most_kw = motor.rated_kw * service_factor(motor) * installation.belt_efficiency
+    least_pct = 100 * rating_for_torque_kw(hydraulic, speed_pct) / most_kw
+    if not assumed_pct < least_pct <= MOST_PUMP_EFFICIENCY_PCT:
+        return assumed_pct
+    notes.assume("The assumed pump efficiency is raised to the least that its motor allows.")
+    return least_pct
 
 
 def run_up(train: DriveTrain, duty: DutyResult, brake_kw: float) -> DutyResult:

@@ -1,23 +1,30 @@
 """Findings drawn from a finished chain. Those about clashing readings come from the chain."""
 
-from pumps.engine.assessment.chain import Chain, all_loads_known, known_peak_shaft_kw
+from pumps.engine.assessment.capacity import duty_to_keep, rating_to_keep_kw
+from pumps.engine.assessment.chain import Chain, all_loads_known, is_idle, known_peak_shaft_kw
 from pumps.engine.assessment.duty_chain import MOST_PUMP_EFFICIENCY_PCT, NO_PUMP_IS_ABOVE
 from pumps.engine.assessment.duty_results import Basis, DutyResult, Method, load_is_assumed
 from pumps.engine.assessment.notes import Notes, at_duty
-from pumps.engine.assessment.system import Need, needs
+from pumps.engine.assessment.system import Need, needs, static_head_m, valve_loss_m
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.service import moves_a_volume
 from pumps.engine.inputs.units import plain
 from pumps.engine.physics.curves import PREFERRED_REGION, MakerCurve, slowed_efficiency_pct
 from pumps.engine.physics.npsh import npsh_needed_m
-from pumps.engine.physics.sizing import SLACK, MotorCheck, Verdict, is_oversized
+from pumps.engine.physics.sizing import OVERSIZED_LOAD, SLACK, MotorCheck, Verdict, is_oversized
 
 THROTTLED_SHARE = 0.10
 # Gaps that the instruments' own errors would seldom make.
 WORN_HEAD_SHARE = 0.07
 WORN_EFFICIENCY_SHARE = 0.10
 FAR_BELOW_ATTAINABLE_SHARE = 0.15
+SHORT_OF_PEAK_SHARE = 0.10
+_GAUGE_SLACK = 0.02
+BYPASSED_SHARE = 0.10
+FULL_SPEED_PCT = 98
+# A fire pump runs for its tests, and its jockey pump for small leaks. Our own figure.
+MOST_JOCKEY_HOURS = 500
 
 
 def check_motor_load(
@@ -54,6 +61,7 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
     if check is not None:
         assumed = load_is_assumed(results)
         is_whole = all_loads_known(results) and not chain.speed_is_unknown
+        is_whole = is_whole and load_at_capacity_kw(chain) < OVERSIZED_LOAD * check.rated_kw
         is_slowed = check.peak_shaft_kw != known_peak_shaft_kw(results)
         # A fire pump's motor is sized for a fire, not for its weekly test.
         check_motor_load(
@@ -74,13 +82,100 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
         check_efficiency(result, place, notes)
         if need is not None:
             _check_throttling(pump, need, place, notes)
+            _check_bypass(pump, need, place, notes)
+        is_shut_out = index < len(pump.on_main) and pump.on_main[index].shut_off_brake_kw
+        if is_idle(duty, result) and not (is_shut_out or pump.service.is_for_emergencies):
+            used = notes.show(result.annual_kwh, "energy")
+            notes.find("idle", f"{place}It uses {used} a year while no flow is needed.")
         if installation.curve and not (pump.has_vfd and duty.speed_pct is None):
             _check_against_curve(installation.curve, result, place, notes)
         if duty.npsh_available_m is not None:
             _check_npsh(installation.curve, duty, place, notes)
+    _check_hours_and_speed(chain, notes)
+    _check_peak(chain, notes)
     is_explained = notes.found("below_curve") or notes.found("inconsistent_readings")
     if not is_explained and pump.figures_from != "model":
         _check_against_attainable(results, notes)
+
+
+def load_at_capacity_kw(chain: Chain) -> float:
+    """The motor rating that the duty to keep needs, or else the readings scaled to full speed."""
+    pump = chain.installation.pump
+    if duty_to_keep(chain) is not None:
+        return rating_to_keep_kw(chain, has_vfd=pump.has_vfd) / chain.train.belt_efficiency
+    power = 3 if kind_of_pump(pump).is_rotodynamic else 1
+    return max(
+        (each.shaft_kw or 0) / min(each.speed_pct / 100, 1) ** power for each in chain.results
+    )
+
+
+def check_needs(chain: Chain, notes: Notes) -> None:
+    for index, (duty, result) in enumerate(zip(chain.duties, chain.results, strict=True)):
+        if duty.required_head_m is not None or duty.after_valve_kpa is not None:
+            _check_need(chain, duty, result, at_duty(duty.label, index, len(chain.duties)), notes)
+
+
+def _check_need(
+    chain: Chain, duty: DutyRecord, result: DutyResult, place: str, notes: Notes
+) -> None:
+    """No system needs less than its static head, and no valve adds pressure."""
+    static_m = static_head_m(chain.installation.pump, duty, duty)
+    loss_m = valve_loss_m(chain, duty)
+    needed = {"The required head": duty.required_head_m}
+    if loss_m is not None and result.head_m is not None:
+        needed["The head after the valve"] = result.head_m - loss_m
+        if loss_m < -_GAUGE_SLACK * result.head_m:
+            notes.find(
+                "inconsistent_readings",
+                f"{place}The pressure after the valve is above the discharge gauge's.",
+            )
+    elif duty.after_valve_kpa is not None:
+        notes.find(
+            "unused_reading", f"{place}The valve's loss needs the discharge gauge and a head."
+        )
+    for name, head_m in needed.items():
+        if head_m is not None and head_m < (static_m or 0) * (1 - _GAUGE_SLACK):
+            notes.find(
+                "inconsistent_readings",
+                f"{place}{name} ({notes.show(head_m, 'head')}) is below the static head "
+                f"({notes.show(static_m or 0, 'head')}), so nothing would flow.",
+            )
+
+
+def _check_bypass(pump: PumpRecord, need: Need, place: str, notes: Notes) -> None:
+    share = 1 - need.flow_m3h / need.present_flow_m3h
+    if pump.control == "bypass" and share > BYPASSED_SHARE + SLACK:
+        flow = notes.show(need.present_flow_m3h, "flow")
+        notes.find("bypassed", f"{place}{share:.0%} of its {flow} never reaches the process.")
+
+
+def _check_hours_and_speed(chain: Chain, notes: Notes) -> None:
+    pump = chain.installation.pump
+    running = [
+        duty
+        for duty, result in zip(chain.duties, chain.results, strict=True)
+        if result.hours and result.input_kw != 0
+    ]
+    hours = sum(result.hours or 0 for result in chain.results if result.input_kw != 0)
+    if pump.service.is_for_emergencies:
+        if hours > MOST_JOCKEY_HOURS:
+            message = f"It runs {hours:,.0f} hours a year. A sound system needs far fewer."
+            notes.find("jockey_runs", message)
+    elif (
+        pump.has_vfd
+        and running
+        and all((each.speed_pct or 0) >= FULL_SPEED_PCT for each in running)
+    ):
+        where = "At its one reading" if chain.is_spot_reading else "At every duty point"
+        notes.find("full_speed", f"{where} it runs at full speed, so its drive only adds losses.")
+
+
+def _check_peak(chain: Chain, notes: Notes) -> None:
+    peak_m3h = chain.installation.pump.peak_flow_m3h
+    keep = duty_to_keep(chain) if peak_m3h else None
+    if keep and peak_m3h and keep.capacity_m3h < peak_m3h * (1 - SHORT_OF_PEAK_SHARE):
+        capacity, peak = (notes.show(each, "flow") for each in (keep.capacity_m3h, peak_m3h))
+        notes.find("short_of_peak", f"It can give about {capacity}, and its peak is {peak}.")
 
 
 def _check_inputs(result: DutyResult, place: str, notes: Notes) -> None:

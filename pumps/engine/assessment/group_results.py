@@ -156,5 +156,5 @@ class GroupAssessment:
 _SHARED_FIGURES = (
     *("annual_kwh", "savings_kwh", "savings_range_kwh", "savings_kw", "savings_cost"),
     *("savings_range_cost", "savings_co2e_kg", "cost", "npv", "break_even_price"),
-    *("savings_energy_cost", "savings_demand_cost", "upkeep_cost"),
+    *("savings_energy_cost", "savings_demand_cost", "upkeep_cost", "cost_low", "cost_high"),
 )

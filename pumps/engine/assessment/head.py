@@ -44,7 +44,8 @@ def duty_head_m(
             "unused_reading",
             f"{place}A well's head needs the discharge pressure too. Enter 0 for an open outlet.",
         )
-    if duty.discharge_kpa is not None or duty.suction_kpa is not None:
+    has_lone_discharge = duty.discharge_kpa is not None and duty.after_valve_kpa is None
+    if has_lone_discharge or duty.suction_kpa is not None:
         notes.find(
             "unused_reading",
             f"{place}Head needs both gauges. Enter 0 for a suction open to the air at gauge level.",
@@ -67,7 +68,7 @@ def duty_head_m(
 def _from_well(installation: Installation, duty: DutyRecord, notes: Notes) -> float:
     notes.assume(
         "A well's head is its pumping level plus its discharge pressure. Friction in the column "
-        "is left out, so the pump is a little more efficient than is shown."
+        "is left out, so the bowl is a little more efficient than is shown."
     )
     pressure_m = pressure_head_m(duty.discharge_kpa or 0, installation.weight)
     return max((duty.pumping_level_m or 0) + pressure_m, LEAST_HEAD_M)

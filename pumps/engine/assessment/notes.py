@@ -61,7 +61,7 @@ FINDINGS = {
     "motor_oversized": FindingKind(
         severity="warning",
         title="Motor oversized",
-        action="Fit a smaller motor when this one is due for replacement.",
+        action="Fit a smaller motor when this one fails, once you know the pump's peak flow.",
     ),
     "odd_motor_speed": FindingKind(
         severity="warning",
@@ -77,6 +77,32 @@ FINDINGS = {
         severity="warning",
         title="Excess head",
         action="Slow the pump or trim its impeller, and open the valve.",
+    ),
+    "idle": FindingKind(
+        severity="warning",
+        title="Runs for nothing",
+        action="Switch it off while nothing is needed, with a timer or an interlock.",
+    ),
+    "bypassed": FindingKind(
+        severity="warning",
+        title="Spills through a bypass",
+        action="Close the bypass as far as the pump's least flow allows, or slow the pump.",
+    ),
+    "full_speed": FindingKind(
+        severity="warning",
+        title="VFD always at full speed",
+        action="Check that the drive is in automatic, that its sensor works, and that its set "
+        "point is no higher than is needed.",
+    ),
+    "jockey_runs": FindingKind(
+        severity="warning",
+        title="Fire system runs too much",
+        action="Look for a leak or a faulty pressure switch. Leave the pump in service.",
+    ),
+    "short_of_peak": FindingKind(
+        severity="warning",
+        title="Cannot meet its peak",
+        action="Check the peak flow. If it is right, the pump is worn or too small.",
     ),
     "below_curve": FindingKind(
         severity="warning",

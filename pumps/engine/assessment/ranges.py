@@ -28,6 +28,8 @@ _EXPONENTS: dict[str | None, dict[str, int]] = {
     None: {},
 }
 _GUESSED_HOURS_PCT = 50
+# Our own allowance for taking one moment as the year, where the flow varies.
+SPOT_READING_PCT = 30
 # The inputs that only the case after a measure has, and the accuracy that each takes.
 _ACCURACY_OF = {"new_efficiency": "typed_efficiency", "required_head": "head"}
 
@@ -69,6 +71,10 @@ def annual_range_kwh(site: SiteRecord, results: tuple[DutyResult, ...]) -> float
         for name, exponent in _EXPONENTS[result.method].items():
             effects[name] = effects.get(name, 0) + exponent * kwh
     return _spread(site, effects)
+
+
+def with_spot_allowance(range_kwh: float, kwh: float) -> float:
+    return math.hypot(range_kwh, kwh * SPOT_READING_PCT / 100)
 
 
 def metered_range_kwh(site: SiteRecord, kwh: float, *, is_shared: bool = False) -> float:

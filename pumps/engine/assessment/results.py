@@ -55,6 +55,18 @@ class ShiftedHours(NamedTuple):
     hours_after: float
 
 
+class AtFailure(NamedTuple):
+    """Buying the better one when the old one fails, in place of mending that."""
+
+    extra_cost: float
+    payback_years: float | None
+    npv: float
+
+    @property
+    def pays(self) -> bool:
+        return self.npv > 0
+
+
 class Measure(NamedTuple):
     """One measure, or several applied together. Savings are a year's; ranges are ±.
 
@@ -97,6 +109,14 @@ class Measure(NamedTuple):
     run_times: str = ""
     # The greatest flow that the pump, or the group, can give afterwards.
     capacity_m3h: float | None = None
+    new_motor: MotorSize | None = None
+    # The ends of `cost`. They differ from it only where a part is an estimate.
+    cost_low: float | None = None
+    cost_high: float | None = None
+    # For a single quoted measure: its quote over what the cost book would estimate.
+    quote_ratio: float | None = None
+    # For a pump or a motor that does not pay now.
+    at_failure: AtFailure | None = None
 
     @property
     def size(self) -> tuple[float, float]:
@@ -106,6 +126,10 @@ class Measure(NamedTuple):
     @property
     def is_firm(self) -> bool:
         return not self.confirm
+
+    @property
+    def grade(self) -> str:
+        return "ready" if self.is_firm else "check"
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -176,6 +200,12 @@ class PumpAssessment:
     next_reading: str
     needed_motor_kw: float | None = None
     hours_are_guessed: bool = False
+    is_spot_reading: bool = False
+    capacity_m3h: float | None = None
+    # What to offer as the answer to the question of its peak.
+    suggested_peak_m3h: float | None = None
+    # What keeps a measure from being judged at all, and can be answered in a step.
+    blocking_question: Question | None = None
     # For a pump of a group: that group, and its own record with the duty points that it solved.
     group: "GroupAssessment | None" = field(default=None, compare=False, repr=False)
     as_run: PumpRecord | None = None
@@ -223,10 +253,11 @@ class PumpAssessment:
 
     @property
     def questions(self) -> tuple[Question, ...]:
-        """All that its measures rest on, each once."""
-        return one_of_each(
-            each for measure in (*self.measures, *self._group_options) for each in measure.confirm
+        """All that its measures rest on or wait for, each once."""
+        resting = (
+            each for option in (*self.options, *self._group_options) for each in option.confirm
         )
+        return one_of_each([*resting, *filter(None, [self.blocking_question])])
 
     @property
     def basis_text(self) -> str:
@@ -235,6 +266,8 @@ class PumpAssessment:
             text = "Modelled"
         if text and self.hours_are_guessed:
             return f"{text}, hours guessed"
+        if self.is_spot_reading:
+            return "Spot reading"
         return f"{text}, bill shared" if text and self.record.energy_is_shared else text
 
     @property

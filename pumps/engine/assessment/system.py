@@ -7,7 +7,9 @@ from pumps.engine.assessment.chain import Chain, once_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
+from pumps.engine.inputs.service import has_three_way_valves
 from pumps.engine.physics.curves import SystemCurve
+from pumps.engine.physics.fluid import pressure_head_m
 
 
 @once_per_chain
@@ -28,13 +30,29 @@ def open_point(chain: Chain) -> tuple[float, float] | None:
         return pump.system_flow_m3h, pump.system_head_m
     if (index := largest_flow(chain)) is None:
         return None
-    return chain.results[index].flow_m3h or 0, chain.results[index].head_m or 0
+    result, loss_m = chain.results[index], valve_loss_m(chain, chain.duties[index]) or 0
+    return result.flow_m3h or 0, _less_valve(result.head_m or 0, loss_m)
 
 
-def _static_head_m(pump: PumpRecord, duty: DutyRecord, reference: DutyRecord) -> float | None:
+def valve_loss_m(chain: Chain, duty: DutyRecord) -> float | None:
+    """The head that the valve takes off, from the pressures before and after it."""
+    if duty.after_valve_kpa is None or duty.discharge_kpa is None:
+        return None
+    return pressure_head_m(duty.discharge_kpa - duty.after_valve_kpa, chain.installation.weight)
+
+
+def _less_valve(head_m: float, loss_m: float) -> float:
+    """Readings that put it outside these limits are reported as inconsistent."""
+    return min(max(head_m - loss_m, head_m * 0.01), head_m)
+
+
+def static_head_m(pump: PumpRecord, duty: DutyRecord, reference: DutyRecord) -> float | None:
     """The duty point's own; else the pump's, which follows a well's level from the reference."""
-    if duty.duty_static_head_m is not None or pump.static_head_m is None:
+    if duty.duty_static_head_m is not None:
         return duty.duty_static_head_m
+    if pump.static_head_m is None:
+        # Water that goes back to where it came from is not lifted.
+        return 0.0 if pump.service.usual_static_share == 0 else None
     if duty.pumping_level_m is None or reference.pumping_level_m is None:
         return pump.static_head_m
     return pump.static_head_m + max(duty.pumping_level_m - reference.pumping_level_m, 0)
@@ -45,7 +63,7 @@ def system_curve(chain: Chain) -> SystemCurve | None:
     pump, index, point = chain.installation.pump, largest_flow(chain), open_point(chain)
     static_m = pump.static_head_m
     if index is not None and (pump.system_flow_m3h is None or static_m is None):
-        static_m = _static_head_m(pump, chain.duties[index], chain.duties[index])
+        static_m = static_head_m(pump, chain.duties[index], chain.duties[index])
     if static_m is None or point is None or static_m > point[1]:
         return None
     return SystemCurve(static_m, *point)
@@ -96,7 +114,8 @@ def _need(
     typed_head = duty.required_head_m
     if pump.control == "on_off" and required_flow == flow:
         typed_head = None  # With the valves open, this flow takes all of the head.
-    keeps_head = pump.control == "bypass" and pump.system_flow_m3h is None
+    follows_set_point = has_three_way_valves(pump) and system is not None
+    keeps_head = pump.control == "bypass" and pump.system_flow_m3h is None and not follows_set_point
     if keeps_head or (system is None and not kind_of_pump(pump).is_rotodynamic):
         # The process gets its flow at today's head, so nothing shows that it needs less.
         system = SystemCurve(head, flow, head)
@@ -107,6 +126,17 @@ def _need(
         typed_head_m=typed_head,
         system=system,
         is_inferred=not pump.control and pump.system_flow_m3h is None and typed_head is None,
+    )
+
+
+def _need_behind_valve(
+    pump: PumpRecord, duty: DutyRecord, result: DutyResult, loss_m: float, static_m: float | None
+) -> Need:
+    head = _less_valve(result.head_m or 0, loss_m)
+    static_m = head if static_m is None else min(static_m, head)
+    need = _need(pump, duty, result, None)
+    return need._replace(
+        system=SystemCurve(static_m, need.present_flow_m3h, head), is_inferred=False
     )
 
 
@@ -138,7 +168,10 @@ def needs(chain: Chain) -> tuple[Need | None, ...]:
         if on_main is not None and on_main.excess_head_m is not None:
             found.append(_need_on_main(pump, duty, result, on_main))
             continue
-        static_m, system = _static_head_m(pump, duty, chain.duties[index]), None
+        static_m, system = static_head_m(pump, duty, chain.duties[index]), None
+        if (loss_m := valve_loss_m(chain, duty)) is not None:
+            found.append(_need_behind_valve(pump, duty, result, loss_m, static_m))
+            continue
         if static_m is not None and valves_are_open and static_m <= result.head_m:
             system = SystemCurve(static_m, result.flow_m3h, result.head_m)
         elif static_m is not None and shared is not None and not valves_are_open:
@@ -146,6 +179,16 @@ def needs(chain: Chain) -> tuple[Need | None, ...]:
             system = SystemCurve(static_m, shared.flow_m3h, static_m + friction_m)
         found.append(_need(pump, duty, result, system))
     return tuple(found)
+
+
+def valve_loss_is_unknown(chain: Chain) -> bool:
+    """A valve is said to throttle it, and nothing tells by how much at its largest flow."""
+    pump, index = chain.installation.pump, largest_flow(chain)
+    if pump.control != "throttle" or index is None or pump.system_flow_m3h is not None:
+        return False
+    duty, need = chain.duties[index], needs(chain)[index]
+    is_told = duty.required_head_m is not None or valve_loss_m(chain, duty) is not None
+    return not is_told and not (need and need.is_shared)
 
 
 def required_point(

@@ -50,6 +50,13 @@ def _renewals(part: Part) -> float:
     return share * (paid + rebate)
 
 
+def _quote_ratio(pump: PumpRecord, kind: str, price: Price) -> float | None:
+    """A price of nothing, or one that a rebate covers, says nothing of the market."""
+    if price.source != "quote" or not price.amount or not price.estimate:
+        return None
+    return (price.amount + (getattr(pump, f"{kind}_rebate") or 0)) / price.estimate
+
+
 def money_figures(
     site: SiteRecord, worth: Worth | None, range_cost: float | None, parts: Sequence[Part]
 ) -> dict[str, Any]:
@@ -69,6 +76,9 @@ def money_figures(
         "upkeep_cost": upkeep,
         "cost": price.amount,
         "cost_source": price.source,
+        "cost_low": price.amount and price.amount - price.under,
+        "cost_high": None if price.amount is None else price.amount + price.over,
+        "quote_ratio": _quote_ratio(*parts[0]) if len(parts) == 1 else None,
         "break_even_price": present / (1 + renewal) if present > 0 else None,
         **money.appraise(site, price.amount, saving, upkeep, renewals)._asdict(),
     }

@@ -11,7 +11,11 @@ from pumps.engine.physics.sizing import NEMA_HP
 from pumps.engine.physics.tables import interpolate, rows
 
 INSTALLATION_FACTOR = 1.75
-ESTIMATE_LABEL = "budget estimate, ±50%"
+# Published prices are on the low side. An estimate runs from 1 to 2.5 times them, and the cost
+# book and plans use 1.6 times. Both are our own figures.
+PLANNING_FACTOR = 1.6
+HIGH_FACTOR = 2.5
+ESTIMATE_LABEL = "budget estimate"
 # What `size` means in each kind's rows of a cost book.
 COST_BOOK_SIZES = {
     key: kind.pricing.book_size for key, kind in KINDS.items() if kind.pricing.book_size
@@ -62,6 +66,16 @@ def present_savings(site: SiteRecord, yearly_saving: float, upkeep: float = 0.0)
     return present - upkeep * annuity_factor(site.discount_rate_pct, site.study_years)
 
 
+def payback_years(cost: float, yearly_saving: float | None, upkeep: float = 0.0) -> float | None:
+    """cost ÷ (saving − added upkeep), for one measure or a whole plan. A loss has none.
+
+    >>> round(payback_years(6000, 3706, 2000), 1)
+    3.5
+    """
+    gain = (yearly_saving or 0) - upkeep
+    return cost / gain if gain > 1e-9 else None
+
+
 def appraise(
     site: SiteRecord,
     cost: float | None,
@@ -80,7 +94,7 @@ def appraise(
         return Appraisal(None, None, None)
     present, invested = present_savings(site, yearly_saving, upkeep), cost + renewals
     return Appraisal(
-        payback_years=cost / (yearly_saving - upkeep) if yearly_saving - upkeep > 1e-9 else None,
+        payback_years=payback_years(cost, yearly_saving, upkeep),
         npv=present - invested,
         sir=present / invested if invested > 0 else None,
     )
@@ -88,8 +102,8 @@ def appraise(
 
 @cache
 def default_cost_book() -> CostBook:
-    """Purchase prices × 1.75 to install; a VFD at 160 USD per hp at 50 hp, scaled by size^0.7."""
-    book: CostBook = {
+    """At the low end: purchase prices × 1.75; a VFD at 160 USD per hp at 50 hp, by size^0.7."""
+    low: CostBook = {
         kind: tuple(
             (float(row["size"]), float(row["purchase_usd_2023"]) * INSTALLATION_FACTOR)
             for row in rows("purchase_prices")
@@ -97,8 +111,18 @@ def default_cost_book() -> CostBook:
         )
         for kind in ("pump", "motor")
     }
-    book["vfd"] = tuple((hp, float(round(160 * 50 * (hp / 50) ** 0.7))) for hp in NEMA_HP)
-    return book
+    low["vfd"] = tuple((hp, float(round(160 * 50 * (hp / 50) ** 0.7))) for hp in NEMA_HP)
+    return {
+        kind: tuple(
+            (size, round(PLANNING_FACTOR * max(price, KINDS[kind].pricing.least_usd), 2))
+            for size, price in prices
+        )
+        for kind, prices in low.items()
+    }
+
+
+def usd_rate(site: SiteRecord) -> float | None:
+    return 1.0 if site.currency == "USD" else site.usd_rate
 
 
 @lru_cache(maxsize=64)
@@ -109,30 +133,41 @@ def _columns(prices: tuple[tuple[float, float], ...]) -> tuple[list[float], list
 def budget_estimate(site: SiteRecord, kind: str, size: float | None) -> float | None:
     """The cost book's price in the site's currency; none above the book's largest size."""
     book = default_cost_book() if site.cost_book is None else site.cost_book
-    rate = 1.0 if site.currency == "USD" else site.usd_rate
-    prices = book.get(kind)
+    rate, prices = usd_rate(site), book.get(kind)
     if not prices or rate is None or size is None or size > prices[-1][0] * (1 + 1e-9):
         return None
     return rate * interpolate(size, *_columns(prices))
 
 
 class Price(NamedTuple):
+    """`estimate` is the cost book's, before any rebate, also where a quote outranks it."""
+
     amount: float | None
     source: str | None
+    # How far the price may be under and over the amount.
+    under: float = 0.0
+    over: float = 0.0
+    estimate: float | None = None
+
+
+def estimated(amount: float) -> Price:
+    """
+    >>> estimated(1600)[:4]
+    (1600, 'estimate', 600.0, 900.0)
+    """
+    low = amount / PLANNING_FACTOR
+    return Price(amount, "estimate", amount - low, low * HIGH_FACTOR - amount, amount)
 
 
 def after_rebate(pump: PumpRecord, kind: str, full: Price) -> Price:
-    """A rebate lowers the price, at most to 0."""
-    rebate = getattr(pump, f"{kind}_rebate") or 0
-    return full if full.amount is None else full._replace(amount=max(full.amount - rebate, 0.0))
-
-
-def price(pump: PumpRecord, kind: str, quote: float | None, size: float | None) -> Price:
-    """The quote, 0 included, or else the cost book's price for this size. After the rebate."""
-    if quote is not None:
-        return after_rebate(pump, kind, Price(quote, "quote"))
-    estimate = budget_estimate(pump.site, kind, size)
-    return after_rebate(pump, kind, Price(estimate, None if estimate is None else "estimate"))
+    """A rebate lowers the price and both its ends, at most to 0."""
+    rebate = getattr(pump, f"{kind}_rebate")
+    if not rebate or full.amount is None:
+        return full
+    low, amount, high = (
+        max(full.amount + step - rebate, 0.0) for step in (-full.under, 0, full.over)
+    )
+    return full._replace(amount=amount, under=amount - low, over=high - amount)
 
 
 def total_price(prices: list[Price]) -> Price:
@@ -141,7 +176,12 @@ def total_price(prices: list[Price]) -> Price:
         return Price(None, None)
     sources = {each.source for each in prices}
     source = next((each for each in ("estimate", "quote") if each in sources), "free")
-    return Price(math.fsum(each.amount or 0 for each in prices), source)
+    return Price(
+        math.fsum(each.amount or 0 for each in prices),
+        source,
+        under=sum(each.under for each in prices),
+        over=sum(each.over for each in prices),
+    )
 
 
 class Region(NamedTuple):

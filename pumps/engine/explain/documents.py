@@ -41,6 +41,9 @@ def measure_document(measure: Measure) -> Document:
     return {
         "kind": measure.kind,
         **measure._asdict(),
+        "grade": measure.grade,
+        "new_motor": size_document(measure.new_motor),
+        "at_failure": measure.at_failure and measure.at_failure._asdict(),
         "keys": list(measure.keys),
         "new_drives": list(measure.new_drives),
         "shifted": [each._asdict() for each in measure.shifted],
@@ -80,6 +83,7 @@ def pump_document(pump: PumpAssessment, rank: int | None = None) -> Document:
         "firm_savings_range_kwh": pump.firm_savings_range_kwh,
         "firm_savings_cost": pump.firm_savings_cost,
         "firm_measures": list(firm.keys) if (firm := pump.firm_best) else [],
+        "capacity_m3h": pump.capacity_m3h,
         "hours_are_guessed": pump.hours_are_guessed,
         "payback_years": pump.payback_years,
         "npv": pump.npv,

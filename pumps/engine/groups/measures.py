@@ -22,7 +22,8 @@ from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.service import may_feed_sprinklers, pumps_sewage
 from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
 from pumps.engine.measures.pricing import price_of
-from pumps.engine.measures.targets import LEAST_CHANGE, SPRINKLERS_QUESTION, VALVE_QUESTION
+from pumps.engine.measures.safety import LEAST_CHANGE
+from pumps.engine.measures.targets import SPRINKLERS_QUESTION, VALVE_QUESTION
 
 ALL_PUMPS = "*"
 # A measure must save this share of the group's energy more than a simpler one does.

@@ -58,6 +58,10 @@ class Pricing:
     book_size: str = ""
     share_of_pump: float | None = None
     is_free: bool = False
+    # The low end of an estimate that we make is never under this. Our own figures.
+    least_usd: float = 0.0
+    # What mending the old one would cost when it fails, over a new one's price. Our own figures.
+    repair_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +88,7 @@ _ROWS = (
         # A new pump is bought at the right size.
         excludes=("trim",),
         accuracies=(Accuracy.NEW_EFFICIENCY,),
-        pricing=Pricing(book_size=PUMP_SIZE),
+        pricing=Pricing(book_size=PUMP_SIZE, repair_share=0.35),
     ),
     MeasureKind(
         key="motor",
@@ -92,7 +96,7 @@ _ROWS = (
         stage=Stage.MOTOR,
         changes=(Changes.MOTOR,),
         accuracies=(Accuracy.MOTOR_LOSS,),
-        pricing=Pricing(book_size=MOTOR_SIZE),
+        pricing=Pricing(book_size=MOTOR_SIZE, repair_share=0.60),
     ),
     MeasureKind(
         key="vfd",
@@ -100,7 +104,7 @@ _ROWS = (
         stage=Stage.MATCH_TO_NEED,
         changes=(Changes.SPEED, Changes.DRIVE),
         accuracies=(Accuracy.REQUIRED_HEAD,),
-        pricing=Pricing(book_size=MOTOR_SIZE),
+        pricing=Pricing(book_size=MOTOR_SIZE, least_usd=4000),
     ),
     MeasureKind(
         key="trim",
@@ -108,7 +112,7 @@ _ROWS = (
         stage=Stage.MATCH_TO_NEED,
         changes=(Changes.DIAMETER,),
         accuracies=(Accuracy.REQUIRED_HEAD,),
-        pricing=Pricing(book_size=MOTOR_SIZE, share_of_pump=0.10),
+        pricing=Pricing(book_size=MOTOR_SIZE, share_of_pump=0.10, least_usd=2500),
     ),
     MeasureKind(
         key="belt",
@@ -117,7 +121,13 @@ _ROWS = (
         changes=(Changes.BELT,),
         pricing=Pricing(book_size=MOTOR_SIZE),
     ),
-    MeasureKind(key="hours", title="Fewer hours", stage=Stage.HOURS, changes=(Changes.HOURS,)),
+    MeasureKind(
+        key="hours",
+        title="Fewer hours",
+        stage=Stage.HOURS,
+        changes=(Changes.HOURS,),
+        pricing=Pricing(is_free=True),
+    ),
     MeasureKind(
         key="speed",
         title="Slower VFD",

@@ -23,6 +23,8 @@ class PumpKind:
     # Its motor is down a well: it has its own efficiency table, and is bought with the pump.
     has_borehole_motor: bool = False
     least_speed: float = 0.30
+    # For a type that has several stages: that of one stage, in rpm, gpm and ft. Our own figures.
+    usual_specific_speed: float | None = None
     # What no measure may change on it, and why.
     cannot_change: Mapping[Changes, str] = field(default_factory=dict)
 
@@ -33,6 +35,7 @@ _KINDS = {
     "borehole": PumpKind(
         attainable_as="vertical_turbine",
         has_borehole_motor=True,
+        usual_specific_speed=2200,
         # Slower, the water film in its thrust bearing fails.
         least_speed=0.50,
         cannot_change={
@@ -41,6 +44,8 @@ _KINDS = {
             Changes.BELT: "A borehole pump has no belt.",
         },
     ),
+    "multistage": PumpKind(usual_specific_speed=1500),
+    "vertical_turbine": PumpKind(usual_specific_speed=2200),
     "circulator": PumpKind(
         has_attainable_efficiency=False,
         usual_efficiency_pct=35.0,

@@ -31,6 +31,12 @@ def flow_may_vary(pump: PumpRecord) -> bool:
     return pump.service.flow_varies and not is_steady
 
 
+def runs_flat_out(pump: PumpRecord) -> bool:
+    """At full speed with its valves open, whenever it runs."""
+    is_open = pump.control == "on_off" or (moves_a_volume(pump) and not pump.control)
+    return is_open and not pump.has_vfd
+
+
 def floor_of(pump: PumpRecord) -> Floor | None:
     """Why its flow must not fall too far. Solids outrank the service, since they need more."""
     service, of_type = pump.service, _FLOOR_OF_TYPE.get(pump.pump_type)

@@ -9,14 +9,22 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import ASSUMED_LOAD, DutyResult, Method
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
-from pumps.engine.assessment.ranges import allowing_for_guess, annual_range_kwh, savings_range_kwh
+from pumps.engine.assessment.ranges import (
+    allowing_for_guess,
+    annual_range_kwh,
+    savings_range_kwh,
+    with_spot_allowance,
+)
 from pumps.engine.assessment.results import Measure
 from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import at_one_price, money_figures, range_of
 from pumps.engine.economics.worth import Pricer, draws_of
 from pumps.engine.inputs.measure_kinds import Accuracy, Changes, changes_of, kind_of
-from pumps.engine.measures.case import Change, run_case
-from pumps.engine.physics.sizing import check_motor
+from pumps.engine.measures.bypass import TWO_WAY_VALVES
+from pumps.engine.measures.case import Change, NotOffered, run_case
+from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.safety import check_safety, needs_two_way_valves
+from pumps.engine.physics.sizing import MotorSize, check_motor
 
 # Each measure's key and its change, in the order in which they are applied.
 Changed = tuple[tuple[str, Change], ...]
@@ -101,7 +109,8 @@ def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
     return "; ".join(titles)
 
 
-def appraise_changes(today: Today, changed: Changed) -> Measure:
+def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
+    """Raises NotOffered for a set that is shown not to be safe."""
     chain, case = today.chain, changed[-1][1].case
     pump, keys = chain.installation.pump, tuple(key for key, _ in changed)
     site, after, effects = pump.site, run_case(case), _effects(keys)
@@ -121,7 +130,14 @@ def appraise_changes(today: Today, changed: Changed) -> Measure:
         new_motor=effects.new_motor,
         new_head=effects.new_head,
     )
-    questions = [*today.questions, *(each for _, change in changed for each in change.questions)]
+    if chain.is_spot_reading:
+        range_kwh = with_spot_allowance(range_kwh, kwh)
+    capacity_m3h, unsafe = check_safety(chain, case, notes)
+    questions = [
+        *unsafe,
+        *today.questions,
+        *(each for _, change in changed for each in change.questions),
+    ]
     if effects.only_shifts:
         range_kwh = 0.0
     elif range_kwh >= kwh:
@@ -137,9 +153,15 @@ def appraise_changes(today: Today, changed: Changed) -> Measure:
         gain, share = case.shift.gain, annual_range_kwh(accuracies, after) / after_kwh
         range_cost = gain * share + (abs(worth.total - gain) * range_kwh / kwh if kwh > 0 else 0)
     parts = [(pump, kind_of(key).key, change.price) for key, change in changed]
+    title = _title(changed, after)
+    if "bypass" not in keys and needs_two_way_valves(chain, case):
+        if pump.bypass_struck:
+            raise NotOffered("It needs two-way valves, which are struck out.")
+        title += f"; {TWO_WAY_VALVES[0].lower()}{TWO_WAY_VALVES[1:]}"
+        parts.append((pump, "bypass", price_of("bypass", chain, case)))
     return Measure(
         keys=keys,
-        title=_title(changed, after),
+        title=title,
         duty_points=after,
         motor_check=None
         if case.train.rated_kw is None
@@ -155,4 +177,8 @@ def appraise_changes(today: Today, changed: Changed) -> Measure:
         run_times=case.shift.run_times if case.shift else "",
         diameter_pct=case.diameter_pct,
         new_pump=case.new_pump,
+        capacity_m3h=capacity_m3h,
+        new_motor=MotorSize(case.motor.size or 0, case.motor.size_unit)
+        if effects.new_motor
+        else None,
     )

@@ -12,6 +12,7 @@ from pumps.engine.assessment.results import NewPump
 from pumps.engine.economics.money import Price
 from pumps.engine.economics.shifting import Shift
 from pumps.engine.inputs.records import MotorRecord
+from pumps.engine.physics.curves import PumpCurve
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.sizing import ladder_size, rating_for_torque_kw
 
@@ -27,6 +28,10 @@ class Case(NamedTuple):
     diameter_pct: float | None = None
     new_pump: NewPump | None = None
     shift: Shift | None = None
+    # A new pump's curve, at full speed.
+    new_curve: PumpCurve | None = None
+    # How a trim, or a motor of another speed, moves the curve by the affinity laws.
+    affinity_ratio: float = 1.0
 
 
 class Change(NamedTuple):

@@ -1,7 +1,8 @@
-"""The measure of running for fewer hours."""
+"""The measure of running for fewer hours: switching off while idle, or down to target hours."""
 
-from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.chain import Chain, is_idle
 from pumps.engine.assessment.notes import Notes
+from pumps.engine.economics.money import Price
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import moves_a_volume
 from pumps.engine.inputs.units import plain
@@ -10,27 +11,47 @@ from pumps.engine.measures.pricing import price_of
 
 
 def fewer_hours(chain: Chain, case: Case, notes: Notes) -> Change:
+    """Hours come off idle duty points first, and never off one with a required flow."""
     pump = chain.installation.pump
-    if pump.target_hours is None:
-        raise NotOffered("If the pump could run less, it needs target hours.", needs_input=True)
     # Of today, since slowing a volume duty lengthens the hours that the target is a share of.
-    present = sum(duty.hours or 0 for duty in chain.results if duty.brake_kw)
-    if pump.target_hours >= present:
+    hours = [result.hours or 0 if result.brake_kw else 0 for result in chain.results]
+    pairs = list(enumerate(zip(chain.duties, chain.results, strict=True)))
+    idle = [index for index, (duty, result) in pairs if is_idle(duty, result)]
+    others = [i for i, (duty, _) in pairs if i not in idle and duty.required_flow_m3h is None]
+    present, idle_hours = sum(hours), sum(hours[index] for index in idle)
+    if pump.target_hours is None and not idle_hours:
+        raise NotOffered("If the pump could run less, it needs target hours.", needs_input=True)
+    wanted = idle_hours if pump.target_hours is None else present - pump.target_hours
+    if wanted <= 0:
         raise NotOffered(f"The pump runs {plain(present)} hours, no more than its target.")
-    share = pump.target_hours / present
-    if len(case.duty_points) > 1:
-        notes.assume("Fewer hours are shared among the duty points in their present proportions.")
-    duty_points = tuple(
-        duty._replace(hours=duty.hours and duty.hours * share) if duty.brake_kw else duty
-        for duty in case.duty_points
-    )
-    if moves_a_volume(pump):
-        notes.assume("Fewer hours move less water. The target hours are taken to move enough.")
-    return Change(
-        case=case._replace(duty_points=duty_points),
-        title=f"Run {plain(pump.target_hours)} hours a year in place of {plain(present)}",
-        price=price_of("hours", chain, case),
-    )
+
+    duty_points, cut = list(case.duty_points), 0.0
+    for indexes in (idle, others):
+        if available := sum(hours[index] for index in indexes):
+            taken = min(wanted - cut, available)
+            cut += taken
+            for index in indexes if taken else ():
+                duty = duty_points[index]
+                left = duty.hours and duty.hours * (1 - taken / available)
+                duty_points[index] = duty._replace(hours=left) if duty.brake_kw else duty
+    if not cut:
+        raise NotOffered("Each duty point has a required flow, so it must run for all its hours.")
+
+    price = price_of("hours", chain, case)
+    if cut > idle_hours:
+        title = f"Run {plain(present - cut)} hours a year in place of {plain(present)}"
+        if len(others) > 1:
+            notes.assume(
+                "Fewer hours are shared among the duty points in their present proportions."
+            )
+        if moves_a_volume(pump):
+            notes.assume("Fewer hours move less water. The target hours are taken to move enough.")
+    else:
+        title = f"Switch it off for the {plain(cut)} hours a year that it idles"
+    if idle_hours and pump.service.holds_pressure:
+        title += ", with a vessel and a switch to hold the pressure"
+        price = Price(None, None) if price.source == "free" else price
+    return Change(case=case._replace(duty_points=tuple(duty_points)), title=title, price=price)
 
 
 def offers(pump: PumpRecord) -> dict[str, Apply]:

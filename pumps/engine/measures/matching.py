@@ -8,15 +8,22 @@ from pumps.engine.assessment.chain import Chain, once_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
-from pumps.engine.assessment.system import Need, largest_flow, needs, open_point
+from pumps.engine.assessment.system import (
+    Need,
+    largest_flow,
+    needs,
+    open_point,
+    valve_loss_is_unknown,
+    valve_loss_m,
+)
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.service import (
     available_hours,
     moves_a_volume,
-    pumps_sewage,
 )
 from pumps.engine.measures.case import Case, NotOffered, case_kwh, moved_to
-from pumps.engine.measures.targets import LEAST_CHANGE, is_free, questions_about, targets
+from pumps.engine.measures.safety import LEAST_CHANGE
+from pumps.engine.measures.targets import is_free, questions_about, targets
 from pumps.engine.physics.curves import (
     LEAST_SHARE_OF_BEST_FLOW,
     GenericCurve,
@@ -27,10 +34,13 @@ from pumps.engine.physics.numerics import least
 
 # Scaling a shape through a far-off duty point could otherwise promise any efficiency at all.
 MOST_SCALED_EFFICIENCY_PCT = 90.0
-_LEAST_FLOW_SHARE = 0.1
 _LOOP_NEEDS_ITS_FLOWS = (
     "If two-way valves vary its flow, give its pressure set point, and choose a typical flow "
     "profile or import a log. If a balancing valve throttles it, give the required head."
+)
+NEEDS_THE_PROCESS_FLOW = "It needs the flow that reaches the process."
+_NEEDS_THE_VALVE_LOSS = (
+    "It needs the pressure after the valve, or the flow and head with the valves open."
 )
 _NO_MORE_THAN_NEEDED = "The pump makes no more than the system needs."
 
@@ -117,6 +127,8 @@ def _lacking_head(chain: Chain) -> NotOffered:
     has_static = chain.installation.pump.static_head_m is not None
     if has_static or all(duty.duty_static_head_m is not None for duty in chain.duties):
         reason = "The static head is above the head that the pump makes: check both."
+    elif valve_loss_is_unknown(chain):
+        reason = _NEEDS_THE_VALVE_LOSS
     elif _has_one_flow_in_a_loop(chain):
         reason = _LOOP_NEEDS_ITS_FLOWS
     else:
@@ -148,7 +160,7 @@ def _required_fits(chain: Chain) -> list[Fit | None]:
     return _fits(chain, needs(chain), 1.0)
 
 
-def fits(chain: Chain, notes: Notes) -> list[Fit | None]:
+def fits(chain: Chain) -> list[Fit | None]:
     """At the required flows. None for a duty point that has no flow to slow, and stays as it is."""
     return list(_required_fits(chain))
 
@@ -171,13 +183,15 @@ def match_to_need(
     A volume duty with no required flow takes the flow of least energy at the meter.
     """
     pump, found_needs = chain.installation.pump, needs(chain)
-    found = fits(chain, notes)
+    found = fits(chain)
     if may_choose_flow and moves_a_volume(pump) and any(map(is_free, found_needs)):
         share = _best_share(chain, found_needs, apply)
         found = _fits(chain, found_needs, share)
     if all(fit is None or fit.speed_ratio >= 1 - 1e-6 for fit in found):
         if pump.control == "bypass" and all(is_free(need) for need in found_needs):
-            raise NotOffered("It needs the flow that reaches the process.", needs_input=True)
+            raise NotOffered(NEEDS_THE_PROCESS_FLOW, needs_input=True)
+        if valve_loss_is_unknown(chain):
+            raise NotOffered(_NEEDS_THE_VALVE_LOSS, needs_input=True)
         if _has_one_flow_in_a_loop(chain):
             raise NotOffered(_LOOP_NEEDS_ITS_FLOWS, needs_input=True)
         raise NotOffered(_NO_MORE_THAN_NEEDED)
@@ -195,7 +209,8 @@ def match_to_need(
 def _best_share(
     chain: Chain, found_needs: Sequence[Need | None], apply: Callable[[list[Fit | None]], Case]
 ) -> float:
-    least_speed = kind_of_pump(chain.installation.pump).least_speed
+    pump = chain.installation.pump
+    least_speed = kind_of_pump(pump).least_speed
 
     def is_allowed(fit: Fit) -> bool:
         best_flow = (fit.curve and fit.curve.best_flow) or 0
@@ -212,7 +227,7 @@ def _best_share(
             return math.inf
 
     hours = sum(result.hours or 0 for result in chain.results if result.flow_m3h)
-    lowest = max(hours / available_hours(chain.installation.pump), _LEAST_FLOW_SHARE)
+    lowest = max(hours / available_hours(pump), pump.service.least_flow_share)
     return least(energy, lowest, 1.0) if lowest < 1 else 1.0
 
 
@@ -227,7 +242,8 @@ def _note_assumptions(chain: Chain, found: list[Fit], notes: Notes) -> None:
     has_no_open_point = (
         pump.control in ("", "throttle") and pump.system_flow_m3h is None and not pump.on_main
     )
-    if has_no_open_point and any(duty.required_head_m is None for duty in chain.duties):
+    is_read = (duty.required_head_m or valve_loss_m(chain, duty) for duty in chain.duties)
+    if has_no_open_point and None in is_read:
         notes.assume("The valves are taken as fully open at the duty point of largest flow.")
     if any(each.excess_head_m for each in pump.on_main):
         notes.assume("The other pumps of its group are taken to be throttled to the same head.")
@@ -243,16 +259,20 @@ def _note_assumptions(chain: Chain, found: list[Fit], notes: Notes) -> None:
             "At a lower flow the pump moves the same volume by running longer, for at most "
             f"{available_hours(pump):,.0f} hours a year."
         )
-    if pumps_sewage(pump):
-        notes.find(
-            "slow_sewage",
-            "A measure lowers the flow. A sewage main needs about 0.6 m/s (2 ft/s) to stay clean, "
-            "and slow sewage pumps clog.",
-        )
 
 
-def slowed(case: Case, found: list[Fit | None]) -> Case:
-    """Each duty point at the speed that just meets its need."""
+def _no_slower_than(fit: Fit, least_speed: float) -> Fit:
+    """At its least speed the pump makes more head than is needed, and a valve takes that."""
+    speed = min(least_speed, fit.duty.speed_pct / 100)
+    if fit.curve is None or fit.speed >= speed or not fit.curve.covers(fit.flow_m3h / speed):
+        return fit
+    return fit._replace(speed=speed, head_m=fit.head_scale * fit.curve.head_at(fit.flow_m3h, speed))
+
+
+def slowed(chain: Chain, case: Case, found: list[Fit | None]) -> Case:
+    """Each duty point at the speed that just meets its need, or at the pump's least."""
+    least_speed = kind_of_pump(chain.installation.pump).least_speed
+    found = [fit and _no_slower_than(fit, least_speed) for fit in found]
     duty_points = tuple(
         duty
         if fit is None
@@ -271,4 +291,7 @@ def slowed(case: Case, found: list[Fit | None]) -> Case:
 def note_slowest(chain: Chain, match: Match, notes: Notes) -> None:
     slowest = min(fit.speed for fit in match.fits if fit)
     if slowest < kind_of_pump(chain.installation.pump).least_speed - 1e-9:
-        notes.find("low_speed", f"Slowed to its need, the pump would run at {slowest:.0%} speed.")
+        notes.find(
+            "low_speed",
+            f"Its need allows {slowest:.0%} speed, which is too slow for such a pump.",
+        )

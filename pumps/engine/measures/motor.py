@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from pumps.engine.assessment.capacity import duty_to_keep
 from pumps.engine.assessment.chain import Chain, all_loads_known
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.installation import table_entry
@@ -10,10 +11,12 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
-from pumps.engine.inputs.service import moves_a_volume
+from pumps.engine.inputs.service import moves_a_volume, runs_flat_out, weight_is_unknown
 from pumps.engine.inputs.units import plain
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, case_kwh, case_needed_kw
 from pumps.engine.measures.pricing import candidate_price, price_of
+from pumps.engine.measures.replacement import points_to_reach
+from pumps.engine.measures.safety import motor_kw_to_keep
 from pumps.engine.physics.sizing import (
     AMPLE_RATIO,
     MotorSize,
@@ -28,22 +31,28 @@ from pumps.engine.physics.sizing import (
 MOST_SPEED_CHANGE = 0.1
 # A premium motor slips less, and often turns about this much faster.
 USUAL_SPEED_GAIN = 0.01
+# Nameplates round a speed by about this share.
+_SAME_SPEED = 0.003
 
 
 def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
     """A standard size: the present one, unless that is oversized, undersized or not sold."""
-    convention = chain.installation.pump.site.convention
+    pump, keep = chain.installation.pump, duty_to_keep(chain)
+    convention = pump.site.convention
     same = standard_size(rated_kw, case.motor.size_unit)
     needed_kw = case_needed_kw(case)
     if not all_loads_known(chain.results) or chain.speed_is_unknown:
         return same or ladder_size(rated_kw, convention)
+    if points_to_reach(chain):
+        needed_kw = max(needed_kw, motor_kw_to_keep(chain, case))
     check, right = (
         check_motor(case.motor, needed_kw),
         ladder_size(needed_kw * AMPLE_RATIO, convention),
     )
     if check is None or right is None or same is None or check.verdict == Verdict.UNDERSIZED:
         return right
-    if is_oversized(check) and right.kw < rated_kw:
+    may_be_smaller = (keep is not None or runs_flat_out(pump)) and not weight_is_unknown(pump)
+    if may_be_smaller and is_oversized(check) and right.kw < rated_kw:
         return right
     # A new motor need not have the old one's service factor.
     as_new = check_motor(MotorRecord(rated_kw=same.kw, size_unit=same.unit), needed_kw)
@@ -171,6 +180,13 @@ def _at_speed_of(new: MotorRecord, pump: PumpRecord, case: Case, notes: Notes) -
             f"At {plain(new.rpm)} rpm against {plain(old.rpm)} it would change the pump's duty."
         )
     ratio = speed_ratio(new, old, case.train.vfd_kw is not None)
+    if (
+        new.rpm
+        and old.rpm
+        and case.train.vfd_kw is None
+        and abs(new.rpm / old.rpm - 1) > _SAME_SPEED
+    ):
+        case = case._replace(affinity_ratio=case.affinity_ratio * new.rpm / old.rpm)
     if ratio == 1:
         return case
     notes.assume("A faster candidate motor raises the pump's flow and its load.")

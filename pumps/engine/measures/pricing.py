@@ -3,7 +3,14 @@
 import math
 
 from pumps.engine.assessment.chain import Chain
-from pumps.engine.economics.money import Price, after_rebate, budget_estimate
+from pumps.engine.economics.money import (
+    PLANNING_FACTOR,
+    Price,
+    after_rebate,
+    budget_estimate,
+    estimated,
+    usd_rate,
+)
 from pumps.engine.inputs.measure_kinds import KINDS, PUMP_SIZE
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.units import KW_PER_HP, M3H_PER_GPM, M_PER_FT
@@ -19,6 +26,8 @@ def _pump_estimate(chain: Chain, case: Case, size_hp: float) -> float | None:
         (duty.flow_m3h or 0) / M3H_PER_GPM * math.sqrt((duty.head_m or 0) / M_PER_FT)
         for duty in case.duty_points
     )
+    if new := case.new_pump:
+        size = max(size, new.flow_m3h / M3H_PER_GPM * math.sqrt(new.head_m / M_PER_FT))
     if size_hp < SMALLEST_PRICED_PUMP_HP - 1e-6:
         return None
     estimate = budget_estimate(pump.site, "pump", size or None)
@@ -35,23 +44,21 @@ def _estimate(kind: str, chain: Chain, case: Case) -> float | None:
     estimate = budget_estimate(chain.installation.pump.site, kind, size_hp)
     if estimate is None and pricing.share_of_pump is not None:
         whole = _pump_estimate(chain, case, size_hp)
-        return None if whole is None else pricing.share_of_pump * whole
+        least = PLANNING_FACTOR * pricing.least_usd * (usd_rate(chain.installation.pump.site) or 0)
+        return None if whole is None else max(pricing.share_of_pump * whole, least)
     return estimate
 
 
 def candidate_price(kind: str, chain: Chain, case: Case, quote: float | None) -> Price:
     """A quote always wins, 0 included. `case` has the pump and the motor that set the size."""
     pump = chain.installation.pump
+    pricing = KINDS[kind].pricing
+    estimate = None if pricing.is_free else _estimate(kind, chain, case)
     if quote is not None:
-        return after_rebate(pump, kind, Price(quote, "quote"))
-    if KINDS[kind].pricing.is_free:
+        return after_rebate(pump, kind, Price(quote, "quote", estimate=estimate))
+    if pricing.is_free:
         return Price(0.0, "free")
-    estimate = _estimate(kind, chain, case)
-    return (
-        Price(None, None)
-        if estimate is None
-        else after_rebate(pump, kind, Price(estimate, "estimate"))
-    )
+    return Price(None, None) if estimate is None else after_rebate(pump, kind, estimated(estimate))
 
 
 def price_of(kind: str, chain: Chain, case: Case) -> Price:

@@ -1,5 +1,6 @@
 """The measure of another pump: a typical good one, or a candidate with its own curve."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -8,8 +9,10 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import Basis, DutyResult
 from pumps.engine.assessment.installation import corrected_curve
 from pumps.engine.assessment.notes import Notes
+from pumps.engine.assessment.system import static_head_m
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import CandidatePump, PumpRecord, candidate_names
+from pumps.engine.inputs.service import available_hours, moves_a_volume
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, is_running, with_efficiency
 from pumps.engine.measures.pricing import candidate_price, price_of
@@ -18,8 +21,16 @@ from pumps.engine.measures.replacement import (
     curve_of,
     delivers,
     duties_to_serve,
+    points_to_reach,
     running_on,
+    running_open,
     served_by,
+)
+from pumps.engine.measures.well_losses import (
+    COLUMN_SHARE_OF_LEVEL,
+    WellLosses,
+    installed,
+    well_losses,
 )
 from pumps.engine.physics.curves import PumpCurve
 
@@ -62,38 +73,84 @@ def _has_vfd(chain: Chain, case: Case) -> bool:
     return chain.installation.pump.has_vfd or case.train.vfd_kw is not None
 
 
+def _serving(
+    chain: Chain, case: Case, duty: DutyResult, curve: PumpCurve, notes: Notes
+) -> DutyResult:
+    """At the duty's own flow: slowed to it, or else throttled."""
+    flow, head = duty.flow_m3h or 0, duty.head_m or 0
+    least_speed = kind_of_pump(chain.installation.pump).least_speed
+    running = running_on(curve, flow, head, has_vfd=_has_vfd(chain, case), least_speed=least_speed)
+    if running is None:
+        point = f"{notes.show(flow, 'flow')} at {notes.show(head, 'head')}"
+        raise NotOffered(f"Its curve does not reach {point}.")
+    if running.head_m > head * 1.01:
+        notes.assume("Where a new pump makes more head than is needed, that is throttled.")
+    return served_by(duty, running)
+
+
 def _on_curve(
     chain: Chain, case: Case, duties: tuple[DutyResult, ...], curve: PumpCurve, notes: Notes
 ) -> Case:
-    served = []
-    for duty in duties:
+    pump, served = chain.installation.pump, []
+    runs_open = moves_a_volume(pump) and pump.control != "throttle" and not _has_vfd(chain, case)
+    for record, duty in zip(chain.duties, duties, strict=True):
         if delivers(duty):
-            flow, head = duty.flow_m3h or 0, duty.head_m or 0
-            if (running := running_on(curve, flow, head, has_vfd=_has_vfd(chain, case))) is None:
-                point = f"{notes.show(flow, 'flow')} at {notes.show(head, 'head')}"
-                raise NotOffered(f"Its curve does not reach {point}.")
-            if running.head_m > head * 1.01:
-                notes.assume("Where a new pump makes more head than is needed, that is throttled.")
-            duty = served_by(duty, running)
+            static_m = static_head_m(pump, record, record)
+            # Friction makes a greater flow cost more, so it is the cautious guess.
+            guess_m = (pump.service.usual_static_share or 0) * (duty.head_m or 0)
+            opened = runs_open and running_open(
+                curve, duty, guess_m if static_m is None else static_m
+            )
+            if opened and static_m is None and not math.isclose(opened.hours or 0, duty.hours or 0):
+                notes.assume(
+                    f"A new pump is judged at a static head of {notes.show(guess_m, 'head')}."
+                )
+            duty = opened or _serving(chain, case, duty, curve, notes)
         served.append(duty)
-    return case._replace(duty_points=tuple(served))
+    hours, before = (sum(each.hours or 0 for each in found) for found in (served, duties))
+    if hours > max(available_hours(pump), before) * (1 + 1e-6):
+        raise NotOffered(f"It would need {hours:,.0f} hours a year to move the same volume.")
+    return case._replace(duty_points=tuple(served), new_curve=curve)
 
 
 def _brake_kwh(case: Case) -> float:
     return sum((duty.hours or 0) * (duty.brake_kw or 0) for duty in case.duty_points)
 
 
+def _losses(chain: Chain, notes: Notes) -> WellLosses:
+    losses = well_losses(chain)
+    if losses.friction:
+        notes.assume(
+            f"Friction in the well's column is taken as {COLUMN_SHARE_OF_LEVEL:.1%} of the pumping "
+            "level, our own figure. A new pump must still overcome it."
+        )
+    if losses.shaft_share:
+        notes.assume(
+            f"The line shaft is taken to lose {losses.shaft_share:.0%} of the power, our own "
+            "figure, with a new pump too."
+        )
+    return losses
+
+
 def _typical_pump(chain: Chain, case: Case, notes: Notes) -> tuple[Case, str]:
     pump, duties = chain.installation.pump, duties_to_serve(chain, case)
     delivering = [duty for duty in duties if delivers(duty)]
     efficiency = _best_efficiency_pct(chain, delivering, notes)
-    new = best_typical_pump(delivering, efficiency, _has_vfd(chain, case))
-    after = _on_curve(chain, case, duties, curve_of(new), notes)._replace(new_pump=new)
+    losses = _losses(chain, notes)
+    served = [
+        (flow, losses.bowl_head_m(flow, duty.head_m or 0), flow * (duty.hours or 0))
+        for duty in delivering
+        if (flow := duty.flow_m3h)
+    ]
+    to_reach = [(each.flow_m3h, losses.bowl_head_m(*each)) for each in points_to_reach(chain)]
+    new = best_typical_pump(served, to_reach, efficiency, _has_vfd(chain, case))
+    curve = installed(curve_of(new), losses)
+    after = _on_curve(chain, case, duties, curve, notes)._replace(new_pump=new)
     if _brake_kwh(after) >= _brake_kwh(case) * (1 - 1e-9):
         raise NotOffered(f"A new pump of {efficiency:.1f}% at its best would do no better.")
     notes.assume(
-        "A new pump is judged on a typical curve through the most demanding duty point, with no "
-        "reserve beyond it. Enter a candidate pump to judge a real one."
+        "A new pump is judged on a typical curve through its peak or its most demanding duty "
+        "point, with no reserve beyond it. Enter a candidate pump to judge a real one."
     )
     # In the site's units, since titles are stored and shared by all viewers.
     show = Display(pump.site.convention).text
@@ -121,7 +178,7 @@ def _same_duty(
     )
     if _brake_kwh(after) >= _brake_kwh(case) * (1 - 1e-9):
         raise NotOffered(f"A new pump of {efficiency:.1f}% would do no better.")
-    return after, f"for the same duty, {efficiency:.1f}% efficient"
+    return after, f"like for like, {efficiency:.1f}% efficient"
 
 
 def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
@@ -131,6 +188,7 @@ def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
     else:
         after, duty = _same_duty(chain, case, pumping, notes)
     what = "pump and motor" if kind.has_borehole_motor else "pump"
+    what = "ECM circulator" if kind.is_wire_to_water else what
     ending = " from wire to water" if kind.is_wire_to_water else ""
     return Change(
         case=after, title=f"Fit a new {what} {duty}{ending}", price=price_of("pump", chain, after)
@@ -148,7 +206,8 @@ def candidate_pump(new: CandidatePump, chain: Chain, case: Case, notes: Notes) -
         raise NotOffered(_NEEDS_DUTY, needs_input=True)
     if (curve := corrected_curve(pump, new.curve, chain.installation.rpm, notes)) is None:
         raise NotOffered("The fluid is too viscous for its water curve to be corrected.")
-    after = _on_curve(chain, case, duties_to_serve(chain, case), curve, notes)
+    in_place = installed(curve, _losses(chain, notes))
+    after = _on_curve(chain, case, duties_to_serve(chain, case), in_place, notes)
     return Change(
         case=after,
         title=f"Fit the pump “{new.name}”",

@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pumps.engine.assessment.capacity import OpenSystem, Point, duty_to_keep
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.results import NewPump
 from pumps.engine.assessment.system import needs
+from pumps.engine.inputs.service import moves_a_volume
 from pumps.engine.measures.case import Case, is_running, moved_to
+from pumps.engine.measures.safety import floor_questions
 from pumps.engine.measures.targets import questions_about, targets
 from pumps.engine.physics.curves import GenericCurve, PumpCurve, slowed_efficiency_pct
 from pumps.engine.physics.numerics import least
@@ -32,11 +35,12 @@ def delivers(duty: DutyResult) -> bool:
 
 def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
     """A pump of fixed speed is bought for the need, wherever no question hangs on that."""
-    if case.is_matched or chain.installation.pump.has_vfd:
+    pump = chain.installation.pump
+    if case.is_matched or pump.has_vfd:
         return case.duty_points
     found_needs, duties = needs(chain), []
-    for duty, need, target in zip(
-        case.duty_points, found_needs, targets(chain, found_needs), strict=True
+    for record, duty, need, target in zip(
+        chain.duties, case.duty_points, found_needs, targets(chain, found_needs), strict=True
     ):
         if (
             need
@@ -44,6 +48,7 @@ def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
             and target.head_m
             and delivers(duty)
             and not questions_about(chain, need, target.flow_m3h, target.head_m)
+            and not floor_questions(pump, record, duty, target.flow_m3h, target.head_m)
         ):
             duty = moved_to(
                 duty._replace(hours=target.hours),
@@ -56,8 +61,38 @@ def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
     return tuple(duties)
 
 
+def points_to_reach(chain: Chain) -> tuple[Point, ...]:
+    """Beyond its duty points: a stated peak, or today's capacity where a volume is moved."""
+    keep = duty_to_keep(chain)
+    is_sized_for_it = keep and (keep.is_stated or moves_a_volume(chain.installation.pump))
+    return keep.points if keep and is_sized_for_it else ()
+
+
+def running_open(curve: PumpCurve, duty: DutyResult, static_m: float) -> DutyResult | None:
+    """With the valves open it runs where it meets the system, until it has moved its volume.
+
+    None if that is off its curve.
+    """
+    point = Point(duty.flow_m3h or 0, duty.head_m or 0)
+    system = OpenSystem(point, min(static_m, point.head_m))
+    is_through_it = curve.covers(point.flow_m3h) and math.isclose(
+        curve.head(point.flow_m3h), point.head_m
+    )
+    flow = point.flow_m3h if is_through_it else system.flow_of(curve)
+    efficiency = curve.efficiency(flow) if flow else None
+    if not efficiency or efficiency <= 1e-6 or curve.head(flow) > system.head(flow) * 1.01:
+        return None
+    return moved_to(
+        duty._replace(hours=duty.hours and duty.hours * point.flow_m3h / flow),
+        flow_m3h=flow,
+        head_m=curve.head(flow),
+        speed_pct=100.0,
+        efficiency_pct=efficiency,
+    )
+
+
 def running_on(
-    curve: PumpCurve, flow_m3h: float, head_m: float, *, has_vfd: bool
+    curve: PumpCurve, flow_m3h: float, head_m: float, *, has_vfd: bool, least_speed: float = 0.0
 ) -> Running | None:
     """None if the curve cannot give this flow and head."""
     if flow_m3h > curve.most_flow * (1 + 1e-6):
@@ -67,6 +102,7 @@ def running_on(
         slowest = flow_m3h / curve.most_flow
         at_end = curve.head_at(flow_m3h, slowest) >= head_m
         speed = slowest if at_end else curve.speed_for(flow_m3h, head_m, 1.0) or 1.0
+        speed = max(speed, least_speed)
     if not curve.covers(flow_m3h / speed):
         return None
     made_m, efficiency = curve.head_at(flow_m3h, speed), curve.efficiency(flow_m3h / speed)
@@ -91,14 +127,22 @@ def curve_of(pump: NewPump) -> GenericCurve:
 
 
 def best_typical_pump(
-    duties: Sequence[DutyResult], efficiency_pct: float, has_vfd: bool
+    served: Sequence[tuple[float, float, float]],
+    to_reach: Sequence[tuple[float, float]],
+    efficiency_pct: float,
+    has_vfd: bool,
 ) -> NewPump:
-    """The generic curve through the most demanding duty point that takes least energy in a year."""
-    points = [(duty.flow_m3h or 0, duty.head_m or 0) for duty in duties]
-    served = [
-        (flow, head, (duty.hours or 0) * flow)
-        for duty, (flow, head) in zip(duties, points, strict=True)
+    """The generic curve through the most demanding point that takes least energy in a year.
+
+    Each of `served` is a flow, a head and a year's volume. It must reach the other points too.
+    """
+    beyond = [
+        (flow, head, 0.0)
+        for flow, head in to_reach
+        if not any(flow <= each[0] * (1 + 1e-9) and head <= each[1] * (1 + 1e-9) for each in served)
     ]
+    served = [*served, *beyond]
+    points = [(flow, head) for flow, head, _ in served]
 
     def pump_at(best_flow: float) -> NewPump:
         shape = GenericCurve(best_flow)

@@ -23,6 +23,7 @@ from pumps.engine.inputs.measure_kinds import (
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.measures.appraising import Changed, Today, appraise_changes, questions_about_today
+from pumps.engine.measures.at_failure import with_prospects_at_failure
 from pumps.engine.measures.case import Apply, Case, NotOffered
 from pumps.engine.physics.sizing import Verdict
 
@@ -90,6 +91,7 @@ def find_measures(
             alone.append(single.measure)
             grown += [single, *_extended(today, sets, single, apply, notes)]
         sets += grown
+    alone = with_prospects_at_failure(pump.site, alone)
     alone.sort(key=lambda measure: _KIND_ORDER[measure.kind])
     skipped.sort(key=lambda each: _KIND_ORDER[each.kind])
     joint = (each.measure for each in sets if len(each.changed) > 1)
@@ -102,11 +104,13 @@ def _alone(today: Today, key: str, apply: Apply, notes: Notes) -> _Set:
     for change, reason in kind_of_pump(chain.installation.pump).cannot_change.items():
         if change in kind.changes:
             raise NotOffered(reason)
+    if Changes.SPEED in kind.changes and chain.installation.pump.service.is_never_slowed:
+        raise NotOffered("A filter is cleaned only by its full flow, so the pump is never slowed.")
     case = Case(duty_points=chain.results, train=chain.train, motor=chain.installation.motor)
     # What a measure assumes is only worth noting if it is then offered.
     with notes.kept_unless(NotOffered):
         changed = ((key, apply(chain, case, notes)),)
-        measure = appraise_changes(today, changed)
+        measure = appraise_changes(today, changed, notes)
         if not measure.shifted and measure.savings_kwh <= today.annual_kwh * LEAST_SAVING_SHARE:
             raise NotOffered(_no_saving(measure, notes))
         if _overloads_motor(today, measure):
@@ -124,10 +128,10 @@ def _extended(
             continue
         try:
             change = apply(today.chain, earlier.changed[-1][1].case, notes)
+            changed = (*earlier.changed, (key, change))
+            measure = appraise_changes(today, changed, notes)
         except NotOffered:
-            continue  # The earlier measures leave nothing for this one to do.
-        changed = (*earlier.changed, (key, change))
-        measure = appraise_changes(today, changed)
+            continue  # The earlier measures leave nothing for this one to do, or no room.
         parts = earlier.measure, single.measure
         if _saves_more(measure, parts) and not _overloads_motor(today, measure):
             # A saving that may be nothing does not become firm beside a large one.

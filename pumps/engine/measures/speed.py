@@ -13,15 +13,24 @@ from pumps.engine.measures.pricing import price_of
 LEAST_SLOWING = 0.01
 
 
+def _title(pump: PumpRecord) -> str:
+    if pump.control == "throttle":
+        return "Open the valve and slow the VFD"
+    if pump.control == "bypass" and not pump.service.is_closed_loop:
+        return "Close the bypass and slow the VFD"
+    if pump.service.is_closed_loop or pump.service.holds_pressure:
+        return "Reset the pressure: lower the VFD’s set point"
+    return "Slow the VFD"
+
+
 def slow_the_drive(chain: Chain, case: Case, notes: Notes) -> Change:
-    match = match_to_need(chain, notes, partial(slowed, case))
+    match = match_to_need(chain, notes, partial(slowed, chain, case))
     if all(fit.speed_ratio > 1 - LEAST_SLOWING for fit in match.fits if fit):
         raise NotOffered("The VFD already runs the pump at about the speed that is needed.")
-    is_throttled = chain.installation.pump.control == "throttle"
     note_slowest(chain, match, notes)
     return Change(
         case=match.case,
-        title="Open the valve and slow the VFD" if is_throttled else "Slow the VFD",
+        title=_title(chain.installation.pump),
         price=price_of("speed", chain, case),
         questions=match.questions,
     )

@@ -12,10 +12,8 @@ from pumps.engine.inputs.service import (
     may_feed_sprinklers,
     moves_a_volume,
 )
+from pumps.engine.measures.safety import LEAST_CHANGE, lowest_flow_m3h
 from pumps.engine.physics.numerics import root
-
-# Less than this share of a flow or a head is rounding, and no change.
-LEAST_CHANGE = 0.002
 
 VALVE_QUESTION = Question(
     Doubt.VALVE,
@@ -56,7 +54,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
     that would pass the available hours, the flows are raised until it does not.
     """
     pump = chain.installation.pump
-    runs_longer, least_flow = moves_a_volume(pump), pump.minimum_flow_m3h or 0
+    runs_longer = moves_a_volume(pump)
 
     def raised_by(step: float) -> list[Target | None]:
         found: list[Target | None] = []
@@ -65,9 +63,8 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
                 found.append(None)
                 continue
             present = need.present_flow_m3h
-            flow = min(
-                max(present * share if is_free(need) else need.flow_m3h, least_flow), present
-            )
+            flow = present * share if is_free(need) else need.flow_m3h
+            flow = max(flow, lowest_flow_m3h(pump, present))
             flow = min(flow + step * (present - flow), present)
             hours = result.hours and result.hours * (present / flow if runs_longer else 1)
             found.append(Target(flow_m3h=flow, head_m=need.head_at(flow), hours=hours))

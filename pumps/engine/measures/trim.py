@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from pumps.engine.assessment.capacity import duty_to_keep
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
@@ -15,13 +16,21 @@ LEAST_TRIM = 0.75
 LEAST_CUT = 0.01
 
 
-def trim_ratio(found: list[Fit | None]) -> float:
-    """New over present diameter by the affinity laws, set by the most demanding duty point."""
-    return max([LEAST_TRIM, *(fit.speed_ratio for fit in found if fit)])
+def _ratio_for_the_peak(chain: Chain) -> float:
+    """The smallest impeller that meets a stated peak, on any shape that its curve may have."""
+    keep = duty_to_keep(chain)
+    if keep is None or not keep.is_stated:
+        return 0.0
+    return max(
+        shape.speed_for(*point, 1.0) or (0.0 if shape.reaches(*point) else 1.0)
+        for shape in keep.bounds
+        for point in keep.points
+    )
 
 
-def _trimmed(case: Case, found: list[Fit | None]) -> Case:
-    ratio, duty_points = trim_ratio(found), []
+def _trimmed(case: Case, least_ratio: float, found: list[Fit | None]) -> Case:
+    """One ratio of the affinity laws, set by the peak or by the most demanding duty point."""
+    ratio, duty_points = max([least_ratio, *(fit.speed_ratio for fit in found if fit)]), []
     for duty, fit in zip(case.duty_points, found, strict=True):
         if fit is not None and fit.curve is not None:
             size = ratio * duty.speed_pct / 100
@@ -34,26 +43,26 @@ def _trimmed(case: Case, found: list[Fit | None]) -> Case:
                 efficiency_pct=efficiency * trimmed_efficiency_share(ratio),
             )
         duty_points.append(duty)
-    return case._replace(duty_points=tuple(duty_points))
+    return case._replace(duty_points=tuple(duty_points), affinity_ratio=ratio)
 
 
 def _has_known_reserve(pump: PumpRecord) -> bool:
     """A trim gives up capacity for good, so it lowers a flow only where a limit was given."""
-    if pump.service.takes_inflow:
-        return pump.minimum_flow_m3h is not None
-    return pump.minimum_flow_m3h is not None or pump.available_hours is not None
+    return any((pump.peak_flow_m3h, pump.minimum_flow_m3h, pump.available_hours))
 
 
 def trim_impeller(chain: Chain, case: Case, notes: Notes) -> Change:
     pump = chain.installation.pump
     if pump.has_vfd:
         raise NotOffered("The pump has a VFD, which can slow it instead.")
+    least_ratio = max(LEAST_TRIM, _ratio_for_the_peak(chain))
     match = match_to_need(
-        chain, notes, partial(_trimmed, case), may_choose_flow=_has_known_reserve(pump)
+        chain, notes, partial(_trimmed, case, least_ratio), may_choose_flow=_has_known_reserve(pump)
     )
-    ratio = trim_ratio(match.fits)
+    ratio = match.case.affinity_ratio
     if ratio > 1 - LEAST_CUT:
-        raise NotOffered("One duty point needs the whole impeller.")
+        needs_it = "Its peak flow" if ratio == least_ratio else "One duty point"
+        raise NotOffered(f"{needs_it} needs the whole impeller.")
     diameter_pct = 100 * trimmed_diameter(ratio)
     notes.assume(
         "A trim is cut less than the affinity laws give, and costs some efficiency. Both are our "

@@ -81,6 +81,11 @@ class PumpCurve:
             return None
         return root(lambda speed: self.head_at(flow_m3h, speed) - head_m, slowest, fastest)
 
+    def reaches(self, flow_m3h: float, head_m: float) -> bool:
+        """Whether it gives at least this flow at this head."""
+        flow = max(flow_m3h, self.least_flow)
+        return self.covers(flow) and self.head(flow) >= head_m * (1 - 1e-6)
+
     def sample(self, speed: float = 1.0, count: int = 40) -> list[tuple[float, float]]:
         """(flow, head) along the whole curve, for a chart."""
         step = (self.most_flow - self.least_flow) / count
@@ -112,6 +117,60 @@ class GenericCurve(PumpCurve):
     def speed_for(self, flow_m3h: float, head_m: float, fastest: float) -> float | None:
         speed = math.sqrt((3 * head_m / self.best_head + (flow_m3h / self.best_flow) ** 2) / 4)
         return speed if speed <= fastest and self.covers(flow_m3h / speed) else None
+
+
+class Parabola(PumpCurve):
+    """H = shut-off head − droop × Q². It has no efficiency."""
+
+    def __init__(self, shut_off_m: float, droop: float) -> None:
+        self.shut_off_m, self.droop = shut_off_m, droop
+        self.least_flow, self.most_flow, self.best_flow = 0.0, math.sqrt(shut_off_m / droop), None
+
+    @classmethod
+    def through(cls, flow: float, head: float, full_flow: float, rise: float) -> "Parabola":
+        """Through a point, with a shut-off head of `rise` × its head at the full flow.
+
+        >>> round(Parabola.through(100, 40, 100, 1.25).head(50), 1)
+        47.5
+        """
+        full_flow = max(full_flow, flow)
+        at_full_flow = head / (rise - (rise - 1) * (flow / full_flow) ** 2)
+        return cls(rise * at_full_flow, (rise - 1) * at_full_flow / full_flow**2)
+
+    def head(self, flow_m3h: float) -> float:
+        return self.shut_off_m - self.droop * flow_m3h**2
+
+    def efficiency(self, flow_m3h: float) -> None:
+        return None
+
+
+class ScaledCurve(PumpCurve):
+    """A shape whose heads and efficiencies are scaled. `size` is a ratio of the affinity laws."""
+
+    def __init__(
+        self,
+        shape: PumpCurve,
+        *,
+        head_scale: float = 1.0,
+        efficiency_scale: float = 1.0,
+        most_efficiency_pct: float = 100.0,
+        size: float = 1.0,
+    ) -> None:
+        self.shape, self.head_scale, self.size = shape, head_scale, size
+        self.efficiency_scale, self.most_efficiency_pct = efficiency_scale, most_efficiency_pct
+        self.least_flow, self.most_flow = size * shape.least_flow, size * shape.most_flow
+        self.best_flow = shape.best_flow and size * shape.best_flow
+
+    def head(self, flow_m3h: float) -> float:
+        return self.head_scale * self.shape.head_at(flow_m3h, self.size)
+
+    def efficiency(self, flow_m3h: float) -> float | None:
+        efficiency = self.shape.efficiency(flow_m3h / self.size)
+        return efficiency and min(self.efficiency_scale * efficiency, self.most_efficiency_pct)
+
+    def speed_for(self, flow_m3h: float, head_m: float, fastest: float) -> float | None:
+        speed = self.shape.speed_for(flow_m3h, head_m / self.head_scale, fastest * self.size)
+        return speed and speed / self.size
 
 
 class MakerCurve(PumpCurve):

@@ -46,7 +46,7 @@ def test_with_no_speed_no_smaller_motor_is_advised():
 def test_filling_a_tank_more_slowly_saves_nothing_where_it_is_mostly_lift():
     record = INSTALLATIONS["tank filling"]
     assert (measure(record, "trim"), measure(record, "vfd")) == (None, None)
-    assert asked(replace(record, application=""), "trim") == ["volume"]
+    assert asked(replace(record, application=""), "trim") == ["volume", "peak"]
 
 
 def test_a_long_main_is_run_slower_for_all_the_hours_there_are():
@@ -162,7 +162,7 @@ def test_guessed_hours_are_a_question_until_they_change():
     assert (result.firm_savings_kwh, result.basis_text) == (0, "Calculated, hours guessed")
     assert recommend([result]).actions == [] and len(recommend([result]).to_confirm) == 1
     assert len(recommend([result], with_questions=True).actions) == 1
-    assert measure(with_duty(guessed, hours=4100), "pump").is_firm
+    assert "hours" not in asked(with_duty(guessed, hours=4100), "pump")
 
 
 def test_guessed_hours_widen_the_ranges():
@@ -177,7 +177,7 @@ def test_guessed_hours_widen_the_ranges():
 
 def test_a_worn_pump_is_offered_an_overhaul_before_a_replacement():
     # 10.9 kW of water from 20.43 × 0.92 = 18.8 kW is 58%. Restored, it is 70 − 2.
-    record = replace(INSTALLATIONS["worn"], target_pump_efficiency_pct=78)
+    record = replace(INSTALLATIONS["worn"], target_pump_efficiency_pct=78, peak_flow_m3h=100)
     overhaul, new = measure(record, "overhaul"), measure(record, "pump")
     assert overhaul.savings_kwh == approx((20.43 - 10.9 / 0.68 / 0.92) * 6000)
     assert overhaul.cost == approx(0.35 * new.cost)
@@ -214,10 +214,10 @@ def test_closing_a_boiler_feeds_bypass_keeps_its_head():
 
 def test_sprinklers_are_not_starved_without_a_question():
     record = INSTALLATIONS["centre pivot"]
-    assert asked(record, "vfd") == ["volume"]
+    assert asked(record, "vfd") == ["volume", "floor"]
     assert measure(record, "vfd").duty_points[0].hours <= 8760 / 3 + 1e-6
     assert measure(replace(record, duty_type="flow"), "vfd") is None
-    assert measure(replace(record, duty_type="volume"), "vfd").is_firm
+    assert measure(replace(record, duty_type="volume", minimum_flow_m3h=100), "vfd").is_firm
 
 
 def test_a_lift_station_keeps_its_capacity_for_a_storm():
@@ -225,7 +225,7 @@ def test_a_lift_station_keeps_its_capacity_for_a_storm():
     vfd = measure(record, "vfd")
     assert measure(record, "trim") is None
     assert vfd.savings_cost == approx(0.10 * vfd.savings_kwh)
-    assert assess(record).has_finding("slow_sewage")
+    assert asked(record, "vfd") == ["floor"]
     assert measure(replace(record, minimum_flow_m3h=170), "trim").duty_points[0].flow_m3h == approx(
         170
     )

@@ -10,7 +10,7 @@ from pumps.engine.assess import assess
 from pumps.engine.inputs import fields
 from tests.engine.measures.installations import CURVE, duty, iec, pump
 
-VOLUMES = ("well", "irrigation", "transfer", "lift_station", "sump")
+VOLUMES = ("well", "irrigation", "transfer", "lift_station", "sump", "pool")
 CANNOT_HAVE = {
     "borehole": {"motor", "trim", "belt"},
     "circulator": {"motor", "trim", "vfd", "belt"},

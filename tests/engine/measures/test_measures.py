@@ -141,12 +141,12 @@ def test_fewer_hours_save_energy_but_no_demand():
 @pytest.mark.parametrize(
     ("changes", "cost", "source"),
     [
-        ({}, 3070 * 1.75, "estimate"),
-        ({"motor_rebate": 1000}, 3070 * 1.75 - 1000, "estimate"),
+        ({}, 3070 * 1.75 * 1.6, "estimate"),
+        ({"motor_rebate": 1000}, 3070 * 1.75 * 1.6 - 1000, "estimate"),
         ({"motor_quote": 0}, 0, "quote"),
         ({"motor_quote": 500, "motor_rebate": 900}, 0, "quote"),
         ({"site": replace(US, currency="CAD")}, None, None),
-        ({"site": replace(US, currency="CAD", usd_rate=1.4)}, 3070 * 1.75 * 1.4, "estimate"),
+        ({"site": replace(US, currency="CAD", usd_rate=1.4)}, 3070 * 1.75 * 1.6 * 1.4, "estimate"),
     ],
 )
 def test_prices(changes, cost, source):
