@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft
-from pumps.files.fleet.joining import built_groups, refuse_large_groups
+from pumps.files.fleet.group_records import built_groups, refuse_large_groups
 from pumps.models import Site
 from pumps.services.records import group_records, member_ids, pump_records
 

@@ -15,7 +15,6 @@ from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.files.errors import Refusal, RowProblem, quoted
 from pumps.files.export.skipped import skipped_rows_csv
-from pumps.files.fleet.building import Builder
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, all_problems
 from pumps.files.fleet.reading import (
     FleetSource,
@@ -24,6 +23,7 @@ from pumps.files.fleet.reading import (
     refuse_problems,
     skipped_notices,
 )
+from pumps.files.fleet.records import Builder
 from pumps.files.fleet.surveys import DatedPump, dated_pump, loses_readings, offer_a_survey
 from pumps.files.messages import Message
 from pumps.files.options import NamedFile, ReadOptions

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pydantic import TypeAdapter
 
 from pumps.files.errors import Refusal, quoted
-from pumps.files.logs.grouping import name_parts, names_a_station
+from pumps.files.logs.pump_names import name_parts, names_a_station
 from pumps.files.logs.questions import questions_from
 from pumps.files.options import LogOptions
 from pumps.files.questions import Answer, Question

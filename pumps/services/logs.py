@@ -22,8 +22,8 @@ from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.unit_names import US_UNITS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
-from pumps.files.logs.grouping import pump_key
 from pumps.files.logs.mains import MainLog, read_main
+from pumps.files.logs.pump_names import pump_key
 from pumps.files.logs.reading import PumpLog, read_log
 from pumps.files.messages import Message, as_message
 from pumps.files.options import LogOptions, NamedFile

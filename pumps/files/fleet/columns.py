@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import Refusal, quoted
-from pumps.files.fleet.agreement import check_against_values, share_that_fits
-from pumps.files.fleet.doubts import remark_on_doubts
+from pumps.files.fleet.column_questions import remark_on_doubts
 from pumps.files.fleet.groups import pass_over_group_columns
+from pumps.files.fleet.value_checks import check_against_values, share_that_fits
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.choices import spellings

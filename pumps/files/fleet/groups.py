@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pumps.files.errors import Notices, Refusal, RowProblem
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, Values
-from pumps.files.fleet.sorting import agree
+from pumps.files.fleet.row_values import agree
 from pumps.files.formats.sheet import Sheet, cell_text, folded
 from pumps.files.headers.groups import GROUPS, GROUPS_IN_FLEET, PREFIX
 from pumps.files.headers.layout import Table, find_table

@@ -11,20 +11,20 @@ from pumps.engine.inputs.records import GroupRecord, PumpRecord
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.files.errors import Notices, Refusal, RowProblem, quoted
-from pumps.files.fleet.asking import questions_about, questions_of_problems, value_messages
-from pumps.files.fleet.building import Builder
+from pumps.files.fleet.column_questions import is_unit_needed, likeliest_unit
 from pumps.files.fleet.columns import check_meanings, fleet_columns, keyed
 from pumps.files.fleet.curves import attach_curves
-from pumps.files.fleet.doubts import is_unit_needed, likeliest_unit
 from pumps.files.fleet.drafts import FleetDraft, all_problems
 from pumps.files.fleet.field_sheet import tested_rows
-from pumps.files.fleet.filtering import asset_type_column, chosen_rows, only_pumps, says_only_pump
-from pumps.files.fleet.gathering import column_labels, gather
+from pumps.files.fleet.group_records import built_groups, drop_unlikely_groups, refuse_large_groups
 from pumps.files.fleet.groups import NoGroups, is_groups_sheet, read_group_columns, read_groups
 from pumps.files.fleet.implied import add_implied
-from pumps.files.fleet.joining import built_groups, drop_unlikely_groups, refuse_large_groups
-from pumps.files.fleet.marks import split_rows
-from pumps.files.fleet.reshaping import reshaped
+from pumps.files.fleet.pivots import reshaped
+from pumps.files.fleet.pump_rows import column_labels, gather
+from pumps.files.fleet.quantities import split_rows
+from pumps.files.fleet.questions import questions_about, questions_of_problems, value_messages
+from pumps.files.fleet.records import Builder
+from pumps.files.fleet.row_filters import asset_type_column, chosen_rows, only_pumps, says_only_pump
 from pumps.files.fleet.surveys import dated_pump
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import JsonFile, open_sheets

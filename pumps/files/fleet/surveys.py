@@ -12,8 +12,8 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.inputs.specs import Lasts
 from pumps.engine.inputs.validation import hours_problem
 from pumps.files.errors import shorten
-from pumps.files.fleet.building import Builder, is_same
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, SurveyDraft, Values
+from pumps.files.fleet.records import Builder, is_same
 from pumps.files.messages import Hint, Message, Option
 from pumps.files.questions import Answer, Question
 

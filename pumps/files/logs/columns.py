@@ -8,20 +8,25 @@ from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import open_sheets
-from pumps.files.formats.sheet import Sheet, folded, is_filled
+from pumps.files.formats.numbers import split_number
+from pumps.files.formats.sheet import Sheet, cell_text, folded, is_filled
 from pumps.files.formats.times import Stamps, read_clock
+from pumps.files.formats.unit_names import unit_key
 from pumps.files.headers.layout import Table, find_table
 from pumps.files.headers.mapping import Column, match_columns
 from pumps.files.headers.matching import CHOSEN, Match
-from pumps.files.logs.grouping import assign_pumps, is_signal, settle_pumps, unify_names
+from pumps.files.headers.wording import wording
 from pumps.files.logs.matching import LOG, log_wording
 from pumps.files.logs.points import side_by_side
+from pumps.files.logs.pump_names import assign_pumps, is_signal, settle_pumps, unify_names
 from pumps.files.logs.questions import header_problems, missing_signal
-from pumps.files.logs.unit_row import with_unit_row
 from pumps.files.logs.values import is_on_off
 from pumps.files.logs.vocabulary import NOT_ACTIVE_POWER, OTHER_FLOWS, PLACING
 from pumps.files.messages import Message, hint
 from pumps.files.options import LogOptions, NamedFile, TableOptions
+
+_MOST_ROWS = 8
+_NO_UNIT = re.compile(r"[\s_.–—-]*|(eng\w*\W*)?units?:?|uom|n/?a|none|text|ts|rn", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -185,3 +190,28 @@ def _explain(column: Column, *, has_power: bool) -> None:
         targets = [f"{column.name}={key}" for key in ("discharge", "pressure_rise")]
         remark = "is not read, as it could be the discharge gauge or the pressure rise; say which"
         column.drop(Message("doubtful", remark, hint("--map", *targets)))
+
+
+def with_unit_row(table: Table) -> Table:
+    """With the rows above the first reading in the header, and the units that one of them gives."""
+    rows: list[list[str]] = []
+    for row in table.sheet.top[table.end : table.end + _MOST_ROWS]:
+        cells = [cell_text(cell) for cell in row]
+        if any(map(Stamps().add, row)) or split_number("".join(cells[:1])):
+            break
+        rows.append(cells)
+    else:
+        return table
+    units = max(rows, key=_known_units, default=[])
+    if not _known_units(units):
+        return table
+    headers = list(table.headers)
+    for index, cell in enumerate(units[: len(headers)]):
+        # A unit that is not known is kept too, so that no option can stand in for it.
+        if headers[index] and not (_NO_UNIT.fullmatch(cell) or wording(table.labels[index]).unit):
+            headers[index] += (f"({cell.strip('()[]')})",)
+    return replace(table, headers=tuple(headers), end=table.end + len(rows))
+
+
+def _known_units(cells: list[str]) -> int:
+    return sum(unit_key(cell) is not None for cell in cells)

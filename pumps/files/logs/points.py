@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pumps.files.errors import Notices, Refusal
 from pumps.files.formats.sheet import Row, Sheet, cell_text
 from pumps.files.headers.layout import Table, chosen_sheets
-from pumps.files.logs.grouping import pump_key
+from pumps.files.logs.pump_names import pump_key
 from pumps.files.options import TableOptions
 
 # Without spaces and punctuation.

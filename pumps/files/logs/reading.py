@@ -21,8 +21,8 @@ from pumps.files.headers.matching import CHOSEN
 from pumps.files.headers.values import decimal_mark
 from pumps.files.logs.columns import LogSource
 from pumps.files.logs.combining import combined
-from pumps.files.logs.grouping import is_signal, wanted_names
 from pumps.files.logs.phases import column_phases
+from pumps.files.logs.pump_names import is_signal, wanted_names
 from pumps.files.logs.questions import header_problems, leave_out, with_one_full_speed
 from pumps.files.logs.registers import Series, settle_counting
 from pumps.files.logs.values import LogColumn

@@ -22,11 +22,11 @@ from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.times import time_zone
 from pumps.files.meters.cells import LARGEST
 from pumps.files.meters.clock import on_the_wall
-from pumps.files.meters.collecting import Collector
+from pumps.files.meters.collector import Collector
 from pumps.files.meters.context import Context
 from pumps.files.meters.feed import Entry, read_entries
 from pumps.files.meters.owners import Owner
-from pumps.files.meters.timing import say_utc
+from pumps.files.meters.times import say_utc
 
 # The standard's codes.
 _ELECTRICITY, _GAS, _WATER = "0", "1", "2"

@@ -13,7 +13,7 @@ from pumps.files.formats.times import time_zone
 from pumps.files.messages import Message
 from pumps.files.meters.cells import LARGEST
 from pumps.files.meters.clock import on_the_wall
-from pumps.files.meters.collecting import Collector
+from pumps.files.meters.collector import Collector
 from pumps.files.meters.context import MOST_READINGS, Context
 from pumps.files.meters.owners import Owner
 from pumps.files.meters.units import UNITS

@@ -1,6 +1,9 @@
 """Reads any meter file. Its kind is told by its content. Loads numpy."""
 
+import io
 import re
+import zipfile
+import zlib
 
 from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
@@ -11,25 +14,26 @@ from pumps.files.formats.sheet import Sheet
 from pumps.files.formats.times import time_zone
 from pumps.files.headers.layout import mapped_name
 from pumps.files.messages import Message
-from pumps.files.meters import archives
-from pumps.files.meters.across import read_day_rows, read_month_columns
 from pumps.files.meters.blocks import Block, first_header, read_blocks
 from pumps.files.meters.cells import decimal_mark
-from pumps.files.meters.collecting import Collector
+from pumps.files.meters.collector import Collector
 from pumps.files.meters.columns import Form, Role
 from pumps.files.meters.context import Context
-from pumps.files.meters.doubts import numeric, unread
 from pumps.files.meters.green_button import read_green_button
 from pumps.files.meters.mapping import check_mapping
 from pumps.files.meters.nem12 import is_nem, read_nem12
+from pumps.files.meters.questions import numeric, unread
 from pumps.files.meters.records import MeterFile, MeterOptions
 from pumps.files.meters.table import read_table
+from pumps.files.meters.wide_tables import read_day_rows, read_month_columns
 from pumps.files.options import NamedFile
 
 _XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE feed|(\w+:)?(feed|entry)\b)")
 _SNIFFED_BYTES = 200_000
 # Words of a fleet sheet or a log, which no sheet of bills has.
 _OF_PUMPS = {"head", "tdh", "rpm", "amps", "efficiency", "hp", "pressure", "psi", "motor", "speed"}
+_MOST_MEMBERS = 100
+_OF_WORKBOOKS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.xml"}
 
 
 def read_meters(file: NamedFile, options: MeterOptions | None = None) -> MeterFile:
@@ -47,7 +51,7 @@ def _read(file: NamedFile, context: Context) -> MeterFile:
     if context.options.time_zone:
         time_zone(context.options.time_zone)
     into = Collector(context)
-    if (members := archives.members(file.data)) is None:
+    if (members := _zip_members(file.data)) is None:
         layout = _read_one(file.data, into, context)
     else:
         layout = _read_members(members, into, context)
@@ -116,7 +120,7 @@ def looks_like_meter_file(file: NamedFile) -> bool:
     """By its first rows. False for a fleet sheet, and for a log of one pump's kW or flow."""
     try:
         limits.check_file_size(len(file.data))
-        data = next(iter(archives.members(file.data) or ()), file).data
+        data = next(iter(_zip_members(file.data) or ()), file).data
         if _is_xml(data):
             return b"espi" in data[:_SNIFFED_BYTES].replace(b"\0", b"")
         return any(map(_is_meter_sheet, open_sheets(data, None, Notices())))
@@ -137,3 +141,37 @@ def _is_meter_sheet(sheet: Sheet) -> bool:
     if block.every(Role.PUMP) and Form.RATE in forms:
         return False
     return bool(block.slots or block.months or forms - {Form.RATE, Form.PEAK})
+
+
+def _zip_members(data: bytes) -> list[NamedFile] | None:
+    """Its CSV and XML files, by name. None for a workbook, and for anything that is no zip."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return None
+    wanted = [
+        each
+        for each in sorted(archive.infolist(), key=lambda each: each.filename)
+        if each.filename.lower().endswith((".csv", ".xml", ".txt", ".dat"))
+        and not each.filename.startswith("__MACOSX")
+    ]
+    if not wanted or _OF_WORKBOOKS & set(archive.namelist()):
+        return None
+    if len(wanted) > _MOST_MEMBERS:
+        raise Refusal.of("too_large", f"the zip holds over {_MOST_MEMBERS} files; split it")
+    if sum(each.file_size for each in wanted) > limits.MOST_FILE_BYTES:
+        raise limits.too_large_unpacked(limits.MOST_FILE_BYTES)
+    try:
+        return [NamedFile(_unpacked(archive, each), each.filename) for each in wanted]
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise Refusal.of("damaged", "the zip is damaged, or has a password") from None
+
+
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    # Only these two kinds are unpacked a piece at a time, so that the stated size holds.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Refusal.of("wrong_kind", "the zip is packed in an unusual way; unpack it first")
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)

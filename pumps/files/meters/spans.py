@@ -7,7 +7,7 @@ from pumps.engine.tracking.readings import DAY, HOUR
 from pumps.engine.tracking.traces import Array
 from pumps.files.messages import Message
 from pumps.files.meters.context import Context, answers
-from pumps.files.meters.timing import Times
+from pumps.files.meters.times import Times
 from pumps.files.questions import Question
 
 # A longer step than this many usual ones holds a gap.

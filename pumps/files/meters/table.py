@@ -12,15 +12,16 @@ from pumps.files.errors import quoted
 from pumps.files.formats.numbers import DecimalMark
 from pumps.files.formats.sheet import is_filled
 from pumps.files.messages import Message
-from pumps.files.meters import cells, choosing, owners, units
+from pumps.files.meters import cells, owners, units
+from pumps.files.meters.amounts import chosen_amounts, holds_register, without_spare_readings
 from pumps.files.meters.blocks import Block
-from pumps.files.meters.collecting import Collector
+from pumps.files.meters.collector import Collector
 from pumps.files.meters.columns import Column, Form, Role
 from pumps.files.meters.context import Context
-from pumps.files.meters.doubts import ask_for_amounts, ask_what_tells_apart
 from pumps.files.meters.owners import Group, Owner
+from pumps.files.meters.questions import ask_for_amounts, ask_what_tells_apart
 from pumps.files.meters.spans import spans
-from pumps.files.meters.timing import Times, read_times
+from pumps.files.meters.times import Times, read_times
 
 _LONGEST_PERIOD_DAYS = 5 * 366
 
@@ -31,7 +32,7 @@ def read_table(block: Block, mark: DecimalMark, into: Collector, context: Contex
             context.leave_out(f"{column.left_out} (column {quoted(column.label)})")
     amounts = [
         replace(column, unit=column.unit or cells.unit_in_cells(block, column))
-        for column in choosing.without_spare_readings(_filled(block))
+        for column in without_spare_readings(_filled(block))
     ]
     if not block.every(Role.AMOUNT) and not context.left_out:
         ask_for_amounts(block, context)
@@ -100,7 +101,7 @@ class _Table:
             filled = (each for each in amounts if self._has_values(each, group.rows))
             known = (owners.measured(c, group, self.block.above, self.context) for c in filled)
             beside[id(group)] = columns = [column for column in known if column]
-            for column in choosing.chosen(columns, self.context):
+            for column in chosen_amounts(columns, self.context):
                 values = self.values(column, group.rows)
                 values[self.remarks.is_missing[group.rows]] = np.nan
                 found[column].append((group, values))
@@ -111,7 +112,7 @@ class _Table:
         priced: set[int] = set()
         for column in sorted(found, key=lambda each: list(Kind).index(each.kind or Kind.VOLUME)):
             in_order = [v[np.argsort(self.times.start[g.rows])] for g, v in found[column]]
-            is_register = choosing.is_register(
+            is_register = holds_register(
                 column,
                 in_order,
                 self.context,

@@ -8,25 +8,38 @@ from django import forms
 from django.http import QueryDict
 
 from pumps.files.errors import Refusal, shorten, without_options
-from pumps.files.fleet.reading import FleetSource
+from pumps.files.fleet.reading import FleetSource, fleet_columns
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.unit_names import DIMENSIONS, fitting_unit
 from pumps.files.headers.columns import Field
 from pumps.files.headers.layout import Table
-from pumps.files.headers.mapping import Column
-from pumps.files.headers.matching import Kind
-from pumps.files.headers.remapping import mapping_for, target
+from pumps.files.headers.mapping import Column, mapping_for, target
+from pumps.files.headers.matching import FLEET, Kind
 from pumps.files.headers.wording import wording
 from pumps.files.logs.columns import LogSource
 from pumps.files.options import TableOptions
 from pumps.forms.fields import sentence
-from pumps.forms.imports.choices import field_choices, unit_choices
-from pumps.forms.rendering import Sectioned
+from pumps.forms.rendering import Section, Sectioned
 
 _SAMPLES = 3
 # Another of these makes another table, whose columns have to be checked afresh.
 _TABLE_SETTINGS = ("sheet", "encoding")
 _OF_ONE_TABLE = ("mapping", "pumps", "answers", "remembered")
+Choices = list[tuple[str, Any]]
+
+_GROUPS = {
+    "log": "Time and state",
+    "pump": "Pump",
+    "duty": "Duty point and readings",
+    "motor": "Motor",
+    "schedule": "Schedule",
+    "site": "Site",
+    "candidate": "Candidate motor",
+    "curve": "Curve",
+    "survey": "Duty point and readings",
+    "offer": "Candidate pump",
+    "offer_curve": "Candidate pump",
+}
 
 
 class ColumnRow(NamedTuple):
@@ -215,3 +228,33 @@ def _without_unit(column: Column) -> str:
     is_in_cells = column.unit_index is not None or any(unit for _, unit in numbers)
     has_choice = column.field and len(DIMENSIONS[column.field.dimension]) > 1
     return "As each row says" if is_in_cells and has_choice else ""
+
+
+def field_choices(kind: Kind) -> Choices:
+    groups: dict[str, Choices] = {title: [] for title in _GROUPS.values()}
+    for key, field in kind.fields.items():
+        groups[_GROUPS[field.part]].append((key, "Site" if key == "site" else field.label))
+    return [("", "Not read"), *((title, each) for title, each in groups.items() if each)]
+
+
+def unit_choices(field: Field | None, blank: str = "") -> Choices:
+    """Empty where there is nothing to choose. `blank` is what choosing no unit comes to."""
+    units = DIMENSIONS[field.dimension] if field else {}
+    if field is None or not (len(units) > 1 or blank):
+        return []
+    labels = [(key, unit.label or "fraction") for key, unit in units.items()]
+    usual = "Choose…" if field.needs_unit else f"Not stated: {labels[0][1]}"
+    return [("", blank or usual), *labels]
+
+
+class FleetColumnsForm(ColumnsForm):
+    kind = FLEET
+    match = staticmethod(fleet_columns)
+    sections = (Section("How the file is read", ["sheet", "units", "decimal", "encoding"]),)
+
+    def check(self, source: FleetSource) -> None:
+        """What is still open after this, such as a unit, is asked above the preview."""
+        for column in source.columns:
+            key = f"field_{column.index}"
+            if self.cleaned_data[key] and not column.field:
+                self.add_error(key, "Another column is read as this too: choose one of them.")

@@ -13,8 +13,8 @@ from pumps.files.errors import quoted
 from pumps.files.formats.dates import ORDERS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import LogSource, log_columns
-from pumps.files.logs.grouping import assign_pumps, pump_key
 from pumps.files.logs.matching import LOG
+from pumps.files.logs.pump_names import assign_pumps, pump_key
 from pumps.files.logs.vocabulary import PLACING
 from pumps.files.options import LOG_SETTINGS
 from pumps.forms.fields import quantity

@@ -14,7 +14,7 @@ from pumps.files.messages import as_message
 from pumps.files.meters.reading import looks_like_meter_file
 from pumps.files.options import ReadOptions
 from pumps.forms.imports.answers import FleetAnswersForm
-from pumps.forms.imports.fleet import FleetColumnsForm
+from pumps.forms.imports.columns import FleetColumnsForm
 from pumps.forms.imports.uploads import FleetUploadForm
 from pumps.models import Pump, Role, Site, Upload
 from pumps.models.uploads import UploadKind

@@ -4,8 +4,8 @@ import pytest
 
 from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, SiteRecord
-from pumps.files.fleet.building import Builder
 from pumps.files.fleet.reading import open_fleet, read_draft
+from pumps.files.fleet.records import Builder
 from pumps.files.options import NamedFile, ReadOptions
 from tests.files.samples import duty, fleet, pump, refusal
 

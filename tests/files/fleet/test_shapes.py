@@ -2,7 +2,7 @@
 
 import pytest
 
-from pumps.files.fleet.marks import listed_marks
+from pumps.files.fleet.quantities import listed_marks
 from pumps.files.options import NamedFile
 from tests.files.fleet.test_fleet import over_stored
 from tests.files.samples import GPM, duty, fleet, pump, refusal

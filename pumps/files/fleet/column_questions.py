@@ -7,13 +7,12 @@ from statistics import median
 from pumps.engine.inputs.units import WATER_WEIGHT
 from pumps.engine.physics.sizing import IEC_KW
 from pumps.files.errors import quoted, shorten
-from pumps.files.fleet.agreement import figures, is_slow_speed
+from pumps.files.fleet.value_checks import figures, is_slow_speed
 from pumps.files.formats.unit_names import DIMENSIONS, SYSTEM_UNITS, US_UNITS, fitting_unit
 from pumps.files.headers.columns import FIELDS
 from pumps.files.headers.layout import Table
-from pumps.files.headers.mapping import IGNORE, Column, is_shaft_power
+from pumps.files.headers.mapping import IGNORE, Column, is_shaft_power, target
 from pumps.files.headers.matching import CHOSEN
-from pumps.files.headers.remapping import target
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, Option
 from pumps.files.questions import Answer, Question

@@ -10,8 +10,8 @@ from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.units import plain
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, SiteDraft, SurveyDraft, Values
-from pumps.files.fleet.sorting import SortedRow, agree, sort_row
-from pumps.files.fleet.varying import VARYING, spread
+from pumps.files.fleet.per_row_figures import VARYING, spread
+from pumps.files.fleet.row_values import SortedRow, agree, sort_row
 from pumps.files.formats.sheet import folded
 from pumps.files.headers.columns import FIELDS, READINGS
 from pumps.files.headers.mapping import Column

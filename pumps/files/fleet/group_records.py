@@ -9,8 +9,8 @@ from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, group_problems, size_pr
 from pumps.engine.inputs.records import GroupDuty, GroupRecord, PumpRecord
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import Notices, Refusal, RowProblem, quoted
-from pumps.files.fleet.building import is_same
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, PumpDraft, Values
+from pumps.files.fleet.records import is_same
 from pumps.files.formats.sheet import loosely
 from pumps.files.messages import Message, hint
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from statistics import median
 
+from pumps.engine.inputs.fields import MOTOR
 from pumps.engine.inputs.specs import Choice, DayOrYear, Number
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.files.errors import BadCell
-from pumps.files.fleet.marks import read_quantity
-from pumps.files.fleet.supply import read_supply
+from pumps.files.fleet.quantities import read_quantity
 from pumps.files.formats.numbers import DecimalMark, means_unknown, split_number
 from pumps.files.formats.sheet import folded
 from pumps.files.headers.choices import spellings
@@ -30,6 +30,7 @@ _TOLD_BY_VALUES = {
     "supply": _POWER_WORDS,
     "role": {"duty", "mode", "measured", "function"},
 }
+_PART = re.compile(r"(\d{1,5}) ?(?:v(?:ac|olts?)?|ph?(?:ase)?|hz|[øφ~])?", re.IGNORECASE)
 
 
 def given(column: Column) -> list[str]:
@@ -154,3 +155,21 @@ def _take_by_values(column: Column) -> bool:
             column.take(Match(FIELDS[key], rank=WEAK))
             return True
     return False
+
+
+def read_supply(text: str) -> dict[str, float]:
+    """Volts, phases and frequency, in any order. Of two voltages, neither is taken.
+
+    >>> read_supply("460/3/60") == read_supply("3Ph 460V-60Hz"), read_supply("208-230/1")
+    (True, {'phases': 1})
+    """
+    if re.search(r"\w", _PART.sub("", text)) or re.search(r"\d[.,]\d", text):
+        return {}
+    found: dict[str, list[int]] = {}
+    for number in map(int, _PART.findall(text)):
+        name = "phases" if number < 10 else "frequency_hz" if number < 100 else "volts"
+        if MOTOR[name].problem(number):  # type: ignore[arg-type]
+            return {}
+        found.setdefault(name, []).append(number)
+    single = {name: numbers[0] for name, numbers in found.items() if len(numbers) == 1}
+    return {name: float(each) if name == "volts" else each for name, each in single.items()}

@@ -31,7 +31,7 @@ def without_spare_readings(columns: Sequence[Column]) -> list[Column]:
     return [c for c in columns if not (is_spare and not c.kind and c.form in registers)]
 
 
-def chosen(columns: Sequence[Column], context: Context) -> list[Column]:
+def chosen_amounts(columns: Sequence[Column], context: Context) -> list[Column]:
     """Of columns that each have a kind, those that count nothing twice.
 
     A column keeps its `subject` only where columns are the meters of several things.
@@ -84,7 +84,7 @@ def _not_read(columns: Sequence[Column], instead: str, context: Context) -> None
     context.notices.add(Message("not_needed", f"Not needed, as {instead} read: {names}"))
 
 
-def is_register(
+def holds_register(
     column: Column,
     series: Sequence[Array],
     context: Context,

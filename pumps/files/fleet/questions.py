@@ -7,10 +7,15 @@ from itertools import groupby
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import RowProblem, quoted
-from pumps.files.fleet.agreement import figures
+from pumps.files.fleet.column_questions import (
+    field_question,
+    mapping_answer,
+    samples_of,
+    unit_question_for,
+)
 from pumps.files.fleet.columns import coded_columns, dated_columns, keyed, possible_tags
-from pumps.files.fleet.doubts import field_question, mapping_answer, samples_of, unit_question_for
 from pumps.files.fleet.fluids import is_known_fluid
+from pumps.files.fleet.value_checks import figures
 from pumps.files.formats.numbers import MARKS, DecimalMark, means_unknown
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.choices import likely_meanings, spellings

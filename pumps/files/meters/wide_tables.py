@@ -12,13 +12,13 @@ from pumps.files.formats.sheet import cell_text
 from pumps.files.messages import Message, hint
 from pumps.files.meters import cells, owners, units
 from pumps.files.meters.blocks import SLOTS_A_DAY, Block
-from pumps.files.meters.collecting import Collector
+from pumps.files.meters.collector import Collector
 from pumps.files.meters.columns import Column, Form, Role
 from pumps.files.meters.context import Context
-from pumps.files.meters.doubts import ask_what_tells_apart, numeric, unread
 from pumps.files.meters.mapping import TARGETS
+from pumps.files.meters.questions import ask_what_tells_apart, numeric, unread
 from pumps.files.meters.spans import plus_months
-from pumps.files.meters.timing import SUMMARY, read_times
+from pumps.files.meters.times import SUMMARY, read_times
 
 _SUNDAY = 6
 _TOTAL_TOLERANCE = 0.01

@@ -33,7 +33,7 @@ from pumps.files.fleet.drafts import (
     all_problems,
 )
 from pumps.files.fleet.fluids import weighed, without_glycol_figures
-from pumps.files.fleet.sorting import TELL_THE_CONVENTION
+from pumps.files.fleet.row_values import TELL_THE_CONVENTION
 from pumps.files.formats.unit_names import CURRENCY_SIGNS, US_UNITS
 from pumps.files.headers.columns import RECORD_FIELDS
 from pumps.files.messages import Message

@@ -7,8 +7,8 @@ from pumps.engine.inputs.units import plain
 from pumps.files.errors import BadCell, Notices, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, Values
 from pumps.files.fleet.fluids import glycol_in, is_known_fluid
-from pumps.files.fleet.marks import read_quantity
-from pumps.files.fleet.supply import read_supply
+from pumps.files.fleet.quantities import read_quantity
+from pumps.files.fleet.value_checks import read_supply
 from pumps.files.formats.unit_names import DAYS_PER_YEAR, DIMENSIONS
 from pumps.files.headers.choices import is_water
 from pumps.files.headers.columns import FIELDS
