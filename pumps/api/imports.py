@@ -159,7 +159,7 @@ def _imported(upload: Upload, progress: Progress | None = None) -> Document:
 
 
 def import_as_job(user: Any, progress: Progress, *, upload_id: int) -> jobs.Outcome:
-    upload = uploads.awaited(upload_id, user=user)
+    upload = uploads.find_for_job(upload_id, user=user)
     try:
         with transaction.atomic():
             uploads.claim(upload)
@@ -185,11 +185,11 @@ def import_file(
     if jobs.is_large(len(fleet.data) // _BYTES_A_PUMP):
         # Together, or another request could clear the file away before its job is there.
         with transaction.atomic():
-            held = uploads.hold(
+            stored = uploads.store(
                 fleet, UploadKind.FLEET, choices, user=user, curves=curve_file, groups=group_file
             )
             title = f"Import of {fleet.name}"
-            job = jobs.start(import_as_job, {"upload_id": held.pk}, user=user, title=title)
+            job = jobs.start(import_as_job, {"upload_id": stored.pk}, user=user, title=title)
         return accepted(job)
     upload = Upload(user=user, name=fleet.name, data=fleet.data, choices=choices)
     upload.curves_data, upload.curves_name = curve_file or (b"", "")

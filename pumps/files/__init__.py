@@ -1,4 +1,6 @@
-"""Files to engine records and back.
+"""Reads users' files into the engine's records, and writes records back out.
 
-bytes -> sheet.Sheet -> layout.Table -> mapping.Column -> drafts.FleetDraft -> PumpRecord
+A fleet goes from bytes to a `Sheet` of cells (formats), to a `Table` with a header and its matched
+`Column`s (headers), to a `FleetDraft` and at last to `PumpRecord`s (fleet). Logs and meter files
+share the first steps. A reader stops with a `Refusal`, and asks what it cannot tell as `Question`s.
 """

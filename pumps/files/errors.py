@@ -1,4 +1,4 @@
-"""What a reader has to say: refusals stop it, row problems spoil a pump, notices only inform."""
+"""The readers' errors and warnings: a Refusal stops the file, and a RowProblem one pump."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -19,20 +19,20 @@ class Refusal(Exception):
 
     @classmethod
     def of(cls, code: str, /, *pieces: str | Hint, **parts: Any) -> "Refusal":
-        """With one message."""
+        """Builds a Refusal of one Message from that message's arguments."""
         return Refusal(Message(code, *pieces, **parts))
 
     def about(self, name: str) -> "Refusal":
         named = Refusal(*(message.between(f"{name}: ", file=name) for message in self.messages))
-        return named.asking(self.questions)
+        return named.with_questions(self.questions)
 
-    def asking(self, questions: Iterable[Question]) -> "Refusal":
+    def with_questions(self, questions: Iterable[Question]) -> "Refusal":
         self.questions = list(questions)
         return self
 
 
 class BadCell(ValueError):
-    """Why one cell cannot be read; whoever catches it knows the place."""
+    """Says why one cell cannot be read. The code that catches it adds the row and the column."""
 
     @classmethod
     def of(cls, code: str, /, *pieces: str | Hint, **parts: Any) -> "BadCell":
@@ -44,7 +44,7 @@ class BadCell(ValueError):
 
 
 class RowProblem(NamedTuple):
-    """`row` is numbered as a spreadsheet numbers it; `source` names a second file or sheet."""
+    """An error in one row, numbered as in a spreadsheet. `source` names a second file or sheet."""
 
     row: int
     column: str
@@ -54,7 +54,7 @@ class RowProblem(NamedTuple):
 
     @property
     def described(self) -> Message:
-        """The message, with its place before it and among its parts."""
+        """The message, preceded by its row and column."""
         place = f"{self.source}, row {self.row}" if self.source else f"row {self.row}"
         if self.tag:
             place += f" ({shorten(self.tag)})"
@@ -94,12 +94,12 @@ class Notices:
         return twin
 
     def include(self, other: "Notices", source: str) -> None:
-        """Those of a second file or sheet."""
+        """Adds the notices of a second file or sheet, each preceded by its name."""
         for message, rows in other._rows.items():
             self._rows[as_message(message).between(f"{source}: ")] = rows
 
     def messages(self) -> list[str]:
-        """Each is a Message."""
+        """One Message for each notice, which ends with the rows that it is about."""
         return [
             as_message(message).between("", f" ({rows_text(rows)})." if rows else ".", rows=rows)
             for message, rows in self._rows.items()
@@ -107,12 +107,12 @@ class Notices:
 
 
 def has_options(message: str) -> bool:
-    """True if it names an option that would settle it."""
+    """True if the message names a command-line option that would solve the problem."""
     return bool(as_message(message).hints)
 
 
 def without_options(message: str) -> str:
-    """For a page, which has fields where the command line has options."""
+    """The message without its command-line options, as a page shows it."""
     return as_message(message).plain
 
 

@@ -1,4 +1,4 @@
-"""A reader's sentence, with a code, its parts, and the options that would settle it."""
+"""Error and warning messages that carry a code, data and the command-line options that help."""
 
 import shlex
 from collections.abc import Iterable, Mapping
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 
 class Option(NamedTuple):
-    """One of the command line's. With a `value`, it can be added to a command as it stands.
+    """A command-line option, such as `--sheet Pumps`. Without a `value`, the user must supply one.
 
     >>> print(Option("--map", "Q (x)=flow_gpm"), Option("--sheet"))
     --map 'Q (x)=flow_gpm' --sheet
@@ -25,7 +25,7 @@ class Option(NamedTuple):
 
 
 class Hint:
-    """Options of which any one settles the matter. The first is the suggested one."""
+    """Alternative options, each of which solves a problem. The first is the suggested one."""
 
     def __init__(self, *options: Option) -> None:
         self.options = options
@@ -35,7 +35,7 @@ class Hint:
 
 
 def hint(flag: str, *values: str) -> Hint:
-    """One option, with the values that it could take, the suggested one first."""
+    """Builds a Hint from one flag and the values that it could take, the suggested one first."""
     return Hint(*(Option(flag, value) for value in values or ("",)))
 
 
@@ -44,8 +44,8 @@ class Message(str):
 
     Programs go by `code` and `parts`, never by the words.
 
-    >>> said = Message("no_unit", "choose its unit", hint("--units", "us", "si"), column="Flow")
-    >>> print(said, said.plain, said.code, said.parts, sep="\\n")
+    >>> error = Message("no_unit", "choose its unit", hint("--units", "us", "si"), column="Flow")
+    >>> print(error, error.plain, error.code, error.parts, sep="\\n")
     choose its unit (--units us or --units si)
     choose its unit
     no_unit
@@ -79,7 +79,7 @@ class Message(str):
         return [piece for piece in self.pieces if isinstance(piece, Hint)]
 
     def between(self, before: str, after: str = "", **parts: Any) -> "Message":
-        """With words around it, and perhaps more parts."""
+        """Returns the message with text before and after it, and with any further parts."""
         return Message(self.code, before, self, after, **{**self.parts, **parts})
 
 

@@ -1,4 +1,4 @@
-"""What the user tells a reader that the file does not."""
+"""The options that tell a reader what the file does not state."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -98,7 +98,10 @@ def _number(text: str, spec: Number) -> float:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReadOptions(TableOptions):
-    """For a fleet. `site`, `hours` and `tariff` fill in what would otherwise be unknown."""
+    """The options for a fleet.
+
+    `site`, `hours` and `tariff` are defaults for what the file lacks.
+    """
 
     site: str | None = None
     hours: float | None = None

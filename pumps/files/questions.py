@@ -1,4 +1,4 @@
-"""What a reader would like to be told, in a form that a page, a command and the API can all ask."""
+"""A reader's questions about a file, which pages, commands and the API all ask alike."""
 
 import hashlib
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from pumps.files.messages import Hint, Option
 
 
 class Answer(NamedTuple):
-    """With no `options`, it is what the reader does unless it is told otherwise."""
+    """One choice, and the options that give it. One with no options is the reader's default."""
 
     value: str
     label: str
@@ -39,7 +39,7 @@ class Question:
 
     @property
     def key(self) -> str:
-        """The same for the same question about another file with these headers."""
+        """Identifies the question, also in a later file with the same headers."""
         about = "\n".join((self.column, self.subject)).casefold().encode(errors="replace")
         key = f"{self.code}_{hashlib.sha256(about).hexdigest()[:10]}"
         return key if self.index is None else f"{key}_{self.index}"

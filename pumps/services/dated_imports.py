@@ -31,7 +31,7 @@ class StoredDates(NamedTuple):
 
 
 def stored_dates(pump_ids: Sequence[int]) -> dict[int, StoredDates]:
-    """For one batch of pumps."""
+    """Loads the survey dates and past surveys of a batch of pumps, by id."""
     changes = DutyPoint.history.filter(pump_id__in=pump_ids).order_by().values_list("pump_id")
     entered = {
         pk: timezone.localdate(moment) for pk, moment in changes.annotate(Max("history_date"))
@@ -48,7 +48,7 @@ def stored_dates(pump_ids: Sequence[int]) -> dict[int, StoredDates]:
 
 
 def without_filed(pump: DatedPump, stored: StoredDates) -> DatedPump:
-    """Less the surveys that are stored just so already."""
+    """Drops the pump's past surveys that are already stored with the same readings."""
 
     def is_filed(survey: PastSurvey) -> bool:
         if survey.day not in stored.surveys:
@@ -60,7 +60,10 @@ def without_filed(pump: DatedPump, stored: StoredDates) -> DatedPump:
 
 
 def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: str) -> None:
-    """By the pumps' ids. A survey of a day that is filed already is a correction of it."""
+    """Stores the survey dates and past surveys of (id, pump) pairs.
+
+    One of a stored day replaces it.
+    """
     as_stored = connection.ops.adapt_datefield_value
     for batch in batches(pumps):
         stored = stored_dates([pk for pk, _ in batch])

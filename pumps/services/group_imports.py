@@ -47,10 +47,10 @@ def plan_groups(
         for pump_id, record in pump_records(other_sites, in_groups=False)
     ]
     refuse_large_groups(draft, pumps, others)
-    kept = [record for each, record in pumps if not each.problems]
+    accepted = [record for each, record in pumps if not each.problems]
     stored = {(site_of[pk].name, name): each for (pk, name), each in group_records(keys).items()}
-    built = built_groups(draft, kept, stored)
-    in_groups = iter(joined([*kept, *others], stored | built))
+    built = built_groups(draft, accepted, stored)
+    in_groups = iter(joined([*accepted, *others], stored | built))
     their_site = {record.site.name: each.site for each, record in pumps}
     planned = (
         PlannedGroup(their_site[key[0]], stored.get(key) or GroupRecord(key[1]), record)

@@ -11,7 +11,7 @@ from pumps.services.records import batches
 
 
 def _stored_ids(names: Iterable[str], stored: dict[str, int]) -> dict[str, int]:
-    """Each name's stored id: that of the same name, or else of the one in another case."""
+    """Matches names to stored ids: by the exact name first, and then ignoring case."""
     names = list(names)
     pairs = {name: stored[name] for name in names if name in stored}
     spare: dict[str, list[int]] = {}
@@ -24,7 +24,7 @@ def _stored_ids(names: Iterable[str], stored: dict[str, int]) -> dict[str, int]:
 
 
 def stored_sites(draft: FleetDraft, user: Any) -> tuple[dict[str, Site], set[str]]:
-    """By the file's names: the stored sites that the user manages, and those that they do not."""
+    """Finds the file's stored sites: those that the user manages, and the others' names."""
     ids = _stored_ids(draft.sites, dict(Site.objects.values_list("name", "pk")))
     editable = Site.objects.all() if user is None else Site.objects.visible_to(user, Role.MANAGER)
     found = editable.in_bulk(ids.values())

@@ -254,8 +254,8 @@ def _unaudited_sites(draft: FleetDraft, sites: dict[str, Site], user: Any) -> se
 def _keep_strikes(pump: PumpDraft, before: PumpRecord | None, draft: FleetDraft) -> None:
     for name in draft.attributes("pump") & STRIKES.keys():
         if pump.values.pop(name, "") != getattr(before, name, ""):
-            kept = "Only a site's auditors may strike a measure, so its strikes stay as they are"
-            draft.notices.add(Message("strikes_kept", kept), pump.rows[0])
+            notice = "Only a site's auditors may strike a measure, so its strikes stay as they are"
+            draft.notices.add(Message("strikes_kept", notice), pump.rows[0])
         pump.unread |= {("pump", name)}
 
 
@@ -316,7 +316,7 @@ def _store(plan: ImportPlan, user: Any, progress: Progress | None) -> list[int]:
 
 
 def import_reason(file_name: str) -> str:
-    """For the history, which keeps 100 characters."""
+    """The reason that the history records, which must fit in 100 characters."""
     return f"Imported from {quoted(file_name)}"
 
 

@@ -56,7 +56,7 @@ class LogTrial(Trial[LogOptions]):
             self.logs = read_logs(self.file, options)
         except Refusal as refusal:
             more = questions_from(refusal.messages, self.site.convention)
-            raise refusal.asking([*refusal.questions, *more]) from None
+            raise refusal.with_questions([*refusal.questions, *more]) from None
         more = questions_from(self.logs.problems, self.site.convention)
         self.ask([*self.logs.questions, *more])
 

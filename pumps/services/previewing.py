@@ -61,7 +61,7 @@ class GroupPreview(NamedTuple):
 
 
 def listed_pumps(plan: ImportPlan) -> list[PlannedPump]:
-    """In the file's order, with a row that belongs to no pump as a refused one."""
+    """The pumps in the file's order. A row that belongs to no pump is listed as refused."""
     drafts: dict[tuple[str, int], PumpDraft] = {}
     for each in plan.draft.problems:
         drafts.setdefault((each.source, each.row), PumpDraft("", "", [each.row])).problems += [each]
@@ -70,7 +70,7 @@ def listed_pumps(plan: ImportPlan) -> list[PlannedPump]:
 
 
 def ranked_pumps(plan: ImportPlan) -> Ranking:
-    """By energy; those with no hours follow by power. A job-sized fleet is not ranked."""
+    """Ranks by energy, and those with no hours by power. A very large fleet is not ranked."""
     pumps = listed_pumps(plan)
     if jobs.is_large(len(pumps)):
         return Ranking("In the file's order", pumps)
@@ -115,8 +115,8 @@ def _about(record: PumpRecord) -> list[str]:
 
 def _surveys(pump: DatedPump) -> str:
     days = sorted(survey.day for survey in pump.past)
-    kept = f" Those of {listed(days, 3)} are kept." if days else ""
-    return f"Readings of {pump.surveyed_on}.{kept}"
+    earlier = f" Those of {listed(days, 3)} are kept." if days else ""
+    return f"Readings of {pump.surveyed_on}.{earlier}"
 
 
 def preview_columns(source: FleetSource) -> list[ColumnPreview]:

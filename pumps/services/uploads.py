@@ -1,4 +1,4 @@
-"""Holds a file between the steps of an import, and remembers how its columns were read."""
+"""Stores a file between the steps of an import, and remembers how its columns were read."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -23,24 +23,24 @@ from pumps.services.importing import Imported, import_fleet
 
 Options = TypeVar("Options", bound=TableOptions)
 
-KEPT_FOR = timedelta(days=1)
+LIFETIME = timedelta(days=1)
 MOST_PER_USER = 10
 
 
-def _awaited() -> list[int]:
+def _needed_by_jobs() -> list[int]:
     unfinished = Job.objects.filter(status__in=Job.UNFINISHED, arguments__has_key="upload_id")
     return [arguments["upload_id"] for arguments in unfinished.values_list("arguments", flat=True)]
 
 
-def awaited(pk: int, *, user: Any) -> Upload:
-    """For its job, which may have waited longer than an upload is otherwise kept."""
+def find_for_job(pk: int, *, user: Any) -> Upload:
+    """Finds a job's upload, even if it has outlived LIFETIME while the job was queued."""
     upload = Upload.objects.filter(pk=pk, kind=UploadKind.FLEET, user=user).first()
     if upload is None:
         raise jobs.Failure("That file is imported already, or is no longer kept.")
     return upload
 
 
-def hold(
+def store(
     file: NamedFile,
     kind: str,
     choices: Mapping[str, Any],
@@ -49,9 +49,9 @@ def hold(
     curves: NamedFile | None = None,
     groups: NamedFile | None = None,
 ) -> Upload:
-    """Also clears away the uploads that were never finished, and that no job is waiting for."""
-    idle = Upload.objects.exclude(pk__in=_awaited())
-    idle.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+    """Stores a new upload, and deletes old, unfinished ones that no job is waiting for."""
+    idle = Upload.objects.exclude(pk__in=_needed_by_jobs())
+    idle.filter(created_at__lt=timezone.now() - LIFETIME).delete()
     own = idle.filter(user=user).order_by("-pk").values_list("pk", flat=True)
     Upload.objects.filter(pk__in=list(own[MOST_PER_USER - 1 :])).delete()
     curves, groups = curves or NamedFile(b"", ""), groups or NamedFile(b"", "")
@@ -73,7 +73,7 @@ def file_of(upload: Upload) -> NamedFile:
 
 
 def options_of(choices: Mapping[str, Any], kind: type[Options]) -> Options:
-    """The choices that this kind of options has. A blank is no choice."""
+    """Builds a reader's options from the upload's choices, ignoring blanks."""
     known = {each.name for each in fields(kind)} & choices.keys()
     return kind(**{name: choices[name] for name in known if choices[name] not in ("", None)})
 
@@ -98,8 +98,8 @@ def log_options(upload: Upload) -> LogOptions:
     return replace(options, pumps={int(index): tag for index, tag in options.pumps.items()})
 
 
-def held(pk: int, kind: str, *, user: Any) -> Upload | None:
-    fresh = Upload.objects.filter(created_at__gte=timezone.now() - KEPT_FOR)
+def find(pk: int, kind: str, *, user: Any) -> Upload | None:
+    fresh = Upload.objects.filter(created_at__gte=timezone.now() - LIFETIME)
     return fresh.filter(pk=pk, kind=kind, user=user).first()
 
 
@@ -127,7 +127,7 @@ def remembered(user: Any, kind: str, labels: Sequence[str]) -> dict[str, str]:
 
 
 def remembered_choices(user: Any, labels: Sequence[str]) -> dict[str, Any]:
-    """To start a fleet's upload with: that mapping, and the answers that they last gave."""
+    """The first choices of a fleet's upload: the user's last mapping and answers."""
     found = _last_choices(user, UploadKind.FLEET, labels)
     if found is None:
         return {}
@@ -147,13 +147,13 @@ def remember(
 
 
 def claim(upload: Upload) -> None:
-    """Takes the upload away, inside the transaction that stores it, so that happens only once."""
+    """Deletes the upload inside the import's transaction, so that it is imported only once."""
     if not Upload.objects.filter(pk=upload.pk, kind=upload.kind).delete()[0]:
         raise Refusal(f"{upload.name} has been imported already.")
 
 
 def try_upload(upload: Upload, *, columns_only: bool = False) -> FleetTrial:
-    """What the held fleet comes to, with its user's answers and the suggested ones."""
+    """Reads an uploaded fleet on trial, with its user's answers and the suggested ones."""
     return FleetTrial(
         file_of(upload),
         read_options(upload),
@@ -165,7 +165,7 @@ def try_upload(upload: Upload, *, columns_only: bool = False) -> FleetTrial:
 
 
 def _answered_options(upload: Upload) -> ReadOptions:
-    """Remembers the answers too. A suggestion counts only once its user has been shown it."""
+    """The options with the answers, which it remembers. Refuses if any was not shown."""
     if "answers" not in upload.choices:
         return read_options(upload)
     trial = try_upload(upload)
@@ -180,7 +180,7 @@ def _answered_options(upload: Upload) -> ReadOptions:
 def confirm(
     upload: Upload, *, skip_invalid: bool, progress: Progress | None = None
 ) -> tuple[Imported, Upload | None]:
-    """Imports a held fleet as its user. With the outcome come the skipped rows, to download."""
+    """Imports an uploaded fleet as its user. Also returns any skipped rows, as an upload."""
     file, options = file_of(upload), replace(_answered_options(upload), skip_invalid=skip_invalid)
     with transaction.atomic():
         claim(upload)
@@ -188,7 +188,7 @@ def confirm(
         if not imported.skipped_csv:
             return imported, None
         skipped = NamedFile(imported.skipped_csv, upload.name)
-        return imported, hold(skipped, UploadKind.SKIPPED, {}, user=upload.user)
+        return imported, store(skipped, UploadKind.SKIPPED, {}, user=upload.user)
 
 
 def next_url(imported: Imported, skipped: Upload | None) -> str:
@@ -202,8 +202,8 @@ def next_url(imported: Imported, skipped: Upload | None) -> str:
 def confirm_as_job(
     user: Any, progress: Progress, *, upload_id: int, choices: dict[str, Any], skip_invalid: bool
 ) -> jobs.Outcome:
-    """With the choices that the user confirmed, whatever they have changed since."""
-    upload = awaited(upload_id, user=user)
+    """Runs `confirm` with the choices as they were confirmed, even if since changed."""
+    upload = find_for_job(upload_id, user=user)
     upload.choices = choices
     try:
         imported, skipped = confirm(upload, skip_invalid=skip_invalid, progress=progress)

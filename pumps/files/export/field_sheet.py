@@ -32,7 +32,7 @@ def columns_to_fill(units: str) -> list[OutColumn]:
 
 
 def field_sheet_xlsx(pumps: Sequence[PumpRecord], units: str) -> bytes:
-    """It holds no stored reading, so that none comes back under a new date."""
+    """Writes the sheet with its readings blank, so that no old one comes back with a new date."""
     output, columns = io.BytesIO(), columns_to_fill(units)
     book = Book(output)
     sheet = book.sheet("Field sheet", [*FIRST_HEADERS, *(column.name for column in columns)])

@@ -15,15 +15,17 @@ from pumps.files.headers.values import unescaped
 
 def skipped_rows_csv(source: FleetSource, draft: FleetDraft) -> bytes:
     """All rows of each pump that has a problem, with their site, so that none is half imported."""
-    said: defaultdict[int, list[str]] = defaultdict(list)
+    problems_by_row: defaultdict[int, list[str]] = defaultdict(list)
     site_of = {problem.row: "" for problem in draft.problems if not problem.source}
     site_index = next((column.index for column in source.columns if column.key == "site"), None)
     for problem in draft.problems:
-        said[problem.row].append(problem.described.plain)
+        problems_by_row[problem.row].append(problem.described.plain)
     for pump in draft.pumps:
         site_of |= dict.fromkeys(pump.rows, pump.site) if pump.problems else {}
         for problem in pump.problems:
-            said[pump.rows[0] if problem.source else problem.row].append(problem.described.plain)
+            problems_by_row[pump.rows[0] if problem.source else problem.row].append(
+                problem.described.plain
+            )
     columns = [
         column
         for column in source.columns
@@ -41,7 +43,7 @@ def skipped_rows_csv(source: FleetSource, draft: FleetDraft) -> bytes:
                 cells = [_as_meant(row[column.index], column) for column in columns] + row[
                     len(source.columns) :
                 ]
-                problems = "; ".join(dict.fromkeys(said[number]))
+                problems = "; ".join(dict.fromkeys(problems_by_row[number]))
                 own_site = "" if site_index is None else _text(row[site_index])
                 site = site_of[number] or own_site or draft.default_site
                 yield [problems, site, *[tag_of.get(number, "")] * is_untagged, *map(_text, cells)]
@@ -59,7 +61,7 @@ def _text(cell: Cell) -> str:
 
 
 def _header(column: Column) -> str:
-    """Their own header, unless it would not be read again as it was this time."""
+    """The file's own header, unless a new import would read it differently from this one."""
     alone = FLEET.match_text(column.label)
     if column.field is None:
         return f"{column.label} - not read" if alone and alone.field.key != "tag" else column.label

@@ -71,7 +71,7 @@ def _csv_cell(value: str | float) -> str:
 def fleet_csv(
     pumps: Iterable[ExportedPump], units: str, with_groups: bool = False
 ) -> Iterator[bytes]:
-    """`with_groups` adds the columns for what is known of the pumps' groups."""
+    """Yields the fleet as CSV. `with_groups` adds columns for the pumps' groups."""
     layout = FleetLayout(units, with_curves=True, with_groups=with_groups)
 
     def rows() -> Iterator[Sequence[Value]]:

@@ -33,9 +33,9 @@ def mapping_answer(table: Table, column: Column, wanted: str, label: str) -> Ans
 
 def _could_be(column: Column, columns: Sequence[Column]) -> tuple[tuple[str, ...], str]:
     """The fields that an unread column could be, and the likeliest if its values tell."""
-    said, sizes = wording(column.label), figures(column)
-    words, keys = set(said.words) - {"pump"}, {each.key for each in columns}
-    if words == {"power"} or (not words and said.unit == "kw"):
+    parsed, sizes = wording(column.label), figures(column)
+    words, keys = set(parsed.words) - {"pump"}, {each.key for each in columns}
+    if words == {"power"} or (not words and parsed.unit == "kw"):
         return ("motor", "measured"), _likeliest_power(sizes, columns)
     if words == {"amps"}:
         return ("motor_amps", "measured_amps"), ""
@@ -44,7 +44,7 @@ def _could_be(column: Column, columns: Sequence[Column]) -> tuple[tuple[str, ...
         return ("pressure_rise", "discharge"), "discharge" if is_gauge else "pressure_rise"
     if words == {"efficiency"}:
         return ("pump_efficiency_pct", "motor_efficiency_pct", "overall_efficiency_pct"), ""
-    if said.unit in DIMENSIONS["energy"] and words <= _ENERGY_WORDS and not said.currency:
+    if parsed.unit in DIMENSIONS["energy"] and words <= _ENERGY_WORDS and not parsed.currency:
         return ("metered",), ""
     if is_slow_speed(column):
         return ("speed_pct",), "speed_pct" if max(sizes) > 66 else ""
@@ -111,7 +111,7 @@ def _in_si(columns: Sequence[Column], key: str) -> float | None:
 
 
 def likeliest_unit(column: Column, columns: Sequence[Column]) -> str:
-    """By the sheet's other units or, for a flow, by the motors' sizes. Empty if neither tells."""
+    """Guesses a unit from the sheet's other units, or from motor sizes. Empty if it cannot."""
     assert column.field is not None
     dimension = column.field.dimension
     usual = SYSTEM_UNITS.get(dimension, {})

@@ -72,7 +72,7 @@ def tells_service(column: Column) -> bool:
 
 
 def _settle_application(columns: Sequence[Column]) -> None:
-    """What a pump serves is its name, unless it has another and we know the words."""
+    """Decides if a column of what pumps serve is their names (free text) or applications."""
     names = [column for column in keyed(columns, "name") if column.samples]
     for column in keyed(columns, "application") if not names else ():
         if column.rank != CHOSEN and not column.meanings and _is_free_text(column):
@@ -93,7 +93,7 @@ def _distinct(table: Table, *columns: Column) -> int:
 
 
 def coded_columns(columns: Sequence[Column]) -> list[Column]:
-    """Those whose values are words from a list."""
+    """The columns whose values come from a fixed list, such as status."""
     return [
         column
         for column in columns

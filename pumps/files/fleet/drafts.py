@@ -15,7 +15,10 @@ RowValues = tuple[int, Values]
 
 @dataclass(slots=True)
 class SiteDraft:
-    """`signs` are the currency signs beside its amounts, each with a row that has it."""
+    """What the file says about a site.
+
+    `signs` are its currency signs, each with a row that has it.
+    """
 
     name: str
     values: Values = field(default_factory=dict)
@@ -35,7 +38,7 @@ class SurveyDraft:
 
 @dataclass(slots=True)
 class PumpDraft:
-    """`curve_source` names the file or sheet of a curve that is not on the pump's own rows."""
+    """What the file says about a pump. `curve_source` names a curve's own file or sheet, if any."""
 
     site: str
     tag: str
@@ -60,7 +63,10 @@ class PumpDraft:
 
 @dataclass(slots=True)
 class GroupDraft:
-    """`site` is None where none is given. `columns` is as in FleetDraft, for its own `source`."""
+    """What the file says about a group. `site` is None if it names none.
+
+    `columns` is as in FleetDraft, but for the group's own `source`.
+    """
 
     site: str | None
     name: str

@@ -20,7 +20,7 @@ _PUMP = slice(FIRST_HEADERS.index("duty"))
 def tested_rows(
     table: Table, columns: Sequence[Column], options: ReadOptions, notices: Notices
 ) -> Table:
-    """Any other table stays as it is, since there a blank cell clears what is stored."""
+    """Drops a field sheet's rows that have no reading. Any other table is returned unchanged."""
     if tuple(table.labels[: len(FIRST_HEADERS)]) != FIRST_HEADERS:
         return table
     readings = [c.index for c in columns if c.field and c.field.attribute in DUTY_READINGS]

@@ -1,4 +1,4 @@
-"""From a fluid's name to its weight: the waters of buildings and works, and glycol mixtures."""
+"""Finds a fluid's density and viscosity from its name: kinds of water, and glycol mixtures."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,7 @@ class Glycol(NamedTuple):
 
 
 def glycol_in(name: str) -> Glycol | None:
-    """One that is only called glycol is taken as propylene, the lighter and more viscous.
+    """Parses a glycol's name. Plain "glycol" is taken as propylene, the more viscous kind.
 
     >>> glycol_in("30% PG"), glycol_in("Water/MEG 65/35"), glycol_in("Glycol")
     (Glycol(kind='propylene', strength_pct=30.0), Glycol(kind='ethylene', strength_pct=35.0), None)
@@ -65,7 +65,7 @@ def is_known_fluid(name: str) -> bool:
 
 
 def weighed(record: PumpRecord, row: int, notices: Notices) -> PumpRecord:
-    """With the weight of its fluid, if that is known by name and the file gives none."""
+    """Adds the specific gravity that the fluid's name implies, unless the file gives one."""
     is_typed = record.specific_gravity is not None or record.density_kg_m3 is not None
     if is_typed or fluid_key(record.fluid) in FLUIDS:
         return record
@@ -86,7 +86,7 @@ def weighed(record: PumpRecord, row: int, notices: Notices) -> PumpRecord:
 
 
 def without_glycol_figures(stored: PumpRecord) -> PumpRecord:
-    """For a pump whose fluid changes: what was worked out from the old one's name goes with it."""
+    """Clears the figures that came from a glycol's name, for when the fluid changes."""
     if (glycol := glycol_in(stored.fluid)) is None:
         return stored
     gravity, viscosity_cst = gravity_and_viscosity(glycol)

@@ -1,4 +1,4 @@
-"""Pairs what a file says of groups with its pumps' groups, and holds those to their size."""
+"""Builds the records of a file's groups, and enforces the limit on a group's size."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,21 +24,21 @@ def _key_of(pump: PumpRecord) -> Key | None:
 
 
 def drop_unlikely_groups(draft: FleetDraft) -> None:
-    """Under a header of theirs, so many pumps are a class of assets and not one main."""
+    """Ignores a "group" that is too large for one main, as it is likely an asset class."""
     is_ours = draft.columns.get(("pump", "group")) == "group"
     members = defaultdict(list)
     for pump in draft.pumps:
-        said = pump.implied if is_ours or "group" not in pump.values else pump.values
-        if "group" in said and pump.values.get("status") != "retired":
-            members[pump.site, said["group"]].append((pump, said))
+        source = pump.implied if is_ours or "group" not in pump.values else pump.values
+        if "group" in source and pump.values.get("status") != "retired":
+            members[pump.site, source["group"]].append((pump, source))
     for (_, name), pumps in members.items():
         if len(pumps) > MOST_GROUP_PUMPS:
             draft.notices.add(
                 f"{quoted(name)} has {len(pumps):,} pumps and a group on one main has at most "
                 f"{MOST_GROUP_PUMPS}, so it is not read as a group"
             )
-            for pump, said in pumps:
-                del said["group"]
+            for pump, source in pumps:
+                del source["group"]
                 pump.unread |= {("pump", "group")}
 
 
@@ -47,7 +47,7 @@ def refuse_large_groups(
     pumps: Sequence[tuple[PumpDraft, PumpRecord]],
     others: Iterable[PumpRecord] = (),
 ) -> None:
-    """Gives a problem to each pump of such a group. `others` are stored, and not in the file."""
+    """Adds a problem to each pump of an oversized group. `others` are stored members."""
     sizes = Counter(map(_key_of, (*(record for _, record in pumps), *others)))
     column = draft.columns.get(("pump", "group"), "")
     leave_out = [hint("--map", f"{column}=ignore")] if column else []
@@ -97,13 +97,16 @@ def _named(group: GroupDraft, alike: list[Key], notices: Notices) -> list[Key]:
 
 
 def _updated(stored: Record, values: Values) -> Record:
-    """Keeps a stored number that has only been through another unit and back."""
+    """Applies the values, but ignores a change that is only the rounding of a unit conversion."""
     changes = {name: v for name, v in values.items() if not is_same(getattr(stored, name), v)}
     return replace(stored, **changes)
 
 
 def _record(group: GroupDraft, stored: GroupRecord) -> GroupRecord:
-    """A field with no column stays, and a blank cell clears it. Its duties go as a whole."""
+    """Updates a group: a missing column keeps its field, and a blank cell clears it.
+
+    Duties are replaced all together.
+    """
     blank = GroupRecord("")
     blanks = {name: getattr(blank, name) for part, name in group.columns if part == "group"}
     record = _updated(stored, blanks | group.values)

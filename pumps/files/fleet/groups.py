@@ -1,4 +1,4 @@
-"""What is known of groups: from a file or sheet of their own, or from a fleet sheet's columns."""
+"""Reads groups' figures from a file or sheet of their own, or from a fleet sheet's columns."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -29,11 +29,11 @@ Whose = Callable[[ReadRow], tuple[str | None, str]]
 
 
 class NoGroups(Refusal):
-    """The table is about something else."""
+    """Raised for a table that does not describe groups."""
 
 
 def is_groups_sheet(sheet: Sheet) -> bool:
-    """A sheet of that name which lists pumps is a fleet sheet."""
+    """True for a sheet that is named as the groups' sheet, unless it lists pumps."""
     if folded(sheet.name) not in (folded(GROUPS_SHEET), "pump groups"):
         return False
     matches = (
@@ -45,7 +45,7 @@ def is_groups_sheet(sheet: Sheet) -> bool:
 def read_groups(
     draft: FleetDraft, sheets: Sequence[Sheet], source: str, options: TableOptions
 ) -> None:
-    """A bad row refuses the whole file, since pumps without their main would get other advice."""
+    """Adds groups to the draft. One bad row refuses the file, since it would change the advice."""
     notices = Notices()
     table = find_table(sheets, GROUPS, options, notices)
     columns = match_columns(table, GROUPS, options)
@@ -88,7 +88,7 @@ def _is_of_groups(column: Column) -> bool:
 def read_group_columns(
     draft: FleetDraft, table: Table, fleet_columns: Sequence[Column], options: TableOptions
 ) -> None:
-    """A row's group columns are about the group of that row's pump."""
+    """Reads a fleet sheet's group columns, each row's for the group of that row's pump."""
     columns = [replace(each) for each in fleet_columns if not each.field and _is_of_groups(each)]
     if not columns:
         return
@@ -101,10 +101,10 @@ def read_group_columns(
     ours = (row for row in rows if row.number in place_of)
     draft.groups = _gather(ours, columns, lambda row: place_of[row.number], "")
     # Blank cells clear what is stored, as they do for a pump.
-    unsaid = {place for place in place_of.values() if place[1]}
-    unsaid -= {(group.site, group.name) for group in draft.groups}
+    undescribed = {place for place in place_of.values() if place[1]}
+    undescribed -= {(group.site, group.name) for group in draft.groups}
     labels = _labels(columns)
-    draft.groups += [GroupDraft(site, name, 0, "", labels) for site, name in sorted(unsaid)]
+    draft.groups += [GroupDraft(site, name, 0, "", labels) for site, name in sorted(undescribed)]
 
 
 def _labels(columns: Sequence[Column]) -> dict[tuple[str, str], str]:

@@ -64,5 +64,5 @@ def _imply_applications(draft: FleetDraft, placing: Sequence[Column], by_name: b
             application = "fire"
         if application:
             pump.implied["application"] = application
-            said = f"The application is taken to be {APPLICATIONS[application].lower()}"
-            draft.notices.add(said, pump.rows[0])
+            notice = f"The application is taken to be {APPLICATIONS[application].lower()}"
+            draft.notices.add(notice, pump.rows[0])

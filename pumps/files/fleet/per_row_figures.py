@@ -1,4 +1,4 @@
-"""Figures that belong to the pump, but differ between its rows, as those of a test report do."""
+"""Handles a pump's figure, such as its speed, that differs between its rows in a test report."""
 
 from collections.abc import Callable, Mapping
 
@@ -45,13 +45,13 @@ def _speeds(pump: PumpDraft, by_row: ByRow) -> tuple[float, str]:
 
 
 def _pump_speed(pump: PumpDraft, by_row: ByRow) -> str:
-    pump.values["pump_speed_rpm"], said = _speeds(pump, by_row)
-    return said
+    pump.values["pump_speed_rpm"], remark = _speeds(pump, by_row)
+    return remark
 
 
 def _motor_speed(pump: PumpDraft, by_row: ByRow) -> str:
-    pump.motor["rpm"], said = _speeds(pump, by_row)
-    return said
+    pump.motor["rpm"], remark = _speeds(pump, by_row)
+    return remark
 
 
 # By part and attribute. Each puts the figures where they belong, and says how, if that is news.
@@ -68,8 +68,8 @@ VARYING: dict[tuple[str, str], Callable[[PumpDraft, ByRow], str]] = {
 def spread(
     pump: PumpDraft, place: tuple[str, str], differing: ByRow, column: str, notices: Notices
 ) -> None:
-    """`differing` has the rows whose figure is not that of the pump's first."""
+    """Resolves one such figure. `differing` has, by row, the values unlike the first row's."""
     first = (pump.motor if place[0] == "motor" else pump.values)[place[1]]
     by_row = {row: differing.get(row, first) for row in pump.rows}
-    if said := VARYING[place](pump, by_row):
-        notices.add(f"Column {quoted(column)} varies within a pump: {said}", min(differing))
+    if remark := VARYING[place](pump, by_row):
+        notices.add(f"Column {quoted(column)} varies within a pump: {remark}", min(differing))

@@ -1,4 +1,4 @@
-"""Tables with one attribute in each row, turned into the usual kind with one pump in each."""
+"""Pivots a table that has one attribute in each row into one that has one pump in each."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -20,12 +20,12 @@ _LEAST_SIDE_HEADERS = 3
 
 
 def reshaped(table: Table, notices: Notices) -> Table:
-    """The table itself, if it has a pump or a duty point in each row already."""
+    """Returns the pivoted table, or the same table if it needs no pivot."""
     return _from_listed_attributes(table, notices) or _from_side_headers(table, notices) or table
 
 
 def _figures_named(texts: list[str]) -> int:
-    """How many of our numbers these would be the headers of."""
+    """Counts how many of our numeric fields these texts name."""
     words = [text for text in dict.fromkeys(texts) if len(text) < 60 and not split_number(text)]
     matches = filter(None, map(FLEET.match_text, words))
     return len({match.field.key for match in matches if isinstance(match.field.spec, Number)})
@@ -38,7 +38,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _from_listed_attributes(table: Table, notices: Notices) -> Table | None:
-    """An asset register's form: the pump, an attribute's name, its value and perhaps its unit."""
+    """Pivots an asset register, whose rows hold a pump, an attribute and a value."""
     labels = table.labels
     values = [index for index, label in enumerate(labels) if _VALUE_HEADER.fullmatch(label)]
     if not values:
@@ -81,7 +81,7 @@ def _from_listed_attributes(table: Table, notices: Notices) -> Table | None:
 
 
 def _placing_columns(table: Table, others: list[int]) -> list[int]:
-    """Those that say whose an attribute is. The rest, such as a row's own number, may differ."""
+    """The columns that identify the pump that an attribute belongs to."""
     matches = {index: FLEET.match(table.headers[index]) for index in others if table.headers[index]}
     keys = {index: match for index, match in matches.items() if match}
     placing = [i for i, match in keys.items() if match.field.key in ("site", "duty", "survey_date")]
@@ -92,7 +92,7 @@ def _placing_columns(table: Table, others: list[int]) -> list[int]:
 
 
 def _from_side_headers(table: Table, notices: Notices) -> Table | None:
-    """A data sheet's form: the headers down the side, and a column for each pump."""
+    """Transposes a data sheet, which has headers down the side and a column for each pump."""
     rows = [row for row in table.sheet.top if sum(map(is_filled, row)) > 1]
     if len(table.sheet.top) == TOP_ROWS or not rows:
         return None

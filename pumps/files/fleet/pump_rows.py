@@ -121,7 +121,7 @@ class _Gatherer:
         return f"Pump {self.numbered[site]}"
 
     def _add_own(self, pump: PumpDraft, cells: SortedRow, day: date | None, row: ReadRow) -> None:
-        """Where a pump's rows have different dates, the latest nameplate holds."""
+        """Adds a row's pump and motor values. Among dated rows, the latest nameplate wins."""
         own, motor = cells.parts["pump"], cells.parts["motor"]
         if cells.unread:
             pump.unread |= cells.unread
@@ -215,7 +215,7 @@ class _Gatherer:
                 )
 
     def _name_sites(self) -> dict[str, str]:
-        """Gives each its commonest spelling, and says which that is for its first."""
+        """Names each site by its commonest spelling. Returns that name by its first spelling."""
         renamed = {}
         for key, site in self.sites.items():
             names = [name for name, _ in self.spellings[key].most_common()]

@@ -1,4 +1,4 @@
-"""A row that stands for several pumps, by a list of marks or a quantity, becomes those pumps."""
+"""Splits a row that stands for several pumps, as "P-1,2" or a quantity of 2 does."""
 
 import re
 from collections import Counter
@@ -32,7 +32,7 @@ _ROLE_OF = {word: role for role, words in _ROLE_WORDS.items() for word in words}
 
 
 class Quantity(NamedTuple):
-    """`roles` has one for each pump, or none."""
+    """A number of pumps. `roles` is empty, or has one role for each."""
 
     pumps: int
     roles: tuple[str, ...] = ()
@@ -87,7 +87,7 @@ def _parts(mark: str) -> tuple[str, str, str]:
 
 
 def _completed(item: str, earlier: str) -> str:
-    """An item of a list, with what it leaves out taken from the mark before; empty if none fits."""
+    """Completes a list's item from the tag before it, as "2" after "P-1". Empty if it cannot."""
     stem, number, letter = _parts(earlier)
     if not (number or letter) or not item:
         return ""
@@ -112,7 +112,10 @@ def _marks_between(first: str, last: str) -> list[str]:
 
 
 def split_rows(draft: FleetDraft, *, lists_marks: bool, last_is_standby: bool) -> None:
-    """`lists_marks` is false under our own header, where a tag is one unless a quantity differs."""
+    """Replaces each draft of several pumps by one for each.
+
+    Without `lists_marks`, as under our own header, only a quantity makes a tag a list.
+    """
     if _counts_its_neighbours(draft):
         column = quoted(draft.columns["pump", "quantity"])
         draft.notices.add(f"Column {column} is not read: each of those pumps has its own row")

@@ -1,4 +1,4 @@
-"""Everything that a fleet sheet leaves open about its columns and their values, asked at once."""
+"""Collects the questions about a fleet sheet's columns and values, to be asked all at once."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -73,7 +73,7 @@ def questions_about(
 def _tag_questions(
     table: Table, columns: Sequence[Column], options: ReadOptions
 ) -> Iterator[Question]:
-    """Where no header says that it holds tags, and the column taken may not be the right one."""
+    """Asks which column holds the tags, if no header clearly says so."""
     tag = next(iter(keyed(columns, "tag")), None)
     others = [column for column in possible_tags(table, columns) if column is not tag]
     if options.tag or len(table.samples) < 2 or (tag and tag.rank != WEAK):
@@ -104,7 +104,7 @@ def _tag_questions(
 
 
 def _place_questions(table: Table, columns: Sequence[Column]) -> Iterator[Question]:
-    """With no site column, a station or a shared location may be meant as the site."""
+    """Asks if a station or a location column names sites, where there is no site column."""
     for column in columns if not keyed(columns, "site") else ():
         places = len(set(column.samples))
         is_station = column.key == "group" and column.rank == WEAK
@@ -134,7 +134,7 @@ def _place_questions(table: Table, columns: Sequence[Column]) -> Iterator[Questi
 
 
 def _repeat_questions(table: Table, columns: Sequence[Column]) -> Iterator[Question]:
-    """Where tags repeat, an unread column that tells those rows apart is a site or a duty."""
+    """Where tags repeat, asks if an unread column that tells them apart is site or duty."""
     tag = next(iter(keyed(columns, "tag")), None)
     if tag is None or any(keyed(columns, key) for key in ("site", "duty", "survey_date")):
         return
@@ -160,7 +160,7 @@ def _repeat_questions(table: Table, columns: Sequence[Column]) -> Iterator[Quest
 
 
 def _unknown_values(table: Table, column: Column) -> Counter[str]:
-    """Those that differ only in case are counted as one."""
+    """Counts the rows of each value that is not understood, ignoring case."""
     field, meanings = column.field, column.meanings or {}
     assert field is not None
     known = spellings(field.attribute, field.spec) if isinstance(field.spec, Choice) else {}
@@ -246,7 +246,7 @@ def _value_questions(table: Table, column: Column, columns: Sequence[Column]) ->
 
 
 def value_messages(questions: Sequence[Question], columns: Sequence[Column]) -> Iterator[Message]:
-    """One for each column with values that are not known."""
+    """Words the questions about unknown values as one message for each column."""
     keys = {column.name: column.key for column in columns if column.field}
     about_values = (question for question in questions if question.code == "value")
     for name, group in groupby(about_values, lambda question: question.column):
@@ -266,7 +266,7 @@ def value_messages(questions: Sequence[Question], columns: Sequence[Column]) -> 
 
 
 def questions_of_problems(problems: Sequence[RowProblem]) -> Iterator[Question]:
-    """Those that only show once the rows are read."""
+    """Asks for the decimal mark if a row's number could be read in two ways."""
     for problem in problems:
         if (message := as_message(problem.message)).code == "decimal_mark":
             digits = message.parts["value"]

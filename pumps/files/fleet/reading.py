@@ -49,7 +49,7 @@ _NO_FLEET = ("is_a_log", "no_known_columns")
 
 @dataclass(frozen=True, slots=True)
 class FleetTable:
-    """A file with its table found. Other answers can be tried on it without opening it again."""
+    """An opened file and its table, which can be read again with other answers."""
 
     file: NamedFile
     sheets: list[Sheet]
@@ -86,9 +86,10 @@ class FleetSource:
         return any(count > _MOST_TEST_POINTS for count in times)
 
     def _lists_its_pumps_at_each_time(self, tag: Column) -> bool:
-        """An inventory can have times too, of its last edits, but not a row for each pump at each.
+        """True if each pump has a row at each of many times, as in a log.
 
-        A long history of one pump's tests can look alike, so dated surveys must be far more.
+        An inventory's times of last edit do not fit that. A history of tests can, so a column of
+        survey dates needs far more times.
         """
         if keyed(self.columns, "hours"):
             return False
@@ -103,7 +104,7 @@ class FleetSource:
         return False
 
     def _why_no_pumps(self) -> Message | None:
-        """With no tags each row is taken for a pump, so the rows must look like pumps."""
+        """Explains why a table with no tag column cannot be a fleet. None if it can be one."""
         if keyed(self.columns, "tag"):
             return None
         if self.is_a_log:
@@ -168,7 +169,11 @@ def refuse_problems(
     questions: Sequence[Question] = (),
 ) -> None:
     if problems and not (options.skip_invalid and usable):
-        raise Refusal(*(problem.described for problem in problems)).asking(questions).about(name)
+        raise (
+            Refusal(*(problem.described for problem in problems))
+            .with_questions(questions)
+            .about(name)
+        )
     if not usable:
         raise Refusal.of("no_pumps", "it has no pumps").about(name)
 
@@ -242,7 +247,7 @@ def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
 
 
 def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
-    """A refusal has all that can be seen to be wrong, and not only the first fault."""
+    """Reads the rows into a draft. Raises one Refusal with every fault that it finds."""
     file, notices = source.file, source.notices
     faults = source.problems
     blocking = {each.column for each in source.questions if each.is_blocking}
@@ -264,12 +269,12 @@ def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
     ]
     if faults:
         rows = Refusal(*(each.described for each in all_problems(draft))).about(file.name)
-        raise Refusal(*faults, *rows.messages).asking(draft.questions)
+        raise Refusal(*faults, *rows.messages).with_questions(draft.questions)
     return draft
 
 
 def _without_unit(column: Column, source: FleetSource) -> Column:
-    """Left out, so that the rest of the rows can still be read and checked."""
+    """Marks a column with no unit as unread, so that the others can still be checked."""
     remark = source.unit_message(column)
     left_out = Message(remark.code, "is not read, as its unit is not known", *remark.hints)
     return replace(column, field=None, remark=left_out, passed_over=is_unit_needed(column))

@@ -49,7 +49,7 @@ _LABELS = {(field.part, field.attribute): field.label for field in RECORD_FIELDS
 
 
 def _updated(stored: Record, values: Values) -> Record:
-    """Keeps a stored number that has only been through another unit and back."""
+    """Applies the values, but ignores a change that is only the rounding of a unit conversion."""
     changes = {name: v for name, v in values.items() if not is_same(getattr(stored, name), v)}
     return replace(stored, **changes) if changes else stored
 
@@ -65,7 +65,7 @@ def _blanks(blank: object, attributes: Iterable[str]) -> Values:
 
 
 class Builder:
-    """`stored_sites` is keyed by the file's names for them."""
+    """Builds records from drafts. `stored_sites` is keyed by the names that the file uses."""
 
     def __init__(
         self,
@@ -155,7 +155,10 @@ class Builder:
     def finished(
         self, record: PumpRecord, draft: PumpDraft, duty_rows: list[int] | None = None
     ) -> PumpRecord | None:
-        """With what follows from the file and the options, if the engine accepts it then."""
+        """Adds implied values and defaults, and validates.
+
+        If invalid, notes why and returns None.
+        """
         if implied := {name: v for name, v in draft.implied.items() if not getattr(record, name)}:
             record = replace(record, **implied)
         if record.fluid:
@@ -327,7 +330,7 @@ def _curve(
 
 
 def _convention(site: SiteDraft, units: str | None) -> str:
-    """That of the site's flow unit, or failing that of its motor unit."""
+    """Infers US or SI from the site's flow unit, or else from its motor unit."""
     for attribute in TELL_THE_CONVENTION:
         for (each, unit), _ in site.units.most_common():
             if each == attribute:

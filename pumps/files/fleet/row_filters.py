@@ -1,4 +1,4 @@
-"""Which rows are read: those that the user asks for, or else all but other kinds of equipment."""
+"""Selects the rows to read: those that `--where` asks for, or else all but other equipment."""
 
 import re
 from collections import Counter
@@ -31,7 +31,7 @@ _OTHER_EQUIPMENT = {
 
 
 def is_pump(kind: str) -> bool | None:
-    """None for a kind of equipment that is not known.
+    """Whether this type of equipment is a pump. None if the type is not known.
 
     >>> is_pump("PUMP_CENT"), is_pump("Pump motor"), is_pump("Fans"), is_pump("Split case")
     (True, False, False, None)
@@ -50,7 +50,7 @@ def _tag_index(columns: Sequence[Column]) -> int | None:
 
 
 def _without(table: Table, index: int, tag: int | None, wanted: set[str]) -> tuple[Table, int]:
-    """Less the rows with another value in this column, and how many those are."""
+    """Drops the rows whose value in this column is not wanted, and counts them."""
     left_out, last = set(), ("", "")
     for number, row in table.rows():
         value, own = folded(cell_text(row[index])), "" if tag is None else cell_text(row[tag])
@@ -85,7 +85,7 @@ def chosen_rows(
 
 
 def asset_type_column(table: Table, columns: Sequence[Column]) -> Column | None:
-    """One whose header says type or class, and which has both pumps and other equipment."""
+    """Finds a "Type" or "Class" column that lists both pumps and other equipment."""
     free = [column for column in columns if column.rank != CHOSEN and not column.passed_over]
     of_types = [column for column in free if _TYPE_WORDS & set(wording(column.label).words)]
     if of_types:
@@ -100,7 +100,7 @@ def asset_type_column(table: Table, columns: Sequence[Column]) -> Column | None:
 
 
 def says_only_pump(column: Column) -> bool:
-    """True for a column of asset types that has nothing left to tell, so is no pump type."""
+    """True if a column of asset types holds only "pump", and so is not the pump's type."""
     is_free = column.rank != CHOSEN and column.key in ("", "pump_type") and not column.meanings
     kinds = {folded(text).removesuffix("s") for text in column.samples}
     return is_free and kinds == {"pump"}
@@ -109,14 +109,14 @@ def says_only_pump(column: Column) -> bool:
 def only_pumps(
     table: Table, columns: Sequence[Column], column: Column, notices: Notices
 ) -> tuple[Table, list[Question]]:
-    """Leaves out what is plainly no pump, and asks about every kind."""
+    """Drops the rows that are clearly not pumps, and returns a question for each type."""
     kinds: Counter[str] = table.counts(column.index)
-    kept = [kind for kind in kinds if is_pump(kind) is not False]
-    others = [kind for kind in kinds if kind not in kept]
+    included = [kind for kind in kinds if is_pump(kind) is not False]
+    others = [kind for kind in kinds if kind not in included]
     blanks = sum(1 for _ in table.rows()) - kinds.total()
-    table, count = _without(table, column.index, _tag_index(columns), {"", *map(folded, kept)})
+    table, count = _without(table, column.index, _tag_index(columns), {"", *map(folded, included)})
     name = table.reference(column.index)
-    pumps = next(kind for kind in kept if is_pump(kind))
+    pumps = next(kind for kind in included if is_pump(kind))
     notices.add(
         Message(
             "other_equipment",

@@ -1,4 +1,4 @@
-"""Sorts a row's values by the record that each belongs to, and joins those that make one figure."""
+"""Sorts a row's values into site, pump, motor and duty, and combines those of one figure."""
 
 import math
 from typing import NamedTuple
@@ -27,7 +27,7 @@ _INCHES_BY_NOMINAL_MM = {10: 0.375, 15: 0.5, 20: 0.75, 40: 1.5, 80: 3, 90: 3.5}
 
 
 class SortedRow(NamedTuple):
-    """`units` and the currency `signs` tell of its site. `unread` is as in PumpDraft."""
+    """A row's values, by record. `units` and the currency `signs` are clues to its site."""
 
     parts: dict[str, Values]
     units: list[tuple[str, str]]
@@ -131,7 +131,7 @@ def _settle_fluid(cells: SortedRow, row: ReadRow, draft: FleetDraft) -> None:
 
 
 def _apply_schedule(duty: Values, schedule: Values, period: str, notices: Notices) -> None:
-    """Hours a day or a week were read as all year round; the row may say that they are not."""
+    """Corrects hours a day or a week, first read as all year, by the row's own schedule."""
     if "hours" not in duty or period == "year":
         return
     weeks = schedule.get("weeks", DAYS_PER_YEAR / 7)

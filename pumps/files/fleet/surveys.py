@@ -1,4 +1,4 @@
-"""Dated readings. They accumulate: the latest are a pump's duty points, the rest its surveys."""
+"""Handles dated readings: the latest become a pump's duty points, and the rest past surveys."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -56,7 +56,7 @@ def loses_readings(before: PumpRecord, after: PumpRecord) -> bool:
 
 
 def offer_a_survey(draft: FleetDraft, overwritten: Sequence[PumpDraft], today: date) -> None:
-    """For pumps whose stored readings a file with no dates would replace."""
+    """Asks whether undated readings are a new survey, or correct the stored ones."""
     option = Option("--survey-date", today.isoformat())
     replaced = (
         "Stored readings are replaced, as the file gives its own no date. To keep them as a past "
@@ -170,7 +170,7 @@ def _renewed(duty: DutyRecord, values: Values) -> DutyRecord:
 
 
 def _with_readings(record: PumpRecord, survey: SurveyDraft) -> PumpRecord:
-    """With that day's readings in place of its own. What lasts between surveys is kept."""
+    """Replaces the record's readings with this survey's, and keeps its other fields."""
     stored, rows = record.duty_points, [values for _, values in survey.duties]
     labels = [duty.label for duty in stored]
     by_label = {values.get("label"): values for values in rows}

@@ -1,4 +1,4 @@
-"""A header is believed only if its values agree, and values can tell what a header cannot."""
+"""Checks each matched header against its column's values, and matches vague headers by them."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -38,7 +38,7 @@ def given(column: Column) -> list[str]:
 
 
 def figures(column: Column) -> list[float]:
-    """Its first numbers, near enough to judge their size before the decimal mark is known."""
+    """The column's first numbers, read roughly, since the decimal mark is not yet known."""
     found = []
     for digits, _ in filter(None, map(split_number, column.samples)):
         for mark in ".,":
@@ -51,7 +51,7 @@ def figures(column: Column) -> list[float]:
 
 
 def share_that_fits(column: Column, field: Field) -> float:
-    """Of the column's values, for a field whose values can be recognised."""
+    """The fraction of the column's values that are valid for this field."""
     texts, spec = given(column), field.spec
     if isinstance(spec, Choice):
         known = spellings(field.attribute, spec)
@@ -102,8 +102,8 @@ def _is_a_bill(column: Column, field: Field) -> str | None:
 
 def is_slow_speed(column: Column) -> bool:
     """A bare "Speed" of 80 is percent or hertz, and no pump's rpm."""
-    said = wording(column.label)
-    is_bare = set(said.words) - {"pump", "measured"} == {"speed"} and not said.unit
+    parsed = wording(column.label)
+    is_bare = set(parsed.words) - {"pump", "measured"} == {"speed"} and not parsed.unit
     has_units = any(parts[1] for parts in filter(None, map(split_number, column.samples)))
     return is_bare and not has_units and 0 < max(figures(column), default=0) <= _FASTEST_PCT
 
@@ -113,7 +113,7 @@ def _is_no_rpm(column: Column, field: Field) -> str | None:
 
 
 def _is_something_else(column: Column, field: Field) -> str | None:
-    """A weak sign, such as "Position" or "Date", needs values of its kind."""
+    """Rejects a weakly matched header, such as "Date", whose values are of another kind."""
     if field.key == "quantity" and given(column) and share_that_fits(column, field) < 0.5:
         return "is not read, since its values are not numbers of pumps"
     is_recognisable = isinstance(field.spec, Choice | DayOrYear) or field.key == "supply"
@@ -146,11 +146,11 @@ def check_against_values(columns: Sequence[Column]) -> None:
 
 
 def _take_by_values(column: Column) -> bool:
-    """Such as a "Power" that is Electric or Diesel, or a "Voltage" of 460/3/60."""
-    said = wording(column.label)
-    words = set(said.words) - {"pump"}
+    """Matches a vague header by its values, as a "Power" that holds Electric and Diesel."""
+    parsed = wording(column.label)
+    words = set(parsed.words) - {"pump"}
     for key, allowed in _TOLD_BY_VALUES.items():
-        is_possible = words and words <= allowed and said.unit in ("", "v")
+        is_possible = words and words <= allowed and parsed.unit in ("", "v")
         if is_possible and column.key != key and share_that_fits(column, FIELDS[key]) > 0.5:
             column.take(Match(FIELDS[key], rank=WEAK))
             return True

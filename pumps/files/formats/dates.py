@@ -29,7 +29,7 @@ def _parts(text: str) -> list[str]:
 
 
 def read_date(text: str, order: str, earliest_year: int = 1971) -> dt.date | None:
-    """`order` matters only where neither a month's name nor a leading year settles it.
+    """Parses a date. `order` is used only if no month name or leading year settles it.
 
     >>> read_date("03/02/26", "mdy"), read_date("01-Jan-23", "mdy"), read_date("13/13/26", "dmy")
     (datetime.date(2026, 3, 2), datetime.date(2023, 1, 1), None)
@@ -86,7 +86,7 @@ def lacks_year(text: str) -> bool:
 
 
 def _read_yearless(texts: Sequence[str], order: str, year: int) -> list[dt.date | None]:
-    """Each date is in the year that puts it nearest the one before, and the earliest in `year`."""
+    """Parses dates with no year. The earliest is in `year`, and each is near the one before."""
     days = [read_date(f"{text} {_LEAP_YEAR}", order) for text in texts]
     turns, turn, last = [], 0, None
     for day in days:

@@ -62,7 +62,7 @@ def _detect(data: bytes, notices: Notices) -> str:
         _refuse_binary(data[:4000].decode("latin-1"))
         problem = "the file is cut off, or is not in UTF-8, UTF-16 or cp1252; name its encoding"
         refusal = Refusal.of("unknown_encoding", problem, hint("--encoding"))
-        raise refusal.asking([_encoding_question(data, guess="")])
+        raise refusal.with_questions([_encoding_question(data, guess="")])
     if best.encoding == "cp1252":
         notices.encoding = best.encoding
         notices.questions.append(_encoding_question(data, guess=best.encoding))
@@ -119,4 +119,6 @@ def with_encoding_advice(refusal: Refusal, notices: Notices) -> Refusal:
             "another encoding, name that"
         )
         messages.append(Message("wrong_encoding", doubt, hint("--encoding")))
-    return Refusal(*messages).asking(dict.fromkeys([*notices.questions, *refusal.questions]))
+    return Refusal(*messages).with_questions(
+        dict.fromkeys([*notices.questions, *refusal.questions])
+    )

@@ -93,7 +93,7 @@ class DecimalMark:
 
 
 def _fraction(digits: str) -> float:
-    """One in its lowest terms, as sizes are written. 10/15 and 11/15 are two ratings."""
+    """Parses a size such as 1-1/2. Only lowest terms count: 10/15 and 11/15 are two ratings."""
     if found := _FRACTION.fullmatch(digits):
         above, below = int(found[2]), int(found[3])
         is_size = above < 10 or below in (16, 32, 64)

@@ -61,12 +61,12 @@ def cell_text(cell: Cell) -> str:
 
 
 def folded(text: str) -> str:
-    """For comparing names whatever their case, spacing and width of letters."""
+    """Normalises case, spacing and letter width, so that names can be compared."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def loosely(name: str) -> str:
-    """For pairing a stored name with a file's, which has lost any control characters.
+    """Like `folded`, but also drops control characters, which a name loses in a file.
 
     >>> loosely("P\\x01-1") == loosely("p-1")
     True

@@ -71,8 +71,8 @@ def _split(text: str) -> tuple[str, tuple[float, str] | None]:
     return text, None
 
 
-class Stamps:
-    """Collects stamps row by row. Dates are only named until all have been seen."""
+class Timestamps:
+    """Collects timestamps row by row. Dates are parsed at the end, when their order is known."""
 
     def __init__(self) -> None:
         self._texts: list[str] = []
@@ -142,7 +142,7 @@ class Stamps:
         return any(self._seconds)
 
     def stated_offsets(self) -> NDArray[np.float64]:
-        """Each one's seconds ahead of UTC, or NaN where it names no zone that is known."""
+        """Each timestamp's own UTC offset in seconds, or NaN if it names no known zone."""
         known = [
             _offset(name, []) if name in _ZONE_HOURS or _OFFSET.fullmatch(name) else np.nan
             for name in self._zones
@@ -152,7 +152,7 @@ class Stamps:
     def seconds(
         self, order: str | None, zone: str | None, notices: Notices, year: int | None = None
     ) -> NDArray[np.float64]:
-        """On the clock of the log's first reading, with no jumps where the clocks changed."""
+        """Seconds since 1970 on the first reading's clock, with no jumps for daylight saving."""
         local = self.as_written(order, notices, year)
         used = np.array(self._zone_of)
         names = [name for name, index in self._zones.items() if (used == index).any()]
@@ -217,7 +217,7 @@ def time_zone(name: str) -> ZoneInfo:
 
 
 def _zone_offsets(local: NDArray[np.float64], name: str) -> NDArray[np.float64]:
-    """Where the clocks go back, a time seen for the second time is the later one."""
+    """Each local time's UTC offset. When clocks go back, a repeated time is the later one."""
     zone = time_zone(name)
     halves, which = np.unique(local // 1800, return_inverse=True)
     moments = [(_EPOCH + dt.timedelta(seconds=half * 1800)).replace(tzinfo=zone) for half in halves]

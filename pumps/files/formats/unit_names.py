@@ -224,7 +224,7 @@ def split_currency(text: str) -> tuple[str, str]:
 
 
 def plain_letters(text: str) -> str:
-    """Without accents, raised digits and the signs that stand for words."""
+    """Removes accents and superscripts, and spells out signs that stand for words."""
     letters = unicodedata.normalize("NFKD", text.replace("^", ""))
     bare = "".join(each for each in letters if not unicodedata.combining(each))
     bare = re.sub(r"° ?(?=[CF]\b)", " deg ", bare) if "°" in bare else bare

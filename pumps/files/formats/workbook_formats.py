@@ -51,7 +51,7 @@ Formats = dict[int, list[tuple[int, Format]]]
 
 
 def sheet_formats(data: bytes, sheet_name: str) -> Formats:
-    """By row, the columns of the cells that hold an error or whose format changes their sense."""
+    """Finds the cells with an error or a meaningful format: (column, format), by row."""
     if data.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(data))
         read = _ods_cells if "content.xml" in archive.namelist() else _xlsx_cells
@@ -70,7 +70,7 @@ def sheet_formats(data: bytes, sheet_name: str) -> Formats:
 
 
 def _number_format(code: str) -> Format | None:
-    """From Excel's code, such as `0.0%`, `000` or `0 "gpm"`. None if it only rounds."""
+    """Interprets Excel's code, such as `0.0%`, `000` or `0 "gpm"`. None if it only rounds."""
     code = code.partition(";")[0]
     if re.fullmatch("00+", code):
         return Format(digits=len(code))
@@ -125,7 +125,7 @@ def _xlsx_cells(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[_Formatte
 
 
 def _xlsx_styles(archive: zipfile.ZipFile) -> dict[str, Format]:
-    """By the number that a cell gives as its style."""
+    """The workbook's meaningful formats, by the style number that cells refer to."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = ElementTree.XML(archive.read("xl/styles.xml"))
@@ -164,7 +164,7 @@ def _xlsx_sheet(xml: bytes) -> Iterator[tuple[int, int, Element]]:
 
 @cache
 def _column_number(letters: str) -> int:
-    """From 0 for A."""
+    """Converts a column's letters to its index, with A as 0."""
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
 
 
@@ -184,7 +184,7 @@ def _ods_cells(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[_Formatted
 
 
 def _ods_row(cells: Element, rows: range) -> Iterator[_Formatted]:
-    """Like rows and like cells are saved once, with a count."""
+    """Yields a row's formats. Runs of equal rows and cells are saved once, with a count."""
     start = 0
     for cell in cells:
         end = start + int(cell.get(f"{_TABLE}number-columns-repeated", 1))
@@ -194,7 +194,7 @@ def _ods_row(cells: Element, rows: range) -> Iterator[_Formatted]:
 
 
 def _ods_format(cell: Element) -> Format | None:
-    """A cell is saved with the text that it shows, so its style need not be looked up."""
+    """Infers a cell's format from the text that it shows, which ods saves beside its value."""
     text = (cell[-1].text or "") if len(cell) else ""
     if cell.get(f"{_TABLE}formula") and _ODS_ERROR.fullmatch(text):
         return Format(error=text)

@@ -34,7 +34,7 @@ class Field:
 
     @property
     def spoken(self) -> str:
-        """The label as it stands within a sentence."""
+        """The label as it is written inside a sentence."""
         label = self.label
         return label if label[:2].isupper() else label[0].lower() + label[1:]
 

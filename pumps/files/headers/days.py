@@ -56,7 +56,7 @@ def order_of(texts: Iterable[str]) -> str | None:
 
 
 def read_day(text: str, order: str | None) -> str:
-    """As 2019-05-31, or as 2019 where there is only a year."""
+    """Returns the date as 2019-05-31, or as 2019 if only a year is given."""
     if _YEAR.fullmatch(text):
         return text
     days = {

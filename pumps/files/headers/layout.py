@@ -28,7 +28,11 @@ _NO_UNIT = re.compile(r"\W*|\W?(units?:?|text|number)\W?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Table:
-    """Each header holds its cells from the top down. Its rows are `start` up to `end`, from 0."""
+    """A sheet's header and the rows below it.
+
+    Each of `headers` holds a column's header cells from the top down. They come from the sheet's
+    rows `start` up to `end`, counted from 0. `score` is about how many fields they name.
+    """
 
     sheet: Sheet
     headers: tuple[Header, ...]
@@ -90,15 +94,15 @@ class Table:
     def rows(self) -> Iterator[tuple[int, Row]]:
         """Rows that hold anything, by their spreadsheet number, at least as wide as the header."""
         width, merged_down = len(self.headers), self._merged_down()
-        held: dict[int, tuple[int, Cell]] = {}
+        merged_cells: dict[int, tuple[int, Cell]] = {}
         for index, row in enumerate(islice(self.sheet.rows(), self.end, None), self.end):
             if not any(map(is_filled, row)):
                 continue
             if len(row) < width:
                 row = ShortRow([*row, *[""] * (width - len(row))])
             for column, last in merged_down.get(index, ()):
-                held[column] = last, row[column]
-            for column, (last, cell) in held.items():
+                merged_cells[column] = last, row[column]
+            for column, (last, cell) in merged_cells.items():
                 if index <= last:
                     row[column] = cell
             if index + 1 not in self.left_out:
@@ -236,7 +240,7 @@ def _is_title(row: list[str], table: Table) -> bool:
 
 
 def _has_tag(row: list[str], table: Table, kind: Kind, mapping: Mapping[str, str]) -> bool:
-    """True for a pump that is called A or W, and has nothing but words beside it."""
+    """True if the row is a pump's and not a row of units, though its tag may be "A" or "W"."""
     for index, (header, cell) in enumerate(zip(table.headers, row, strict=False)):
         match = kind.match(header) if header else None
         chosen = mapping.get(mapped_name(header, index, mapping) or "")
@@ -246,7 +250,7 @@ def _has_tag(row: list[str], table: Table, kind: Kind, mapping: Mapping[str, str
 
 
 def _is_spread(row: list[str], table: Table) -> bool:
-    """Group names reach across the table; a label and its value stay in the first two cells."""
+    """True for a row of column groups' names, and false for a label with its value."""
     first = next(index for index, header in enumerate(table.headers) if header)
     return any(row[first + 2 :]) or not row[first]
 

@@ -120,29 +120,29 @@ def no_such_column(name: str, table: Table) -> Message:
 
 
 def is_shaft_power(header: str) -> bool:
-    said = wording(header)
-    is_power = "power" in said.words or said.unit in DIMENSIONS["power"]
-    is_pump_input = {"pump", "input"} <= set(said.words) and not {"motor", "electric"} & set(
-        said.words
+    parsed = wording(header)
+    is_power = "power" in parsed.words or parsed.unit in DIMENSIONS["power"]
+    is_pump_input = {"pump", "input"} <= set(parsed.words) and not {"motor", "electric"} & set(
+        parsed.words
     )
-    return is_power and (is_pump_input or bool(_SHAFT_WORDS & set(said.words)))
+    return is_power and (is_pump_input or bool(_SHAFT_WORDS & set(parsed.words)))
 
 
 def _measures_something_else(column: Column, field: Field) -> str:
     """What the header says that the column holds, if the field cannot be that."""
-    said = wording(column.label)
+    parsed = wording(column.label)
     if not isinstance(field.spec, Number):
         return ""
-    if field.attribute == "measured_kw" and _SHAFT_WORDS & set(said.words):
+    if field.attribute == "measured_kw" and _SHAFT_WORDS & set(parsed.words):
         return "power at the shaft or in the water, which leaves out the motor's losses"
-    if field.part == "duty" and {"reactive", "apparent"} & set(said.words):
+    if field.part == "duty" and {"reactive", "apparent"} & set(parsed.words):
         return "reactive or apparent power"
     # A period is no quantity: "Annual flow" may well be a flow, and "Daily" may be hours.
-    is_period = said.unit in DIMENSIONS["hours"] and field.dimension != "energy"
-    if not said.unit or said.currency or is_period or names_no_unit(field, said.unit):
+    is_period = parsed.unit in DIMENSIONS["hours"] and field.dimension != "energy"
+    if not parsed.unit or parsed.currency or is_period or names_no_unit(field, parsed.unit):
         return ""
-    if field.dimension and fitting_unit(said.unit, field.dimension) is None:
-        return f"figures in {unit_label(said.unit)}"
+    if field.dimension and fitting_unit(parsed.unit, field.dimension) is None:
+        return f"figures in {unit_label(parsed.unit)}"
     return ""
 
 
@@ -160,8 +160,8 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
             f"{quoted(target)} is not one of our columns, which are {names}",
             target=target,
         )
-    said, field = wording(column.label), chosen.field
-    if (twin := kind.in_unit(field, said.unit)) is not field:
+    parsed, field = wording(column.label), chosen.field
+    if (twin := kind.in_unit(field, parsed.unit)) is not field:
         field, chosen = twin, chosen._replace(unit="")
     if kind.refuses_other_quantities and (other := _measures_something_else(column, field)):
         raise Refusal.of(
@@ -170,7 +170,7 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
             column=column.name,
             index=column.index,
         )
-    stated = fitting_unit(said.unit, field.dimension) or ""
+    stated = fitting_unit(parsed.unit, field.dimension) or ""
     if stated and chosen.unit and stated != chosen.unit:
         units = DIMENSIONS[field.dimension]
         column.remark = (
@@ -178,8 +178,8 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
             f"though its header says {units[stated].label}"
         )
     unit = chosen.unit or stated
-    strange = said.strange if field.needs_unit and not unit else ""
-    column.take(Match(field, unit, CHOSEN, strange, said.currency, column.pump))
+    strange = parsed.strange if field.needs_unit and not unit else ""
+    column.take(Match(field, unit, CHOSEN, strange, parsed.currency, column.pump))
 
 
 def _link_unit_columns(columns: Sequence[Column]) -> None:
@@ -200,7 +200,7 @@ def _link_unit_columns(columns: Sequence[Column]) -> None:
 
 
 def settle_rivals(columns: Sequence[Column], group: Callable[[Column], object]) -> None:
-    """Of the columns for one field, keeps the likeliest. Equal numbers stay, and must agree."""
+    """Keeps the likeliest of several columns for one field. Tied numbers stay, and must agree."""
     rivals: dict[object, list[Column]] = {}
     for column in columns:
         if column.field:
@@ -220,7 +220,7 @@ def unit_questions(columns: Sequence[Column]) -> list[str]:
 
 
 def unit_question(column: Column, likeliest: str = "", reference: str = "") -> Message:
-    """`reference` is how an option names the column, where its header will not do."""
+    """The message for a column with no unit. `reference` replaces its header in options."""
     field, name = column.field, reference or column.name
     assert field is not None
     units = DIMENSIONS[field.dimension]
@@ -266,7 +266,7 @@ def is_another_header(row: Sequence[object], kind: Kind) -> bool:
 
 
 def target(key: str, unit: str) -> str:
-    """As a mapping names it.
+    """The name that a mapping uses for this field and unit.
 
     >>> target("flow", "gpm"), target("tag", ""), target("", "")
     ('flow_gpm', 'tag', 'ignore')

@@ -44,7 +44,7 @@ _VAGUE_WORDS = {"pump", "rated", "measured", "size", "input", "electric", "price
 
 
 class Match(NamedTuple):
-    """`unit` is empty if none is stated; `strange_unit` is one that is stated but not known."""
+    """The field and unit that a header names. `strange_unit` is a stated unit that is not known."""
 
     field: Field
     unit: str = ""
@@ -78,7 +78,7 @@ class Kind:
         return Match(*found) if found else None
 
     def match(self, levels: Sequence[str]) -> Match | None:
-        """`levels` are the cells of a header from the top down: group, name, (unit)."""
+        """Matches a header, given as its cells from the top down: group, name, (unit)."""
         whole = " ".join(levels)
         name = next((level for level in reversed(levels) if not level.startswith("(")), "")
         own = " ".join(levels[levels.index(name) :]) if name else whole
@@ -94,39 +94,39 @@ class Kind:
     def match_text(self, header: str) -> Match | None:
         if "_" in header and (found := self.named(header)):
             return found
-        said = wording(header)
-        found = self.by_phrase(frozenset(said.words), said) or self.named(header)
+        parsed = wording(header)
+        found = self.by_phrase(frozenset(parsed.words), parsed) or self.named(header)
         if found is None and (own := self.named(header.partition("(")[0].strip())):
             # Our own name with a unit after it, which the vocabulary has no phrase for.
             if not isinstance(own.field.spec, Number) or not own.field.dimension:
                 return own
-            unit = fitting_unit(said.unit, own.field.dimension)
-            if said.strange:
-                return own._replace(unit="", strange_unit=said.strange)
-            return None if said.unit and unit is None else own._replace(unit=unit or own.unit)
+            unit = fitting_unit(parsed.unit, own.field.dimension)
+            if parsed.strange:
+                return own._replace(unit="", strange_unit=parsed.strange)
+            return None if parsed.unit and unit is None else own._replace(unit=unit or own.unit)
         return found
 
-    def by_phrase(self, words: frozenset[str], said: Wording) -> Match | None:
+    def by_phrase(self, words: frozenset[str], parsed: Wording) -> Match | None:
         for qualifiers in _QUALIFIERS:
             if qualifiers <= words:
                 for key in self.phrases.get(words - qualifiers, ()):
-                    field = self.in_unit(self.fields[key], said.unit)
-                    trial = _Trial(
-                        field, isinstance(key, Weak), words - qualifiers, qualifiers, said
+                    field = self.in_unit(self.fields[key], parsed.unit)
+                    candidate = _Candidate(
+                        field, isinstance(key, Weak), words - qualifiers, qualifiers, parsed
                     )
-                    if not any(objection(trial) for objection in _OBJECTIONS):
-                        return trial.match()
+                    if not any(objection(candidate) for objection in _OBJECTIONS):
+                        return candidate.match()
         return None
 
 
-class _Trial(NamedTuple):
+class _Candidate(NamedTuple):
     """A header, tried as one field's phrase with perhaps some qualifiers."""
 
     field: Field
     is_weak: bool
     phrase: frozenset[str]
     qualifiers: frozenset[str]
-    said: Wording
+    parsed: Wording
 
     @property
     def is_number(self) -> bool:
@@ -134,10 +134,10 @@ class _Trial(NamedTuple):
 
     @property
     def unit(self) -> str | None:
-        """None if the header's unit measures something else."""
-        if not self.said.unit or names_no_unit(self.field, self.said.unit):
+        """The header's unit as the field's key for it. None if it measures something else."""
+        if not self.parsed.unit or names_no_unit(self.field, self.parsed.unit):
             return ""
-        return fitting_unit(self.said.unit, self.field.dimension)
+        return fitting_unit(self.parsed.unit, self.field.dimension)
 
     @property
     def rank(self) -> int:
@@ -148,9 +148,9 @@ class _Trial(NamedTuple):
         return MEASURED if "measured" in self.qualifiers and self.field.key != "hours" else PLAIN
 
     def match(self) -> Match:
-        strange = self.said.strange if self.is_number else ""
+        strange = self.parsed.strange if self.is_number else ""
         unit = "" if strange else self.unit or ""
-        return Match(self.field, unit, self.rank, strange, self.said.currency)
+        return Match(self.field, unit, self.rank, strange, self.parsed.currency)
 
 
 def names_no_unit(field: Field, unit: str) -> bool:
@@ -160,23 +160,25 @@ def names_no_unit(field: Field, unit: str) -> bool:
     return field.key in ("supply", "demand_charge_per_kw")
 
 
-def _nameplate_is_called_measured(trial: _Trial) -> bool:
-    return "measured" in trial.qualifiers and (trial.field.part == "motor" or not trial.is_number)
+def _nameplate_is_called_measured(candidate: _Candidate) -> bool:
+    return "measured" in candidate.qualifiers and (
+        candidate.field.part == "motor" or not candidate.is_number
+    )
 
 
-def _reading_is_called_rated(trial: _Trial) -> bool:
-    is_reading = trial.field.attribute in _READINGS
-    return "rated" in trial.qualifiers and (is_reading or not trial.is_number)
+def _reading_is_called_rated(candidate: _Candidate) -> bool:
+    is_reading = candidate.field.attribute in _READINGS
+    return "rated" in candidate.qualifiers and (is_reading or not candidate.is_number)
 
 
-def _unit_is_of_another_quantity(trial: _Trial) -> bool:
-    return trial.unit is None
+def _unit_is_of_another_quantity(candidate: _Candidate) -> bool:
+    return candidate.unit is None
 
 
-def _vague_name_has_no_unit(trial: _Trial) -> bool:
+def _vague_name_has_no_unit(candidate: _Candidate) -> bool:
     """Words such as "Motor" and "Rated" name a number only with a unit beside them."""
-    key, words = trial.field.key, trial.phrase
-    if trial.said.unit:
+    key, words = candidate.field.key, candidate.phrase
+    if candidate.parsed.unit:
         return False
     if key in ("days_per_year", "days_per_week", "weeks_per_year", "metered"):
         return True
@@ -184,33 +186,41 @@ def _vague_name_has_no_unit(trial: _Trial) -> bool:
         return key != "motor"
     if key in ("flow", "speed") and words <= {"discharge", "vfd"}:
         return True
-    return bool(trial.field.dimension) and words <= _VAGUE_WORDS and words != {"electric", "price"}
+    return (
+        bool(candidate.field.dimension) and words <= _VAGUE_WORDS and words != {"electric", "price"}
+    )
 
 
-def _unknown_unit_cannot_be_asked_about(trial: _Trial) -> bool:
+def _unknown_unit_cannot_be_asked_about(candidate: _Candidate) -> bool:
     """The user is asked only where the field is named, and has several units to choose from."""
-    field = trial.field
+    field = candidate.field
     has_choice = field.needs_unit or len(DIMENSIONS[field.dimension]) > 1
-    return bool(trial.said.strange) and (not trial.phrase or (trial.is_number and not has_choice))
+    return bool(candidate.parsed.strange) and (
+        not candidate.phrase or (candidate.is_number and not has_choice)
+    )
 
 
-def _energy_is_taken_for_its_price(trial: _Trial) -> bool:
+def _energy_is_taken_for_its_price(candidate: _Candidate) -> bool:
     """A price per kWh says so, by a currency or a word. Else kWh is an amount of energy."""
-    is_priced = trial.said.currency or trial.phrase & {"price", "tariff"}
-    return trial.field.dimension == "tariff" and trial.said.unit in ("kwh", "mwh") and not is_priced
+    is_priced = candidate.parsed.currency or candidate.phrase & {"price", "tariff"}
+    return (
+        candidate.field.dimension == "tariff"
+        and candidate.parsed.unit in ("kwh", "mwh")
+        and not is_priced
+    )
 
 
-def _money_is_taken_for_energy(trial: _Trial) -> bool:
-    return trial.field.dimension == "energy" and bool(trial.said.currency)
+def _money_is_taken_for_energy(candidate: _Candidate) -> bool:
+    return candidate.field.dimension == "energy" and bool(candidate.parsed.currency)
 
 
-def _shaft_power_is_taken_for_electrical(trial: _Trial) -> bool:
-    """In test reports, what goes into the pump is the power at its shaft."""
-    is_input = trial.field.attribute == "measured_kw" and trial.phrase <= {"input", "power"}
-    return is_input and "input" in trial.phrase and "pump" in trial.qualifiers
+def _shaft_power_is_taken_for_electrical(candidate: _Candidate) -> bool:
+    """A "Pump input power" in a test report is shaft power, not electrical."""
+    is_input = candidate.field.attribute == "measured_kw" and candidate.phrase <= {"input", "power"}
+    return is_input and "input" in candidate.phrase and "pump" in candidate.qualifiers
 
 
-_OBJECTIONS: tuple[Callable[[_Trial], bool], ...] = (
+_OBJECTIONS: tuple[Callable[[_Candidate], bool], ...] = (
     _nameplate_is_called_measured,
     _reading_is_called_rated,
     _unit_is_of_another_quantity,
@@ -244,11 +254,11 @@ class FleetKind(Kind):
         meant = next((plain for idiom, plain in _FLEET_IDIOMS if idiom.fullmatch(header)), header)
         return super().match_text(meant)
 
-    def by_phrase(self, words: frozenset[str], said: Wording) -> Match | None:
+    def by_phrase(self, words: frozenset[str], parsed: Wording) -> Match | None:
         # Only motors are sized in hp, whereas a bare kW may as well be a reading.
-        if said.unit in ("hp", "cv") and words - {"pump"} <= {"power"}:
+        if parsed.unit in ("hp", "cv") and words - {"pump"} <= {"power"}:
             words = frozenset({"motor"})
-        found = super().by_phrase(words, said)
+        found = super().by_phrase(words, parsed)
         if found and found.rank == RATED and found.field.key in DESIGN_FIGURES:
             return found._replace(field=FIELDS[DESIGN_FIGURES[found.field.key]])
         return found

@@ -61,7 +61,7 @@ def read_rows(
     *,
     verbatim: bool = False,
 ) -> Iterator[ReadRow]:
-    """`verbatim` is for a further sheet of our own export."""
+    """Yields the table's data rows as values, without totals, headings and footnotes."""
     check_length(table)
     mark = decimal_mark(table, columns, options, notices)
     exported = verbatim or is_own_export(table)
@@ -79,11 +79,11 @@ def read_rows(
         (column, reader_of(column), {}) for column in columns if column.field
     ]
     indexes = [column.index for column, _, _ in readers]
-    sieve = _Sieve(table, columns, notices)
+    classifier = _RowClassifier(table, columns, notices)
     for number, row in _whole_rows(table):
-        if not exported and sieve.is_not_data(number, row):
+        if not exported and classifier.is_not_data(number, row):
             continue
-        readings, problems = [], sieve.surplus_cells(number, row)
+        readings, problems = [], classifier.surplus_cells(number, row)
         # Most cells of a wide sheet are blank, and this passes over them without a Python loop.
         are_filled = map(ne, map(row.__getitem__, indexes), repeat(""))
         for column, reader, seen in compress(readers, are_filled):
@@ -126,7 +126,7 @@ def _whole_rows(table: Table) -> Iterator[tuple[int, Row]]:
         raise Refusal.of("damaged", f"the file is cut off: it ends in the middle of row {last[0]}")
 
 
-class _Sieve:
+class _RowClassifier:
     """Tells totals, headings and footnotes from pumps."""
 
     def __init__(self, table: Table, columns: Sequence[Column], notices: Notices) -> None:

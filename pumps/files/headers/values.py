@@ -59,8 +59,8 @@ def unescaped(text: str) -> str:
     return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
 
 
-def _error_held(text: str) -> str:
-    """What is wrong with a cell whose formula gave no value; empty for any other."""
+def _formula_error(text: str) -> str:
+    """Describes a cell whose formula gave no value. Empty for any other cell."""
     if text == "#UNCALCULATED":
         return (
             "holds a formula that has never been calculated; open the workbook in a spreadsheet, "
@@ -157,7 +157,7 @@ class CellReader:
                 return reading._replace(remark="approximate figures are read as they stand")
             return self._checked(*self.number(cell))
         text = cell_text(cell)
-        if not self.verbatim and (error := _error_held(text)):
+        if not self.verbatim and (error := _formula_error(text)):
             if self.field.key in ("name", "notes"):
                 return self.unknown._replace(remark="a formula that gives no text is read as blank")
             raise BadCell.of("formula_error", error)
@@ -210,7 +210,7 @@ class CellReader:
         text = cell_text(cell).removeprefix("'")
         if means_unknown(text):
             return None, ""
-        if error := _error_held(text):
+        if error := _formula_error(text):
             raise BadCell.of("formula_error", error)
         if self.field.dimension == "hours" and ALL_THE_TIME.fullmatch(text):
             return 24, "h/day"
@@ -284,7 +284,7 @@ class CellReader:
 
 
 def understood(text: str, attribute: str, known: Mapping[str, object]) -> Reading | None:
-    """A cell of a column of choices, whose spellings are `known`."""
+    """Reads a cell of a column of choices by the `known` spellings. None if it is not one."""
     if spelling := known_spelling(text, known):
         return Reading(attribute, known[spelling])
     spelling = squashed(text)

@@ -19,7 +19,7 @@ Phrases = dict[frozenset[str], tuple[str, ...]]
 
 
 def phrases(by_key: Mapping[str, Sequence[str]]) -> Phrases:
-    """From each field's phrases. An empty phrase is a header that has only a unit."""
+    """Indexes each field's phrases by their words. An empty one matches a bare unit."""
     meanings: Phrases = {}
     for key, texts in by_key.items():
         for text in texts:

@@ -10,7 +10,7 @@ from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import Sheet, cell_text, folded, is_filled
-from pumps.files.formats.times import Stamps, read_clock
+from pumps.files.formats.times import Timestamps, read_clock
 from pumps.files.formats.unit_names import unit_key
 from pumps.files.headers.layout import Table, find_table
 from pumps.files.headers.mapping import Column, match_columns
@@ -85,7 +85,7 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
 
 
 def log_columns(table: Table, options: TableOptions) -> list[Column]:
-    """Each with the pump's name that its header gives, before it is settled whose each is."""
+    """Matches a log's columns. Each has the pump's name that its header gives, if any."""
     columns = match_columns(table, LOG, options)
     _settle_time(table, columns)
     has_power = any(column.key in ("measured", "power_factor") for column in columns)
@@ -99,7 +99,7 @@ def log_columns(table: Table, options: TableOptions) -> list[Column]:
 
 
 def _pass_over_empty(table: Table, readings: list[Column]) -> None:
-    """A spare channel with no value in any row is no pump, and no rival of a column in use."""
+    """Drops spare channels with no value, which would pass for pumps or for duplicates."""
     empty = [column for column in readings if not column.samples and column.rank != CHOSEN]
     for _, row in table.rows():
         empty = [column for column in empty if not is_filled(row[column.index])]
@@ -110,7 +110,7 @@ def _pass_over_empty(table: Table, readings: list[Column]) -> None:
 
 
 def _settle_time(table: Table, columns: list[Column]) -> None:
-    """Goes by the cells, since headers call a date "Time" and both together "Date"."""
+    """Finds the date and time columns by their cells, since their headers often mislead."""
 
     def mostly(column: Column, is_clock: bool) -> bool:
         cells = [row[column.index] for row in table.samples[:20]]
@@ -120,7 +120,7 @@ def _settle_time(table: Table, columns: list[Column]) -> None:
             return 2 * sum(map(bool, map(read_clock, column.samples[:20]))) > len(cells)
         if column.field is None and not re.search(r"\d[:/-]|\..*\.", column.samples[0]):
             return False  # A bare number is a time only if its header says so.
-        return 2 * sum(map(Stamps().add, cells)) > len(cells)
+        return 2 * sum(map(Timestamps().add, cells)) > len(cells)
 
     named = [column for column in columns if column.key in ("time", "date")]
     if any(column.rank == CHOSEN and mostly(column, False) for column in named):
@@ -145,7 +145,7 @@ def _settle_time(table: Table, columns: list[Column]) -> None:
 
 
 def _settle_by_values(column: Column) -> None:
-    """A "Status" may be the logger's own ({ok}), and a "Pump 2" may hold ON and OFF."""
+    """Corrects a match by the values: "Status" may hold {ok}, and "Pump 2" ON and OFF."""
     if not column.samples:
         return
     on_off = 2 * sum(map(is_on_off, column.samples)) > len(column.samples)
@@ -174,10 +174,10 @@ def _only_rises(texts: list[str]) -> bool:
 
 
 def _explain(column: Column, *, has_power: bool) -> None:
-    """Says why a column that looks like a reading is none."""
-    said = log_wording(column.label)
-    words = {*said.words, said.unit, said.strange.casefold()}
-    is_bare_q = "q" in map(folded, said.typed) and not said.unit
+    """Notes why a column that looks like a reading is not read."""
+    parsed = log_wording(column.label)
+    words = {*parsed.words, parsed.unit, parsed.strange.casefold()}
+    is_bare_q = "q" in map(folded, parsed.typed) and not parsed.unit
     if is_bare_q and (has_power or column.field is None):
         column.drop("is not read, as Q with no unit can be reactive power as well as flow")
     elif column.field:
@@ -186,18 +186,18 @@ def _explain(column: Column, *, has_power: bool) -> None:
         column.drop("is not read, as only active power is billed as energy")
     elif words & OTHER_FLOWS - {"air", "gas"}:
         column.drop("is not read, as it is not what the pump delivers")
-    elif set(said.words) - {"pump"} == {"pressure"}:
+    elif set(parsed.words) - {"pump"} == {"pressure"}:
         targets = [f"{column.name}={key}" for key in ("discharge", "pressure_rise")]
         remark = "is not read, as it could be the discharge gauge or the pressure rise; say which"
         column.drop(Message("doubtful", remark, hint("--map", *targets)))
 
 
 def with_unit_row(table: Table) -> Table:
-    """With the rows above the first reading in the header, and the units that one of them gives."""
+    """Extends the header down to the first reading, and takes units from a row on the way."""
     rows: list[list[str]] = []
     for row in table.sheet.top[table.end : table.end + _MOST_ROWS]:
         cells = [cell_text(cell) for cell in row]
-        if any(map(Stamps().add, row)) or split_number("".join(cells[:1])):
+        if any(map(Timestamps().add, row)) or split_number("".join(cells[:1])):
             break
         rows.append(cells)
     else:

@@ -50,12 +50,12 @@ class LogKind(Kind):
     def match_text(self, header: str) -> Match | None:
         if found := self.named(header):
             return found
-        said = wording(header)
-        stamp = frozenset(word for word in said.words if not _ZONE_WORD.fullmatch(word))
+        parsed = wording(header)
+        stamp = frozenset(word for word in parsed.words if not _ZONE_WORD.fullmatch(word))
         for key in ("time", "date"):
             if key in self.phrases.get(stamp, ()):
                 return Match(self.fields[key])
-        if not said.unit and "tag" in self.phrases.get(frozenset(said.words), ()):
+        if not parsed.unit and "tag" in self.phrases.get(frozenset(parsed.words), ()):
             return Match(self.fields["tag"])
         rest, phase = split_phase(header)
         if phase and (found := self._reading(rest)) and found.field.key in PHASED:
@@ -65,30 +65,30 @@ class LogKind(Kind):
         return None if phase and found and found.field.key in PHASED else found
 
     def _reading(self, header: str) -> Match | None:
-        said = log_wording(header)
-        words = set(said.words)
-        if _is_something_else(said, header):
+        parsed = log_wording(header)
+        words = set(parsed.words)
+        if _is_something_else(parsed, header):
             return None
-        found, used = self._counted(said), range(0)
-        if found is None and said.unit not in (*DIMENSIONS["energy"], *DIMENSIONS["volume"]):
-            found, used = self._by_longest_phrase(said)
-        if found is None or _is_other_reading(found, said):
+        found, used = self._counted(parsed), range(0)
+        if found is None and parsed.unit not in (*DIMENSIONS["energy"], *DIMENSIONS["volume"]):
+            found, used = self._by_longest_phrase(parsed)
+        if found is None or _is_other_reading(found, parsed):
             return None
         is_output = found.unit == "hp" or words >= {"motor", "output"}
         is_output = is_output and not words & {"input", "electric"}
         if found.field.key == "measured" and (words & SHAFT_WORDS or is_output):
             found = found._replace(field=self.fields["shaft"])
-        return found._replace(pump=_pump_name(said, used, header), rank=PLAIN)
+        return found._replace(pump=_pump_name(parsed, used, header), rank=PLAIN)
 
-    def _counted(self, said: Wording) -> Match | None:
+    def _counted(self, parsed: Wording) -> Match | None:
         """A register, or the amount in each interval; the values will tell which."""
-        words, typed = set(said.words), {each.casefold() for each in said.typed}
+        words, typed = set(parsed.words), {each.casefold() for each in parsed.typed}
         is_register = bool(words & REGISTER_WORDS - {"meter"})
-        is_timed = "hours" in words or "time" in words or said.unit in DIMENSIONS["run_time"]
+        is_timed = "hours" in words or "time" in words or parsed.unit in DIMENSIONS["run_time"]
         is_run_time = typed & RUN_TIME_WORDS or (
             is_timed and (words & {"measured", "on", "meter", "pump", "motor"} or is_register)
         )
-        unit = said.unit
+        unit = parsed.unit
         if unit in DIMENSIONS["energy"]:
             key = "energy"
         elif unit in DIMENSIONS["volume"]:
@@ -103,25 +103,25 @@ class LogKind(Kind):
             key = "volume"
         else:
             return None
-        return Match(self.fields[key], "" if said.strange else unit, strange_unit=said.strange)
+        return Match(self.fields[key], "" if parsed.strange else unit, strange_unit=parsed.strange)
 
-    def _by_longest_phrase(self, said: Wording) -> tuple[Match | None, range]:
-        count = len(said.words)
+    def _by_longest_phrase(self, parsed: Wording) -> tuple[Match | None, range]:
+        count = len(parsed.words)
         for length in range(min(count, 3), -1, -1):
             for start in range(count - length, -1, -1):
-                words = frozenset(said.words[start : start + length])
-                found = self.by_phrase(words, said)
+                words = frozenset(parsed.words[start : start + length])
+                found = self.by_phrase(words, parsed)
                 if found and found.field.key not in PLACING:
                     return found, range(start, start + length)
         return None, range(0)
 
-    def by_phrase(self, words: frozenset[str], said: Wording) -> Match | None:
-        is_frequency = words == {"frequency"} and not said.unit and not said.strange
+    def by_phrase(self, words: frozenset[str], parsed: Wording) -> Match | None:
+        is_frequency = words == {"frequency"} and not parsed.unit and not parsed.strange
         if is_frequency:
             return Match(self.fields["speed"], "hz")
-        if not words and said.unit in ("rpm", "hz"):
+        if not words and parsed.unit in ("rpm", "hz"):
             words = frozenset({"speed"})
-        return super().by_phrase(words, said)
+        return super().by_phrase(words, parsed)
 
 
 def log_wording(header: str) -> Wording:
@@ -129,32 +129,32 @@ def log_wording(header: str) -> Wording:
     for pattern, plainer in _REWORDINGS:
         text = pattern.sub(plainer, text)
     # "Meter" would be taken for a unit of length.
-    said = wording(_METER.sub(r"\1 index", text))
-    if "index" in said.words and _METER.search(header):
-        words = tuple("meter" if word == "index" else word for word in said.words)
-        return said._replace(words=words)
-    return said
+    parsed = wording(_METER.sub(r"\1 index", text))
+    if "index" in parsed.words and _METER.search(header):
+        words = tuple("meter" if word == "index" else word for word in parsed.words)
+        return parsed._replace(words=words)
+    return parsed
 
 
-def names_a_pump(said: Wording) -> bool:
-    return any(_PUMP_MARK.fullmatch(word) for word in said.words)
+def names_a_pump(parsed: Wording) -> bool:
+    return any(_PUMP_MARK.fullmatch(word) for word in parsed.words)
 
 
-def _is_something_else(said: Wording, header: str) -> bool:
-    words = set(said.words) - {each.casefold() for each in _KIND_OF_PUMP.findall(header)}
-    if words & OTHER_MACHINES and not names_a_pump(said):
+def _is_something_else(parsed: Wording, header: str) -> bool:
+    words = set(parsed.words) - {each.casefold() for each in _KIND_OF_PUMP.findall(header)}
+    if words & OTHER_MACHINES and not names_a_pump(parsed):
         return True
-    if said.strange.casefold() in NOT_ACTIVE_POWER:
+    if parsed.strange.casefold() in NOT_ACTIVE_POWER:
         return True
-    return bool(said.currency or words & (OTHER_THAN_DUTY | NOT_A_READING))
+    return bool(parsed.currency or words & (OTHER_THAN_DUTY | NOT_A_READING))
 
 
-def _is_other_reading(found: Match, said: Wording) -> bool:
+def _is_other_reading(found: Match, parsed: Wording) -> bool:
     """True where the phrase fits, but the rest of the header says that it is not the pump's."""
-    words, key = set(said.words), found.field.key
+    words, key = set(parsed.words), found.field.key
     if key in ("flow", "volume"):
-        is_symbol = "q" in map(str.casefold, said.typed) and not fitting_unit(said.unit, "flow")
-        is_other = words & OTHER_FLOWS and not names_a_pump(said)
+        is_symbol = "q" in map(str.casefold, parsed.typed) and not fitting_unit(parsed.unit, "flow")
+        is_other = words & OTHER_FLOWS and not names_a_pump(parsed)
         return bool((is_symbol and len(words) > 1) or is_other or words & {"incoming", "overflow"})
     if key == "speed":
         return bool(words & {"line", "grid", "mains", "supply"}) and found.unit == "hz"
@@ -163,12 +163,12 @@ def _is_other_reading(found: Match, said: Wording) -> bool:
     return False
 
 
-def _pump_name(said: Wording, phrase: range, header: str) -> str:
+def _pump_name(parsed: Wording, phrase: range, header: str) -> str:
     """What is left of a header without the words that say what is read."""
-    last_pump = max((at for at, word in enumerate(said.words) if word == "pump"), default=-1)
-    kept = [
+    last_pump = max((at for at, word in enumerate(parsed.words) if word == "pump"), default=-1)
+    name_words = [
         typed
-        for at, (word, typed) in enumerate(zip(said.words, said.typed, strict=True))
+        for at, (word, typed) in enumerate(zip(parsed.words, parsed.typed, strict=True))
         if word == "pump"
         or not (
             at in phrase
@@ -176,7 +176,7 @@ def _pump_name(said: Wording, phrase: range, header: str) -> str:
             or (word in DESCRIPTIVE and (at > last_pump or word not in ("water", "discharge")))
         )
     ]
-    name = " ".join(kept)
+    name = " ".join(name_words)
     for number in re.findall(r"\d+(?:\.\d+)+", header):
         name = name.replace(number.replace(".", " "), number)
     # A lone P is the sign for power.

@@ -23,7 +23,7 @@ _MOST_POINTS = 200
 
 
 def side_by_side(sheets: Sequence[Sheet], options: TableOptions, notices: Notices) -> Table | None:
-    """None unless the file has a column of points' names and one of their values."""
+    """Pivots such an export. None unless it has columns of point names and of values."""
     mapped = set(map(pump_key, options.mapping))
     if mapped & _VALUES:  # The user has said what the values are.
         return None
@@ -42,7 +42,7 @@ def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
     value = next(at for at, key in enumerate(keys) if key in _VALUES)
     naming = [at for kinds in (_OWNERS, _POINTS) for at, key in enumerate(keys) if key in kinds]
     unit = next((at for at, key in enumerate(keys) if key in _UNITS), None)
-    kept = [at for at in range(len(keys)) if at not in (*naming, value, unit)]
+    other_columns = [at for at in range(len(keys)) if at not in (*naming, value, unit)]
 
     def point(row: Row) -> tuple[str, ...]:
         name = " ".join(filter(None, (cell_text(row[at]) for at in naming)))
@@ -52,7 +52,9 @@ def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
     places: dict[tuple[str, ...], int] = {}
     firsts: dict[int, list[str]] = {}
     for _, row in long.rows():
-        found = firsts.setdefault(places.setdefault(point(row), len(kept) + len(places)), [])
+        found = firsts.setdefault(
+            places.setdefault(point(row), len(other_columns) + len(places)), []
+        )
         if len(found) < _SAMPLES and (text := cell_text(row[value])):
             found.append(text)
         if len(places) > _MOST_POINTS:
@@ -63,11 +65,11 @@ def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
         last = 0
         for number, row in long.rows():
             yield from ([] for _ in range(number - last - 1))
-            wide: Row = [*(row[at] for at in kept), *[""] * len(places)]
+            wide: Row = [*(row[at] for at in other_columns), *[""] * len(places)]
             wide[places[point(row)]], last = row[value], number
             yield wide
 
-    headers = (*((header[at],) for at in kept), *places)
+    headers = (*((header[at],) for at in other_columns), *places)
     return _Spread(replace(sheet, rows=rows, merged=()), headers, start, start + 1, firsts=firsts)
 
 

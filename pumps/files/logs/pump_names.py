@@ -80,13 +80,13 @@ def _is_extended(name: str, longer: str) -> bool:
 
 
 def _names_an_instrument(column: Column) -> bool:
-    said = log_wording(column.label)
-    has_word = _INSTRUMENT_WORDS & set(said.words) and not names_a_pump(said)
+    parsed = log_wording(column.label)
+    has_word = _INSTRUMENT_WORDS & set(parsed.words) and not names_a_pump(parsed)
     return bool(has_word or _INSTRUMENT.fullmatch(folded(column.pump)))
 
 
 def unify_names(readings: Sequence[Column]) -> None:
-    """Gives one spelling to the names that mean one pump."""
+    """Gives all spellings of one pump's name the same spelling."""
     letters = lettered(readings)
     for column in readings:
         if column.index in letters:
@@ -173,7 +173,7 @@ def _picks_a_pump(chosen: Sequence[Column]) -> bool:
 
 
 def _drop_shared(readings: Sequence[Column], names: set[str]) -> list[Column]:
-    """A station's or a loop's readings, beside those of its pumps, are of no one pump."""
+    """Drops a station's or a loop's readings, which belong to no one pump."""
     shared = []
     numbered = [parts for name in names if _is_numbered(parts := name_parts(name))]
     named = Counter(key for key, pump in {(each.key, each.pump) for each in readings} if pump)

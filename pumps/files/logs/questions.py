@@ -1,6 +1,6 @@
-"""What a log's headers leave open or get wrong, each with the answers that would settle it.
+"""Finds the problems in a log's headers, and turns them into questions.
 
-A question's part `answers` holds each value of its option, with the words that a page shows for it.
+A problem is a Message. Its part `answers` pairs each value of its option with a label for pages.
 """
 
 import re
@@ -81,7 +81,7 @@ def _question(problem: Message, suggested: Option, convention: str) -> Question:
 
 
 def column_question(code: str, column: Column, text: str, targets: Sequence[Target]) -> Message:
-    """`text` follows the column's name. The first target is the suggested one."""
+    """A problem with one column. `text` follows its name. The first target is suggested."""
     # A header can hold anything, and two can be alike, so only a plain one is used as the name.
     is_plain = column.label.isprintable() and 0 < len(column.label) <= 60
     name = column.label if is_plain and code != "same_reading" else f"#{column.index + 1}"
@@ -102,7 +102,7 @@ def column_question(code: str, column: Column, text: str, targets: Sequence[Targ
 
 
 def leave_out(problem: Message, column: Column) -> Message:
-    """The problem, with leaving its column out as the answer if it has none."""
+    """Offers to leave the column out, if the problem has no other solution."""
     if problem.hints:
         return problem
     answer = column_question(problem.code, column, "", [LEAVE_OUT])
@@ -126,7 +126,7 @@ def full_speed_question(names: Sequence[str], usual_high: float, *, is_hertz: bo
 
 
 def with_one_full_speed(problems: dict[int, Message]) -> dict[int, Message]:
-    """A log has one full speed, so all the speeds in the first one's unit ask for it together."""
+    """Merges the speed columns' requests for a full speed, since a log has only one."""
     speeds = {at: each.parts["speed"] for at, each in problems.items() if "speed" in each.parts}
     if not speeds:
         return problems
@@ -140,7 +140,7 @@ def with_one_full_speed(problems: dict[int, Message]) -> dict[int, Message]:
 
 
 def missing_signal(columns: Sequence[Column]) -> Message:
-    """No mapping is suggested, since a column that is not known may hold any quantity."""
+    """The problem of a log with no usable reading. It suggests no column: any may be wrong."""
     unread = [column for column in columns if column.field is None and column.label]
     unknown = listed([quoted(column.name) for column in unread if not column.remark], 40)
     reasons = [f"; {quoted(c.name)} {as_message(c.remark).plain}" for c in unread if c.remark]
@@ -157,7 +157,7 @@ def header_problems(
     *,
     asks_phases: bool = False,
 ) -> dict[int, Message]:
-    """By the index of the column that cannot be read until it is settled."""
+    """The problems that keep columns from being read, by column index."""
     readings = [column for column in columns if column.field and column.key not in PLACING]
     stated = {each.unit for each in readings if each.field and each.field.dimension == "flow"}
     stated |= {each.unit for each in readings if each.field and each.field.attribute in _GAUGES}
@@ -246,26 +246,26 @@ def _no_unit(column: Column, readings: Sequence[Column], system: str | None) -> 
 
 
 def _other_quantity(column: Column) -> Message | None:
-    """A choice of the user's that the header shows to be another quantity."""
+    """Objects if the user maps a column to a quantity that its header contradicts."""
     field = column.field
     if field is None or column.rank != CHOSEN:
         return None
-    said, stated = log_wording(column.label), LOG.match_text(column.label)
+    parsed, stated = log_wording(column.label), LOG.match_text(column.label)
     if stated and stated.field.key in PLACING:
         stated = None
-    is_run_time = field.dimension == "run_time" and said.unit == "day"
-    if said.unit and fitting_unit(said.unit, field.dimension) is None and not is_run_time:
-        reason = f"is in {unit_label(said.unit)}"
-    elif _FOREIGN_UNIT.fullmatch(said.strange):
-        reason = f"is in {quoted(said.strange)}"
-    elif set(said.words) & NOT_ACTIVE_POWER:
+    is_run_time = field.dimension == "run_time" and parsed.unit == "day"
+    if parsed.unit and fitting_unit(parsed.unit, field.dimension) is None and not is_run_time:
+        reason = f"is in {unit_label(parsed.unit)}"
+    elif _FOREIGN_UNIT.fullmatch(parsed.strange):
+        reason = f"is in {quoted(parsed.strange)}"
+    elif set(parsed.words) & NOT_ACTIVE_POWER:
         reason = "is reactive or apparent power"
     elif stated and stated.field.attribute != field.attribute:
-        is_vague = not said.unit and (set(said.words) <= _VAGUE_WORDS or len(column.label) < 2)
-        is_total = not said.unit and field.key.endswith(REGISTER_OF.get(stated.field.key, " "))
+        is_vague = not parsed.unit and (set(parsed.words) <= _VAGUE_WORDS or len(column.label) < 2)
+        is_total = not parsed.unit and field.key.endswith(REGISTER_OF.get(stated.field.key, " "))
         is_gauge = {stated.field.attribute, field.attribute} <= _GAUGES
         is_power = {stated.field.key, field.key} == {"measured", "shaft"}
-        if is_vague or is_total or is_gauge or (is_power and "shaft" not in said.words):
+        if is_vague or is_total or is_gauge or (is_power and "shaft" not in parsed.words):
             return None
         reason = f"is the {stated.field.label.lower()}"
     else:

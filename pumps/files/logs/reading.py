@@ -14,7 +14,7 @@ from pumps.files.errors import Refusal, quoted
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Row, cell_text
-from pumps.files.formats.times import Stamps
+from pumps.files.formats.times import Timestamps
 from pumps.files.headers.layout import ShortRow
 from pumps.files.headers.mapping import Column, report_unread
 from pumps.files.headers.matching import CHOSEN
@@ -39,7 +39,7 @@ Problems = dict[int, Message]
 
 
 class PumpLog(NamedTuple):
-    """`pump` is the name that the file gives it, which may be none."""
+    """One pump's readings against time. `pump` is the file's name for it, and may be empty."""
 
     pump: str
     seconds: Array
@@ -49,12 +49,12 @@ class PumpLog(NamedTuple):
 class _Rows(NamedTuple):
     """`of_tag` picks out each pump's rows, where a column names the pump; else it is empty."""
 
-    stamps: Stamps
+    stamps: Timestamps
     of_tag: dict[str, NDArray[np.bool_]]
 
 
 def read_log(source: LogSource, options: LogOptions) -> list[PumpLog]:
-    """Adds its remarks to `source.notices`. A refusal holds every problem that was found."""
+    """Reads each pump's log, and adds to `source.notices`. A Refusal has every problem found."""
     try:
         return _read(source, options)
     except Refusal as refusal:
@@ -98,9 +98,9 @@ def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
 
 def _keep_only(wanted: str, readings: list[Column]) -> None:
     names = list(dict.fromkeys(column.pump for column in readings))
-    kept = _found(wanted, names)
+    selected = _found(wanted, names)
     for column in readings:
-        if column.pump not in kept:
+        if column.pump not in selected:
             column.field, column.passed_over = None, True
 
 
@@ -119,7 +119,7 @@ def read_timed_rows(source: LogSource, columns: list[LogColumn], wanted: str | N
     most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(columns), 1))
     if source.table.is_longer_than(most_rows):
         raise Refusal.of("too_long", f"it has more than the limit of {most_rows:,} rows; split it")
-    stamps, tag_column = Stamps(), source.keyed("tag")
+    stamps, tag_column = Timestamps(), source.keyed("tag")
     if tag_column is None:
         for number, row in _timed_rows(source, stamps):
             for column in columns:
@@ -138,17 +138,17 @@ def read_timed_rows(source: LogSource, columns: list[LogColumn], wanted: str | N
                 column.add(number, row)
             else:
                 column.skip()
-    kept = list(tags) if wanted is None else _found(wanted, list(tags))
-    if len(kept) > _MOST_PUMPS:
+    selected = list(tags) if wanted is None else _found(wanted, list(tags))
+    if len(selected) > _MOST_PUMPS:
         raise Refusal.of("too_many_pumps", f"it names more than {_MOST_PUMPS} pumps; split it")
     indexes = np.array(tag_of)
-    return _Rows(stamps, {tag: indexes == tags[tag] for tag in kept})
+    return _Rows(stamps, {tag: indexes == tags[tag] for tag in selected})
 
 
 def _series(
     columns: list[LogColumn], source: LogSource, options: LogOptions, problems: Problems
 ) -> list[Series]:
-    """Of the columns whose values can be read; the others are added to `problems`."""
+    """Converts each column to numbers. One that fails is added to `problems` instead."""
     series, phases = [], column_phases(source.columns)
     while columns:  # Each is let go once it is read, since a long log's take much memory.
         each = columns.pop(0)
@@ -166,7 +166,7 @@ def _series(
 
 
 def _blocked_pumps(readings: list[Column], problems: Problems) -> set[str]:
-    """Those with a problem in the reading that tells most, or in a column that the user chose."""
+    """The pumps with a problem in their best reading, or in a column that the user chose."""
     blocked = set()
     for pump in {column.pump for column in readings if is_signal(column)}:
         own = [column for column in readings if column.pump == pump and column.field]
@@ -209,7 +209,7 @@ def _pump_logs(
     return logs
 
 
-def _timed_rows(source: LogSource, stamps: Stamps) -> Iterator[tuple[int, Row]]:
+def _timed_rows(source: LogSource, stamps: Timestamps) -> Iterator[tuple[int, Row]]:
     """The rows whose time has been added to `stamps`."""
     table, date, time = source.table, source.keyed("date"), source.keyed("time")
     stamp = date or time

@@ -90,7 +90,7 @@ def _trend(seconds: Array, values: Array) -> _Trend:
 def settle_counting(
     series: Series, seconds: Array, rows_of_pumps: Sequence[NDArray[np.bool_]]
 ) -> Message | None:
-    """Sets the column to the kind that its values show; or gives the question that they raise."""
+    """Decides by its values if a column is a register or a rate. Returns a problem if unsure."""
     column = series.column
     if column.key not in (*COUNTED, *REGISTER_OF):
         return None
@@ -142,7 +142,7 @@ def _register_as_rate(column: Column, trend: _Trend) -> Message | None:
 
 
 def amounts_of(series: Series, seconds: Array, notices: Notices) -> Amounts | None:
-    """In the engine's unit; None if there are too few readings to tell any."""
+    """The amount used in each interval, in the engine's unit. None with too few readings."""
     times, values = _in_order(seconds, series.values)
     if len(times) < 2:
         return None

@@ -71,7 +71,7 @@ class LogColumn:
         self.values.append(value)
 
     def skip(self) -> None:
-        """For a row that is another pump's."""
+        """Adds a blank, for a row that belongs to another pump."""
         self.values.append(math.nan)
 
     def _value(self, cell: Cell) -> float:
@@ -109,7 +109,10 @@ class LogColumn:
         )
 
     def readings(self, full_speed: float | None, notices: Notices) -> Array:
-        """In the engine's unit; but what is counted stays in the file's, as it rolls over in it."""
+        """The values in the engine's unit.
+
+        A register stays in the file's, in which it rolls over.
+        """
         if self._fault:
             raise Refusal(self._fault)
         values, field, name = np.array(self.values), self.reader.field, quoted(self.column.name)
@@ -148,7 +151,7 @@ class LogColumn:
 
     @property
     def unit_factor(self) -> float:
-        """From the file's unit to the engine's, for what is counted."""
+        """The factor from a register's unit in the file to the engine's."""
         key = min(self.units, default="")
         return DIMENSIONS[self.reader.field.dimension][key].to_si(1) if key else 1
 

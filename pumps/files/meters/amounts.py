@@ -32,9 +32,9 @@ def without_spare_readings(columns: Sequence[Column]) -> list[Column]:
 
 
 def chosen_amounts(columns: Sequence[Column], context: Context) -> list[Column]:
-    """Of columns that each have a kind, those that count nothing twice.
+    """Picks the columns to read, so that nothing is counted twice.
 
-    A column keeps its `subject` only where columns are the meters of several things.
+    A column keeps its `subject` only where the columns are the meters of several things.
     """
     usable = [column for column in columns if column.form in _PREFERRED]
     subjects: dict[Kind | None, set[str]] = defaultdict(set)
@@ -93,9 +93,10 @@ def holds_register(
     has_kin: bool,
     is_sparse: bool,
 ) -> bool:
-    """`series` are each meter's values in order of time. `has_kin` if a register is beside it.
+    """Decides whether a column is a running total, or what was used in each period.
 
-    `is_sparse` if the rows are several days apart, as rounds of readings are.
+    `series` are each meter's values in order of time. `has_kin` is true if another column is a
+    register, and `is_sparse` if the rows are several days apart, as rounds of readings are.
     """
     if column.form in (Form.USED, Form.RATE) and (column.is_chosen or has_periods):
         return False
@@ -120,15 +121,15 @@ def holds_register(
         _ask(column, "register", f"C{name} keeps rising, so it is taken as a register", context)
         return True
     if climbs and rises >= (2 if is_sparse else _DOUBTFUL_RISES) and column.form == Form.OPEN:
-        said = f"c{name} only rises; say whether it is a register or what was used"
-        _ask(column, "register", said, context, is_blocking=True)
+        problem = f"c{name} only rises; say whether it is a register or what was used"
+        _ask(column, "register", problem, context, is_blocking=True)
     elif climbs and rises >= (1 if is_sparse and column.form == Form.OPEN else _SURE_RISES):
         _ask(column, "used", f"C{name} only rises, but is taken as what was used", context)
     return False
 
 
 def _ask(
-    column: Column, likely: str, said: str, context: Context, is_blocking: bool = False
+    column: Column, likely: str, problem: str, context: Context, is_blocking: bool = False
 ) -> None:
     choices = [("used", "What was used in each period"), ("register", "A register's running total")]
     question = Question(
@@ -141,7 +142,7 @@ def _ask(
         column=column.label,
         is_blocking=is_blocking,
     )
-    context.ask(question, said)
+    context.ask(question, problem)
 
 
 def target(column: Column, form: str) -> str:

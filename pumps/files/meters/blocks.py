@@ -104,9 +104,9 @@ def _block(row: Row, below: Row, context: Context) -> tuple[Block, int]:
     """The row as a header, and how many rows that takes with its units."""
     labels = [" ".join(cell_text(cell).split()) for cell in row]
     under = [cell_text(cell).strip("()[]") for cell in below[: len(labels)]]
-    said = [text for text in under if text]
-    unit_like = [t for t in said if len(t) < 12 and (stated_unit(t).unit or split_currency(t)[1])]
-    has_units = 2 * len(unit_like) >= len(said) > 0 and not any(map(_starts_as_number, said))
+    filled = [text for text in under if text]
+    unit_like = [t for t in filled if len(t) < 12 and (stated_unit(t).unit or split_currency(t)[1])]
+    has_units = 2 * len(unit_like) >= len(filled) > 0 and not any(map(_starts_as_number, filled))
     if has_units:
         for index, text in enumerate(under):
             labels[index] += f" ({text})" * bool(text)

@@ -59,7 +59,7 @@ def marks_estimate(text: str) -> bool:
 def numbers(
     block: Block, column: Column, rows: Sequence[int], mark: DecimalMark, context: Context
 ) -> Array:
-    """For these rows of the block. Blanks and bad cells are NaN."""
+    """Reads the column in these rows of the block. Blanks and bad cells are NaN."""
     values = np.full(len(rows), np.nan)
     known: dict[Cell, float] = {}
     for at, row in enumerate(rows):
@@ -76,7 +76,7 @@ def numbers(
     return values
 
 
-def _ask_mark(said: str, context: Context) -> None:
+def _ask_mark(problem: str, context: Context) -> None:
     choices = [("point", "A point, as in 1,250.5"), ("comma", "A comma, as in 1.250,5")]
     question = Question(
         code="decimal_mark",
@@ -84,7 +84,7 @@ def _ask_mark(said: str, context: Context) -> None:
         answers=answers("--decimal", choices),
         is_blocking=True,
     )
-    context.ask(question, said)
+    context.ask(question, problem)
 
 
 def _number(cell: Cell, column: Column, mark: DecimalMark) -> float:

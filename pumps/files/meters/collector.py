@@ -168,7 +168,7 @@ class Collector:
 
 
 def _added(periods: Periods) -> Periods:
-    """One for each period, with the sum of its amounts and costs."""
+    """Merges equal periods into one, with the sum of their amounts and costs."""
     keys = np.stack([periods.start, periods.is_repeat, periods.end])
     _, firsts, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     which = which.ravel()

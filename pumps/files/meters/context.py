@@ -1,4 +1,4 @@
-"""What the parts of a meter reader share: the options, and all that is to be said."""
+"""The state that the parts of a meter reader share: options, notices, problems and questions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -41,12 +41,12 @@ class Context:
                 "too_many_readings", f"the file has over {MOST_READINGS:,} readings; split it"
             )
 
-    def ask(self, question: Question, said: str) -> None:
-        """`said` states the doubt, as a problem or a notice."""
+    def ask(self, question: Question, text: str) -> None:
+        """Adds the question, and `text` as a problem if it is blocking, or else as a notice."""
         if question.key in self.questions:
             return
         self.questions[question.key] = question
-        message = Message(question.code, said, question.hint, column=question.column)
+        message = Message(question.code, text, question.hint, column=question.column)
         if question.is_blocking:
             self.problems.append(message)
         else:
@@ -58,9 +58,9 @@ class Context:
         if (more := len(rows) - _MOST_PROBLEMS) > 0:
             messages.append(Message("more_problems", f"and {more:,} more such problems"))
         if messages:
-            raise Refusal(*messages).asking(self.questions.values())
+            raise Refusal(*messages).with_questions(self.questions.values())
 
 
 def answers(flag: str, choices: Sequence[tuple[str, str]], prefix: str = "") -> tuple[Answer, ...]:
-    """From each value of one option, with its label."""
+    """Builds an Answer from each (value, label) of one option."""
     return tuple(Answer(value, label, (Option(flag, prefix + value),)) for value, label in choices)

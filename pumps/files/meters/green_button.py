@@ -26,7 +26,7 @@ from pumps.files.meters.collector import Collector
 from pumps.files.meters.context import Context
 from pumps.files.meters.feed import Entry, read_entries
 from pumps.files.meters.owners import Owner
-from pumps.files.meters.times import say_utc
+from pumps.files.meters.times import note_utc
 
 # The standard's codes.
 _ELECTRICITY, _GAS, _WATER = "0", "1", "2"
@@ -126,7 +126,7 @@ def _kind(point: Entry, fields: dict[str, str], context: Context) -> Kind | None
 def _without_doubles(
     series: list[tuple[dict[str, str], Array]],
 ) -> list[tuple[dict[str, str], Array]]:
-    """Net energy beside what was delivered, or watts beside watt-hours, say it again."""
+    """Drops series that repeat another, as net energy does beside delivered energy."""
     for name, second_best in (("flowDirection", _NET), ("uom", _WATTS)):
         others = [each for each in series if each[0].get(name) != second_best]
         if any(fields.get("flowDirection") != _REVERSE for fields, _ in others):
@@ -177,7 +177,7 @@ def _collect(
 
 
 def _climbs(utc: Array, values: Array) -> bool:
-    """Utilities also call plain intervals cumulative, so the values must bear it out."""
+    """True if the values really are cumulative: utilities give plain intervals that label too."""
     steps = np.diff(values[np.argsort(utc)])
     return bool((steps > 0).any() and (steps < 0).sum() <= (steps > 0).sum() / 10)
 
@@ -193,7 +193,7 @@ def _local(utc: Array, clock: dict[str, str], context: Context) -> tuple[Array, 
     if context.options.time_zone:
         return on_the_wall(utc, time_zone(context.options.time_zone))
     if "tzOffset" not in clock:
-        say_utc(context)
+        note_utc(context)
     standard = utc + _whole(clock, "tzOffset", DAY)
     shift = _whole(clock, "dstOffset", 2 * HOUR)
     is_summer, is_repeat = np.zeros((2, len(utc)), dtype=bool)
@@ -210,7 +210,7 @@ def _local(utc: Array, clock: dict[str, str], context: Context) -> tuple[Array, 
 
 
 def _change(text: str, year: int) -> float | None:
-    """When a rule changes the clocks, which is written as bits.
+    """Decodes a daylight saving rule, which is a bit field, to the time that the clocks change.
 
     >>> from_seconds(_change("360E2000", 2024)), from_seconds(_change("B40E2000", 2024))
     (datetime.datetime(2024, 3, 10, 2, 0), datetime.datetime(2024, 11, 3, 2, 0))

@@ -60,7 +60,7 @@ def read_header(labels: Sequence[str], mapping: Mapping[str, str]) -> list[Colum
 
 
 def _chosen(found: Column, target: Column) -> Column:
-    """The choice settles what the header leaves open, and the header the rest."""
+    """Applies the user's mapping to a column, and keeps what only its header tells."""
     return replace(
         target,
         label=found.label,

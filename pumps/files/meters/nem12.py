@@ -38,7 +38,7 @@ class _Stream:
 
 
 def is_nem(sheet: Sheet) -> bool:
-    """Some retailers leave out the 100 record."""
+    """True for a NEM file, even without the 100 record that some retailers leave out."""
     rows = [[cell_text(cell).upper() for cell in row[:2]] for row in sheet.top[:20] if any(row)]
     if rows and rows[0] in (["100", "NEM12"], ["100", "NEM13"]):
         return True

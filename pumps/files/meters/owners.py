@@ -60,7 +60,7 @@ def _names(block: Block, role: Role) -> list[str]:
 
 
 def _labels(block: Block, role: Role) -> list[str]:
-    """A blank is the name above it, as under merged cells."""
+    """The column's names, with a blank taking the name above it, as under merged cells."""
     names = _names(block, role)
     for row in range(1, len(names)):
         names[row] = names[row] or names[row - 1]
@@ -68,7 +68,7 @@ def _labels(block: Block, role: Role) -> list[str]:
 
 
 def groups(block: Block, when: Array) -> list[Group]:
-    """`when` is each row's time. Rows with none are left out."""
+    """Groups the rows by meter, type, unit and band. A row with no time in `when` is left out."""
     sites, names = _labels(block, Role.SITE), _labels(block, Role.METER)
     serials = _labels(block, Role.SERIAL)
     pumps = _names(block, Role.PUMP) if any(names) else _labels(block, Role.PUMP)
@@ -133,7 +133,7 @@ def remarks(block: Block) -> Remarks:
 
 def measured(column: Column, group: Group, above: str, context: Context) -> Column | None:
     """The column with the kind and unit that it has in these rows, or None if it is not read."""
-    said = set(words_of(group.type))
+    type_words = set(words_of(group.type))
     row_unit = stated_unit(group.unit).unit or (
         stated_unit(group.type).unit if not column.unit else ""
     )
@@ -145,17 +145,17 @@ def measured(column: Column, group: Group, above: str, context: Context) -> Colu
     if not unit and group.unit and column.kind is None:
         context.leave_out(f"readings in {quoted(group.unit)}")
         return None
-    unit = unit or _unit_elsewhere(column, said, above, context)
+    unit = unit or _unit_elsewhere(column, type_words, above, context)
     if not unit:
         return None
     dimension = DIMENSION_OF[unit]
     kind = _KIND_OF.get(dimension, column.kind)
     if dimension == "heat" and not column.is_chosen:
-        kind = Kind.ELECTRICITY if (said | column.words) & units.ELECTRIC else None
+        kind = Kind.ELECTRICITY if (type_words | column.words) & units.ELECTRIC else None
     if kind is None:
         context.leave_out(f"{units.unit_label(unit)} that are not said to be electricity")
         return None
-    is_export = bool(said & units.EXPORTED or re.fullmatch(r"(?i)b\d", group.type))
+    is_export = bool(type_words & units.EXPORTED or re.fullmatch(r"(?i)b\d", group.type))
     is_export |= column.kind == Kind.EXPORT or bool(_EXPORT_METER.fullmatch(group.owner.name[:200]))
     is_rate = dimension in ("power", "flow") and column.form != Form.PEAK
     return replace(
@@ -176,14 +176,16 @@ def _other_supply(column: Column, group: Group, unit: str, above: str) -> str:
     return "gas" if is_vague and is_gas and "electric" not in above.casefold() else ""
 
 
-def _unit_elsewhere(column: Column, said: set[str], above: str, context: Context) -> str:
-    is_volume = column.kind == Kind.VOLUME or (column.kind is None and bool(said & units.WATER))
+def _unit_elsewhere(column: Column, type_words: set[str], above: str, context: Context) -> str:
+    is_volume = column.kind == Kind.VOLUME or (
+        column.kind is None and bool(type_words & units.WATER)
+    )
     titled = stated_unit(above).unit
     if DIMENSION_OF.get(titled) == ("volume" if is_volume else "energy"):
         return titled
     if is_volume and context.options.units:
         return "gal" if context.options.units == "us" else "m3"
-    is_electric = not is_volume and bool(column.kind or said & units.ELECTRIC)
+    is_electric = not is_volume and bool(column.kind or type_words & units.ELECTRIC)
     volumes = [
         (f"volume_{unit}", f"Volume, in {units.unit_label(unit)}") for unit in units.UNITS["volume"]
     ]

@@ -46,7 +46,7 @@ def numeric(block: Block, columns: Sequence[Column]) -> list[Column]:
 
 
 def ask_for_amounts(block: Block, context: Context) -> None:
-    """Nothing is suggested, since a column that is not known may hold any quantity."""
+    """Asks what each unknown numeric column holds. Nothing is suggested: it may be anything."""
     columns = numeric(block, unread(block))[:_MOST_ASKED]
     for column in columns:
         question = Question(
@@ -67,7 +67,7 @@ def ask_for_amounts(block: Block, context: Context) -> None:
 def ask_what_tells_apart(
     block: Block, groups: Sequence[Group], when: Array, context: Context
 ) -> None:
-    """Where most times come again, the rows are of several meters and are no corrections."""
+    """If most dates repeat, asks whether an unread column names different meters."""
     for group in groups:
         times = when[group.rows]
         _, counts = np.unique(times, return_counts=True)
@@ -96,5 +96,5 @@ def _ask_label(column: Column, context: Context) -> None:
         column=column.label,
         is_blocking=True,
     )
-    said = f"rows with the same dates differ in column {quoted(column.label)}; say what it holds"
-    context.ask(question, said)
+    problem = f"rows with the same dates differ in column {quoted(column.label)}; say what it holds"
+    context.ask(question, problem)

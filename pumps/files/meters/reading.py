@@ -144,7 +144,7 @@ def _is_meter_sheet(sheet: Sheet) -> bool:
 
 
 def _zip_members(data: bytes) -> list[NamedFile] | None:
-    """Its CSV and XML files, by name. None for a workbook, and for anything that is no zip."""
+    """The CSV and XML files in a zip, as utilities send. None for a workbook or any other file."""
     if not data.startswith(b"PK\x03\x04"):
         return None
     try:

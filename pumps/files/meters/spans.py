@@ -82,7 +82,7 @@ def _includes_end(start: Array, end: Array, times: Times) -> np.ndarray:
 
 
 def _lengths(steps: Array, usual: float) -> Array:
-    """Each step, or the last good one in place of a gap."""
+    """The intervals' lengths: each step, or in place of a gap the last step before it."""
     if not len(steps):
         return steps
     runs = np.cumsum(np.append(0, np.diff(steps) != 0))
@@ -106,7 +106,7 @@ def _intervals(times: Array, usual: float, side: str, context: Context) -> tuple
 def _bills(
     dates: Array, usual: float, side: str, times: Times, context: Context
 ) -> tuple[Array, Array]:
-    """With one date each. The period of the first, and of one after a gap, is a usual one."""
+    """The periods of bills with one date. The first, and one after a gap, get the usual length."""
     is_monthly = _MONTHLY[0] <= usual <= _MONTHLY[1]
     following = plus_months(dates, 1)
     if is_monthly and (dates + DAY == following).all() and side != "start":

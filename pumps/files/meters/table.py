@@ -49,7 +49,7 @@ def read_table(block: Block, mark: DecimalMark, into: Collector, context: Contex
 
 
 def _filled(block: Block) -> list[Column]:
-    """A column of words is no amount, unless its header has a unit."""
+    """The amount columns that have values. One of words counts only if its header has a unit."""
     return [
         column
         for column in block.every(Role.AMOUNT)
@@ -69,7 +69,7 @@ class _Table:
         self.currency = self._currency()
 
     def _cost_column(self) -> Column | None:
-        """One part of a bill, such as its demand charge, would pass for the whole."""
+        """The column of the bill's total. None if there are only parts, such as a demand charge."""
         best = self.block.best(Role.COST)
         is_part = (
             best
@@ -228,7 +228,7 @@ class _Table:
         )
 
     def _differences(self, column: Column, rows: np.ndarray, before: Array, after: Array) -> Array:
-        """Of a bill's two readings."""
+        """What was used between each bill's previous and present readings."""
         used = after - before
         usual = float(np.median(used[used > 0])) if (used > 0).any() else 0.0
         for at in np.flatnonzero(used < 0).tolist():
@@ -236,8 +236,8 @@ class _Table:
             code, text = "rolled_over", "rolled over"
             if np.isnan(used[at]):
                 code, text = "register_fell", "falls, so what was used is unknown"
-            said = Message(code, f"The register in column {quoted(column.label)} {text}")
-            self.context.notices.add(said, int(self.row_numbers[rows[at]]))
+            notice = Message(code, f"The register in column {quoted(column.label)} {text}")
+            self.context.notices.add(notice, int(self.row_numbers[rows[at]]))
         return used
 
 

@@ -13,7 +13,7 @@ from pumps.engine.tracking.traces import Array
 from pumps.files.errors import Refusal, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text, is_filled
-from pumps.files.formats.times import Stamps, read_clock, time_zone
+from pumps.files.formats.times import Timestamps, read_clock, time_zone
 from pumps.files.messages import Message, hint
 from pumps.files.meters.blocks import Block
 from pumps.files.meters.clock import on_the_wall
@@ -59,14 +59,14 @@ class Times:
 
 
 def read_times(block: Block, context: Context) -> Times | None:
-    """None if they cannot be read, which is then among the context's problems."""
+    """Reads each row's time. If it cannot, adds a problem to the context and returns None."""
     column, starts, ends, side = _moments(block)
     if column is None:
         text = "no column is known to hold the dates; say which does"
         context.problems.append(Message("no_dates", text, hint("--map")))
         return None
     is_month = ends is None and _as_months(block, column, starts, context)
-    stamps = Stamps()
+    stamps = Timestamps()
     places = np.full((2, len(starts)), -1)
     for row, moments in enumerate(zip(*filter(None, (starts, ends)), strict=True)):
         for which, moment in enumerate(moments):
@@ -103,9 +103,9 @@ def _moments(block: Block) -> tuple[Column | None, Moments, Moments | None, str]
     start, end, date, month = map(block.best, (Role.START, Role.END, Role.DATE, Role.MONTH))
     from_time, to_time, time = map(block.best, (Role.START_TIME, Role.END_TIME, Role.TIME))
     # Each may hold a whole stamp or only a time of day, whatever it is called.
-    from_time, start = _as_held(block, from_time, start)
-    to_time, end = _as_held(block, to_time, end)
-    time, date = _as_held(block, time, date)
+    from_time, start = _clock_and_day(block, from_time, start)
+    to_time, end = _clock_and_day(block, to_time, end)
+    time, date = _clock_and_day(block, time, date)
     if month and (date is None or date.rank == 0):
         date = month
 
@@ -130,7 +130,7 @@ def _moments(block: Block) -> tuple[Column | None, Moments, Moments | None, str]
     return date, lone, None, "start" if from_time else "end" if to_time else ""
 
 
-def _as_held(
+def _clock_and_day(
     block: Block, clock: Column | None, day: Column | None
 ) -> tuple[Column | None, Column | None]:
     def is_clock(column: Column) -> bool:
@@ -145,7 +145,7 @@ def _as_held(
 
 
 def _ranges(lone: Moments) -> tuple[Moments, Moments] | None:
-    """Where one cell holds both ends."""
+    """Splits cells that hold both ends of a period into starts and ends. None if they do not."""
     day, clock = next((each for each in lone if is_filled(each[0])), ("", ""))
     if _CLOCK_RANGE.fullmatch(cell_text(clock)):
         found = [(each, _CLOCK_RANGE.fullmatch(cell_text(times))) for each, times in lone]
@@ -154,7 +154,7 @@ def _ranges(lone: Moments) -> tuple[Moments, Moments] | None:
             [(each, both[2] if both else "?") for each, both in found],
         )
     halves = _RANGE.split(cell_text(day))
-    if len(halves) != 2 or not all(map(Stamps().add, halves)):
+    if len(halves) != 2 or not all(map(Timestamps().add, halves)):
         return None
     split = [_RANGE.split(cell_text(each), 1) for each, _ in lone]
     return [(each[0], "") for each in split], [("".join(each[1:]), "") for each in split]
@@ -203,7 +203,7 @@ def _undated(
         context.bad_row(number, "" if not text else column.label, Message("not_a_date", cause))
 
 
-def _seconds(stamps: Stamps, column: Column, context: Context) -> Array | None:
+def _seconds(stamps: Timestamps, column: Column, context: Context) -> Array | None:
     options = context.options
     order = options.date_order
     if order is None and not stamps.has_times_of_day:
@@ -225,17 +225,17 @@ def _seconds(stamps: Stamps, column: Column, context: Context) -> Array | None:
     if options.time_zone:
         return on_the_wall(written - offsets, time_zone(options.time_zone))[0]
     if not offsets.any():
-        say_utc(context)
+        note_utc(context)
     return written
 
 
-def say_utc(context: Context) -> None:
+def note_utc(context: Context) -> None:
     text = "The times are in UTC, and so are the months and hours; give the meter's time zone"
     context.notices.add(Message("utc", text, hint("--time-zone")))
 
 
 def _order_of_days(texts: list[str], context: Context) -> str | None:
-    """For dates with no times. Bills on the first of each month also read as days in a row."""
+    """Decides if day or month is first in dates with no times, by which is evenly spaced."""
     read = {order: [dates.read_date(text, order) for text in texts] for order in ("dmy", "mdy")}
     whole = {order: [d for d in days if d] for order, days in read.items() if all(days)}
     if len(whole) < 2 or whole["dmy"] == whole["mdy"] or all("." in text for text in texts):
@@ -252,7 +252,7 @@ def _order_of_days(texts: list[str], context: Context) -> str | None:
 
 
 def _is_even(days: list[dt.date]) -> bool:
-    """One bill's end and the next one's start are a day apart, which is no step."""
+    """True if the dates are evenly spaced, apart from the day between one bill and the next."""
     steps = [(b - a).days for a, b in pairwise(sorted(set(days)))]
     long = [step for step in steps if step > 1]
     if not long:
@@ -270,5 +270,5 @@ def _ask_order(example: str, likely: str, context: Context) -> None:
         detail=f"One is {quoted(example.strip())}.",
         is_blocking=True,
     )
-    said = "the dates do not tell whether the day or the month comes first"
-    context.ask(question, f"{said} ({quoted(example.strip())})")
+    problem = "the dates do not tell whether the day or the month comes first"
+    context.ask(question, f"{problem} ({quoted(example.strip())})")

@@ -105,7 +105,7 @@ def stated_unit(text: str) -> Stated:
 
 
 def factor(unit: str) -> float:
-    """To kWh, kW, m³, m³/h or hours."""
+    """The factor from this unit to kWh, kW, m³, m³/h or hours."""
     return UNITS[DIMENSION_OF[unit]][unit].factor
 
 

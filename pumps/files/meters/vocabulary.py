@@ -180,7 +180,7 @@ def _amount(label: str) -> Column:
 
 
 def _as_written(label: str, words: list[str]) -> str:
-    """From the first of these words to the last."""
+    """The part of the label from the first of these words to the last, as it was typed."""
     if not words:
         return ""
     pattern = r"[\W_]+(?:[^\W_]+[\W_]+)*?".join(map(re.escape, words))

@@ -118,8 +118,8 @@ def read_month_columns(block: Block, mark: DecimalMark, into: Collector, context
     for row, texts in enumerate(block.rows):
         if any(SUMMARY.fullmatch(cell_text(cell)) for cell in texts[: indexes[0]]):
             years[row] = np.nan
-            said = Message("total_rows", "A total is not read as a reading")
-            context.notices.add(said, block.numbers[row])
+            notice = Message("total_rows", "A total is not read as a reading")
+            context.notices.add(notice, block.numbers[row])
     amounts = _amounts(block, indexes, context)
     groups = owners.groups(block, years)
     ask_what_tells_apart(block, groups, years, context)
@@ -143,7 +143,7 @@ def _first_words_as_meter(block: Block) -> None:
 
 
 def _first_years(block: Block, context: Context) -> Array | None:
-    """For each row, the year of its first month."""
+    """The year of each row's first month. None, with a problem, if it is not given."""
     if stated := next(iter(block.months.values()))[0]:
         return np.full(len(block.rows), float(stated))
     if (column := block.best(Role.YEAR)) and not context.options.year:

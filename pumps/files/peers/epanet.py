@@ -48,7 +48,7 @@ def _bands(steps: list[TimeStep], running: Sequence[int], most: int) -> list[lis
 
 
 def _duty(run: ModelRun, steps: list[TimeStep], index: int, weight: float) -> Line:
-    """Means that keep the pump's volume and the model's own energy."""
+    """Averages time steps into one duty point that keeps their volume and energy."""
     pairs = [(step.seconds or 1.0, step.pumps[index]) for step in steps]
     seconds, volume = (
         sum(each for each, _ in pairs),
@@ -68,7 +68,7 @@ def _duty(run: ModelRun, steps: list[TimeStep], index: int, weight: float) -> Li
 
 
 def _duties(run: ModelRun, station: Sequence[int], weight: float) -> dict[int, list[Line]]:
-    """By pump. Pumps that run together get one label, and so the same hours."""
+    """The duty points, by pump. Pumps that run together get one label, and so the same hours."""
     by_line_up = defaultdict(list)
     for step in run.steps:
         if (step.seconds or not run.duration_s) and (running := _running(step, station)):

@@ -77,7 +77,7 @@ class Network:
         return stations
 
     def lift(self, pump: ModelPump) -> Lift:
-        """Between the mean levels of the tank or reservoir that is nearest on each side."""
+        """The static lift between the mean levels of the nearest tanks or reservoirs."""
         source, target = (
             next((node for node in self._reached(end, math.inf) if node in self._level_m), None)
             for end in (pump.inlet, pump.outlet)

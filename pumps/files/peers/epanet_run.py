@@ -98,7 +98,7 @@ def _clock(seconds: float) -> str:
 # An import's pages read the file again at each step.
 @lru_cache(maxsize=1)
 def run_model(text: bytes) -> ModelRun:
-    """Raises Refusal unless the run reaches its end."""
+    """Runs the model. Raises Refusal if the run does not reach its end."""
     if find_spec("epanet_plus") is None:
         raise Refusal.of(
             "missing_package",

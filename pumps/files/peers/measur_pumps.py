@@ -186,7 +186,7 @@ def _frequency(stated: object, rpm: object, name: str, notices: Notices) -> obje
 def inventory_lines(
     item: Item, assessed: set[str], units: str | None, notices: Notices
 ) -> Iterator[Line]:
-    """`assessed` holds the ids of the file's assessments, whose pumps must not count twice."""
+    """Yields a row for each pump, except those in `assessed`, which are read elsewhere."""
     data = child(item.body, "pumpInventoryData")
     unit = _units(item, data, units, is_inventory=True)
     money = _money_and_carbon(item, item.settings.get("electricityCost"), data)

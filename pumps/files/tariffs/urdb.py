@@ -232,7 +232,7 @@ def _only_record(document: Any) -> Record:
 
 
 def tariff_of(document: Any) -> TariffRecord:
-    """From parsed JSON. Raises Refusal."""
+    """Builds a tariff from a record's parsed JSON. Raises Refusal."""
     record = _only_record(document)
     if not record.get("energyratestructure"):
         raise Refusal.of(
@@ -264,7 +264,7 @@ def tariff_of(document: Any) -> TariffRecord:
 
 
 def read_urdb(data: bytes) -> TariffRecord:
-    """Raises Refusal."""
+    """Builds a tariff from the bytes of a JSON file. Raises Refusal."""
     if len(data) > MOST_BYTES:
         raise Refusal.of("too_large", f"A tariff's file has at most {MOST_BYTES // 10**6} MB.")
     try:

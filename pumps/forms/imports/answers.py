@@ -29,7 +29,7 @@ class Topic(NamedTuple):
 
 
 def posted_answers(data: Mapping[str, Any]) -> dict[str, str]:
-    """By their questions' keys. A trial passes over any that its question does not offer."""
+    """The posted answers, by question key. A trial ignores any that is not offered."""
     return {
         name.removeprefix(ANSWER_PREFIX): value.replace("\0", "")[:_LONGEST_ANSWER]
         for name, value in data.items()

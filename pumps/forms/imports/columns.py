@@ -56,7 +56,7 @@ class ColumnRow(NamedTuple):
 
 
 class ColumnsForm(Sectioned, forms.Form):
-    """With `source` None the file cannot be opened as yet, and only the settings are shown."""
+    """The Columns page. If the file cannot be opened, `source` is None and only settings show."""
 
     kind: Kind
     has_pumps = False
@@ -143,7 +143,7 @@ class ColumnsForm(Sectioned, forms.Form):
         self.fields[key] = forms.CharField(required=False, initial=unit, widget=widget)
 
     def preset(self, name: str, value: str) -> None:
-        """For a control that was not on the page which was sent."""
+        """Gives a bound form a value for a control that was not on the page that was posted."""
         if self.is_bound:
             self.data = {name: value, **self.data}
 
@@ -238,7 +238,7 @@ def field_choices(kind: Kind) -> Choices:
 
 
 def unit_choices(field: Field | None, blank: str = "") -> Choices:
-    """Empty where there is nothing to choose. `blank` is what choosing no unit comes to."""
+    """The choices of a unit's menu, or none if it needs no menu. `blank` labels the first."""
     units = DIMENSIONS[field.dimension] if field else {}
     if field is None or not (len(units) > 1 or blank):
         return []

@@ -93,7 +93,7 @@ class ReadingsPlan:
         return zones.pop() if len(zones) == 1 else ""
 
     def count(self, outcome: str) -> int:
-        """Of readings that are "added", "corrected" or "unchanged"."""
+        """Counts the readings whose outcome is "added", "corrected" or "unchanged"."""
         return sum(getattr(part.merged, outcome) for part in self.parts if part.merged)
 
     @property
@@ -106,7 +106,7 @@ class ReadingsPlan:
 
 
 def sites_to_fill(user: Any) -> QuerySet[Site]:
-    """None, as on the command line, may store readings anywhere."""
+    """The sites where the user may store readings. With no user, as in a command, all sites."""
     return Site.objects.all() if user is None else Site.objects.visible_to(user, Role.MANAGER)
 
 
@@ -166,7 +166,7 @@ def _without_costs(channel: Channel) -> Channel:
 def plan_readings(
     read: MeterFile, targets: list[Target], directory: Directory, time_zone: str = ""
 ) -> ReadingsPlan:
-    """Gives each target that has a spot its parts. Raises Refusal."""
+    """Pairs each placed target's readings with a stored or a new meter. Raises Refusal."""
     notices = []
     taken: dict[tuple[str, str, str], Target] = {}
     for target in targets:
@@ -227,7 +227,7 @@ def _add_new_sites(targets: Sequence[Target], user: Any) -> None:
 def store_targets(
     read: MeterFile, targets: list[Target], *, name: str, user: Any, time_zone: str = ""
 ) -> ReadingsPlan:
-    """`name` is the file's, for the history. Raises Refusal."""
+    """Stores the readings in one transaction. `name` is the file's. Raises Refusal."""
     with transaction.atomic():
         _add_new_sites(targets, user)
         site_ids = {target.spot.site.pk for target in targets if target.spot}

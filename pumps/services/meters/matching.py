@@ -18,7 +18,7 @@ _STATION = re.compile(
 
 
 def plain_name(name: str) -> str:
-    """Case, spaces and punctuation aside.
+    """Normalises case, spaces and punctuation, so that names can be compared.
 
     >>> plain_name("Well #1 "), plain_name("P-1.1") == plain_name("P-11")
     ('well 1', False)

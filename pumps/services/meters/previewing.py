@@ -1,4 +1,4 @@
-"""What a held file of readings comes to, with its user's answers and the suggested ones."""
+"""The preview of an uploaded meter file, made with its user's answers and the suggested ones."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -38,7 +38,7 @@ class Places:
         return _label(target.spot, target.meter_name) if target.spot else LEFT_OUT
 
     def choose(self, target: Target, label: str) -> None:
-        """Raises Refusal."""
+        """Puts the target at the place with this label. Raises Refusal if there is none."""
         name = label.removeprefix(_NEW_SITE).strip()
         if label == LEFT_OUT:
             target.spot = None
@@ -105,7 +105,7 @@ def preview_of(upload: Upload) -> MeterTrial:
 
 
 def confirm(upload: Upload, preview: MeterTrial) -> ReadingsPlan:
-    """Raises Refusal."""
+    """Stores what the preview shows, and deletes the upload. Raises Refusal."""
     assert preview.plan is not None
     with transaction.atomic():
         uploads.claim(upload)

@@ -30,7 +30,7 @@ def template(request: HttpRequest) -> HttpResponse:
 
 
 def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
-    """Of the view that the query string asks for; with none, of all that the user may see."""
+    """Exports the view that the query string asks for, or else all that the user may see."""
     if file_format not in FORMATS:
         raise Http404
     try:

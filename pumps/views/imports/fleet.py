@@ -73,7 +73,7 @@ def start(request: HttpRequest) -> HttpResponse:
         for fault in fatal_faults(open_and_recall):
             form.add_error(None, fault)
         if not form.errors:
-            upload = uploads.hold(file, UploadKind.FLEET, choices, user=request.user, **beside)
+            upload = uploads.store(file, UploadKind.FLEET, choices, user=request.user, **beside)
             return redirect("import_preview", upload.pk)
     context = {"form": form, "has_pumps": Pump.objects.visible_to(request.user).exists()}
     return render(request, "pumps/imports/start.html", context)
@@ -81,7 +81,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @_with_fleet
 def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
-    """Starts from the columns as the answers have them, and then takes those answers' place."""
+    """The Columns page. It starts from the preview's answers about columns, and replaces them."""
     trial = uploads.try_upload(upload, columns_only=True)
     mapped = [each for each in trial.answers if each.question.code in _ABOUT_COLUMNS]
     answers = dict(upload.choices.get("answers", {}))

@@ -56,12 +56,12 @@ def _begin(
     if mapping := uploads.remembered(request.user, UploadKind.LOG, labels):
         messages.info(request, "The columns are read as in your last log with these headers.")
     choices = {"site_id": site.pk, "tag": "", "mapping": mapping, **whose}
-    upload = uploads.hold(file, UploadKind.LOG, choices, user=request.user)
+    upload = uploads.store(file, UploadKind.LOG, choices, user=request.user)
     return redirect("log_preview", upload.pk)
 
 
 def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
-    """For the Import page, once it has seen that a file is a log."""
+    """Moves an upload from the fleet's import to the log's, once it is seen to be a log."""
     file, sites = uploads.file_of(upload), Site.objects.visible_to(request.user, Role.MANAGER)
     upload.delete()
     if not Pump.objects.filter(site__in=sites).exists():
@@ -212,7 +212,7 @@ def _columns_read(found: LogTrial) -> list[Column]:
 
 
 def _read_as(column: Column) -> tuple[str, str, str, str]:
-    """Its header, the reading, the unit and the log's name for its pump."""
+    """A column's row in the preview: its header, reading, unit and pump."""
     assert column.field is not None
     unit = DIMENSIONS[column.field.dimension].get(column.unit)
     return column.name, column.field.label, unit.label if unit else "", column.pump

@@ -28,7 +28,7 @@ def with_upload(kind: str, start: str) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def wrapped(request: HttpRequest, pk: int) -> HttpResponse:
-            if upload := uploads.held(pk, kind, user=request.user):
+            if upload := uploads.find(pk, kind, user=request.user):
                 return view(request, upload)
             if "HX-Request" in request.headers:  # An update that its import has overtaken.
                 return HttpResponse(status=204)
@@ -40,14 +40,14 @@ def with_upload(kind: str, start: str) -> Callable[[View], View]:
     return decorate
 
 
-def said(refusal: Refusal) -> list[str]:
+def error_texts(refusal: Refusal) -> list[str]:
     texts = [without_options(text).removesuffix(".") + "." for text in refusal.messages]
     more = len(texts) - _MOST_MESSAGES
     return texts[:_MOST_MESSAGES] + ([f"And {counted(more, 'more problem')}."] if more > 0 else [])
 
 
 def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
-    for text in said(refusal):
+    for text in error_texts(refusal):
         messages.error(request, text)
     return redirect(*to)
 
@@ -55,23 +55,23 @@ def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
 def trial_faults(trial: Trial[Any]) -> list[str]:
     """What is wrong, apart from what the page is asking about."""
     faults = trial.refusal.messages if trial.refusal else []
-    return said(Refusal(*(each for each in faults if not (trial.unanswered and each.hints))))
+    return error_texts(Refusal(*(each for each in faults if not (trial.unanswered and each.hints))))
 
 
 def preview_again(request: HttpRequest) -> HttpResponse:
-    """Nothing is saved on the strength of answers whose preview the user has not seen."""
+    """Shows the preview with the new answers. Nothing is saved before the user has seen it."""
     if "update" not in request.POST:
         messages.info(request, "The preview now follows your answers. Check it, and save.")
     return redirect(request.path)
 
 
 def fatal_faults(opening: Callable[[], object]) -> list[str]:
-    """Why a file cannot be opened, unless a setting on the next page can mend that."""
+    """The errors of opening a file, unless an option on the next page can solve them."""
     try:
         opening()
     except Refusal as refusal:
         if not any(map(has_options, refusal.messages)):
-            return said(refusal)
+            return error_texts(refusal)
     return []
 
 
@@ -87,7 +87,7 @@ def columns_step(
     try:
         source = opening()
     except Refusal as refusal:
-        faults = said(refusal)
+        faults = error_texts(refusal)
     choices, is_remembered = dict(upload.choices), False
     if source and "mapping" not in choices:
         choices["mapping"] = uploads.remembered(upload.user_id, upload.kind, source.table.labels)
@@ -115,7 +115,7 @@ def columns_step(
 
 
 def _one_row(request: HttpRequest, form: ColumnsForm) -> HttpResponse:
-    """With the units of the field that has just been chosen."""
+    """Renders one column's row again, with the units of the field that was just chosen."""
     for column in form.columns:
         if str(column.index) == request.GET["column"]:
             context = {"row": form.row(column), "form": form}

@@ -20,7 +20,7 @@ from pumps.web.access import posted
 def begin(request: HttpRequest, file: NamedFile) -> HttpResponse:
     """For the Import page too, once it has seen that a file holds readings."""
     site = chosen_site(request)
-    upload = uploads.hold(
+    upload = uploads.store(
         file, UploadKind.READINGS, {"site_id": site and site.pk}, user=request.user
     )
     return redirect("readings_preview", upload.pk)
