@@ -14,6 +14,7 @@ from pumps.api.inputs import Id, Input, Paging, Words, keys_of, one_of
 from pumps.api.pumps import REASON
 from pumps.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.engine.explain.documents import Document, group_document
+from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.inputs.fields import GROUP, GROUP_DUTY, ROLES
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
 from pumps.engine.inputs.validation import InvalidRecord, Problem
@@ -73,6 +74,19 @@ class SuggestedGroups(BaseModel):
 def _document(group: StoredGroup) -> Document:
     pumps = [{"id": pk, "tag": pump.tag, "role": pump.role} for pk, pump in group.pumps.items()]
     return versioned({"site_id": group.site.pk, **asdict(group.record), "pumps": pumps})
+
+
+def _bands(table: OperatorTable | None) -> list[Document]:
+    return [
+        {
+            "from_m3h": band.from_m3h,
+            "to_m3h": band.to_m3h,
+            "is_throttled": band.is_throttled,
+            "in_turn_with": None if band.in_turn_with is None else band.in_turn_with.tags,
+            "pumps": [{"tag": tag, "speeds_pct": band.speeds_pct(tag)} for tag in band.tags],
+        }
+        for band in (table.bands if table else ())
+    ]
 
 
 def _found(site: Site, name: str) -> StoredGroup:
@@ -168,14 +182,13 @@ def get_group_assessment(request: HttpRequest, site_id: int, name: str) -> HttpR
     """As in the ranking, with the operator's table. A group with no pumps has none."""
     if (result := _found(find(request, Site, site_id), name).assessed()) is None:
         raise Http404
-    table = groups.table_of(result)
-    bands = [
-        {
-            "from_m3h": band.first.flow_m3h,
-            "to_m3h": band.last.flow_m3h,
-            "is_throttled": band.is_throttled,
-            "pumps": [{"tag": tag, "speeds_pct": band.speeds_pct(tag)} for tag in band.tags],
-        }
-        for band in (table.bands if table else ())
+    with_drives = [
+        {"new_drives": each.new_drives, "bands": _bands(groups.table_of(result, each.new_drives))}
+        for each in result.options
+        if each.new_drives
     ]
-    return JsonResponse({**group_document(result), "operator_table": bands})
+    tables = {
+        "operator_table": _bands(groups.table_of(result)),
+        "tables_with_new_drives": with_drives,
+    }
+    return JsonResponse({**group_document(result), **tables})

@@ -111,7 +111,7 @@ GroupResult = _model(
     site=str,
     name=str,
     tags=list[str],
-    **_figures("annual_kwh", "savings_kwh", "firm_savings_kwh"),
+    **_figures("annual_kwh", "savings_kwh", "firm_savings_kwh", "capacity_m3h"),
     measures=_many(Measure),
     findings=_many(Finding),
     assumptions=list[str],
@@ -122,9 +122,15 @@ Band = _model(
     from_m3h=float,
     to_m3h=float,
     is_throttled=bool,
+    in_turn_with=list[str] | None,
     pumps=_many(_model("BandPump", tag=str, speeds_pct=list[float])),
 )
-GroupResultWithTable = _model("GroupAssessment", GroupResult, operator_table=_many(Band))
+GroupResultWithTable = _model(
+    "GroupAssessment",
+    GroupResult,
+    operator_table=_many(Band),
+    tables_with_new_drives=_many(_model("OperatorTable", new_drives=list[str], bands=_many(Band))),
+)
 Totals = _model(
     "Totals",
     pumps=int,

@@ -14,7 +14,7 @@ from pumps.engine.explain.screening import screening_evidence
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import candidate_names
 from pumps.engine.inputs.units import Display, money
-from pumps.reports.line_ups import instructions, work_title
+from pumps.reports.line_ups import instructions, tables_with_new_drives, work_title
 from pumps.reports.steps import telling_steps
 
 MOST_ENTRIES = 10
@@ -173,6 +173,8 @@ def _group_entry(pump: PumpAssessment) -> Iterator[str]:
     yield from (f"{each.title}: {each.reason}" for each in group.skipped)
     for row in instructions(group, display):
         yield f"For {row.flows} {display.label('flow')}, run {row.run}."
+    for drives, rows in tables_with_new_drives(group, display):
+        yield from (f"{drives}, for {r.flows} {display.label('flow')}, run {r.run}." for r in rows)
 
 
 def _unpriced_entry(pump: PumpAssessment) -> Iterator[str]:

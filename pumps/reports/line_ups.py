@@ -1,5 +1,6 @@
 """Line-ups of a group in words, for the PDF and the terminal."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult, LineUp
@@ -50,21 +51,40 @@ def best_text(duty: GroupDutyResult) -> str:
     )
 
 
+def _manner(band: Band) -> str:
+    manner = ", throttled" if band.is_throttled else ""
+    if (other := band.in_turn_with) is None:
+        return manner
+    turns = f"in turn with {line_up_text(other)}" if other.pumps else "starting and stopping"
+    return f"{manner}, {turns}"
+
+
 def _instruction(band: Band, display: Display) -> Instruction:
-    def between(name: str, quantity: str) -> str:
-        ends = sorted(getattr(end, name) for end in (band.first, band.last))
+    def between(values: Sequence[float], quantity: str) -> str:
+        ends = min(values), max(values)
         return _span(*(rough(display.value(value, quantity), 3) for value in ends))
 
     speeds = {tag: _span(*(f"{each:.0f}" for each in band.speeds_pct(tag))) for tag in band.tags}
     return Instruction(
-        flows=between("flow_m3h", "flow"),
-        run=_at_speeds(speeds) + (", throttled" if band.is_throttled else ""),
-        heads=between("head_m", "head"),
-        powers=between("input_kw", "electric_power"),
+        flows=between([band.from_m3h, band.to_m3h], "flow"),
+        run=_at_speeds(speeds) + _manner(band),
+        heads=between([each.head_m for each in band.line_ups], "head"),
+        powers=between([each.input_kw for each in band.line_ups], "electric_power"),
     )
 
 
-def instructions(group: GroupAssessment, display: Display) -> list[Instruction]:
-    """With today's drives. Empty where no line-up can be found, or there is no choice to make."""
-    table = operator_table(group.members) if len(group.pumps) > 1 else None
+def instructions(
+    group: GroupAssessment, display: Display, new_drives: Sequence[str] = ()
+) -> list[Instruction]:
+    """With today's drives and these. Empty where no line-up is found, or there is no choice."""
+    table = operator_table(group.members, new_drives) if len(group.pumps) > 1 else None
     return [_instruction(band, display) for band in table.bands] if table else []
+
+
+def tables_with_new_drives(
+    group: GroupAssessment, display: Display
+) -> Iterator[tuple[str, list[Instruction]]]:
+    """The table that each option with new drives means, after words that say which it is."""
+    for option in group.options:
+        if option.new_drives and (rows := instructions(group, display, option.new_drives)):
+            yield f"With a VFD on {listed(option.new_drives, None)}", rows

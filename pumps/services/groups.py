@@ -11,7 +11,7 @@ from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.groups.operator_table import OperatorTable, operator_table
 from pumps.engine.inputs.groups import group_problems, size_problem
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
-from pumps.engine.inputs.validation import InvalidRecord, Problem
+from pumps.engine.inputs.validation import InvalidRecord, Problem, pump_problems
 from pumps.models import Project, Pump, Site
 from pumps.models.groups import Group
 from pumps.models.plans import PlanLine
@@ -66,11 +66,11 @@ def find_group(site: Site, name: str) -> StoredGroup | None:
     return next(iter(find_groups(site, [name])), None)
 
 
-def table_of(group: GroupAssessment) -> OperatorTable | None:
+def table_of(group: GroupAssessment, new_drives: Sequence[str] = ()) -> OperatorTable | None:
     """No table is drawn from readings that contradict each other."""
     if any(pump.has_finding("inconsistent_readings") for pump in group.pumps):
         return None
-    return operator_table(group.members)
+    return operator_table(group.members, new_drives)
 
 
 def name_is_taken(site: Site, name: str) -> bool:
@@ -101,6 +101,17 @@ def save_group(
             _rename(site, was_named, record.name, user, reason)
         pumps = _with_new_members(site, was_named, record.name, roles)
         store_pumps(pumps=pumps, groups=[(site, record)], user=user, reason=reason)
+
+
+def save_answer(
+    site: Site, record: GroupRecord, pumps: Sequence[PumpRecord], *, user: Any, reason: str
+) -> None:
+    """Stores a group that keeps its name, and some of its pumps. Raises InvalidRecord."""
+    problems = [*group_problems(record), *(each for pump in pumps for each in pump_problems(pump))]
+    if problems:
+        raise InvalidRecord(problems)
+    changed = [(site, pump) for pump in pumps]
+    store_pumps(pumps=changed, groups=[(site, record)], user=user, reason=reason)
 
 
 def follow_row(group: Group, was_named: str, *, user: Any) -> None:

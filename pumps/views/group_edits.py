@@ -12,11 +12,13 @@ from django.views.decorators.http import require_POST
 from pumps.engine.assessment.questions import Doubt
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS
 from pumps.engine.inputs.validation import InvalidRecord
+from pumps.forms.fields import sentence
+from pumps.forms.group_questions import GroupAnswer
 from pumps.forms.groups import GroupForm
 from pumps.models import Pump, Site
 from pumps.models.groups import Group
 from pumps.services import groups, projects
-from pumps.views.groups import named_group
+from pumps.views.groups import group_page, named_group
 from pumps.views.pump_edits import confirm_delete
 from pumps.web.access import atomic_post, find_to_edit, posted
 from pumps.web.display import display_for
@@ -90,25 +92,39 @@ def delete(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     return redirect("site_groups", pk)
 
 
+def _store_answer(site: Site, form: GroupAnswer, note: dict[str, Any]) -> bool:
+    if not form.is_valid():
+        return False
+    try:
+        groups.save_answer(site, form.answered_group(), form.answered_pumps(), **note)
+    except InvalidRecord as invalid:
+        for message in dict.fromkeys(problem.message for problem in invalid.problems):
+            form.add_error(None, sentence(message))
+    return not form.errors
+
+
 @require_POST
 @atomic_post
 def answer(request: HttpRequest, pk: int, name: str) -> HttpResponse:
-    site = find_to_edit(request, Site, pk)
+    site, display = find_to_edit(request, Site, pk), display_for(request)
     stored = named_group(site, name)
-    result = stored.assessed()
+    result = stored.assessed(display.system)
     note: dict[str, Any] = {"user": request.user, "reason": "Answered a question"}
-    still_open = {asked.question.code for asked in open_questions(result)} if result else set()
+    questions = open_questions(result, display, request.POST) if result else []
+    form = next((each.form for each in questions if each.form and each.form.is_bound), None)
+    if form and not _store_answer(site, form, note):
+        return group_page(request, site, stored, questions)
     given = {
         code: request.POST[code]
-        for code in ANSWERS.keys() & still_open
-        if request.POST.get(code) in ANSWERS[code]
+        for code in ANSWERS.keys() & {asked.question.code for asked in questions}
+        if request.POST.get(code) in ANSWERS[code] and not form
     }
     if Doubt.VALVE in given:
         groups.set_control(stored, is_throttled=given[Doubt.VALVE] == "throttle", **note)
     if Doubt.VOLUME in given:
         record = replace(stored.record, duty_type=given[Doubt.VOLUME])
         groups.save_group(site, record, was_named=name, **note)
-    if given:
+    if given or form:
         messages.success(request, "Saved. The group is assessed again.")
     else:
         messages.info(request, "This question is no longer open. Nothing is saved.")

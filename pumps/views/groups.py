@@ -13,7 +13,6 @@ from pumps.engine.economics.recommendation import recommended_option
 from pumps.engine.explain.group_plots import energy_per_volume, group_plot
 from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.groups.station import Station
-from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.units import Display
 from pumps.forms.calculators.parallel import ParallelForm
 from pumps.models import Opportunity, Project, Pump, Role, Site
@@ -27,7 +26,7 @@ from pumps.views.charts import inline
 from pumps.views.listing import page_of
 from pumps.web.access import find, has_role
 from pumps.web.display import display_for
-from pumps.web.group_advice import advice_for, open_questions
+from pumps.web.group_advice import Asked, advice_for, open_questions
 
 _MOST_SUGGESTIONS = 20
 
@@ -72,7 +71,7 @@ def site_groups(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _line_ups(
-    result: GroupAssessment, table: OperatorTable | None, display: Display
+    result: GroupAssessment, table: OperatorTable | None, display: Display, questions: list[Asked]
 ) -> dict[str, Any]:
     """What the page and the operators' sheet share."""
     duties = [
@@ -83,9 +82,10 @@ def _line_ups(
         "result": result,
         "instructions": line_ups.instructions(result, display) if table else [],
         "duties": duties,
-        "is_volume": Station(result.members).duty_type is DutyType.VOLUME,
+        "is_volume": Station(result.members).moves_a_volume,
         "has_means": any(s.share < 0.999 for duty in result.duty_points for s in duty.best_spells),
-        "questions": open_questions(result),
+        "questions": questions,
+        "doubts": [asked.question for asked in questions if asked.is_of_table],
         "reserve": [pump.record.tag for pump in result.pumps if pump.record.is_standby],
     }
 
@@ -131,8 +131,15 @@ def _carrier(result: GroupAssessment, new_drives: tuple[str, ...]) -> str:
 
 
 def group(request: HttpRequest, pk: int, name: str) -> HttpResponse:
-    site, display = find(request, Site, pk), display_for(request)
-    stored = named_group(site, name)
+    site = find(request, Site, pk)
+    return group_page(request, site, named_group(site, name))
+
+
+def group_page(
+    request: HttpRequest, site: Site, stored: StoredGroup, questions: list[Asked] | None = None
+) -> HttpResponse:
+    """`questions` hold an answer that was refused, with its errors."""
+    display = display_for(request)
     context: dict[str, Any] = {
         "site": site,
         "group": stored,
@@ -156,7 +163,8 @@ def group(request: HttpRequest, pk: int, name: str) -> HttpResponse:
             "urgent": [each for each in result.findings if each.severity == "critical"],
             "static_head_m": Station(result.members).static_head_m,
             "calculator_query": ParallelForm.query_for(result, display),
-            **_line_ups(result, table, display),
+            "other_tables": list(line_ups.tables_with_new_drives(result, display)),
+            **_line_ups(result, table, display, questions or open_questions(result, display)),
             **_charts(result, table, display),
             **_measures(stored, result),
         }
@@ -169,5 +177,6 @@ def operators_sheet(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     result = stored.assessed(display.system)
     if result is None or (table := table_of(result)) is None:
         return redirect("group", pk, name)
-    context = {"site": site, "group": stored, **_line_ups(result, table, display)}
+    shared = _line_ups(result, table, display, open_questions(result, display))
+    context = {"site": site, "group": stored, **shared}
     return render(request, "pumps/groups/sheet.html", context)

@@ -34,7 +34,7 @@ def needless_pair(site):
 
 def test_the_page_leads_with_the_line_up_and_saves_it_as_a_project(signed_in, site, needless_pair):
     page = words(signed_in.get(url("group", site)))
-    assert "Which pumps should run" in page and "Run the best line-up at each flow" in page
+    assert "Which pumps should run" in page and "Stop B" in page
     # 6.81 kW for 2,000 hours.
     assert " 13,6" in page
     signed_in.post(url("group_propose", site), {"key": "staging"})
@@ -190,3 +190,58 @@ def test_admin_hides_the_groups_of_other_sites(client, site):
     client.post(f"/admin/pumps/group/{Group.objects.get().pk}/delete/", {"post": "yes"})
     submit(client, "/admin/pumps/group/add/", {"site": site.pk, "name": "Theirs"})
     assert Group.objects.get().name == "Main"
+
+
+def throttled_pair(site, **more):
+    both = DutyRecord(
+        "both", 6000, flow_m3h=50, head_m=37.5, required_flow_m3h=more.pop("needs", None)
+    )
+    pumps = [(site, member(tag, both, **{"control": "throttle", **more})) for tag in "AB"]
+    store_pumps(pumps=pumps, groups=[(site, main(static=20))])
+
+
+def answer(client, site, question, **figures):
+    data = {"question": question, **SI_FORM, **figures}
+    return words(client.post(url("group_answer", site), data, follow=True))
+
+
+def test_the_peak_is_asked_with_the_greatest_flow_and_answered_in_place(signed_in, site):
+    throttled_pair(site, application="process")
+    page = signed_in.get(url("group", site))
+    (asked,) = page.context["questions"]
+    assert asked.form["peak_flow_m3h"].initial == pytest.approx(100, rel=1e-3)
+    assert "Not confirmed" not in words(signed_in.get(url("group_sheet", site)))
+    assert "Must be" in answer(signed_in, site, "peak", peak_flow_m3h="-5")
+    assert "ever deliver?" not in answer(signed_in, site, "peak", peak_flow_m3h="110")
+    assert "no longer open" in answer(signed_in, site, "peak", peak_flow_m3h="50")
+    assert find_group(site, "Main").record.peak_flow_m3h == 110
+
+
+def test_the_floor_of_boiler_feed_is_a_flow_and_a_head(signed_in, site):
+    throttled_pair(site, application="boiler_feed")
+    assert "Enter a figure" in answer(signed_in, site, "floor")
+    assert "may deliver?" in answer(signed_in, site, "floor", minimum_flow_m3h="30")
+    assert "may deliver?" not in answer(signed_in, site, "floor", required_head_m="28")
+    stored = site.pumps.values_list("minimum_flow_m3h", "duty_points__required_head_m")
+    assert list(stored) == [(30, 28)] * 2
+
+
+def test_two_way_valves_are_quoted_once_for_the_loop(signed_in, site):
+    throttled_pair(site, application="heating", control="bypass", needs=35, minimum_flow_m3h=20)
+    answer(signed_in, site, "valves", bypass_quote="9000")
+    staging = find_group(site, "Main").assessed().options[0]
+    assert (staging.kind, staging.cost, staging.confirm) == ("staging", 9000, ())
+
+
+def test_each_wells_hours_are_asked(signed_in, site):
+    pumps = [
+        (site, member(tag, DutyRecord(tag, 3000, 100, 30, None, pct), application="well"))
+        for tag, pct in (("A", 78), ("B", 55))
+    ]
+    store_pumps(pumps=pumps, groups=[(site, main(static=28, through=(100, 30)))])
+    assert "each well run?" in words(signed_in.get(url("group", site)))
+    assert "each well run?" not in answer(signed_in, site, "yield", hours_0="7000", hours_1="7000")
+
+
+def test_an_option_with_new_drives_shows_its_table(signed_in, site, needless_pair):
+    assert "With a VFD on A The table that" in words(signed_in.get(url("group", site)))

@@ -77,6 +77,8 @@ class GroupAssessment:
     skipped: tuple[Skipped, ...]
     findings: tuple[Finding, ...]
     assumptions: tuple[str, ...]
+    # The most that all of its pumps can give today. None without its main and their curves.
+    capacity_m3h: float | None = None
 
     @property
     def record(self) -> GroupRecord:

@@ -152,12 +152,6 @@ FINDINGS = {
     "unused_reading": FindingKind(
         severity="info", title="Reading not used", action="Add what it lacks, and it will be used."
     ),
-    "slow_sewage": FindingKind(
-        severity="info",
-        title="Keep the main clean",
-        action="Enter the flow that gives this velocity as the minimum flow, and flush at full "
-        "speed.",
-    ),
     "low_speed": FindingKind(
         severity="info",
         title="Very low speed",

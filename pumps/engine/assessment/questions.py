@@ -21,6 +21,7 @@ class Doubt(StrEnum):
     VALVES = "valves"
     PEAK = "peak"
     FLOOR = "floor"
+    YIELD = "yield"
     TIMES = "times"
     MOTOR_SPEED = "motor_speed"
     RANGE = "range"
@@ -40,6 +41,7 @@ ASKS = {
     Doubt.VALVES: "What would two-way valves cost?",
     Doubt.PEAK: "What is the most that it must ever deliver?",
     Doubt.FLOOR: "What is the least that it may deliver?",
+    Doubt.YIELD: "For how many hours a year may each well run?",
     Doubt.TIMES: "At what times does it run today?",
     Doubt.MOTOR_SPEED: "How fast does the new motor turn?",
     Doubt.RANGE: "Do closer readings confirm the saving?",

@@ -128,6 +128,7 @@ def group_document(group: GroupAssessment) -> Document:
         "annual_kwh": group.annual_kwh,
         "savings_kwh": group.savings_kwh,
         "firm_savings_kwh": group.firm_savings_kwh,
+        "capacity_m3h": group.capacity_m3h,
         "measures": [measure_document(measure) for measure in group.options],
         "findings": findings_document(group.findings),
         "assumptions": list(group.assumptions),

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.groups.findings import Found, check_duties, check_twins
+from pumps.engine.groups.capacity import capacity_of
+from pumps.engine.groups.findings import Found, check_duties, check_peak, check_twins
 from pumps.engine.groups.improving import Improved
 from pumps.engine.groups.measures import find_group_measures
 from pumps.engine.groups.members import as_run
@@ -23,7 +24,8 @@ def _duty_result(duty: Duty, pumps: dict[str, PumpAssessment]) -> GroupDutyResul
     results = []
     for run in duty.runs:
         points = pumps[run.tag].duty_points
-        by_label = (each for each in points if each.hours and each.label == run.record.label)
+        # Those that the group assumes follow the typed ones.
+        by_label = (each for each in reversed(points) if each.label == run.record.label)
         results.append(next(by_label) if run.index is None else points[run.index])
 
     def mean(name: str) -> float | None:
@@ -77,11 +79,13 @@ def assess_group(
         today = Today(duties=[], system=None, system_is_inferred=False, unclear=too_many)
     else:
         today = run_today(station, notes)
-    pumps = {}
+    pumps, capacity = {}, capacity_of(station, today)
+    capacity_m3h = capacity.flow_m3h if capacity else None
     for pump in group.pumps:
-        running = as_run(station, today, pump)
+        running = as_run(station, today, capacity, pump)
         pumps[pump.tag] = replace(assess_alone(running), record=pump, as_run=running)
     found = [*check_duties(station, today, display), *check_twins(list(pumps.values()), display)]
+    found += check_peak(station, capacity, display)
     for each in found:
         notes.find(each.code, each.message)
     duties = [_duty_result(duty, pumps) for duty in today.duties]
@@ -91,8 +95,10 @@ def assess_group(
         members=group,
         pumps=tuple(_with_findings(pump, found, display) for pump in pumps.values()),
         duty_points=tuple(map(_with_best, duties, measures.improved)),
-        options=measures.options,
+        # Each can be undone: it only starts, stops and slows the pumps that there are.
+        options=tuple(each._replace(capacity_m3h=capacity_m3h) for each in measures.options),
         skipped=measures.skipped,
         findings=notes.findings(),
         assumptions=notes.assumptions(),
+        capacity_m3h=capacity_m3h,
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import Basis, DutyResult
 from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.groups.capacity import Capacity, stated_peak_m3h
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Run, Today
 from pumps.engine.inputs.records import PumpRecord
@@ -82,6 +83,14 @@ def check_duties(station: Station, today: Today, display: Display) -> Iterator[F
         for run in duty.runs:
             yield from _of_run(station, duty, run, display)
         yield from _of_flow(station, today, duty, display)
+
+
+def check_peak(station: Station, capacity: Capacity | None, display: Display) -> Iterator[Found]:
+    if capacity and capacity.falls_short:
+        peak, most = (
+            display.text(each, "flow") for each in (stated_peak_m3h(station), capacity.flow_m3h)
+        )
+        yield Found("flow_not_met", f"Its peak is {peak}, and all of its pumps give {most}.")
 
 
 def _are_twins(one: PumpRecord, other: PumpRecord) -> bool:

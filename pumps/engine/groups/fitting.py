@@ -11,6 +11,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.pump_kinds import kind_of_pump
+from pumps.engine.inputs.service import floor_is_of_main, least_flow_m3h
 from pumps.engine.measures.matching import MOST_SCALED_EFFICIENCY_PCT
 from pumps.engine.physics.curves import GenericCurve, PumpCurve, slowed_efficiency_pct
 from pumps.engine.physics.fluid import hydraulic_kw
@@ -93,6 +94,9 @@ def fit_pump(chain: Chain) -> Fitted | None:
         train = drive_train(installation, brake_kw, Notes(SI))
     if train.motor_efficiency is None or head_scale * curve.head(best_flow) <= 0:
         return None
+    # More than the pump is built to give can only be meant for the whole main.
+    floor_m3h = least_flow_m3h(pump) or 0
+    is_own_floor = not floor_is_of_main(pump) and floor_m3h <= best_flow
     return Fitted(
         pump=ParallelPump(
             tag=pump.tag,
@@ -103,6 +107,7 @@ def fit_pump(chain: Chain) -> Fitted | None:
             head_scale=head_scale,
             efficiency_scale=efficiency_scale,
             most_shaft_kw=max(train.rated_kw or math.inf, needed_motor_kw(chain.results) or 0),
+            floor_m3h=floor_m3h if is_own_floor else 0.0,
         ),
         is_generic=is_generic,
         is_estimated=is_generic and any(duty.basis == Basis.ESTIMATED for duty in duties),

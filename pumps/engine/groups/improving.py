@@ -1,24 +1,36 @@
 """The best way to meet each of a group's duties with a given set of pumps."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import LineUp, Spell
-from pumps.engine.groups.line_ups import LineUpSearch
+from pumps.engine.groups.line_ups import LineUpSearch, Subset
+from pumps.engine.groups.meeting import within_limits
+from pumps.engine.groups.needs import Need, least_running_flow_m3h, need_of
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.groups.station import Station
-from pumps.engine.groups.today import Duty, Today, needed_head_m, system_at
-from pumps.engine.groups.volumes import VolumePlanner, mean_of
-from pumps.engine.inputs.applications import DutyType
+from pumps.engine.groups.today import Duty, Today
+from pumps.engine.groups.volumes import OFF, VolumePlanner, mean_of
 from pumps.engine.inputs.service import available_hours
+from pumps.engine.measures.safety import is_lower
 from pumps.engine.physics.curves import SystemCurve
+
+# Figures on fitted curves differ from their readings by this much with no change at all.
+MISFIT = 0.02
 
 
 class Improved(NamedTuple):
     """Both by the fitted curves, so that their misfit does not pass for a saving."""
 
-    today: LineUp
+    present: tuple[Spell, ...]
     spells: tuple[Spell, ...]
+    need: Need | None
+    is_changed: bool = False
+
+    @property
+    def today(self) -> LineUp:
+        return mean_of(self.present)
 
     @property
     def best(self) -> LineUp:
@@ -53,63 +65,123 @@ def modelled_today(station: Station, duty: Duty) -> tuple[Spell, ...] | None:
     return (Spell(1.0, LineUp(duty.head_m, tuple(pumps))),)
 
 
-def _spare_time(station: Station, today: Today) -> float:
-    """By what factor a volume duty's hours may grow. A group's own duties include idle time."""
-    if any(duty.wanted_flow_m3h for duty in today.duties):
+def _spare_time(station: Station, today: Today, duty: Duty) -> float:
+    """By what factor a duty's hours may grow. A group's own duties include idle time."""
+    if not station.moves_a_volume or any(each.wanted_flow_m3h for each in today.duties):
         return 1.0
-    hours = sum(duty.hours for duty in today.duties)
+    # An assist pump starts because the inflow is too much for the others, and that cannot wait.
+    is_assisted = len(duty.runs) > min(len(each.runs) for each in today.duties)
+    if is_assisted and any(pump.service.takes_inflow for pump in station.pumps):
+        return 1.0
+    hours = sum(each.hours for each in today.duties)
     return max(min(map(available_hours, station.pumps)) / hours, 1.0)
 
 
 class Improver:
     def __init__(self, station: Station, today: Today, pumps: Sequence[ParallelPump]) -> None:
-        self.station, self.today, self.search = station, today, LineUpSearch(pumps)
-        self._planners: dict[SystemCurve, VolumePlanner] = {}
+        self.station, self.today = station, today
+        self.search = LineUpSearch(pumps, may_throttle=station.may_throttle)
         self._has_new_drive = any(pump is not station.fitted[pump.tag].pump for pump in pumps)
+        self._flat_out: dict[tuple[Subset, SystemCurve], LineUp | None] = {}
 
-    def _for_volume(self, flow_m3h: float, system: SystemCurve) -> tuple[Spell, ...] | None:
-        if system not in self._planners:
-            least_flow = max(pump.minimum_flow_m3h or 0 for pump in self.station.pumps)
-            self._planners[system] = VolumePlanner(
-                self.search, system, least_flow, is_rough=self._has_new_drive
-            )
-        spare = _spare_time(self.station, self.today)
-        spells = self._planners[system].spells(flow_m3h / spare)
+    @cached_property
+    def takes_turns(self) -> bool:
+        """Whether line-ups start and stop to give a mean flow, as they do for a volume."""
+        duties, has_vfd = self.today.duties, any(pump.has_vfd for pump in self.search.pumps)
+        is_on_off = not (self.station.may_throttle or has_vfd)
+        return self.station.moves_a_volume or (
+            is_on_off and bool(duties) and all(duty.spells for duty in duties)
+        )
+
+    def _new_planner(self, system: SystemCurve, among: Sequence[Subset] = ()) -> VolumePlanner:
+        least_flow = least_running_flow_m3h(self.station, self.today)
+        return VolumePlanner(
+            self.search, system, least_flow, is_rough=self._has_new_drive, among=among
+        )
+
+    @cached_property
+    def planner(self) -> VolumePlanner:
+        """One for all the duties, since the operators have one table."""
+        station, today = self.station, self.today
+        assert today.system is not None
+        planner = self._new_planner(today.system)
+        for duty in today.duties:
+            if modelled_today(station, duty) and (need := need_of(station, today, duty)):
+                planner.refine(need.flow_m3h / _spare_time(station, today, duty))
+        return planner
+
+    def _subset(self, tags: Sequence[str]) -> Subset:
+        return tuple(pump for pump in self.search.pumps if pump.tag in tags)
+
+    def _in_turn(self, duty: Duty, need: Need) -> tuple[Spell, ...] | None:
+        spare = _spare_time(self.station, self.today, duty)
+        flow = need.flow_m3h / spare
+        spells = self.planner.spells(flow)
+        if spells and need.system != self.today.system:
+            # The same pumps, on the main as it is at this duty.
+            own = self._new_planner(need.system, [self._subset(s.line_up.tags) for s in spells])
+            own.refine(flow)
+            spells = own.spells(flow)
         return spells and tuple(each._replace(share=each.share * spare) for each in spells)
 
-    def _spells(self, duty: Duty) -> tuple[Spell, ...] | None:
-        system, flow = system_at(self.station, self.today, duty), duty.flow_m3h or 0
-        if system is None:
+    def _unthrottled(self, subset: Subset, need: Need) -> LineUp | None:
+        """Fixed-speed pumps with no valve give what they give, which must be enough."""
+        if any(pump.has_vfd for pump in subset):
             return None
-        is_cycling = sum(spell.share for spell in duty.spells) < 1 or len(duty.spells) > 1
-        if self.station.duty_type is DutyType.VOLUME:
-            return self._for_volume(flow, system)
-        head_m = (
-            system.head(flow)
-            if duty.spells and is_cycling
-            else needed_head_m(self.station, self.today, duty)
-        )
-        line_up = self.search.best(flow, head_m or 0)
+        if (key := (subset, need.system)) not in self._flat_out:
+            at_speeds = [(pump, 1.0) for pump in subset]
+            self._flat_out[key] = within_limits(at_speeds, need.system, may_throttle=False)
+        found = self._flat_out[key]
+        if found is None or is_lower(found.flow_m3h, need.flow_m3h):
+            return None
+        return None if is_lower(found.head_m, need.head_m) else found
+
+    def line_up_for(self, need: Need, tags: Sequence[str] | None = None) -> LineUp | None:
+        """The cheapest that meets it steadily; or these pumps, if they can."""
+        among = self.search.subsets if tags is None else [self._subset(tags)]
+        if not among[0] or (tags and len(among[0]) < len(tags)):
+            return None
+        found = [self.search.best(need.flow_m3h, need.head_m, among)]
+        if not self.station.may_throttle:
+            found += [self._unthrottled(subset, need) for subset in among]
+        return min(filter(None, found), key=lambda each: each.input_kw, default=None)
+
+    def _spells(self, duty: Duty, need: Need) -> tuple[Spell, ...] | None:
+        if not need.flow_m3h:
+            return (Spell(1.0, OFF),)
+        if self.takes_turns:
+            return self._in_turn(duty, need)
+        line_up = self.line_up_for(need)
         return line_up and (Spell(1.0, line_up),)
 
     def improve(self, duty: Duty) -> Improved | None:
         """Today's way is kept where nothing beats it. None if that cannot be modelled."""
         if (present := modelled_today(self.station, duty)) is None:
             return None
-        today, spells = mean_of(present), self._spells(duty)
-        if not spells or (self._is_the_same(present, spells) and not self._has_new_drive):
-            return Improved(today, self._with_drives(present))
-        is_better = mean_of(spells).input_kw < mean_of(self._with_drives(present)).input_kw
-        return Improved(today, spells if is_better else self._with_drives(present))
+        need = need_of(self.station, self.today, duty)
+        kept = Improved(present, self._with_drives(present), need)
+        spells = need and self._spells(duty, need)
+        if not need or not spells or self._is_the_same(duty, need, present, spells):
+            return kept
+        # Today's way may break a limit. A table of turns makes no exception, so that cost counts.
+        after_kw, kept_kw = mean_of(spells).input_kw, kept.best.input_kw
+        if after_kw < kept_kw or (self.takes_turns and is_lower(kept_kw, after_kw)):
+            return Improved(present, spells, need, is_changed=True)
+        return kept
 
-    def _is_the_same(self, present: tuple[Spell, ...], spells: tuple[Spell, ...]) -> bool:
+    def _is_the_same(
+        self, duty: Duty, need: Need, present: tuple[Spell, ...], spells: tuple[Spell, ...]
+    ) -> bool:
         """The same fixed-speed pumps for the same flow can differ only by the curves' misfit."""
-        if len(present) > 1 or len(spells) > 1 or self.station.duty_type is DutyType.VOLUME:
+        line_ups = {each.line_up.tags for each in spells}
+        if line_ups != {each.line_up.tags for each in present}:
             return False
-        tags = present[0].line_up.tags
-        return tags == spells[0].line_up.tags and not any(
-            self.station.fitted[tag].pump.has_vfd for tag in tags
-        )
+        if any(pump.has_vfd for tags in line_ups for pump in self._subset(tags)):
+            return False
+        if self.station.may_throttle and self.takes_turns:
+            return not is_lower(mean_of(spells).head_m, mean_of(present).head_m * (1 - MISFIT))
+        gives_less = is_lower(need.flow_m3h, duty.flow_m3h)
+        return not (gives_less and (self.station.may_throttle or self.takes_turns))
 
     def _with_drives(self, present: tuple[Spell, ...]) -> tuple[Spell, ...]:
         """Today's line-ups, with the losses of any drive that is added."""

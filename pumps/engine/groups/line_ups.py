@@ -77,9 +77,9 @@ def count_subsets(pumps: Sequence[ParallelPump]) -> int:
 class LineUpSearch:
     """Like pumps are one kind: of each kind, the first ones in the given order run."""
 
-    def __init__(self, pumps: Sequence[ParallelPump]) -> None:
+    def __init__(self, pumps: Sequence[ParallelPump], *, may_throttle: bool = True) -> None:
         kinds = _kinds(pumps)
-        self.pumps = pumps
+        self.pumps, self.may_throttle = pumps, may_throttle
         self.subsets: list[Subset] = [
             tuple(pump for kind, count in zip(kinds, counts, strict=True) for pump in kind[:count])
             for counts in product(*(range(len(kind) + 1) for kind in kinds))
@@ -95,7 +95,7 @@ class LineUpSearch:
     def best(
         self, flow_m3h: float, head_m: float, among: Sequence[Subset] | None = None
     ) -> LineUp | None:
-        """For at least this head: more is throttled. None if no line-up gives the flow."""
+        """For this head, or more if that may be throttled. None if no line-up gives the flow."""
         splits = sorted(
             self._splits(flow_m3h, head_m, among or self.subsets), key=lambda split: split.input_kw
         )
@@ -115,7 +115,7 @@ class LineUpSearch:
         lowest = max(head_m, self._top_head * 1e-4)
         heads = [
             lowest * (self._top_head / lowest) ** ((step / (_HEADS - 1)) ** 1.5)
-            for step in range(_HEADS)
+            for step in range(_HEADS if self.may_throttle else 1)
         ]
         headers = [_Header(head) for head in heads]
         found = {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import GroupDutyResult
@@ -15,12 +16,14 @@ from pumps.engine.groups.improving import Improved, Improver
 from pumps.engine.groups.line_ups import MOST_LINE_UPS, count_subsets
 from pumps.engine.groups.new_drives import drive_choices, sized_case, takes_a_vfd, with_drives_on
 from pumps.engine.groups.pricing import controls_part, group_load
+from pumps.engine.groups.safety import changes_in, check_line_ups
 from pumps.engine.groups.station import Station
+from pumps.engine.groups.titles import at_the_bypass, staging_title
 from pumps.engine.groups.today import Today, needed_head_m
-from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
-from pumps.engine.inputs.service import may_feed_sprinklers, pumps_sewage
+from pumps.engine.inputs.service import may_feed_sprinklers
 from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
+from pumps.engine.measures.case import NotOffered
 from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.safety import LEAST_CHANGE
 from pumps.engine.measures.targets import SPRINKLERS_QUESTION, VALVE_QUESTION
@@ -54,7 +57,9 @@ def lacking(station: Station, today: Today) -> str:
     """Why no best line-up can be found; empty if one can."""
     if today.unclear:
         return f"{today.unclear} Give duty points that run together one label and the same hours."
-    if today.system is None:
+    if today.lifts_differ:
+        return "Its pumps lift from different levels, so one cannot be judged at another's duty."
+    if today.system is None and station.control != "bypass":
         has_flows = any(duty.flow_m3h for duty in today.duties)
         return "It needs the group's static head" + (
             "." if has_flows else ", and a flow and head with the valves open."
@@ -153,7 +158,12 @@ class _Appraiser:
         parts: Sequence[Part],
         tags: tuple[str, ...] = (),
     ) -> Measure:
-        site, record = self.site, self.station.group.record
+        """Raises NotOffered for line-ups that break a limit."""
+        station, site, record = self.station, self.site, self.station.group.record
+        changes = changes_in(self.today, improved)
+        questions = [*self.questions, *check_line_ups(station, self.today, changes)]
+        if ending := at_the_bypass(station, changes):
+            title, parts = title + ending, [*parts, controls_part(station, "bypass")]
         kwh = sum(
             duty.hours * (duty.input_kw or 0) * (1 - each.input_share)
             for duty, each in zip(self.duties, improved, strict=True)
@@ -175,7 +185,7 @@ class _Appraiser:
             savings_kw=kw,
             savings_co2e_kg=money.co2e_kg(site, kwh),
             **money_figures(site, worth, range_of(worth, kwh, range_kwh), parts),
-            confirm=one_of_each([*self.questions, *([RANGE_QUESTION] if range_kwh >= kwh else [])]),
+            confirm=one_of_each([*questions, *([RANGE_QUESTION] if range_kwh >= kwh else [])]),
             group=record.name,
             new_drives=tags,
         )
@@ -196,16 +206,17 @@ def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -
             )
             for tag in tags
         ]
-        found.append(
-            appraiser.measure(
-                f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}",
-                f"add a VFD to {tags[0] if len(tags) == 1 else 'each of ' + ', '.join(tags)}, and "
-                "run the best line-up",
-                [improver.improve(duty) for duty in today.duties],
-                [staging, *drives],
-                tags,
+        whom = tags[0] if len(tags) == 1 else f"each of {', '.join(tags)}"
+        with suppress(NotOffered):
+            found.append(
+                appraiser.measure(
+                    f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}",
+                    f"add a VFD to {whom}, and run the best line-up",
+                    [improver.improve(duty) for duty in today.duties],
+                    [staging, *drives],
+                    tags,
+                )
             )
-        )
     margin = LEAST_GAIN * appraiser.annual_kwh
     one = max(
         (each for each in found if len(each.new_drives) == 1),
@@ -257,6 +268,9 @@ def find_group_measures(
         return GroupMeasures(
             improved, skipped=(_skipped("staging", "It has one pump, whose own measures apply."),)
         )
+    if station.is_never_slowed:
+        reason = "A backwash needs its full flow, and is never slowed."
+        return GroupMeasures(unknown, skipped=(_skipped("staging", reason),))
     if struck := next(filter(None, (pump.struck_because("staging") for pump in station.pumps)), ""):
         return GroupMeasures(improved, skipped=(_skipped("staging", struck, is_struck=True),))
     if station.group.record.held_out_pct == 0:
@@ -267,26 +281,19 @@ def find_group_measures(
         _Appraiser(station, today, duties, pumps, notes),
         controls_part(station, "staging"),
     )
-    is_volume = station.duty_type is DutyType.VOLUME
-    title = (
-        "move the volume with the cheapest line-ups"
-        if is_volume
-        else "run the best line-up at each flow"
-    )
-    staging, options, skipped = appraiser.measure("staging", title, improved, [controls]), [], []
-    if staging.savings_kwh > LEAST_GAIN * appraiser.annual_kwh:
+    title = staging_title(station, today, changes_in(today, improved))
+    options, skipped, staged_kwh = [], [], 0.0
+    try:
+        staging = appraiser.measure("staging", title, improved, [controls])
+        staged_kwh = max(staging.savings_kwh, 0)
+        if staged_kwh <= LEAST_GAIN * appraiser.annual_kwh:
+            raise NotOffered("No other line-up would use less than today's.")
         options.append(staging)
-    else:
-        skipped.append(_skipped("staging", "No other line-up would use less than today's."))
-    drives = _with_new_drives(appraiser, controls, max(staging.savings_kwh, 0))
+    except NotOffered as refusal:
+        skipped.append(_skipped("staging", refusal.reason))
+    drives = _with_new_drives(appraiser, controls, staged_kwh)
     if not drives and any(map(takes_a_vfd, station.pumps)):
         skipped.append(_skipped("vfd", "With its own losses, a VFD would save nothing more."))
-    if is_volume and (options or drives) and any(map(pumps_sewage, station.pumps)):
-        notes.find(
-            "slow_sewage",
-            "The cheapest line-up may lower the flow. A sewage main needs about 0.6 m/s (2 ft/s) "
-            "to stay clean.",
-        )
     return GroupMeasures(improved, options=(*options, *drives), skipped=tuple(skipped))
 
 
@@ -300,7 +307,9 @@ def _note_assumptions(station: Station, today: Today, notes: Notes) -> None:
         notes.assume(
             f"No efficiency curve is known for {', '.join(unknown)}, so no best line-up uses it."
         )
-    if today.system_is_inferred and station.control != "open":
+    if today.system_is_inferred and station.control == "bypass":
+        notes.assume("Behind the bypass, the process is taken to need today's head.")
+    elif today.system_is_inferred and station.control != "open":
         notes.assume("The valves are taken as fully open at the group's largest flow.")
     if any(duty.spells for duty in today.duties):
         notes.assume(
@@ -310,7 +319,7 @@ def _note_assumptions(station: Station, today: Today, notes: Notes) -> None:
         notes.assume("A standby pump is kept in reserve, and is in no best line-up.")
     if station.duty_type is None:
         notes.assume("The duty type is not given: each flow is taken as needed at that moment.")
-    elif station.duty_type is DutyType.VOLUME:
+    elif station.moves_a_volume:
         notes.assume(
             "The storage is taken to be large enough for the pumps to run at any time of a duty."
         )

@@ -90,5 +90,18 @@ def kept_on_curve(pumps: AtSpeeds, system: SystemCurve) -> LineUp:
     return at_head(pumps, max(on_system(pumps, system).head_m, _lowest_head(pumps)))
 
 
+def within_limits(pumps: AtSpeeds, system: SystemCurve, *, may_throttle: bool) -> LineUp | None:
+    """On the main. None if a pump would be starved or overloaded, or run off its curve."""
+    open_m = on_system(pumps, system).head_m
+    if open_m < _lowest_head(pumps) * (1 - 1e-6) and not may_throttle:
+        return None
+    line_up = at_head(pumps, max(open_m, _lowest_head(pumps)))
+    is_allowed = all(
+        line_up.head_m <= speed**2 * pump.top_head and pump.can_run(running)
+        for (pump, speed), running in zip(pumps, line_up.pumps, strict=True)
+    )
+    return line_up if is_allowed else None
+
+
 def at_full_speed(pumps: Sequence[ParallelPump], system: SystemCurve) -> LineUp:
     return kept_on_curve([(pump, 1.0) for pump in pumps], system)

@@ -2,15 +2,20 @@
 
 from dataclasses import replace
 
+from pumps.engine.groups.capacity import Capacity
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Run, Today, needed_head_m
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
 
 
+def _load_is_solved(run: Run) -> bool:
+    return run.is_solved and run.record.measured_kw is None and run.record.measured_amps is None
+
+
 def _solved_record(station: Station, run: Run) -> DutyRecord:
     """Beside a power reading, a flow from the curves would pass for a measured efficiency."""
     record = replace(run.record, hours=run.hours)
-    if not run.is_solved or record.measured_kw is not None or record.measured_amps is not None:
+    if not _load_is_solved(run):
         return record
     fitted, efficiency = station.fitted[run.tag], record.pump_efficiency_pct
     if efficiency is None and run.flow_m3h and not (fitted.is_as_made or fitted.is_estimated):
@@ -35,10 +40,13 @@ def _on_main(station: Station, today: Today, duty: Duty, run: Run) -> OnMain:
         shut_off_brake_kw=station.fitted[run.tag].pump.at_speed(0, run.speed).brake_kw
         if is_shut_out
         else None,
+        is_solved=_load_is_solved(run),
     )
 
 
-def as_run(station: Station, today: Today, pump: PumpRecord) -> PumpRecord:
+def as_run(
+    station: Station, today: Today, capacity: Capacity | None, pump: PumpRecord
+) -> PumpRecord:
     """Its typed duty points keep their places, and those that the group assumes follow them."""
     if pump.tag not in station.chains:
         return pump
@@ -61,7 +69,10 @@ def as_run(station: Station, today: Today, pump: PumpRecord) -> PumpRecord:
         pump = replace(pump, duty_points=tuple(duties) or idle, flow_profile="")
     if group.duty_type and not pump.duty_type:
         pump = replace(pump, duty_type=group.duty_type)
+    # A pump that runs by itself must meet the whole of the group's peak.
+    peak = max(filter(None, (group.peak_flow_m3h, pump.peak_flow_m3h)), default=None)
     if len(station.pumps) == 1:
+        pump = replace(pump, peak_flow_m3h=peak)
         system = station.typed_system
         point = (
             {"system_flow_m3h": system.flow_m3h, "system_head_m": system.head_m} if system else {}
@@ -74,4 +85,7 @@ def as_run(station: Station, today: Today, pump: PumpRecord) -> PumpRecord:
         and not today.unclear
         and all(len(duty.runs) == 1 for duty in today.duties)
     )
-    return pump if is_alone else replace(pump, on_main=tuple(on_main))
+    if is_alone:
+        return replace(pump, peak_flow_m3h=peak)
+    share = capacity.shares.get(pump.tag) if capacity else None
+    return replace(pump, on_main=tuple(on_main), share_of_peak=share)

@@ -1,45 +1,57 @@
-"""The operator's table: from this flow to that, run these pumps at this speed."""
+"""The operator's table: from this flow to that, run these pumps at this speed.
 
-from collections.abc import Sequence
+It holds the very line-ups on which the group's saving rests, so following it gives that saving.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import LineUp
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.groups.line_ups import LineUpSearch, Subset
+from pumps.engine.groups.improving import Improver
 from pumps.engine.groups.measures import lacking
 from pumps.engine.groups.meeting import at_full_speed
+from pumps.engine.groups.needs import Need
+from pumps.engine.groups.new_drives import with_drives_on
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import run_today
+from pumps.engine.groups.volumes import OFF, mean_of
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import PumpGroup
 from pumps.engine.physics.curves import SystemCurve
+from pumps.engine.physics.tables import interpolate
 
 FLOW_STEPS = 40
-# A line-up is kept for as long as it takes at most this share more power than the best.
+# Away from the duties, a line-up is kept while it takes at most this share more than the best.
 KEEP_WITHIN = 0.03
 # A narrower band than this many steps would make the pumps hunt, so a neighbour takes it over.
 _NARROWEST_BAND = 3
+# Flows, heads and powers within this share of each other are the same to an operator.
+_ALIKE = 0.02
 
 
 class Band(NamedTuple):
-    """`first` and `last` are how the pumps run at its two ends."""
+    """`line_ups` are how its pumps run across it, by rising flow.
 
-    first: LineUp
-    last: LineUp
-    is_throttled: bool
+    With `in_turn_with` the flows are means: the pumps take turns with that line-up, or with rest.
+    """
+
+    from_m3h: float
+    to_m3h: float
+    line_ups: tuple[LineUp, ...]
+    is_throttled: bool = False
+    in_turn_with: LineUp | None = None
 
     @property
     def tags(self) -> tuple[str, ...]:
-        return self.first.tags
+        return self.line_ups[0].tags
 
     def speeds_pct(self, tag: str) -> tuple[float, float]:
-        low, high = sorted(
-            pump.speed_pct
-            for end in (self.first, self.last)
-            for pump in end.pumps
-            if pump.tag == tag
-        )
-        return low, high
+        speeds = [
+            pump.speed_pct for each in self.line_ups for pump in each.pumps if pump.tag == tag
+        ]
+        return min(speeds), max(speeds)
 
 
 class OperatorTable(NamedTuple):
@@ -53,57 +65,160 @@ class OperatorTable(NamedTuple):
     best: list[LineUp]
 
 
-def _subset_of(search: LineUpSearch, line_up: LineUp) -> Subset:
-    return tuple(pump for pump in search.pumps if pump.tag in line_up.tags)
+class _Step(NamedTuple):
+    """A flow of the table. That of a duty has its line-up settled, and the others are chosen."""
+
+    need: Need
+    line_up: LineUp | None = None
+    is_duty: bool = False
+
+    @property
+    def flow_m3h(self) -> float:
+        return self.need.flow_m3h
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        return self.line_up.tags if self.line_up else ()
 
 
-def _spans(chosen: Sequence[LineUp | None]) -> list[range]:
-    """The runs of steps that have one line-up."""
-    spans: list[range] = []
-    for index, line_up in enumerate(chosen):
-        before = chosen[index - 1] if index else None
-        if line_up and before and before.tags == line_up.tags:
-            spans[-1] = range(spans[-1].start, index + 1)
-        elif line_up:
-            spans.append(range(index, index + 1))
-    return spans
+def _duty_steps(improver: Improver) -> list[_Step]:
+    """Where today's way is kept, it yields to another duty's line-up for the same flow."""
+    changed, kept = list[_Step](), list[_Step]()
+    for duty in improver.today.duties:
+        improved = improver.improve(duty)
+        if improved is None or improved.need is None or not improved.need.flow_m3h:
+            continue
+        need, line_up = improved.need, max((each.line_up for each in improved.spells), key=_flow)
+        if improved.is_changed:
+            changed.append(_Step(need, line_up, is_duty=True))
+            continue
+        # Of like pumps the table names the first, whichever of them runs today.
+        best = improver.line_up_for(need)
+        is_as_good = best and best.input_kw <= mean_of(improved.spells).input_kw * (1 + _ALIKE / 4)
+        kept.append(_Step(need, best if is_as_good else line_up, is_duty=True))
+    for step in kept:
+        if all(abs(step.flow_m3h / each.flow_m3h - 1) > _ALIKE for each in changed):
+            changed.append(step)
+    return sorted(changed, key=_flow)
 
 
-def operator_table(group: PumpGroup) -> OperatorTable | None:
-    """With the drives that the group has today. None where no line-up can be found."""
+def _flow(each: LineUp | _Step) -> float:
+    return each.flow_m3h
+
+
+def _head_between(duties: Sequence[_Step], system: SystemCurve) -> Callable[[float], float]:
+    """The main's head; or more, where the duties need more than the main takes."""
+    flows, heads = [each.flow_m3h for each in duties], [each.need.head_m for each in duties]
+    if all(
+        head <= system.head(flow) * (1 + _ALIKE) for flow, head in zip(flows, heads, strict=True)
+    ):
+        return system.head
+    return lambda flow: max(system.head(flow), interpolate(flow, flows, heads))
+
+
+def _steps(improver: Improver, system: SystemCurve, step_m3h: float) -> list[_Step]:
+    """Even steps with their best line-ups, the duties, and a step on either side of each."""
+    duties = _duty_steps(improver)
+    head_at = _head_between(duties, system)
+    flows = [step_m3h * step for step in range(1, FLOW_STEPS + 1)]
+    flows += [each.flow_m3h * (1 + side) for each in duties for side in (-_ALIKE, _ALIKE)]
+    needs = [
+        Need(flow, head_at(flow), system)
+        for flow in flows
+        if flow >= improver.station.floor_m3h
+        if all(abs(flow / each.flow_m3h - 1) > 0.99 * _ALIKE for each in duties)
+    ]
+    return sorted(
+        [*duties, *(_Step(need, improver.line_up_for(need)) for need in needs)], key=_flow
+    )
+
+
+def _steadied(improver: Improver, steps: Sequence[_Step], step_m3h: float) -> list[_Step]:
+    """With fewer changes of line-up. No duty's is touched."""
+    duties, chosen = [each for each in steps if each.is_duty], list[_Step]()
+    for step in steps:
+        near = min(duties, key=lambda duty: abs(duty.flow_m3h - step.flow_m3h), default=None)
+        line_up = None
+        if near and not step.is_duty and abs(near.flow_m3h - step.flow_m3h) <= step_m3h * 1.01:
+            line_up = improver.line_up_for(step.need, near.tags)
+        if not line_up and step.line_up and not step.is_duty and chosen and chosen[-1].tags:
+            kept = improver.line_up_for(step.need, chosen[-1].tags)
+            is_near = kept and kept.input_kw <= step.line_up.input_kw * (1 + KEEP_WITHIN)
+            line_up = kept if is_near else None
+        chosen.append(step._replace(line_up=line_up or step.line_up))
+    spans = _spans(chosen)
+    for place, span in enumerate(spans):
+        is_narrow = span[-1].flow_m3h - span[0].flow_m3h < (_NARROWEST_BAND - 1.01) * step_m3h
+        if not (span[0].tags and is_narrow) or any(each.is_duty for each in span):
+            continue
+        for neighbour in (*spans[max(place - 1, 0) : place], *spans[place + 1 : place + 2]):
+            instead = [improver.line_up_for(each.need, neighbour[0].tags) for each in span]
+            if all(instead):
+                span[:] = [s._replace(line_up=new) for s, new in zip(span, instead, strict=True)]
+                break
+    return [step for span in spans for step in span]
+
+
+def _spans(steps: Sequence[_Step]) -> list[list[_Step]]:
+    """The runs of steps that have one line-up, or none."""
+    return [list(span) for _, span in groupby(steps, key=lambda step: step.tags)]
+
+
+def _steady_bands(improver: Improver, steps: Sequence[_Step]) -> list[Band]:
+    bands, before = [], None
+    for span in _spans(steps):
+        last = span[-1]
+        if last.tags:
+            if before and before.tags and not before.is_duty:
+                joining = improver.line_up_for(before.need, last.tags)
+                span = [before._replace(line_up=joining), *span] if joining else span
+            running = [(each.line_up, each.need) for each in span if each.line_up]
+            bands.append(
+                Band(
+                    from_m3h=span[0].flow_m3h,
+                    to_m3h=last.flow_m3h,
+                    line_ups=tuple(line_up for line_up, _ in running),
+                    is_throttled=improver.station.may_throttle
+                    and any(each.head_m > need.head_m * (1 + _ALIKE) for each, need in running),
+                )
+            )
+        before = last
+    return bands
+
+
+def _bands_in_turn(corners: Sequence[LineUp], system: SystemCurve) -> list[Band]:
+    """Between two corners with the same pumps, their speed follows the flow."""
+    bands: list[Band] = []
+    for low, high in pairwise([OFF, *corners]):
+        is_throttled = high.head_m > system.head(high.flow_m3h) * (1 + _ALIKE)
+        if low.tags != high.tags:
+            bands.append(Band(low.flow_m3h, high.flow_m3h, (high,), is_throttled, low))
+        elif bands[-1].in_turn_with is not None:
+            bands.append(Band(low.flow_m3h, high.flow_m3h, (low, high), is_throttled))
+        else:
+            last = bands.pop()
+            line_ups, is_throttled = (*last.line_ups, high), last.is_throttled or is_throttled
+            bands.append(Band(last.from_m3h, high.flow_m3h, line_ups, is_throttled))
+    return bands
+
+
+def operator_table(group: PumpGroup, new_drives: Collection[str] = ()) -> OperatorTable | None:
+    """With today's drives, and a VFD on these pumps. None where no line-up can be found."""
     station = Station(group)
     today = run_today(station, Notes(SI))
     system = today.system
     if system is None or (lacking(station, today) and today.duties) or not station.available:
         return None
-    search = LineUpSearch(station.available)
-    most_flow = at_full_speed(search.pumps, system).flow_m3h * (1 - 1e-6)
-    flows = [most_flow * step / FLOW_STEPS for step in range(1, FLOW_STEPS + 1)]
-    best = [search.best(flow, system.head(flow)) for flow in flows]
-
-    def same_pumps(line_up: LineUp, index: int) -> LineUp | None:
-        return search.best(flows[index], system.head(flows[index]), [_subset_of(search, line_up)])
-
-    chosen: list[LineUp | None] = []
-    for index, line_up in enumerate(best):
-        kept = chosen and chosen[-1] and same_pumps(chosen[-1], index)
-        is_near = kept and line_up and kept.input_kw <= line_up.input_kw * (1 + KEEP_WITHIN)
-        chosen.append(kept if kept and is_near else line_up)
-    for span in _spans(chosen):
-        if len(span) < _NARROWEST_BAND:
-            neighbours = [chosen[at] for at in (span.start - 1, span.stop) if 0 <= at < len(chosen)]
-            for neighbour in filter(None, neighbours):
-                if all(instead := [same_pumps(neighbour, index) for index in span]):
-                    chosen[span.start : span.stop] = instead
-                    break
-    bands = []
-    for span in _spans(chosen):
-        running = [each for each in chosen[span.start : span.stop] if each]
-        first = (
-            same_pumps(running[0], span.start - 1)
-            if span.start and chosen[span.start - 1]
-            else None
-        )
-        is_throttled = any(each.head_m > system.head(each.flow_m3h) * 1.02 for each in running)
-        bands.append(Band(first=first or running[0], last=running[-1], is_throttled=is_throttled))
-    return OperatorTable(system=system, bands=bands, best=[each for each in best if each])
+    if station.is_never_slowed:
+        return None
+    improver = Improver(station, today, with_drives_on(station, new_drives))
+    if improver.takes_turns:
+        corners = improver.planner.corners
+        return OperatorTable(system, _bands_in_turn(corners, system), corners)
+    step_m3h = at_full_speed(improver.search.pumps, system).flow_m3h * (1 - 1e-6) / FLOW_STEPS
+    steps = _steps(improver, system, step_m3h)
+    return OperatorTable(
+        system=system,
+        bands=_steady_bands(improver, _steadied(improver, steps, step_m3h)),
+        best=list(dict.fromkeys(each.line_up for each in steps if each.line_up)),
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import Running
@@ -43,13 +44,16 @@ class ParallelPump:
         head_scale: float = 1.0,
         efficiency_scale: float = 1.0,
         most_shaft_kw: float = math.inf,
+        floor_m3h: float = 0.0,
     ) -> None:
         """`least_speed` is 1 for a pump with no VFD. The scales fit the curve to readings.
 
-        `most_shaft_kw` is what its motor may be asked for at full speed.
+        `most_shaft_kw` is what its motor may be asked for at full speed. While it runs, it must
+        give `floor_m3h`.
         """
         self._most_brake_kw = most_shaft_kw * train.belt_efficiency * (1 + _LOAD_SLACK)
         self.tag, self.train, self.weight, self.least_speed = tag, train, weight, least_speed
+        self.floor_m3h = floor_m3h
         self._spans: dict[float, FlowSpan] = {}
         self.best_flow = curve.best_flow or curve.most_flow / 2
         step = (curve.most_flow - curve.least_flow) / _TABLE_STEPS
@@ -86,7 +90,8 @@ class ParallelPump:
     def likeness(self) -> Hashable:
         """Equal for pumps that a line-up need not tell apart."""
         figures = (*self.flows[::24], *self.heads[::24], *self.efficiencies[::24], self.weight)
-        return tuple(f"{figure:.3g}" for figure in figures), self.train, self.least_speed
+        shape = tuple(f"{figure:.3g}" for figure in figures)
+        return shape, self.train, self.least_speed, self.floor_m3h
 
     def with_vfd(self, size_kw: float, least_speed: float) -> "ParallelPump":
         driven = copy(self)
@@ -173,12 +178,29 @@ class ParallelPump:
     def overloads_motor(self, brake_kw: float, speed: float) -> bool:
         return brake_kw > self._most_brake_kw * speed
 
+    def can_run(self, running: Running) -> bool:
+        is_overloaded = self.overloads_motor(running.brake_kw, running.speed_pct / 100)
+        return not is_overloaded and running.flow_m3h >= self.floor_m3h * (1 - 1e-6)
+
+    def most_flow(self, head_m: float) -> float:
+        """What it can give against this head, held back where its motor would be overloaded."""
+        return min(self.flow_at(head_m, 1.0), self._most_carried_flow)
+
+    @cached_property
+    def _most_carried_flow(self) -> float:
+        carried = (
+            flow
+            for flow in reversed(self.flows)
+            if not self.overloads_motor(self.at_speed(flow, 1.0).brake_kw, 1.0)
+        )
+        return next(carried, 0.0)
+
     def input_kw(self, flow_m3h: float, head_m: float) -> float:
-        """As at_head() for a flow within its span, but quicker. Infinite on an overload."""
+        """As at_head() for a flow within its span, but quicker. Infinite if it cannot run."""
         speed = self.speed_for(flow_m3h, head_m)
         efficiency = self.efficiency_pct(flow_m3h, speed)
         brake_kw = 100 * hydraulic_kw(self.weight, flow_m3h, head_m) / efficiency
-        if self.overloads_motor(brake_kw, speed):
+        if self.overloads_motor(brake_kw, speed) or flow_m3h < self.floor_m3h * (1 - 1e-6):
             return math.inf
         return self.train.up(brake_kw / self.train.belt_efficiency)[1] or brake_kw
 

@@ -12,7 +12,6 @@ from pumps.engine.groups.measures import LINE_UP_QUESTION, GroupMeasures
 from pumps.engine.groups.pricing import controls_part, group_load
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Today
-from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.measures import shift
 from pumps.engine.measures.appraising import questions_about_today
@@ -80,7 +79,7 @@ def with_shift(
     notes: Notes,
 ) -> GroupMeasures:
     """Adds it to the group's options, or the reason why not to what is skipped."""
-    if station.duty_type is not DutyType.VOLUME or not shift.has_cheap_hours(station.pumps[0].site):
+    if not station.moves_a_volume or not shift.has_cheap_hours(station.pumps[0].site):
         return found
     struck = next(filter(None, (getattr(pump, "shift_struck") for pump in station.pumps)), "")  # noqa: B009
     try:

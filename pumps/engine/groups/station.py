@@ -12,7 +12,7 @@ from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import PumpGroup, PumpRecord
-from pumps.engine.inputs.service import duty_type_of
+from pumps.engine.inputs.service import duty_type_of, least_flow_m3h
 from pumps.engine.physics.curves import SystemCurve
 
 T = TypeVar("T")
@@ -85,10 +85,32 @@ class Station:
                 return SystemCurve(static_m, *point)
         return None
 
-    @property
+    @cached_property
     def control(self) -> str:
-        """ "open" if no valve controls the flow, "throttle" if one does, and else empty."""
+        """ "open" if no valve controls the flow, "throttle" or "bypass" if one does, else empty."""
         controls = {pump.control for pump in self.pumps if pump.control}
         if controls and controls <= {"on_off", "speed"}:
             return "open"
-        return "throttle" if "throttle" in controls else ""
+        return next((each for each in ("bypass", "throttle") if each in controls), "")
+
+    @cached_property
+    def moves_a_volume(self) -> bool:
+        """Whether less flow means more hours. Behind a bypass only the spill shrinks."""
+        return self.duty_type is DutyType.VOLUME and self.control != "bypass"
+
+    @property
+    def may_throttle(self) -> bool:
+        """Wells and lift stations start and stop, unless they are said to have a valve."""
+        is_on_off = any(pump.service.duty is DutyType.VOLUME for pump in self.pumps)
+        return self.control != "open" and bool(
+            self.control or not (is_on_off and self.moves_a_volume)
+        )
+
+    @property
+    def floor_m3h(self) -> float:
+        """The least total flow while any pump runs, as far as it is known."""
+        return max((least_flow_m3h(pump) or 0 for pump in self.pumps), default=0.0)
+
+    @property
+    def is_never_slowed(self) -> bool:
+        return any(pump.service.is_never_slowed for pump in self.pumps)

@@ -1,5 +1,6 @@
 """How a group runs today, from whatever is known: flows, only speeds, or only the total flow."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -15,13 +16,14 @@ from pumps.engine.groups.meeting import (
     throttled_to,
 )
 from pumps.engine.groups.station import Station
-from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.records import DutyRecord, GroupDuty
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.engine.physics.curves import SystemCurve
 
 # Pumps whose hours at one label differ by more than this share cannot have run together.
 _SAME_HOURS = 0.02
+# Lifts that differ by more than this share of the head cannot be taken as one.
+_SAME_LIFT = 0.1
 
 
 @dataclass
@@ -51,6 +53,10 @@ class Duty:
     spells: list[Spell] = field(default_factory=list)
 
     @property
+    def is_cycling(self) -> bool:
+        return len(self.spells) > 1 or any(spell.share < 1 for spell in self.spells)
+
+    @property
     def flow_m3h(self) -> float | None:
         if any(run.flow_m3h is None for run in self.runs) or not self.runs:
             return None
@@ -73,12 +79,16 @@ class Duty:
 
 
 class Today(NamedTuple):
-    """`unclear` says why the duty points do not tell which pumps run together."""
+    """`unclear` says why the duty points do not tell which pumps run together.
+
+    With `lifts_differ` its pumps draw from different levels, so the main's head is not theirs.
+    """
 
     duties: list[Duty]
     system: SystemCurve | None
     system_is_inferred: bool
     unclear: str = ""
+    lifts_differ: bool = False
 
 
 def _run(tag: str, index: int, record: DutyRecord, result: DutyResult) -> Run:
@@ -183,7 +193,7 @@ def _usual_spells(station: Station, flow_m3h: float, system: SystemCurve) -> lis
     for count in range(1, len(pumps) + 1):
         flat_out = at_full_speed(pumps[:count], system)
         if line_up := at_one_speed(pumps[:count], flow_m3h, system.head(flow_m3h)):
-            starts_and_stops = station.duty_type is DutyType.VOLUME or station.control == "open"
+            starts_and_stops = station.moves_a_volume or station.control == "open"
             if not starts_and_stops or any(pump.has_vfd for pump in pumps[:count]):
                 return [Spell(1.0, line_up)]
             share = min(
@@ -217,6 +227,27 @@ def _assumed_duty(
     return Duty(
         label=label, hours=hours, runs=runs, wanted_flow_m3h=flow, is_assumed=True, spells=spells
     )
+
+
+def _lifts_differ(station: Station, duties: list[Duty]) -> bool:
+    """By the pumps' static heads or water levels, or the heads of open pumps that run together."""
+    heads = [duty.head_m for duty in duties if duty.head_m]
+    levels = [
+        [each.pumping_level_m for each in pump.duty_points if each.pumping_level_m is not None]
+        for pump in station.pumps
+    ]
+    lifts = [
+        [pump.static_head_m for pump in station.pumps if pump.static_head_m is not None],
+        [min(own) for own in levels if own],
+    ]
+    if not station.may_throttle:
+        lifts += [
+            [run.head_m for run in duty.runs if run.head_m and run.flow_m3h]
+            for duty in duties
+            if not duty.spells
+        ]
+    most_m = _SAME_LIFT * min(heads, default=math.inf)
+    return any(each and max(each) - min(each) > most_m for each in lifts)
 
 
 def run_today(station: Station, notes: Notes) -> Today:
@@ -253,7 +284,12 @@ def run_today(station: Station, notes: Notes) -> Today:
         for index, duty in enumerate(typed)
         if duty.label not in by_label
     ]
-    return Today(duties=duties, system=system, system_is_inferred=is_inferred)
+    return Today(
+        duties=duties,
+        system=system,
+        system_is_inferred=is_inferred,
+        lifts_differ=_lifts_differ(station, duties),
+    )
 
 
 def system_at(station: Station, today: Today, duty: Duty) -> SystemCurve | None:
@@ -293,12 +329,8 @@ def system_at(station: Station, today: Today, duty: Duty) -> SystemCurve | None:
 def needed_head_m(station: Station, today: Today, duty: Duty) -> float | None:
     """What the main needs at this duty's total flow, and never more than it has today."""
     system, flow, head = system_at(station, today, duty), duty.flow_m3h, duty.head_m
-    if (
-        system is None
-        or not flow
-        or not head
-        or len(duty.spells) > 1
-        or (duty.spells and duty.spells[0].share < 1)
-    ):
+    # Behind a bypass the process gets its flow at today's head, and nothing shows it needs less.
+    keeps_head = station.control == "bypass" and today.system_is_inferred
+    if system is None or not flow or not head or duty.is_cycling or keeps_head:
         return head
     return min(system.required_head(flow) if today.system_is_inferred else system.head(flow), head)

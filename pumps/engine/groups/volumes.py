@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from pumps.engine.assessment.group_results import LineUp, Running, Spell
-from pumps.engine.groups.line_ups import LineUpSearch
-from pumps.engine.groups.meeting import at_full_speed, kept_on_curve
+from pumps.engine.groups.line_ups import LineUpSearch, Subset
+from pumps.engine.groups.meeting import at_full_speed, within_limits
 from pumps.engine.physics.curves import SystemCurve
 
 OFF = LineUp(0.0, ())
@@ -42,7 +42,9 @@ class VolumePlanner:
         least_flow_m3h: float = 0.0,
         *,
         is_rough: bool = False,
+        among: Sequence[Subset] = (),
     ) -> None:
+        self._subsets = among or search.subsets
         self._refinements = 0 if is_rough else _REFINEMENTS
         self._search, self._system, self._least_flow = search, system, least_flow_m3h
         self._points = [OFF, *self._at_speed_limits()]
@@ -53,25 +55,20 @@ class VolumePlanner:
 
     def _at_speed_limits(self) -> Iterator[LineUp]:
         """The hull has corners where a line-up reaches full speed, or its least."""
-        for subset in self._search.subsets:
+        for subset in self._subsets:
             slowest = [(pump, pump.least_speed) for pump in subset]
             for at_speeds in {tuple(slowest), tuple((pump, 1.0) for pump in subset)}:
-                line_up = kept_on_curve(at_speeds, self._system)
-                is_allowed = all(
-                    line_up.head_m <= speed**2 * pump.top_head for pump, speed in at_speeds
+                line_up = within_limits(
+                    at_speeds, self._system, may_throttle=self._search.may_throttle
                 )
-                is_overloaded = any(
-                    pump.overloads_motor(running.brake_kw, speed)
-                    for (pump, speed), running in zip(at_speeds, line_up.pumps, strict=True)
-                )
-                if is_allowed and not is_overloaded and line_up.flow_m3h >= self._least_flow:
+                if line_up and line_up.flow_m3h >= self._least_flow:
                     yield line_up
 
     def _try(self, flows: Sequence[float]) -> None:
         for flow in flows:
             if flow > 0 and flow >= self._least_flow and flow not in self._tried:
                 self._tried.add(flow)
-                if line_up := self._search.best(flow, self._system.head(flow)):
+                if line_up := self._search.best(flow, self._system.head(flow), self._subsets):
                     self._points.append(line_up)
 
     def _corners(self, mean_flow_m3h: float) -> tuple[LineUp, LineUp] | None:
@@ -80,14 +77,21 @@ class VolumePlanner:
         index = bisect_left([each.flow_m3h for each in hull], mean_flow_m3h * (1 - 1e-5), 1)
         return (hull[index - 1], hull[index]) if index < len(hull) else None
 
-    def spells(self, mean_flow_m3h: float) -> tuple[Spell, ...] | None:
-        """The time that the shares leave is off. None if the group cannot move so much."""
+    @property
+    def corners(self) -> list[LineUp]:
+        """The line-ups that are worth running, by rising flow."""
+        return _lower_hull(self._points)[1:]
+
+    def refine(self, mean_flow_m3h: float) -> None:
         self._try([mean_flow_m3h])
         for halving in range(1, self._refinements + 1):
             step = self._step / 2**halving
             for corner in self._corners(mean_flow_m3h) or ():
                 if corner.pumps:
                     self._try([round(corner.flow_m3h + change, 6) for change in (-step, step)])
+
+    def spells(self, mean_flow_m3h: float) -> tuple[Spell, ...] | None:
+        """The time that the shares leave is off. None if the group cannot move so much."""
         if (corners := self._corners(mean_flow_m3h)) is None:
             return None
         low, high = corners

@@ -167,6 +167,8 @@ class OnMain(NamedTuple):
     is_inferred: bool = False
     is_assumed: bool = False
     shut_off_brake_kw: float | None = None
+    # Its load comes from the group's curves, and not from a reading of its own.
+    is_solved: bool = False
 
 
 class ShareOfPeak(NamedTuple):

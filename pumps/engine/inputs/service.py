@@ -46,6 +46,11 @@ def floor_of(pump: PumpRecord) -> Floor | None:
     return of_type or (None if is_secondary else service.floor)
 
 
+def floor_is_of_main(pump: PumpRecord) -> bool:
+    """Whether pumps in parallel may share it. Any other is each pump's own, or its own plant's."""
+    return floor_of(pump) not in (None, Floor.FEED, Floor.CHILLER, Floor.BOILER, Floor.TOWER)
+
+
 def least_flow_m3h(pump: PumpRecord) -> float | None:
     """The minimum flow, or else what scours a sewage main of this bore. None if neither is given.
 

@@ -21,15 +21,17 @@ from pumps.engine.economics.appraisal import at_one_price, money_figures, range_
 from pumps.engine.economics.worth import Pricer, draws_of
 from pumps.engine.inputs.measure_kinds import Accuracy, Changes, changes_of, kind_of
 from pumps.engine.measures.bypass import TWO_WAY_VALVES
-from pumps.engine.measures.case import Change, NotOffered, run_case
+from pumps.engine.measures.case import Case, Change, NotOffered, run_case
 from pumps.engine.measures.pricing import price_of
-from pumps.engine.measures.safety import check_safety, needs_two_way_valves
+from pumps.engine.measures.safety import check_safety, has_weaker_motor, needs_two_way_valves
 from pumps.engine.physics.sizing import MotorSize, check_motor
 
 # Each measure's key and its change, in the order in which they are applied.
 Changed = tuple[tuple[str, Change], ...]
 
 RANGE_QUESTION = Question(Doubt.RANGE, "Its range includes zero, so it may be nothing.")
+_LINE_UP_QUESTION = Question(Doubt.LINE_UP, "Which of its group's pumps it runs with is assumed.")
+_FELT_ON_THE_MAIN = {Changes.SPEED, Changes.DIAMETER, Changes.PUMP, Changes.BYPASS, Changes.TIMES}
 
 
 class Today(NamedTuple):
@@ -66,10 +68,18 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
         yield Question(
             Doubt.PROFILE, "Its duty points are assumed. A log would show the real ones."
         )
-    if any(each.is_assumed for each in chain.installation.pump.on_main):
-        yield Question(Doubt.LINE_UP, "Which of its group's pumps it runs with is assumed.")
+    if any(each.is_assumed and each.is_solved for each in chain.installation.pump.on_main):
+        yield _LINE_UP_QUESTION
     if chain.speed_is_unknown:
         yield Question(Doubt.SPEED, "Its speed is not given, and is taken as 100%.")
+
+
+def _rests_on_line_up(chain: Chain, keys: tuple[str, ...], case: Case) -> bool:
+    """Work that only lessens the losses at its own readings holds whichever pumps run with it."""
+    if not any(each.is_assumed for each in chain.installation.pump.on_main):
+        return False
+    moves_its_curve = bool(changes_of(keys) & _FELT_ON_THE_MAIN) or case.affinity_ratio != 1
+    return moves_its_curve or has_weaker_motor(chain, case)
 
 
 class _Effects(NamedTuple):
@@ -138,6 +148,8 @@ def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
         *today.questions,
         *(each for _, change in changed for each in change.questions),
     ]
+    if _rests_on_line_up(chain, keys, case):
+        questions.append(_LINE_UP_QUESTION)
     if effects.only_shifts:
         range_kwh = 0.0
     elif range_kwh >= kwh:

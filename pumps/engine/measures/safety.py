@@ -100,7 +100,7 @@ def _most_motor_kw(case: Case) -> float:
     return (case.motor.rated_kw or 0) * service_factor(case.motor)
 
 
-def _has_weaker_motor(chain: Chain, case: Case) -> bool:
+def has_weaker_motor(chain: Chain, case: Case) -> bool:
     old = chain.installation.motor
     if case.motor is old or case.train.rated_kw is None:
         return False
@@ -119,7 +119,7 @@ def _without_flows(chain: Chain, case: Case) -> Capacity:
     pump = chain.installation.pump
     is_smaller = case.new_curve is not None or case.affinity_ratio < 1
     has_load = all(each.basis == Basis.MEASURED for each in chain.results if each.hours != 0)
-    carries_it = not _has_weaker_motor(chain, case) or (runs_flat_out(pump) and has_load)
+    carries_it = not has_weaker_motor(chain, case) or (runs_flat_out(pump) and has_load)
     return Capacity(None, carries_it and not is_smaller)
 
 
@@ -127,7 +127,7 @@ def capacity_after(chain: Chain, case: Case) -> Capacity:
     if (keep := duty_to_keep(chain)) is None:
         return _without_flows(chain, case)
     curve, has_vfd = curve_after(keep, case), case.train.vfd_kw is not None
-    is_weaker = _has_weaker_motor(chain, case)
+    is_weaker = has_weaker_motor(chain, case)
     if curve is None and not is_weaker:
         return Capacity(keep.capacity_m3h, is_shown=True)
 

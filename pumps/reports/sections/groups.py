@@ -123,9 +123,10 @@ def _operators_table(audit: Audit, group: GroupAssessment) -> list[Strip]:
         "stopping it again, and swap like pumps to share the wear."
     )
     table = audit.table(columns, rows)
-    return blocks.whole(
-        audit.part("The operator’s table", table and table + audit.caption(said)), audit.height
-    )
+    parts = [audit.part("The operator’s table", table and table + audit.caption(said))]
+    for drives, own in line_ups.tables_with_new_drives(group, audit.display):
+        parts.append(audit.part(drives, audit.table(columns, [list(row) for row in own])))
+    return [strip for part in parts for strip in blocks.whole(part, audit.height)]
 
 
 def _has_results(group: GroupAssessment) -> bool:

@@ -172,8 +172,8 @@ def test_the_operators_bands_follow_on_and_do_not_hunt():
     group = group_of(main(100, static=20), member("A", vfd=True), member("B", vfd=True))
     one, two = operator_table(group.members).bands
     assert (one.tags, two.tags) == (("A",), ("A", "B"))
-    assert one.last.flow_m3h == approx(two.first.flow_m3h) and one.last.flow_m3h <= 126.5
-    assert two.last.flow_m3h == approx(200, rel=1e-3)
+    assert one.to_m3h == approx(two.from_m3h) and one.to_m3h <= 126.5
+    assert two.to_m3h == approx(200, rel=1e-3)
     assert [line.role for line in group_plot(group).lines] == ["pump", "changed", "system"]
 
 
