@@ -10,7 +10,7 @@ import string
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -21,6 +21,7 @@ _UNIT_FORMAT = re.compile(r'[#0,.]+\\? ?"\s*([^"]+)"')
 _ODS_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_SHEET, _ODS_ROW = f"{_TABLE}table", f"{_TABLE}table-row"
 
 
 class Format(NamedTuple):
@@ -54,8 +55,8 @@ def sheet_formats(data: bytes, sheet_name: str) -> Formats:
     """Finds the cells with an error or a meaningful format: (column, format), by row."""
     if data.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(data))
-        read = _ods_cells if "content.xml" in archive.namelist() else _xlsx_cells
-        cells = read(archive, sheet_name)
+        is_ods = "content.xml" in archive.namelist()
+        cells = _ods_cells(data, sheet_name) if is_ods else _xlsx_cells(archive, sheet_name)
     else:
         cells = _xls_cells(data, sheet_name)
     formats: Formats = defaultdict(list)
@@ -168,19 +169,29 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
 
 
-def _ods_cells(archive: zipfile.ZipFile, sheet_name: str) -> Iterator[_Formatted]:
-    is_wanted, row = False, 0
-    for event, element in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
-        if element.tag == f"{_TABLE}table":
-            if is_wanted:
-                return
-            is_wanted = event == "start" and element.get(f"{_TABLE}name") == sheet_name
-        elif event == "end" and element.tag == f"{_TABLE}table-row":
-            if is_wanted:
-                rows = range(row, row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
-                yield from _ods_row(element, rows)
-                row = rows.stop
+def _ods_cells(data: bytes, sheet_name: str) -> Iterator[_Formatted]:
+    yield from _ods_sheets(data).get(sheet_name, ())
+
+
+@lru_cache(maxsize=1)
+def _ods_sheets(data: bytes) -> dict[str, list[_Formatted]]:
+    """All sheets are in one document, so it is parsed once for them all."""
+    xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    if not (b"formula=" in xml or b'"percentage"' in xml or re.search(rb">0\d+<", xml)):
+        return {}
+    sheets: dict[str, list[_Formatted]] = {}
+    cells: list[_Formatted] = []
+    rows = range(0)
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag == _ODS_ROW:
+            count = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            rows = range(rows.stop, rows.stop + count)
+            cells += _ods_row(element, rows)
             element.clear()
+        elif element.tag == _ODS_SHEET:
+            sheets[element.get(f"{_TABLE}name", "")] = cells
+            cells, rows = [], range(0)
+    return sheets
 
 
 def _ods_row(cells: Element, rows: range) -> Iterator[_Formatted]:

@@ -283,3 +283,10 @@ def test_a_percent_in_xlsx_is_found_however_the_xml_is_spelled(rewrite):
             new.writestr(name, rewrite(old.read(name)) if "sheet1" in name else old.read(name))
     (sheet,) = workbook_sheets(other.getvalue())
     assert list(sheet.rows())[1] == ["A", (102, "%")]
+
+
+def test_each_sheet_of_an_ods_has_its_own_formats():
+    percent = b'<table:table-cell office:value-type="percentage" office:value="0.5"/>'
+    next_sheet = b'</table:table-row></table:table><table:table table:name="Next"><table:table-row>'
+    first, second = workbook_sheets(ods([[percent, 2, next_sheet, 3, percent]]))
+    assert (list(first.rows()), list(second.rows())) == ([[(50, "%"), 2]], [[3, (50, "%")]])
