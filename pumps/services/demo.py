@@ -65,11 +65,6 @@ def _fleet(name: str) -> Fleet:
     return read_fleet((FOLDER / f"{name}.csv").read_bytes(), f"{name}.csv", options)
 
 
-def demo_records(name: str) -> list[PumpRecord]:
-    """The pumps of "waterworks" or "dairy"."""
-    return _fleet(name).pumps
-
-
 class DemoSite(NamedTuple):
     """`holds_more` if the site has anything that the demo did not bring."""
 

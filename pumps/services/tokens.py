@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.db import OperationalError
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -64,8 +63,3 @@ def note_use(token: ApiToken) -> None:
         # Reading must still work on a full disk.
         with suppress(OperationalError):
             ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
-
-
-def owner_of(token: str) -> User | None:
-    found = token_in_use(token)
-    return found.user if found else None

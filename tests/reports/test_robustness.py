@@ -5,10 +5,11 @@ import pytest
 from pumps.engine.assess import assess
 from pumps.engine.fleet import rank
 from pumps.engine.inputs.records import PumpRecord
+from pumps.library import read_file
 from pumps.reports.audit import render_audit
 from pumps.reports.logo import clean_logo
 from pumps.reports.options import Issue
-from pumps.services.demo import demo_records
+from pumps.services.demo import FOLDER
 from tests.examples import US, WASTEFUL, WORKED_EXAMPLE
 from tests.reports import awkward
 from tests.reports.reading import assert_well_set, pages, picture, render, text
@@ -52,7 +53,9 @@ def test_the_cover_and_the_summary_take_a_page_each(hard):
 
 @pytest.mark.parametrize("name", ["waterworks", "dairy"])
 def test_the_demo_is_well_set_and_its_summary_fits_a_letter_page(name):
-    pdf = render(*demo_records(name), paper="letter", sheets=2).pdf
+    others = {kind: FOLDER / f"{name}.{kind}.csv" for kind in ("curves", "groups")}
+    fleet = read_file(FOLDER / f"{name}.csv", **{k: v for k, v in others.items() if v.exists()})
+    pdf = render(*fleet.pumps, paper="letter", sheets=2).pdf
     assert_well_set(pdf)
     assert pages(pdf)[2].startswith("Contents")
 

@@ -189,14 +189,3 @@ def valve_loss_is_unknown(chain: Chain) -> bool:
     duty, need = chain.duties[index], needs(chain)[index]
     is_told = duty.required_head_m is not None or valve_loss_m(chain, duty) is not None
     return not is_told and not (need and need.is_shared)
-
-
-def required_point(
-    duty: DutyRecord, result: DutyResult, system: SystemCurve | None
-) -> tuple[float, float] | None:
-    """The flow and head that a throttled duty point needs: typed, else on the system curve."""
-    if not (result.flow_m3h and result.head_m):
-        return None
-    need = _need(PumpRecord(""), duty, result, system)
-    head_m = need.head_at(need.flow_m3h)
-    return None if head_m is None else (need.flow_m3h, head_m)

@@ -72,10 +72,6 @@ def moved_to(
     )
 
 
-def case_peak_shaft_kw(case: Case) -> float:
-    return max(duty.brake_kw or 0 for duty in case.duty_points) / case.train.belt_efficiency
-
-
 def with_efficiency(duty: DutyResult, efficiency_pct: float) -> DutyResult:
     brake_kw = (duty.brake_kw or 0) * (duty.pump_efficiency_pct or 0) / efficiency_pct
     return duty._replace(pump_efficiency_pct=efficiency_pct, brake_kw=brake_kw)
