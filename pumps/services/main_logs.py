@@ -26,6 +26,12 @@ class LoggedMain(NamedTuple):
     before: GroupAssessment
     after: GroupAssessment
 
+    @property
+    def is_used(self) -> bool:
+        """False while too little is known to tell which pumps give each flow."""
+        labels = {duty.label for duty in self.after.duty_points}
+        return all(duty.label in labels for duty in self.after.record.duty_points)
+
 
 def could_be_a_main(logs: Logs) -> bool:
     return len(logs.pumps) == 1 and "flow_m3h" in logs.pumps[0].readings

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from pytest import approx
 
-from pumps.engine.inputs.records import GroupDuty
+from pumps.engine.inputs.records import GroupDuty, GroupRecord
 from pumps.models import DutyPoint, Pump
 from pumps.services.groups import find_group
 from pumps.services.storing import store_pumps
@@ -78,3 +78,11 @@ def test_a_short_log_with_no_hours_known_is_not_saved_and_says_why(signed_in, st
     preview = upload(signed_in, riverside.flow_log(days=1))
     assert "under a week gives no hours" in words(submit(signed_in, preview))
     assert flows(station) == {}
+
+
+def test_flows_that_cannot_be_solved_yet_are_kept_and_say_what_is_missing(signed_in, station):
+    store_pumps(pumps=[], groups=[(station, GroupRecord("Main", static_head_m=30))])
+    preview = upload(signed_in, riverside.flow_log())
+    assert "count once the group has" in words(signed_in.get(preview))
+    page = signed_in.get(submit(signed_in, preview).url)
+    assert "total flow and head with the valves open" in words(page) and flows(station) == YEAR

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pumps.engine.assessment.group_results import GroupDutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
-from pumps.engine.assessment.ranges import allowing_for_guess
+from pumps.engine.assessment.ranges import allowing_for_guess, with_spot_allowance
 from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
 from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import Part, at_one_price, money_figures, range_of
@@ -61,6 +61,8 @@ def lacking(station: Station, today: Today) -> str:
         return "Its pumps lift from different levels, so one cannot be judged at another's duty."
     if today.system is None and station.control != "bypass":
         has_flows = any(duty.flow_m3h for duty in today.duties)
+        if station.static_head_m is not None and not has_flows:
+            return "It needs the group's total flow and head with the valves open."
         return "It needs the group's static head" + (
             "." if has_flows else ", and a flow and head with the valves open."
         )
@@ -135,7 +137,12 @@ class _Appraiser:
         scaling_pct = math.hypot(
             site.accuracy_hours_pct, site.accuracy_flow_pct, site.accuracy_head_pct
         )
-        return math.hypot(kwh * scaling_pct, moved_kwh * curve_pct) / 100
+        range_kwh = math.hypot(kwh * scaling_pct, moved_kwh * curve_pct) / 100
+        read = {run.tag for duty in self.today.duties for run in duty.runs if not duty.spells}
+        is_spot = len(self.duties) == 1 and any(
+            self.station.chains[t].is_spot_reading for t in read
+        )
+        return with_spot_allowance(range_kwh, kwh) if is_spot else range_kwh
 
     def _saved_kw(self, improved: Sequence[Improved | None]) -> float:
         before = after = 0.0

@@ -9,7 +9,7 @@ from pumps.engine.inputs.service import has_three_way_valves
 _MOST_NAMED = 2
 
 
-def _stops(today: Today, changes: Changes) -> str:
+def _stops(station: Station, today: Today, changes: Changes) -> str:
     """Blank unless all that changes is that some pumps are stopped."""
     stopped = {}
     for duty, improved in changes:
@@ -19,7 +19,9 @@ def _stops(today: Today, changes: Changes) -> str:
         *others, last = sorted(before - after)
         stopped[duty.label] = f"{', '.join(others)} and {last}" if others else last
     if len(changes) == len(today.duties) and len(set(stopped.values())) == 1:
-        return f"stop {stopped.popitem()[1]}"
+        # Where the flow follows a demand, its peak may lie beyond the duties that are known.
+        is_steady = station.control == "bypass" or all(p.control == "on_off" for p in station.pumps)
+        return f"stop {stopped.popitem()[1]}" + ("" if is_steady else ", except at higher flows")
     if len(stopped) > _MOST_NAMED or not all(stopped):
         return ""
     return "; ".join(f"stop {tags} at “{label}”" for label, tags in stopped.items())
@@ -37,4 +39,4 @@ def at_the_bypass(station: Station, changes: Changes) -> str:
 def staging_title(station: Station, today: Today, changes: Changes) -> str:
     if station.moves_a_volume:
         return "move the volume with the cheapest line-ups"
-    return _stops(today, changes) or "run the best line-up at each flow"
+    return _stops(station, today, changes) or "run the best line-up at each flow"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -254,8 +255,14 @@ def run_today(station: Station, notes: Notes) -> Today:
     """Where the group has duties of its own and they can be solved, they make up its year."""
     by_label, system = _runs_by_label(station), station.typed_system
     typed = [duty for duty in station.group.record.duty_points if duty.hours and duty.flow_m3h]
-    if not (system and station.available):
-        typed = [duty for duty in typed if all(each.label in by_label for each in typed)]
+    is_inferred, are_read = system is None, all(each.label in by_label for each in typed)
+    if is_inferred and not are_read:
+        # The pumps' own readings do not make up the year then, but they still show the main.
+        with suppress(ValueError):
+            system = _inferred_system(station, list(_typed_duties(station, by_label)))
+    if not (are_read or (system and station.available)):
+        notes.assume("The group's total flows are not used until its main and curves are known.")
+        typed = []
     if typed:
         by_label = {
             duty.label: by_label[duty.label]
@@ -271,7 +278,6 @@ def run_today(station: Station, notes: Notes) -> Today:
             "The pumps' duty points add up to more than a year, so some must run together."
         )
         return Today(duties=[], system=system, system_is_inferred=False, unclear=unclear_hours)
-    is_inferred = system is None
     system = system or _inferred_system(station, duties)
     wanted = {duty.label: duty.flow_m3h for duty in typed}
     duties = [replace(duty, wanted_flow_m3h=wanted.get(duty.label)) for duty in duties]

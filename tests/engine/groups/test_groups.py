@@ -213,3 +213,10 @@ def test_no_line_up_overloads_a_motor():
 def test_filled_in_hours_do_not_make_lead_and_lag_run_together():
     pumps = [member(tag, duty(2000, 100, 30), guessed_hours=2000) for tag in "AB"]
     assert [each.tags for each in group_of(None, *pumps).duty_points] == [("A",), ("B",)]
+
+
+def test_total_flows_are_solved_on_the_main_that_the_pumps_readings_show():
+    # Through (200, 30) from 20 m, one pump gives 126.5 m³/h: half the time for 63.25.
+    pumps = [member(tag, duty(100, 100, 30, label="test"), control="on_off") for tag in "AB"]
+    first, second = assessed(main(63.25, static=20, through=None), *pumps)
+    assert (first.annual_kwh, second.annual_kwh) == approx((1000 * 11.12, 0), rel=0.01)

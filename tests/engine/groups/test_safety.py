@@ -138,7 +138,8 @@ def feed_pumps(**required):
 def test_boiler_feed_keeps_the_head_that_its_level_valve_needs():
     assert feed_pumps().options and all("floor" in asked(each) for each in feed_pumps().options)
     # One pump makes 30 m at this flow.
-    assert option(feed_pumps(required_head_m=28)).is_firm
+    staging = option(feed_pumps(required_head_m=28))
+    assert staging.is_firm and staging.title == "Main: stop B, except at higher flows"
     high = feed_pumps(required_head_m=33)
     assert not option(high)
     table = operator_table(high.members, ("A", "B"))
