@@ -59,7 +59,6 @@ INSTALLED_APPS = [
     "django_filters",
     "django_htmx",
     "django_tables2",
-    "django_tasks_db",
     "simple_history",
 ]
 
@@ -110,7 +109,6 @@ WHITENOISE_USE_FINDERS = True
 _ninja = find_spec("ninja")
 STATICFILES_DIRS = [Path(_ninja.origin).parent / "static"] if _ninja and _ninja.origin else []
 
-TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 # Work on at least this many pumps runs as a job.
 JOB_FROM_PUMPS = environment.whole_number("PUMPAUDIT_JOB_FROM_PUMPS", 1000)
 

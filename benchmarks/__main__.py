@@ -13,16 +13,18 @@ from benchmarks.installation import Installation, Run, installation, median_run
 from benchmarks.log_year import write_log
 from benchmarks.meters import meter_figures
 from benchmarks.tariffs import tariff_figures
+from benchmarks.waits import wait_figures
 from benchmarks.web import web_figures
 
 _CALC = "calc --units us --flow 200 --head 100 --pump-efficiency 75 --motor-efficiency 92"
-_PUMPS_A_PAGE = 50
 
 
 def _print(title: str, figures: Iterable[Figure]) -> None:
     # Whole, since scipy's solver can print lines of its own.
-    rows = [f"| {work} | {result} | {pace()} |" for work, result in figures]
-    print(f"\n| {title} | Result | Pace |", "|---|---|---|", *rows, sep="\n", flush=True)
+    rows = [f"| {work} | {result} | {target} | {pace()} |" for work, result, target in figures]
+    print(
+        f"\n| {title} | Result | Target | Pace |", "|---|---|---|---|", *rows, sep="\n", flush=True
+    )
 
 
 def _command_figures(folder: Path, most: int, runs: int) -> Iterator[Figure]:
@@ -61,13 +63,13 @@ def _database_figures(
         yield Figure(
             "`rank --format json`", str(fresh.median("rank", "--format", "json", runs=runs))
         )
-        yield from web_figures(fresh, pumps // _PUMPS_A_PAGE // 2, load_s)
+        yield from web_figures(fresh, pumps, load_s)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="run.py benchmark", description=__doc__)
     add = parser.add_argument
-    add("--pumps", type=int, nargs="+", default=[10_000, 100_000], help="at least 200")
+    add("--pumps", type=int, nargs="+", default=[2_000, 100_000], help="at least 200")
     add("--postgresql", metavar="URL", help="a server on which databases may be made and dropped")
     add("--runs", type=int, default=3, help="of each long command")
     add("--load-seconds", type=float, default=60)
@@ -84,6 +86,7 @@ def main() -> None:
                 sheets = write_fleet(folder, pumps)
                 figures = _database_figures(sheets, pumps, url, options.runs, options.load_seconds)
                 _print(f"{database}, {pumps:,} pumps", figures)
+            _print(f"{database}, longest wait at 10,000 pumps", wait_figures(url))
             _print(f"{database}, groups", group_figures(url))
             _print(f"{database}, meters", meter_figures(url))
     # Last, as a process's peak memory starts from that of its parent.

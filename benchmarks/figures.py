@@ -9,6 +9,7 @@ from typing import NamedTuple
 class Figure(NamedTuple):
     work: str
     result: str
+    target: str = ""
 
 
 def median_s(work: Callable[[], object], runs: int = 9) -> float:

@@ -86,14 +86,15 @@ def fictional_fleet(pumps: int) -> Iterator[PumpRecord]:
     return map(fictional_pump, range(pumps))
 
 
-def write_fleet(folder: Path, pumps: int) -> list[Path]:
-    """As fleet sheets with their curves, each within the reader's limits."""
+def write_fleet(folder: Path, pumps: int, site: SiteRecord | None = None) -> list[Path]:
+    """As fleet sheets with their curves, each within the reader's limits. `site` gets them all."""
     layout, paths = FleetLayout("si", with_curves=True), []
     for first in range(0, pumps, MOST_PUMPS_A_SHEET):
         numbers = range(first, min(first + MOST_PUMPS_A_SHEET, pumps))
         paths.append(folder / f"{numbers.start}-{numbers.stop}.csv")
         if not paths[-1].exists():
-            exported = (ExportedPump(fictional_pump(number), {}) for number in numbers)
+            records = map(fictional_pump, numbers)
+            exported = (ExportedPump(replace(r, site=site or r.site), {}) for r in records)
             rows: Iterator[Sequence[Value]] = chain(
                 [layout.header], chain.from_iterable(map(layout.rows, exported))
             )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure, duration
 from benchmarks.installation import installation
-from benchmarks.web import _ADD_USERS, Visitor
+from benchmarks.web import ADD_USERS, Visitor
 
 _PUMPS = 4
 _ROUNDS = 3
@@ -42,7 +42,7 @@ def group_figures(postgresql_url: str | None = None) -> Iterator[Figure]:
     for duty_type in ("flow", "volume"):
         with installation(postgresql_url) as fresh:
             fresh.run("import_fleet", *_write_station(fresh.folder, duty_type), "--tariff", 0.12)
-            fresh.run("shell", "--command", _ADD_USERS)
+            fresh.run("shell", "--command", ADD_USERS)
             with fresh.serving() as address:
                 visitor = Visitor(address)
                 saves = [

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure, duration, median_s
 from benchmarks.installation import Run, installation, median_run
-from benchmarks.web import _ADD_USERS, Visitor
+from benchmarks.web import ADD_USERS, Visitor
 
 _QUARTERS_A_YEAR = 365 * 96
 _SITES = 50
@@ -67,7 +67,7 @@ def meter_figures(postgresql_url: str | None = None, runs: int = 3) -> Iterator[
             of_all = f"{meters:,} meters with ten years of months"
             yield Figure(f"`import_readings`, {of_all}", str(fresh.run("import_readings", bills)))
             if meters == 1000:
-                fresh.run("shell", "--command", _ADD_USERS)
+                fresh.run("shell", "--command", ADD_USERS)
                 with fresh.serving() as address:
                     yield from _page_figures(Visitor(address), of_all)
 

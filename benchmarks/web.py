@@ -17,12 +17,12 @@ from urllib.request import (
     build_opener,
 )
 
-from benchmarks.figures import Figure, duration, median_s
+from benchmarks.figures import Figure, duration
 from benchmarks.installation import Installation
 
 _PASSWORD = "only-for-the-benchmark"
 _USERS = 20
-_ADD_USERS = f"""
+ADD_USERS = f"""
 from django.contrib.auth.hashers import make_password
 from pumps.services.bulk import refresh_statistics
 password = make_password({_PASSWORD!r})
@@ -43,24 +43,20 @@ _FLEET_VIEWS = (
     *("step=do", "with_questions=on"),
     *("page=2", "page=999999", "by=npv&basis=calculated&finding=throttled&q=water"),
 )
-_MIDDLES = (
-    *("by=firm", "by=payback", "sort=tag", "sort=annual_cost"),
-    *("q=p", "q=p&sort=tag", "q=p&sort=annual_cost"),
-)
+_MIDDLES = ("by=kwh", "by=payback", "sort=tag", "sort=annual_cost", "q=p")
 _ADD_PROJECTS = "from benchmarks.projects import add_projects; add_projects()"
 _WITH_PROJECTS = {
     "Projects, slowest of 4 views": [
         f"/projects/?{view}" for view in ("", "stage=attention", "q=pump", "page=999999")
     ],
     "Overview, with projects": ["/overview/"],
-    "Fleet page, with projects": ["/"],
-    "Site page, with projects": ["/sites/3/"],
+    "Fleet, with projects": ["/"],
     "Opportunities, with projects": ["/opportunities/"],
     "Measure next": ["/measure-next/"],
 }
-_TIMED_SITES = (1, 3, 17, 34, 50)
+_PUMPS_A_PAGE = 50
 _EDITED_PUMPS = 20
-_ROUNDS = 9
+_ROUNDS = 5
 
 
 class _TimedRedirects(HTTPRedirectHandler):
@@ -111,56 +107,43 @@ class Visitor:
         return Edit(ended_at != path, self.redirects.latest - start, time.perf_counter() - start)
 
 
-def web_figures(installation: Installation, middle_page: int, load_s: float) -> Iterator[Figure]:
-    installation.run("shell", "--command", _ADD_USERS)
+def web_figures(installation: Installation, fleet_size: int, load_s: float) -> Iterator[Figure]:
+    installation.run("shell", "--command", ADD_USERS)
+    target = "200 ms" if fleet_size <= 2_000 else "1 s"
     with installation.serving() as address:
         visitor = Visitor(address)
 
-        def timed(path: str) -> float:
-            return median_s(lambda: visitor.open(path))
+        def slowest(title: str, paths: Sequence[str]) -> Figure:
+            seconds = _medians_in_turn(visitor, paths)
+            path = max(seconds, key=seconds.__getitem__)
+            return Figure(title, f"{duration(seconds[path])} ({path})", target)
 
-        views = _medians_in_turn(visitor, _FLEET_VIEWS)
-        slowest = max(views, key=lambda view: views[view])
-        yield Figure("Fleet page, as it opens", duration(views["by=kwh"]))
-        yield Figure(
-            f"Fleet page, slowest of {len(views)} sorts and filters",
-            f"{duration(views[slowest])} ({slowest})",
-        )
-        yield Figure("Fleet page, halfway down the list", duration(timed(f"/?page={middle_page}")))
-        middles = _medians_in_turn(visitor, [f"{view}&page={middle_page}" for view in _MIDDLES])
-        slowest = max(middles, key=lambda view: middles[view])
-        yield Figure(
-            f"Fleet page, halfway down, slowest of {len(middles)} other views",
-            f"{duration(middles[slowest])} ({slowest})",
-        )
-        # One pump in six is a booster.
-        of_boosters = f"/?q=booster&page={middle_page // 6}"
-        yield Figure("Fleet page, halfway down what a search finds", duration(timed(of_boosters)))
-        # Two pumps in seven are throttled.
-        throttled = f"/?finding=throttled&page={middle_page * 2 // 7}"
-        yield Figure("Fleet page, halfway down a filter by finding", duration(timed(throttled)))
-        yield Figure("Overview", duration(timed("/overview/")))
-        yield Figure(
-            "Site page, slowest of 5",
-            duration(max(timed(f"/sites/{site}/") for site in _TIMED_SITES)),
-        )
-        pumps = range(101, 121)
-        yield Figure(
-            "Pump page, slowest of 20", duration(max(timed(f"/pumps/{pump}/") for pump in pumps))
-        )
-        for kind, path in (("pump", "/pumps/101"), ("site", "/sites/3")):
-            seconds = timed(f"{path}/history/?latest")
-            yield Figure(f"History of a {kind}, loaded when it comes into view", duration(seconds))
+        sites = re.findall(r'href="(/sites/\d+/)"', visitor.open("/sites/")[1])[:5]
+        found = re.findall(r'href="/pumps/(\d+)/"', visitor.open("/?sort=tag")[1])
+        pumps = list(dict.fromkeys(map(int, found)))[:_EDITED_PUMPS]
+        middle = fleet_size // _PUMPS_A_PAGE // 2
+        pages = {
+            "Fleet, as it opens": ["/"],
+            "Fleet, slowest sort or filter": [f"/?{view}" for view in _FLEET_VIEWS],
+            "Fleet, slowest halfway down": [f"/?{view}&page={middle}" for view in _MIDDLES],
+            "Overview": ["/overview/"],
+            "Sites": ["/sites/"],
+            "Site, slowest of 5": sites,
+            "Pump, slowest of 20": [f"/pumps/{pump}/" for pump in pumps],
+            "History": [f"{sites[0]}history/?latest", f"/pumps/{pumps[0]}/history/?latest"],
+        }
+        for title, paths in pages.items():
+            yield slowest(title, paths)
         saves = [visitor.add_note(pump, "saved") for pump in pumps]
         yield Figure("Saving a pump", duration(statistics.median(s.answer_s for s in saves)))
         yield Figure(
             "Saving, with the page that follows",
             duration(statistics.median(save.next_page_s for save in saves)),
         )
-        yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, load_s))
+        yield Figure(f"{_USERS} users for {load_s:.0f} s", _crowd(address, pumps, load_s))
         installation.run("shell", "--command", _ADD_PROJECTS)
         for title, paths in _WITH_PROJECTS.items():
-            yield Figure(title, duration(max(map(timed, paths))))
+            yield slowest(title, paths)
 
 
 def _medians_in_turn(visitor: Visitor, views: Sequence[str]) -> dict[str, float]:
@@ -168,12 +151,12 @@ def _medians_in_turn(visitor: Visitor, views: Sequence[str]) -> dict[str, float]
     seconds: dict[str, list[float]] = {view: [] for view in views}
     for view in [*views] * _ROUNDS:
         start = time.perf_counter()
-        visitor.open(f"/?{view}")
+        visitor.open(view)
         seconds[view].append(time.perf_counter() - start)
     return {view: statistics.median(times) for view, times in seconds.items()}
 
 
-def _crowd(address: str, seconds: float) -> str:
+def _crowd(address: str, pumps: Sequence[int], seconds: float) -> str:
     """All read, and add words to the same few pumps' notes. Each accepted word must stay."""
     visitors = [Visitor(address, number) for number in range(_USERS)]
     end = time.monotonic() + seconds
@@ -183,7 +166,7 @@ def _crowd(address: str, seconds: float) -> str:
     def visit(number: int) -> None:
         visitor, draw = visitors[number], random.Random(number)
         while time.monotonic() < end:
-            pump, word = draw.randint(1, _EDITED_PUMPS), f"{number}.{len(outcomes)}"
+            pump, word = draw.choice(pumps), f"{number}.{len(outcomes)}"
             try:
                 visitor.open(f"/?{draw.choice(_FLEET_VIEWS)}")
                 saved = visitor.add_note(pump, word).saved
@@ -195,10 +178,7 @@ def _crowd(address: str, seconds: float) -> str:
 
     with ThreadPoolExecutor(_USERS) as pool:
         list(pool.map(visit, range(_USERS)))
-    notes = {
-        pump: visitors[0].form(f"/pumps/{pump}/edit/")["notes"].split()
-        for pump in range(1, _EDITED_PUMPS + 1)
-    }
+    notes = {pump: visitors[0].form(f"/pumps/{pump}/edit/")["notes"].split() for pump in pumps}
     lost = sum(word not in notes[pump] for pump, word in accepted)
     return (
         f"{len(accepted):,} edits saved, {outcomes.count('told'):,} told of a clash, "

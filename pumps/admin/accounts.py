@@ -17,8 +17,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.defaultfilters import date
 from django.utils.timezone import localtime
-from django_tasks_db.admin import DBTaskResultAdmin
-from django_tasks_db.models import DBTaskResult
 
 from pumps.admin.conflicts import TellsSecondEditor
 from pumps.models import Membership, Role
@@ -197,11 +195,6 @@ class RightsAdmin(TellsSecondEditor, SuperusersOnly, GroupAdmin):
     pass
 
 
-class QueueAdmin(DBTaskResultAdmin):
-    has_view_permission = has_delete_permission = SuperusersOnly.has_view_permission
-
-
-admin.site.unregister([User, Group, DBTaskResult])
+admin.site.unregister([User, Group])
 admin.site.register(User, AccountAdmin)
 admin.site.register(Group, RightsAdmin)
-admin.site.register(DBTaskResult, QueueAdmin)

@@ -7,13 +7,15 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from pumps.models import Job
+from pumps.services.jobs import Outcome
 
 
 class LeadsToJob(admin.ModelAdmin[Any]):
     """Shows the job's page in place of admin's word that the change is stored."""
 
-    def follow(self, request: HttpRequest, job: Job | None) -> None:
-        request.started_job = job  # type: ignore[attr-defined]
+    def follow(self, request: HttpRequest, done: Job | Outcome) -> None:
+        if isinstance(done, Job):
+            request.started_job = done  # type: ignore[attr-defined]
 
     def _led(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         job = getattr(request, "started_job", None)

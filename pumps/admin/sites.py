@@ -26,7 +26,7 @@ from pumps.models import (
     Site,
     Survey,
 )
-from pumps.services import members, recomputing, site_jobs
+from pumps.services import jobs, members, recomputing, site_jobs
 from pumps.services.sites import save_site
 from pumps.web.drafts import pdf_response
 
@@ -122,7 +122,10 @@ class CostBookAdmin(TellsSecondEditor, LeadsToJob):
         return money(entry.installed_usd, "USD")
 
     def save_model(self, request: HttpRequest, obj: CostBookEntry, form: Any, change: bool) -> None:
-        self.follow(request, recomputing.save_cost_book(user=request.user, saved=obj))
+        saved = recomputing.save_cost_book(user=request.user, saved=obj)
+        if isinstance(saved, jobs.Outcome):
+            obj.pk = saved.result["entry_id"]
+        self.follow(request, saved)
 
     def delete_model(self, request: HttpRequest, obj: CostBookEntry) -> None:
         self.follow(request, recomputing.save_cost_book(user=request.user, deleted=[obj]))

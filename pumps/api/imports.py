@@ -153,19 +153,18 @@ def _imported(upload: Upload, progress: Progress | None = None) -> Document:
         user=upload.user,
         dry_run=upload.choices["dry_run"],
         progress=progress,
+        also_store=lambda _: uploads.claim(upload) if upload.pk else None,
     )
     document = values_of(imported, ImportOut.model_fields)
     return {**document, "questions": _questions(imported.questions)}
 
 
+@jobs.work("import_from_api", errors=(Refusal,), explain="Nothing is imported. {}".format)
 def import_as_job(user: Any, progress: Progress, *, upload_id: int) -> jobs.Outcome:
     upload = uploads.find_for_job(upload_id, user=user)
-    try:
-        with transaction.atomic():
-            uploads.claim(upload)
-            document = _imported(upload, progress)
-    except Refusal as refusal:
-        raise jobs.Failure(f"Nothing is imported. {refusal}") from refusal
+    document = _imported(upload, progress)
+    if upload.choices["dry_run"]:
+        uploads.claim(upload)
     dry_run = "Dry run, nothing is stored: " * upload.choices["dry_run"]
     return jobs.Outcome(dry_run + document["summary"], result=document)
 

@@ -11,12 +11,12 @@ from pumps.api.errors import answers
 from pumps.api.inputs import Id, Input, Paging, Words
 from pumps.api.jobs import accepted
 from pumps.engine.explain.documents import Document
-from pumps.models import IssuedAudit, Pump, Role, Site
+from pumps.models import IssuedAudit, Job, Pump, Role, Site
 from pumps.reports.options import ReportOptions
 from pumps.services import audits, report_jobs, reporting
 from pumps.services.records import values_of
 from pumps.web.access import find
-from pumps.web.downloads import attachment
+from pumps.web.downloads import attachment, file_response
 
 router = Router(tags=["Reports and audits"])
 _PDF = {"responses": {200: {"description": "The PDF", "content": {"application/pdf": {}}}}}
@@ -74,9 +74,8 @@ def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
 def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> HttpResponse:
     """A draft. A long one is made by a job."""
     site, options = find(request, Site, site_id), query.chosen()
-    if report_jobs.is_long(site.pumps.count(), options):
-        return accepted(report_jobs.start_site_draft(site, options, user=request.user))
-    return _pdf(reporting.site_report(site, options=options).pdf, f"draft audit {site}")
+    made = report_jobs.draft_of_site(site, options, user=request.user)
+    return accepted(made) if isinstance(made, Job) else file_response(made, "application/pdf")
 
 
 @router.get("/sites/{int:site_id}/audits", response=answers(ok=outputs.Audits))
@@ -99,9 +98,11 @@ def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpRespo
         "reason": body.reason,
         "after": audits.latest_id(site),
     }
-    if report_jobs.is_long(site.pumps.count(), chosen["options"]):
-        return accepted(report_jobs.start_issue(site, **chosen))
-    return JsonResponse(_document(audits.issue_audit(site, **chosen)), status=201)
+    issued = report_jobs.issue_or_start(site, **chosen)
+    if isinstance(issued, Job):
+        return accepted(issued)
+    audit = IssuedAudit.objects.light().get(pk=issued.result["audit_id"])
+    return JsonResponse(_document(audit), status=201)
 
 
 @router.get("/audits/{int:audit_id}", response=answers(ok=outputs.AuditOut))

@@ -11,7 +11,7 @@ from pumps.api.jobs import accepted
 from pumps.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.engine.explain.documents import Document
 from pumps.forms.sites import SiteForm
-from pumps.models import Role, Site
+from pumps.models import Job, Role, Site
 from pumps.services import recomputing, site_jobs
 from pumps.services import sites as site_services
 from pumps.services.records import values_of
@@ -69,8 +69,10 @@ def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRes
     with transaction.atomic():
         site = find_locked(request, Site, site_id)
         check_version(request, _document(site))
-        if _apply(site, body) and (job := recomputing.save_site(site, user=request.user)):
-            return accepted(job)
+        if _apply(site, body):
+            saved = recomputing.save_site(site, user=request.user)
+            if isinstance(saved, Job):
+                return accepted(saved)
         return with_etag(_document(Site.objects.get(pk=site_id)))
 
 
@@ -82,9 +84,10 @@ def copy_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRespo
     with transaction.atomic():
         source = find_locked(request, Site, site_id)
         _apply(copy := site_services.unsaved_copy(source), body)
-        if job := site_jobs.copy_or_start(source, copy, user=request.user):
-            return accepted(job)
-    return with_etag(_document(Site.objects.get(pk=copy.pk)), 201)
+        copied = site_jobs.copy_or_start(source, copy, user=request.user)
+    if isinstance(copied, Job):
+        return accepted(copied)
+    return with_etag(_document(Site.objects.get(pk=copied.result["site_id"])), 201)
 
 
 @router.delete(
@@ -100,6 +103,6 @@ def delete_site(request: HttpRequest, site_id: int) -> HttpResponse:
         # A caller that has not asked for a job relies on the site being gone with the answer.
         if "respond-async" not in request.headers.get("Prefer", "").lower():
             site_services.delete_site(site, user=request.user)
-        elif job := site_jobs.delete_or_start([site], user=request.user):
+        elif isinstance(job := site_jobs.delete_or_start([site], user=request.user), Job):
             return accepted(job)
     return HttpResponse(status=204)

@@ -19,7 +19,7 @@ from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Refusal
 from pumps.files.tariffs.urdb import tariff_of
 from pumps.forms.tariffs import ShortTariffForm, TariffForm, serves_of, take_record
-from pumps.models import Meter, Site, Tariff
+from pumps.models import Job, Meter, Site, Tariff
 from pumps.services import recomputing
 from pumps.services.records import values_of
 from pumps.web.access import find, find_locked
@@ -89,9 +89,10 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
         check(ShortTariffForm(data | dict(body.prices or {}), instance=tariff))
     else:
         check(TariffForm(data, instance=tariff))
-    if job := recomputing.save_tariff(tariff, user=request.user):
-        return accepted(job)
-    return with_etag(_document(Tariff.objects.get(pk=tariff.pk)), status)
+    saved = recomputing.save_tariff(tariff, user=request.user)
+    if isinstance(saved, Job):
+        return accepted(saved)
+    return with_etag(_document(Tariff.objects.get(pk=saved.result["tariff_id"])), status)
 
 
 @router.get("/sites/{int:site_id}/tariffs", response=answers(ok=Tariffs))
@@ -137,8 +138,8 @@ def delete_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
     with transaction.atomic():
         tariff = find_locked(request, Tariff, tariff_id)
         check_version(request, _document(tariff))
-        job = recomputing.save_tariff(tariff, user=request.user, deletes=True)
-    return accepted(job) if job else HttpResponse(status=204)
+        deleted = recomputing.save_tariff(tariff, user=request.user, deletes=True)
+    return accepted(deleted) if isinstance(deleted, Job) else HttpResponse(status=204)
 
 
 @router.get("/tariffs/{int:tariff_id}/bills/{int:meter_id}", response=answers(ok=dict[str, Any]))

@@ -20,7 +20,7 @@ class Job(models.Model):
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="jobs")
     title = models.TextField()
-    # The dotted name of a function, and what it is called with.
+    # The name that `jobs.work` gave a function, and what that is called with.
     work = models.CharField(max_length=200)
     arguments = models.JSONField()
     # Whose data it holds. Its owner sees it only while they have a role at each.

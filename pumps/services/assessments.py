@@ -1,6 +1,8 @@
 """Keeps the stored results current. Every change to an input ends here, in its own transaction."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
@@ -16,10 +18,11 @@ from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.services import bulk
 from pumps.services.proofs import refresh_proofs_from
 from pumps.services.records import GroupKey, batches, member_ids, pump_records
-from pumps.services.result_rows import StoredPump, result_rows
+from pumps.services.result_rows import ResultRows, StoredPump, result_rows
 
 # Called with (pumps done, pumps in all).
 Progress = Callable[[int, int], None]
+_collected: ContextVar[dict[int, StoredPump] | None] = ContextVar("collected", default=None)
 
 
 def lock_sites(site_ids: Iterable[int]) -> None:
@@ -42,10 +45,19 @@ def lock_all_sites() -> None:
             cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
 
 
-def assess_and_store(pumps: Sequence[StoredPump]) -> None:
-    if not pumps:
-        return
-    results = result_rows(pumps)
+@contextmanager
+def collecting() -> Iterator[dict[int, StoredPump]]:
+    """Inside it, pumps are only noted by id. The caller assesses them and stores the results."""
+    pumps: dict[int, StoredPump] = {}
+    token = _collected.set(pumps)
+    try:
+        yield pumps
+    finally:
+        _collected.reset(token)
+
+
+def replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    """For one batch."""
     records = {pump_id: record for pump_id, _, record in pumps}
     for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
         model.objects.filter(pump__in=bulk.keys(records)).delete()
@@ -54,42 +66,46 @@ def assess_and_store(pumps: Sequence[StoredPump]) -> None:
     refresh_proofs_from(records)
 
 
-def _reassess(site_of: Mapping[int, int], progress: Progress | None) -> None:
+def _assess_and_store(pumps: Sequence[StoredPump]) -> None:
+    if (collected := _collected.get()) is not None:
+        collected.update((pump[0], pump) for pump in pumps)
+    elif pumps:
+        replace_results(pumps, result_rows(pumps))
+
+
+def _reassess(site_of: Mapping[int, int], progress: Progress | None = None) -> None:
     """A group is assessed once if its pumps follow each other."""
     done = 0
     for batch in batches(pump_records(site_of)):
-        assess_and_store([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
+        _assess_and_store([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
         done += len(batch)
         if progress:
             progress(done, len(site_of))
 
 
-def lone_pumps_and_groups(pumps: Sequence[StoredPump]) -> tuple[list[StoredPump], set[GroupKey]]:
-    """Those that are in no group, and the groups that any is in or has left."""
-    before = Assessment.objects.filter(pump__in=bulk.keys(pump_id for pump_id, _, _ in pumps))
-    groups, lone = set(before.exclude(group="").values_list("site", "group")), []
-    for pump_id, site_id, record in pumps:
-        if record.group and record.status != "retired":
-            groups.add((site_id, record.group))
-        else:
-            alone = replace(record, in_group=None) if record.in_group else record
-            lone.append((pump_id, site_id, alone))
-    return lone, groups
-
-
-def reassess_groups(keys: Iterable[GroupKey], progress: Progress | None = None) -> None:
+def reassess_groups(keys: Iterable[GroupKey]) -> None:
     """The caller has locked their sites. Raises InvalidRecord for a group that is too large."""
     members = member_ids(sorted({key for key in keys if key[1]}))
     too_large = [size_problem(name, len(ids)) for (_, name), ids in members.items()]
     if any(too_large):
         raise InvalidRecord(filter(None, too_large))
-    _reassess({pk: site_id for (site_id, _), ids in members.items() for pk in ids}, progress)
+    _reassess({pk: site_id for (site_id, _), ids in members.items() for pk in ids})
 
 
-def store_results(pumps: Sequence[StoredPump]) -> None:
-    """For one batch of (pump id, site id, record) as they are stored, and for their groups."""
-    lone, groups = lone_pumps_and_groups(pumps)
-    assess_and_store(lone)
+def store_results(pumps: Sequence[StoredPump], changed_groups: Iterable[GroupKey] = ()) -> None:
+    """Ends every change to pumps. It reassesses the groups that they are in or have left too."""
+    groups = set(changed_groups)
+    for batch in batches(pumps):
+        before = Assessment.objects.filter(pump__in=bulk.keys(pump_id for pump_id, _, _ in batch))
+        groups.update(before.exclude(group="").values_list("site", "group"))
+        lone = []
+        for pump_id, site_id, record in batch:
+            if record.group and record.status != "retired":
+                groups.add((site_id, record.group))
+            else:
+                alone = replace(record, in_group=None) if record.in_group else record
+                lone.append((pump_id, site_id, alone))
+        _assess_and_store(lone)
     reassess_groups(groups)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import compress
 from typing import Any
 
 from django.db import connection
@@ -40,6 +41,11 @@ def insert(
     """Values go to the database as they are: JSON must already be text."""
     if not rows:
         return
+    if isinstance(rows, list):
+        # Most columns are empty in every row, and sending their NULLs takes half of the time.
+        is_used = [values.count(None) < len(values) for values in zip(*rows, strict=True)]
+        columns = list(compress(columns, is_used))
+        rows = [tuple(compress(row, is_used)) for row in rows]
     target = f"{_table(model)} ({_columns(columns)})"
     with database.cursor() as cursor:
         if database.vendor == "postgresql":

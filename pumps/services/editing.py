@@ -21,12 +21,11 @@ from pumps.engine.inputs.validation import (
 )
 from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.services.assessments import (
-    lock_all_sites,
     lock_sites,
-    reassess,
     reassess_groups,
     store_results,
 )
+from pumps.services.large_changes import store_planned
 from pumps.services.records import duty_record, pump_record, pump_records
 from pumps.services.storing import store_pumps
 
@@ -50,25 +49,22 @@ def changing(pump: Pump) -> Iterator[None]:
         validate_and_assess(pump)
 
 
-@contextmanager
-def changing_cost_book() -> Iterator[None]:
-    """Wraps any change to the cost book, on which every pump's estimates rest."""
-    with transaction.atomic():
-        lock_all_sites()
-        yield
-        reassess(Pump.objects.all())
-
-
 def set_status(pumps: QuerySet[Pump], status: str, *, user: Any) -> int:
     """Counts the pumps that this changed."""
-    with transaction.atomic():
+
+    def plan() -> list[tuple[Site, PumpRecord]]:
         site_of = dict(pumps.values_list("pk", "site"))
-        lock_sites(set(site_of.values()))
-        changes = [
+        return [
             (Site(pk=site_of[pump_id]), replace(record, status=status))
             for pump_id, record in pump_records(site_of, in_groups=False)
         ]
-        return len(store_pumps(pumps=changes, user=user).changed)
+
+    stored = store_planned(
+        plan,
+        lambda changes: store_pumps(pumps=changes, user=user),
+        sites=lambda: pumps.order_by().values_list("site", flat=True).distinct(),
+    )
+    return len(stored.changed)
 
 
 def save_pump(pump: Pump) -> None:

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from django.db import transaction
 from django.db.models import F, QuerySet, Sum
 
 from pumps.engine.explain.next_step import NextStep
 from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
+from pumps.engine.inputs.records import PumpRecord
 from pumps.models import Assessment, Site
 from pumps.models.meters import Meter, MeterSummary
-from pumps.services.assessments import lock_sites
+from pumps.services.assessments import Progress
+from pumps.services.large_changes import store_planned
 from pumps.services.records import pump_records
 from pumps.services.sites import save_site
 from pumps.services.storing import store_pumps
@@ -41,31 +42,40 @@ def billed_prices(assessments: QuerySet[Assessment]) -> list[tuple[str, float, s
 
 
 def fill_gaps(
-    assessments: QuerySet[Assessment], *, hours: float | None, tariff: float | None, user: Any
+    assessments: QuerySet[Assessment],
+    *,
+    hours: float | None,
+    tariff: float | None,
+    user: Any,
+    progress: Progress | None = None,
 ) -> tuple[int, int]:
     """Gives hours to the pumps, and a tariff to their sites, where they have none. Counts both.
 
     Fire, standby and engine-driven pumps, and those with several duty points, are left alone: one
     figure would not fit them.
     """
-    with transaction.atomic():
-        sites = Site.objects.filter(pk__in=assessments.values("site")).in_bulk()
-        lock_sites(sites)
-        unpriced = []
-        if tariff is not None:
-            unpriced = without_tariff(
-                Site.objects.filter(pk__in=assessments.values("site"), tariff_per_kwh=None)
-            )
+    sites = Site.objects.filter(pk__in=assessments.values("site"))
+
+    def plan() -> list[tuple[Site, PumpRecord]]:
+        if hours is None:
+            return []
+        site_of = dict(lacking_hours(assessments).values_list("pk", "site"))
+        return [
+            (Site(pk=site_of[pump_id]), with_guessed_hours(record, hours))
+            for pump_id, record in pump_records(site_of, in_groups=False)
+            if len(record.duty_points) <= 1 and takes_guessed_hours(record)
+        ]
+
+    def write(pumps: list[tuple[Site, PumpRecord]]) -> tuple[int, int]:
+        unpriced = [] if tariff is None else without_tariff(sites.filter(tariff_per_kwh=None))
         if len(currencies := {site.currency for site in unpriced}) > 1:
             raise MixedCurrencies(currencies)
-        pumps = []
-        if hours is not None:
-            site_of = dict(lacking_hours(assessments).values_list("pk", "site"))
-            for pump_id, record in pump_records(site_of, in_groups=False):
-                if len(record.duty_points) <= 1 and takes_guessed_hours(record):
-                    pumps.append((sites[site_of[pump_id]], with_guessed_hours(record, hours)))
         store_pumps(pumps=pumps, user=user, reason="Hours filled in")
         for site in unpriced:
             site.tariff_per_kwh = tariff
             save_site(site, user=user)
-    return len(pumps), len(unpriced)
+        return len(pumps), len(unpriced)
+
+    return store_planned(
+        plan, write, sites=lambda: sites.values_list("pk", flat=True), progress=progress
+    )

@@ -1,11 +1,11 @@
 """Imports a fleet: works out what a file would change, and stores all of that or nothing."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.utils import timezone
 
 from pumps.engine.explain.prose import counted, listed
@@ -29,10 +29,11 @@ from pumps.files.messages import Message
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.files.questions import Question
 from pumps.models import Role, Site
-from pumps.services.assessments import Progress, lock_sites
+from pumps.services.assessments import Progress
 from pumps.services.dated_imports import StoredDates, store_dates, stored_dates, without_filed
 from pumps.services.group_imports import PlannedGroup, plan_groups
 from pumps.services.import_matching import stored_pump_ids, stored_sites
+from pumps.services.large_changes import store_planned
 from pumps.services.records import batches, cost_book, pump_records, site_record, values_of
 from pumps.services.sites import add_site, may_create_sites, save_site
 from pumps.services.storing import store_pumps
@@ -137,22 +138,37 @@ def import_fleet(
     user: Any,
     progress: Progress | None = None,
     dry_run: bool = False,
+    also_store: Callable[[Imported], None] = lambda imported: None,
 ) -> Imported:
     """Stores a fleet sheet or a MEASUR export, or raises Refusal and stores nothing.
 
     The user must manage each stored site that the file names, and becomes the auditor of each
     new one. With `user` None, as on the command line, any site may be written.
+    `also_store` is called inside the transaction, and again if that is rolled back.
     """
     source = open_fleet(NamedFile(data, name), options)
     draft = read_draft(source, options)
     if dry_run:
-        return _outcome(_accepted(_plan(source, draft, options, user), options), [])
+        return _outcome(_accepted(_plan(source, draft, options, user), options))
+    # Planning alters a draft, so a second plan reads the file again.
+    unplanned = [draft]
+
+    def plan() -> tuple[ImportPlan, Imported]:
+        fresh = unplanned.pop() if unplanned else read_draft(source, options)
+        planned = _accepted(_plan(source, fresh, options, user), options)
+        return planned, _outcome(planned)
+
+    def write(prepared: tuple[ImportPlan, Imported]) -> Imported:
+        planned, imported = prepared
+        also_store(imported)
+        return replace(imported, site_ids=_store(planned, user))
+
+    def site_ids() -> list[int]:
+        sites, _ = stored_sites(draft, user)
+        return [site.pk for site in sites.values()]
+
     try:
-        with transaction.atomic():
-            sites, _ = stored_sites(draft, user)
-            lock_sites(site.pk for site in sites.values())
-            plan = _accepted(_plan(source, draft, options, user), options)
-            return _outcome(plan, _store(plan, user, progress))
+        return store_planned(plan, write, sites=site_ids, progress=progress)
     except InvalidRecord as invalid:
         # A pump that is skipped stays in the group that the file takes it out of.
         causes = (Message("impossible", problem.message) for problem in invalid.problems)
@@ -177,7 +193,7 @@ def _accepted(plan: ImportPlan, options: ReadOptions) -> ImportPlan:
     return plan
 
 
-def _outcome(plan: ImportPlan, site_ids: list[int]) -> Imported:
+def _outcome(plan: ImportPlan) -> Imported:
     counts = plan.counts
     return Imported(
         added=counts[ADDED],
@@ -187,7 +203,6 @@ def _outcome(plan: ImportPlan, site_ids: list[int]) -> Imported:
         changed_sites=[site.record.name for site in plan.sites.values() if site.is_changed],
         new_sites=[site.record.name for site in plan.sites.values() if site.stored is None],
         notices=plan.draft.notices.messages() + skipped_notices(plan.problems),
-        site_ids=site_ids,
         skipped_csv=skipped_rows_csv(plan.source, plan.draft) if plan.problems else b"",
         surveys_filed=plan.surveys_filed,
         questions=plan.draft.questions,
@@ -298,7 +313,7 @@ def _planned(
     return PlannedPump(UNCHANGED if is_same else CHANGED, pump, after.record, pk, dated)
 
 
-def _store(plan: ImportPlan, user: Any, progress: Progress | None) -> list[int]:
+def _store(plan: ImportPlan, user: Any) -> list[int]:
     sites = {name: _store_site(planned, user) for name, planned in plan.sites.items()}
     reason = import_reason(plan.draft.name)
     pumps = [
@@ -307,7 +322,7 @@ def _store(plan: ImportPlan, user: Any, progress: Progress | None) -> list[int]:
         if pump.record and pump.action != UNCHANGED
     ]
     groups = [(sites[group.site], group.record) for group in plan.groups]
-    store_pumps(pumps=pumps, groups=groups, user=user, reason=reason, progress=progress)
+    store_pumps(pumps=pumps, groups=groups, user=user, reason=reason)
     if dated := [(pump.draft, pump.dated) for pump in plan.pumps if pump.dated]:
         ids = stored_pump_ids(plan.draft, sites)
         by_id = ((ids[draft.site, draft.tag], each) for draft, each in dated)

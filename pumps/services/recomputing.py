@@ -1,7 +1,7 @@
-"""Changes that alter too many results for a request to wait for.
+"""Changes to a site, a tariff or the cost book, which alter the results of many pumps.
 
-The job stores the change itself, in one transaction with the new results. Until it commits,
-everyone sees the old inputs with the old ranking, so no ranking is ever stale.
+Where that takes a job, the job stores the change itself, in one transaction with the new results.
+Until it commits, everyone sees the old inputs with the old ranking, so no ranking is ever stale.
 """
 
 from collections.abc import Sequence
@@ -9,13 +9,13 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.urls import reverse
 
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import CostBookEntry, Job, Pump, Role, Site, Tariff
-from pumps.services import editing, jobs, sites
+from pumps.services import jobs, sites
 from pumps.services.assessments import Progress, lock_all_sites, lock_sites, reassess
+from pumps.services.large_changes import store_change
 from pumps.services.tariffs import store_tariff
 
 # By field: [as it was, as it is to be].
@@ -53,29 +53,38 @@ def _apply(row: Any, changes: Changes, user: Any) -> None:
     row._history_user = user
 
 
-def change_site(user: Any, progress: Progress, *, site_id: int, changes: Changes) -> jobs.Outcome:
-    with transaction.atomic():
-        lock_sites([site_id])
-        if not (site := Site.objects.visible_to(user, Role.MANAGER).filter(pk=site_id).first()):
-            raise jobs.Failure("Nothing is saved: you may no longer edit this site.")
+def _locked_site(site_id: int, user: Any) -> Site:
+    lock_sites([site_id])
+    if site := Site.objects.visible_to(user, Role.MANAGER).filter(pk=site_id).first():
+        return site
+    raise jobs.Failure("Nothing is saved: you may no longer edit this site.")
+
+
+@jobs.work("change_site", errors=(InvalidRecord,), explain="Nothing is saved. {}".format)
+def change_site(
+    user: Any, progress: Progress | None, *, site_id: int, changes: Changes
+) -> jobs.Outcome:
+    def write() -> Site:
+        site = _locked_site(site_id, user)
         _apply(site, changes, user)
-        try:
-            sites.save_site(site, user=user, progress=progress)
-        except InvalidRecord as invalid:
-            raise jobs.Failure(f"Nothing is saved. {invalid}") from invalid
+        return sites.save_site(site, user=user)
+
+    site = store_change(write, progress)
     return jobs.Outcome(f"{site} is saved, and its pumps are recomputed.", site.get_absolute_url())
 
 
-def save_site(site: Site, *, user: Any) -> Job | None:
-    """Saves a small site at once. For a large one, gives the job that will."""
-    if site.pk is None or not jobs.is_large(site.pumps.count()):
-        sites.save_site(site, user=user)
-        return None
+def save_site(site: Site, *, user: Any) -> Job | jobs.Outcome:
+    """For a site that is stored already."""
     if not (changes := _changes(site)):
-        return None
-    arguments = {"site_id": site.pk, "changes": changes}
-    title = f"Save and recompute {site}"
-    return jobs.start(change_site, arguments, user=user, title=title, site_ids=[site.pk])
+        return jobs.Outcome("Nothing is changed.", site.get_absolute_url())
+    return jobs.run_or_start(
+        change_site,
+        {"site_id": site.pk, "changes": changes},
+        pumps=site.pumps.count(),
+        user=user,
+        title=f"Save and recompute {site}",
+        site_ids=[site.pk],
+    )
 
 
 _TARIFF_DAYS = ("starts_on", "ends_on")
@@ -90,9 +99,10 @@ def _tariff_values(tariff: Tariff | None) -> dict[str, Any] | None:
     return days | {name: getattr(tariff, name) for name in _TARIFF_VALUES}
 
 
+@jobs.work("change_tariff", repeatable=False)
 def change_tariff(
     user: Any,
-    progress: Progress,
+    progress: Progress | None,
     *,
     site_id: int,
     tariff_id: int | None,
@@ -100,10 +110,9 @@ def change_tariff(
     new: dict[str, Any] | None,
 ) -> jobs.Outcome:
     """With no `old` values it adds the tariff, and with no `new` ones it deletes it."""
-    with transaction.atomic():
-        lock_sites([site_id])
-        if not (site := Site.objects.visible_to(user, Role.MANAGER).filter(pk=site_id).first()):
-            raise jobs.Failure("Nothing is saved: you may no longer edit this site.")
+
+    def write() -> Tariff:
+        site = _locked_site(site_id, user)
         stored = site.tariffs.filter(pk=tariff_id).first() if tariff_id else None
         if _tariff_values(stored) != old:
             raise jobs.Failure("Nothing is saved: someone else changed the tariff in the meantime.")
@@ -112,17 +121,18 @@ def change_tariff(
             if name in _TARIFF_DAYS:
                 value = date.fromisoformat(value) if value else None
             setattr(tariff, name, value)
-        store_tariff(tariff, user=user, deletes=new is None, progress=progress)
+        store_tariff(tariff, user=user, deletes=new is None)
+        return tariff
+
+    tariff = store_change(write, progress)
     message = f"{tariff} is {'saved' if new else 'deleted'}, and the site's pumps are recomputed."
-    return jobs.Outcome(message, reverse("site_tariffs", args=[site_id]))
+    next_url = reverse("site_tariffs", args=[site_id])
+    return jobs.Outcome(message, next_url, result={"tariff_id": tariff.pk})
 
 
-def save_tariff(tariff: Tariff, *, user: Any, deletes: bool = False) -> Job | None:
-    """Saves or deletes it at once for a small site. For a large one, gives the job that will."""
+def save_tariff(tariff: Tariff, *, user: Any, deletes: bool = False) -> Job | jobs.Outcome:
+    """The result has the `tariff_id`."""
     site = tariff.site
-    if not jobs.is_large(site.pumps.count()):
-        store_tariff(tariff, user=user, deletes=deletes)
-        return None
     arguments = {
         "site_id": site.pk,
         "tariff_id": tariff.pk,
@@ -130,52 +140,56 @@ def save_tariff(tariff: Tariff, *, user: Any, deletes: bool = False) -> Job | No
         "new": None if deletes else _tariff_values(tariff),
     }
     title = f"{'Delete' if deletes else 'Save'} a tariff and recompute {site}"
-    return jobs.start(
-        change_tariff, arguments, user=user, title=title, site_ids=[site.pk], repeatable=False
+    return jobs.run_or_start(
+        change_tariff,
+        arguments,
+        pumps=site.pumps.count(),
+        user=user,
+        title=title,
+        site_ids=[site.pk],
     )
 
 
+@jobs.work("change_cost_book", repeatable=False)
 def change_cost_book(
     user: Any,
-    progress: Progress,
+    progress: Progress | None,
     *,
     entry_id: int | None,
     changes: Changes,
     deleted_ids: list[int],
 ) -> jobs.Outcome:
-    with transaction.atomic():
+    def write() -> int | None:
         lock_all_sites()
         for deleted in CostBookEntry.objects.filter(pk__in=deleted_ids):
             _apply(deleted, {}, user)
             deleted.delete()
+        entry = CostBookEntry.objects.filter(pk=entry_id).first() if entry_id else CostBookEntry()
+        if entry is None:
+            raise jobs.Failure("Nothing is saved: the price was deleted in the meantime.")
         if changes:
-            entry = (
-                CostBookEntry.objects.filter(pk=entry_id).first() if entry_id else CostBookEntry()
-            )
-            if entry is None:
-                raise jobs.Failure("Nothing is saved: the price was deleted in the meantime.")
             _apply(entry, changes, user)
             entry.save()
-        reassess(Pump.objects.all(), progress)
-    message = "The cost book is saved, and every pump is recomputed."
-    return jobs.Outcome(message, reverse("admin:pumps_costbookentry_changelist"))
+        reassess(Pump.objects.all())
+        return entry.pk
+
+    return jobs.Outcome(
+        "The cost book is saved, and every pump is recomputed.",
+        reverse("admin:pumps_costbookentry_changelist"),
+        result={"entry_id": store_change(write, progress)},
+    )
 
 
 def save_cost_book(
     *, user: Any, saved: CostBookEntry | None = None, deleted: Sequence[CostBookEntry] = ()
-) -> Job | None:
-    """At once for a small fleet. For a large one, gives the job that will."""
-    if jobs.is_large(Pump.objects.count()):
-        arguments = {
-            "entry_id": saved.pk if saved else None,
-            "changes": _changes(saved) if saved else {},
-            "deleted_ids": [entry.pk for entry in deleted],
-        }
-        title = "Save the cost book and recompute"
-        return jobs.start(change_cost_book, arguments, user=user, title=title, repeatable=False)
-    with editing.changing_cost_book():
-        for entry in deleted:
-            entry.delete()
-        if saved:
-            saved.save()
-    return None
+) -> Job | jobs.Outcome:
+    """The result has the `entry_id` of the one that is saved."""
+    arguments = {
+        "entry_id": saved.pk if saved else None,
+        "changes": _changes(saved) if saved else {},
+        "deleted_ids": [entry.pk for entry in deleted],
+    }
+    title = "Save the cost book and recompute"
+    return jobs.run_or_start(
+        change_cost_book, arguments, pumps=Pump.objects.count(), user=user, title=title
+    )

@@ -1,4 +1,4 @@
-"""Drafts and issued audits that take too long for a request. Jobs name these functions."""
+"""Makes drafts and issues audits: at once, or by a job if they are long."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -20,8 +20,8 @@ from pumps.services.file_names import file_name
 _SHEET_WEIGHT = 3
 
 
-def is_long(pumps: int, options: ReportOptions) -> bool:
-    return jobs.is_large(pumps + _SHEET_WEIGHT * options.sheet_count(pumps))
+def _size(pumps: int, options: ReportOptions) -> int:
+    return pumps + _SHEET_WEIGHT * options.sheet_count(pumps)
 
 
 def _chosen(options: ReportOptions) -> dict[str, Any]:
@@ -31,43 +31,57 @@ def _chosen(options: ReportOptions) -> dict[str, Any]:
 
 
 def _ready(report: Report, name: str) -> jobs.Outcome:
-    message = " ".join(["The PDF is ready.", *report.notices])
-    return jobs.Outcome(message, file_name=file_name(f"draft {name}", "pdf"), file=report.pdf)
+    return jobs.Outcome(
+        "The PDF is ready.",
+        file_name=file_name(f"draft {name}", "pdf"),
+        file=report.pdf,
+        notices=tuple(report.notices),
+    )
 
 
-def start_site_draft(site: Site, options: ReportOptions, *, user: Any) -> Job:
-    arguments = {"site_id": site.pk, "options": _chosen(options)}
-    return jobs.start(site_draft, arguments, user=user, title=f"PDF of {site}", site_ids=[site.pk])
+def draft_of_site(site: Site, options: ReportOptions, *, user: Any) -> Job | jobs.Outcome:
+    return jobs.run_or_start(
+        _site_draft,
+        {"site_id": site.pk, "options": _chosen(options)},
+        pumps=_size(site.pumps.count(), options),
+        user=user,
+        title=f"PDF of {site}",
+        site_ids=[site.pk],
+    )
 
 
-def site_draft(
-    user: Any, progress: Progress, *, site_id: int, options: dict[str, Any]
+@jobs.work("site_draft")
+def _site_draft(
+    user: Any, progress: Progress | None, *, site_id: int, options: dict[str, Any]
 ) -> jobs.Outcome:
     site = Site.objects.get(pk=site_id)
     report = reporting.site_report(site, options=ReportOptions(**options), progress=progress)
     return _ready(report, f"audit {site}")
 
 
-def start_fleet_draft(rows: QuerySet[Assessment], options: ReportOptions, *, user: Any) -> Job:
+def draft_of_fleet(
+    rows: QuerySet[Assessment], options: ReportOptions, *, user: Any
+) -> Job | jobs.Outcome:
     site_of = dict(rows.values_list("pk", "site"))
-    arguments = {"pump_ids": list(site_of), "options": _chosen(options)}
-    title = f"PDF of {len(site_of):,} pumps"
-    return jobs.start(fleet_draft, arguments, user=user, title=title, site_ids=site_of.values())
+    return jobs.run_or_start(
+        _fleet_draft,
+        {"pump_ids": list(site_of), "options": _chosen(options)},
+        pumps=_size(len(site_of), options),
+        user=user,
+        title=f"PDF of {len(site_of):,} pumps",
+        site_ids=site_of.values(),
+    )
 
 
-def fleet_draft(
-    user: Any, progress: Progress, *, pump_ids: Sequence[int], options: dict[str, Any]
+@jobs.work("fleet_draft", errors=(MixedCurrencies,), explain="No PDF is made. {}".format)
+def _fleet_draft(
+    user: Any, progress: Progress | None, *, pump_ids: Sequence[int], options: dict[str, Any]
 ) -> jobs.Outcome:
-    try:
-        report = reporting.fleet_report(
-            pump_ids, options=ReportOptions(**options), progress=progress
-        )
-    except MixedCurrencies as mixed:
-        raise jobs.Failure(f"No PDF is made. {mixed}") from mixed
+    report = reporting.fleet_report(pump_ids, options=ReportOptions(**options), progress=progress)
     return _ready(report, "audit")
 
 
-def start_issue(
+def issue_or_start(
     site: Site,
     *,
     user: Any,
@@ -75,18 +89,22 @@ def start_issue(
     supersedes: IssuedAudit | None,
     reason: str,
     after: int,
-) -> Job:
-    """`after` keeps a job that is run again from issuing twice."""
+) -> Job | jobs.Outcome:
+    """`after` keeps a job that is run again from issuing twice. The result has the `audit_id`."""
     arguments = {
         **{"site_id": site.pk, "options": _chosen(options), "reason": reason, "after": after},
         "supersedes_id": supersedes and supersedes.pk,
     }
-    return jobs.start(issue, arguments, user=user, title=f"Audit of {site}", site_ids=[site.pk])
+    size, title = _size(site.pumps.count(), options), f"Audit of {site}"
+    return jobs.run_or_start(
+        _issue, arguments, pumps=size, user=user, title=title, site_ids=[site.pk]
+    )
 
 
-def issue(
+@jobs.work("issue_audit", errors=(audits.AuditRefused, PermissionDenied))
+def _issue(
     user: Any,
-    progress: Progress,
+    progress: Progress | None,
     *,
     site_id: int,
     options: dict[str, Any],
@@ -94,17 +112,14 @@ def issue(
     reason: str,
     after: int,
 ) -> jobs.Outcome:
-    try:
-        audit = audits.issue_audit(
-            Site.objects.get(pk=site_id),
-            user=user,
-            options=ReportOptions(**options),
-            supersedes=IssuedAudit.objects.light().filter(pk=supersedes_id or 0).first(),
-            reason=reason,
-            after=after,
-            progress=progress,
-        )
-    except (audits.AuditRefused, PermissionDenied) as refusal:
-        raise jobs.Failure(str(refusal)) from refusal
+    audit = audits.issue_audit(
+        Site.objects.get(pk=site_id),
+        user=user,
+        options=ReportOptions(**options),
+        supersedes=IssuedAudit.objects.light().filter(pk=supersedes_id or 0).first(),
+        reason=reason,
+        after=after,
+        progress=progress,
+    )
     next_url = reverse("site_audits", args=[site_id])
     return jobs.Outcome(f"Audit {audit} is issued.", next_url, result={"audit_id": audit.pk})

@@ -19,19 +19,21 @@ def _names(sites: Sequence[Site]) -> str:
     return listed([site.name for site in sites]) if len(sites) <= 3 else f"{len(sites):,} sites"
 
 
-def copy_as_job(
-    user: Any, progress: Progress, *, source_id: int, values: dict[str, Any]
+@jobs.work(
+    "copy_site",
+    errors=(PermissionDenied,),
+    explain="Nothing is copied. {}".format,
+    repeatable=False,
+)
+def _copy(
+    user: Any, progress: Progress | None, *, source_id: int, values: dict[str, Any]
 ) -> jobs.Outcome:
+    source = Site.objects.visible_to(user, Role.MANAGER).filter(pk=source_id).first()
+    if source is None:
+        raise jobs.Failure("Nothing is copied: you may no longer edit this site.")
     copy = Site(**values)
     try:
-        with transaction.atomic():
-            lock_sites([source_id])
-            source = Site.objects.visible_to(user, Role.MANAGER).filter(pk=source_id).first()
-            if source is None:
-                raise jobs.Failure("Nothing is copied: you may no longer edit this site.")
-            copy_site(source, copy, user=user, progress=progress)
-    except PermissionDenied as refusal:
-        raise jobs.Failure(f"Nothing is copied. {refusal}") from refusal
+        copy = copy_site(source, copy, user=user, progress=progress)
     except IntegrityError as error:
         if not Site.objects.filter(name=copy.name).exists():
             raise
@@ -40,24 +42,22 @@ def copy_as_job(
     return jobs.Outcome(message, copy.get_absolute_url(), result={"site_id": copy.pk})
 
 
-def copy_or_start(source: Site, copy: Site, *, user: Any) -> Job | None:
-    """Saves `copy`, a new site, with the source's pumps. Or gives the job that will."""
-    if not jobs.is_large(source.pumps.count()):
-        copy_site(source, copy, user=user)
-        return None
+def copy_or_start(source: Site, copy: Site, *, user: Any) -> Job | jobs.Outcome:
+    """Adds a site with the values of `copy`. The result has its `site_id`."""
     check_may_create_sites(user)
     names = [field.name for field in Site._meta.fields if not field.primary_key]
-    return jobs.start(
-        copy_as_job,
+    return jobs.run_or_start(
+        _copy,
         {"source_id": source.pk, "values": values_of(copy, names)},
+        pumps=source.pumps.count(),
         user=user,
         title=f"Copy {source}",
         site_ids=[source.pk],
-        repeatable=False,
     )
 
 
-def delete_as_job(user: Any, progress: Progress, *, site_ids: list[int]) -> jobs.Outcome:
+@jobs.work("delete_sites")
+def _delete(user: Any, progress: Progress | None, *, site_ids: list[int]) -> jobs.Outcome:
     with transaction.atomic():
         lock_sites(site_ids)
         sites = list(Site.objects.filter(pk__in=site_ids))
@@ -69,13 +69,13 @@ def delete_as_job(user: Any, progress: Progress, *, site_ids: list[int]) -> jobs
     return jobs.Outcome(message, reverse("sites"))
 
 
-def delete_or_start(sites: Sequence[Site], *, user: Any) -> Job | None:
-    """Deletes them all or none. Or gives the job that will."""
-    if not jobs.is_large(Pump.objects.filter(site__in=sites).count()):
-        with transaction.atomic():
-            for site in sites:
-                delete_site(site, user=user)
-        return None
+def delete_or_start(sites: Sequence[Site], *, user: Any) -> Job | jobs.Outcome:
+    """Deletes them all or none."""
     # The job is tied to no site, or its own success would hide it from its user.
-    arguments = {"site_ids": sorted(site.pk for site in sites)}
-    return jobs.start(delete_as_job, arguments, user=user, title=f"Delete {_names(sites)}")
+    return jobs.run_or_start(
+        _delete,
+        {"site_ids": sorted(site.pk for site in sites)},
+        pumps=Pump.objects.filter(site__in=sites).count(),
+        user=user,
+        title=f"Delete {_names(sites)}",
+    )

@@ -1,7 +1,8 @@
 """Adds, changes, copies and deletes sites. The caller has checked the user's rights."""
 
 from collections.abc import Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
 from django.db import router, transaction
@@ -9,18 +10,19 @@ from django.db.models import Model
 from django.db.models.deletion import Collector
 
 from pumps.engine.inputs.fields import SITE
-from pumps.engine.inputs.records import SiteRecord
+from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
 from pumps.engine.inputs.validation import (
     InvalidRecord,
     site_problems,
 )
-from pumps.models import AccessPolicy, DutyPoint, Membership, Motor, Pump, Role, Site
+from pumps.models import AccessPolicy, DutyPoint, Membership, Motor, Pump, Role, Site, Survey
 from pumps.models.groups import GroupDutyPoint
 from pumps.models.history import WITH_PUMP
 from pumps.models.meters import Reading
 from pumps.services import bulk
 from pumps.services.assessments import Progress, lock_sites, reassess
 from pumps.services.editing import free_name
+from pumps.services.large_changes import store_planned
 from pumps.services.records import batches, group_records, pump_records, site_record, values_of
 from pumps.services.storing import store_pumps
 from pumps.services.tariffs import copy_tariffs
@@ -40,7 +42,7 @@ def check_may_create_sites(user: Any) -> None:
         raise PermissionDenied(NO_NEW_SITES)
 
 
-def save_site(site: Site, *, user: Any = None, progress: Progress | None = None) -> Site:
+def save_site(site: Site, *, user: Any = None) -> Site:
     """Whoever adds a site becomes its auditor. Raises InvalidRecord or PermissionDenied."""
     if site.pk is None:
         check_may_create_sites(user)
@@ -54,7 +56,7 @@ def save_site(site: Site, *, user: Any = None, progress: Progress | None = None)
         if is_new and user is not None:
             Membership.objects.create(site=site, user=user, role=Role.AUDITOR)
         if not is_new:
-            reassess(site.pumps.all(), progress)
+            reassess(site.pumps.all())
     return site
 
 
@@ -76,7 +78,7 @@ def delete_site(site: Site, *, user: Any = None, progress: Progress | None = Non
     with transaction.atomic():
         lock_sites([site.pk])
         # The cascade would write their history a row at a time.
-        for model in (DutyPoint, Motor):
+        for model in (DutyPoint, Motor, Survey):
             parts = model.objects.filter(pump__site=site)
             bulk.record_history(parts, "-", user, WITH_PUMP)
             bulk.delete(model, list(parts.values_list("pk", flat=True)))
@@ -86,6 +88,12 @@ def delete_site(site: Site, *, user: Any = None, progress: Progress | None = Non
         readings = Reading.objects.filter(meter__site=site)
         bulk.record_history(readings, "-", user, "With its meter")
         bulk.delete(Reading, list(readings.values_list("pk", flat=True)))
+        site.assessments.all().delete()
+        site.opportunities.all().delete()
+        bare = site.pumps.filter(**{link.name: None for link in Pump._meta.related_objects})
+        bulk.record_history(bare, "-", user, "")
+        bulk.delete(Pump, list(bare.values_list("pk", flat=True)))
+        # Those that are left have projects, photos or the like, which the cascade sees to.
         pump_ids, done = list(site.pumps.values_list("pk", flat=True)), 0
         for batch in batches(pump_ids):
             _delete_as(user, list(Pump.objects.filter(pk__in=batch)))
@@ -103,18 +111,32 @@ def unsaved_copy(source: Site) -> Site:
     return copy
 
 
+class SiteContents(NamedTuple):
+    pumps: list[PumpRecord]
+    groups: list[GroupRecord]
+
+
+def contents_of(site: Site) -> SiteContents:
+    pump_ids = site.pumps.order_by("pk").values_list("pk", flat=True)
+    groups = group_records(list(site.groups.values_list("site", "name")))
+    pumps = [record for _, record in pump_records(pump_ids, in_groups=False)]
+    return SiteContents(pumps, list(groups.values()))
+
+
 def copy_site(source: Site, copy: Site, *, user: Any, progress: Progress | None = None) -> Site:
-    """Saves `copy`, a new site, with copies of the source's pumps and groups."""
-    with transaction.atomic():
-        save_site(copy, user=user)
-        copy_tariffs(source, copy, user=user)
-        pump_ids = source.pumps.order_by("pk").values_list("pk", flat=True)
-        groups = group_records(list(source.groups.values_list("site", "name")))
+    """Adds a site with the values of `copy`, and with the source's pumps and groups."""
+
+    def write(contents: SiteContents) -> Site:
+        added = save_site(deepcopy(copy), user=user)
+        copy_tariffs(source, added, user=user)
         store_pumps(
-            pumps=[(copy, record) for _, record in pump_records(pump_ids, in_groups=False)],
-            groups=[(copy, record) for record in groups.values()],
+            pumps=[(added, record) for record in contents.pumps],
+            groups=[(added, record) for record in contents.groups],
             user=user,
             reason=f"Copied from {source.name}",
-            progress=progress,
         )
-    return copy
+        return added
+
+    return store_planned(
+        lambda: contents_of(source), write, sites=lambda: [source.pk], progress=progress
+    )

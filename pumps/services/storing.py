@@ -17,13 +17,7 @@ from pumps.models import DutyPoint, Motor, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.pumps import PUMP_COLUMNS, terms_to_store
 from pumps.services import bulk
-from pumps.services.assessments import (
-    Progress,
-    assess_and_store,
-    lock_sites,
-    lone_pumps_and_groups,
-    reassess_groups,
-)
+from pumps.services.assessments import lock_sites, store_results
 from pumps.services.records import (
     BATCH,
     DUTY_FIELDS,
@@ -33,7 +27,8 @@ from pumps.services.records import (
     GroupKey,
     SiteRecords,
     batches,
-    pump_records,
+    candidate_pumps_of,
+    curve_of,
     stored_groups,
     values_of,
 )
@@ -61,7 +56,6 @@ def store_pumps(
     pumps: Sequence[tuple[Site, PumpRecord]],
     user: Any = None,
     reason: str = "",
-    progress: Progress | None = None,
     groups: Sequence[tuple[Site, GroupRecord]] = (),
 ) -> Stored:
     """Makes the pump of each site and tag equal to its record, or adds it. All or nothing.
@@ -71,22 +65,16 @@ def store_pumps(
     likewise, by site and name. Raises InvalidRecord if a group would have too many pumps.
     """
     stored = Stored()
+    changed_pumps: list[StoredPump] = []
     changed_groups: set[GroupKey] = set()
     with transaction.atomic():
         lock_sites({site.pk for site, _ in (*pumps, *groups)})
-        done = 0
         for records in _at_their_sites(pumps):
-            lone, their_groups = lone_pumps_and_groups(_store_batch(records, stored, user, reason))
-            assess_and_store(lone)
-            changed_groups |= their_groups
-            done += sum(not record.group for record in records.values())
-            if progress:
-                progress(done, len(pumps))
+            changed_pumps += _store_batch(records, stored, user, reason)
         for some in batches(groups):
             by_key = {(site.pk, record.name): record for site, record in some}
             changed_groups |= _store_groups(by_key, user, reason)
-        # Last, since a group's pumps can be in several batches.
-        reassess_groups(changed_groups, progress and _from(done, len(pumps), progress))
+        store_results(changed_pumps, changed_groups)
         if len(stored.added) > BATCH:
             transaction.on_commit(bulk.refresh_statistics, robust=True)
     return stored
@@ -109,11 +97,6 @@ def _at_their_sites(
 def _at(site: SiteRecord, record: PumpRecord) -> PumpRecord:
     """Copying a record takes ten times as long as seeing that it needs no copy."""
     return record if record.site == site else replace(record, site=site)
-
-
-def _from(start: int, total: int, progress: Progress) -> Progress:
-    """For a second step, which takes the count from `start` up to the total."""
-    return lambda done, count: progress(start + (total - start) * done // count, total)
 
 
 def _store_groups(records: dict[GroupKey, GroupRecord], user: Any, reason: str) -> set[GroupKey]:
@@ -149,48 +132,66 @@ def _pump_ids(keys: Sequence[tuple[int, str]]) -> dict[tuple[int, str], int]:
     }
 
 
+def _measure_terms(record: PumpRecord) -> dict[str, Any]:
+    return terms_to_store(values_of(record, MEASURE_TERMS))
+
+
 def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
     documents = {
         "curve": [asdict(point) for point in record.curve],
         "candidate_pumps": [asdict(each) for each in record.candidate_pumps],
-        "measure_terms": terms_to_store(values_of(record, MEASURE_TERMS)),
+        "measure_terms": _measure_terms(record),
     }
     return (*_own_values(record), *(json.dumps(documents[name]) for name in JSON_COLUMNS))
+
+
+def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
+    """The ids of those whose own row differs from their record."""
+    rows = Pump.objects.filter(pk__in=bulk.keys(records)).order_by("pk")
+    return [
+        pk
+        for pk, curve, candidates, terms, *own in rows.values_list(
+            "pk", "curve", "candidate_pumps", "measure_terms", *PUMP_COLUMNS
+        )
+        if tuple(own) != _own_values(record := records[pk])
+        or curve_of(curve) != record.curve
+        or candidate_pumps_of(candidates) != record.candidate_pumps
+        or terms != _measure_terms(record)
+    ]
 
 
 def _store_batch(
     records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
 ) -> list[StoredPump]:
     """Gives those that are new or changed."""
-    ids = _pump_ids(list(records))
     # One time for the batch: that is how the history knows which parts came with a new pump.
     note = {"user": user, "reason": reason, "when": timezone.now()}
-    before = dict(pump_records(ids.values(), in_groups=False))
+    ids = _pump_ids(list(records))
+    present = {pk: records[key] for key, pk in ids.items()}
+    edited = _edited_pumps(present)
     new = [key for key in records if key not in ids]
-    changed = [key for key, pump_id in ids.items() if before[pump_id] != records[key]]
-    stored.unchanged += sorted(set(ids.values()) - {ids[key] for key in changed})
-
     bulk.insert(Pump, [*_PUMP_COLUMNS, "site_id"], [(*_pump_row(records[k]), k[0]) for k in new])
     ids |= _pump_ids(new)
-    edited = [key for key in changed if _pump_row(records[key]) != _pump_row(before[ids[key]])]
-    bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(records[key]), ids[key]) for key in edited])
-    for keys, change in ((new, "+"), (edited, "~")):
-        _record(Pump, [ids[key] for key in keys], change, note)
+    added = [ids[key] for key in new]
+    bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(present[pk]), pk) for pk in edited])
+    _record(Pump, added, "+", note)
+    _record(Pump, edited, "~", note)
 
-    touched = {ids[key]: records[key] for key in (*new, *changed)}
-    if not touched:
-        return []
-    installed = {pk: [each.motor] if each.motor else [] for pk, each in touched.items()}
-    candidates = {pk: each.candidates for pk, each in touched.items()}
+    by_id = {ids[key]: records[key] for key in new} | present
+    touched = {*added, *edited}
+    installed = {pk: [each.motor] if each.motor else [] for pk, each in by_id.items()}
+    candidates = {pk: each.candidates for pk, each in by_id.items()}
     for fitted, motors in ((True, installed), (False, candidates)):
         rows = {pk: [(*_motor_values(m), fitted) for m in each] for pk, each in motors.items()}
-        _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, note, installed=fitted)
-    duties = {pk: list(map(_duty_values, each.duty_points)) for pk, each in touched.items()}
-    _match_parts(DutyPoint, list(DUTY_FIELDS), duties, note)
+        touched |= _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, note, installed=fitted)
+    duties = {pk: list(map(_duty_values, each.duty_points)) for pk, each in by_id.items()}
+    touched |= _match_parts(DutyPoint, list(DUTY_FIELDS), duties, note)
 
-    stored.added += [ids[key] for key in new]
-    stored.changed += [ids[key] for key in changed]
-    return [(ids[key], key[0], records[key]) for key in (*new, *changed)]
+    stored.added += added
+    stored.changed += [pk for pk in present if pk in touched]
+    stored.unchanged += sorted(present.keys() - touched)
+    site_of = {pk: site_id for (site_id, _), pk in ids.items()}
+    return [(pk, site_of[pk], record) for pk, record in by_id.items() if pk in touched]
 
 
 def _match_parts(
@@ -200,15 +201,19 @@ def _match_parts(
     note: dict[str, Any],
     owner: str = "pump",
     **scope: Any,
-) -> None:
-    """Pairs each owner's rows with the wanted ones in order, so only real changes are history."""
+) -> set[int]:
+    """Pairs each owner's rows with the wanted ones in order, so only real changes are history.
+
+    Gives the owners whose rows changed.
+    """
     parts = model.objects.filter(**{f"{owner}__in": bulk.keys(wanted)}, **scope)
     present = defaultdict(list)
     for owner_id, *row in parts.values_list(owner, *columns, "pk"):
         present[owner_id].append(tuple(row))
+    changed = [pk for pk, rows in wanted.items() if rows != [old[:-1] for old in present[pk]]]
     inserts, updates, deletes = [], [], []
-    for owner_id, rows in wanted.items():
-        for row, old in zip_longest(rows, present.get(owner_id, ())):
+    for owner_id in changed:
+        for row, old in zip_longest(wanted[owner_id], present[owner_id]):
             if old is None:
                 inserts.append((*row, owner_id))
             elif row is None:
@@ -223,6 +228,7 @@ def _match_parts(
         bulk.insert(model, [*columns, f"{owner}_id"], inserts)
         newest = max((row[-1] for rows in present.values() for row in rows), default=0)
         bulk.record_history(parts.filter(pk__gt=newest), "+", **note)
+    return set(changed)
 
 
 def _record(model: Any, ids: list[int], change: str, note: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from pumps.engine.economics.worth import price_of_a_kwh
 from pumps.engine.inputs.tariffs import as_plain
 from pumps.models import Meter, Pump, Site, Tariff
 from pumps.models.meters import MeterSummary
-from pumps.services.assessments import Progress, lock_sites, reassess
+from pumps.services.assessments import lock_sites, reassess
 
 
 def _meter_of(tariff: Tariff, meters: dict[int, Meter]) -> Meter | None:
@@ -68,9 +68,7 @@ def refresh_loads(site_id: int) -> None:
         reassess(Pump.objects.filter(site=site_id))
 
 
-def store_tariff(
-    tariff: Tariff, *, user: Any, deletes: bool = False, progress: Progress | None = None
-) -> None:
+def store_tariff(tariff: Tariff, *, user: Any, deletes: bool = False) -> None:
     """Saves or deletes it, and recomputes its site at once."""
     with transaction.atomic():
         lock_sites([tariff.site_id])
@@ -83,7 +81,7 @@ def store_tariff(
         else:
             tariff.save()
         if _store_loads(tariff.site_id) or was_in_use or tariff.is_in_use:
-            reassess(Pump.objects.filter(site=tariff.site_id), progress)
+            reassess(Pump.objects.filter(site=tariff.site_id))
 
 
 def copy_tariffs(source: Site, copy: Site, *, user: Any) -> None:

@@ -6,7 +6,6 @@ from dataclasses import fields, replace
 from datetime import timedelta
 from typing import Any, TypeVar
 
-from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
@@ -177,20 +176,6 @@ def _answered_options(upload: Upload) -> ReadOptions:
     return read_options(upload).adding(trial.answer_options)
 
 
-def confirm(
-    upload: Upload, *, skip_invalid: bool, progress: Progress | None = None
-) -> tuple[Imported, Upload | None]:
-    """Imports an uploaded fleet as its user. Also returns any skipped rows, as an upload."""
-    file, options = file_of(upload), replace(_answered_options(upload), skip_invalid=skip_invalid)
-    with transaction.atomic():
-        claim(upload)
-        imported = import_fleet(*file, options, user=upload.user, progress=progress)
-        if not imported.skipped_csv:
-            return imported, None
-        skipped = NamedFile(imported.skipped_csv, upload.name)
-        return imported, store(skipped, UploadKind.SKIPPED, {}, user=upload.user)
-
-
 def next_url(imported: Imported, skipped: Upload | None) -> str:
     if skipped:
         return reverse("import_done", args=[skipped.pk])
@@ -199,15 +184,34 @@ def next_url(imported: Imported, skipped: Upload | None) -> str:
     return reverse("fleet")
 
 
-def confirm_as_job(
-    user: Any, progress: Progress, *, upload_id: int, choices: dict[str, Any], skip_invalid: bool
+def _causes(refusal: Refusal) -> str:
+    causes = " ".join(f"{without_options(each)}." for each in refusal.messages[:5])
+    return f"Nothing is imported. {causes}"
+
+
+@jobs.work("import_upload", errors=(Refusal,), explain=_causes)
+def confirm(
+    user: Any,
+    progress: Progress | None,
+    *,
+    upload_id: int,
+    choices: dict[str, Any],
+    skip_invalid: bool,
 ) -> jobs.Outcome:
-    """Runs `confirm` with the choices as they were confirmed, even if since changed."""
+    """Imports an uploaded fleet with the choices as they were confirmed, even if since changed."""
     upload = find_for_job(upload_id, user=user)
     upload.choices = choices
-    try:
-        imported, skipped = confirm(upload, skip_invalid=skip_invalid, progress=progress)
-    except Refusal as refusal:
-        causes = " ".join(f"{without_options(each)}." for each in refusal.messages[:5])
-        raise jobs.Failure(f"Nothing is imported. {causes}") from refusal
+    options = replace(_answered_options(upload), skip_invalid=skip_invalid)
+    skipped = None
+
+    def replace_upload(imported: Imported) -> None:
+        """By its skipped rows, to download."""
+        nonlocal skipped
+        claim(upload)
+        rows = NamedFile(imported.skipped_csv, upload.name)
+        skipped = store(rows, UploadKind.SKIPPED, {}, user=user) if rows.data else None
+
+    imported = import_fleet(
+        *file_of(upload), options, user=user, progress=progress, also_store=replace_upload
+    )
     return jobs.Outcome(imported.summary, next_url(imported, skipped))

@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 
 from pumps.forms.reports import OPTIONS, CompareForm, IssueForm, OptionsForm
 from pumps.models import Assessment, IssuedAudit, Role, Site
-from pumps.services import audits, ranking, report_jobs, reporting
+from pumps.services import audits, jobs, ranking, report_jobs, reporting
 from pumps.views.listing import page_of
 from pumps.web.access import find, has_role, posted
 from pumps.web.display import display_for
@@ -63,16 +63,15 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
             "reason": form.cleaned_data.get("reason", ""),
             "after": form.cleaned_data["after"],
         }
-        if report_jobs.is_long(site.pumps.count(), chosen["options"]):
-            return redirect(report_jobs.start_issue(site, **chosen))
         try:
-            audit = audits.issue_audit(site, **chosen)
+            issued = report_jobs.issue_or_start(site, **chosen)
         except audits.AuditRefused as refusal:
             form.add_error(None, str(refusal))
             form.data = {**request.POST.dict(), "after": initial["after"]}
         else:
-            messages.success(request, f"Audit {audit} is issued.")
-            return redirect("site_audits", pk)
+            if isinstance(issued, jobs.Outcome):
+                messages.success(request, issued.message)
+            return redirect(issued)
     context = {
         "form": form,
         "site": site,

@@ -81,7 +81,7 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
         context["previewed"] = previewed = dumps(asdict(wanted))
         try:
             if request.POST.get("apply") == previewed:
-                return redirect(applying.apply_or_start(edit, wanted, user=request.user) or edit)
+                return redirect(applying.apply_or_start(edit, wanted, user=request.user))
             context["preview"], context["wanted"] = previewing.preview(site_of, wanted), wanted
         except (MixedCurrencies, InvalidRecord) as refusal:
             form.add_error(None, f"Nothing is changed. {_cause(refusal)}")
@@ -93,7 +93,7 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
     if not (edit := _own(request).filter(pk=pk).first()):
         return _not_found(request)
     try:
-        return redirect(applying.undo_or_start(edit, user=request.user) or edit)
+        return redirect(applying.undo_or_start(edit, user=request.user))
     except InvalidRecord as refusal:
         messages.error(request, f"Nothing is undone. {_cause(refusal)}")
         return redirect(edit)

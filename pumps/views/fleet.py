@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from pumps.engine.fleet import RANKINGS, MixedCurrencies
 from pumps.filters import FleetFilter, adds_questions
 from pumps.forms.sites import FillGapsForm
-from pumps.models import Assessment, Role, Site
+from pumps.models import Assessment, Job, Role, Site
 from pumps.reports.charts import pareto_chart
 from pumps.services import jobs, ranking
 from pumps.services.assessments import Progress
@@ -145,26 +145,22 @@ def fill(request: HttpRequest) -> HttpResponse:
         .values_list("site", flat=True)
         .distinct()
     )
-    if jobs.is_large(Assessment.objects.filter(site__in=site_ids).count()):
-        arguments = {"query": request.GET.urlencode(), **form.cleaned_data}
-        title = "Fill in hours and tariffs"
-        return redirect(
-            jobs.start(fill_as_job, arguments, user=request.user, title=title, site_ids=site_ids)
-        )
     try:
-        filled = _fill(request.user, request.GET, **form.cleaned_data)
+        filled = jobs.run_or_start(
+            _fill,
+            {"query": request.GET.urlencode(), **form.cleaned_data},
+            pumps=Assessment.objects.filter(site__in=site_ids).count(),
+            user=request.user,
+            title="Fill in hours and tariffs",
+            site_ids=site_ids,
+        )
     except MixedCurrencies as mixed:
         form.add_error("tariff", str(mixed))
         return render(request, "pumps/fill.html", {"form": form})
-    messages.success(request, filled)
+    if isinstance(filled, Job):
+        return redirect(filled)
+    messages.success(request, filled.message)
     return back(request)
-
-
-def fill_as_job(user: Any, progress: Progress, *, query: str, **values: Any) -> jobs.Outcome:
-    try:
-        return jobs.Outcome(_fill(user, QueryDict(query), **values))
-    except MixedCurrencies as mixed:
-        raise jobs.Failure(f"Nothing is filled in. {mixed}") from mixed
 
 
 def _editable_rows(user: Any, query: QueryDict) -> QuerySet[Assessment]:
@@ -172,7 +168,9 @@ def _editable_rows(user: Any, query: QueryDict) -> QuerySet[Assessment]:
     return fleet_view(user, query).filters.rows.filter(site__in=editable)
 
 
-def _fill(user: Any, query: QueryDict, **values: Any) -> str:
-    pumps, sites = fill_gaps(_editable_rows(user, query), user=user, **values)
+@jobs.work("fill_gaps", errors=(MixedCurrencies,), explain="Nothing is filled in. {}".format)
+def _fill(user: Any, progress: Progress | None, *, query: str, **values: Any) -> jobs.Outcome:
+    rows = _editable_rows(user, QueryDict(query))
+    pumps, sites = fill_gaps(rows, user=user, progress=progress, **values)
     marked = " The hours are marked as a guess." if pumps else ""
-    return f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}.{marked}"
+    return jobs.Outcome(f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}.{marked}")

@@ -14,6 +14,7 @@ from pumps.models import Pump, Role, Site
 from pumps.services import report_jobs, reporting
 from pumps.views.fleet import fleet_view
 from pumps.web.access import atomic_post, find, find_locked, posted
+from pumps.web.downloads import file_or_job
 from pumps.web.drafts import MOST_SHEETS_UNASKED, default_options, download, fleet_draft
 
 
@@ -50,9 +51,8 @@ def site_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     options = replace(options, units=options.units or default_options(request).units)
     if options.content == "full" and "sheets" not in request.GET:
         options = replace(options, sheets=MOST_SHEETS_UNASKED)
-    if report_jobs.is_long(site.pumps.count(), options):
-        return redirect(report_jobs.start_site_draft(site, options, user=request.user))
-    return download(request, reporting.site_report(site, options=options), f"audit {site}")
+    made = report_jobs.draft_of_site(site, options, user=request.user)
+    return file_or_job(request, made, "application/pdf")
 
 
 def pump_pdf(request: HttpRequest, pk: int) -> HttpResponse:

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from pumps.forms.sites import SiteForm
-from pumps.models import Assessment, Role, Site
+from pumps.models import Assessment, Job, Role, Site
 from pumps.services import ranking, recomputing, site_jobs
 from pumps.services.sites import check_may_create_sites, may_create_sites, save_site, unsaved_copy
 from pumps.services.tariff_choice import Served, pricing_tariffs
@@ -61,7 +61,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = SiteForm(posted(request), instance=site)
     started = []
     if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
-        return redirect(next(filter(None, started), site))
+        return redirect(started[0] if started else site)
     return render(request, "pumps/form.html", {"form": form, **context})
 
 
@@ -74,7 +74,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     started = []
     copy_to = partial(site_jobs.copy_or_start, source, user=request.user)
     if saved(form, lambda site: started.append(copy_to(site))):
-        return redirect(next(filter(None, started), new))
+        return redirect(started[0])
     lead = "Its pumps and groups are copied too, without their surveys and projects."
     context = {"parent": source, "title": f"Copy {source}", "lead": lead, "submit": "Copy"}
     return render(request, "pumps/form.html", {"form": form, **context})
@@ -85,7 +85,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         consequence = f"Its pumps ({site.pumps.count():,}) go with it, and cannot be restored."
         return confirm_delete(request, site, f"Delete {site}?", consequence)
-    if job := site_jobs.delete_or_start([site], user=request.user):
+    if isinstance(job := site_jobs.delete_or_start([site], user=request.user), Job):
         return redirect(job)
     messages.success(request, f"{site} is deleted.")
     return redirect("sites")

@@ -11,8 +11,8 @@ from django.utils import timezone
 from pumps.engine.explain.bill_working import bill_steps
 from pumps.engine.explain.tariff_wording import charges_of, in_brief, seasons_of
 from pumps.forms.tariffs import ImportTariffForm, ShortTariffForm, TariffForm
-from pumps.models import Meter, Role, Site, Tariff
-from pumps.services import recomputing
+from pumps.models import Job, Meter, Role, Site, Tariff
+from pumps.services import jobs, recomputing
 from pumps.services.tariff_choice import Served, pricing_tariffs
 from pumps.views.pump_edits import confirm_delete, saved
 from pumps.web.access import atomic_post, find, find_to_edit, has_role, posted
@@ -60,10 +60,12 @@ def tariff(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _form_page(request: HttpRequest, form: TariffForm, **context: Any) -> HttpResponse:
-    started = []
-    if saved(form, lambda row: started.append(recomputing.save_tariff(row, user=request.user))):
-        return redirect(next(filter(None, started), form.instance))
-    return render(request, "pumps/form.html", {"form": form, **context})
+    done: list[Job | jobs.Outcome] = []
+    if not saved(form, lambda row: done.append(recomputing.save_tariff(row, user=request.user))):
+        return render(request, "pumps/form.html", {"form": form, **context})
+    if done and isinstance(done[0], jobs.Outcome):
+        return redirect("tariff", done[0].result["tariff_id"])
+    return redirect(done[0] if done else form.instance)
 
 
 @atomic_post
@@ -100,7 +102,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method != "POST":
         consequence = "Savings and bills are worked out again without it. Issued audits stay."
         return confirm_delete(request, row, f"Delete {row}?", consequence)
-    if job := recomputing.save_tariff(row, user=request.user, deletes=True):
+    if isinstance(job := recomputing.save_tariff(row, user=request.user, deletes=True), Job):
         return redirect(job)
     messages.success(request, f"{row} is deleted.")
     return redirect("site_tariffs", row.site_id)

@@ -5,14 +5,13 @@ from dataclasses import replace
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from pumps.models import Assessment, Site
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
-from pumps.services import report_jobs, reporting
+from pumps.services import report_jobs
 from pumps.web.display import display_for
-from pumps.web.downloads import attachment
+from pumps.web.downloads import attachment, file_or_job
 
 # Of a full report, where nobody chose a number. It says so, and still ranks every pump.
 MOST_SHEETS_UNASKED = 500
@@ -31,10 +30,8 @@ def default_options(request: HttpRequest) -> ReportOptions:
 def fleet_draft(
     request: HttpRequest, rows: QuerySet[Assessment], options: ReportOptions
 ) -> HttpResponse:
-    pump_ids = list(rows.values_list("pk", flat=True))
-    if report_jobs.is_long(len(pump_ids), options):
-        return redirect(report_jobs.start_fleet_draft(rows, options, user=request.user))
-    return download(request, reporting.fleet_report(pump_ids, options=options), "audit")
+    made = report_jobs.draft_of_fleet(rows, options, user=request.user)
+    return file_or_job(request, made, "application/pdf")
 
 
 def pdf_response(request: HttpRequest, assessments: QuerySet[Assessment]) -> HttpResponse:

@@ -9,6 +9,7 @@ if not os.environ.get("DATABASE_URL"):
     # An installation on SQLite has no PostgreSQL driver, and starts sooner for it.
     sys.modules["psycopg"] = None
 
+ROOT_URLCONF = "tests.processes.urls"
 PASSWORD_HASHERS = [
     "django.contrib.auth.hashers.MD5PasswordHasher",
     "django.contrib.auth.hashers.PBKDF2PasswordHasher",

@@ -37,6 +37,24 @@ def test_a_job_shows_progress_has_one_worker_and_outlives_it(installation):
     assert installation.script(JOB) == "done 100 2 2"
 
 
+def test_a_job_that_an_earlier_release_queued_is_run(on_sqlite):
+    on_sqlite.run("migrate", "pumps", "0037")
+    on_sqlite.script("""
+        from django.db import connection
+        connection.cursor().execute("CREATE TABLE django_tasks_database_dbtaskresult (id text)")
+        Job.objects.create(
+            user=User.objects.get(),
+            work="pumps.services.recomputing.change_site",
+            arguments={"site_id": 1, "changes": {"tariff_per_kwh": [0.1, 0.5]}},
+        )
+    """)
+    on_sqlite.run("worker", "--once")
+    assert (
+        on_sqlite.script("print(Job.objects.get().status, Site.objects.get().tariff_per_kwh)")
+        == "done 0.5"
+    )
+
+
 def test_serve_runs_jobs_and_its_worker_ends_with_it(on_sqlite):
     on_sqlite.environment["PUMPAUDIT_JOB_FROM_PUMPS"] = "1"
     with on_sqlite.serving() as (server, address):

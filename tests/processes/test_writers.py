@@ -4,19 +4,22 @@ from contextlib import ExitStack
 
 from tests.processes.installation import write_fleet
 
-# Holds still after its first batch is written, until it reads a line.
+# Holds still after its first batch of results is written, until it reads a line.
 IMPORT = """
     from pathlib import Path
     from pumps.files.options import ReadOptions
     from pumps.management.files import read_file
+    from pumps.services import large_changes
     from pumps.services.importing import import_fleet
 
-    def hold(done, total):
-        if done < total and Pump.objects.count() > 3:
+    def hold(pumps, results, store=large_changes.replace_results):
+        store(pumps, results)
+        if Assessment.objects.count() < 1100:
             print("part way")
             sys.stdin.readline()
 
-    import_fleet(*read_file(Path(sys.argv[1])), ReadOptions(), user=None, progress=hold)
+    large_changes.replace_results = hold
+    import_fleet(*read_file(Path(sys.argv[1])), ReadOptions(), user=None)
 """
 
 WRITER = """

@@ -8,6 +8,7 @@ from pumps.models import Job, Site
 from pumps.services import jobs
 
 
+@jobs.work("add_site_slowly")
 def add_site_slowly(user, progress):
     first_attempt = Job.objects.get().attempts == 1
     with transaction.atomic():
@@ -19,6 +20,7 @@ def add_site_slowly(user, progress):
     return jobs.Outcome("Added.")
 
 
+@jobs.work("fill_the_disk")
 def fill_the_disk(user, progress):
     """Under a limit of about 1 MB on the size of a file."""
     with transaction.atomic():

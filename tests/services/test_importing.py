@@ -71,12 +71,13 @@ def test_one_bad_row_stores_nothing():
     assert not Site.objects.exists()
 
 
-def test_a_failure_while_storing_leaves_nothing():
-    def fail(done, total):
+def test_a_failure_while_storing_leaves_nothing(monkeypatch):
+    def fail(pumps, results):
         raise OSError
 
+    monkeypatch.setattr("pumps.services.large_changes.replace_results", fail)
     with pytest.raises(OSError):
-        import_fleet((HEADER + GOOD).encode(), "a.csv", ReadOptions(), user=None, progress=fail)
+        run(HEADER + GOOD)
     assert not Site.objects.exists()
 
 

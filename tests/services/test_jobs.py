@@ -1,12 +1,16 @@
 from datetime import timedelta
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from pumps import migrations
 from pumps.models import Job, Role
 from pumps.services import jobs
 from pumps.services.jobs.queue import forget_old
+from pumps.services.jobs.registry import work_named
 from tests.examples import member
 from tests.services import work
 
@@ -69,6 +73,22 @@ def test_a_crash_is_logged_and_not_shown(manager, caplog):
 def test_an_abandoned_job_is_run_again_or_reported(job, attempts, repeatable, status):
     Job.objects.update(status="running", attempts=attempts, repeatable=repeatable)
     assert after_running(job).status == status
+
+
+def test_every_name_that_a_stored_job_can_have_is_known():
+    [migration] = Path(migrations.__file__).parent.glob("*_job_names.py")
+    for name in import_module(f"pumps.migrations.{migration.stem}").PATHS:
+        assert work_named(name).name == name
+
+
+def test_small_work_is_done_at_once_and_large_work_waits(manager, settings):
+    settings.JOB_FROM_PUMPS = 10
+    small, large = (
+        jobs.run_or_start(work.write_file, {"text": "hi"}, pumps=pumps, user=manager, title="Note")
+        for pumps in (9, 10)
+    )
+    assert small.file == b"hi"
+    assert (Job.objects.get(), large.status, large.work) == (large, "queued", "write_file")
 
 
 def test_old_jobs_are_forgotten(job):

@@ -103,7 +103,7 @@ def test_a_drafts_queries_do_not_grow_with_the_site(
 ):
     pumps = [(site, replace(WORKED_EXAMPLE, tag=f"P-{number}")) for number in range(count)]
     store_pumps(pumps=pumps, user=None, reason="")
-    with django_assert_num_queries(12):
+    with django_assert_num_queries(13):
         signed_in.get(reverse("site_pdf", args=[site.pk]))
 
 

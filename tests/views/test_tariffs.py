@@ -105,7 +105,7 @@ def test_a_year_of_readings_brings_the_minimum_bill_into_savings(site, pump):
 def test_a_meters_alerts_and_proofs_take_the_tariffs_marginal_price(site):
     meter, tariff = hourly_meter(site, days=1), stored_tariff(site)
     assert Meter.objects.get(pk=meter.pk).price_per_kwh == pytest.approx(0.2)
-    recomputing.save_tariff(tariff, user=None, deletes=True)
+    recomputing.save_tariff(tariff, user=member(site, Role.MANAGER), deletes=True)
     assert Meter.objects.get(pk=meter.pk).price_per_kwh == 0.12
 
 
@@ -123,18 +123,16 @@ def test_bills_take_each_months_tariff_beside_the_real_bill_and_another(signed_i
     assert "20,880 USD less" in response.text and "37,200 kWh × 0.3" in response.text
 
 
-def test_a_large_site_is_saved_by_a_job_that_respects_other_editors(
-    site, pump, manager, monkeypatch
-):
+def test_a_large_site_is_saved_by_a_job_that_respects_other_editors(site, pump, manager, settings):
     tariff = stored_tariff(site)
-    monkeypatch.setattr(jobs, "is_large", lambda count: True)
+    settings.JOB_FROM_PUMPS = 1
     tariff.is_in_use, tariff.starts_on = False, date(2025, 1, 1)
     arguments = Job.objects.get(pk=recomputing.save_tariff(tariff, user=manager).pk).arguments
     assert price(pump) == 0.2
-    recomputing.change_tariff(manager, lambda *_: None, **arguments)
+    recomputing.change_tariff.run(manager, lambda *_: None, **arguments)
     assert (price(pump), Tariff.history.first().history_user) == (0.12, manager)
     with pytest.raises(jobs.Failure, match="someone else"):
-        recomputing.change_tariff(manager, lambda *_: None, **arguments)
+        recomputing.change_tariff.run(manager, lambda *_: None, **arguments)
 
 
 def test_an_issued_audit_stays_and_a_copied_site_has_the_tariff(site, pump):

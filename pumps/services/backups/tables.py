@@ -15,7 +15,7 @@ from pumps.services import bulk
 
 Database = BaseDatabaseWrapper
 # Sign-ins and queued work belong to a running installation, not to its data.
-_PASSING_APPS = ("sessions", "axes", "django_tasks_database")
+_PASSING_APPS = ("sessions", "axes")
 _PASSING_MODELS = ("pumps.Job",)
 # Both databases take these as Python gives them.
 _PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)

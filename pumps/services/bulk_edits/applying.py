@@ -1,11 +1,9 @@
 """Stores a bulk edit or its undoing, all or nothing. A large one is a job."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db import transaction
 from django.utils import timezone
 
 from pumps.engine.explain.prose import counted, listed
@@ -15,9 +13,10 @@ from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Job, Pump, Role, Site
 from pumps.models.bulk_edits import BulkEdit
 from pumps.services import jobs
-from pumps.services.assessments import Progress, lock_sites
+from pumps.services.assessments import Progress
 from pumps.services.bulk_edits.changes import Change, Wanted, edited, undone
 from pumps.services.bulk_edits.previewing import editable, repriced, sites_of
+from pumps.services.large_changes import store_planned
 from pumps.services.records import batches, pump_records
 from pumps.services.sites import save_site
 from pumps.services.storing import store_pumps
@@ -28,27 +27,20 @@ def _locked(edit_id: int) -> BulkEdit:
     return BulkEdit.objects.select_for_update().get(pk=edit_id)
 
 
-def _store_each(
-    site_of: Mapping[int, int],
-    change: Callable[[int, PumpRecord], PumpRecord],
-    *,
-    user: Any,
-    reason: str,
-    progress: Progress | None,
-) -> int:
-    """Counts the pumps that changed. The caller has locked their sites."""
-    sites, changed, done = sites_of(site_of), 0, 0
-    for batch in batches(sorted(site_of, key=site_of.__getitem__)):
-        pumps = [
-            (sites[site_of[pump_id]], new)
-            for pump_id, record in pump_records(batch, in_groups=False)
-            if (new := change(pump_id, record)) != record
-        ]
-        store_pumps(pumps=pumps, user=user, reason=reason)
-        changed, done = changed + len(pumps), done + len(batch)
-        if progress:
-            progress(done, len(site_of))
-    return changed
+class _Edit(NamedTuple):
+    """`changes` is as BulkEdit.pump_changes."""
+
+    pumps: list[tuple[Site, PumpRecord]]
+    changes: list[list[Any]]
+    site_ids: set[int]
+
+
+class _Undoing(NamedTuple):
+    """`kept_tags` are of the pumps that were edited since. `gone` counts those out of reach."""
+
+    pumps: list[tuple[Site, PumpRecord]]
+    kept_tags: list[str]
+    gone: int
 
 
 def _counts(pumps: int, sites: int) -> str:
@@ -56,30 +48,48 @@ def _counts(pumps: int, sites: int) -> str:
     return listed([*parts, f"the tariff of {counted(sites, 'site')}"] if sites else parts)
 
 
-def apply(edit_id: int, wanted: Wanted, *, user: Any, progress: Progress | None = None) -> str:
-    """Says what came of it. Raises MixedCurrencies or InvalidRecord."""
-    with transaction.atomic():
+@jobs.work(
+    "apply_bulk_edit",
+    errors=(MixedCurrencies, InvalidRecord),
+    explain="Nothing is changed. {}".format,
+)
+def _apply(
+    user: Any, progress: Progress | None, *, edit_id: int, wanted: dict[str, Any]
+) -> jobs.Outcome:
+    values, pump_ids = Wanted(**wanted), BulkEdit.objects.get(pk=edit_id).pump_ids
+
+    def plan() -> _Edit:
+        site_of, pumps, changes = editable(pump_ids, user), [], []
+        sites = sites_of(site_of)
+        for pump_id, record in pump_records(
+            sorted(site_of, key=site_of.__getitem__), in_groups=False
+        ):
+            result = edited(record, values)
+            changes += [[pump_id, *each] for each in result.changes]
+            if result.record != record:
+                pumps.append((sites[site_of[pump_id]], result.record))
+        return _Edit(pumps, changes, set(sites))
+
+    def write(planned: _Edit) -> BulkEdit:
         edit = _locked(edit_id)
         if edit.applied_at:
-            return edit.outcome
-        site_of = editable(edit.pump_ids, user)
-        lock_sites(set(site_of.values()))
-        sites = repriced(sites_of(site_of).values(), wanted.tariff)
-
-        def change(pump_id: int, record: PumpRecord) -> PumpRecord:
-            result = edited(record, wanted)
-            edit.pump_changes += [[pump_id, *each] for each in result.changes]
-            return result.record
-
-        changed = _store_each(site_of, change, user=user, reason="Bulk edit", progress=progress)
+            return edit
+        sites = repriced(Site.objects.in_bulk(planned.site_ids).values(), values.tariff)
+        store_pumps(pumps=planned.pumps, user=user, reason="Bulk edit")
         for site in sites:
-            edit.tariff_changes.append([site.pk, site.tariff_per_kwh, wanted.tariff])
-            site.tariff_per_kwh = wanted.tariff
+            edit.tariff_changes.append([site.pk, site.tariff_per_kwh, values.tariff])
+            site.tariff_per_kwh = values.tariff
             save_site(site, user=user)
-        edit.applied_at, edit.description = timezone.now(), str(wanted)
-        edit.outcome = f"Changed {_counts(changed, len(sites))}."
+        edit.applied_at, edit.description = timezone.now(), str(values)
+        edit.pump_changes = planned.changes
+        edit.outcome = f"Changed {_counts(len(planned.pumps), len(sites))}."
         edit.save()
-    return edit.outcome
+        return edit
+
+    edit = store_planned(
+        plan, write, sites=lambda: editable(pump_ids, user).values(), progress=progress
+    )
+    return jobs.Outcome(edit.outcome, edit.get_absolute_url())
 
 
 def _restore_tariffs(edit: BulkEdit, user: Any) -> int:
@@ -97,82 +107,87 @@ def _repriced_ids(edit: BulkEdit) -> list[int]:
     return [site_id for site_id, _, _ in edit.tariff_changes]
 
 
-def undo(edit_id: int, *, user: Any, progress: Progress | None = None) -> str:
-    """A value that has been edited since stays as it is. Raises InvalidRecord."""
-    with transaction.atomic():
-        edit = _locked(edit_id)
-        if edit.undone_at or not edit.applied_at:
-            return edit.outcome
-        changes = defaultdict(list)
-        for pump_id, *change in edit.pump_changes:
-            changes[pump_id].append(Change(*change))
-        site_of, kept_tags = editable(changes, user), []
-        lock_sites({*site_of.values(), *_repriced_ids(edit)})
-
-        def take_back(pump_id: int, record: PumpRecord) -> PumpRecord:
-            is_whole = True
-            for each in changes[pump_id]:
-                before = undone(record, each)
-                record, is_whole = before or record, is_whole and before is not None
-            kept_tags.extend([] if is_whole else [record.tag])
-            return record
-
-        reason = "Bulk edit undone"
-        pumps = _store_each(site_of, take_back, user=user, reason=reason, progress=progress)
-        sites = _restore_tariffs(edit, user)
-        said = [f"Undone for {_counts(pumps, sites)}."]
-        if kept_tags:
-            said.append(f"Later edits of {listed(kept_tags)} are kept.")
-        if gone := len(changes) - len(site_of):
-            said.append(
-                f"Left out, as deleted or no longer yours to edit: {counted(gone, 'pump')}."
-            )
-        if left := len(edit.tariff_changes) - sites:
-            said.append(f"The present tariff of {counted(left, 'site')} is kept.")
-        edit.undone_at, edit.outcome = timezone.now(), " ".join(said)
-        edit.save()
-    return edit.outcome
+def _plan_undoing(edit: BulkEdit, user: Any) -> _Undoing:
+    changes = defaultdict(list)
+    for pump_id, *change in edit.pump_changes:
+        changes[pump_id].append(Change(*change))
+    site_of, pumps, kept_tags = editable(changes, user), [], []
+    sites = sites_of(site_of)
+    for pump_id, stored in pump_records(site_of, in_groups=False):
+        record, is_whole = stored, True
+        for each in changes[pump_id]:
+            before = undone(record, each)
+            record, is_whole = before or record, is_whole and before is not None
+        if not is_whole:
+            kept_tags.append(record.tag)
+        if record != stored:
+            pumps.append((sites[site_of[pump_id]], record))
+    return _Undoing(pumps, kept_tags, len(changes) - len(site_of))
 
 
-def apply_as_job(
-    user: Any, progress: Progress, *, edit_id: int, wanted: dict[str, Any]
-) -> jobs.Outcome:
-    try:
-        outcome = apply(edit_id, Wanted(**wanted), user=user, progress=progress)
-    except (MixedCurrencies, InvalidRecord) as refusal:
-        raise jobs.Failure(f"Nothing is changed. {refusal}") from refusal
-    return jobs.Outcome(outcome, BulkEdit(pk=edit_id).get_absolute_url())
+def _write_undoing(edit_id: int, planned: _Undoing, user: Any) -> BulkEdit:
+    edit = _locked(edit_id)
+    if edit.undone_at:
+        return edit
+    store_pumps(pumps=planned.pumps, user=user, reason="Bulk edit undone")
+    sites = _restore_tariffs(edit, user)
+    said = [f"Undone for {_counts(len(planned.pumps), sites)}."]
+    if planned.kept_tags:
+        said.append(f"Later edits of {listed(planned.kept_tags)} are kept.")
+    if gone := planned.gone:
+        said.append(f"Left out, as deleted or no longer yours to edit: {counted(gone, 'pump')}.")
+    if left := len(edit.tariff_changes) - sites:
+        said.append(f"The present tariff of {counted(left, 'site')} is kept.")
+    edit.undone_at, edit.outcome = timezone.now(), " ".join(said)
+    edit.save()
+    return edit
 
 
-def undo_as_job(user: Any, progress: Progress, *, edit_id: int) -> jobs.Outcome:
-    try:
-        outcome = undo(edit_id, user=user, progress=progress)
-    except InvalidRecord as refusal:
-        raise jobs.Failure(f"Nothing is undone. {refusal}") from refusal
-    return jobs.Outcome(outcome, BulkEdit(pk=edit_id).get_absolute_url())
+@jobs.work("undo_bulk_edit", errors=(InvalidRecord,), explain="Nothing is undone. {}".format)
+def _undo(user: Any, progress: Progress | None, *, edit_id: int) -> jobs.Outcome:
+    """A value that has been edited since stays as it is."""
+    edit = BulkEdit.objects.get(pk=edit_id)
+    if edit.applied_at:
+        edit = store_planned(
+            lambda: _plan_undoing(edit, user),
+            lambda planned: _write_undoing(edit_id, planned, user),
+            sites=lambda: {*_edited_pumps(edit, user).values(), *_repriced_ids(edit)},
+            progress=progress,
+        )
+    return jobs.Outcome(edit.outcome, edit.get_absolute_url())
 
 
-def _is_large(pumps: int, repriced_sites: list[int]) -> bool:
+def _edited_pumps(edit: BulkEdit, user: Any) -> dict[int, int]:
+    return editable({change[0] for change in edit.pump_changes}, user)
+
+
+def _pumps_at(site_ids: list[int]) -> int:
     """A tariff changes the whole of a site, however few of its pumps are selected."""
-    at_sites = (Pump.objects.filter(site__in=some).count() for some in batches(repriced_sites))
-    return jobs.is_large(pumps + sum(at_sites))
+    return sum(Pump.objects.filter(site__in=some).count() for some in batches(site_ids))
 
 
-def apply_or_start(edit: BulkEdit, wanted: Wanted, *, user: Any) -> Job | None:
+def apply_or_start(edit: BulkEdit, wanted: Wanted, *, user: Any) -> Job | jobs.Outcome:
+    """Raises MixedCurrencies or InvalidRecord."""
     site_of = editable(edit.pump_ids, user)
     sites = repriced(sites_of(site_of).values(), wanted.tariff)
-    if not _is_large(len(site_of), [site.pk for site in sites]):
-        apply(edit.pk, wanted, user=user)
-        return None
-    arguments = {"edit_id": edit.pk, "wanted": asdict(wanted)}
-    title = f"Edit {counted(len(site_of), 'pump')}"
-    return jobs.start(apply_as_job, arguments, user=user, title=title, site_ids=site_of.values())
+    return jobs.run_or_start(
+        _apply,
+        {"edit_id": edit.pk, "wanted": asdict(wanted)},
+        pumps=len(site_of) + _pumps_at([site.pk for site in sites]),
+        user=user,
+        title=f"Edit {counted(len(site_of), 'pump')}",
+        site_ids=site_of.values(),
+    )
 
 
-def undo_or_start(edit: BulkEdit, *, user: Any) -> Job | None:
-    site_of = editable({change[0] for change in edit.pump_changes}, user)
-    if not _is_large(len(site_of), _repriced_ids(edit)):
-        undo(edit.pk, user=user)
-        return None
-    arguments, title = {"edit_id": edit.pk}, "Undo a bulk edit"
-    return jobs.start(undo_as_job, arguments, user=user, title=title, site_ids=site_of.values())
+def undo_or_start(edit: BulkEdit, *, user: Any) -> Job | jobs.Outcome:
+    """Raises InvalidRecord."""
+    site_of = _edited_pumps(edit, user)
+    return jobs.run_or_start(
+        _undo,
+        {"edit_id": edit.pk},
+        pumps=len(site_of) + _pumps_at(_repriced_ids(edit)),
+        user=user,
+        title="Undo a bulk edit",
+        site_ids=site_of.values(),
+    )

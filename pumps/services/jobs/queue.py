@@ -1,16 +1,16 @@
-"""Puts jobs into the queue of django-tasks-db, finds them, and takes them out."""
+"""Starts jobs and finds them. The queue is the table of jobs itself."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from django_tasks_db.models import DBTaskResult
 
 from pumps.models import Job, Site
-from pumps.services.jobs.running import Outcome, run_job
+from pumps.services.jobs.registry import Outcome, Work
+from pumps.services.jobs.running import run_job
 
 KEPT_FOR = timedelta(days=7)
 
@@ -21,26 +21,41 @@ def is_large(pumps: int) -> bool:
 
 
 def start(
-    work: Callable[..., Outcome],
+    work: Work,
     arguments: Mapping[str, Any],
     *,
     user: Any,
     title: str,
     site_ids: Iterable[int] = (),
-    repeatable: bool = True,
 ) -> Job:
     """`site_ids` are the sites whose data it shows. A double click starts one job."""
-    same = {"user": user, "work": f"{work.__module__}.{work.__name__}", "title": title}
+    same = {"user": user, "work": work.name, "title": title}
     with transaction.atomic():
         latest = Job.objects.filter(user=user).defer("file").first()
         twin = Job.objects.filter(**same, status__in=Job.UNFINISHED, arguments=dict(arguments))
         if latest and twin.filter(pk=latest.pk).exists():
             return latest
-        job = Job.objects.create(
-            **same, arguments=dict(arguments), site_ids=sorted(set(site_ids)), repeatable=repeatable
+        return Job.objects.create(
+            **same,
+            arguments=dict(arguments),
+            site_ids=sorted(set(site_ids)),
+            repeatable=work.repeatable,
         )
-        run_job.enqueue(job.pk)
-    return job
+
+
+def run_or_start(
+    work: Work,
+    arguments: Mapping[str, Any],
+    *,
+    pumps: int,
+    user: Any,
+    title: str,
+    site_ids: Iterable[int] = (),
+) -> Job | Outcome:
+    """Starts a job if there are many `pumps`. Otherwise the work's errors reach the caller."""
+    if is_large(pumps):
+        return start(work, arguments, user=user, title=title, site_ids=site_ids)
+    return work.run(user, None, **arguments)
 
 
 def visible_to(user: Any) -> list[Job]:
@@ -57,14 +72,8 @@ def find(user: Any, pk: int) -> Job | None:
 
 def run_waiting() -> int:
     """Runs, oldest first, each job that no living worker has. Counts them."""
-    # Not the package's own worker: that leaves a dead worker's task running for ever, and takes
-    # SQLite's write lock at every look into an empty queue.
-    count = 0
-    for queued in DBTaskResult.objects.ready():
-        if queued.task.call(*queued.args_kwargs["args"]):
-            queued.delete()
-            count += 1
-    return count
+    waiting = Job.objects.filter(status__in=Job.UNFINISHED).order_by("pk")
+    return sum(run_job(pk) for pk in waiting.values_list("pk", flat=True))
 
 
 def forget_old() -> None:

@@ -1,40 +1,21 @@
 """Runs one job. Its worker holds a lock meanwhile, so a running job with no lock was abandoned."""
 
 import logging
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
 
 from django.db import connection
 from django.utils import timezone
-from django.utils.module_loading import import_string
-from django_tasks import task
 
 from pumps.models import Job
 from pumps.services import locks
 from pumps.services.database_errors import is_busy, is_out_of_space
 from pumps.services.jobs.progress import reporting
+from pumps.services.jobs.registry import Failure, Outcome, work_named
 from pumps.services.sqlite_files import WAIT_AFTER_FAILURE_S, shrink_log
 
 logger = logging.getLogger(__name__)
 # Work that kills its worker, say by taking all memory, must not do so for ever.
 MOST_ATTEMPTS = 2
-
-
-class Failure(Exception):
-    """Its text is shown to the job's user."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`next_url` leads on from the job's page. `result` is JSON, for the API."""
-
-    message: str
-    next_url: str = ""
-    file_name: str = ""
-    file: bytes = b""
-    result: Mapping[str, Any] = field(default_factory=dict)
 
 
 def _finish(job: Job, status: str, outcome: Outcome) -> None:
@@ -43,7 +24,7 @@ def _finish(job: Job, status: str, outcome: Outcome) -> None:
         status=status,
         finished_at=timezone.now(),
         # PostgreSQL stores no NUL, and a message may quote a file.
-        message=outcome.message.replace("\0", ""),
+        message=" ".join([outcome.message, *outcome.notices]).replace("\0", ""),
         next_url=outcome.next_url,
         file_name=outcome.file_name,
         file=outcome.file,
@@ -64,8 +45,12 @@ def _attempt(job: Job) -> None:
     )
     logger.info("Job %s (%s) starts", job.pk, job.work)
     shrink_log()
-    with reporting(job) as progress:
-        outcome = import_string(job.work)(job.user, progress, **job.arguments)
+    work = work_named(job.work)
+    try:
+        with reporting(job) as progress:
+            outcome = work.run(job.user, progress, **job.arguments)
+    except work.errors as error:
+        raise Failure(work.explain(error)) from error
     _finish(job, Job.Status.DONE, outcome)
 
 
@@ -89,7 +74,6 @@ def _run(job: Job) -> None:
         _finish(job, Job.Status.FAILED, Outcome(_explained(job, error)))
 
 
-@task()
 def run_job(job_id: int) -> bool:
     """False if another worker has it."""
     name = f"job-{job_id}"

@@ -16,7 +16,7 @@ from pumps.services.assessments import Progress
 from pumps.services.exporting import FORMATS, write_export
 from pumps.views.fleet import FleetView, fleet_view
 from pumps.web.display import display_for
-from pumps.web.downloads import attachment
+from pumps.web.downloads import attachment, file_or_job
 
 
 def template(request: HttpRequest) -> HttpResponse:
@@ -42,27 +42,29 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
 
 def _export(request: HttpRequest, file_format: str) -> HttpResponse:
     view, units = _checked_view(request.user, request.GET), display_for(request).system
-    if not jobs.is_large(view.rows.count()):
-        headers = attachment(_stem(), file_format)
-        return HttpResponse(_file(view, file_format, units), FORMATS[file_format], headers=headers)
-    job = jobs.start(
-        export_as_job,
+    made = jobs.run_or_start(
+        _write,
         {"query": request.GET.urlencode(), "file_format": file_format, "units": units},
+        pumps=view.rows.count(),
         user=request.user,
         title=f"Export to {file_format}",
         site_ids=view.rows.order_by().values_list("site", flat=True).distinct(),
     )
-    return redirect(job)
+    return file_or_job(request, made, FORMATS[file_format])
 
 
-def export_as_job(
-    user: Any, progress: Progress, *, query: str, file_format: str, units: str
+@jobs.work("export_fleet", errors=(Refusal,), explain="Nothing is exported. {}".format)
+def _write(
+    user: Any, progress: Progress | None, *, query: str, file_format: str, units: str
 ) -> jobs.Outcome:
-    try:
-        file = _file(_checked_view(user, QueryDict(query)), file_format, units, progress)
-    except Refusal as refusal:
-        raise jobs.Failure(f"Nothing is exported. {refusal}") from refusal
-    return jobs.Outcome("The export is ready.", file_name=f"{_stem()}.{file_format}", file=file)
+    """Written whole before any of it is sent, so that a failure cannot pass for a short fleet."""
+    view, output = _checked_view(user, QueryDict(query)), io.BytesIO()
+    by = None if view.sort else view.by
+    write_export(
+        view.rows, output, file_format=file_format, units=units, ranked_by=by, progress=progress
+    )
+    name = f"pumps-{timezone.localdate()}.{file_format}"
+    return jobs.Outcome("The export is ready.", file_name=name, file=output.getvalue())
 
 
 def _checked_view(user: Any, query: QueryDict) -> FleetView:
@@ -70,16 +72,3 @@ def _checked_view(user: Any, query: QueryDict) -> FleetView:
     if view.mixed or not view.filters.is_valid():
         raise Refusal(str(view.mixed or "A filter is not understood."))
     return view
-
-
-def _stem() -> str:
-    return f"pumps-{timezone.localdate()}"
-
-
-def _file(view: FleetView, file_format: str, units: str, progress: Progress | None = None) -> bytes:
-    """Written whole before any of it is sent, so that a failure cannot pass for a short fleet."""
-    output, by = io.BytesIO(), None if view.sort else view.by
-    write_export(
-        view.rows, output, file_format=file_format, units=units, ranked_by=by, progress=progress
-    )
-    return output.getvalue()

@@ -158,19 +158,25 @@ def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
     if request.POST.get("refused") and not skip:
         messages.error(request, _NOT_SKIPPED)
         return redirect(request.path)
-    if jobs.is_large(pumps):
-        arguments = {"upload_id": upload.pk, "choices": upload.choices, "skip_invalid": skip}
-        title = f"Import of {upload.name}"
-        return redirect(
-            jobs.start(uploads.confirm_as_job, arguments, user=request.user, title=title)
-        )
+    arguments = {"upload_id": upload.pk, "choices": upload.choices, "skip_invalid": skip}
     try:
-        imported, skipped = uploads.confirm(upload, skip_invalid=skip)
+        imported = jobs.run_or_start(
+            uploads.confirm,
+            arguments,
+            pumps=pumps,
+            user=request.user,
+            title=f"Import of {upload.name}",
+        )
     except Refusal as refusal:
         messages.error(request, "Nothing is imported.")
         return send_back(request, refusal, "import_preview", upload.pk)
-    messages.success(request, imported.summary)
-    return redirect(uploads.next_url(imported, skipped))
+    except jobs.Failure as failure:
+        # The form was sent twice, and the first has just been stored.
+        messages.error(request, str(failure))
+        return redirect("fleet")
+    if isinstance(imported, jobs.Outcome):
+        messages.success(request, imported.message)
+    return redirect(imported)
 
 
 def _rows_response(data: bytes, upload: Upload) -> HttpResponse:

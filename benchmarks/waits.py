@@ -1,0 +1,58 @@
+"""How long a save waits while a large change is stored at its site."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from benchmarks.figures import Figure, duration
+from benchmarks.fleet import SITES, write_fleet
+from benchmarks.installation import installation
+from benchmarks.web import ADD_USERS, Visitor
+
+PUMPS = 10_000
+TARGET = "3 s"
+_AS_A_USER = """
+from django.conf import settings
+from pumps.services import recomputing, site_jobs, sites
+from pumps.services.bulk_edits import applying, changes, previewing
+settings.JOB_FROM_PUMPS = 10**6
+user, site = User.objects.get(username="user0"), Site.objects.first()
+"""
+_CHANGES = {
+    "A change of the site's tariff": """
+site.tariff_per_kwh = 0.2
+recomputing.save_site(site, user=user)
+""",
+    "A bulk edit of every pump": """
+edit = previewing.begin(site.pumps.values_list("pk", flat=True), user=user, came_from="/")
+applying.apply_or_start(edit, changes.Wanted(status="standby"), user=user)
+""",
+    "A copy of the site": "site_jobs.copy_or_start(site, sites.unsaved_copy(site), user=user)",
+    "Deleting that copy": "site_jobs.delete_or_start([Site.objects.latest('pk')], user=user)",
+}
+
+
+def wait_figures(url: str | None) -> Iterator[Figure]:
+    with installation(url) as fresh, ThreadPoolExecutor(1) as pool:
+        (first,), (sheet,) = (write_fleet(fresh.folder, count, SITES[0]) for count in (1, PUMPS))
+        changed = fresh.folder / "changed.csv"
+        changed.write_bytes(sheet.read_bytes().replace(b"Duty 1", b"Day"))
+        commands: dict[str, tuple[object, ...]] = {
+            "An import of new pumps": ("import_fleet", sheet),
+            "An import that changes every pump": ("import_fleet", changed),
+            **{title: ("shell", "-c", _AS_A_USER + code) for title, code in _CHANGES.items()},
+        }
+        fresh.run("import_fleet", first)
+        fresh.run("shell", "--command", ADD_USERS)
+        with fresh.serving() as address:
+            visitor = Visitor(address)
+            for title, command in commands.items():
+                change, longest = pool.submit(fresh.run, *command), 0.0
+                while not change.done():
+                    # Saved unchanged, the form still takes the site's lock.
+                    form, start = visitor.form("/pumps/1/edit/"), time.perf_counter()
+                    visitor.open("/pumps/1/edit/", form)
+                    longest = max(longest, time.perf_counter() - start)
+                    time.sleep(0.2)
+                took = duration(change.result().seconds)
+                yield Figure(f"{title}, which takes {took}", duration(longest), TARGET)
