@@ -49,7 +49,6 @@ INSTALLED_APPS = [
     # The admin classes load with the URLs, which spares the commands their import.
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
-    "auditsite",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
@@ -83,6 +82,8 @@ MIDDLEWARE = [
 
 ROOT_URLCONF = "auditsite.urls"
 WSGI_APPLICATION = "auditsite.wsgi.application"
+# `serve` calls it with a host and a port.
+SERVER_FACTORY = "auditsite.server.make_server"
 
 FORM_RENDERER = "pumps.forms.rendering.Renderer"
 TEMPLATES = [

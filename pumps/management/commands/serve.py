@@ -4,10 +4,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.urls import reverse
+from django.utils.module_loading import import_string
 
-from auditsite.server import make_server
-from auditsite.workers import running_workers
 from pumps.management.database import DatabaseCommand
+from pumps.management.workers import running_workers
 from pumps.services.backups.revocations import note_revocations
 from pumps.services.demo import load_demo
 from pumps.services.first_admin import setup_token
@@ -33,6 +33,7 @@ class Command(DatabaseCommand):
         note_revocations()
         if demo:
             load_demo(None)
+        make_server = import_string(settings.SERVER_FACTORY)
         try:
             server = make_server(host, port)
         except (OSError, ValueError, OverflowError) as error:
