@@ -9,6 +9,8 @@ from pumps.engine.explain.prose import listed
 from pumps.engine.groups.operator_table import Band, operator_table
 from pumps.engine.inputs.units import Display, rough
 
+_MORE_THAN_NEEDED = 1.05
+
 
 class Instruction(NamedTuple):
     """A row of the operator's table."""
@@ -51,8 +53,13 @@ def best_text(duty: GroupDutyResult) -> str:
     )
 
 
-def _manner(band: Band) -> str:
-    manner = ", throttled" if band.is_throttled else ""
+def _manner(band: Band, display: Display) -> str:
+    manner, last = ", throttled" if band.is_throttled else "", band.line_ups[-1]
+    if last.flow_m3h > band.to_m3h * _MORE_THAN_NEEDED:
+        # Fixed-speed pumps with no valve give what they give.
+        manner += (
+            f", giving {rough(display.value(last.flow_m3h, 'flow'), 3)} {display.label('flow')}"
+        )
     if (other := band.in_turn_with) is None:
         return manner
     turns = f"in turn with {line_up_text(other)}" if other.pumps else "starting and stopping"
@@ -67,7 +74,7 @@ def _instruction(band: Band, display: Display) -> Instruction:
     speeds = {tag: _span(*(f"{each:.0f}" for each in band.speeds_pct(tag))) for tag in band.tags}
     return Instruction(
         flows=between([band.from_m3h, band.to_m3h], "flow"),
-        run=_at_speeds(speeds) + _manner(band),
+        run=_at_speeds(speeds) + _manner(band, display),
         heads=between([each.head_m for each in band.line_ups], "head"),
         powers=between([each.input_kw for each in band.line_ups], "electric_power"),
     )

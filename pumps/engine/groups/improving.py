@@ -163,11 +163,19 @@ class Improver:
         spells = need and self._spells(duty, need)
         if not need or not spells or self._is_the_same(duty, need, present, spells):
             return kept
-        # Today's way may break a limit. A table of turns makes no exception, so that cost counts.
+        # Where the table cannot tell the operators to go on as today, what it costs them counts.
         after_kw, kept_kw = mean_of(spells).input_kw, kept.best.input_kw
-        if after_kw < kept_kw or (self.takes_turns and is_lower(kept_kw, after_kw)):
+        must_change = self.takes_turns and is_lower(kept_kw, after_kw)
+        if after_kw < kept_kw or must_change or self.lacks_its_valve(duty, need):
             return Improved(present, spells, need, is_changed=True)
         return kept
+
+    def lacks_its_valve(self, duty: Duty, need: Need) -> bool:
+        """The line-up that is assumed for today is throttled, at a station with no valve."""
+        return not self.station.may_throttle and any(
+            line_up.head_m > need.system.head(line_up.flow_m3h) * (1 + MISFIT)
+            for _, line_up in duty.spells
+        )
 
     def _is_the_same(
         self, duty: Duty, need: Need, present: tuple[Spell, ...], spells: tuple[Spell, ...]

@@ -92,6 +92,8 @@ def _duty_steps(improver: Improver) -> list[_Step]:
         if improved.is_changed:
             changed.append(_Step(need, line_up, is_duty=True))
             continue
+        if improver.lacks_its_valve(duty, need):
+            continue
         # Of like pumps the table names the first, whichever of them runs today.
         best = improver.line_up_for(need)
         is_as_good = best and best.input_kw <= mean_of(improved.spells).input_kw * (1 + _ALIKE / 4)

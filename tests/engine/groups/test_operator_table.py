@@ -101,3 +101,13 @@ def test_an_on_off_station_is_not_credited_with_throttling(control, kwh):
     assert staged == approx(kwh, rel=0.02)
     throttled = [band.is_throttled for band in operator_table(group.members).bands]
     assert any(throttled) == (control == "throttle")
+
+
+def test_a_flow_in_the_gap_beside_a_fixed_pump_is_not_met_by_throttling():
+    # A alone gives 126.5 m³/h. For 130, B would be shut out and a valve would have to hold A back.
+    same = {"control": "on_off", "duty_type": "flow"}
+    pumps = member("A", role="duty", **same), member("B", vfd=True, **same)
+    for flow in (100, 130):
+        table = operator_table(group_of(main(flow, static=20), *pumps).members)
+        for line_up in (each for band in table.bands for each in band.line_ups):
+            assert line_up.head_m == approx(20 + line_up.flow_m3h**2 / 4000, rel=0.02)
