@@ -46,7 +46,7 @@ def line_up_text(line_up: LineUp) -> str:
 def best_text(duty: GroupDutyResult) -> str:
     """A volume duty may share its hours among line-ups, and rest for the others."""
     spells = [spell for spell in duty.best_spells if spell.line_up.pumps and spell.share > 0.001]
-    if not spells or (len(spells) == 1 and spells[0].share > 0.999):
+    if not spells or (len(spells) == 1 and abs(spells[0].share - 1) < 0.001):
         return line_up_text(duty.best) if duty.best else ""
     return ". ".join(
         f"{line_up_text(line_up)}, for {share * duty.hours:,.0f} hours" for share, line_up in spells
