@@ -189,7 +189,7 @@ def test_a_groups_measure_counts_once_and_its_operators_get_a_table(station):
     assert "2 pumps use 32,700 kWh" in summary
     assert "Firm savings a year 13,625 kWh" in summary
     assert "The plan saves 13,625 kWh" in summary
-    assert "Main, as a group Run the best line-up at each flow." in summary
+    assert "Main, as a group Stop B, except at higher flows." in summary
     assert re.search(r"A and B 16\.[34] A at 100% 9\.54", said)
     assert "The operator’s table" in said
     assert "A and B at 100%, throttled" in said
@@ -207,7 +207,7 @@ def test_groups_of_which_too_little_is_known_share_one_row():
 def test_the_terminal_lists_a_group_once(station):
     said = printed(*station)
     assert "Firm savings: 13,625 kWh" in said
-    assert said.count("Run the best line-up at each flow. Saves 13,625 kWh") == 2
+    assert said.count("Stop B, except at higher flows. Saves 13,625 kWh") == 2
     assert "run A and B at 100%, throttled." in said
     (group,) = json.loads(printed(*station, output_format="json"))["groups"]
     assert group["savings_kwh"] == approx(13_625, abs=1)
