@@ -66,7 +66,11 @@ def load_into_postgresql(file):
 
     tables = tables_of(file)
     last_applied = {row["app"]: row["name"] for row in tables.pop("django_migrations")}
-    MigrationExecutor(connection).migrate(list(last_applied.items()))
+    executor = MigrationExecutor(connection)
+    # A release may have had apps that are gone now.
+    executor.migrate(
+        [key for key in last_applied.items() if key[0] in executor.loader.migrated_apps]
+    )
     last_ids = {row["name"]: row["seq"] for row in tables.pop("sqlite_sequence")}
     with transaction.atomic(), connection.cursor() as cursor:
         for table, rows in tables.items():
