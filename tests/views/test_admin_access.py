@@ -23,7 +23,6 @@ SHARED = {
     "apitoken",
     "signinevent",
     "group",
-    "dbtaskresult",
 }
 
 
