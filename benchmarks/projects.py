@@ -15,8 +15,12 @@ _ONE_IN = 20
 
 @transaction.atomic
 def add_projects() -> None:
-    advised = Assessment.objects.exclude(next_keys="").order_by("pk")
-    chosen = list(advised.values_list("pk", "next_keys")[: Assessment.objects.count() // _ONE_IN])
+    advised = Assessment.objects.filter(
+        advised__isnull=False, advised_for_group__isnull=True
+    ).order_by("pk")
+    chosen = list(
+        advised.values_list("pk", "advised__keys")[: Assessment.objects.count() // _ONE_IN]
+    )
     pumps = assessed(advised.filter(pk__lte=chosen[-1][0]))
     today, stages, projects = timezone.localdate(), list(Project.Status), []
     for number, ((pump_id, keys), pump) in enumerate(zip(chosen, pumps, strict=True)):

@@ -9,8 +9,8 @@ from django.http import QueryDict
 
 from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.notes import FINDINGS
-from pumps.engine.explain.next_step import NEXT_STEPS
 from pumps.engine.inputs.fields import MEASURE_KINDS
+from pumps.engine.inputs.next_steps import NEXT_STEPS
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Site
 

@@ -11,7 +11,7 @@ from pumps.engine.inputs.units import money
 from pumps.forms.planning import PlanForm
 from pumps.forms.projects import DETAILS, ProjectForm
 from pumps.models import Plan, Project
-from pumps.services.proofs import refresh_proofs_of
+from pumps.services.assessments import refresh_projects
 
 
 class MadeOnTheirPages(BySite, admin.ModelAdmin[Any]):
@@ -51,7 +51,7 @@ class ProjectAdmin(MadeOnTheirPages):
         # An earlier project's proof may now come from a later survey.
         pump_ids = set(queryset.values_list("pump", flat=True))
         queryset.delete()
-        refresh_proofs_of(pump_ids)
+        refresh_projects(pump_ids)
 
 
 @admin.register(Plan)

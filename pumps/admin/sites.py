@@ -3,11 +3,13 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.contrib.auth import get_permission_codename
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
 from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.views.decorators.http import require_POST
 
 from pumps.admin.base import BySite, fieldsets
 from pumps.admin.conflicts import TellsSecondEditor
@@ -26,7 +28,7 @@ from pumps.models import (
     Site,
     Survey,
 )
-from pumps.services import jobs, members, recomputing, site_jobs
+from pumps.services import cost_book, jobs, members, recomputing, site_jobs
 from pumps.services.sites import save_site
 from pumps.web.drafts import pdf_response
 
@@ -120,6 +122,27 @@ class CostBookAdmin(TellsSecondEditor, LeadsToJob):
     @admin.display(description="Installed price", ordering="installed_usd")
     def price_in_money(self, entry: CostBookEntry) -> str:
         return money(entry.installed_usd, "USD")
+
+    def get_urls(self) -> list[URLPattern]:
+        scale = self.admin_site.admin_view(require_POST(self.scale))
+        return [path("scale/", scale, name="pumps_costbookentry_scale"), *super().get_urls()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        offer = cost_book.scale_offer() if self.has_change_permission(request) else None
+        return super().changelist_view(request, {"scale_offer": offer})
+
+    def scale(self, request: HttpRequest) -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied
+        try:
+            done = cost_book.scale_to_quotes(request.user)
+        except jobs.Failure as failure:
+            messages.info(request, str(failure))
+            return redirect("admin:pumps_costbookentry_changelist")
+        if isinstance(done, jobs.Outcome):
+            messages.success(request, done.message)
+            return redirect("admin:pumps_costbookentry_changelist")
+        return redirect(done)
 
     def save_model(self, request: HttpRequest, obj: CostBookEntry, form: Any, change: bool) -> None:
         saved = recomputing.save_cost_book(user=request.user, saved=obj)

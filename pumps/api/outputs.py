@@ -10,6 +10,7 @@ from pumps.engine.assessment import results
 from pumps.engine.assessment.group_results import Running
 from pumps.engine.assessment.questions import Doubt
 from pumps.engine.economics.steps import InvestmentStep
+from pumps.engine.inputs.next_steps import NextStep
 
 Figure = float | None
 
@@ -86,6 +87,8 @@ AssessmentOut = _model(
     group=str,
     hours_are_guessed=bool,
     capacity_m3h=Figure,
+    advice=Measure | None,
+    next_step=NextStep,
     steps=_many(Step),
     struck=_many(Struck),
     duty_points=_many(DutyResult),
@@ -112,6 +115,7 @@ GroupResult = _model(
     name=str,
     tags=list[str],
     **_figures("annual_kwh", "savings_kwh", "firm_savings_kwh", "capacity_m3h"),
+    advice=Measure | None,
     measures=_many(Measure),
     findings=_many(Finding),
     assumptions=list[str],

@@ -75,6 +75,9 @@ class PlanFigures(BaseModel):
     savings_cost: float | None
     co2e_kg: float | None
     npv: float | None
+    upkeep_cost: float
+    cost_low: float | None
+    cost_high: float | None
     payback_years: float | None
 
 

@@ -19,6 +19,7 @@ from pumps.engine.inputs.fields import SI
 from pumps.forms.projects import DETAILS, DoneForm, ProjectForm, ProjectStepForm
 from pumps.models import Project, Pump, Role
 from pumps.services import finishing, projects
+from pumps.services.offers import planned_work
 from pumps.services.portfolio import attention_reason
 from pumps.services.records import pump_record, values_of
 from pumps.web.access import find, find_locked
@@ -196,7 +197,7 @@ def reject_project(request: HttpRequest, project_id: int) -> HttpResponse:
 
 def _done_form(project: Project, body: FinishedWork) -> DoneForm:
     record = pump_record(project.pump)
-    work = finishing.planned_work(project, assess(record))
+    work = planned_work(project, assess(record))
     terms: dict[str, Any] = {"project": project, "work": work, "pump": record}
     opened = DoneForm(**terms)
     sent = {**opened.initial, **body.model_dump(exclude_none=True)}

@@ -3,14 +3,19 @@
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from pumps.engine.advice import advise, advise_group
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment import findings
-from pumps.engine.assessment.capacity import duty_to_keep, suggested_peak_m3h
+from pumps.engine.assessment.capacity import (
+    duty_to_keep,
+    greatest_load_is_unknown,
+    suggested_peak_m3h,
+)
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.questions import Doubt, Question
+from pumps.engine.assessment.questions import Question
 from pumps.engine.assessment.ranges import (
     SPOT_READING_PCT,
     allowing_for_guess,
@@ -29,6 +34,7 @@ from pumps.engine.inputs.service import demand_months, peak_share, runs_flat_out
 from pumps.engine.inputs.units import Display, plain
 from pumps.engine.measures.motor import power_ratio, speed_ratio
 from pumps.engine.measures.search import Found, find_measures
+from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, check_motor, ladder_size
 
 _WEAKEST_FIRST = tuple(reversed(Basis))
@@ -46,7 +52,7 @@ def assess(pump: PumpRecord, units: str | None = None) -> PumpAssessment:
         return _assess_alone(pump, units)
     group = _assess_group(_with_member(pump.in_group, pump), units)
     own = next(each for each in group.pumps if each.record.tag == pump.tag)
-    best = group.winner("savings_kwh", with_questions=True)
+    best = group.saves_most(with_questions=True)
     return replace(
         own, record=pump, group=group, best=group.share_of(best, own) if best else own.best
     )
@@ -64,7 +70,7 @@ def _with_member(group: PumpGroup, pump: PumpRecord) -> PumpGroup:
 @lru_cache(maxsize=1024)
 def _assess_group(group: PumpGroup, units: str | None) -> GroupAssessment:
     display = Display(units or group.pumps[0].site.convention)
-    return assess_group(group, partial(_assess_alone, units=units), display)
+    return advise_group(assess_group(group, partial(_assess_alone, units=units), display))
 
 
 def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
@@ -90,7 +96,7 @@ def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
     for assumption in pricer.assumptions() if pricer and kwh else ():
         notes.assume(assumption)
     found = _measures(chain, kwh, trusted, notes, pricer)
-    return PumpAssessment(
+    result = PumpAssessment(
         record=pump,
         duty_points=results,
         basis=_basis(chain),
@@ -120,6 +126,7 @@ def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
         suggested_peak_m3h=suggested_peak_m3h(chain),
         blocking_question=_blocking_question(chain, found),
     )
+    return replace(result, advice=advise(result))
 
 
 def _blocking_question(chain: Chain, found: Found) -> Question | None:
@@ -129,8 +136,7 @@ def _blocking_question(chain: Chain, found: Found) -> Question | None:
     )
     if not (is_unjudged and valve_loss_is_unknown(chain)):
         return None
-    why = "A valve throttles it, and a VFD or a trim would save what that valve takes off."
-    return Question(Doubt.VALVE_LOSS, why)
+    return VALVE_LOSS_QUESTION
 
 
 def _annual_cost(
@@ -166,8 +172,9 @@ def _recommended_motor(chain: Chain, needed_kw: float | None, notes: Notes) -> M
         needed_kw = max(needed_kw, findings.load_at_capacity_kw(chain))
     recommended = ladder_size(needed_kw * site.design_margin, site.convention)
     is_known = keep.is_known if keep else runs_flat_out(pump)
-    if has_job and not is_known and recommended and recommended.kw < (rated_kw or 0) * 0.98:
-        notes.assume("Its peak flow is not known, so no smaller motor is recommended.")
+    is_unsure = (has_job and not is_known) or greatest_load_is_unknown(chain)
+    if is_unsure and recommended and recommended.kw < (rated_kw or 0) * 0.98:
+        notes.assume("Its greatest load is not known, so no smaller motor is recommended.")
         return None
     if recommended is None:
         findings.check_ladder(needed_kw * site.design_margin, notes)

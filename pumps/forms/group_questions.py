@@ -16,13 +16,14 @@ from pumps.engine.inputs.records import DutyRecord, GroupRecord, PumpRecord
 from pumps.engine.inputs.service import floor_is_of_main, floor_of
 from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
+from pumps.forms.conflicts import Guarded
 from pumps.forms.fields import quantity, typed_in, units_field
 
 
-class GroupAnswer(forms.Form):
+class GroupAnswer(Guarded, forms.Form):
     def __init__(self, *args: Any, group: GroupAssessment, display: Display, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
         self.group, self.station = group, Station(group.members)
+        super().__init__(*args, **kwargs)
         self.display = typed_in(self, display)
         self.fields["units"] = units_field(self.display)
         self.add_fields()
@@ -30,13 +31,18 @@ class GroupAnswer(forms.Form):
     def add_fields(self) -> None:
         raise NotImplementedError
 
+    def stored_state(self) -> object:
+        return self.group.record.peak_flow_m3h, self.group.lead.record.bypass_quote
+
     def add_number(self, name: str, spec: Spec, label: str = "", **options: Any) -> None:
         field = self.fields[name] = quantity(spec, self.display, **{"help_text": "", **options})
         if label:
             field.label = str(field.label).replace(spec.label, label)
 
     def clean(self) -> dict[str, Any]:
-        figures = [value for name, value in self.cleaned_data.items() if name != "units"]
+        figures = [
+            value for name, value in self.cleaned_data.items() if name not in ("units", "seen")
+        ]
         if not self.errors and all(value is None for value in figures):
             raise forms.ValidationError("Enter a figure.")
         return self.cleaned_data

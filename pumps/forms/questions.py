@@ -9,12 +9,19 @@ from django import forms
 from pumps.engine.assessment.duty_results import Method
 from pumps.engine.assessment.questions import Doubt
 from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.inputs.applications import Floor
 from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, candidate_names
+from pumps.engine.inputs.service import floor_of
 from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import UNITS, Display
 from pumps.forms.conflicts import Guarded
 from pumps.forms.fields import QuantityField, quantity, text_field, typed_in, units_field
+
+
+def _name_the_duty(field: forms.Field, record: PumpRecord, duty: DutyRecord, index: int) -> None:
+    if len(record.duty_points) > 1:
+        field.label = f"{field.label}: {duty.label or f'duty point {index + 1}'}"
 
 
 class AnswerForm(Guarded, forms.Form):
@@ -122,9 +129,7 @@ class DutyAnswer(AnswerForm):
     def add_fields(self) -> None:
         for name, index, duty in self._asked():
             self.add_field(name, duty)
-            if len(self.record.duty_points) > 1:
-                field = self.fields[name]
-                field.label = f"{field.label}: {duty.label or f'duty point {index + 1}'}"
+            _name_the_duty(self.fields[name], self.record, duty, index)
 
     def answered(self) -> PumpRecord:
         duties = list(self._duties)
@@ -187,6 +192,118 @@ class LoadAnswer(DutyAnswer):
         return record
 
 
+class PeakAnswer(AnswerForm):
+    submit = "Keep this peak"
+
+    def add_fields(self) -> None:
+        suggested = self.pump.suggested_peak_m3h
+        self.add_number("peak_flow_m3h", PUMP["peak_flow_m3h"], suggested)
+        self.fields["peak_flow_m3h"].help_text = (
+            "Suggested from its figures. Raise it if the hottest day, a storm or a failed "
+            "neighbour calls for more."
+            if suggested
+            else "One reading cannot tell it. Look for the design flow on its nameplate or drawing."
+        )
+
+    def stored_state(self) -> object:
+        return self.record.peak_flow_m3h
+
+    def answered(self) -> PumpRecord:
+        return replace(self.record, peak_flow_m3h=self.cleaned_data["peak_flow_m3h"])
+
+
+class FloorAnswer(AnswerForm):
+    """Any one of its fields may settle it: a flow, a sewage main's bore, a feed pump's heads."""
+
+    def _asks_for_head(self) -> Iterator[tuple[int, DutyRecord]]:
+        for index, duty in enumerate(self.record.duty_points):
+            if self.record.service.needs_head_margin and duty.required_head_m is None:
+                yield index, duty
+
+    def _names(self) -> list[str]:
+        is_sewage = floor_of(self.record) is Floor.SCOURING
+        return ["minimum_flow_m3h", *["main_diameter_mm"] * is_sewage]
+
+    def add_fields(self) -> None:
+        for index, duty in self._asks_for_head():
+            name = f"required_head_m_{index}"
+            self.add_number(name, DUTY["required_head_m"], None, required=False)
+            _name_the_duty(self.fields[name], self.record, duty, index)
+        for name in self._names():
+            self.add_number(name, PUMP[name], getattr(self.record, name), required=False)
+
+    def clean(self) -> dict[str, Any]:
+        typed = super().clean() or self.cleaned_data
+        figures = (name for name, field in self.fields.items() if isinstance(field, QuantityField))
+        if not self.errors and all(typed[name] is None for name in figures):
+            raise forms.ValidationError("Enter at least one of these.")
+        return typed
+
+    def stored_state(self) -> object:
+        return self.record.duty_points, self.record.minimum_flow_m3h, self.record.main_diameter_mm
+
+    def answered(self) -> PumpRecord:
+        typed, duties = self.cleaned_data, list(self.record.duty_points)
+        for index, duty in self._asks_for_head():
+            duties[index] = replace(duty, required_head_m=typed[f"required_head_m_{index}"])
+        own = {name: typed[name] for name in self._names()}
+        return replace(self.record, duty_points=tuple(duties), **own)
+
+
+class ValvesAnswer(AnswerForm):
+    def add_fields(self) -> None:
+        label = f"Installed price of the two-way valves ({self.record.site.currency})"
+        self.add_number("bypass_quote", PUMP["bypass_quote"], None, label=label)
+
+    def stored_state(self) -> object:
+        return self.record.bypass_quote
+
+    def answered(self) -> PumpRecord:
+        return replace(self.record, bypass_quote=self.cleaned_data["bypass_quote"])
+
+
+class ValveLossAnswer(AnswerForm):
+    """The pressures on both sides of the valve at its largest flow, or the valves-open point."""
+
+    _PAIRS = (("discharge_kpa", "after_valve_kpa"), ("system_flow_m3h", "system_head_m"))
+
+    @property
+    def _duty(self) -> tuple[int, DutyRecord]:
+        duties = self.record.duty_points or (DutyRecord(),)
+        return max(enumerate(duties), key=lambda pair: pair[1].flow_m3h or 0)
+
+    def add_fields(self) -> None:
+        index, duty = self._duty
+        for name, label in zip(self._PAIRS[0], ("before", "after"), strict=True):
+            label = f"Pressure {label} the valve ({self.display.label('pressure')})"
+            self.add_number(name, DUTY[name], getattr(duty, name), required=False, label=label)
+            _name_the_duty(self.fields[name], self.record, duty, index)
+        for name in self._PAIRS[1]:
+            self.add_number(name, PUMP[name], None, required=False)
+        if self.record.static_head_m is None:
+            self.add_number("static_head_m", PUMP["static_head_m"], None, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        typed = super().clean() or self.cleaned_data
+        has_gauges, has_point = (None not in map(typed.get, pair) for pair in self._PAIRS)
+        has_static = typed.get("static_head_m", self.record.static_head_m) is not None
+        if not self.errors and not (has_gauges or (has_point and has_static)):
+            raise forms.ValidationError(
+                "Enter both pressures, or the static head and both figures with the valves open."
+            )
+        return typed
+
+    def stored_state(self) -> object:
+        return self.record.duty_points, self.record.system_flow_m3h, self.record.static_head_m
+
+    def answered(self) -> PumpRecord:
+        given = {name: value for name, value in self.cleaned_data.items() if value is not None}
+        (index, duty), duties = self._duty, list(self.record.duty_points or (DutyRecord(),))
+        duties[index] = replace(duty, **{name: given[name] for name in given.keys() & DUTY})
+        own = {name: given[name] for name in given.keys() & PUMP}
+        return replace(self.record, duty_points=tuple(duties), **own)
+
+
 class MotorSpeedAnswer(AnswerForm):
     """Takes a candidate motor, or the speeds that the candidates and the present motor lack."""
 
@@ -239,6 +356,10 @@ ANSWER_FORMS: dict[Doubt, type[AnswerForm]] = {
     Doubt.SPEED: SpeedAnswer,
     Doubt.VALVE: ValveAnswer,
     Doubt.VOLUME: VolumeAnswer,
+    Doubt.VALVE_LOSS: ValveLossAnswer,
+    Doubt.VALVES: ValvesAnswer,
+    Doubt.PEAK: PeakAnswer,
+    Doubt.FLOOR: FloorAnswer,
     Doubt.TIMES: TimesAnswer,
     Doubt.MOTOR_SPEED: MotorSpeedAnswer,
 }

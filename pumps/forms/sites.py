@@ -89,6 +89,20 @@ class SiteForm(RecordForm):
         return site_problems(site_record(self.instance))
 
 
+class ExchangeRateForm(RecordForm):
+    specs = SITE
+
+    class Meta:
+        model = Site
+        fields = ["usd_rate"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        rate = self.fields["usd_rate"]
+        rate.label, rate.help_text = f"{self.instance.currency} for one US dollar", ""
+        rate.required = True
+
+
 class FillGapsForm(forms.Form):
     """Gives hours and a tariff to the pumps and sites of a fleet view that have none."""
 

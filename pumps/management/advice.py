@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from itertools import count
 
 from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.economics.recommendation import recommended_option
-from pumps.engine.explain.next_step import advise
+from pumps.engine.economics.recommendation import to_confirm
 from pumps.engine.explain.prose import counted, listed
+from pumps.engine.explain.rounding import price_note
 from pumps.engine.explain.screening import screening_evidence
 from pumps.engine.inputs.fields import SI
+from pumps.engine.inputs.next_steps import UNPRICED, NextStep
 from pumps.engine.inputs.records import candidate_names
 from pumps.engine.inputs.units import Display, money
 from pumps.reports.line_ups import instructions, tables_with_new_drives, work_title
@@ -36,8 +37,8 @@ def worth(measure: Measure, currency: str) -> str:
         )
     if not measure.cost:
         return f"{said} at no cost."
-    estimate = " (estimate)" if measure.cost_source == "estimate" else ""
-    return f"{said} for {money(measure.cost, currency)}{estimate}."
+    note = price_note(measure.cost_is_estimate, measure.cost_low, measure.cost_high)
+    return f"{said} for {money(measure.cost, currency)} ({note})."
 
 
 class _Largest:
@@ -57,20 +58,8 @@ class _Largest:
         return [pump for *_, pump in sorted(self._kept, reverse=True)]
 
 
-def _unpriced(pump: PumpAssessment) -> list[Measure]:
-    return [each for each in pump.measures if each.is_firm and each.cost is None]
-
-
-def _planned(pump: PumpAssessment, with_questions: bool) -> Measure | None:
-    """A group's measure is one purchase, so it is whole here and not the pump's share."""
-    of_group = pump.group and pump.group.winner("npv", with_questions)
-    return of_group or recommended_option(pump, with_questions)
-
-
-def _waiting(pump: PumpAssessment) -> Measure | None:
-    """What would be bought if its questions were answered."""
-    option = _planned(pump, with_questions=True) or advise(pump).option
-    return option if option and not option.is_firm else None
+def _unpriced(pump: PumpAssessment) -> Measure | None:
+    return pump.advice.work if pump.advice.step in UNPRICED else None
 
 
 class FleetAdvice:
@@ -79,6 +68,8 @@ class FleetAdvice:
         self.planned, self.waiting, self.unpriced = _Largest(), _Largest(), _Largest()
         self.compared, self.struck, self.groups = _Largest(), _Largest(), _Largest()
         self._groups_seen: set[tuple[str, str]] = set()
+        self.approved = _Largest()
+        self._purchases_seen: set[tuple[int, str, str]] = set()
         self.screening = Counter[str]()
 
     def add(self, pump: PumpAssessment) -> None:
@@ -87,13 +78,24 @@ class FleetAdvice:
         if pump.group and stands_for_group:
             self._groups_seen.add(key)
             self.groups.add(pump.group.annual_kwh or 0, pump)
-        planned, waiting = _planned(pump, self.with_questions), _waiting(pump)
-        if planned and (stands_for_group or not planned.group):
-            self.planned.add(planned.savings_kwh, pump)
-        if waiting and waiting is not planned and (stands_for_group or not waiting.group):
-            self.waiting.add(waiting.savings_kwh - (planned.savings_kwh if planned else 0), pump)
-        if unpriced := _unpriced(pump):
-            self.unpriced.add(max(each.savings_kwh for each in unpriced), pump)
+        advice = pump.advice
+        planned, waiting = (
+            advice.planned(self.with_questions),
+            to_confirm(pump, self.with_questions),
+        )
+        for largest, work in (
+            (self.planned, planned),
+            (self.waiting, waiting),
+            (self.unpriced, _unpriced(pump)),
+            (self.approved, advice.work if advice.project else None),
+        ):
+            # A group's measure is one purchase, which its first pump stands for.
+            seen = (id(largest), *key)
+            if work and not (work.group and seen in self._purchases_seen):
+                self._purchases_seen |= {seen} if work.group else set()
+                largest.add(work.savings_kwh, pump)
+        if pump.blocking_question and not waiting:
+            self.waiting.add(0, pump)
         if pump.record.candidate_pumps and pump.annual_kwh:
             self.compared.add(pump.annual_kwh, pump)
         if any(each.is_struck for each in pump.skipped):
@@ -102,7 +104,7 @@ class FleetAdvice:
             self.screening[note] += 1
 
     def _plan_entry(self, pump: PumpAssessment) -> Iterator[str]:
-        currency, option = pump.record.site.currency, _planned(pump, self.with_questions)
+        currency, option = pump.record.site.currency, pump.advice.planned(self.with_questions)
         if option is None:
             return
         yield _name(pump, option.group)
@@ -120,6 +122,7 @@ class FleetAdvice:
         plan = "Recommended" + ("" if self.with_questions else ", from firm savings")
         for title, largest, entry in (
             (plan, self.planned, self._plan_entry),
+            ("Already approved", self.approved, _approved_entry),
             ("Questions to settle", self.waiting, _question_entry),
             ("Groups, whose savings are in the totals above", self.groups, _group_entry),
             ("Firm, but without a price", self.unpriced, _unpriced_entry),
@@ -151,7 +154,9 @@ def _name(pump: PumpAssessment, group: str = "") -> str:
 
 # Each entry is a name, and then its lines.
 def _question_entry(pump: PumpAssessment) -> Iterator[str]:
-    if option := _waiting(pump):
+    if pump.blocking_question and not to_confirm(pump, with_questions=False):
+        yield from (_name(pump), pump.blocking_question.message)
+    elif option := to_confirm(pump, with_questions=False):
         yield _name(pump, option.group)
         yield from (question.message for question in option.confirm)
         yield f"If confirmed: {work_title(option)}. {worth(option, pump.record.site.currency)}"
@@ -178,8 +183,18 @@ def _group_entry(pump: PumpAssessment) -> Iterator[str]:
 
 
 def _unpriced_entry(pump: PumpAssessment) -> Iterator[str]:
-    yield _name(pump)
-    yield from (_offer(measure, pump.record.site.currency) for measure in _unpriced(pump))
+    if work := _unpriced(pump):
+        yield from (_name(pump, work.group), _offer(work, pump.record.site.currency))
+        if pump.advice.step is NextStep.RATE:
+            yield f"To price it, give usd_rate: {pump.record.site.currency} per US dollar."
+
+
+def _approved_entry(pump: PumpAssessment) -> Iterator[str]:
+    if (work := pump.advice.work) and (project := pump.advice.project):
+        yield _name(pump, work.group)
+        yield f"{work_title(work)}. {worth(work, pump.record.site.currency)}"
+        if project.shortfall:
+            yield f"Review it before ordering. {project.shortfall}"
 
 
 def _candidate_entry(pump: PumpAssessment) -> Iterator[str]:

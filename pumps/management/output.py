@@ -13,7 +13,6 @@ from typing import Any
 from django.core.management.base import CommandError, OutputWrapper
 
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.economics.recommendation import recommended_option
 from pumps.engine.explain.documents import group_document, pump_document, totals_document
 from pumps.engine.explain.prose import counted
 from pumps.engine.fleet import RANKINGS, MixedCurrencies, Totals, rank_as
@@ -128,7 +127,7 @@ def _csv_row(pump: PumpAssessment) -> list[Any]:
 
 
 def _csv_recommended(pump: PumpAssessment, with_questions: bool) -> list[Any]:
-    option = recommended_option(pump, with_questions)
+    option = pump.share_of(pump.advice.planned(with_questions))
     return [getattr(option, name, None) for name in _CSV_RECOMMENDED]
 
 

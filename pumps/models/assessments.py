@@ -1,5 +1,8 @@
 """Stored results, so that the database can rank, filter and add. Only services write them."""
 
+from functools import cached_property
+from typing import Any
+
 from django.db import models
 
 from pumps.engine.assessment.notes import FindingKind, finding_kind
@@ -27,6 +30,7 @@ class Assessment(models.Model):
     firm_savings_range_kwh = models.FloatField(null=True)
     firm_savings_cost = models.FloatField(null=True)
     hours_are_guessed = models.BooleanField(default=False)
+    is_spot_reading = models.BooleanField(default=False)
     estimated_kwh = models.FloatField()
     untested_kwh = models.FloatField(default=0)
     load_is_assumed = models.BooleanField(default=False)
@@ -40,8 +44,6 @@ class Assessment(models.Model):
     name = models.CharField(max_length=200, blank=True)
     # The group that it was assessed in. A change looks here for the group that it has left.
     group = models.CharField(max_length=200, blank=True)
-    # Its part of the group's energy, and so of each of the group's measures.
-    group_share = models.FloatField(null=True)
     # The words that a search finds, case-folded: SQLite ignores case in ASCII only.
     search_text = models.TextField()
     # Codes, each between commas.
@@ -49,19 +51,36 @@ class Assessment(models.Model):
     questions = models.TextField(blank=True)
     lacks = models.TextField(blank=True)
     next_reading = models.TextField(blank=True)
-    # These follow pumps.engine.explain.next_step.Advice. The option is named by its keys.
+    # The engine's advice. `next_step` is `advised_step`, unless an urgent finding comes first.
     next_step = models.CharField(max_length=10, blank=True)
-    next_keys = models.TextField(blank=True)
+    advised_step = models.CharField(max_length=10, blank=True)
     next_question = models.CharField(max_length=20, blank=True)
     unlocks_kwh = models.FloatField(null=True)
-    recommended_savings_cost = models.FloatField(null=True)
-    recommended_cost = models.FloatField(null=True)
-    recommended_npv = models.FloatField(null=True)
+    # The work that the step is about, with the fields of an Opportunity. Of a group's measure
+    # this is the pump's share, and `advised_for_group` is the whole.
+    advised = models.JSONField(null=True)
+    advised_for_group = models.JSONField(null=True)
+    # Repeated from `advised`, for the totals.
+    advised_savings_cost = models.FloatField(null=True)
+    advised_cost = models.FloatField(null=True)
 
     objects = AtSiteQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.tag
+
+    def _work(self, figures: dict[str, Any] | None) -> "Opportunity | None":
+        owner = {"pump_id": self.pump_id, "site_id": self.site_id, "currency": self.currency}
+        return Opportunity(**owner, **figures) if figures else None
+
+    @cached_property
+    def work(self) -> "Opportunity | None":
+        """What is advised, or the nearest where nothing pays. Of a group's measure, its share."""
+        return self._work(self.advised)
+
+    @property
+    def whole_work(self) -> "Opportunity | None":
+        return self._work(self.advised_for_group) or self.work
 
     @property
     def finding_codes(self) -> list[str]:
@@ -85,7 +104,7 @@ class Assessment(models.Model):
 
 
 class Opportunity(models.Model):
-    """A measure on a pump, or (with `kind` blank) a set of them applied together."""
+    """A measure that is on offer for a pump, or (with `kind` blank) a set applied together."""
 
     site_path = "site"
 
@@ -101,6 +120,11 @@ class Opportunity(models.Model):
     co2e_kg = models.FloatField(null=True)
     cost = models.FloatField(null=True)
     cost_is_estimate = models.BooleanField()
+    cost_low = models.FloatField(null=True)
+    cost_high = models.FloatField(null=True)
+    # Its quote over the cost book's estimate.
+    quote_ratio = models.FloatField(null=True)
+    upkeep_cost = models.FloatField(default=0)
     # The codes of what it rests on, each between commas. Empty for a firm one.
     questions = models.TextField(blank=True)
     payback_years = models.FloatField(null=True)
@@ -109,9 +133,6 @@ class Opportunity(models.Model):
     title = models.TextField()
     # The measure's keys, a line each.
     keys = models.TextField()
-
-    # Set on an unsaved copy that holds one pump's share of a group's measure.
-    whole: "Opportunity | None" = None
 
     objects = AtSiteQuerySet.as_manager()
 
@@ -125,6 +146,11 @@ class Opportunity(models.Model):
     @property
     def is_firm(self) -> bool:
         return not self.questions
+
+    @property
+    def is_ready(self) -> bool:
+        """It is firm, and it pays."""
+        return self.is_firm and (self.npv or 0) > 0
 
     @property
     def question_codes(self) -> list[str]:

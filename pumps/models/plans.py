@@ -68,6 +68,9 @@ class PlanLine(models.Model):
     co2e_kg = models.FloatField(null=True)
     cost = models.FloatField()
     cost_is_estimate = models.BooleanField()
+    cost_low = models.FloatField(null=True)
+    cost_high = models.FloatField(null=True)
+    upkeep_cost = models.FloatField(default=0)
     payback_years = models.FloatField(null=True)
     npv = models.FloatField(null=True)
 

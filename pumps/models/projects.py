@@ -78,6 +78,8 @@ class Project(models.Model):
     forecast_cost = models.FloatField("Forecast saving (money)", null=True)
     cost = models.FloatField(null=True)
     cost_is_estimate = models.BooleanField(null=True)
+    cost_low = models.FloatField(null=True, blank=True)
+    cost_high = models.FloatField(null=True, blank=True)
     # The codes of what the forecast rests on, each between commas.
     questions = models.TextField(blank=True, default="")
     # What is to be fitted, with the fields of Work. Empty for a project of release 1.
@@ -101,6 +103,8 @@ class Project(models.Model):
     spent_kinds = models.TextField(blank=True, default="")
     # The work is done, and the pump's record does not show it.
     pump_is_behind = models.BooleanField(default=False)
+    # Why open work is not shown to keep the pump's duty. Empty if it is.
+    shortfall = models.TextField(blank=True, default="")
     proven_kwh = models.FloatField("Proven saving (kWh)", null=True, blank=True)
     proven_cost = models.FloatField("Proven saving (money)", null=True, blank=True)
     # By services.meters.proofs. The two figures above are a survey's alone.

@@ -9,6 +9,7 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.engine.inputs.service import runs_flat_out
 from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import Display, plain
 from pumps.reports.audit import Report
@@ -31,8 +32,8 @@ _HOW = (
     "does. Note which other pumps are running.",
     "Read kW at the supply, before any VFD. With no power meter, read the mean amps of the "
     "phases, the volts and the power factor.",
-    "Read the discharge gauge before any throttling valve. Write 0 for a suction that is open to "
-    "the air at the gauge’s level.",
+    "Read the discharge gauge before any throttling valve, and the pressure after that valve too. "
+    "Write 0 for a suction that is open to the air at the gauge’s level.",
     "For a pump under water, leave the suction blank, and measure the pumping level: the depth "
     "of the water below the discharge gauge while it pumps.",
     "With no flow meter, time the change of level in a tank or wet well. In a wet well, add the "
@@ -62,6 +63,8 @@ def _reading_names(pump: PumpRecord) -> list[str]:
     """Only the boxes that this pump can use."""
     names = ["measured_kw", "measured_amps", "measured_volts", "power_factor"]
     names += ["flow_m3h", "discharge_kpa"]
+    if pump.control in ("", "throttle") and not runs_flat_out(pump):
+        names.append("after_valve_kpa")
     if (is_submerged := _is_submerged(pump)) is not False:
         names.append("pumping_level_m")
     if not is_submerged:

@@ -1,6 +1,6 @@
 """Keeps the stored results current. Every change to an input ends here, in its own transaction."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -16,7 +16,7 @@ from pumps.engine.inputs.groups import size_problem
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.services import bulk
-from pumps.services.proofs import refresh_proofs_from
+from pumps.services.proofs import refresh_proofs
 from pumps.services.records import GroupKey, batches, member_ids, pump_records
 from pumps.services.result_rows import ResultRows, StoredPump, result_rows
 
@@ -56,14 +56,37 @@ def collecting() -> Iterator[dict[int, StoredPump]]:
         _collected.reset(token)
 
 
-def replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
-    """For one batch."""
-    records = {pump_id: record for pump_id, _, record in pumps}
+def _write_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    keys = bulk.keys(pump_id for pump_id, _, _ in pumps)
     for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
-        model.objects.filter(pump__in=bulk.keys(records)).delete()
+        model.objects.filter(pump__in=keys).delete()
         if rows:
             bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
-    refresh_proofs_from(records)
+
+
+def _advise_again(pump_ids: Collection[int]) -> None:
+    """Projects decide what is advised and on offer, for their pumps and those pumps' groups."""
+    places = Pump.objects.filter(pk__in=pump_ids).values_list("pk", "site", "group")
+    site_of = {pk: site_id for pk, site_id, _ in places}
+    for (site_id, _), ids in member_ids({(site, name) for _, site, name in places if name}).items():
+        site_of |= dict.fromkeys(ids, site_id)
+    for batch in batches(pump_records(site_of)):
+        pumps = [(pump_id, site_of[pump_id], record) for pump_id, record in batch]
+        _write_results(pumps, result_rows(pumps))
+
+
+def refresh_projects(pump_ids: Iterable[int]) -> None:
+    """Ends every change to projects, or to the dates of surveys."""
+    for batch in batches(pump_ids):
+        refresh_proofs(batch)
+        _advise_again(batch)
+
+
+def replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    """For one batch."""
+    _write_results(pumps, results)
+    if with_projects := refresh_proofs(pump_id for pump_id, _, _ in pumps):
+        _advise_again(with_projects)
 
 
 def _assess_and_store(pumps: Sequence[StoredPump]) -> None:

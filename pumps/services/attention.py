@@ -1,17 +1,17 @@
 """What needs attention. Each source is a small function, and PROVIDERS lists them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from pumps.engine.assessment.results import SEVERITIES
-from pumps.engine.explain.next_step import NextStep
 from pumps.engine.explain.prose import counted
+from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.units import rough
-from pumps.models import Assessment, Meter, Project, Pump, Site
+from pumps.models import Assessment, Meter, Opportunity, Project, Pump, Site
 from pumps.services import portfolio, ranking
 from pumps.services.due import due_for_test
 from pumps.services.meters.alerts import lacking_readings, new_alerts
@@ -27,6 +27,7 @@ class Scope(NamedTuple):
     assessments: QuerySet[Assessment]
     summary: ranking.Summary
     site_id: int | None = None
+    editable_sites: Container[int] = ()
 
     def url(self, route: str, **query: str) -> str:
         """Of a list that takes `site`."""
@@ -71,13 +72,14 @@ def slipping_projects(scope: Scope) -> Iterator[Notice]:
     projects = Project.objects.at(scope.sites)
     flagged = portfolio.needing_attention(projects, MOST_NAMED)
     for project, reason in flagged.items:
-        yield Notice("warning", f"Project on {project.pump}", reason, project.get_absolute_url())
+        severity = "critical" if project.shortfall else "warning"
+        yield Notice(severity, f"Project on {project.pump}", reason, project.get_absolute_url())
     if flagged.count > MOST_NAMED:
         more = counted(flagged.count - MOST_NAMED, "more project")
         yield Notice(
             "warning",
             more,
-            "Late, unproven or short of forecast",
+            "Late, unproven, short of forecast or in doubt",
             scope.url("projects", stage="attention"),
         )
 
@@ -108,6 +110,15 @@ def tests_due(scope: Scope) -> Iterator[Notice]:
         yield Notice("warning", counted(count, "pump"), "Due for a test", scope.url("tests_due"))
 
 
+def missing_exchange_rates(scope: Scope) -> Iterator[Notice]:
+    unpriced = Opportunity.objects.filter(site=OuterRef("pk"), cost=None)
+    sites = scope.sites.exclude(currency="USD").filter(Exists(unpriced), usd_rate=None)
+    for site in sites.order_by("name")[:MOST_NAMED]:
+        text = f"Its work has no prices until you enter how many {site.currency} a US dollar is"
+        route = "site_rate" if site.pk in scope.editable_sites else "site"
+        yield Notice("warning", site.name, text, reverse(route, args=[site.pk]))
+
+
 def gaps_in_the_data(scope: Scope) -> Iterator[Notice]:
     summary = scope.summary
     for count, text, url in (
@@ -134,6 +145,7 @@ PROVIDERS: list[Callable[[Scope], Iterable[Notice]]] = [
     rising_meters,
     slipping_projects,
     tests_due,
+    missing_exchange_rates,
     missing_readings,
     gaps_in_the_data,
 ]

@@ -16,7 +16,7 @@ from pumps.engine.tracking.proof import Performance, performance
 from pumps.files.fleet.surveys import DatedPump, PastSurvey, readings_of
 from pumps.models import DutyPoint, Project, Pump, Survey
 from pumps.services import bulk
-from pumps.services.proofs import refresh_proofs_of
+from pumps.services.assessments import refresh_projects
 from pumps.services.records import batches
 
 _FIGURES = ["duty_points", *Performance._fields]
@@ -90,7 +90,9 @@ def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: st
         ):
             if happened:
                 bulk.record_history(rows, change, user, reason)
-        refresh_proofs_of(stored)
+        refresh_projects(
+            set(Project.objects.filter(pump__in=list(stored)).values_list("pump", flat=True))
+        )
 
 
 def _keep_baselines(pump_id: int, day: date, stored: StoredDates) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from pumps.engine.inputs.logged_figures import FROM_LOG, after_new_readings
+from pumps.engine.inputs.logged_figures import FROM_LOGS, after_new_readings
 from pumps.engine.inputs.records import CandidatePump, CurvePoint, PumpRecord
 from pumps.engine.inputs.validation import (
     InvalidRecord,
@@ -75,7 +75,7 @@ def save_pump(pump: Pump) -> None:
 def save_part(part: Motor | DutyPoint) -> None:
     pump = part.pump
     with changing(pump):
-        logged = pump_record(pump) if pump.figures_from == FROM_LOG else None
+        logged = pump_record(pump) if pump.figures_from in FROM_LOGS else None
         part.save()
         if logged and not after_new_readings(logged, pump_record(pump)).figures_from:
             pump.figures_from = ""
@@ -152,7 +152,7 @@ def replace_pump(
     """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
     with changing(pump):
         _refuse_invalid(record, pump.site.pumps.exclude(pk=pump.pk))
-        if record.figures_from == FROM_LOG:
+        if record.figures_from in FROM_LOGS:
             record = after_new_readings(pump_record(pump), record)
         if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):
             pump.tag, pump.surveyed_on = record.tag, surveyed_on

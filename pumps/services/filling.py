@@ -4,9 +4,9 @@ from typing import Any
 
 from django.db.models import F, QuerySet, Sum
 
-from pumps.engine.explain.next_step import NextStep
 from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
+from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.records import PumpRecord
 from pumps.models import Assessment, Site
 from pumps.models.meters import Meter, MeterSummary

@@ -7,39 +7,23 @@ from typing import Any
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.measure_kinds import Changes
-from pumps.engine.inputs.records import MotorRecord, PumpRecord
+from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.validation import InvalidRecord, pump_problems
-from pumps.engine.tracking.finished_work import Work, outdates_readings, pump_after, work_of
+from pumps.engine.tracking.finished_work import Work, outdates_readings, pump_after
 from pumps.engine.tracking.proof import performance
 from pumps.models import Project, Pump, Survey
+from pumps.services.assessments import refresh_projects
 from pumps.services.editing import changing
 from pumps.services.meters.alerts import update_alerts_around
-from pumps.services.offers import baseline_of
+from pumps.services.offers import planned_work
 from pumps.services.projects import ProjectRefused, refuse_step
-from pumps.services.records import candidate_pumps_of, pump_record, pump_records
+from pumps.services.records import pump_record, pump_records
 from pumps.services.storing import store_pumps
 
 Status = Project.Status
 # Time for the work to be commissioned before it is tested.
 DAYS_TO_SURVEY = 30
 _REASON = "A project was finished"
-
-
-def planned_work(project: Project, pump: PumpAssessment) -> Work:
-    """As it was approved. Release 1 kept only the keys, so today's measure stands in for that."""
-    keys = tuple(project.keys)
-    if not project.work:
-        measure = baseline_of(pump, project.group).option(keys)
-        return work_of(pump, measure) if measure else Work(keys=keys)
-    motor, new_pump = project.work["motor"], project.work["pump"]
-    return Work(
-        keys=keys,
-        motor=MotorRecord(**motor) if motor else None,
-        diameter_pct=project.work["diameter_pct"],
-        pump=candidate_pumps_of([new_pump])[0] if new_pump else None,
-        new_drives=tuple(project.work.get("new_drives", ())),
-        run_times=project.work.get("run_times", ""),
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +119,7 @@ def finish(
         project.save()
         changed = [(change.pump.site, change.after) for change in changes]
         store_pumps(pumps=changed, user=user, reason=_REASON)
+        refresh_projects([project.pump_id])
         update_alerts_around(project.pump)
     project.refresh_from_db()
 

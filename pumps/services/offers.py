@@ -1,15 +1,15 @@
-"""Which measures are on offer. Work that is approved or done is not offered again."""
+"""Which measures are on offer, and which projects stand in each other's way."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, TextField, Value
-from django.db.models.functions import Concat, Replace
+from django.db.models import Exists, Q
 
-from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.inputs.measure_kinds import KINDS, exclude_each_other, kind_of
-from pumps.models import DutyPoint, Opportunity, Project, Pump
+from pumps.engine.assessment.results import Measure, NewPump, PumpAssessment
+from pumps.engine.inputs.records import MotorRecord
+from pumps.engine.tracking.finished_work import Work, work_of
+from pumps.models import DutyPoint, Project, Pump
+from pumps.services.records import candidate_pumps_of
 
 
 class Baseline(NamedTuple):
@@ -35,35 +35,22 @@ def baseline_of(pump: PumpAssessment, group: str = "") -> Baseline:
     )
 
 
-def on_offer(opportunities: QuerySet[Opportunity]) -> QuerySet[Opportunity]:
-    """Without work that is approved or done, and without the pumps that such work still holds.
-
-    Their other measures rest on readings that the work outdates, and would count its kWh again.
-    """
-    projects = Project.objects.filter(pump=OuterRef("pump"))
-    # Each kind then stands between two line breaks, with or without a candidate's name.
-    kinds = Replace(OuterRef("keys"), Value(":"), Value("\n"), output_field=TextField())
-    lines = Concat(Value("\n"), kinds, Value("\n"), output_field=TextField())
-    withheld = Q(holds_pump=True)
-    for kind in KINDS:
-        withheld |= Q(spent_kinds__contains=f",{kind},", lines__contains=f"\n{kind}\n")
-    with_work = Opportunity.objects.filter(
-        Exists(projects.alias(lines=lines).filter(withheld)),
-        pump__in=Project.objects.exclude(spent_kinds="").values("pump"),
-        group="",
+def planned_work(project: Project, pump: PumpAssessment) -> Work:
+    """As it was approved. Release 1 kept only the keys, so today's measure stands in for that."""
+    keys = tuple(project.keys)
+    if not project.work:
+        measure = baseline_of(pump, project.group).option(keys)
+        return work_of(pump, measure) if measure else Work(keys=keys)
+    motor, new_pump = project.work["motor"], project.work["pump"]
+    return Work(
+        keys=keys,
+        motor=MotorRecord(**motor) if motor else None,
+        diameter_pct=project.work["diameter_pct"],
+        pump=candidate_pumps_of([new_pump])[0] if new_pump else None,
+        new_drives=tuple(project.work.get("new_drives", ())),
+        run_times=project.work.get("run_times", ""),
+        new_pump=NewPump(*duty) if (duty := project.work.get("new_pump")) else None,
     )
-    return opportunities.exclude(pk__in=with_work.values("pk")).exclude(pk__in=_held_in_groups())
-
-
-def _held_in_groups() -> QuerySet[Any]:
-    """A group's work holds all its pumps, and the work on any of them holds the group."""
-    holding = Project.objects.filter(holds_pump=True).exclude(pump__group="")
-    in_group = holding.filter(pump__site=OuterRef("site"), pump__group=OuterRef("pump__group"))
-    members = Pump.objects.filter(
-        site__in=holding.values("pump__site"), group__in=holding.values("pump__group")
-    )
-    is_held = Exists(in_group.exclude(group="")) | (Exists(in_group) & ~Q(group=""))
-    return Opportunity.objects.filter(is_held, pump__in=members).values("pk")
 
 
 def projects_around(pumps: Collection[Pump]) -> list[Project]:
@@ -88,43 +75,6 @@ def rivals(pump: Pump, group: str, around: Iterable[Project]) -> list[Project]:
         for project in around
         if project.pump_id == pump.pk or ((group or project.group) and shares_main(project.pump))
     ]
-
-
-def withholds(project: Project, keys: Iterable[str], group: str = "") -> bool:
-    """Whether the project has one of these measures or, until its survey, one in place of it."""
-    if group or project.group:
-        return project.holds_pump
-    spent = [kind for key, kind in KINDS.items() if f",{key}," in project.spent_kinds]
-    return any(
-        kind == each or (project.holds_pump and exclude_each_other(kind, each))
-        for kind in map(kind_of, keys)
-        for each in spent
-    )
-
-
-class Offer(NamedTuple):
-    """`projects` are those whose work is approved or done, and so is not offered."""
-
-    assessment: PumpAssessment
-    projects: list[Project]
-
-
-def still_offered(pump: Pump, assessment: PumpAssessment) -> Offer:
-    projects = [each for each in rivals(pump, "", projects_around([pump])) if each.spent_kinds]
-
-    def left_of(measures: Iterable[Measure]) -> tuple[Measure, ...]:
-        return tuple(
-            measure
-            for measure in measures
-            if not any(withholds(project, measure.keys) for project in projects)
-        )
-
-    options = left_of(assessment.options)
-    if len(options) < len(assessment.options):
-        best = max(options, key=lambda option: option.savings_kwh, default=None)
-        measures = left_of(assessment.measures)
-        assessment = replace(assessment, measures=measures, options=options, best=best)
-    return Offer(assessment=assessment, projects=projects)
 
 
 def shows_forecast(pump: Pump) -> bool:

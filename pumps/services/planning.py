@@ -11,13 +11,23 @@ from django.db.models import Count, Min, Q, QuerySet
 
 from pumps.engine.economics import planner
 from pumps.engine.economics.group_choices import as_one_choice
+from pumps.engine.economics.money import payback_years
 from pumps.engine.fleet import MixedCurrencies
 from pumps.models import Assessment, Opportunity, Project, Site
-from pumps.services.offers import on_offer
 from pumps.services.records import batches
 
 MOST_CHART_POINTS = 200
-FIGURES = ("cost", "savings_kwh", "savings_range_kwh", "savings_cost", "co2e_kg", "npv")
+FIGURES = (
+    "cost",
+    "savings_kwh",
+    "savings_range_kwh",
+    "savings_cost",
+    "co2e_kg",
+    "npv",
+    "upkeep_cost",
+    "cost_low",
+    "cost_high",
+)
 
 
 def totals_of(lines: Sequence[Any]) -> dict[str, float | None]:
@@ -26,8 +36,9 @@ def totals_of(lines: Sequence[Any]) -> dict[str, float | None]:
     for name in FIGURES:
         values = [getattr(line, name) for line in lines]
         totals[name] = None if None in values else math.fsum(values)
-    cost, saving = totals["cost"] or 0, totals["savings_cost"]
-    totals["payback_years"] = cost / saving if saving and saving > 0 else None
+    totals["payback_years"] = payback_years(
+        totals["cost"] or 0, totals["savings_cost"], totals["upkeep_cost"] or 0
+    )
     return totals
 
 
@@ -103,7 +114,7 @@ def plan_budget(
     currencies = set(sites.values_list("currency", flat=True))
     if len(currencies) > 1:
         raise MixedCurrencies(currencies)
-    offered = on_offer(Opportunity.objects.filter(site__in=sites))
+    offered = Opportunity.objects.filter(site__in=sites)
     known = offered if with_questions else offered.filter(questions="")
     eligible = _eligible(known, objective, longest_payback)
     left_out = _eligible(offered, objective, longest_payback).exclude(questions="")
@@ -154,7 +165,7 @@ def obstacles(
     longest_payback: float | None,
     with_questions: bool,
 ) -> Obstacles:
-    offered = on_offer(Opportunity.objects.filter(site__in=sites))
+    offered = Opportunity.objects.filter(site__in=sites)
     known = offered if with_questions else offered.filter(questions="")
     cheapest = _eligible(known, objective, longest_payback).aggregate(least=Min("cost"))["least"]
     worthwhile = _eligible(known, objective, None).exclude(kind="")

@@ -15,11 +15,10 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.models import Plan, PlanLine, Project, Pump, Role, Site, Survey
 from pumps.services import bulk
-from pumps.services.assessments import lock_sites
+from pumps.services.assessments import lock_sites, refresh_projects
 from pumps.services.offers import projects_around, rivals
 from pumps.services.planning import FIGURES, BudgetPlan
 from pumps.services.projects import ProjectRefused, forecast, refuse_overlap, refuse_repeat
-from pumps.services.proofs import refresh_proofs
 from pumps.services.records import batches, pump_records, values_of
 
 Status = Project.Status
@@ -169,7 +168,7 @@ def _start_batch(
     bulk.record_history(
         Project.objects.filter(pk__in=[0, *(p.pk for p in new)]), "+", user, _REASON
     )
-    refresh_proofs(pumps)
+    refresh_projects(pumps)
 
 
 def _project_for(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
 
@@ -94,6 +94,7 @@ def attention_filter() -> Q:
     )
     return (
         Q(status__in=OPEN, due_on__lt=today)
+        | ~Q(shortfall="")
         | Q(pump_is_behind=True)
         | (unproven & (Q(holds_pump=True) | Q(volume_m3__gt=0, forecast_kwh__gt=0)))
         | Q(proven_kwh__lt=F("forecast_kwh") - F("forecast_range_kwh"))
@@ -102,6 +103,8 @@ def attention_filter() -> Q:
 
 def attention_reason(project: Project) -> str:
     today = timezone.localdate()
+    if project.shortfall:
+        return f"May not meet the pump's peak. {project.shortfall.rstrip('.')}"
     if project.status in OPEN and project.due_on and project.due_on < today:
         return f"Overdue since {format_date(project.due_on, 'j M Y')}"
     if project.pump_is_behind:
@@ -127,8 +130,8 @@ class Attention(NamedTuple):
 
 
 def needing_attention(projects: QuerySet[Project], most: int = 5) -> Attention:
-    """Those with the largest forecasts first."""
-    largest_first = ("-forecast_kwh", "pk")
+    """Those that may do harm first, and then those with the largest forecasts."""
+    largest_first = (Case(When(shortfall="", then=1), default=0), "-forecast_kwh", "pk")
     flagged = projects.filter(attention_filter()).order_by(*largest_first)
     keys = list(flagged.values_list("pk", flat=True))
     first = Project.objects.filter(pk__in=keys[:most]).select_related("pump__site")

@@ -12,13 +12,14 @@ from django.utils import timezone
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.tracking.finished_work import work_of
+from pumps.engine.tracking.open_work import shortfall_of
 from pumps.engine.tracking.proof import Proof, forecast_volume_m3, to_date
 from pumps.models import Project, Pump
-from pumps.services.assessments import lock_sites
+from pumps.services.assessments import lock_sites, refresh_projects
 from pumps.services.meters.alerts import update_alerts_around
-from pumps.services.offers import baseline_of, projects_around, rivals, withholds
-from pumps.services.proofs import DERIVED, evidence, refresh_proofs, surveys_of
-from pumps.services.records import batches, pump_record, pump_records
+from pumps.services.offers import baseline_of, projects_around, rivals
+from pumps.services.proofs import DERIVED, evidence, surveys_of
+from pumps.services.records import batches, project_record, pump_record, pump_records
 
 Status = Project.Status
 NEXT_STEPS = {
@@ -45,14 +46,16 @@ def forecast(project: Project, pump: PumpAssessment, surveys_filed: int) -> None
     project.forecast_kwh = measure.savings_kwh
     project.forecast_range_kwh = measure.savings_range_kwh
     project.forecast_cost, project.cost = measure.savings_cost, measure.cost
-    project.cost_is_estimate = measure.cost_source == "estimate"
+    project.cost_is_estimate = measure.cost_is_estimate
     project.questions = "".join(f",{question.code}," for question in measure.confirm)
-    project.work = asdict(work_of(pump, measure))
+    project.cost_low, project.cost_high = measure.cost_low, measure.cost_high
+    work = work_of(pump, measure)
+    project.work, project.shortfall = asdict(work), shortfall_of(pump, work)
 
 
 def refuse_repeat(project: Project, others: Iterable[Project]) -> None:
     for other in others:
-        if withholds(other, project.keys, project.group):
+        if project_record(other).withholds(project.keys, project.group):
             raise ProjectRefused(f"“{other.title}” is already {other.status} on this pump.")
 
 
@@ -106,7 +109,7 @@ def advance(project: Project, status: str, *, on: date) -> None:
             project.done_on = on
         project.status = status
         project.save()
-        refresh_proofs({project.pump_id: pump})
+        refresh_projects([project.pump_id])
         if status == Status.DONE:
             update_alerts_around(project.pump)
         project.refresh_from_db(fields=DERIVED)

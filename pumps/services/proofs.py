@@ -9,8 +9,8 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.measure_kinds import Changes, changes_of, kind_of
-from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.tracking.finished_work import EQUIPMENT, outdates_readings
+from pumps.engine.tracking.open_work import shortfall_of
 from pumps.engine.tracking.proof import (
     ONLY_MONEY,
     Performance,
@@ -21,7 +21,8 @@ from pumps.engine.tracking.proof import (
 )
 from pumps.models import Project, Pump, Survey
 from pumps.services import bulk
-from pumps.services.records import batches, pump_records
+from pumps.services.offers import planned_work
+from pumps.services.records import pump_records
 
 Status = Project.Status
 # Equipment is not bought again until a survey this long after it was fitted. Our own figure.
@@ -29,7 +30,7 @@ YEARS_BEFORE_BUYING_AGAIN = 5
 _NO_SURVEY = Proof(missing="Record a new survey to measure the savings.")
 _NO_GROUP_SURVEY = Proof(missing="Survey each pump of the group that runs, to measure the savings.")
 _GROUP_CHANGED = Proof(missing="The group has changed again, so a survey can no longer prove this.")
-DERIVED = ("holds_pump", "spent_kinds", "pump_is_behind", "proven_kwh", "proven_cost")
+DERIVED = ("holds_pump", "spent_kinds", "pump_is_behind", "proven_kwh", "proven_cost", "shortfall")
 
 
 class Surveyed(NamedTuple):
@@ -126,10 +127,13 @@ def _derived(
     project: Project, others: Sequence[Project], surveys: Sequence[Surveyed], pump: PumpAssessment
 ) -> tuple[Any, ...]:
     """In the order of DERIVED."""
-    if project.status == Status.APPROVED:
-        return True, _spent_kinds(project, []), False, None, None
+    if project.status == Status.REJECTED:
+        return False, "", False, None, None, ""
     if project.status != Status.DONE:
-        return False, "", False, None, None
+        is_approved = project.status == Status.APPROVED
+        spent_kinds = _spent_kinds(project, []) if is_approved else ""
+        shortfall = shortfall_of(pump, planned_work(project, pump))
+        return is_approved, spent_kinds, False, None, None, shortfall
     since, proof = evidence(project, others, surveys, pump)
     lacks_drive = Changes.DRIVE in changes_of(project.keys) and not (
         project.group or pump.record.has_vfd
@@ -142,6 +146,7 @@ def _derived(
         is_behind,
         proof.savings_kwh,
         proof.savings_cost,
+        "",
     )
 
 
@@ -152,31 +157,17 @@ def _projects_by_pump(pump_ids: Iterable[int]) -> dict[int, list[Project]]:
     return by_pump
 
 
-def _refresh(by_pump: Mapping[int, list[Project]], pumps: Mapping[int, PumpAssessment]) -> None:
+def refresh_proofs(pump_ids: Iterable[int]) -> list[int]:
+    """For one batch of pumps. Gives the ids of those that have projects."""
+    by_pump = _projects_by_pump(pump_ids)
     if not by_pump:
-        return
-    surveys, rows = surveys_of({pump_id: pumps[pump_id] for pump_id in by_pump}), []
+        return []
+    pumps = {pump_id: assess(record) for pump_id, record in pump_records(by_pump)}
+    surveys, rows = surveys_of(pumps), []
     for pump_id, projects in by_pump.items():
         for project in projects:
             derived = _derived(project, projects, surveys[pump_id], pumps[pump_id])
             if derived != tuple(getattr(project, name) for name in DERIVED):
                 rows.append((*derived, project.pk))
     bulk.update(Project, DERIVED, rows)
-
-
-def refresh_proofs(pumps: Mapping[int, PumpAssessment]) -> None:
-    """For one batch of pumps that have just been assessed, by their ids."""
-    _refresh(_projects_by_pump(pumps), pumps)
-
-
-def refresh_proofs_from(records: Mapping[int, PumpRecord]) -> None:
-    """For one batch of records, by their pumps' ids. Only those with projects are assessed."""
-    by_pump = _projects_by_pump(records)
-    _refresh(by_pump, {pump_id: assess(records[pump_id]) for pump_id in by_pump})
-
-
-def refresh_proofs_of(pump_ids: Iterable[int]) -> None:
-    """After a change to projects, or to the dates of surveys."""
-    for batch in batches(pump_ids):
-        with_projects = set(Project.objects.filter(pump__in=batch).values_list("pump", flat=True))
-        refresh_proofs_from(dict(pump_records(with_projects)))
+    return list(by_pump)

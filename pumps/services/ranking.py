@@ -11,9 +11,9 @@ from django.db import connection
 from django.db.models import Count, Exists, F, OrderBy, OuterRef, QuerySet, Sum
 from django.db.models.functions import Collate
 
-from pumps.engine.explain.next_step import LACKING, UNRANKED, NextStep
 from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
-from pumps.models import Assessment, Project, Site
+from pumps.engine.inputs.next_steps import LACKING, UNDER_WAY, UNRANKED, NextStep
+from pumps.models import Assessment, Site
 
 # The fields of each ranking, before the names that break its ties.
 RANKED_BY = {
@@ -26,8 +26,6 @@ RANKED_BY = {
 RANKING_FIELDS = {by: fields[0].removeprefix("-") for by, fields in RANKED_BY.items()}
 PARETO_BARS = 10
 _NEARLY_ALL_PCT = 90
-# Less than this is what rounding leaves of a difference.
-_LEAST_AMOUNT = 0.01
 
 
 def ordering(by: str) -> list[OrderBy]:
@@ -55,16 +53,18 @@ def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
 class Summary:
     """The totals, with what the pages lead with. Money is by currency.
 
-    The recommended work is each pump's firm option of greatest positive NPV.
+    The recommended work is the advice that is firm, pays, and is not under way.
     """
 
     totals: Totals = field(default_factory=Totals)
     pumps_by_step: Counter[str] = field(default_factory=Counter)
     recommended_pumps: int = 0
-    # Pumps whose recommended work is left out, since they have work under way.
+    # Pumps whose work is approved, or done and not yet surveyed.
     under_way: int = 0
     recommended_savings: dict[str, float] = field(default_factory=dict)
     recommended_cost: dict[str, float] = field(default_factory=dict)
+    # Firm work that only the site's exchange rate keeps from being priced.
+    unrated_savings: dict[str, float] = field(default_factory=dict)
 
     @property
     def listed(self) -> int:
@@ -93,7 +93,7 @@ class Summary:
 
 def _sums(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
     """In order of site."""
-    groups = ("site", "currency", "next_step", "hours_are_guessed")
+    groups = ("site", "currency", "next_step", "advised_step", "hours_are_guessed")
     return (
         assessments.order_by(*groups)
         .values(*groups)
@@ -110,9 +110,8 @@ def _sums(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
             firm=Sum("firm_savings_kwh"),
             firm_range=Sum("firm_savings_range_kwh"),
             firm_cost=Sum("firm_savings_cost"),
-            advised=Count("recommended_cost"),
-            advised_saving=Sum("recommended_savings_cost"),
-            advised_cost=Sum("recommended_cost"),
+            work_saves=Sum("advised_savings_cost"),
+            work_costs=Sum("advised_cost"),
         )
     )
 
@@ -139,38 +138,23 @@ def _added(rows: Iterable[dict[str, Any]]) -> Summary:
         total.without_tariff += ranked - row["priced"] if ranked else 0
         if row["priced"]:
             total.add_money(currency, row["cost"], row["saved_cost"], row["firm_cost"] or 0)
-        if row["advised"]:
-            whole.recommended_pumps += row["advised"]
-            for amounts, name in (
-                (whole.recommended_savings, "advised_saving"),
-                (whole.recommended_cost, "advised_cost"),
-            ):
-                amounts[currency] = amounts.get(currency, 0) + row[name]
+        if row["advised_step"] == NextStep.DO:
+            whole.recommended_pumps += listed
+            _add(whole.recommended_savings, currency, row["work_saves"])
+            _add(whole.recommended_cost, currency, row["work_costs"])
+        elif row["advised_step"] == NextStep.RATE:
+            _add(whole.unrated_savings, currency, row["work_saves"])
+        elif row["advised_step"] in UNDER_WAY:
+            whole.under_way += listed
     return whole
 
 
-def pumps_with_work() -> QuerySet[Any]:
-    """The keys of those whose work is approved, or done and not yet surveyed."""
-    return Project.objects.filter(holds_pump=True).values("pump")
+def _add(amounts: dict[str, float], currency: str, amount: float) -> None:
+    amounts[currency] = amounts.get(currency, 0) + amount
 
 
 def summary(assessments: QuerySet[Assessment]) -> Summary:
-    """Its recommended work leaves out the pumps that have work under way."""
-    whole = _added(_sums(assessments))
-    advised = assessments.filter(recommended_cost__isnull=False)
-    for currency, count, saving, cost in (
-        advised.filter(pk__in=pumps_with_work())
-        .order_by()
-        .values_list("currency")
-        .annotate(Count("pk"), Sum("recommended_savings_cost"), Sum("recommended_cost"))
-    ):
-        whole.recommended_pumps -= count
-        whole.under_way += count
-        whole.recommended_savings[currency] -= saving
-        whole.recommended_cost[currency] -= cost
-        if whole.recommended_savings[currency] < _LEAST_AMOUNT:
-            del whole.recommended_savings[currency], whole.recommended_cost[currency]
-    return whole
+    return _added(_sums(assessments))
 
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:

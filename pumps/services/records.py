@@ -18,10 +18,11 @@ from pumps.engine.inputs.records import (
     GroupDuty,
     GroupRecord,
     MotorRecord,
+    ProjectRecord,
     PumpRecord,
     SiteRecord,
 )
-from pumps.models import CostBookEntry, DutyPoint, Motor, Pump, Site
+from pumps.models import CostBookEntry, DutyPoint, Motor, Project, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.pumps import PUMP_COLUMNS
 from pumps.models.tariffs import Tariff
@@ -69,6 +70,16 @@ def motor_record(motor: Motor) -> MotorRecord:
 
 def duty_record(duty: DutyPoint) -> DutyRecord:
     return DutyRecord(**values_of(duty, DUTY))
+
+
+def project_record(project: Project) -> ProjectRecord:
+    derived: dict[str, Any] = {
+        "keys": tuple(project.keys),
+        "is_approved": project.status == Project.Status.APPROVED,
+        "spent_kinds": tuple(filter(None, project.spent_kinds.split(","))),
+    }
+    as_stored = values_of(project, (name for name in ProjectRecord._fields if name not in derived))
+    return ProjectRecord(**as_stored | derived)
 
 
 def curve_of(points: Sequence[dict[str, Any]]) -> tuple[CurvePoint, ...]:
@@ -153,9 +164,16 @@ class _Loader:
         self.sites = SiteRecords()
 
     def alone(self, batch: Sequence[int]) -> dict[int, PumpRecord]:
-        pumps = list(
-            Pump.objects.filter(pk__in=batch).values("pk", "site_id", *JSON_COLUMNS, *PUMP_COLUMNS)
+        begun = Project.objects.exclude(spent_kinds="")
+        stored = Pump.objects.filter(pk__in=batch).annotate(
+            has_projects=Exists(begun.filter(pump=OuterRef("pk")))
         )
+        pumps = list(stored.values("pk", "site_id", "has_projects", *JSON_COLUMNS, *PUMP_COLUMNS))
+        projects = defaultdict(list)
+        for project in begun.filter(
+            pump__in=[row["pk"] for row in pumps if row.pop("has_projects")]
+        ):
+            projects[project.pump_id].append(project_record(project))
         self.sites.read({row["site_id"] for row in pumps})
         installed, candidates, duty_points = {}, defaultdict(list), defaultdict(list)
         motors = Motor.objects.filter(pump__in=batch)
@@ -177,6 +195,7 @@ class _Loader:
                 motor=installed.get(pump_id),
                 candidates=tuple(candidates[pump_id]),
                 duty_points=tuple(duty_points[pump_id]),
+                projects=tuple(projects[pump_id]),
                 **row.pop("measure_terms"),
                 **row,
             )

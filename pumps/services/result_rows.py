@@ -1,13 +1,14 @@
 """Pumps' records -> the rows that store their results."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from pumps.engine import ENGINE_VERSION
+from pumps.engine.advice import unlocks_kwh
 from pumps.engine.assess import assess
 from pumps.engine.assessment.questions import Question
 from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.explain.next_step import Advice, advise
 from pumps.engine.inputs.records import PumpRecord
 
 # A pump's id, its site's id, and its record.
@@ -25,16 +26,18 @@ def _codes(questions: Sequence[Question]) -> str:
     return ",".join(["", *(question.code for question in questions), ""]) if questions else ""
 
 
-def _advice_columns(advice: Advice) -> dict[str, Any]:
-    recommended = advice.recommended
+def _advice_columns(pump: PumpAssessment) -> dict[str, Any]:
+    advice = pump.advice
+    whole, share = advice.subject, pump.share_of(advice.subject)
     return {
-        "next_step": advice.step.value,
-        "next_keys": "\n".join(advice.option.keys) if advice.option else "",
+        "next_step": pump.first_step.value,
+        "advised_step": advice.step.value,
         "next_question": advice.question.value if advice.question else "",
-        "unlocks_kwh": advice.unlocks_kwh,
-        "recommended_savings_cost": recommended.savings_cost if recommended else None,
-        "recommended_cost": recommended.cost if recommended else None,
-        "recommended_npv": recommended.npv if recommended else None,
+        "unlocks_kwh": unlocks_kwh(pump),
+        "advised": share and json.dumps(_figures(share)),
+        "advised_for_group": json.dumps(_figures(whole)) if whole and whole.group else None,
+        "advised_savings_cost": share and share.savings_cost,
+        "advised_cost": share and share.cost,
     }
 
 
@@ -66,6 +69,7 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "firm_savings_range_kwh": pump.firm_savings_range_kwh,
         "firm_savings_cost": pump.firm_savings_cost,
         "hours_are_guessed": pump.hours_are_guessed,
+        "is_spot_reading": pump.is_spot_reading,
         "questions": _codes(pump.questions),
         "estimated_kwh": pump.kwh_on_basis("estimated"),
         "untested_kwh": pump.untested_kwh,
@@ -79,30 +83,29 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
         "tag": record.tag,
         "name": record.name,
         "group": record.group if pump.group else "",
-        "group_share": pump.annual_kwh / pump.group.annual_kwh
-        if pump.annual_kwh and pump.group and pump.group.annual_kwh
-        else None,
         "search_text": " ".join(filter(None, searched)).casefold(),
         "findings": ",".join(["", *(finding.code for finding in pump.findings), ""]),
         "lacks": pump.lacks,
         "next_reading": pump.next_reading,
-        **_advice_columns(advise(pump)),
+        **_advice_columns(pump),
     }
 
 
-def _opportunity_row(pump_id: int, site_id: int, currency: str, option: Measure) -> dict[str, Any]:
+def _figures(option: Measure) -> dict[str, Any]:
+    """By the names of an Opportunity's fields."""
     return {
-        "pump_id": pump_id,
-        "site_id": site_id,
         "kind": option.kind if len(option.keys) == 1 else "",
         "group": option.group,
-        "currency": currency,
         "savings_kwh": option.savings_kwh,
         "savings_range_kwh": option.savings_range_kwh,
         "savings_cost": option.savings_cost,
         "co2e_kg": option.savings_co2e_kg,
         "cost": option.cost,
-        "cost_is_estimate": option.cost_source == "estimate",
+        "cost_is_estimate": option.cost_is_estimate,
+        "cost_low": option.cost_low,
+        "cost_high": option.cost_high,
+        "quote_ratio": option.quote_ratio,
+        "upkeep_cost": option.upkeep_cost,
         "payback_years": option.payback_years,
         "npv": option.npv,
         "break_even_price": option.break_even_price,
@@ -113,10 +116,14 @@ def _opportunity_row(pump_id: int, site_id: int, currency: str, option: Measure)
 
 
 def _options(pump: PumpAssessment) -> tuple[Measure, ...]:
-    """A group's options are stored once, with its lead pump."""
+    """Work under way outdates the readings that other measures rest on, and would count twice.
+
+    A group's options are stored once, with its lead pump.
+    """
+    own = () if any(project.holds_pump for project in pump.projects) else pump.offered
     if pump.group and pump.group.lead.record.tag == pump.record.tag:
-        return (*pump.options, *pump.group.options)
-    return pump.options
+        return (*own, *pump.group.offered)
+    return own
 
 
 def result_rows(pumps: Sequence[StoredPump]) -> ResultRows:
@@ -125,5 +132,6 @@ def result_rows(pumps: Sequence[StoredPump]) -> ResultRows:
         pump = assess(record)
         assessments.append(_assessment_row(pump_id, site_id, pump))
         for option in _options(pump):
-            opportunities.append(_opportunity_row(pump_id, site_id, record.site.currency, option))
+            owner = {"pump_id": pump_id, "site_id": site_id, "currency": record.site.currency}
+            opportunities.append(owner | _figures(option))
     return ResultRows(assessments, opportunities)

@@ -9,12 +9,9 @@ from django.utils.html import format_html
 
 from pumps.engine.assessment.questions import ASKS, Doubt
 from pumps.engine.explain import rounding
-from pumps.engine.explain.next_step import NextStep, step_towards
 from pumps.engine.inputs.measure_kinds import kind_of
 from pumps.engine.inputs.units import UNKNOWN, money, with_unit
 from pumps.models import Assessment, Opportunity
-
-_ESTIMATE_SHARE = 0.5
 
 
 def short_title(purchase: Opportunity) -> str:
@@ -37,7 +34,7 @@ def money_saved(purchase: Opportunity, currency: str) -> str:
     amount = _as_sure_as_the_saving(purchase.savings_cost, purchase, currency)
     if not purchase.is_firm:
         return format_html('{} <small class="doubt">if confirmed</small>', amount)
-    if step_towards(purchase) is NextStep.DO:
+    if purchase.is_ready:
         return format_html('<strong class="good">{}</strong>', amount)
     return amount
 
@@ -45,7 +42,7 @@ def money_saved(purchase: Opportunity, currency: str) -> str:
 def price(purchase: Opportunity, currency: str) -> str:
     """A quote is given exactly."""
     if purchase.cost and purchase.cost_is_estimate:
-        amount = rounding.to_range(purchase.cost, purchase.cost * _ESTIMATE_SHARE)
+        amount = rounding.to_range(purchase.cost, None)
         return with_unit(amount, currency)
     return money(purchase.cost, currency)
 
@@ -59,7 +56,7 @@ def investment(purchase: Opportunity, currency: str) -> str:
         return format_html("No price <small>worth up to {}</small>", worth)
     if not purchase.cost:
         return "Nothing"
-    source = "estimate ±50%" if purchase.cost_is_estimate else "quote"
+    source = rounding.price_note(purchase.cost_is_estimate, purchase.cost_low, purchase.cost_high)
     return format_html("{} <small>{}</small>", price(purchase, currency), source)
 
 

@@ -1,5 +1,7 @@
 """Figures in the viewer's units. Loaded in every template."""
 
+from typing import Any
+
 from django import template
 from django.template import Context
 
@@ -60,6 +62,12 @@ def readings(context: Context, duty: DutyRecord) -> str:
 @register.filter
 def money(value: float | None, currency: str = "") -> str:
     return units.money(_known(value), currency)
+
+
+@register.filter
+def price_note(work: Any) -> str:
+    """For a measure, or a stored one: whether its price is a quote, or an estimate's range."""
+    return rounding.price_note(bool(work.cost_is_estimate), work.cost_low, work.cost_high)
 
 
 @register.filter

@@ -5,6 +5,7 @@ from django import template
 from pumps.engine.explain import rounding
 from pumps.models import Opportunity
 from pumps.tables import purchase
+from pumps.templatetags.figures import price_note
 
 register = template.Library()
 register.filter("page_url", purchase.page_url)
@@ -20,6 +21,6 @@ def terms(bought: Opportunity) -> str:
     """For one that has a price: "for 4,200 USD (quote), repaid in 0.2 years"."""
     if not bought.cost:
         return "for nothing"
-    source = "estimate ±50%" if bought.cost_is_estimate else "quote"
+    source = price_note(bought)
     repaid = rounding.years(bought.payback_years or 0)
     return f"for {purchase.price(bought, bought.currency)} ({source}), repaid in {repaid} years"

@@ -16,7 +16,6 @@ from pumps.reports.charts import pareto_chart
 from pumps.services import jobs, ranking
 from pumps.services.assessments import Progress
 from pumps.services.filling import billed_prices, fill_gaps
-from pumps.services.purchases import Shown, fleet_rows, shown_when_ordered_by
 from pumps.tables import FleetTable, sorted_by
 from pumps.tables.purchase import Asking
 from pumps.views.charts import inline
@@ -31,16 +30,8 @@ _CHART_TITLES = {
 }
 # These sorts of the table take a ranking's order, ties and all.
 _SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
-_BY_RETURN = (Shown.QUICKEST, Shown.MOST_VALUABLE)
-# Which of a pump's sets of measures its row shows.
-_ABOUT_ROWS = {
-    Shown.NEXT: "the firm set that is worth most, or else the one that its next action is about",
-    Shown.NEXT_WITH_QUESTIONS: "the set that is worth most, whether it is firm or not",
-    Shown.LARGEST_FIRM: "the firm set that saves most energy, whatever it costs",
-    Shown.LARGEST: "the set that saves most energy, firm or not, whatever it costs",
-    Shown.QUICKEST: "the set that pays back soonest, firm or not",
-    Shown.MOST_VALUABLE: "the set that is worth most, whether it is firm or not",
-}
+_BY_RETURN = ("payback_years", "npv")
+_ALL_SAVINGS = ("firm_savings_kwh", "savings_kwh", "savings_cost")
 
 
 @dataclass
@@ -73,18 +64,16 @@ def fleet_view(user: Any, query: QueryDict) -> FleetView:
         return FleetView(filters, by, Assessment.objects.none(), mixed=mixed)
 
 
-def _hidden_columns(view: FleetView, shown: Shown) -> list[str]:
-    is_firm = shown in (Shown.NEXT, Shown.LARGEST_FIRM)
-    hidden = (
-        ["savings_kwh", "savings_cost"] if is_firm else ["firm_savings_kwh", "firm_savings_cost"]
-    )
+def _hidden_columns(view: FleetView) -> list[str]:
+    hidden = [name for name in _ALL_SAVINGS if name != view.ordered_by]
+    hidden += ["advised_kwh"] if view.ordered_by in _ALL_SAVINGS else []
     hidden += ["rank"] if view.sort else []
     hidden += [] if view.ordered_by == "site_name" else ["site_name"]
     # The motor's faults are among the findings, so its check takes room only when asked for.
     hidden += (
         [] if view.ordered_by == "verdict" or view.filters.data.get("verdict") else ["verdict"]
     )
-    return hidden if shown in _BY_RETURN else [*hidden, "npv"]
+    return hidden if view.ordered_by in _BY_RETURN else [*hidden, "npv"]
 
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
@@ -97,11 +86,10 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         # The database sorts the rows that it skips too, which is quicker with only their keys.
         keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
         page.object_list = view.rows.filter(pk__in=list(keys))
-    shown = shown_when_ordered_by(view.ordered_by, with_questions=with_questions)
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(
-        fleet_rows(list(page), shown),
-        exclude=_hidden_columns(view, shown),
+        list(page),
+        exclude=_hidden_columns(view),
         currency=currencies.pop() if len(currencies) == 1 and total.annual_cost else None,
         ranked_field=ranking.RANKING_FIELDS[view.by],
         first_rank=page.start_index(),
@@ -121,8 +109,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         "is_unfolded": any(request.GET.get(name) for name in view.filters.folded),
         "page": page,
         "table": table,
-        "about_rows": _ABOUT_ROWS[shown],
-        "shows_terms": shown in _BY_RETURN,
+        "shows_terms": view.ordered_by in _BY_RETURN,
         "rankings": RANKINGS,
         "chart_title": title,
         "chart": inline(pareto_chart(bars, "kWh a year", width=520), title) if bars else "",

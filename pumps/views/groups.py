@@ -9,24 +9,23 @@ from django.urls import reverse
 
 from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import duty_name
-from pumps.engine.economics.recommendation import recommended_option
+from pumps.engine.assessment.results import Measure, PumpAssessment
 from pumps.engine.explain.group_plots import energy_per_volume, group_plot
 from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.groups.station import Station
 from pumps.engine.inputs.units import Display
 from pumps.forms.calculators.parallel import ParallelForm
-from pumps.models import Opportunity, Project, Pump, Role, Site
+from pumps.models import Project, Pump, Role, Site
 from pumps.reports import line_ups
 from pumps.reports.charts import curve_chart
 from pumps.reports.charts.energy_per_volume import energy_per_volume_chart
 from pumps.services import group_lists
 from pumps.services.groups import StoredGroup, find_group, table_of
-from pumps.services.offers import on_offer
 from pumps.views.charts import inline
 from pumps.views.listing import page_of
 from pumps.web.access import find, has_role
 from pumps.web.display import display_for
-from pumps.web.group_advice import Asked, advice_for, open_questions
+from pumps.web.group_advice import Asked, open_questions
 
 _MOST_SUGGESTIONS = 20
 
@@ -104,11 +103,8 @@ def _charts(
 
 
 def _measures(group: StoredGroup, result: GroupAssessment) -> dict[str, Any]:
-    stored = Opportunity.objects.filter(pump__in=list(group.pumps), group=group.name)
-    offered = set(on_offer(stored).values_list("keys", flat=True))
-    withheld = set(stored.values_list("keys", flat=True)) - offered
     options = sorted(
-        (option for option in result.options if "\n".join(option.keys) not in withheld),
+        result.offered,
         key=lambda option: (option.npv is None, -(option.npv or 0)),
     )
     rows = [
@@ -121,8 +117,13 @@ def _measures(group: StoredGroup, result: GroupAssessment) -> dict[str, Any]:
             for title, is_firm in (("Firm", True), ("Resting on a question", False))
         ],
         "has_measures": bool(rows),
-        "withheld": len(withheld),
+        "withheld": len(result.options) - len(options),
     }
+
+
+def _own_work(pump: PumpAssessment) -> Measure | None:
+    work = pump.advice.planned()
+    return None if work is None or work.group else work
 
 
 def _carrier(result: GroupAssessment, new_drives: tuple[str, ...]) -> str:
@@ -150,15 +151,17 @@ def group_page(
     if result := stored.assessed(display.system):
         table, by_tag = table_of(result), {pump.record.tag: pump for pump in result.pumps}
         projects = list(Project.objects.filter(pump__in=list(stored.pumps)).order_by("pk"))
-        advice = advice_for(result, projects)
+        advice = result.advice
+        own = {tag: _own_work(pump) for tag, pump in by_tag.items()}
         context |= {
             "advice": advice,
-            "advised_work": advice.option and line_ups.work_title(advice.option),
+            "advised_work": advice.subject and line_ups.work_title(advice.subject),
+            "own_savings_cost": sum(each.savings_cost or 0 for each in own.values() if each),
+            "no_line_up": next((each for each in result.skipped if each.kind == "staging"), None),
             "projects": projects,
             "lead_id": stored.pump_ids[result.lead.record.tag],
             "members": [
-                (pump_id, by_tag[pump.tag], recommended_option(by_tag[pump.tag]))
-                for pump_id, pump in stored.pumps.items()
+                (pump_id, by_tag[pump.tag], own[pump.tag]) for pump_id, pump in stored.pumps.items()
             ],
             "urgent": [each for each in result.findings if each.severity == "critical"],
             "static_head_m": Station(result.members).static_head_m,

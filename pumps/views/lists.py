@@ -9,7 +9,6 @@ from pumps.filters import OpportunityFilter, SiteFilter, adds_questions
 from pumps.models import Assessment, Opportunity, Pump
 from pumps.services import screening
 from pumps.services.due import due_for_test
-from pumps.services.offers import on_offer
 from pumps.tables import OpportunityTable, sorted_by
 from pumps.tables.purchase import Asking
 from pumps.views.listing import editable_sites, page_of
@@ -18,7 +17,7 @@ DAYS_AHEAD = 90
 
 
 def opportunities(request: HttpRequest) -> HttpResponse:
-    singles = on_offer(Opportunity.objects.visible_to(request.user).exclude(kind=""))
+    singles = Opportunity.objects.visible_to(request.user).exclude(kind="")
     filters = OpportunityFilter(request.GET, singles, user=request.user)
     counts = filters.rows.aggregate(all=Count("*"), firm=Count("pk", filter=Q(questions="")))
     with_questions = adds_questions(request.GET)

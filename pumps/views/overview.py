@@ -50,7 +50,8 @@ def overview(request: HttpRequest) -> HttpResponse:
     if site_id or not filters.is_valid():
         sites = sites.filter(pk=site_id) if site_id else sites.none()
     summary = ranking.summary(rows)
-    scope = attention.Scope(sites=sites, assessments=rows, summary=summary, site_id=site_id)
+    editable = editable_sites(request.user)
+    scope = attention.Scope(sites, rows, summary, site_id, editable)
     first = priorities.do_first(rows, summary)
     leads_to_tests = summary.is_all_estimated or not first
     context = {
@@ -66,6 +67,6 @@ def overview(request: HttpRequest) -> HttpResponse:
         "questions": _questions(rows, display_for(request)),
         "proven": portfolio.summary(Project.objects.at(sites)),
         "notices": attention.notices(scope),
-        "editable_sites": editable_sites(request.user),
+        "editable_sites": editable,
     }
     return render(request, "pumps/overview.html", context)

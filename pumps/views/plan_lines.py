@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils.text import capfirst
 
 from pumps.engine.assessment.questions import ASKS
-from pumps.engine.economics.money import ESTIMATE_LABEL
 from pumps.files.export.writers import csv_chunks
 from pumps.models import Opportunity, PlanLine, Project
 from pumps.services.planning import totals_of
@@ -26,6 +25,7 @@ _EXPORTED = (
     "payback_years",
     "npv",
 )
+_PRICE_RANGE = ("cost_low", "cost_high")
 
 
 class Row(NamedTuple):
@@ -93,14 +93,25 @@ def totals_apart(lines: Sequence[Any]) -> dict[str, Any]:
 
 
 def lines_csv(lines: Iterable[Any], name: str) -> HttpResponse:
-    header = ["site", "tag", "measures", "currency", *_EXPORTED, "cost_source", "firm", "questions"]
+    header = [
+        "site",
+        "tag",
+        "measures",
+        "currency",
+        *_EXPORTED,
+        "cost_source",
+        "firm",
+        "questions",
+        *_PRICE_RANGE,
+    ]
     rows = [
         [
             *(line.site.name, _tag(line), line.title, line.currency),
             *(getattr(line, figure) for figure in _EXPORTED),
-            ESTIMATE_LABEL if line.cost_is_estimate else "quote",
+            "budget estimate" if line.cost_is_estimate else "quote",
             "no" if line.questions else "yes",
             " ".join(questions_in(line.questions)),
+            *(getattr(line, figure) for figure in _PRICE_RANGE),
         ]
         for line in lines
     ]

@@ -11,7 +11,7 @@ from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.projects import DoneForm, ProjectForm, ProjectStepForm
 from pumps.models import Plan, Project, Role
 from pumps.services import finishing
-from pumps.services.offers import baseline_of
+from pumps.services.offers import baseline_of, planned_work
 from pumps.services.plan_history import history_of
 from pumps.services.portfolio import OPEN, attention_reason
 from pumps.services.projects import ProjectRefused, advance, track
@@ -84,7 +84,7 @@ def finish(request: HttpRequest, pk: int) -> HttpResponse:
         messages.error(request, f"This project is {project.status}, so it cannot be marked done.")
         return redirect(project)
     record = pump_record(project.pump)
-    work = finishing.planned_work(project, assess(record))
+    work = planned_work(project, assess(record))
     form = DoneForm(posted(request), project=project, work=work, pump=record)
     choices = form.choices() if form.is_valid() else {"on": form.initial["on"], "work": work}
     if form.is_valid() and "preview" not in request.POST and _finished(request, project, form):

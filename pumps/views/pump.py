@@ -10,10 +10,12 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
+from pumps.engine.advice import waits_for_the_rate
 from pumps.engine.assess import assess
+from pumps.engine.assessment.questions import ASKS
 from pumps.engine.assessment.ranges import efficiency_range_pct
 from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.economics.recommendation import recommended_option
+from pumps.engine.economics.recommendation import Action
 from pumps.engine.economics.steps import investment_steps
 from pumps.engine.explain.plots import pump_plot
 from pumps.engine.explain.screening import screening_note
@@ -29,7 +31,7 @@ from pumps.models import DutyPoint, Pump, Role
 from pumps.reports.charts import chain_chart, curve_chart, line_chart
 from pumps.services import editing, projects
 from pumps.services.due import next_test
-from pumps.services.offers import Offer, shows_forecast, still_offered
+from pumps.services.offers import shows_forecast
 from pumps.services.photos import listed_photos
 from pumps.services.records import pump_record
 from pumps.services.surveys import Dated, timeline
@@ -37,14 +39,13 @@ from pumps.views.charts import inline
 from pumps.views.pump_edits import saved
 from pumps.views.questions import asked
 from pumps.web.access import atomic_post, find, find_to_edit, has_role
-from pumps.web.advice import advice_for
 from pumps.web.display import display_for
 from pumps.web.side_by_side import candidate_pump_columns, motor_columns
 
 
 def _own_recommended(result: PumpAssessment) -> Measure | None:
     """A share of its group's measure is bought on the group's page."""
-    option = recommended_option(result)
+    option = result.advice.planned()
     return None if option is None or option.group else option
 
 
@@ -60,14 +61,25 @@ def _ticked(result: PumpAssessment, keys: list[str] | None) -> Selection:
     return selection
 
 
-def _measures_context(offer: Offer, ticked: list[str] | None, display: Display) -> dict[str, Any]:
-    result = offer.assessment
+def _on_offer(result: PumpAssessment) -> PumpAssessment:
+    """Without the measures that are approved or done."""
+    if (options := result.offered) == result.options:
+        return result
+    measures = tuple(filter(result.is_offered, result.measures))
+    best = max(options, key=lambda option: option.size, default=None)
+    return replace(result, measures=measures, options=options, best=best)
+
+
+def _measures_context(
+    result: PumpAssessment, ticked: list[str] | None, display: Display
+) -> dict[str, Any]:
     selection, record = _ticked(result, ticked), result.record
     steps = investment_steps(result)
     by_worth = sorted(result.measures, key=lambda each: (each.npv is None, -(each.npv or 0)))
     context: dict[str, Any] = {
         "judged": result,
-        "work_in_hand": offer.projects,
+        "work_in_hand": result.projects,
+        "needs_rate": any(waits_for_the_rate(each, record.site) for each in result.measures),
         "selection": selection,
         # A step's link names its own measures, and nothing else of the request.
         "no_query": QueryDict(),
@@ -128,9 +140,8 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
     display = display_for(request)
     result = assess(pump_record(pump), display.system)
     record, motors = result.record, list(pump.motors.all())
-    offer = still_offered(pump, result)
-    surveys, questions = timeline(pump, result), asked(pump.pk, offer.assessment, display)
-    holding = next((project for project in offer.projects if project.holds_pump), None)
+    offered, advice = _on_offer(result), result.advice
+    surveys, questions = timeline(pump, result), asked(pump.pk, offered, display)
     stages, plot = energy_flow([(result.main_duty, 1)]), pump_plot(result)
     context = {
         "pump": pump,
@@ -140,8 +151,12 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
         "is_loop": record.service.is_closed_loop,
         "can_edit": has_role(request.user, pump, Role.MANAGER),
         "can_strike": has_role(request.user, pump, Role.AUDITOR),
-        "advice": advice_for(offer.assessment, holding),
-        "shows_forecast": holding is not None and shows_forecast(pump),
+        "advice": advice,
+        "first_ask": advice.question and ASKS[advice.question],
+        "readings_clash": result.has_finding("inconsistent_readings"),
+        "share": result.share_of(advice.work),
+        "may_not_pay": advice.work and Action(result, advice.work).may_not_pay,
+        "shows_forecast": advice.project is not None and shows_forecast(pump),
         "urgent": [each for each in result.findings if each.severity == "critical"],
         "questions": [each for each in questions if each.may_change_advice],
         "lesser_questions": [each for each in questions if not each.may_change_advice],
@@ -159,7 +174,7 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
         "projects": projects.track(pump, result),
         "terms": TermsForm(instance=pump, display=display),
         **_duty_rows(pump, result),
-        **_measures_context(offer, keys, display),
+        **_measures_context(offered, keys, display),
     }
     return render(request, "pumps/pump.html", context | more)
 
@@ -182,10 +197,11 @@ def try_measures(request: HttpRequest, pk: int) -> HttpResponse:
     terms = TermsForm(query, instance=pump, display=display)
     terms.is_valid()
     result = assess(_with_terms(pump_record(pump), terms), display.system)
-    context = _measures_context(still_offered(pump, result), request.GET.getlist("keys"), display)
+    context = _measures_context(_on_offer(result), request.GET.getlist("keys"), display)
     context |= {
         "pump": pump,
         "terms": terms,
+        "can_edit": has_role(request.user, pump, Role.MANAGER),
         "can_strike": has_role(request.user, pump, Role.AUDITOR),
     }
     return render(request, "pumps/pump/tried.html", context)

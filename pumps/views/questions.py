@@ -9,7 +9,6 @@ from django.shortcuts import render
 from pumps.engine.assess import assess
 from pumps.engine.assessment.questions import ASKS, Doubt, Question
 from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.economics.recommendation import recommended_option
 from pumps.engine.inputs.units import Display, rough
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.fields import sentence
@@ -48,11 +47,13 @@ def _is_for_group(pump: PumpAssessment, code: Doubt) -> bool:
     """Whether it is about its group or another pump there, and so cannot be settled here."""
     if pump.group is None or (code == Doubt.HOURS and pump.hours_are_guessed):
         return False
-    if code == Doubt.LINE_UP or not pump.record.duty_points:
+    if code in (Doubt.LINE_UP, Doubt.YIELD) or not pump.record.duty_points:
+        return True
+    if code == Doubt.PEAK and pump.as_run and pump.as_run.share_of_peak:
         return True
     if code == Doubt.VALVE and not pump.record.control:
         return False
-    return not any(_rests_on(measure, code) for measure in pump.measures)
+    return not any(_rests_on(each, code) for each in pump.options) and code != Doubt.VALVE_LOSS
 
 
 def _added(option: Measure | None, firm: Measure | None) -> tuple[float, float | None]:
@@ -73,10 +74,10 @@ def _asked(
     data: QueryDict | None = None,
 ) -> Asked:
     resting = [option for option in pump.options if _rests_on(option, question.code)]
-    advised = recommended_option(pump, with_questions=True)
+    advised = pump.share_of(pump.advice.hoped)
     is_advised = advised is not None and _rests_on(advised, question.code)
     if is_advised:
-        opened, firm = advised, recommended_option(pump)
+        opened, firm = advised, pump.share_of(pump.advice.planned())
     else:
         opened = max(resting, key=lambda option: option.savings_kwh, default=None)
         firm = pump.firm_best
@@ -92,7 +93,7 @@ def _asked(
         savings_kwh=added_kwh,
         savings_cost=added_cost,
         currency=pump.record.site.currency,
-        may_change_advice=question.code in (Doubt.HOURS, Doubt.LOAD)
+        may_change_advice=question.code in (Doubt.HOURS, Doubt.LOAD, pump.advice.question)
         or is_advised
         or any(option.npv is None for option in resting),
         is_for_group=is_for_group,

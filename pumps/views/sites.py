@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from pumps.forms.sites import SiteForm
+from pumps.forms.sites import ExchangeRateForm, SiteForm
 from pumps.models import Assessment, Job, Role, Site
 from pumps.services import ranking, recomputing, site_jobs
 from pumps.services.sites import check_may_create_sites, may_create_sites, save_site, unsaved_copy
@@ -16,7 +16,7 @@ from pumps.views.fleet import fleet_view, ranking_context
 from pumps.views.listing import page_of
 from pumps.views.pump_edits import confirm_delete, saved
 from pumps.web.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.display import display_for
+from pumps.web.display import back, display_for
 
 
 def sites(request: HttpRequest) -> HttpResponse:
@@ -62,6 +62,18 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     started = []
     if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
         return redirect(started[0] if started else site)
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+@atomic_post
+def exchange_rate(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find_to_edit(request, Site, pk)
+    form, started = ExchangeRateForm(posted(request), instance=site), []
+    if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
+        is_job = started and isinstance(started[0], Job)
+        return redirect(started[0]) if is_job else back(request, site.get_absolute_url())
+    lead = "Work with no quote is priced from a cost book in US dollars. A rough rate will do."
+    context = {"parent": site, "title": "Exchange rate", "lead": lead}
     return render(request, "pumps/form.html", {"form": form, **context})
 
 

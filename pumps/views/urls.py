@@ -30,6 +30,7 @@ urlpatterns = [
     path("sites/add/", sites.add, name="site_add"),
     path("sites/<int:pk>/", sites.site, name="site"),
     path("sites/<int:pk>/edit/", sites.edit, name="site_edit"),
+    path("sites/<int:pk>/exchange-rate/", sites.exchange_rate, name="site_rate"),
     path("sites/<int:pk>/copy/", sites.copy, name="site_copy"),
     path("sites/<int:pk>/delete/", sites.delete, name="site_delete"),
     path("pumps/add/", pump_edits.add, name="pump_add"),

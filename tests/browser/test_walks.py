@@ -79,7 +79,8 @@ def test_a_manager_goes_from_an_inventory_and_bills_to_a_saved_plan(walk, tmp_pa
     fill(page, {"Budget": 10_000})
     walk.press("Plan")
     walk.sees("12 of 12 pumps are not tested")
-    walk.follow("Add these savings")
+    walk.sees("12 measures save energy without repaying the price")
+    walk.follow("Plan for energy saved")
     walk.ends_usable("Is it a submersible pump?")
     fill(page, {"Name": "Next year"})
     walk.press("Save the plan")
@@ -128,7 +129,8 @@ def test_a_farmer_on_a_phone_finds_the_worn_well_from_bills(walk, tmp_path):
     walk.press("Save")
     walk.sees("Firm work on 1 pump repays")
     walk.follow("Well 2")
-    expect(page.locator("#advice")).to_contain_text("Fit a new pump for 792 gpm at 200 ft")
+    # The bowl makes the column's loss too, which is 4.5% of the pumping level.
+    expect(page.locator("#advice")).to_contain_text("Fit a new pump for 792 gpm at 209 ft")
     walk.ends_usable("Far below attainable")
     assert walk.clicks == 13
 

@@ -88,14 +88,14 @@ def test_a_recommendation_says_what_to_buy_what_it_rests_on_and_what_to_confirm(
 
 
 def test_steps_show_that_a_cheap_one_gives_most_of_a_package():
-    # Half the hours save 112,558 kWh, and the new pump then 49,244 ÷ 2 = 24,622 more: 82% and 18%.
-    record = replace(WORN, target_hours=3000, hours_quote=500)
+    # A quarter of the hours save 56,279 kWh, and the new pump then 49,244 × 0.75 = 36,933 more.
+    record = replace(WORN, target_hours=4500, hours_quote=500)
     pdf = short(record)
-    assert "For 500 USD, 82% of that comes from a cheaper step: run 3,000 hours" in pages(pdf)[1]
+    assert "For 500 USD, 60% of that comes from a cheaper step: run 4,500 hours" in pages(pdf)[1]
     assert re.search(
-        r"In all: fit a new pump .{,120} 10,500 .{,60}\+10,000 .{,30}\+24,622", text(pdf)
+        r"In all: fit a new pump .{,120} 10,500 .{,60}\+10,000 .{,30}\+36,933", text(pdf)
     )
-    assert "Step 2, +10,000 USD for +24,622 kWh" in printed(record)
+    assert "Step 2, +10,000 USD for +36,933 kWh" in printed(record)
 
 
 def test_a_struck_measure_is_printed_with_the_auditors_reason():

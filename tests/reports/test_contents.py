@@ -175,7 +175,7 @@ def test_with_no_tariff_no_cost_is_made_up():
 
 def test_a_cost_that_a_rebate_has_lowered_says_so():
     said = text(render(replace(WORN, pump_rebate=2_500), content="summary").pdf)
-    assert "costs 7,500 USD after rebates (a quote) and pays back in 1.5 years" in said
+    assert "costs 7,500 USD after rebates (quote) and pays back in 1.5 years" in said
 
 
 def test_a_measure_that_does_not_pay_is_kept_out_of_the_plan():

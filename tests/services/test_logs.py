@@ -86,7 +86,7 @@ def test_a_log_of_under_a_week_shares_the_hours_that_are_known(pump):
     save(day_log(days=7), pump.site)
     save(day_log(days=6, start=(2026, 5, 1)).replace(",10\n", ",5\n"), pump.site)
     assert list(pump.duty_points.values_list("measured_kw", "hours")) == [(20, 2190), (5, 2190)]
-    assert Pump.objects.get().figures_from == ""
+    assert Pump.objects.get().figures_from == "short_log"
 
 
 @pytest.mark.parametrize("reading", ["status", "kW"])

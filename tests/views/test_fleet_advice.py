@@ -1,4 +1,4 @@
-"""What the lists advise: firm savings apart from questions, and one purchase to a row."""
+"""What the lists advise: firm savings apart from questions, and one piece of work to a row."""
 
 import re
 from dataclasses import replace
@@ -36,7 +36,7 @@ def store(site):
 
 
 def rows(client, **query):
-    return {row.pump.tag: row for row in client.get("/", query).context["table"].data}
+    return {row.tag: row for row in client.get("/", query).context["table"].data}
 
 
 def test_the_headline_is_firm_until_the_box_is_ticked(signed_in, store):
@@ -65,23 +65,14 @@ def test_a_firm_saving_that_does_not_repay_is_not_green(signed_in, store):
     assert "Does not repay" in words(signed_in.get("/"))
 
 
-@pytest.mark.parametrize(
-    ("query", "cost", "kwh"),
-    [
-        ({}, 100, 24_405),
-        ({"by": "payback"}, 100, 24_405),
-        ({"by": "npv"}, 100, 24_405),
-        # Both: 244,047 × (1 − 0.9 × 62.5 / 80).
-        ({"by": "savings"}, 60_100, 72_451),
-        ({"by": "firm"}, 60_100, 72_451),
-        ({"sort": "-savings_cost"}, 60_100, 72_451),
-    ],
-)
-def test_a_row_shows_one_purchase(signed_in, store, query, cost, kwh):
+@pytest.mark.parametrize("query", ["", "by=payback", "by=npv", "by=savings", "sort=-savings_cost"])
+def test_a_row_shows_the_same_work_in_every_order(signed_in, store, query):
     store(THREE_WAYS)
-    purchase = rows(signed_in, **query)["Three"].purchase
-    assert (purchase.cost, purchase.savings_kwh) == (cost, approx(kwh, abs=2))
-    assert purchase.payback_years == approx(cost / (0.12 * kwh), rel=1e-3)
+    [row] = signed_in.get(f"/?{query}").context["table"].data
+    assert (row.work.cost, row.work.savings_kwh) == (100, approx(24_405, abs=2))
+    assert row.work.payback_years == approx(100 / (0.12 * 24_405), rel=1e-3)
+    # Both measures: 244,047 × (1 − 0.9 × 62.5 / 80).
+    assert row.firm_savings_kwh == approx(72_451, abs=2)
 
 
 def test_figures_are_rounded_to_their_range(signed_in, store):
@@ -114,13 +105,13 @@ def test_a_measure_with_no_price_shows_what_it_is_worth(signed_in, store):
     store(PumpRecord("Three", application="booster", duty_points=(idle,)))
     for url in ("/", reverse("opportunities")):
         assert "No price worth up to 25,000" in words(signed_in.get(url))
-    assert rows(signed_in)["Three"].step == "quote"
+    assert rows(signed_in)["Three"].next_step == "quote"
 
 
 def test_each_pump_has_a_next_action_that_can_be_filtered_by(signed_in, store):
     overloaded = replace(FIRM, tag="Hot", motor=replace(FIRM.motor, rated_kw=30 * HP))
     store(FIRM, GUESSED, NAMEPLATE, overloaded)
-    steps = {tag: row.step for tag, row in rows(signed_in).items()}
+    steps = {tag: row.next_step for tag, row in rows(signed_in).items()}
     assert steps == {"Firm": "do", "Guessed": "ask", "Plate": "test", "Hot": "check"}
     assert list(rows(signed_in, step="test")) == ["Plate"]
     assert list(rows(signed_in, hours="guessed")) == ["Guessed"]
@@ -170,11 +161,13 @@ def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, si
     pumps = [member(tag, DutyRecord("Day", 2000, 50, 37.5), **struck) for tag in "AB"]
     store_pumps(pumps=[(site, pump) for pump in pumps], groups=[(site, main())])
     shown = rows(signed_in, by="savings").values()
-    assert [row.purchase.group for row in shown] == ["Main", "Main"]
-    [whole] = {row.purchase.whole for row in shown}
+    assert [row.work.group for row in shown] == ["Main", "Main"]
+    whole, same = (row.whole_work for row in shown)
+    assert same.title == whole.title
     assert whole.savings_kwh == approx(13_625, rel=0.01)
-    assert [row.purchase.savings_kwh for row in shown] == approx([13_625 / 2] * 2, rel=0.01)
-    assert [each.purchase for each in signed_in.get("/overview/").context["first"]] == [whole]
+    assert [row.work.savings_kwh for row in shown] == approx([13_625 / 2] * 2, rel=0.01)
+    [first] = signed_in.get("/overview/").context["first"]
+    assert (first.work.title, first.work.savings_kwh) == (whole.title, approx(whole.savings_kwh))
     for url in ("/", "/overview/", "/opportunities/?with_questions=on"):
         assert re.search(r"/pumps/\d+/group/", signed_in.get(url).text)
 

@@ -46,10 +46,10 @@ def test_what_to_do_first_is_firm_and_by_worth(signed_in, store):
     assert "a year for 10,000 USD (quote), repaid in 1.6 years" in words(response)
 
 
-def test_a_cheaper_step_is_named_beside_a_dear_set(signed_in, store):
+def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in, store):
     store(replace(THREE_WAYS, pump_quote=10_000))
     [first] = signed_in.get(URL).context["first"]
-    assert (first.purchase.cost, first.cheaper.cost) == (10_100, 100)
+    assert first.work.cost == 10_100
 
 
 def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
@@ -162,7 +162,7 @@ def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
 ):
     records = (FIRM, GUESSED, NAMEPLATE)
     store(*(replace(each, tag=f"{each.tag}{n}") for n in range(copies) for each in records))
-    with django_assert_num_queries(22):
+    with django_assert_num_queries(20):
         signed_in.get(URL)
-    with django_assert_num_queries(18):
+    with django_assert_num_queries(15):
         signed_in.get(site.get_absolute_url())

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from pytest import approx
 
+from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord
 from pumps.models import Group, Project, Pump, Site
 from pumps.services.assessments import reassess
@@ -118,7 +119,7 @@ def test_work_is_not_offered_again_until_it_has_aged(site):
     assert bought() == []
     # The new pump is no better than the old, so the engine would replace it again.
     survey(pump, date(2024, 2, 1), *WASTEFUL.duty_points)
-    assert pump.opportunities.filter(kind="pump").exists()
+    assert "pump" in [each.kind for each in assess(pump_record(pump)).measures]
     assert bought() == ["motor"]
     survey(pump, date(2029, 2, 1), *WASTEFUL.duty_points)
     assert bought() == ["pump\nmotor"]

@@ -208,7 +208,7 @@ def test_a_share_in_a_groups_measure_leads_to_the_group_and_is_not_ticked(signed
     ]
     save_group(site, stations.main(), was_named="Main", user=None)
     page = signed_in.get(twins[0].get_absolute_url())
-    assert "Act on its group, Main." in words(page)
+    assert "Act on its group. Main: " in words(page)
     assert reverse("pump_group", args=[twins[0].pk]) in page.text
     assert page.context["selection"].keys == ()
 

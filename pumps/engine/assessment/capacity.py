@@ -10,9 +10,15 @@ from typing import NamedTuple
 from pumps.engine.assessment.chain import Chain, needed_motor_kw, once_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.system import Need, needs
+from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.service import duty_type_of, flow_may_vary, moves_a_volume
+from pumps.engine.inputs.service import (
+    duty_type_of,
+    flow_may_vary,
+    moves_a_volume,
+    weight_is_unknown,
+)
 from pumps.engine.physics.curves import GenericCurve, Parabola, PumpCurve, ScaledCurve
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.numerics import root
@@ -23,6 +29,7 @@ _RISES_TO_SHUT_OFF = (1.15, 1.4)
 # A motor's load at a flow that was not read is never put lower than these efficiencies give.
 _MOST_SCALED_EFFICIENCY_PCT = 85.0
 _EFFICIENCY_WITH_NO_READING_PCT = 60.0
+_FULL_SPEED_PCT = 99.8
 
 
 class Point(NamedTuple):
@@ -47,6 +54,14 @@ class OpenSystem(NamedTuple):
 
     def at(self, flow_m3h: float) -> Point:
         return Point(flow_m3h, self.head(flow_m3h))
+
+    def moved_to(self, point: Point) -> "OpenSystem":
+        """Through another point. One at a greater flow tells a static head that was unknown."""
+        (flow, head), static_m = self
+        if static_m is None and point.flow_m3h > flow * (1 + 1e-6):
+            friction = (point.head_m - head) / (point.flow_m3h**2 - flow**2)
+            static_m = max(head - friction * flow**2, 0.0)
+        return OpenSystem(point, static_m and min(static_m, point.head_m))
 
     def flow_of(self, curve: PumpCurve) -> float:
         """Where a curve meets it, or that curve's end. 0 if it cannot lift to the system."""
@@ -103,8 +118,16 @@ def _design_duty(chain: Chain) -> DutyResult | None:
     )
 
 
-def _open_system(pump: PumpRecord, duty: DutyResult, need: Need | None) -> OpenSystem:
-    static_m = need.system.static_m if need and need.system else pump.static_head_m
+def _static_head_is_given(chain: Chain) -> bool:
+    """One that is only usual for the service may judge a saving, but not a capacity."""
+    given = (duty.duty_static_head_m for duty in chain.duties)
+    return any(each is not None for each in (chain.installation.pump.static_head_m, *given))
+
+
+def _open_system(chain: Chain, duty: DutyResult, need: Need | None) -> OpenSystem:
+    pump = chain.installation.pump
+    is_own = _static_head_is_given(chain)
+    static_m = need.system.static_m if need and need.system and is_own else pump.static_head_m
     if pump.system_flow_m3h and pump.system_head_m and not (need and need.is_shared):
         point = Point(pump.system_flow_m3h, pump.system_head_m)
     else:
@@ -177,9 +200,16 @@ def _capacity(
     return system.at(flow) if curve else Point(flow, read.head_m)
 
 
-def _capacity_is_known(pump: PumpRecord) -> bool:
-    """A reading shows it only where the valves are open, or do not move."""
-    if pump.system_flow_m3h or pump.design_flow_m3h or pump.control in ("on_off", "bypass"):
+def _capacity_is_known(chain: Chain, duty: DutyResult) -> bool:
+    """A reading shows it only at full speed, where the valves are open or do not move."""
+    pump = chain.installation.pump
+    if pump.system_flow_m3h or pump.design_flow_m3h:
+        return True
+    # Against a lift, a slowed pump runs far back on its curve. Only the maker's tells how far.
+    has_curves = chain.installation.curve and _static_head_is_given(chain)
+    if duty.speed_pct < _FULL_SPEED_PCT and kind_of_pump(pump).is_rotodynamic and not has_curves:
+        return False
+    if pump.control in ("on_off", "bypass"):
         return True
     if pump.control == "throttle" or duty_type_of(pump) is None:
         return False
@@ -192,7 +222,8 @@ def _peak_point(
     """At the greatest lift of any duty point."""
     pump, head_m = chain.installation.pump, system.head(peak_m3h)
     others = [each for each in needs(chain) if each]
-    if need and peak_m3h <= need.present_flow_m3h:
+    is_told = need and (need.typed_head_m is not None or _static_head_is_given(chain))
+    if need and is_told and peak_m3h <= need.present_flow_m3h:
         head_m = need.head_at(peak_m3h) or head_m
     if system.static_m is not None:
         statics = (each.system.static_m for each in others if each.system and not each.is_shared)
@@ -201,7 +232,9 @@ def _peak_point(
         head_m = max([head_m, *(each.present_head_m for each in others)])
     # Today's pump is said to meet it, and makes no more head there than where it was read.
     most_m = _at_full_speed(pump, duty).head_m
-    is_beyond_what_is_known = peak_m3h > system.point.flow_m3h and not _capacity_is_known(pump)
+    is_beyond_what_is_known = peak_m3h > system.point.flow_m3h and not _capacity_is_known(
+        chain, duty
+    )
     head_m = min(head_m, most_m) if is_beyond_what_is_known else head_m
     typed = (each.typed_head_m or 0 for each in others if each.flow_m3h <= peak_m3h)
     return Point(peak_m3h, max([head_m, *typed]))
@@ -227,9 +260,9 @@ def duty_to_keep(chain: Chain) -> DutyToKeep | None:
     if not read:
         return None
     duty, need = max(read, key=lambda pair: _at_full_speed(pump, pair[0]))
-    system = _open_system(pump, duty, need)
+    system = _open_system(chain, duty, need)
     curve = _todays_curve(chain, duty) if kind_of_pump(pump).is_rotodynamic else None
-    capacity, is_known = _capacity(chain, duty, system, curve), _capacity_is_known(pump)
+    capacity, is_known = _capacity(chain, duty, system, curve), _capacity_is_known(chain, duty)
     known = [_at_full_speed(pump, each) for each, _ in read]
     if capacity == (pump.system_flow_m3h, pump.system_head_m):
         known.append(capacity)
@@ -247,13 +280,12 @@ def duty_to_keep(chain: Chain) -> DutyToKeep | None:
         # With the valves open, each reading is its capacity at that lift.
         is_open = pump.control == "on_off" and not pump.has_vfd
         points = [capacity, *(each for each in known if is_open and each != capacity)]
-    static_m = system.static_m
     return DutyToKeep(
         points=tuple(points),
         capacity_m3h=capacity.flow_m3h,
         is_stated=is_stated,
         is_known=is_known,
-        system=OpenSystem(points[0], static_m and min(static_m, points[0].head_m)),
+        system=system.moved_to(points[0]),
         curve=curve,
         bounds=tuple(_bounds(curve, known, capacity, points[0].flow_m3h) if curve else ()),
     )
@@ -277,6 +309,12 @@ def rating_to_keep_kw(chain: Chain, curve: PumpCurve | None = None, *, has_vfd: 
     )
 
 
+def greatest_load_is_unknown(chain: Chain) -> bool:
+    """No flow tells it: its fluid's weight is unknown, or it draws most at its highest head."""
+    pump = chain.installation.pump
+    return weight_is_unknown(pump) or kind_of_pump(pump).draws_most_at_high_head
+
+
 def suggested_peak_m3h(chain: Chain) -> float | None:
     """The greatest flow that is needed. One moment's flow, where that varies, is no guide."""
     pump, keep = chain.installation.pump, duty_to_keep(chain)
@@ -285,6 +323,9 @@ def suggested_peak_m3h(chain: Chain) -> float | None:
     if pump.service.takes_inflow:
         return keep.capacity_m3h
     flows = [need.flow_m3h for need in needs(chain) if need]
-    if flows and (len(flows) > 1 or not flow_may_vary(pump) or pump.figures_from == "log"):
+    spans_the_year = pump.figures_from == FROM_LOG or (
+        len(flows) > 1 and pump.figures_from != FROM_SHORT_LOG
+    )
+    if flows and (spans_the_year or not flow_may_vary(pump)):
         return max(flows)
     return pump.design_flow_m3h or (keep.capacity_m3h if keep.is_known else None)

@@ -14,6 +14,7 @@ from pumps.engine.assessment.installation import Installation, drive_train, inst
 from pumps.engine.assessment.metered import fit_to_meter
 from pumps.engine.assessment.notes import Notes, at_duty
 from pumps.engine.inputs.fields import SI
+from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.service import flow_may_vary
 from pumps.engine.physics.drivetrain import DriveTrain
@@ -39,10 +40,12 @@ class Chain(NamedTuple):
 
     @property
     def is_spot_reading(self) -> bool:
-        """One moment's power stands for a year in which the flow varies."""
+        """The power of a moment, or of a few days, stands for a year in which the flow varies."""
         pump = self.installation.pump
-        if not flow_may_vary(pump) or pump.metered_kwh is not None or pump.figures_from == "log":
+        if not flow_may_vary(pump) or pump.metered_kwh is not None or pump.figures_from == FROM_LOG:
             return False
+        if pump.figures_from == FROM_SHORT_LOG:
+            return True
         running = [each for each in self.results if each.hours != 0 and each.input_kw != 0]
         return len(running) == 1 and running[0].basis == Basis.MEASURED
 

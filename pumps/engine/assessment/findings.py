@@ -166,7 +166,7 @@ def _check_hours_and_speed(chain: Chain, notes: Notes) -> None:
         and running
         and all((each.speed_pct or 0) >= FULL_SPEED_PCT for each in running)
     ):
-        where = "At its one reading" if chain.is_spot_reading else "At every duty point"
+        where = "As it was read" if chain.is_spot_reading else "At every duty point"
         notes.find("full_speed", f"{where} it runs at full speed, so its drive only adds losses.")
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Finding, Measure, PumpAssessment, Skipped
-from pumps.engine.inputs.records import GroupRecord, PumpGroup, SiteRecord
+from pumps.engine.assessment.results import Advice, Finding, Measure, PumpAssessment, Skipped
+from pumps.engine.inputs.records import GroupRecord, ProjectRecord, PumpGroup, SiteRecord
 
 
 class Running(NamedTuple):
@@ -79,6 +79,17 @@ class GroupAssessment:
     assumptions: tuple[str, ...]
     # The most that all of its pumps can give today. None without its main and their curves.
     capacity_m3h: float | None = None
+    advice: Advice = Advice()  # noqa: RUF009
+
+    @property
+    def projects(self) -> list[ProjectRecord]:
+        """Those of all its pumps."""
+        return [project for pump in self.members.pumps for project in pump.projects]
+
+    @property
+    def offered(self) -> tuple[Measure, ...]:
+        """Work under way on any of its pumps outdates the readings that its measures rest on."""
+        return () if any(each.holds_pump for each in self.projects) else self.options
 
     @property
     def record(self) -> GroupRecord:
@@ -104,35 +115,27 @@ class GroupAssessment:
             return None
         return sum(duty.hours * (duty.flow_m3h or 0) for duty in self.duty_points)
 
-    def _pumps_total(self, figure: str, with_questions: bool) -> float:
+    def _pumps_kwh(self, with_questions: bool) -> float:
         return sum(
-            max([0, *(getattr(option, figure) or 0 for option in pump.eligible(with_questions))])
+            max((option.savings_kwh for option in pump.eligible(with_questions)), default=0)
             for pump in self.pumps
         )
 
-    def winner(self, figure: str, with_questions: bool) -> Measure | None:
-        """The group's option with most of this figure, if that beats its pumps' own together."""
+    def saves_most(self, with_questions: bool) -> Measure | None:
+        """The group's option that saves most energy, if that beats its pumps' own together."""
         eligible = [each for each in self.options if with_questions or each.is_firm]
-        best = max(eligible, key=lambda option: getattr(option, figure) or 0, default=None)
-        if best and figure == "savings_kwh" and not best.savings_kwh:
-            # It saves only money, which counts where its pumps' own measures save nothing.
-            return None if self._pumps_total(figure, with_questions) else best
-        if best is None or (getattr(best, figure) or 0) <= self._pumps_total(
-            figure, with_questions
-        ):
-            return None
-        return best
-
-    def without_drives(self, option: Measure) -> Measure | None:
-        """The line-up that needs no new VFD, where it gives a part of what this option does."""
-        plain = (each for each in self.options if each.keys == ("staging",) and each.savings_cost)
-        return next(plain, None) if option.new_drives and option.savings_cost else None
+        best, own_kwh = (
+            max(eligible, key=lambda each: each.size, default=None),
+            self._pumps_kwh(with_questions),
+        )
+        # One that saves only money counts where its pumps' own measures save nothing.
+        return best if best and (best.savings_kwh > own_kwh or not own_kwh) else None
 
     def _savings_kwh(self, with_questions: bool) -> float | None:
         if self.annual_kwh is None:
             return None
-        best = self.winner("savings_kwh", with_questions)
-        return best.savings_kwh if best else self._pumps_total("savings_kwh", with_questions)
+        best = self.saves_most(with_questions)
+        return best.savings_kwh if best else self._pumps_kwh(with_questions)
 
     @property
     def savings_kwh(self) -> float | None:

@@ -86,7 +86,8 @@ FINDINGS = {
     "bypassed": FindingKind(
         severity="warning",
         title="Spills through a bypass",
-        action="Close the bypass as far as the pump's least flow allows, or slow the pump.",
+        action="Slow the pump. A centrifugal pump's bypass can also be closed, as far as its "
+        "least flow allows.",
     ),
     "full_speed": FindingKind(
         severity="warning",

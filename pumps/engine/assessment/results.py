@@ -12,10 +12,11 @@ from pumps.engine.assessment.duty_results import (
     MethodKind,
     load_is_assumed,
 )
-from pumps.engine.assessment.questions import Question, one_of_each
+from pumps.engine.assessment.questions import Doubt, Question, one_of_each
 from pumps.engine.assessment.ranges import metered_range_kwh
 from pumps.engine.inputs.measure_kinds import Changes, changes_of
-from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.next_steps import NextStep
+from pumps.engine.inputs.records import ProjectRecord, PumpRecord
 from pumps.engine.physics.sizing import MotorCheck, MotorSize
 
 if TYPE_CHECKING:
@@ -128,6 +129,14 @@ class Measure(NamedTuple):
         return not self.confirm
 
     @property
+    def pays(self) -> bool:
+        return (self.npv or 0) > 0
+
+    @property
+    def cost_is_estimate(self) -> bool:
+        return self.cost_source == "estimate"
+
+    @property
     def grade(self) -> str:
         return "ready" if self.is_firm else "check"
 
@@ -165,6 +174,40 @@ class Skipped(NamedTuple):
     # The auditor struck it out, and `reason` is theirs.
     is_struck: bool = False
     key: str = ""
+
+
+class Advice(NamedTuple):
+    """What to do next, from engine/advice.py. A group's measures are whole here.
+
+    `hoped` is what the work would be if every question were answered as hoped. `cheaper` is a
+    smaller start on the work. `nearest` loses least, where nothing pays. `question` is the one to
+    ask first.
+    """
+
+    step: NextStep = NextStep.NOTHING
+    work: Measure | None = None
+    hoped: Measure | None = None
+    cheaper: Measure | None = None
+    nearest: Measure | None = None
+    question: Doubt | None = None
+    project: ProjectRecord | None = None
+
+    def planned(self, with_questions: bool = False) -> Measure | None:
+        """The work that a plan recommends: it pays, and is not under way."""
+        if with_questions:
+            return self.hoped if self.hoped and self.hoped.pays else None
+        return self.work if self.step is NextStep.DO else None
+
+    @property
+    def subject(self) -> Measure | None:
+        """The measures that its step is about."""
+        return self.nearest if self.step is NextStep.NO_RETURN else self.work
+
+    @property
+    def cheaper_share_pct(self) -> float | None:
+        if self.work is None or self.cheaper is None:
+            return None
+        return 100 * (self.cheaper.savings_cost or 0) / (self.work.savings_cost or 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,6 +249,7 @@ class PumpAssessment:
     suggested_peak_m3h: float | None = None
     # What keeps a measure from being judged at all, and can be answered in a step.
     blocking_question: Question | None = None
+    advice: Advice = Advice()  # noqa: RUF009
     # For a pump of a group: that group, and its own record with the duty points that it solved.
     group: "GroupAssessment | None" = field(default=None, compare=False, repr=False)
     as_run: PumpRecord | None = None
@@ -215,11 +259,32 @@ class PumpAssessment:
         return self.group.options if self.group and self.annual_kwh else ()
 
     @property
-    def _with_shares(self) -> list[Measure]:
-        if self.group is None:
-            return list(self.options)
-        shares = (self.group.share_of(each, self) for each in self.group.options)
-        return [*self.options, *filter(None, shares)]
+    def projects(self) -> tuple[ProjectRecord, ...]:
+        """Its own, and those for a measure of its group."""
+        of_group = (each for each in (self.group.projects if self.group else ()) if each.group)
+        return tuple(dict.fromkeys((*self.record.projects, *of_group)))
+
+    def is_offered(self, option: Measure) -> bool:
+        """Work that is approved or done is not offered again."""
+        return not any(project.withholds(option.keys) for project in self.projects)
+
+    @property
+    def offered(self) -> tuple[Measure, ...]:
+        return tuple(filter(self.is_offered, self.options)) if self.projects else self.options
+
+    def share_of(self, option: Measure | None) -> Measure | None:
+        """The measure itself, or this pump's part of one that is its group's."""
+        if option is None or not option.group or self.group is None:
+            return option
+        return self.group.share_of(option, self)
+
+    @property
+    def first_step(self) -> NextStep:
+        """An urgent finding comes before any work."""
+        is_urgent = any(
+            each.severity == "critical" or each.code == "motor_overloaded" for each in self.findings
+        )
+        return NextStep.CHECK if is_urgent and self.annual_kwh is not None else self.advice.step
 
     def eligible(self, with_questions: bool) -> list[Measure]:
         """The firm options, or all of them."""
@@ -227,7 +292,7 @@ class PumpAssessment:
 
     @property
     def firm_best(self) -> Measure | None:
-        if self.group and (of_group := self.group.winner("savings_kwh", with_questions=False)):
+        if self.group and (of_group := self.group.saves_most(with_questions=False)):
             return self.group.share_of(of_group, self)
         return self.own_firm_best
 
@@ -295,14 +360,12 @@ class PumpAssessment:
 
     @property
     def npv(self) -> float | None:
-        """That of the option worth most."""
-        return max((each.npv for each in self._with_shares if each.npv is not None), default=None)
+        """That of its advice, or of the nearest measure where nothing pays."""
+        return subject.npv if (subject := self.share_of(self.advice.subject)) else None
 
     @property
     def payback_years(self) -> float | None:
-        """That of the option that pays back soonest."""
-        paybacks = (each.payback_years for each in self._with_shares)
-        return min((years for years in paybacks if years is not None), default=None)
+        return subject.payback_years if (subject := self.advice.subject) else None
 
     @property
     def kwh_per_m3(self) -> float | None:

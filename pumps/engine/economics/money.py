@@ -15,7 +15,6 @@ INSTALLATION_FACTOR = 1.75
 # book and plans use 1.6 times. Both are our own figures.
 PLANNING_FACTOR = 1.6
 HIGH_FACTOR = 2.5
-ESTIMATE_LABEL = "budget estimate"
 # What `size` means in each kind's rows of a cost book.
 COST_BOOK_SIZES = {
     key: kind.pricing.book_size for key, kind in KINDS.items() if kind.pricing.book_size

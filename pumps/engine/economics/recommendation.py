@@ -1,11 +1,12 @@
-"""The plan that an audit recommends: for each pump, its firm option of greatest positive NPV."""
+"""The plan that an audit recommends: each pump's advice, sorted by how it stands, and added up."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from pumps.engine.assessment.results import Measure, PumpAssessment
-from pumps.engine.economics.money import savings_factor
+from pumps.engine.economics.money import payback_years, savings_factor
+from pumps.engine.inputs.next_steps import UNPRICED
 
 
 class Action(NamedTuple):
@@ -37,24 +38,27 @@ class PlanMoney(NamedTuple):
     upkeep_cost: float = 0.0
 
     @property
-    def payback_years(self) -> float:
-        return self.cost / (self.savings_cost - self.upkeep_cost)
+    def payback_years(self) -> float | None:
+        return payback_years(self.cost, self.savings_cost, self.upkeep_cost)
 
 
 @dataclass(frozen=True, slots=True)
 class RecommendedPlan:
     """Ranges add, as they do in a fleet's totals.
 
-    `actions` fall in NPV within each currency. `unpriced` are single measures that lack a price
-    or a tariff, and `unprofitable` holds the least bad option of each pump where none pays.
-    `to_confirm` holds the option that would be recommended instead, were its questions answered.
+    `actions` fall in NPV within each currency. `to_price` is advice that lacks a price or a
+    tariff, and `unpriced` has that and every single measure which does. `unprofitable` holds the
+    least bad option of each pump where none pays. `to_confirm` holds the option that would be
+    advised instead, were its questions answered. `approved` is work that is under way.
     """
 
     actions: list[Action]
     unpriced: list[Action]
     unprofitable: list[Action]
     money: dict[str, PlanMoney]
-    to_confirm: list[Action] = field(default_factory=list)
+    to_confirm: list[Action]
+    to_price: list[Action]
+    approved: list[Action]
 
     @property
     def savings_kwh(self) -> float:
@@ -79,25 +83,6 @@ class RecommendedPlan:
         return 100 * self.savings_kwh / annual_kwh if annual_kwh else None
 
 
-def _worth_most(options: Iterable[Measure]) -> Measure | None:
-    priced = (option for option in options if option.npv is not None)
-    return max(priced, key=lambda option: option.npv or 0, default=None)
-
-
-def recommended_option(pump: PumpAssessment, with_questions: bool = False) -> Measure | None:
-    """Where a measure of its group is worth more than its pumps' own, this pump's share of that."""
-    if pump.group and (of_group := pump.group.winner("npv", with_questions)):
-        return pump.group.share_of(of_group, pump)
-    option = _worth_most(pump.eligible(with_questions))
-    return option if option and (option.npv or 0) > 0 else None
-
-
-def _purchase(pump: PumpAssessment, with_questions: bool) -> Measure | None:
-    """As recommended_option(), but a group's measure whole."""
-    of_group = pump.group and pump.group.winner("npv", with_questions)
-    return of_group or recommended_option(pump, with_questions)
-
-
 def _by_energy(actions: Iterable[Action]) -> list[Action]:
     return sorted(actions, key=lambda action: -action.measure.savings_kwh)
 
@@ -115,27 +100,34 @@ def _money(measures: Sequence[Measure]) -> PlanMoney:
     )
 
 
+def _once_each(actions: Iterable[tuple[PumpAssessment, Measure | None]]) -> list[Action]:
+    """A group's measure is one purchase, which its first pump stands for."""
+    found: dict[tuple[str, str, str, tuple[str, ...]], Action] = {}
+    for pump, measure in actions:
+        if measure is not None:
+            tag = "" if measure.group else pump.record.tag
+            key = pump.record.site.name, measure.group, tag, measure.keys
+            found.setdefault(key, Action(pump, measure))
+    return list(found.values())
+
+
+def to_confirm(pump: PumpAssessment, with_questions: bool) -> Measure | None:
+    hoped = pump.advice.hoped
+    is_waiting = hoped and not hoped.is_firm and hoped is not pump.advice.planned(with_questions)
+    return hoped if is_waiting else None
+
+
 def recommend(pumps: Iterable[PumpAssessment], with_questions: bool = False) -> RecommendedPlan:
-    actions, unpriced, unprofitable, to_confirm = [], [], [], []
-    seen_groups = set()
-    for pump in pumps:
-        own = pump.measures
-        option, possible = (_purchase(pump, each) for each in (with_questions, True))
-        if pump.group and (key := (pump.record.site.name, pump.record.group)) not in seen_groups:
-            seen_groups.add(key)
-            own += pump.group.options
-        elif pump.group:
-            # A group's measure is one purchase, which its first pump stands for.
-            option, possible = (
-                each if each and not each.group else None for each in (option, possible)
-            )
-        unpriced += [Action(pump, measure) for measure in own if measure.npv is None]
-        if option is not None:
-            actions.append(Action(pump, option))
-        if possible is not None and not possible.is_firm and not with_questions:
-            to_confirm.append(Action(pump, possible))
-        elif _purchase(pump, True) is None and (least_bad := _worth_most(pump.options)):
-            unprofitable.append(Action(pump, least_bad))
+    pumps = list(pumps)
+    free = [pump for pump in pumps if pump.advice.project is None]
+    actions = _once_each((pump, pump.advice.planned(with_questions)) for pump in free)
+    to_price = _once_each((pump, pump.advice.work) for pump in free if pump.advice.step in UNPRICED)
+    singles = (
+        (pump, each)
+        for pump in free
+        for each in (*pump.offered, *(pump.group.offered if pump.group else ()))
+        if len(each.keys) == 1 and each.npv is None
+    )
     actions.sort(key=lambda action: (action.currency, -(action.measure.npv or 0)))
     money = {
         currency: _money([action.measure for action in actions if action.currency == currency])
@@ -143,8 +135,12 @@ def recommend(pumps: Iterable[PumpAssessment], with_questions: bool = False) -> 
     }
     return RecommendedPlan(
         actions=actions,
-        unpriced=_by_energy(unpriced),
-        unprofitable=_by_energy(unprofitable),
+        unpriced=_by_energy(_once_each([*to_price, *singles])),
+        unprofitable=_by_energy(_once_each((pump, pump.advice.nearest) for pump in free)),
         money=money,
-        to_confirm=_by_energy(to_confirm),
+        to_confirm=_by_energy(
+            _once_each((pump, to_confirm(pump, with_questions)) for pump in free)
+        ),
+        to_price=_by_energy(to_price),
+        approved=_once_each((pump, pump.advice.work) for pump in pumps if pump.advice.project),
     )

@@ -54,6 +54,10 @@ def measure_document(measure: Measure) -> Document:
     }
 
 
+def advice_document(work: Measure | None) -> Document | None:
+    return None if work is None else measure_document(work)
+
+
 def step_document(step: InvestmentStep) -> Document:
     figures = {name: value for name, value in step._asdict().items() if name != "option"}
     return {"keys": list(step.option.keys), "title": step.option.title, **figures}
@@ -84,6 +88,8 @@ def pump_document(pump: PumpAssessment, rank: int | None = None) -> Document:
         "firm_savings_cost": pump.firm_savings_cost,
         "firm_measures": list(firm.keys) if (firm := pump.firm_best) else [],
         "capacity_m3h": pump.capacity_m3h,
+        "advice": advice_document(pump.share_of(pump.advice.work)),
+        "next_step": pump.first_step,
         "hours_are_guessed": pump.hours_are_guessed,
         "payback_years": pump.payback_years,
         "npv": pump.npv,
@@ -129,6 +135,7 @@ def group_document(group: GroupAssessment) -> Document:
         "savings_kwh": group.savings_kwh,
         "firm_savings_kwh": group.firm_savings_kwh,
         "capacity_m3h": group.capacity_m3h,
+        "advice": advice_document(group.advice.work),
         "measures": [measure_document(measure) for measure in group.options],
         "findings": findings_document(group.findings),
         "assumptions": list(group.assumptions),

@@ -30,6 +30,17 @@ def in_proportion(value: float, whole: float | None, spread: float | None) -> st
     return to_range(value, value * spread / whole if whole and spread else None)
 
 
+def price_note(is_estimate: bool, low: float | None, high: float | None) -> str:
+    """What stands beside a price. Work that was stored with no range is only called an estimate.
+
+    >>> price_note(True, 5372.5, 13431), price_note(True, None, None), price_note(False, 9, 9)
+    ('estimate: 5,400 to 13,000', 'estimate', 'quote')
+    """
+    if not is_estimate:
+        return "quote"
+    return "estimate" if low is None or high is None else f"estimate: {rough(low)} to {rough(high)}"
+
+
 def years(value: float) -> str:
     """
     >>> years(0), years(0.02), years(2.349), years(16.4), years(165.2)

@@ -15,6 +15,7 @@ from pumps.engine.inputs.tariffs import as_plain
 def _inputs(record: PumpRecord) -> Document:
     values = asdict(replace(record, site=SiteRecord(), in_group=None, on_main=()))
     del values["site"], values["in_group"], values["on_main"], values["share_of_peak"]
+    del values["projects"]
     return values
 
 

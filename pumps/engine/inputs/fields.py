@@ -259,7 +259,11 @@ PUMP: dict[str, Spec] = {
     "installed_on": DayOrYear("Installed", 10, "A date such as 2019-05-31, or a year."),
     "figures_from": Choice(
         "Figures come from",
-        {"model": "A network model", "log": "A log of a week or more"},
+        {
+            "model": "A network model",
+            "log": "A log of a week or more",
+            "short_log": "A shorter log",
+        },
         "Blank is readings of the real pump. Clear a model once readings confirm it.",
     ),
     **MEASURE_TERMS,

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 
 FROM_LOG = "log"
+FROM_SHORT_LOG = "short_log"
+FROM_LOGS = (FROM_LOG, FROM_SHORT_LOG)
 _LOADS = ("measured_kw", "measured_amps", "flow_m3h", "speed_pct")
 
 
@@ -21,7 +23,7 @@ def _keeps_load(logged: DutyRecord, duty: DutyRecord) -> bool:
 
 def after_new_readings(before: PumpRecord, after: PumpRecord) -> PumpRecord:
     """`after`, which no longer says that its figures are a log's once none of them is."""
-    if before.figures_from != FROM_LOG or after.figures_from != FROM_LOG:
+    if before.figures_from not in FROM_LOGS or after.figures_from != before.figures_from:
         return after
     if any(_keeps_load(old, new) for old in before.duty_points for new in after.duty_points):
         return after

@@ -62,6 +62,8 @@ class Pricing:
     least_usd: float = 0.0
     # What mending the old one would cost when it fails, over a new one's price. Our own figures.
     repair_share: float | None = None
+    # Whether the cost book that ships can price it.
+    has_estimate: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +90,7 @@ _ROWS = (
         # A new pump is bought at the right size.
         excludes=("trim",),
         accuracies=(Accuracy.NEW_EFFICIENCY,),
-        pricing=Pricing(book_size=PUMP_SIZE, repair_share=0.35),
+        pricing=Pricing(book_size=PUMP_SIZE, has_estimate=True, repair_share=0.35),
     ),
     MeasureKind(
         key="motor",
@@ -96,7 +98,7 @@ _ROWS = (
         stage=Stage.MOTOR,
         changes=(Changes.MOTOR,),
         accuracies=(Accuracy.MOTOR_LOSS,),
-        pricing=Pricing(book_size=MOTOR_SIZE, repair_share=0.60),
+        pricing=Pricing(book_size=MOTOR_SIZE, has_estimate=True, repair_share=0.60),
     ),
     MeasureKind(
         key="vfd",
@@ -104,7 +106,7 @@ _ROWS = (
         stage=Stage.MATCH_TO_NEED,
         changes=(Changes.SPEED, Changes.DRIVE),
         accuracies=(Accuracy.REQUIRED_HEAD,),
-        pricing=Pricing(book_size=MOTOR_SIZE, least_usd=4000),
+        pricing=Pricing(book_size=MOTOR_SIZE, has_estimate=True, least_usd=4000),
     ),
     MeasureKind(
         key="trim",
@@ -112,7 +114,9 @@ _ROWS = (
         stage=Stage.MATCH_TO_NEED,
         changes=(Changes.DIAMETER,),
         accuracies=(Accuracy.REQUIRED_HEAD,),
-        pricing=Pricing(book_size=MOTOR_SIZE, share_of_pump=0.10, least_usd=2500),
+        pricing=Pricing(
+            book_size=MOTOR_SIZE, has_estimate=True, share_of_pump=0.10, least_usd=2500
+        ),
     ),
     MeasureKind(
         key="belt",
@@ -142,7 +146,7 @@ _ROWS = (
         stage=Stage.PUMP,
         changes=(Changes.PUMP_EFFICIENCY,),
         accuracies=(Accuracy.NEW_EFFICIENCY,),
-        pricing=Pricing(share_of_pump=0.35),
+        pricing=Pricing(has_estimate=True, share_of_pump=0.35),
     ),
     MeasureKind(
         key="staging",

@@ -14,6 +14,7 @@ class PumpKind:
     # Whether the generic curve may stand in for the maker's.
     has_typical_curve: bool = True
     has_attainable_efficiency: bool = True
+    draws_most_at_high_head: bool = False
     # The type whose attainable efficiency it takes, if not its own.
     attainable_as: str = ""
     # What it is taken to reach where no efficiency is given or attainable. Our own figures.
@@ -62,6 +63,7 @@ _KINDS = {
         cannot_change={Changes.DIAMETER: "A positive displacement pump has no impeller."},
     ),
     "axial_flow": PumpKind(
+        draws_most_at_high_head=True,
         has_typical_curve=False,
         cannot_change={Changes.DIAMETER: "An axial pump's propeller cannot be trimmed."},
     ),

@@ -1,11 +1,12 @@
 """What is known about a pump. None is unknown; field names match the models and the limits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 from pumps.engine.inputs.applications import SERVICES, UNKNOWN_SERVICE, Service
+from pumps.engine.inputs.measure_kinds import KINDS, exclude_each_other, kind_of
 from pumps.engine.inputs.tariffs import TariffRecord
 from pumps.engine.inputs.units import KW_PER_HP, plain
 
@@ -171,6 +172,42 @@ class OnMain(NamedTuple):
     is_solved: bool = False
 
 
+class ProjectRecord(NamedTuple):
+    """Work that is approved or done, with its forecast as it was frozen.
+
+    `group` names the group whose measure it is. `holds_pump` lasts from approval until the survey
+    after the work. `spent_kinds` are not offered again.
+    """
+
+    id: int
+    title: str
+    keys: tuple[str, ...]
+    group: str
+    is_approved: bool
+    holds_pump: bool
+    spent_kinds: tuple[str, ...]
+    baseline_kwh: float
+    forecast_kwh: float
+    forecast_range_kwh: float
+    forecast_cost: float | None
+    cost: float | None
+    cost_low: float | None
+    cost_high: float | None
+    cost_is_estimate: bool | None
+    # Why it is no longer shown to keep the pump's duty. Empty if it is.
+    shortfall: str
+
+    def withholds(self, keys: Iterable[str], group: str = "") -> bool:
+        """Whether it has one of these measures or, until its survey, one in place of it."""
+        if group or self.group:
+            return self.holds_pump
+        return any(
+            kind.key == spent or (self.holds_pump and exclude_each_other(kind, KINDS[spent]))
+            for kind in map(kind_of, keys)
+            for spent in self.spent_kinds
+        )
+
+
 class ShareOfPeak(NamedTuple):
     """What a group's pump must still give at full speed, for the group to keep its duty.
 
@@ -270,9 +307,10 @@ class PumpRecord:
     figures_from: str = ""
     candidate_pumps: tuple[CandidatePump, ...] = ()
     shared_kwh: float | None = None
-    # These are not the pump's own data. inputs/groups.py and groups/members.py set them.
+    # These are not the pump's own data. They come from its group and its projects.
     in_group: PumpGroup | None = field(default=None, compare=False, repr=False)
     on_main: tuple[OnMain, ...] = field(default=(), compare=False, repr=False)
+    projects: tuple[ProjectRecord, ...] = field(default=(), compare=False, repr=False)
     share_of_peak: ShareOfPeak | None = field(default=None, compare=False, repr=False)
 
     @property

@@ -3,6 +3,7 @@
 import math
 
 from pumps.engine.inputs.applications import DutyType, Floor
+from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.units import HOURS_PER_YEAR, MONTHS_PER_YEAR
 
@@ -77,6 +78,12 @@ def may_feed_sprinklers(pump: PumpRecord) -> bool:
 
 def has_three_way_valves(pump: PumpRecord) -> bool:
     return pump.service.is_closed_loop and pump.control == "bypass"
+
+
+def can_close_its_bypass(pump: PumpRecord) -> bool:
+    """That of a positive displacement pump is its relief valve, and a loop's is in its coils."""
+    is_bypassed = pump.control == "bypass" and not pump.service.is_closed_loop
+    return is_bypassed and kind_of_pump(pump).is_rotodynamic
 
 
 def weight_is_unknown(pump: PumpRecord) -> bool:

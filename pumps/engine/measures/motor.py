@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from pumps.engine.assessment.capacity import duty_to_keep
+from pumps.engine.assessment.capacity import duty_to_keep, greatest_load_is_unknown
 from pumps.engine.assessment.chain import Chain, all_loads_known
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.installation import table_entry
@@ -11,7 +11,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
-from pumps.engine.inputs.service import moves_a_volume, runs_flat_out, weight_is_unknown
+from pumps.engine.inputs.service import moves_a_volume, runs_flat_out
 from pumps.engine.inputs.units import plain
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, case_kwh, case_needed_kw
 from pumps.engine.measures.pricing import candidate_price, price_of
@@ -51,7 +51,9 @@ def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
     )
     if check is None or right is None or same is None or check.verdict == Verdict.UNDERSIZED:
         return right
-    may_be_smaller = (keep is not None or runs_flat_out(pump)) and not weight_is_unknown(pump)
+    may_be_smaller = (keep is not None or runs_flat_out(pump)) and not greatest_load_is_unknown(
+        chain
+    )
     if may_be_smaller and is_oversized(check) and right.kw < rated_kw:
         return right
     # A new motor need not have the old one's service factor.

@@ -9,7 +9,8 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import Basis, DutyResult
 from pumps.engine.assessment.installation import corrected_curve
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.system import static_head_m
+from pumps.engine.assessment.questions import Question
+from pumps.engine.assessment.system import static_head_m, valve_loss_is_unknown
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import CandidatePump, PumpRecord, candidate_names
 from pumps.engine.inputs.service import available_hours, moves_a_volume
@@ -26,6 +27,7 @@ from pumps.engine.measures.replacement import (
     running_open,
     served_by,
 )
+from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.measures.well_losses import (
     COLUMN_SHARE_OF_LEVEL,
     WellLosses,
@@ -181,6 +183,12 @@ def _same_duty(
     return after, f"like for like, {efficiency:.1f}% efficient"
 
 
+def _valve_question(chain: Chain) -> tuple[Question, ...]:
+    """A pump for today's one reading would be bought for head that its valve then wastes."""
+    is_one_reading = sum(map(delivers, chain.results)) == 1
+    return (VALVE_LOSS_QUESTION,) if is_one_reading and valve_loss_is_unknown(chain) else ()
+
+
 def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
     kind, pumping = kind_of_pump(chain.installation.pump), _pumping(case)
     if kind.has_typical_curve and all(map(delivers, pumping)):
@@ -191,7 +199,10 @@ def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
     what = "ECM circulator" if kind.is_wire_to_water else what
     ending = " from wire to water" if kind.is_wire_to_water else ""
     return Change(
-        case=after, title=f"Fit a new {what} {duty}{ending}", price=price_of("pump", chain, after)
+        case=after,
+        title=f"Fit a new {what} {duty}{ending}",
+        price=price_of("pump", chain, after),
+        questions=_valve_question(chain),
     )
 
 
@@ -212,6 +223,7 @@ def candidate_pump(new: CandidatePump, chain: Chain, case: Case, notes: Notes) -
         case=after,
         title=f"Fit the pump “{new.name}”",
         price=candidate_price("pump", chain, after, new.price),
+        questions=_valve_question(chain),
     )
 
 

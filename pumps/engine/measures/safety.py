@@ -10,6 +10,7 @@ from pumps.engine.assessment.capacity import (
     DutyToKeep,
     duty_to_keep,
     flow_within,
+    greatest_load_is_unknown,
     most_brake_kw_today,
     rating_to_keep_kw,
 )
@@ -181,6 +182,10 @@ class Checked(NamedTuple):
 def check_safety(chain: Chain, case: Case, notes: Notes) -> Checked:
     """Raises NotOffered for a set that fails a limit which was stated."""
     pump, questions = chain.installation.pump, []
+    if has_weaker_motor(chain, case) and greatest_load_is_unknown(chain):
+        raise NotOffered(
+            "Its greatest load is not known, so no smaller motor is shown to carry it."
+        )
     for duty, today, after in zip(chain.duties, chain.results, case.duty_points, strict=True):
         if after is today or not (after.hours and after.flow_m3h and after.head_m):
             continue

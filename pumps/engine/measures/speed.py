@@ -5,6 +5,7 @@ from functools import partial
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.service import can_close_its_bypass
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered
 from pumps.engine.measures.matching import match_to_need, note_slowest, slowed
 from pumps.engine.measures.pricing import price_of
@@ -16,7 +17,7 @@ LEAST_SLOWING = 0.01
 def _title(pump: PumpRecord) -> str:
     if pump.control == "throttle":
         return "Open the valve and slow the VFD"
-    if pump.control == "bypass" and not pump.service.is_closed_loop:
+    if can_close_its_bypass(pump):
         return "Close the bypass and slow the VFD"
     if pump.service.is_closed_loop or pump.service.holds_pressure:
         return "Reset the pressure: lower the VFD’s set point"

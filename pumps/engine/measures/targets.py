@@ -20,6 +20,10 @@ VALVE_QUESTION = Question(
     "The duty points suggest throttling. If the lift changes instead, or other pumps share the "
     "main, there is nothing to save.",
 )
+VALVE_LOSS_QUESTION = Question(
+    Doubt.VALVE_LOSS,
+    "A valve throttles it. A VFD, a trim or a pump of the right size would save what that takes.",
+)
 VOLUME_QUESTION = Question(
     Doubt.VOLUME,
     "This lowers the flow and keeps the hours. A pump that must move a volume would run longer, "

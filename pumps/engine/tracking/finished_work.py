@@ -9,7 +9,7 @@ from pumps.engine.assessment.chain import run_chain
 from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import Measure, NewPump, PumpAssessment
 from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_lasting
 from pumps.engine.inputs.measure_kinds import KINDS, Changes, changes_of, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump
@@ -37,7 +37,7 @@ _KEPT_OF_A_MOTOR = ("rpm", "frequency_hz", "phases", "volts", "enclosure")
 _OF_THE_OLD_PUMP = {Changes.DIAMETER, Changes.PUMP_EFFICIENCY}
 # These are bought. All else is a setting, which can drift back.
 EQUIPMENT = {Changes.DRIVE, Changes.PUMP, Changes.BELT, Changes.MOTOR, *_OF_THE_OLD_PUMP}
-_OF_THE_DUTY = {Changes.SPEED, Changes.HOURS, Changes.LINE_UP}
+_OF_THE_DUTY = {Changes.SPEED, Changes.HOURS, Changes.LINE_UP, Changes.BYPASS}
 
 
 def outdates_readings(keys: Sequence[str]) -> bool:
@@ -56,6 +56,8 @@ class Work:
     # For a measure of a group, the tags of the pumps that get a VFD.
     new_drives: tuple[str, ...] = ()
     run_times: str = ""
+    # The duty that a pump is to be bought for, where it is no candidate.
+    new_pump: NewPump | None = None
 
     @property
     def changes(self) -> set[Changes]:
@@ -80,6 +82,7 @@ def work_of(assessment: PumpAssessment, measure: Measure) -> Work:
         pump=named.get(next(names, "")),
         new_drives=measure.new_drives,
         run_times=measure.run_times,
+        new_pump=measure.new_pump,
     )
 
 
@@ -164,12 +167,18 @@ def _with_pump(pump: PumpRecord, work: Work) -> PumpRecord:
     return replace(
         pump,
         curve=new.curve,
+        design_flow_m3h=work.new_pump and work.new_pump.flow_m3h,
+        design_head_m=work.new_pump and work.new_pump.head_m,
         maker="",
         model=new.name,
         serial="",
         installed_on="",
         duty_points=tuple(replace(duty, npsh_required_m=None) for duty in pump.duty_points),
     )
+
+
+def _with_closed_bypass(pump: PumpRecord, work: Work) -> PumpRecord:
+    return replace(pump, control="throttle")
 
 
 def _with_belt(pump: PumpRecord, work: Work) -> PumpRecord:
@@ -202,6 +211,7 @@ def _with_new_times(pump: PumpRecord, work: Work) -> PumpRecord:
 _EFFECTS: dict[Changes, Callable[[PumpRecord, Work], PumpRecord]] = {
     Changes.DRIVE: _with_drive,
     Changes.SPEED: _with_open_valves,
+    Changes.BYPASS: _with_closed_bypass,
     Changes.DIAMETER: _with_trim,
     Changes.PUMP: _with_pump,
     Changes.BELT: _with_belt,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pumps.engine.inputs.fields import DUTY, names_lasting
-from pumps.engine.inputs.logged_figures import FROM_LOG
+from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Lasts
 from pumps.engine.tracking.profile import RUNNING, Profile, known_hours
@@ -59,9 +59,10 @@ def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
         replace(duty, run_times=duty.run_times or typed, **fixed)  # type: ignore[arg-type]
         for duty in logged
     ]
+    source = FROM_LOG if profile.tells_hours else FROM_SHORT_LOG
     return replace(
         pump,
         duty_points=tuple(duties) or (DutyRecord("Logged", hours=0.0),),
         flow_profile="",
-        figures_from=FROM_LOG if profile.tells_hours and _tells_load(profile) else "",
+        figures_from=source if _tells_load(profile) else "",
     )

@@ -14,7 +14,14 @@ from pumps.files.headers.columns import FIELDS
 # Keys of FIELDS. The PDF has a box for each, in this order.
 DUTY_KEYS = (
     *("measured", "measured_amps", "measured_volts", "power_factor", "flow", "discharge"),
-    *("suction", "pumping_level", "gauge_rise", "suction_diameter", "discharge_diameter"),
+    *(
+        "after_valve",
+        "suction",
+        "pumping_level",
+        "gauge_rise",
+        "suction_diameter",
+        "discharge_diameter",
+    ),
     *("speed_pct", "hours"),
 )
 PUMP_KEYS = ("control", "static_head")

@@ -11,6 +11,7 @@ from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import (
+    can_close_its_bypass,
     moves_a_volume,
     pumps_sewage,
 )
@@ -29,7 +30,7 @@ STORAGE = (
     "Check the storage’s levels against the days of highest demand, and that the move sets no new "
     "peak on the meter."
 )
-_MATCHING = {Changes.SPEED, Changes.DIAMETER}
+_MATCHING = {Changes.SPEED, Changes.DIAMETER, Changes.BYPASS}
 _CONTROLS = {
     "throttle": "A valve throttles the flow.",
     "bypass": "A bypass spills part of the flow.",
@@ -84,6 +85,13 @@ def shifted_hours(action: Action) -> Iterator[str]:
         yield f"It then runs {'; '.join(moves)}."
 
 
+def _capacity(pump: PumpAssessment, after_m3h: float, display: Display) -> str:
+    said = f"At full speed it can then give {display.text(after_m3h, 'flow')}"
+    if peak_m3h := pump.record.peak_flow_m3h:
+        return f"{said}, and its stated peak is {display.text(peak_m3h, 'flow')}."
+    return f"{said}, against {display.text(pump.capacity_m3h, 'flow')} today."
+
+
 def what_to_do(action: Action, display: Display) -> str:
     pump, measure = action
     changes, control = measure.changes, pump.record.control
@@ -93,11 +101,13 @@ def what_to_do(action: Action, display: Display) -> str:
         said.append(f"Rate the drive for the {motor} motor.")
     if measure.moves_curve and control == "throttle":
         said.append("Reset the valve afterwards, as far open as the duty allows.")
-    if measure.moves_curve and control == "bypass":
+    if measure.moves_curve and can_close_its_bypass(pump.record):
         said.append("Close the bypass afterwards, as far as the pump’s least flow allows.")
     if changes & _MATCHING:
         said += _afterwards(pump, measure, display)
     said += shifted_hours(action)
+    if measure.capacity_m3h and changes & {Changes.PUMP, Changes.DIAMETER, Changes.MOTOR}:
+        said.append(_capacity(pump, measure.capacity_m3h, display))
     return " ".join(said)
 
 
@@ -167,16 +177,13 @@ def _checks_of_the_work(pump: PumpAssessment, measure: Measure) -> Iterator[str]
     record, changes = pump.record, measure.changes
     if Changes.PUMP in changes:
         yield (
-            "Have the supplier guarantee the efficiency at this duty, and check the NPSH, the "
-            "materials and any greater flow that the pump must ever give."
+            "Have the supplier guarantee the efficiency at this duty, and check the NPSH and the "
+            "materials."
         )
     elif Changes.PUMP_EFFICIENCY in changes:
         yield "Check the instruments, then have the clearances measured, to be sure of the wear."
     if Changes.DIAMETER in changes:
-        yield (
-            "A cut cannot be undone: have the maker confirm the diameter, and make sure that the "
-            "full head is never needed."
-        )
+        yield ("A cut cannot be undone: have the maker confirm the diameter.")
     if Changes.DRIVE in changes:
         yield SUITS_A_VFD
     elif Changes.SPEED in changes:
@@ -189,6 +196,8 @@ def _checks_of_the_work(pump: PumpAssessment, measure: Measure) -> Iterator[str]
         rpm = record.motor and record.motor.rpm
         speed = f", and its speed against today’s {plain(rpm)} rpm" if rpm else ""
         yield f"Check the new motor’s frame and starting current{speed}."
+    if Changes.BYPASS in changes:
+        yield "Close it in small steps, and check the pipework’s rating and the pump’s least flow."
     if Changes.BELT in changes:
         yield "Choose pulleys that keep the pump’s speed: the new belt does not slip."
     if Changes.TIMES in changes:
@@ -208,6 +217,8 @@ def what_to_confirm(action: Action) -> list[str]:
         said.append("Its energy is estimated: measure its power.")
     elif (basis := (pump.power_beside_the_meter or pump).basis) and basis != Basis.MEASURED:
         said.append(f"Its power is {basis}: confirm it with a kW reading.")
+    if pump.is_spot_reading:
+        said.append("Its year rests on one spot reading: log its power for a week or more.")
     if pump.record.energy_is_shared:
         said.append("Its share of the bill is a guess: read its hour meter.")
     if action.may_not_pay:

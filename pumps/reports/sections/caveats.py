@@ -107,7 +107,7 @@ def _of_the_plan(audit: Audit) -> Iterator[str]:
     if estimated:
         yield (
             f"{listed(amounts(estimated), None)} of the investment rests, wholly or in part, on "
-            "budget estimates (±50%). Get quotes before you commit."
+            "budget estimates, whose ranges are in the plan. Get quotes before you commit."
         )
     if doubtful := [action for action in plan.actions if action.may_not_pay]:
         yield (

@@ -15,7 +15,6 @@ from pumps.engine.economics.recommendation import (
     Action,
     RecommendedPlan,
     recommend,
-    recommended_option,
 )
 from pumps.engine.fleet import Ranked, Totals
 from pumps.engine.inputs.records import SiteRecord
@@ -61,7 +60,7 @@ class Audit:
         return recommend(self.pumps, self.options.with_questions)
 
     def recommended(self, pump: PumpAssessment) -> Measure | None:
-        return recommended_option(pump, self.options.with_questions)
+        return pump.share_of(pump.advice.planned(self.options.with_questions))
 
     @cached_property
     def groups(self) -> list[GroupAssessment]:
@@ -205,7 +204,8 @@ def audit_of(ranking: Sequence[Ranked], options: ReportOptions) -> Audit:
 
 
 def basis_cell(pump: PumpAssessment) -> Cell:
-    shared = "bill shared" if pump.record.energy_is_shared else ""
+    spot = "spot reading" if pump.is_spot_reading else ""
+    shared = "bill shared" if pump.record.energy_is_shared else spot
     guess = "hours guessed" if pump.hours_are_guessed else shared
     return Cell(BASES.get(pump.basis or "", UNKNOWN), guess)
 

@@ -43,7 +43,10 @@ def what_to_do(action: Action, display: Display) -> str:
         motor = pump.record.motor
         if pump.record.tag in measure.new_drives and motor and motor.size_text:
             said.append(f"Rate the drive of {pump.record.tag} for its {motor.size_text} motor.")
-    if first := _group(action).without_drives(measure):
+    plain = (
+        each for each in _group(action).options if each.keys == ("staging",) and each.savings_cost
+    )
+    if measure.new_drives and measure.savings_cost and (first := next(plain, None)):
         said.append(_what_drives_add(action, first, display))
     if measure.new_drives:
         said.append("Once the drives are in, work out the operator’s table again.")

@@ -90,7 +90,7 @@ def _duties(audit: Audit, group: GroupAssessment) -> list[Strip]:
 
 
 def _measure_row(audit: Audit, group: GroupAssessment, measure: Measure) -> Row:
-    is_chosen = measure is group.winner("npv", audit.options.with_questions)
+    is_chosen = measure is group.advice.planned(audit.options.with_questions)
     notes = ["Recommended." * is_chosen, *(f"Not firm: {each.message}" for each in measure.confirm)]
     work = Cell(
         line_ups.work_title(measure), " ".join(notes).strip(), "strong" if is_chosen else "plain"
@@ -104,7 +104,11 @@ def _measures(audit: Audit, group: GroupAssessment) -> list[Strip]:
     said = [f"{names}: {reason}" for names, reason in wording.by_reason(group.skipped)]
     if rows:
         said.insert(0, "Choose one of these or the pumps’ own measures: they do not add.")
-    if rows and not group.winner("npv", True) and any(map(audit.recommended, group.pumps)):
+    if (
+        rows
+        and not (group.advice.work or group.advice.hoped)
+        and any(map(audit.recommended, group.pumps))
+    ):
         said.insert(1, "Here the pumps’ own are worth more.")
     return audit.part("The group’s measures", strips + audit.caption(" ".join(said)))
 

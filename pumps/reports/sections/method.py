@@ -104,7 +104,8 @@ _SOURCES = {
         "The cost book. Unless edited, it holds the purchase prices of Seider et al. (2017), "
         "scaled to 2023, × 1.75 for installation, and 160 USD per hp for a 50 hp VFD, scaled by "
         "size^0.7. A trim is 10% and an overhaul 35% of a new pump, which are our own figures. "
-        "These are weak figures: take them as ±50%."
+        "Real prices tend to be higher, so an estimate runs from 1 to 2.5 times these, and plans "
+        "use 1.6 times. A VFD starts at 4,000 USD and a trim at 2,500. All of that is our own."
     ),
     "Emission factors": (
         "As set for the site. Those on offer are grid averages from EPA eGRID2023, and from Ember "

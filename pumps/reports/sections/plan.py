@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from pumps.engine.advice import NEARLY_AS_GOOD
 from pumps.engine.economics.recommendation import Action, PlanMoney
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
@@ -58,11 +59,13 @@ def _recommended(audit: Audit) -> list[Strip]:
     counts = (
         "By the auditor’s choice it includes savings that rest on an open question."
         if audit.options.with_questions
-        else "It counts firm savings only: those that rest on no open question."
+        else "It counts firm savings only: those that are shown to keep the pump’s duty, and "
+        "rest on no open question."
     )
     rule = (
-        "The plan takes, for each pump, the set of measures with the greatest net present value "
-        f"(NPV), if that is above zero. {counts} Measures on one pump are assessed together, so "
+        "For each pump, the plan takes the cheapest set of measures that gains at least "
+        f"{NEARLY_AS_GOOD:.0%} of the best set’s net present value (NPV), if that is above zero. "
+        f"{counts} Measures on one pump are assessed together, so "
         "no saving is counted twice."
     )
     if not plan.actions:
@@ -75,6 +78,16 @@ def _recommended(audit: Audit) -> list[Strip]:
     return audit.text(rule) + audit.table(action_columns(audit, "Work"), rows)
 
 
+def _approved(audit: Audit) -> list[Strip]:
+    rows: list[Row] = [
+        action_row(audit, each, Cell(work_title(each.measure), wording.stop_first(each.pump)))
+        for each in audit.plan.approved
+    ]
+    said = "With the figures of the day it was approved. It is not in the plan’s totals."
+    table = audit.table(action_columns(audit, "Work"), rows)
+    return table and audit.heading("Already approved") + audit.text(said, keep=True) + table
+
+
 def _left_out(audit: Audit, title: str, said: str, actions: list[Action]) -> list[Strip]:
     if not actions:
         return []
@@ -84,6 +97,7 @@ def _left_out(audit: Audit, title: str, said: str, actions: list[Action]) -> lis
     for action in actions[:MOST_LEFT_OUT]:
         lacking = wording.lacking(action)
         notes = [lacking and f"Needs {lacking}.", wording.asks(action.measure)]
+        notes.append(wording.at_failure(action, audit.display))
         work = Cell(work_title(action.measure), " ".join(filter(None, notes)))
         rows.append(action_row(audit, action, work))
     table = audit.table(action_columns(audit, "Work"), rows)
@@ -101,10 +115,7 @@ def _unpriced(audit: Audit) -> list[Strip]:
 
 
 def _unprofitable(audit: Audit) -> list[Strip]:
-    said = (
-        "For each of these pumps, the priced option that loses least. Look at it again when the "
-        "equipment is due for replacement anyway."
-    )
+    said = "For each of these pumps, the priced option that loses least."
     return _left_out(audit, "Saves energy, but does not pay", said, audit.plan.unprofitable)
 
 
@@ -151,7 +162,7 @@ def _unjudged(audit: Audit) -> list[Strip]:
 def recommended_plan(audit: Audit) -> list[Strip]:
     if not audit.totals.ranked:
         return []
-    strips = audit.section("Recommended plan") + _recommended(audit)
+    strips = audit.section("Recommended plan") + _recommended(audit) + _approved(audit)
     return strips + (audit.caption(wording.COST_KEY) if audit.plan.actions else [])
 
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.questions import ASKS, Doubt
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.next_step import advise
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.line_ups import work_title
@@ -34,12 +33,7 @@ def _added_kwh(audit: Audit, action: Action) -> float:
 
 def waiting(audit: Audit) -> list[Action]:
     """Work that would repay, or is not priced, once it is confirmed. The largest gain first."""
-    actions = list(audit.plan.to_confirm)
-    for pump in audit.active:
-        option = advise(pump).option
-        if option and option.npv is None and not option.is_firm:
-            actions.append(Action(pump, option))
-    return sorted(actions, key=lambda action: -_added_kwh(audit, action))
+    return sorted(audit.plan.to_confirm, key=lambda action: -_added_kwh(audit, action))
 
 
 def open_questions(audit: Audit) -> list[OpenQuestion]:
@@ -69,13 +63,21 @@ def _idle_questions(audit: Audit, listed_pumps: set[int]) -> list[Strip]:
     idle = [
         pump
         for pump in audit.active
-        if pump.questions and id(pump) not in listed_pumps and not audit.recommended(pump)
+        if pump.questions and id(pump) not in listed_pumps and pump.advice.work is None
     ]
-    if not idle:
-        return []
-    return audit.caption(
-        f"Questions are also open on {tags(idle)}, but the work there would not repay as it stands."
-    )
+    idle = [pump for pump in idle if not (pump.blocking_question or pump.advice.project)]
+    said = []
+    if throttled := [pump for pump in audit.active if pump.blocking_question]:
+        said.append(
+            f"A valve throttles {tags(throttled)} by an unknown amount. Read the pressure after "
+            "it, to find what a VFD or a trim would save."
+        )
+    if idle:
+        said.append(
+            f"Questions are also open on {tags(idle)}, but the work there would not repay as it "
+            "stands."
+        )
+    return audit.caption(" ".join(said)) if said else []
 
 
 def _by_question(audit: Audit) -> list[Strip]:

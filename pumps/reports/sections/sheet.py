@@ -19,7 +19,7 @@ from pumps.reports.sections.context import Audit, spread
 from pumps.reports.sections.findings import finding_table
 from pumps.reports.sections.ranking import ratio_text
 from pumps.reports.sections.recommendations import recommendation, steps
-from pumps.reports.sections.wording import lowered, outcome
+from pumps.reports.sections.wording import at_failure, figures, lowered, outcome, stop_first
 
 SHORT_NOTE = 120
 _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
@@ -92,9 +92,19 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     """In full on a sheet that stands alone. A report has said it all in its own chapter."""
-    option = audit.recommended(pump)
+    option, advice = audit.recommended(pump), pump.advice
+    if project := advice.project:
+        stage = "Approved" if project.is_approved else "Done, and waiting for its survey"
+        return audit.text(
+            f"{stage}: {project.title}. It is forecast to save "
+            f"{audit.display.text(project.forecast_kwh, 'energy')} a year. {stop_first(pump)}"
+        )
     if option is None:
-        return steps(audit, pump)
+        if advice.work is None:
+            return steps(audit, pump)
+        stage = "To price" if advice.work.is_firm else "To confirm first"
+        said = f"{stage}: {advice.work.title}. {figures(Action(pump, advice.work), audit.display)}"
+        return audit.text(said) + steps(audit, pump)
     action = Action(pump, option)
     if option.group:
         share = audit.display.text(option.savings_kwh, "energy")
@@ -115,6 +125,7 @@ def _questions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         asked = [m for m in measures if any(each.code == question.code for each in m.confirm)]
         titles = "; ".join(lowered(work_title(measure)) for measure in asked)
         held = "For all of its measures." if len(asked) == len(measures) else f"For: {titles}."
+        held = held if asked else ""
         rows.append([strong(question.ask), Cell(question.why, held)])
     return audit.part("Questions to settle", audit.table([Column(share=1), Column(share=2)], rows))
 
@@ -126,12 +137,9 @@ def _assumptions(audit: Audit, pump: PumpAssessment, width: float) -> list[Strip
 
 def _next_step(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     said = []
-    if pump.npv is not None and audit.recommended(pump) is None:
-        said.append(
-            "Nothing is recommended until its questions are answered."
-            if pump.npv > 0
-            else "No priced measure pays, so none is recommended."
-        )
+    if nearest := pump.advice.nearest:
+        said.append("No priced measure pays, so none is recommended.")
+        said.append(at_failure(Action(pump, nearest), audit.display))
     if (reading := pump.next_reading) and pump.record.status != "retired":
         said.append(f"Next reading to take: {lowered(reading)}.")
     said.append(screening_note(pump))

@@ -4,6 +4,7 @@ from string import ascii_uppercase
 
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.economics.recommendation import Action
 from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
@@ -33,6 +34,7 @@ def _worth(audit: Audit, pump: PumpAssessment, letter: str, measure: Measure) ->
     number, check = audit.display.number, measure.motor_check
     roles = [
         "Recommended." if measure is audit.recommended(pump) else "",
+        wording.at_failure(Action(pump, measure), audit.display),
         "Saves most energy." if measure is pump.best and len(pump.options) > 1 else "",
         f"Not firm: {wording.lowered(wording.asks(measure))}" if measure.confirm else "",
         f"Motor afterwards: {check.verdict_text}, {check.ratio:.2f}." if check else "",

@@ -2,7 +2,6 @@
 
 from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.economics.steps import investment_steps
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout import blocks
@@ -40,8 +39,20 @@ def _lead(audit: Audit) -> str:
             f"{said}We recommend work on {_pumps_in(audit, plan.actions)}: investing {invest} "
             f"saves {save} a year."
         ) + (" This includes savings that are not firm yet." if _has_questions(audit) else "")
-    if plan.to_confirm:
-        pumps = _pumps_in(audit, plan.to_confirm)
+    if plan.approved and not (plan.to_confirm or plan.to_price):
+        return (
+            f"{said}Work on {_pumps_in(audit, plan.approved)} is approved, and no more is advised."
+        )
+    if plan.to_price and total.annual_cost:
+        saved = audit.display.text(
+            sum(each.measure.savings_kwh for each in plan.to_price), "energy"
+        )
+        return (
+            f"{said}Work on {_pumps_in(audit, plan.to_price)} would save {saved} a year. Whether "
+            f"it pays needs {wording.lacking(plan.to_price[0])}."
+        )
+    if paying := [action for action in plan.to_confirm if action.measure.pays]:
+        pumps = _pumps_in(audit, paying)
         return f"{said}No firm saving pays yet. Work on {pumps} would, once it is confirmed."
     if plan.unpriced and not total.annual_cost:
         return f"{said}No tariff is given, so neither its cost nor a plan that pays can be shown."
@@ -104,7 +115,13 @@ def _planned(audit: Audit) -> list[Strip]:
             [money(each.cost, name) for name, each in parts],
             "Includes budget estimates" if "estimate" in sources else "As quoted",
         ),
-        Tile("Payback", paybacks, "Investment ÷ savings"),
+        Tile(
+            "Payback",
+            paybacks,
+            "Investment ÷ savings, less added upkeep"
+            if any(each.upkeep_cost for _, each in parts)
+            else "Investment ÷ savings",
+        ),
         Tile("Net present value", [money(each.npv, name) for name, each in parts], _terms(audit)),
     ]
     saved = with_spread(show(plan.savings_kwh, "energy"), plan.savings_range_kwh)
@@ -130,35 +147,19 @@ def _terms(audit: Audit) -> str:
 
 def _top_actions(audit: Audit) -> list[Action]:
     """The plan's leaders; after them, the other pumps' largest firm savings that lack a price."""
-    firsts: dict[int, Action] = {}
-    unpriced = (action for action in audit.plan.unpriced if action.measure.is_firm)
-    for action in (*audit.plan.leaders, *unpriced):
-        firsts.setdefault(id(action.pump.group if action.measure.group else action.pump), action)
-    return list(firsts.values())[:TOP_ACTIONS]
+    return [*audit.plan.leaders, *audit.plan.to_price][:TOP_ACTIONS]
 
 
 def _cheaper_step(audit: Audit, action: Action) -> str:
     """A package's headline would otherwise hide that a small part of it does most of the good."""
     pump, measure = action
-    if not (saving := measure.savings_cost) or measure.npv is None:
+    first = pump.advice.cheaper
+    if first is None or measure is not pump.advice.work:
         return ""
-    if measure.group and pump.group:
-        options = [*filter(None, [pump.group.without_drives(measure)])]
-    else:
-        steps = investment_steps(pump, with_questions=audit.options.with_questions)
-        options = [step.option for step in steps]
-    cheaper = [
-        option
-        for option in options
-        if (option.cost or 0) < (measure.cost or 0) / 2 and (option.savings_cost or 0) > saving / 2
-    ]
-    if not cheaper:
-        return ""
-    first = cheaper[0]
     price = f"For {money(first.cost, action.currency)}" if first.cost else "At no cost"
     return (
         f" {price}, "
-        f"{(first.savings_cost or 0) / saving:.0%} of that comes from a cheaper step: "
+        f"{pump.advice.cheaper_share_pct:.0f}% of that comes from a cheaper step: "
         f"{wording.lowered(brief(work_title(first), 90))}."
     )
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterable
 
-from pumps.engine.assessment.results import Measure, Skipped
-from pumps.engine.economics.money import ESTIMATE_LABEL
+from pumps.engine.advice import waits_for_the_rate
+from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import listed
+from pumps.engine.explain.rounding import price_note
 from pumps.engine.inputs.units import Display, money
 from pumps.reports.layout.tables import Cell
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections.context import with_spread
 
-COST_SOURCES = {"quote": "quote", "estimate": "estimate", "free": "", None: ""}
 COST_KEY = (
-    f"Costs are installed, after rebates. One marked “estimate” includes a {ESTIMATE_LABEL}, "
-    "so its payback and NPV are as uncertain."
+    "Costs are installed, after rebates. One with a range under it is a budget estimate, so its "
+    "payback and NPV are as uncertain."
 )
 
 
@@ -29,9 +29,19 @@ def cautions(action: Action) -> str:
     return " ".join(said)
 
 
+def stop_first(pump: PumpAssessment) -> str:
+    """For approved work that is no longer shown to keep the pump's duty."""
+    project = pump.advice.project
+    return (
+        f"Review it before ordering. {project.shortfall}" if project and project.shortfall else ""
+    )
+
+
 def lacking(action: Action) -> str:
     """Why the measure has no net present value."""
-    needs = {"a price": action.measure.cost, "a tariff": action.measure.savings_cost}
+    is_rate = waits_for_the_rate(action.measure, action.pump.record.site)
+    price = "the exchange rate or a quote" if is_rate else "a price"
+    needs = {price: action.measure.cost, "a tariff": action.measure.savings_cost}
     return " and ".join(need for need, value in needs.items() if value is None)
 
 
@@ -43,11 +53,26 @@ def asks(measure: Measure) -> str:
     return " ".join(question.ask for question in measure.confirm)
 
 
+def _price_note(measure: Measure) -> str:
+    return price_note(measure.cost_is_estimate, measure.cost_low, measure.cost_high)
+
+
+def at_failure(action: Action, display: Display) -> str:
+    if (later := action.measure.at_failure) is None:
+        return ""
+    extra = f"When the old one fails, the {money(later.extra_cost, action.currency)} over a repair"
+    if not later.pays:
+        return f"{extra} would not pay either."
+    return f"{extra} would pay back in {payback(later.payback_years, display)}."
+
+
 def cost_cell(measure: Measure, amount: Callable[[float | None], str]) -> Cell:
     """With no price, the price at which it would just repay."""
     if measure.cost is None and measure.break_even_price:
         return Cell("No price", f"repays to {amount(measure.break_even_price)}")
-    return Cell(amount(measure.cost), COST_SOURCES[measure.cost_source])
+    if measure.cost_is_estimate:
+        return Cell(amount(measure.cost), _price_note(measure).removeprefix("estimate: "))
+    return Cell(amount(measure.cost), "quote" if measure.cost_source == "quote" else "")
 
 
 def why_left_out(skipped: Skipped) -> str:
@@ -58,7 +83,8 @@ def figures(action: Action, display: Display) -> str:
     measure, currency = action.measure, action.currency
     energy = display.text(measure.savings_kwh, "energy")
     if measure.npv is None:
-        said = f"It would save {with_spread(energy, measure.savings_range_kwh)} a year."
+        worth = f" and {money(measure.savings_cost, currency)}" if measure.savings_cost else ""
+        said = f"It would save {with_spread(energy, measure.savings_range_kwh)}{worth} a year."
         if measure.cost is None and measure.break_even_price:
             return (
                 f"{said} It repays at any price up to {money(measure.break_even_price, currency)}."
@@ -75,7 +101,7 @@ def figures(action: Action, display: Display) -> str:
     rebated = " after rebates" if any(rebates) else ""
     if not measure.cost:
         return f"{said} and costs nothing{rebated}."
-    source = "a quote" if measure.cost_source == "quote" else ESTIMATE_LABEL
+    source = _price_note(measure)
     return (
         f"{said}, costs {money(measure.cost, currency)}{rebated} ({source}) and pays back in "
         f"{payback(measure.payback_years, display)}."

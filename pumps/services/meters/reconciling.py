@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from pumps.engine.assess import assess
-from pumps.engine.explain.next_step import NextStep
+from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.validation import pump_problems
 from pumps.engine.tracking.reconciling import LEAST_DAYS_OF_YEAR, LEAST_RANGE

@@ -84,7 +84,7 @@ def test_the_limits_cover_every_field_of_the_records():
         each.name for kind, part in parts.items() for each in fields(kind) if each.name not in part
     }
     lists = {"candidates", "candidate_pumps", "duty_points", "curve"}
-    not_its_own = {"in_group", "on_main", "share_of_peak"}
+    not_its_own = {"in_group", "on_main", "share_of_peak", "projects"}
     assert others == {"cost_book", "tariff", "site", "motor", *not_its_own, *lists}
 
 

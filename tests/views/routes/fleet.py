@@ -25,6 +25,7 @@ ROUTES = {
     "plan_export": Route(SIGNED_IN),
     "site": Route(VIEWER, ("site",)),
     "site_edit": Route(MANAGER, ("site",)),
+    "site_rate": Route(MANAGER, ("site",)),
     "site_copy": Route(MANAGER, ("site",)),
     "site_delete": Route(AUDITOR, ("site",)),
     "pump": Route(VIEWER, ("pump",)),

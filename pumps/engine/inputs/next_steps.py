@@ -1,0 +1,51 @@
+"""The kinds of thing to do next about a pump."""
+
+from enum import StrEnum
+
+
+class NextStep(StrEnum):
+    CHECK = "check"
+    REVIEW = "review"
+    PROJECT = "project"
+    PROVE = "prove"
+    DO = "do"
+    ASK = "ask"
+    QUOTE = "quote"
+    RATE = "rate"
+    TARIFF = "tariff"
+    TEST = "test"
+    SYSTEM = "system"
+    HOURS = "hours"
+    POWER = "power"
+    NO_RETURN = "no_return"
+    NOTHING = "nothing"
+    RESERVE = "reserve"
+    ENGINE = "engine"
+    RETIRED = "retired"
+
+
+NEXT_STEPS: dict[str, str] = {
+    NextStep.CHECK: "Look into a finding",
+    NextStep.REVIEW: "Review the approved project",
+    NextStep.PROJECT: "Finish the approved project",
+    NextStep.PROVE: "Survey it to prove the saving",
+    NextStep.DO: "Do work that repays",
+    NextStep.ASK: "Answer a question",
+    NextStep.QUOTE: "Get a quote",
+    NextStep.RATE: "Enter the exchange rate",
+    NextStep.TARIFF: "Enter the site’s tariff",
+    NextStep.TEST: "Test it",
+    NextStep.SYSTEM: "Describe its system",
+    NextStep.HOURS: "Enter its hours",
+    NextStep.POWER: "Enter what tells its power",
+    NextStep.NO_RETURN: "Does not repay",
+    NextStep.NOTHING: "Nothing to do",
+    NextStep.RESERVE: "In reserve: needs no hours",
+    NextStep.ENGINE: "Engine-driven",
+    NextStep.RETIRED: "Retired",
+}
+UNDER_WAY = (NextStep.REVIEW, NextStep.PROJECT, NextStep.PROVE)
+UNPRICED = (NextStep.QUOTE, NextStep.RATE, NextStep.TARIFF)
+# The pump has no annual energy yet, and should have.
+LACKING = (NextStep.HOURS, NextStep.POWER)
+UNRANKED = (*LACKING, NextStep.RESERVE, NextStep.ENGINE, NextStep.RETIRED)
