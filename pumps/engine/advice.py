@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.measure_results import Advice, Measure
 from pumps.engine.assessment.questions import Doubt
-from pumps.engine.assessment.results import Advice, Measure, PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.economics.money import appraise, usd_rate
 from pumps.engine.inputs.measure_kinds import kind_of
 from pumps.engine.inputs.next_steps import NextStep

@@ -13,7 +13,7 @@ from pumps.engine.assessment.capacity import (
 )
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import Basis
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.measure_results import Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
 from pumps.engine.assessment.ranges import (
@@ -23,7 +23,7 @@ from pumps.engine.assessment.ranges import (
     metered_range_kwh,
     with_spot_allowance,
 )
-from pumps.engine.assessment.results import PumpAssessment, Skipped
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.assessment.system import valve_loss_is_unknown
 from pumps.engine.economics import money
 from pumps.engine.economics.worth import Pricer, pricer_for

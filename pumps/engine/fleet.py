@@ -6,8 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from pumps.engine.assessment.duty_results import BASES, DutyResult
-from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 
 T = TypeVar("T")
 RANKINGS = {

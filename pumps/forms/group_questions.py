@@ -5,8 +5,8 @@ from typing import Any
 
 from django import forms
 
-from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.questions import Doubt
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.groups.capacity import suggested_peak_m3h
 from pumps.engine.groups.safety import without_floor
 from pumps.engine.groups.station import Station

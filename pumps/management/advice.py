@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import to_confirm
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.explain.rounding import price_note

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult, LineUp
-from pumps.engine.assessment.results import Measure
+from pumps.engine.assessment.group_results import GroupDutyResult, LineUp
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.explain.prose import listed
 from pumps.engine.groups.operator_table import Band, operator_table
 from pumps.engine.inputs.units import Display, rough

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from pumps.engine.assess import assess
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.groups.operator_table import OperatorTable, operator_table
 from pumps.engine.inputs.groups import group_problems, size_problem
 from pumps.engine.inputs.records import GroupRecord, PumpRecord

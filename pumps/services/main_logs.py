@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from pumps.engine.assess import assess
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.inputs.groups import group_problems
 from pumps.engine.inputs.records import PumpGroup
 from pumps.engine.tracking.logged_main import known_group_hours, with_main_flows

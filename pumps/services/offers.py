@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from django.db.models import Exists, Q
 
-from pumps.engine.assessment.results import Measure, NewPump, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure, NewPump
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import MotorRecord
 from pumps.engine.tracking.finished_work import Work, work_of
 from pumps.models import DutyPoint, Project, Pump

@@ -6,8 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from pumps.engine.assess import assess
-from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.inputs.measure_kinds import Changes, changes_of, kind_of
 from pumps.engine.tracking.finished_work import EQUIPMENT, outdates_readings
 from pumps.engine.tracking.open_work import shortfall_of

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from pumps.engine import ENGINE_VERSION
 from pumps.engine.advice import unlocks_kwh
 from pumps.engine.assess import assess
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import Question
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import PumpRecord
 
 # A pump's id, its site's id, and its record.

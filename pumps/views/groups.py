@@ -7,9 +7,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.explain.group_plots import energy_per_volume, group_plot
 from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.groups.station import Station

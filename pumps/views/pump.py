@@ -12,9 +12,10 @@ from django.views.decorators.http import require_POST
 
 from pumps.engine.advice import waits_for_the_rate
 from pumps.engine.assess import assess
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.assessment.ranges import efficiency_range_pct
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.economics.steps import investment_steps
 from pumps.engine.explain.plots import pump_plot

@@ -7,8 +7,9 @@ from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 
 from pumps.engine.assess import assess
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import ASKS, Doubt, Question
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.units import Display, rough
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.fields import sentence

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from django.http import QueryDict
 
-from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.inputs.units import Display
 from pumps.forms.group_questions import ANSWER_FORMS, GroupAnswer
 

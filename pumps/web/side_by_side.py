@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import MotorRecord, candidate_names
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.models import Motor

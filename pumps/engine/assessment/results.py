@@ -1,7 +1,7 @@
-"""What an assessment finds. None is unknown; nothing here is rounded."""
+"""What the assessment of a pump or of a group finds. None is unknown; nothing here is rounded."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import (
     BASES,
@@ -12,15 +12,23 @@ from pumps.engine.assessment.duty_results import (
     MethodKind,
     load_is_assumed,
 )
-from pumps.engine.assessment.questions import Doubt, Question, one_of_each
+from pumps.engine.assessment.group_results import GroupDutyResult
+from pumps.engine.assessment.measure_results import (
+    Advice,
+    Measure,
+    Skipped,
+)
+from pumps.engine.assessment.questions import Question, one_of_each
 from pumps.engine.assessment.ranges import metered_range_kwh
-from pumps.engine.inputs.measure_kinds import Changes, changes_of
 from pumps.engine.inputs.next_steps import NextStep
-from pumps.engine.inputs.records import ProjectRecord, PumpRecord
+from pumps.engine.inputs.records import (
+    GroupRecord,
+    ProjectRecord,
+    PumpGroup,
+    PumpRecord,
+    SiteRecord,
+)
 from pumps.engine.physics.sizing import MotorCheck, MotorSize
-
-if TYPE_CHECKING:
-    from pumps.engine.assessment.group_results import GroupAssessment
 
 SEVERITIES = {"critical": "Act now", "warning": "Check", "info": "Note"}
 
@@ -37,177 +45,6 @@ class Finding(NamedTuple):
     @property
     def severity_text(self) -> str:
         return SEVERITIES[self.severity]
-
-
-class NewPump(NamedTuple):
-    """A pump to buy: the duty that it must meet at full speed, and where it is at its best."""
-
-    flow_m3h: float
-    head_m: float
-    best_flow_m3h: float
-    best_efficiency_pct: float
-
-
-class ShiftedHours(NamedTuple):
-    """The hours a year that a pump runs at one price, before and after it is shifted."""
-
-    price_per_kwh: float
-    hours_before: float
-    hours_after: float
-
-
-class AtFailure(NamedTuple):
-    """Buying the better one when the old one fails, in place of mending that."""
-
-    extra_cost: float
-    payback_years: float | None
-    npv: float
-
-    @property
-    def pays(self) -> bool:
-        return self.npv > 0
-
-
-class Measure(NamedTuple):
-    """One measure, or several applied together. Savings are a year's; ranges are ±.
-
-    `keys` name its parts: the kind, or "kind:NAME" for a candidate.
-    `cost` is after rebates; `cost_source` is "quote", "estimate" (if any part is), "free" or None.
-    `confirm` holds the questions that the saving rests on. `break_even_price` is the price at
-    which it would just repay.
-    """
-
-    keys: tuple[str, ...]
-    title: str
-    duty_points: tuple[DutyResult, ...]
-    motor_check: MotorCheck | None
-    annual_kwh: float
-    savings_kwh: float
-    savings_range_kwh: float
-    savings_kw: float
-    savings_cost: float | None
-    savings_range_cost: float | None
-    savings_co2e_kg: float | None
-    cost: float | None
-    cost_source: str | None
-    payback_years: float | None
-    npv: float | None
-    sir: float | None
-    confirm: tuple[Question, ...] = ()
-    break_even_price: float | None = None
-    diameter_pct: float | None = None
-    new_pump: NewPump | None = None
-    # For a group's measure, or a pump's share of one: the group, and the pumps that get a VFD.
-    group: str = ""
-    new_drives: tuple[str, ...] = ()
-    # The two parts of `savings_cost`.
-    savings_energy_cost: float | None = None
-    savings_demand_cost: float | None = None
-    # What it adds to a year's upkeep. Payback and NPV count it, and `savings_cost` does not.
-    upkeep_cost: float = 0.0
-    shifted: tuple[ShiftedHours, ...] = ()
-    # When a shifted pump would run, as the mean over its months.
-    run_times: str = ""
-    # The greatest flow that the pump, or the group, can give afterwards.
-    capacity_m3h: float | None = None
-    new_motor: MotorSize | None = None
-    # The ends of `cost`. They differ from it only where a part is an estimate.
-    cost_low: float | None = None
-    cost_high: float | None = None
-    # For a single quoted measure: its quote over what the cost book would estimate.
-    quote_ratio: float | None = None
-    # For a pump or a motor that does not pay now.
-    at_failure: AtFailure | None = None
-
-    @property
-    def size(self) -> tuple[float, float]:
-        """Puts options in order of energy saved, and those that tie in order of money."""
-        return self.savings_kwh, self.savings_cost or 0.0
-
-    @property
-    def is_firm(self) -> bool:
-        return not self.confirm
-
-    @property
-    def pays(self) -> bool:
-        return (self.npv or 0) > 0
-
-    @property
-    def cost_is_estimate(self) -> bool:
-        return self.cost_source == "estimate"
-
-    @property
-    def grade(self) -> str:
-        return "ready" if self.is_firm else "check"
-
-    @property
-    def kinds(self) -> tuple[str, ...]:
-        return tuple(key.partition(":")[0] for key in self.keys)
-
-    @property
-    def kind(self) -> str:
-        return "+".join(self.kinds)
-
-    @property
-    def changes(self) -> set[Changes]:
-        return changes_of(self.keys)
-
-    @property
-    def changes_speed(self) -> bool:
-        return Changes.SPEED in self.changes
-
-    @property
-    def moves_curve(self) -> bool:
-        """Whether the pump has another curve afterwards."""
-        return not self.group and bool(
-            self.changes & {Changes.SPEED, Changes.DIAMETER, Changes.PUMP}
-        )
-
-
-class Skipped(NamedTuple):
-    """Why a measure is not listed; `needs_input` if more data would let it be judged."""
-
-    kind: str
-    title: str
-    reason: str
-    needs_input: bool
-    # The auditor struck it out, and `reason` is theirs.
-    is_struck: bool = False
-    key: str = ""
-
-
-class Advice(NamedTuple):
-    """What to do next, from engine/advice.py. A group's measures are whole here.
-
-    `hoped` is what the work would be if every question were answered as hoped. `cheaper` is a
-    smaller start on the work. `nearest` loses least, where nothing pays. `question` is the one to
-    ask first.
-    """
-
-    step: NextStep = NextStep.NOTHING
-    work: Measure | None = None
-    hoped: Measure | None = None
-    cheaper: Measure | None = None
-    nearest: Measure | None = None
-    question: Doubt | None = None
-    project: ProjectRecord | None = None
-
-    def planned(self, with_questions: bool = False) -> Measure | None:
-        """The work that a plan recommends: it pays, and is not under way."""
-        if with_questions:
-            return self.hoped if self.hoped and self.hoped.pays else None
-        return self.work if self.step is NextStep.DO else None
-
-    @property
-    def subject(self) -> Measure | None:
-        """The measures that its step is about."""
-        return self.nearest if self.step is NextStep.NO_RETURN else self.work
-
-    @property
-    def cheaper_share_pct(self) -> float | None:
-        if self.work is None or self.cheaper is None:
-            return None
-        return 100 * (self.cheaper.savings_cost or 0) / (self.work.savings_cost or 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -443,3 +280,105 @@ class PumpAssessment:
 
     def has_finding(self, code: str) -> bool:
         return any(finding.code == code for finding in self.findings)
+
+
+@dataclass(frozen=True, slots=True)
+class GroupAssessment:
+    """`pumps` are the members with their own measures only. `options` are the group's.
+
+    The group's options exclude each other, and all of its pumps' own.
+    """
+
+    members: PumpGroup
+    pumps: tuple[PumpAssessment, ...]
+    duty_points: tuple[GroupDutyResult, ...]
+    options: tuple[Measure, ...]
+    skipped: tuple[Skipped, ...]
+    findings: tuple[Finding, ...]
+    assumptions: tuple[str, ...]
+    # The most that all of its pumps can give today. None without its main and their curves.
+    capacity_m3h: float | None = None
+    advice: Advice = Advice()  # noqa: RUF009
+
+    @property
+    def projects(self) -> list[ProjectRecord]:
+        """Those of all its pumps."""
+        return [project for pump in self.members.pumps for project in pump.projects]
+
+    @property
+    def offered(self) -> tuple[Measure, ...]:
+        """Work under way on any of its pumps outdates the readings that its measures rest on."""
+        return () if any(each.holds_pump for each in self.projects) else self.options
+
+    @property
+    def record(self) -> GroupRecord:
+        return self.members.record
+
+    @property
+    def site(self) -> SiteRecord:
+        return self.members.pumps[0].site
+
+    @property
+    def lead(self) -> PumpAssessment:
+        """The pump that stands for the group where a list has only pumps."""
+        return min(self.pumps, key=lambda pump: (pump.record.running_order, pump.record.tag))
+
+    @property
+    def annual_kwh(self) -> float | None:
+        known = [pump.annual_kwh for pump in self.pumps if pump.annual_kwh is not None]
+        return sum(known) if known else None
+
+    @property
+    def annual_volume_m3(self) -> float | None:
+        if not self.duty_points or any(duty.flow_m3h is None for duty in self.duty_points):
+            return None
+        return sum(duty.hours * (duty.flow_m3h or 0) for duty in self.duty_points)
+
+    def _pumps_kwh(self, with_questions: bool) -> float:
+        return sum(
+            max((option.savings_kwh for option in pump.eligible(with_questions)), default=0)
+            for pump in self.pumps
+        )
+
+    def saves_most(self, with_questions: bool) -> Measure | None:
+        """The group's option that saves most energy, if that beats its pumps' own together."""
+        eligible = [each for each in self.options if with_questions or each.is_firm]
+        best, own_kwh = (
+            max(eligible, key=lambda each: each.size, default=None),
+            self._pumps_kwh(with_questions),
+        )
+        # One that saves only money counts where its pumps' own measures save nothing.
+        return best if best and (best.savings_kwh > own_kwh or not own_kwh) else None
+
+    def _savings_kwh(self, with_questions: bool) -> float | None:
+        if self.annual_kwh is None:
+            return None
+        best = self.saves_most(with_questions)
+        return best.savings_kwh if best else self._pumps_kwh(with_questions)
+
+    @property
+    def savings_kwh(self) -> float | None:
+        """By the group's best measure or by its pumps' own, whichever is more."""
+        return self._savings_kwh(with_questions=True)
+
+    @property
+    def firm_savings_kwh(self) -> float | None:
+        return self._savings_kwh(with_questions=False)
+
+    def share_of(self, option: Measure, pump: PumpAssessment) -> Measure | None:
+        """A pump's part of a group's measure, by its energy, so that the parts add up to it."""
+        if not pump.annual_kwh or not self.annual_kwh:
+            return None
+        share = pump.annual_kwh / self.annual_kwh
+        amounts = {name: getattr(option, name) for name in _SHARED_FIGURES}
+        parts = {
+            name: None if amount is None else amount * share for name, amount in amounts.items()
+        }
+        return option._replace(duty_points=pump.duty_points, **parts)  # type: ignore[arg-type]
+
+
+_SHARED_FIGURES = (
+    *("annual_kwh", "savings_kwh", "savings_range_kwh", "savings_kw", "savings_cost"),
+    *("savings_range_cost", "savings_co2e_kg", "cost", "npv", "break_even_price"),
+    *("savings_energy_cost", "savings_demand_cost", "upkeep_cost", "cost_low", "cost_high"),
+)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.money import payback_years, savings_factor
 from pumps.engine.inputs.next_steps import UNPRICED
 

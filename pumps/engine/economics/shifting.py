@@ -10,7 +10,7 @@ from itertools import accumulate, groupby
 from statistics import fmean
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import ShiftedHours
+from pumps.engine.assessment.measure_results import ShiftedHours
 from pumps.engine.economics.margins import Exposure, Margins, Week, Window, exposure_to, week_of
 from pumps.engine.economics.worth import Draw, Pricer
 from pumps.engine.inputs.run_times import HOURS_PER_WEEK, WEEKDAYS, logged_text

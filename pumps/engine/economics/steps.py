@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 
 # A dearer option that adds less than this share of energy is no step worth showing.
 LEAST_GAIN = 0.02

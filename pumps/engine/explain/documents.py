@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult, LineUp
-from pumps.engine.assessment.results import Finding, Measure, PumpAssessment
+from pumps.engine.assessment.group_results import GroupDutyResult, LineUp
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import Finding, GroupAssessment, PumpAssessment
 from pumps.engine.economics.steps import InvestmentStep, investment_steps
 from pumps.engine.fleet import Ranked, Totals, groups_of, totals
 from pumps.engine.physics.sizing import MotorCheck, MotorSize

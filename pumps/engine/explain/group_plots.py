@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import Notes, duty_name
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.explain.plots import CurvePlot, Line, Mark, Points, with_system
 from pumps.engine.groups.meeting import AtSpeeds, total_flow
 from pumps.engine.groups.operator_table import OperatorTable

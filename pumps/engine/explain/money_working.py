@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from pumps.engine.assessment.duty_results import DutyResult
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import at_duty
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.money import annuity_factor, present_savings, savings_factor
 from pumps.engine.explain.steps import OperandWriter, Step
 from pumps.engine.inputs.measure_kinds import Changes

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.chain import Chain, run_chain
 from pumps.engine.assessment.installation import corrected_curve
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import Notes, duty_name
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.assessment.system import system_curve
 from pumps.engine.explain.operating_point import OperatingPoint
 from pumps.engine.inputs.fields import SI

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pumps.engine.assessment.group_results import GroupAssessment, GroupDutyResult
+from pumps.engine.assessment.group_results import GroupDutyResult
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.groups.capacity import capacity_of
 from pumps.engine.groups.findings import Found, check_duties, check_peak, check_twins
 from pumps.engine.groups.improving import Improved

@@ -8,7 +8,7 @@ that meets it with its largest pump out keeps that reserve too.
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.groups.meeting import first_true
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.groups.station import Station

@@ -6,10 +6,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import GroupDutyResult
+from pumps.engine.assessment.measure_results import Measure, Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
 from pumps.engine.assessment.ranges import allowing_for_guess, with_spot_allowance
-from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import Part, at_one_price, money_figures, range_of
 from pumps.engine.groups.improving import Improved, Improver

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from pumps.engine.assessment.group_results import GroupDutyResult
+from pumps.engine.assessment.measure_results import Measure, Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question, one_of_each
-from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.appraisal import money_figures
 from pumps.engine.economics.money import co2e_kg
 from pumps.engine.groups.measures import LINE_UP_QUESTION, GroupMeasures

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import ASSUMED_LOAD, DutyResult, Method
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
 from pumps.engine.assessment.ranges import (
@@ -15,7 +16,6 @@ from pumps.engine.assessment.ranges import (
     savings_range_kwh,
     with_spot_allowance,
 )
-from pumps.engine.assessment.results import Measure
 from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import at_one_price, money_figures, range_of
 from pumps.engine.economics.worth import Pricer, draws_of

@@ -1,6 +1,6 @@
 """Whether a pump or a motor that does not pay now would pay once the old one has failed."""
 
-from pumps.engine.assessment.results import AtFailure, Measure
+from pumps.engine.assessment.measure_results import AtFailure, Measure
 from pumps.engine.economics.money import appraise
 from pumps.engine.inputs.measure_kinds import KINDS
 from pumps.engine.inputs.records import SiteRecord

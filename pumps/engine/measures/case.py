@@ -6,9 +6,9 @@ from typing import NamedTuple
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_chain import run_up
 from pumps.engine.assessment.duty_results import DutyResult
+from pumps.engine.assessment.measure_results import NewPump
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
-from pumps.engine.assessment.results import NewPump
 from pumps.engine.economics.money import Price
 from pumps.engine.economics.shifting import Shift
 from pumps.engine.inputs.records import MotorRecord

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pumps.engine.assessment.capacity import OpenSystem, Point, duty_to_keep
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.results import NewPump
+from pumps.engine.assessment.measure_results import NewPump
 from pumps.engine.assessment.system import needs
 from pumps.engine.inputs.service import moves_a_volume
 from pumps.engine.measures.case import Case, is_running, moved_to

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment.chain import Chain
+from pumps.engine.assessment.measure_results import Measure, Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, one_of_each
-from pumps.engine.assessment.results import Measure, Skipped
 from pumps.engine.economics.worth import Pricer
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.inputs.measure_kinds import (

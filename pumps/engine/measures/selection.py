@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.measures.search import conflict
 
 

@@ -8,8 +8,9 @@ from typing import Any
 from pumps.engine.assessment.chain import run_chain
 from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.installation import installation_of
+from pumps.engine.assessment.measure_results import Measure, NewPump
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import Measure, NewPump, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_lasting
 from pumps.engine.inputs.measure_kinds import KINDS, Changes, changes_of, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump

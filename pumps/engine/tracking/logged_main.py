@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
 from pumps.engine.tracking.profile import Profile
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.chain import annual_volume_m3
 from pumps.engine.assessment.duty_results import Basis
-from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 
 
 class Performance(NamedTuple):

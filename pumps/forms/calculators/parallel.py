@@ -2,9 +2,8 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
-from pumps.engine.assessment.group_results import GroupAssessment
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.explain.parallel_point import (
     ParallelPoint,
     SetPump,

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from pumps.engine.assessment.duty_results import Basis, DutyResult
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.measure_kinds import Changes

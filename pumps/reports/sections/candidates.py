@@ -1,7 +1,8 @@
 """The pumps and motors on offer, side by side with what is installed."""
 
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import candidate_names
 from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout.strips import Strip

@@ -9,8 +9,8 @@ from functools import cached_property
 from pumps.engine import fleet
 from pumps.engine.assess import assess
 from pumps.engine.assessment.duty_results import BASES
-from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.economics.recommendation import (
     Action,
     RecommendedPlan,

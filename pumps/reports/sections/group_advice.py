@@ -1,8 +1,8 @@
 """As advice.py, for a measure of a whole group."""
 
 from pumps.engine.assessment.duty_results import Basis
-from pumps.engine.assessment.group_results import GroupAssessment
-from pumps.engine.assessment.results import Measure
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import counted, listed
 from pumps.engine.groups.station import Station

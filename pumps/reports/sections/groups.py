@@ -1,8 +1,8 @@
 """Each group of pumps: how it runs, how it should, and the table for its operators."""
 
-from pumps.engine.assessment.group_results import GroupAssessment
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
-from pumps.engine.assessment.results import Measure
+from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.group_plots import group_plot
 from pumps.engine.explain.prose import listed

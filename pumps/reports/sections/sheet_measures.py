@@ -2,8 +2,9 @@
 
 from string import ascii_uppercase
 
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
-from pumps.engine.assessment.results import Measure, PumpAssessment
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout.strips import Strip

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from pumps.engine.advice import waits_for_the_rate
-from pumps.engine.assessment.results import Measure, PumpAssessment, Skipped
+from pumps.engine.assessment.measure_results import Measure, Skipped
+from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.prose import listed
 from pumps.engine.explain.rounding import price_note
