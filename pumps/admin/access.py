@@ -14,10 +14,10 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from pumps.admin.accounts import SuperusersOnly
-from pumps.engine.explain.prose import counted
 from pumps.forms.conflicts import GuardedModelForm
 from pumps.models import AccessPolicy, ApiToken, SignInEvent
 from pumps.services.tokens import revoke_tokens
+from pumps.text import counted
 from pumps.web.sign_in.session import note_policy
 
 _ONE_PAGE = {"title": "Access policy", "subtitle": None, "show_save_and_continue": False}

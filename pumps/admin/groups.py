@@ -12,7 +12,6 @@ from pumps.admin.base import BySite, fieldsets
 from pumps.engine.inputs.fields import GROUP, GROUP_DUTY
 from pumps.engine.inputs.groups import group_problems
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
-from pumps.engine.inputs.units import UNKNOWN
 from pumps.engine.inputs.validation import Problem
 from pumps.forms.base import RecordForm
 from pumps.forms.fields import sentence
@@ -21,6 +20,7 @@ from pumps.models.groups import Group, GroupDutyPoint
 from pumps.services import groups
 from pumps.services.assessments import lock_sites
 from pumps.services.records import values_of
+from pumps.text import UNKNOWN
 
 
 class GroupForm(RecordForm):

@@ -7,11 +7,11 @@ from django.http import HttpRequest
 
 from pumps.admin.base import BySite
 from pumps.engine.inputs.fields import SI
-from pumps.engine.inputs.units import money
 from pumps.forms.planning import PlanForm
 from pumps.forms.projects import DETAILS, ProjectForm
 from pumps.models import Plan, Project
 from pumps.services.assessments import refresh_projects
+from pumps.text import money
 
 
 class MadeOnTheirPages(BySite, admin.ModelAdmin[Any]):

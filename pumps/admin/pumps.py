@@ -16,7 +16,6 @@ from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.inputs.fields import DUTY, PRICES, SI, STRIKES
 from pumps.engine.inputs.records import PumpRecord, candidate_names
 from pumps.engine.inputs.specs import Number
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.engine.inputs.validation import InvalidRecord, Problem, pump_problems
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.forms.fields import sentence
@@ -24,6 +23,7 @@ from pumps.forms.pumps import DutyPointForm, MotorForm
 from pumps.models import Assessment, DutyPoint, Motor, Pump, Role, Survey
 from pumps.services import editing
 from pumps.services.records import candidate_pumps_of, duty_record, motor_record
+from pumps.text import UNKNOWN, money
 from pumps.web.access import has_role
 from pumps.web.display import display_for
 from pumps.web.drafts import pdf_response

@@ -14,7 +14,6 @@ from django.views.decorators.http import require_POST
 from pumps.admin.base import BySite, fieldsets
 from pumps.admin.conflicts import TellsSecondEditor
 from pumps.admin.jobs import LeadsToJob
-from pumps.engine.inputs.units import UNKNOWN, money, plain
 from pumps.forms.sites import SiteForm
 from pumps.models import (
     Assessment,
@@ -30,6 +29,7 @@ from pumps.models import (
 )
 from pumps.services import cost_book, jobs, members, recomputing, site_jobs
 from pumps.services.sites import save_site
+from pumps.text import UNKNOWN, money, plain
 from pumps.web.drafts import pdf_response
 
 _DELETED_WITH_A_SITE: list[Any] = [Pump, DutyPoint, Motor, Survey, Project]

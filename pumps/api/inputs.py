@@ -17,7 +17,7 @@ from pumps.engine.inputs.records import (
     SiteRecord,
 )
 from pumps.engine.inputs.specs import Choice, Number, Spec
-from pumps.engine.inputs.units import plain
+from pumps.text import plain
 
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9)]

@@ -31,11 +31,12 @@ from pumps.engine.groups.assess import assess_group
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.service import demand_months, peak_share, runs_flat_out, weight_is_unknown
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.measures.motor import power_ratio, speed_ratio
 from pumps.engine.measures.search import Found, find_measures
 from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, check_motor, ladder_size
+from pumps.text import plain
 
 _WEAKEST_FIRST = tuple(reversed(Basis))
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from pumps.engine.explain.prose import listed
 from pumps.files.messages import Hint, Message, as_message
 from pumps.files.questions import Question
+from pumps.text import listed
 
 
 class Refusal(Exception):

@@ -9,15 +9,14 @@ from itertools import count
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import to_confirm
-from pumps.engine.explain.prose import counted, listed
-from pumps.engine.explain.rounding import price_note
 from pumps.engine.explain.screening import screening_evidence
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.next_steps import UNPRICED, NextStep
 from pumps.engine.inputs.records import candidate_names
-from pumps.engine.inputs.units import Display, money
+from pumps.engine.inputs.units import Display
 from pumps.reports.line_ups import instructions, tables_with_new_drives, work_title
 from pumps.reports.steps import telling_steps
+from pumps.text import counted, listed, money, price_note
 
 MOST_ENTRIES = 10
 

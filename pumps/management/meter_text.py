@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from pumps.engine.explain.prose import counted, listed
-from pumps.engine.inputs.units import M3_PER_GALLON, UNKNOWN, Unit, figure, rough, with_unit
+from pumps.engine.inputs.units import M3_PER_GALLON, Unit
 from pumps.engine.tracking.drift import Drift
 from pumps.engine.tracking.readings import Kind
 from pumps.engine.tracking.savings import Verdict
 from pumps.engine.tracking.summary import Comparison, Summary
+from pumps.text import UNKNOWN, counted, figure, listed, rough, with_unit
 
 VOLUME_UNITS = {"si": Unit("m³"), "us": Unit("kgal", 1000 * M3_PER_GALLON)}
 _VERDICTS = {

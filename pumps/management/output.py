@@ -14,12 +14,11 @@ from django.core.management.base import CommandError, OutputWrapper
 
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.documents import group_document, pump_document, totals_document
-from pumps.engine.explain.prose import counted
 from pumps.engine.fleet import RANKINGS, MixedCurrencies, Totals, rank_as
 from pumps.engine.inputs.fields import SI
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.files.export.writers import csv_chunks
 from pumps.management.advice import FleetAdvice, printable
+from pumps.text import UNKNOWN, counted, money
 
 # rich lays out about 1,000 rows a second, and nobody reads more than this in a terminal.
 MOST_TABLE_ROWS = 2000

@@ -9,9 +9,9 @@ from django.urls import reverse
 from pumps.engine.economics.money import COST_BOOK_SIZES
 from pumps.engine.inputs.fields import MEASURE_KINDS, SITE
 from pumps.engine.inputs.records import SiteRecord
-from pumps.engine.inputs.units import plain
 from pumps.models.columns import LimitedModel, limit_constraints, number, required_number, text
 from pumps.models.history import History
+from pumps.text import plain
 
 _DEFAULTS = SiteRecord()
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.inputs.service import runs_flat_out
 from pumps.engine.inputs.specs import Number, Spec
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.reports.audit import Report
 from pumps.reports.layout import blocks, fonts, tables
 from pumps.reports.layout.document import Frame, text_height, text_width, write_pdf
@@ -20,6 +19,7 @@ from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.layout.text import BODY, CAPTION, SMALL, STRONG, one_line
 from pumps.reports.palette import MUTED, TINT
 from pumps.reports.sections.context import brief, day
+from pumps.text import counted, plain
 
 ROW_HEIGHT = 19.5
 TESTS_ON_A_PAGE = 3

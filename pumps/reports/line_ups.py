@@ -6,9 +6,9 @@ from typing import NamedTuple
 from pumps.engine.assessment.group_results import GroupDutyResult, LineUp
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import GroupAssessment
-from pumps.engine.explain.prose import listed
 from pumps.engine.groups.operator_table import Band, operator_table
-from pumps.engine.inputs.units import Display, rough
+from pumps.engine.inputs.units import Display
+from pumps.text import listed, rough
 
 _MORE_THAN_NEEDED = 1.05
 

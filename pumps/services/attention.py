@@ -8,13 +8,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
 from pumps.engine.assessment.results import SEVERITIES
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.next_steps import NextStep
-from pumps.engine.inputs.units import rough
 from pumps.models import Assessment, Meter, Opportunity, Project, Pump, Site
 from pumps.services import portfolio, ranking
 from pumps.services.due import due_for_test
 from pumps.services.meters.alerts import lacking_readings, new_alerts
+from pumps.text import counted, rough
 
 MOST_NAMED = 3
 _ORDER = {severity: place for place, severity in enumerate(SEVERITIES)}

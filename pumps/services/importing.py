@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError
 from django.utils import timezone
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.fields import SITE, STRIKES
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
@@ -37,6 +36,7 @@ from pumps.services.large_changes import store_planned
 from pumps.services.records import batches, cost_book, pump_records, site_record, values_of
 from pumps.services.sites import add_site, may_create_sites, save_site
 from pumps.services.storing import store_pumps
+from pumps.text import counted, listed
 
 ADDED, CHANGED, UNCHANGED, REFUSED = ACTIONS = "added", "changed", "unchanged", "refused"
 

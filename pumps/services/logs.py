@@ -11,11 +11,10 @@ from django.db.models import QuerySet
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, joined
 from pumps.engine.inputs.records import GroupRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.validation import pump_problems
-from pumps.engine.tracking.logged_pump import keeps_duties, with_profile
+from pumps.engine.tracking.logged_duties import keeps_duties, with_profile
 from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile, known_hours
 from pumps.engine.tracking.station_log import station_log
 from pumps.files.errors import Refusal, quoted
@@ -34,6 +33,7 @@ from pumps.services.importing import import_reason
 from pumps.services.records import pump_record
 from pumps.services.storing import store_pumps
 from pumps.services.surveys import record_survey
+from pumps.text import listed
 
 _LONGEST_NAME = 200
 

@@ -9,7 +9,7 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.inputs.groups import group_problems
 from pumps.engine.inputs.records import PumpGroup
-from pumps.engine.tracking.logged_main import known_group_hours, with_main_flows
+from pumps.engine.tracking.logged_duties import known_group_hours, with_main_flows
 from pumps.engine.tracking.profile import TIMING, Profile
 from pumps.files.errors import Refusal, quoted
 from pumps.models import Site

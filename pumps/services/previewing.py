@@ -8,7 +8,6 @@ from typing import NamedTuple
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.comparison import Edit, field_edits, input_edits
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.fields import GROUP, ROLES, SITE, STATUSES
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.units import Display
@@ -19,6 +18,7 @@ from pumps.files.formats.unit_names import DIMENSIONS
 from pumps.services import jobs
 from pumps.services.importing import CHANGED, REFUSED, ImportPlan, PlannedPump
 from pumps.services.records import pump_records, site_record
+from pumps.text import listed
 
 MOST_LISTED = 100
 

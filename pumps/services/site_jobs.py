@@ -7,12 +7,12 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 from django.urls import reverse
 
-from pumps.engine.explain.prose import listed
 from pumps.models import Job, Pump, Role, Site
 from pumps.services import jobs
 from pumps.services.assessments import Progress, lock_sites
 from pumps.services.records import values_of
 from pumps.services.sites import check_may_create_sites, copy_site, delete_site
+from pumps.text import listed
 
 
 def _names(sites: Sequence[Site]) -> str:

@@ -10,9 +10,8 @@ from django.utils.safestring import mark_safe
 from django_tables2.columns import BoundColumn
 from django_tables2.utils import signature
 
-from pumps.engine.explain.rounding import to_range
 from pumps.engine.inputs.fields import SI
-from pumps.engine.inputs.units import UNKNOWN, money, rough
+from pumps.text import UNKNOWN, money, rough, to_range
 
 
 def classes(names: str) -> dict[str, dict[str, str]]:

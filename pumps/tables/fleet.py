@@ -9,13 +9,12 @@ from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from pumps.engine.assessment.duty_results import BASES
-from pumps.engine.explain.rounding import in_proportion
 from pumps.engine.inputs.next_steps import LACKING, NEXT_STEPS, UNDER_WAY, NextStep
-from pumps.engine.inputs.units import UNKNOWN, with_unit
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Assessment
 from pumps.tables import purchase
 from pumps.tables.base import Figure, ResultsTable, classes, with_range
+from pumps.text import UNKNOWN, in_proportion, with_unit
 
 # Where on the pump's page each step is taken.
 _SECTIONS = {

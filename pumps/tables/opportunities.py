@@ -6,10 +6,10 @@ import django_tables2 as tables
 from django.utils.html import format_html
 
 from pumps.engine.assessment.questions import Doubt
-from pumps.engine.explain.rounding import in_proportion
 from pumps.models import Opportunity
 from pumps.tables import purchase
 from pumps.tables.base import Energy, Figure, ResultsTable, classes
+from pumps.text import in_proportion
 
 
 class OpportunityTable(ResultsTable):

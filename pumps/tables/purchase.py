@@ -7,11 +7,11 @@ from urllib.parse import urlencode
 from django.urls import reverse
 from django.utils.html import format_html
 
+from pumps import text
 from pumps.engine.assessment.questions import ASKS, Doubt
-from pumps.engine.explain import rounding
 from pumps.engine.inputs.measure_kinds import kind_of
-from pumps.engine.inputs.units import UNKNOWN, money, with_unit
 from pumps.models import Assessment, Opportunity
+from pumps.text import UNKNOWN, money, with_unit
 
 
 def short_title(purchase: Opportunity) -> str:
@@ -23,7 +23,7 @@ def short_title(purchase: Opportunity) -> str:
 
 
 def _as_sure_as_the_saving(amount: float, purchase: Opportunity, currency: str) -> str:
-    rounded = rounding.in_proportion(amount, purchase.savings_kwh, purchase.savings_range_kwh)
+    rounded = text.in_proportion(amount, purchase.savings_kwh, purchase.savings_range_kwh)
     return with_unit(rounded, currency)
 
 
@@ -42,7 +42,7 @@ def money_saved(purchase: Opportunity, currency: str) -> str:
 def price(purchase: Opportunity, currency: str) -> str:
     """A quote is given exactly."""
     if purchase.cost and purchase.cost_is_estimate:
-        amount = rounding.to_range(purchase.cost, None)
+        amount = text.to_range(purchase.cost, None)
         return with_unit(amount, currency)
     return money(purchase.cost, currency)
 
@@ -56,13 +56,13 @@ def investment(purchase: Opportunity, currency: str) -> str:
         return format_html("No price <small>worth up to {}</small>", worth)
     if not purchase.cost:
         return "Nothing"
-    source = rounding.price_note(purchase.cost_is_estimate, purchase.cost_low, purchase.cost_high)
+    source = text.price_note(purchase.cost_is_estimate, purchase.cost_low, purchase.cost_high)
     return format_html("{} <small>{}</small>", price(purchase, currency), source)
 
 
 def payback(purchase: Opportunity) -> str:
     years = purchase.payback_years
-    return UNKNOWN if years is None else rounding.years(years)
+    return UNKNOWN if years is None else text.years(years)
 
 
 def net_present_value(purchase: Opportunity, currency: str) -> str:
@@ -70,7 +70,7 @@ def net_present_value(purchase: Opportunity, currency: str) -> str:
         return UNKNOWN
     share = purchase.savings_range_kwh / purchase.savings_kwh if purchase.savings_kwh else 0
     spread = (purchase.break_even_price or 0) * share
-    return with_unit(rounding.to_range(purchase.npv, spread), currency)
+    return with_unit(text.to_range(purchase.npv, spread), currency)
 
 
 def page_url(purchase: Opportunity) -> str:

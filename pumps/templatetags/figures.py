@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 from django.template import Context
 
+from pumps import text
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.explain import prose, rounding
 from pumps.engine.inputs import units
 from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.records import DutyRecord
@@ -67,7 +67,7 @@ def money(value: float | None, currency: str = "") -> str:
 @register.filter
 def price_note(work: Any) -> str:
     """For a measure, or a stored one: whether its price is a quote, or an estimate's range."""
-    return rounding.price_note(bool(work.cost_is_estimate), work.cost_low, work.cost_high)
+    return text.price_note(bool(work.cost_is_estimate), work.cost_low, work.cost_high)
 
 
 @register.filter
@@ -87,14 +87,14 @@ def about(value: float | None, unit: str) -> str:
 def to_range(value: float | None, spread: float | None) -> str:
     """{{ kwh|to_range:range_kwh }} gives "66,000" for 66,182 ±15,000."""
     known = _known(value)
-    return units.UNKNOWN if known is None else rounding.to_range(known, _known(spread))
+    return units.UNKNOWN if known is None else text.to_range(known, _known(spread))
 
 
 @register.filter
 def amounts(by_currency: dict[str, float]) -> str:
     """Gives "1,200 USD and 800 EUR", since currencies are never added."""
     some = {name: amount for name, amount in by_currency.items() if round(amount)} or by_currency
-    return prose.listed([about(amount, name) for name, amount in some.items()], None)
+    return text.listed([about(amount, name) for name, amount in some.items()], None)
 
 
 @register.filter
@@ -104,7 +104,7 @@ def any_amount(by_currency: dict[str, float]) -> bool:
 
 @register.filter
 def counted(count: int, noun: str) -> str:
-    return prose.counted(count, noun)
+    return text.counted(count, noun)
 
 
 @register.filter

@@ -2,7 +2,7 @@
 
 from django import template
 
-from pumps.engine.explain import rounding
+from pumps import text
 from pumps.models import Opportunity
 from pumps.tables import purchase
 from pumps.templatetags.figures import price_note
@@ -22,5 +22,5 @@ def terms(bought: Opportunity) -> str:
     if not bought.cost:
         return "for nothing"
     source = price_note(bought)
-    repaid = rounding.years(bought.payback_years or 0)
+    repaid = text.years(bought.payback_years or 0)
     return f"for {purchase.price(bought, bought.currency)} ({source}), repaid in {repaid} years"

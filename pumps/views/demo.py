@@ -5,8 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.services import demo
+from pumps.text import counted, listed
 
 
 def demo_page(request: HttpRequest) -> HttpResponse:

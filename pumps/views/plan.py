@@ -12,12 +12,12 @@ from django.views.decorators.http import require_POST
 
 from pumps.engine.economics.planner import OBJECTIVES
 from pumps.engine.fleet import MixedCurrencies
-from pumps.engine.inputs.units import money
 from pumps.forms.planning import BudgetForm, PlanForm
 from pumps.models import Plan, Site
 from pumps.reports.charts import line_chart
 from pumps.services.planning import BudgetPlan, obstacles, plan_budget
 from pumps.services.plans import digest_of, may_save, save_plan
+from pumps.text import money
 from pumps.views.charts import inline
 from pumps.views.plan_lines import lines_csv, lines_page
 

@@ -10,13 +10,14 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import ASKS, Doubt, Question
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.inputs.units import Display, rough
+from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.forms.fields import sentence
 from pumps.forms.questions import ANSWER_FORMS, AnswerForm
 from pumps.models import Pump
 from pumps.services import editing
 from pumps.services.records import pump_record
+from pumps.text import rough
 from pumps.web.access import atomic_post, find_to_edit, posted
 from pumps.web.display import back, display_for
 

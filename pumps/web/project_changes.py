@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from pumps.engine.inputs.fields import DUTY, MOTOR, PUMP
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.specs import Choice, Number, Spec
-from pumps.engine.inputs.units import UNKNOWN, Display, money
+from pumps.engine.inputs.units import Display
 from pumps.services.finishing import PumpChange
+from pumps.text import UNKNOWN, money
 
 _SIZE = ("rated_kw", "size_unit")
 

@@ -12,7 +12,6 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.engine.inputs.records import SiteRecord
-from pumps.engine.inputs.units import money
 from pumps.models import CostBookEntry, Opportunity, Project, Pump, Role, Site
 from pumps.services import planning, priorities, projects, reporting
 from pumps.services.demo import load_demo
@@ -20,6 +19,7 @@ from pumps.services.editing import add_pump, save_pump
 from pumps.services.records import pump_record
 from pumps.services.sites import add_site
 from pumps.templatetags.figures import about
+from pumps.text import money
 from tests.api.calling import Caller
 from tests.engine.measures.test_safety import BYPASSED, DESCRIBED, LIFT_STATION, THROTTLED
 from tests.examples import GPM, WASTEFUL, member

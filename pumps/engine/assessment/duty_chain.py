@@ -8,11 +8,11 @@ from pumps.engine.assessment.installation import Installation
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord
-from pumps.engine.inputs.units import plain
 from pumps.engine.physics.curves import slowed_efficiency_pct
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.sizing import rating_for_torque_kw, service_factor
+from pumps.text import plain
 
 MOST_PUMP_EFFICIENCY_PCT = 95
 NO_PUMP_IS_ABOVE = f"and no pump is above {MOST_PUMP_EFFICIENCY_PCT}%"

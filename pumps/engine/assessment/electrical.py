@@ -4,8 +4,8 @@ from pumps.engine.assessment.duty_results import Method
 from pumps.engine.assessment.installation import USUAL_POLES, Installation
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import DutyRecord
-from pumps.engine.inputs.units import figure, plain
 from pumps.engine.physics import motors
+from pumps.text import figure, plain
 
 MOST_VOLTAGE_GAP = 0.20
 # Room for the meters' own errors before kW above volts × amps counts as impossible.

@@ -9,10 +9,10 @@ from pumps.engine.assessment.system import Need, needs, static_head_m, valve_los
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.service import moves_a_volume
-from pumps.engine.inputs.units import plain
 from pumps.engine.physics.curves import PREFERRED_REGION, MakerCurve, slowed_efficiency_pct
 from pumps.engine.physics.npsh import npsh_needed_m
 from pumps.engine.physics.sizing import OVERSIZED_LOAD, SLACK, MotorCheck, Verdict, is_oversized
+from pumps.text import plain
 
 THROTTLED_SHARE = 0.10
 # Gaps that the instruments' own errors would seldom make.

@@ -7,12 +7,12 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.fields import DRIVES
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import CurvePoint, MotorRecord, PumpRecord
-from pumps.engine.inputs.units import figure, plain
 from pumps.engine.physics import motors
 from pumps.engine.physics.curves import MakerCurve
 from pumps.engine.physics.drivetrain import BELT_EFFICIENCY, DriveTrain
 from pumps.engine.physics.fluid import fluid_weight, viscous_factors, water_weight
 from pumps.engine.physics.sizing import ladder_size
+from pumps.text import figure, plain
 
 USUAL_POLES = 4
 _USUAL_RPM = {60: 1780, 50: 1480}

@@ -6,8 +6,9 @@ from pumps.engine.assessment.duty_chain import finish_duty
 from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR, plain
+from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 from pumps.engine.physics.drivetrain import DriveTrain
+from pumps.text import plain
 
 # A wider gap between the meter and readings × hours is more than their errors would make.
 MOST_METER_GAP = 0.15

@@ -6,7 +6,7 @@ from typing import Any
 from pumps.engine.economics.billing import Bills, Charge, Line, MonthBill, for_month
 from pumps.engine.explain.steps import Step
 from pumps.engine.inputs.tariffs import Per, Period, Rates, TariffRecord
-from pumps.engine.inputs.units import plain
+from pumps.text import plain
 
 PARTS = ("energy", "demand", "fixed", "minimum", "total")
 

@@ -8,11 +8,11 @@ from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.notes import FINDINGS, duty_name
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.explain.documents import Document
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.specs import Choice, Number, Spec
-from pumps.engine.inputs.units import Display, plain, with_unit
+from pumps.engine.inputs.units import Display
 from pumps.engine.physics.sizing import VERDICTS
+from pumps.text import counted, plain, with_unit
 
 LONGEST_TEXT = 120
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pumps.engine.explain.steps import OperandWriter, Step
-from pumps.engine.inputs.units import GRAVITY, Display, plain
+from pumps.engine.inputs.units import GRAVITY, Display
 from pumps.engine.physics.fluid import pressure_head_m, velocity_head_m, velocity_m_s
 from pumps.engine.physics.pipes import (
     HAZEN_BORE_POWER,
@@ -16,6 +16,7 @@ from pumps.engine.physics.pipes import (
     fitting_k,
     hazen_williams_m,
 )
+from pumps.text import plain
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,8 +11,9 @@ from pumps.engine.explain.steps import OperandWriter, Step
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.service import demand_months
-from pumps.engine.inputs.units import MONTHS_PER_YEAR, Display, money, plain
+from pumps.engine.inputs.units import MONTHS_PER_YEAR, Display
 from pumps.engine.physics.curves import TRIM_CUT_SHARE
+from pumps.text import money, plain
 
 
 def cost_step(

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from pumps.engine.inputs.units import KW_PER_HP, Display, figure, plain
+from pumps.engine.inputs.units import KW_PER_HP, Display
+from pumps.text import figure, plain
 
 
 class Step(NamedTuple):

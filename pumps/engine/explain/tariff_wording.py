@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pumps.engine.inputs.tariffs import MONTH_NAMES, MONTHS, Period, Rates, TariffRecord
-from pumps.engine.inputs.units import plain
+from pumps.text import plain
 
 SHADES = 4
 

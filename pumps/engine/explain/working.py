@@ -13,17 +13,12 @@ from pumps.engine.explain.money_working import cost_step, measure_steps
 from pumps.engine.explain.steps import OperandWriter, Section, Step
 from pumps.engine.inputs.records import DutyRecord, SiteRecord
 from pumps.engine.inputs.service import demand_months
-from pumps.engine.inputs.units import (
-    GPM_FT_PER_HP,
-    KW_PER_HP,
-    WATER_WEIGHT,
-    Display,
-    plain,
-)
+from pumps.engine.inputs.units import GPM_FT_PER_HP, KW_PER_HP, WATER_WEIGHT, Display
 from pumps.engine.physics import motors
 from pumps.engine.physics.drivetrain import FIXED_LOSS_SHARE, DriveTrain
 from pumps.engine.physics.fluid import specific_gravity, water_weight
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, rating_for_torque_kw
+from pumps.text import plain
 
 
 def head_steps(

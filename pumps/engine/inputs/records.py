@@ -8,7 +8,8 @@ from typing import NamedTuple
 from pumps.engine.inputs.applications import SERVICES, UNKNOWN_SERVICE, Service
 from pumps.engine.inputs.measure_kinds import KINDS, exclude_each_other, kind_of
 from pumps.engine.inputs.tariffs import TariffRecord
-from pumps.engine.inputs.units import KW_PER_HP, plain
+from pumps.engine.inputs.units import KW_PER_HP
+from pumps.text import plain
 
 FLUIDS = {"water": 1.0, "seawater": 1.025, "light_oil": 0.85}
 

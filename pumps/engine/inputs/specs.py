@@ -8,7 +8,8 @@ from typing import Any
 
 from pumps.engine.inputs.by_kind import figures_by_kind
 from pumps.engine.inputs.run_times import parse_run_times
-from pumps.engine.inputs.units import Display, Unit, plain, with_unit
+from pumps.engine.inputs.units import Display, Unit
+from pumps.text import plain, with_unit
 
 _SI = Display("si")
 

@@ -1,8 +1,8 @@
 """Units: the engine's own (m³/h, m, kPa, mm, kW) and those that people read and type."""
 
-import math
 from dataclasses import dataclass
-from functools import lru_cache
+
+from pumps.text import UNKNOWN, figure, with_unit
 
 GRAVITY = 9.81
 KW_PER_HP = 0.7457
@@ -88,40 +88,7 @@ QUANTITIES: dict[str, tuple[Unit, Unit]] = {
     },
 }
 
-UNKNOWN = "–"
 _DECIMALS = {"energy": 0, "money": 0, "carbon": 0, "hours": 0, "speed": 0, "percent": 1, "years": 1}
-
-
-def figure(value: float, digits: int = 3) -> str:
-    """At least `digits` significant digits, and never rounded left of the point.
-
-    >>> figure(5.0505), figure(10916.4), figure(0.12345), figure(99.97)
-    ('5.05', '10,916', '0.123', '100')
-    """
-    if abs(value) < 1e-9:
-        return "0"
-    decimals = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
-    return f"{value:,.{max(decimals, 0)}f}"
-
-
-@lru_cache(maxsize=1024)
-def plain(value: float, digits: int = 6) -> str:
-    """A number as someone would type it.
-
-    >>> plain(7.5), plain(1800.0), plain(199.99999999)
-    ('7.5', '1,800', '200')
-    """
-    text = figure(value, digits)
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def rough(value: float, digits: int = 2) -> str:
-    """A range or a headline, with no more digits than it deserves.
-
-    >>> rough(1354.7), rough(254321, 3)
-    ('1,400', '254,000')
-    """
-    return plain(float(f"{value:.{digits}g}"), digits)
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,15 +121,3 @@ class Display:
         if si_value is None:
             return UNKNOWN
         return with_unit(self.number(si_value, quantity), self.label(quantity))
-
-
-def with_unit(number: str, label: str) -> str:
-    return number + label if label in ("", "%") else f"{number} {label}"
-
-
-def money(amount: float | None, currency: str) -> str:
-    """
-    >>> money(1309.96, "USD")
-    '1,310 USD'
-    """
-    return UNKNOWN if amount is None else with_unit(f"{amount:z,.0f}", currency)

@@ -18,7 +18,8 @@ from pumps.engine.inputs.records import (
     candidate_names,
 )
 from pumps.engine.inputs.specs import Number, Spec
-from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR, WATER_WEIGHT, Display, plain
+from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR, WATER_WEIGHT, Display
+from pumps.text import plain
 
 MOST_DUTY_POINTS = 100
 MOST_CANDIDATES = 10

@@ -5,9 +5,9 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.economics.money import Price
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import moves_a_volume
-from pumps.engine.inputs.units import plain
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered
 from pumps.engine.measures.pricing import price_of
+from pumps.text import plain
 
 
 def fewer_hours(chain: Chain, case: Case, notes: Notes) -> Change:

@@ -12,7 +12,6 @@ from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.service import moves_a_volume, runs_flat_out
-from pumps.engine.inputs.units import plain
 from pumps.engine.measures.case import Apply, Case, Change, NotOffered, case_kwh, case_needed_kw
 from pumps.engine.measures.pricing import candidate_price, price_of
 from pumps.engine.measures.replacement import points_to_reach
@@ -26,6 +25,7 @@ from pumps.engine.physics.sizing import (
     ladder_size,
     standard_size,
 )
+from pumps.text import plain
 
 # A candidate further than this from the present speed has other poles: the pump's duty changes.
 MOST_SPEED_CHANGE = 0.1

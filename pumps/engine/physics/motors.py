@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from pumps.engine.inputs.fields import MOTOR_CLASSES
 from pumps.engine.inputs.records import MotorRecord
-from pumps.engine.inputs.units import KW_PER_HP, plain
+from pumps.engine.inputs.units import KW_PER_HP
 from pumps.engine.physics.tables import nearest, rows
+from pumps.text import plain
 
 _IEC_CLASS = {
     "standard": "IE1",

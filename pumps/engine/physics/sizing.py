@@ -6,7 +6,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from pumps.engine.inputs.records import MotorRecord
-from pumps.engine.inputs.units import KW_PER_HP, plain
+from pumps.engine.inputs.units import KW_PER_HP
+from pumps.text import plain
 
 
 class Verdict(StrEnum):

@@ -3,8 +3,9 @@
 from pumps.engine.economics.billing import Bills, bill_months
 from pumps.engine.economics.load import HOUR, Load, month_uses
 from pumps.engine.inputs.tariffs import MonthUse, TariffRecord
-from pumps.engine.inputs.units import MONTHS_PER_YEAR, plain
+from pumps.engine.inputs.units import MONTHS_PER_YEAR
 from pumps.engine.tracking.readings import Periods
+from pumps.text import plain
 
 # A month with less than this share read is too thin to stand for that month of any year.
 LEAST_SHARE_READ = 0.9

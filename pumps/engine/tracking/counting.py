@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumps.engine.inputs.units import plain
 from pumps.engine.tracking.readings import (
     DAY,
     HOUR,
@@ -15,6 +14,7 @@ from pumps.engine.tracking.readings import (
     to_seconds,
 )
 from pumps.engine.tracking.registers import ROLL_OVER_STEPS, misreadings, register_steps
+from pumps.text import plain
 
 # Hour meters are read at any time of a day, and the time is seldom written down.
 _SLACK_HOURS = 24

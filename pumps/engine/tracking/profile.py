@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Number
-from pumps.engine.inputs.units import HOURS_PER_YEAR, plain
+from pumps.engine.inputs.units import HOURS_PER_YEAR
 from pumps.engine.physics.motors import electric_kw
-from pumps.engine.tracking.logged_times import LogClock
 from pumps.engine.tracking.supply import SHAFT_KW, at_the_supply
-from pumps.engine.tracking.traces import Array, Trace, duration_curve, moment, time_trace
+from pumps.engine.tracking.traces import Array, LogClock, Trace, duration_curve, moment, time_trace
+from pumps.text import plain
 
 Readings = Mapping[str, Array]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pumps.engine.groups.held_out import held_out_pct
 from pumps.engine.inputs.records import DutyRecord, PumpGroup
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
-from pumps.engine.tracking.logged_pump import with_profile
+from pumps.engine.tracking.logged_duties import with_profile
 from pumps.engine.tracking.main_readings import share_main
 from pumps.engine.tracking.profile import (
     RUNNING,

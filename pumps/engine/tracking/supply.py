@@ -8,8 +8,9 @@ import numpy as np
 from pumps.engine.assessment.installation import drive_train, installation_of
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.traces import Array
+from pumps.text import plain
 
 SHAFT_KW = "shaft_kw"
 NEUTRAL_VOLTS = "neutral_volts"

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.records import CurvePoint
 from pumps.engine.inputs.units import WATER_WEIGHT, Display
 from pumps.engine.inputs.validation import curve_problems
@@ -27,6 +26,7 @@ from pumps.files.headers.matching import CURVE
 from pumps.files.headers.rows import read_rows
 from pumps.files.messages import Message, as_message, hint
 from pumps.files.options import TableOptions
+from pumps.text import listed
 
 _UNNAMED_COLUMNS = ("flow", "head", "efficiency", "npshr")
 # Parted by spaces, with at most a comma after each: not a row that any separator would split.

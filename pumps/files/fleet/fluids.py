@@ -5,12 +5,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.records import FLUIDS, PumpRecord
-from pumps.engine.inputs.units import plain
 from pumps.engine.inputs.validation import fluid_key
 from pumps.files.errors import Notices, quoted
 from pumps.files.headers.choices import is_water
+from pumps.text import listed, plain
 
 # Sheets seldom give the temperature. At 60 °C a mixture is about 2% lighter than at this one.
 _GLYCOL_CELSIUS = 20

@@ -6,8 +6,6 @@ from datetime import date
 from statistics import median
 from typing import Any
 
-from pumps.engine.explain.prose import listed
-from pumps.engine.inputs.units import plain
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, SiteDraft, SurveyDraft, Values
 from pumps.files.fleet.per_row_figures import VARYING, spread
@@ -18,6 +16,7 @@ from pumps.files.headers.mapping import Column
 from pumps.files.headers.rows import ReadRow
 from pumps.files.messages import Message, hint
 from pumps.files.options import ReadOptions
+from pumps.text import listed, plain
 
 # A file that has one of a pair replaces both, or the stored other would outweigh it.
 _PAIRS = {

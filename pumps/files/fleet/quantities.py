@@ -6,13 +6,13 @@ from copy import deepcopy
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.fields import PUMP
 from pumps.files.errors import BadCell, Refusal, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft
 from pumps.files.formats.limits import MOST_FLEET_ROWS
 from pumps.files.messages import Message, Option, hint
 from pumps.files.questions import Answer, Question
+from pumps.text import counted, listed
 
 MOST_ON_A_ROW = 100
 # More like pumps than this on one row are scattered about, and feed no common main.

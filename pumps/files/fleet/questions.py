@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.column_questions import (
@@ -28,6 +27,7 @@ from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, Option, as_message, hint
 from pumps.files.options import ReadOptions
 from pumps.files.questions import Answer, Question
+from pumps.text import counted, listed
 
 MOST_VALUES_ASKED = 40
 FIRST_PUMP = "Pump 1"

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
@@ -40,6 +39,7 @@ from pumps.files.messages import Message, as_message, hint
 from pumps.files.options import NamedFile, ReadOptions, TableOptions
 from pumps.files.peers.epanet_text import is_epanet_model
 from pumps.files.questions import Question
+from pumps.text import counted, listed
 
 CURVES_SHEET = "Curves"
 GUIDE_SHEET = "Guide"

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
 from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.records import (
@@ -21,7 +20,7 @@ from pumps.engine.inputs.records import (
     SiteRecord,
     candidate_names,
 )
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import Problem, pump_problems, site_problems
 from pumps.files.errors import BadCell, Refusal, RowProblem, quoted
 from pumps.files.fleet.drafts import (
@@ -38,6 +37,7 @@ from pumps.files.formats.unit_names import CURRENCY_SIGNS, US_UNITS
 from pumps.files.headers.columns import RECORD_FIELDS
 from pumps.files.messages import Message
 from pumps.files.options import ReadOptions
+from pumps.text import counted, plain
 
 Record = TypeVar("Record", SiteRecord, PumpRecord, MotorRecord, DutyRecord, CurvePoint)
 

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.fleet.columns import coded_columns, dated_columns
 from pumps.files.formats.sheet import cell_text, folded
@@ -15,6 +14,7 @@ from pumps.files.headers.matching import CHOSEN
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Hint, Message, Option
 from pumps.files.questions import Answer, Question
+from pumps.text import counted, listed
 
 _TYPE_WORDS = {"type", "class", "category", "kind", "classification"}
 _MOST_TYPES = 60

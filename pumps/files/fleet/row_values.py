@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from pumps.engine.inputs.units import plain
 from pumps.files.errors import BadCell, Notices, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, Values
 from pumps.files.fleet.fluids import glycol_in, is_known_fluid
@@ -16,6 +15,7 @@ from pumps.files.headers.mapping import Column
 from pumps.files.headers.rows import ReadRow
 from pumps.files.headers.values import NOT_UNDERSTOOD
 from pumps.files.messages import Message
+from pumps.text import plain
 
 _PARTS = tuple({field.part for field in FIELDS.values()})
 # Two columns for one figure are each rounded in their own way. A 5 hp motor is also sold as 4 kW.

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
 from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
@@ -16,6 +15,7 @@ from pumps.files.fleet.drafts import FleetDraft, PumpDraft, SurveyDraft, Values
 from pumps.files.fleet.records import Builder, is_same
 from pumps.files.messages import Hint, Message, Option
 from pumps.files.questions import Answer, Question
+from pumps.text import counted, listed
 
 DUTY_READINGS = names_lasting(DUTY, Lasts.ONE_SURVEY)
 PUMP_READINGS = names_lasting(PUMP, Lasts.ONE_SURVEY)

@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text
 from pumps.files.messages import Message, hint
+from pumps.text import listed
 
 DAY = 86400
 _EPOCH = dt.datetime(1970, 1, 1)

@@ -8,13 +8,13 @@ from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, folded, is_filled
 from pumps.files.formats.unit_names import split_currency, unit_key
 from pumps.files.headers.matching import Kind
 from pumps.files.messages import Message, hint
 from pumps.files.options import TableOptions
+from pumps.text import listed
 
 Header = tuple[str, ...]
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.specs import Number
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.numbers import split_number
@@ -21,6 +20,7 @@ from pumps.files.headers.matching import CHOSEN, PLAIN, WEAK, Kind, Match, names
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, as_message, hint
 from pumps.files.options import TableOptions
+from pumps.text import listed
 
 IGNORE = "ignore"
 _SHAFT_WORDS = {"brake", "shaft", "absorbed", "p2", "hydraulic"}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pumps.engine.inputs.specs import Choice, DayOrYear, Number
-from pumps.engine.inputs.units import Unit, plain
+from pumps.engine.inputs.units import Unit
 from pumps.files.errors import BadCell, Notices, quoted, shorten
 from pumps.files.formats.numbers import MARKS, DecimalMark, decide_mark, means_unknown, split_number
 from pumps.files.formats.sheet import Cell, Row, cell_text, folded
@@ -33,6 +33,7 @@ from pumps.files.headers.mapping import Column
 from pumps.files.headers.matching import Kind
 from pumps.files.messages import hint
 from pumps.files.options import TableOptions
+from pumps.text import plain
 
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|Err:5\d\d")

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import open_sheets
@@ -24,6 +23,7 @@ from pumps.files.logs.values import is_on_off
 from pumps.files.logs.vocabulary import NOT_ACTIVE_POWER, OTHER_FLOWS, PLACING
 from pumps.files.messages import Message, hint
 from pumps.files.options import LogOptions, NamedFile, TableOptions
+from pumps.text import listed
 
 _MOST_ROWS = 8
 _NO_UNIT = re.compile(r"[\s_.–—-]*|(eng\w*\W*)?units?:?|uom|n/?a|none|text|ts|rn", re.IGNORECASE)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pumps.engine.explain.prose import listed
-from pumps.engine.inputs.units import plain
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.rates import (
     ENERGY,
@@ -22,6 +20,7 @@ from pumps.files.errors import Notices, quoted
 from pumps.files.logs.phases import is_between_lines
 from pumps.files.logs.registers import Series, amounts_of
 from pumps.files.logs.vocabulary import COUNTED
+from pumps.text import listed, plain
 
 # Volts that one phase can have to neutral. Of the usual line volts, only 240 V falls among them.
 _TO_NEUTRAL = ((90, 150), (215, 365))

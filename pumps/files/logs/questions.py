@@ -6,7 +6,6 @@ A problem is a Message. Its part `answers` pairs each value of its option with a
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from pumps.engine.explain.prose import listed
 from pumps.files.errors import quoted
 from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.unit_names import (
@@ -24,6 +23,7 @@ from pumps.files.logs.vocabulary import NOT_ACTIVE_POWER, PLACING, REGISTER_OF
 from pumps.files.messages import Message, Option, as_message, hint, suggested_options
 from pumps.files.options import LOG_SETTINGS
 from pumps.files.questions import Answer, Question
+from pumps.text import listed
 
 # A field's key and a unit's; the key is empty for leaving the column out.
 Target = tuple[str, str]

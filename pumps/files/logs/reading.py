@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import Refusal, quoted
@@ -29,6 +28,7 @@ from pumps.files.logs.values import LogColumn
 from pumps.files.logs.vocabulary import SIGNALS
 from pumps.files.messages import Message, hint
 from pumps.files.options import LogOptions
+from pumps.text import counted, listed
 
 _MOST_PUMPS = 200
 _MOST_READINGS = 25_000_000

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.tracking.rates import Amounts, interval_amounts
 from pumps.engine.tracking.registers import misreadings, register_steps, resolution
 from pumps.engine.tracking.traces import Array, moment
@@ -24,6 +23,7 @@ from pumps.files.logs.vocabulary import (
     REGISTER_WORDS,
 )
 from pumps.files.messages import Message
+from pumps.text import listed
 
 # This many rises with hardly a fall are a register's; a rate does it only while a pump starts up.
 _SURE_RISES = 6

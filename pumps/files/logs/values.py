@@ -6,9 +6,7 @@ from array import array
 
 import numpy as np
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.specs import Choice, Number
-from pumps.engine.inputs.units import plain
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import BadCell, Notices, Refusal, quoted
 from pumps.files.formats.numbers import DecimalMark, split_number
@@ -23,6 +21,7 @@ from pumps.files.logs.matching import LOG
 from pumps.files.logs.questions import column_question, full_speed_question
 from pumps.files.logs.vocabulary import COUNTED
 from pumps.files.messages import Message, hint
+from pumps.text import counted, plain
 
 _STATUS = LOG.fields["status"]
 assert isinstance(_STATUS.spec, Choice)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.tracking.readings import Kind
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import quoted
@@ -14,6 +13,7 @@ from pumps.files.messages import Message
 from pumps.files.meters.columns import IGNORE, Column, Form
 from pumps.files.meters.context import Context, answers
 from pumps.files.questions import Question
+from pumps.text import listed
 
 _PREFERRED = (Form.USED, Form.OPEN, Form.REGISTER, Form.RATE)
 # Use seldom rises this many times with hardly a fall.

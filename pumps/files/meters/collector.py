@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.tracking.counting import count
 from pumps.engine.tracking.merging import latest
 from pumps.engine.tracking.readings import (
@@ -24,6 +23,7 @@ from pumps.files.messages import Message
 from pumps.files.meters.clock import repeated_hour
 from pumps.files.meters.context import MOST_METERS, Context
 from pumps.files.meters.owners import Owner, too_many_meters
+from pumps.text import counted, listed
 
 _KINDS = {
     Kind.ELECTRICITY: "electricity",

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.tracking.readings import Kind
 from pumps.files.errors import Refusal, quoted
 from pumps.files.headers.layout import mapped_name
 from pumps.files.meters.columns import IGNORE, Column, Form, Role
 from pumps.files.meters.units import UNITS
 from pumps.files.meters.vocabulary import by_header
+from pumps.text import listed
 
 
 def _targets() -> dict[str, Column]:

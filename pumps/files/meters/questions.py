@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import quoted
 from pumps.files.formats.numbers import split_number
@@ -15,6 +14,7 @@ from pumps.files.meters.columns import IGNORE, Column
 from pumps.files.meters.context import Context, answers
 from pumps.files.meters.owners import Group
 from pumps.files.questions import Question
+from pumps.text import listed
 
 _MOST_ASKED = 40
 _LEAST_CLASHES = 3

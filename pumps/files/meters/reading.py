@@ -5,7 +5,6 @@ import re
 import zipfile
 import zlib
 
-from pumps.engine.explain.prose import listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats import limits
 from pumps.files.formats.decoding import as_utf8, with_encoding_advice
@@ -27,6 +26,7 @@ from pumps.files.meters.records import MeterFile, MeterOptions
 from pumps.files.meters.table import read_table
 from pumps.files.meters.wide_tables import read_day_rows, read_month_columns
 from pumps.files.options import NamedFile
+from pumps.text import listed
 
 _XML = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE feed|(\w+:)?(feed|entry)\b)")
 _SNIFFED_BYTES = 200_000

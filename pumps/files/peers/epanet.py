@@ -5,9 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS
-from pumps.engine.inputs.units import HOURS_PER_YEAR, WATER_WEIGHT, plain
+from pumps.engine.inputs.units import HOURS_PER_YEAR, WATER_WEIGHT
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.tables import interpolate
@@ -17,6 +16,7 @@ from pumps.files.formats.sheet import Cell, Row, Sheet
 from pumps.files.peers.epanet_network import Network
 from pumps.files.peers.epanet_run import ModelPump, ModelRun, TimeStep, run_model
 from pumps.files.peers.epanet_text import hydraulics_only
+from pumps.text import counted, listed, plain
 
 Line = dict[str, Cell | None]
 

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.formats import limits
 from pumps.files.formats.sheet import Row, Sheet
@@ -18,6 +17,7 @@ from pumps.files.peers.measur_pumps import (
     children,
     inventory_lines,
 )
+from pumps.text import counted, listed
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _TEXT_KEY = re.compile("name|version|description|note|serial|model|manufacturer", re.IGNORECASE)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.units import HOURS_PER_YEAR
 from pumps.files.errors import Notices, Refusal, quoted
 from pumps.files.messages import hint
+from pumps.text import counted
 
 Json = dict[str, Any]
 Line = dict[str, Any]

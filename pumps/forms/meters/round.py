@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 from django import forms
 from django.utils import timezone
 
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.counting import doubt_about
 from pumps.engine.tracking.readings import Channel, Kind, RegisterReading, Registers
 from pumps.forms.fields import PastDateField, quantity
 from pumps.forms.meters.meter import REGISTER
 from pumps.models.meters import Meter
 from pumps.services.meters.channels import channels_of
+from pumps.text import plain
 
 
 class Dial(NamedTuple):

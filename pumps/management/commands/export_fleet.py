@@ -4,13 +4,13 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.fields import CONVENTIONS
 from pumps.management import files
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.models import Assessment, Site
 from pumps.services.exporting import FORMATS, write_export
 from pumps.services.ranking import ranked
+from pumps.text import counted
 
 
 class Command(DatabaseCommand):

@@ -8,9 +8,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from pumps.engine.explain.bill_working import bills_document, bills_lines
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.tariffs import TariffRecord
-from pumps.engine.inputs.units import figure
 from pumps.engine.tracking.bills import Bills, NoIntervals, bill_intervals
 from pumps.engine.tracking.merging import usage
 from pumps.engine.tracking.readings import Kind, MeterReadings
@@ -22,6 +20,7 @@ from pumps.management import files
 from pumps.management.base import Command as BaseCommand
 from pumps.management.meter_files import add_meter_options, meter_options
 from pumps.management.meter_text import VOLUME_UNITS, summary_text
+from pumps.text import counted, figure
 
 
 def _day(text: str) -> date:

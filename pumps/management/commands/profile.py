@@ -4,16 +4,16 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs.fields import DUTY, SI
 from pumps.engine.inputs.specs import Number
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.profile import Profile, profile_document
 from pumps.files.formats.dates import ORDERS
 from pumps.files.options import LOG_SETTINGS, LogOptions
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
 from pumps.services.logs import Logs, read_logs
+from pumps.text import counted, plain
 
 _FLAGS = {
     "max_gap_minutes": ("--max-gap", "MINUTES"),

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from reportlab.graphics.shapes import Shape
 
-from pumps.engine.inputs.units import plain
 from pumps.reports.charts.shapes import LINE_HEIGHT, Point, label, room_for, shortened, stroke
 from pumps.reports.palette import MUTED
+from pumps.text import plain
 
 _EPOCH = datetime(1970, 1, 1)
 _HOUR, _DAY = 3600, 86_400

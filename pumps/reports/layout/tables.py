@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from pumps.engine.inputs.units import UNKNOWN
 from pumps.reports.layout import fonts
 from pumps.reports.layout.strips import Fill, Mark, PageNumber, Strip, Words
 from pumps.reports.layout.text import SMALL, Style, wrap
 from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, RULE, TINT
+from pumps.text import UNKNOWN
 
 GAP = 8
 EDGE = 3

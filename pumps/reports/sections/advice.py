@@ -7,7 +7,6 @@ from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
@@ -16,10 +15,11 @@ from pumps.engine.inputs.service import (
     moves_a_volume,
     pumps_sewage,
 )
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.physics.sizing import Verdict
 from pumps.reports.sections.context import brief
 from pumps.reports.sections.wording import lowered
+from pumps.text import counted, listed, plain
 
 # More duty points than this are given as a span.
 MOST_DUTIES_NAMED = 3

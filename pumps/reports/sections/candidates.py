@@ -4,11 +4,11 @@ from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import candidate_names
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections import sheet_chain, wording
 from pumps.reports.sections.context import Audit, spread
+from pumps.text import UNKNOWN, money
 
 
 def _at_duty(audit: Audit, duty: DutyResult) -> list[str]:

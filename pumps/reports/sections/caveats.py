@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.fleet import measure_next
-from pumps.engine.inputs.units import plain
 from pumps.reports.sections.context import Audit, amounts, brief
+from pumps.text import counted, listed, plain
 
 MOST_TAGS = 4
 # Fewer pumps than this may well share their hours.

@@ -18,13 +18,14 @@ from pumps.engine.economics.recommendation import (
 )
 from pumps.engine.fleet import Ranked, Totals
 from pumps.engine.inputs.records import SiteRecord
-from pumps.engine.inputs.units import UNKNOWN, Display, money, rough, with_unit
+from pumps.engine.inputs.units import Display
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.document import text_height, text_width
 from pumps.reports.layout.strips import Anchor, Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.layout.text import SUBHEADING
 from pumps.reports.options import ReportOptions
+from pumps.text import UNKNOWN, money, rough, with_unit
 
 
 @dataclass(frozen=True)

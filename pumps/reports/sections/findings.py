@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from pumps.engine.assessment.notes import FINDINGS
 from pumps.engine.assessment.results import SEVERITIES, Finding, PumpAssessment
-from pumps.engine.explain.prose import counted
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections.context import SHEET_COLUMN, Audit
+from pumps.text import counted
 
 # More pumps than this with the very same finding share one row.
 MOST_REPEATS = 3

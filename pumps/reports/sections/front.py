@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from pumps.engine.explain.prose import counted
 from pumps.reports.layout import blocks, fonts, tables
 from pumps.reports.layout.strips import Fill, Mark, PageNumber, Picture, Strip, Words, height_of
 from pumps.reports.layout.text import BODY, LEAD, Style
@@ -10,6 +9,7 @@ from pumps.reports.options import UNIT_SYSTEMS, ReportOptions
 from pumps.reports.palette import ACCENT, ALERT, MUTED, RULE
 from pumps.reports.sections.closing import sign_off
 from pumps.reports.sections.context import Audit, day
+from pumps.text import counted
 
 LONG_SUBJECT = 60
 

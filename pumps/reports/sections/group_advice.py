@@ -4,14 +4,14 @@ from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.groups.station import Station
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.service import pumps_sewage
-from pumps.engine.inputs.units import Display, money
+from pumps.engine.inputs.units import Display
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections import advice
 from pumps.reports.sections.wording import payback
+from pumps.text import counted, listed, money
 
 
 def _group(action: Action) -> GroupAssessment:

@@ -5,10 +5,8 @@ from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.group_plots import group_plot
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.units import UNKNOWN
 from pumps.reports import line_ups
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
@@ -19,6 +17,7 @@ from pumps.reports.sections import plan, wording
 from pumps.reports.sections.context import Audit, brief
 from pumps.reports.sections.findings import finding_table
 from pumps.reports.sections.sheet_inputs import entered_facts
+from pumps.text import UNKNOWN, listed
 
 MOST_NAMED = 12
 

@@ -2,14 +2,13 @@
 
 from collections import Counter
 
-from pumps.engine.explain.prose import counted
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.tariffs import TariffRecord
-from pumps.engine.inputs.units import plain
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections.context import Audit
+from pumps.text import counted, plain
 
 MOST_ASSUMPTIONS = 8
 _GROUPS = "Groups"

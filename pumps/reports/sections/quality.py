@@ -2,13 +2,13 @@
 
 from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.explain.prose import counted
 from pumps.engine.explain.screening import screening_evidence
 from pumps.engine.fleet import measure_next
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Column, Row, strong
 from pumps.reports.sections.caveats import tags
 from pumps.reports.sections.context import SHEET_COLUMN, Audit
+from pumps.text import counted
 
 MOST_TO_MEASURE = 10
 _MEANINGS = {

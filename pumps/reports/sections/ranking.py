@@ -4,15 +4,14 @@ from itertools import groupby
 
 from pumps.engine import fleet
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.explain.prose import counted
 from pumps.engine.fleet import Ranked, Totals
-from pumps.engine.inputs.units import UNKNOWN
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.reports.charts import pareto_chart
 from pumps.reports.layout import blocks
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections.context import SHEET_COLUMN, Audit, basis_cell, spread
+from pumps.text import UNKNOWN, counted
 
 MOST_BARS = 12
 _CHARTED = {"kwh": "annual_kwh", "firm": "firm_savings_kwh", "savings": "savings_kwh"}

@@ -3,7 +3,6 @@
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.economics.steps import InvestmentStep
-from pumps.engine.inputs.units import money
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
@@ -11,6 +10,7 @@ from pumps.reports.layout.text import STRONG
 from pumps.reports.sections import advice, group_advice, wording
 from pumps.reports.sections.context import Audit
 from pumps.reports.steps import telling_steps
+from pumps.text import money
 
 _TERM_SIZE = 8.3
 

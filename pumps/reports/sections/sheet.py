@@ -5,7 +5,6 @@ from pumps.engine.economics.recommendation import Action
 from pumps.engine.explain.screening import screening_note
 from pumps.engine.fleet import Ranked
 from pumps.engine.inputs.fields import STATUSES
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout import blocks, fonts
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.strips import Anchor, Strip, height_of
@@ -20,6 +19,7 @@ from pumps.reports.sections.findings import finding_table
 from pumps.reports.sections.ranking import ratio_text
 from pumps.reports.sections.recommendations import recommendation, steps
 from pumps.reports.sections.wording import at_failure, figures, lowered, outcome, stop_first
+from pumps.text import UNKNOWN, money
 
 SHORT_NOTE = 120
 _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)

@@ -10,7 +10,7 @@ from pumps.engine.explain.steps import Section
 from pumps.engine.explain.working import measure_steps, working
 from pumps.engine.fleet import annual_energy_flow, energy_flow
 from pumps.engine.inputs.records import MotorRecord, candidate_names
-from pumps.engine.inputs.units import UNKNOWN, Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.reports.charts import chain_chart
 from pumps.reports.layout import blocks, tables
@@ -18,6 +18,7 @@ from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections.context import Audit, brief, spread
 from pumps.reports.sections.ranking import verdict_cell
+from pumps.text import UNKNOWN, plain
 
 # attribute: (title, quantity)
 _STAGES = {

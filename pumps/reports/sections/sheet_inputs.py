@@ -9,12 +9,13 @@ from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import FLUIDS, MotorRecord
 from pumps.engine.inputs.run_times import in_short
 from pumps.engine.inputs.specs import Choice, Number, Spec, TimesOfWeek
-from pumps.engine.inputs.units import UNKNOWN, Display, plain, with_unit
+from pumps.engine.inputs.units import Display
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Column, Row
 from pumps.reports.sections.context import Audit, brief
+from pumps.text import UNKNOWN, plain, with_unit
 
 MOST_COLUMNS = 9
 # The sheet's title, notes, motor size, guesses and strikes are given in their own way.

@@ -6,12 +6,12 @@ from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout.strips import Strip
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections import wording
 from pumps.reports.sections.context import Audit, known, spread
 from pumps.reports.sections.sheet_chain import stage_cells, stage_columns, telling_stages
+from pumps.text import UNKNOWN, money
 
 _NOT_COMPARED = (
     "hydraulic_kw",

@@ -2,8 +2,6 @@
 
 from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.prose import counted, listed
-from pumps.engine.inputs.units import UNKNOWN, money
 from pumps.reports.layout import blocks
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.strips import Strip, height_of
@@ -14,6 +12,7 @@ from pumps.reports.sections import wording
 from pumps.reports.sections.caveats import caveats, labels
 from pumps.reports.sections.context import Audit, amounts, basis_cell, brief, spread, with_spread
 from pumps.reports.sections.questions import open_questions
+from pumps.text import UNKNOWN, counted, listed, money
 
 TOP_ACTIONS = 5
 TOP_QUESTIONS = 3

@@ -6,12 +6,11 @@ from pumps.engine.advice import waits_for_the_rate
 from pumps.engine.assessment.measure_results import Measure, Skipped
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.engine.explain.prose import listed
-from pumps.engine.explain.rounding import price_note
-from pumps.engine.inputs.units import Display, money
+from pumps.engine.inputs.units import Display
 from pumps.reports.layout.tables import Cell
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections.context import with_spread
+from pumps.text import listed, money, price_note
 
 COST_KEY = (
     "Costs are installed, after rebates. One with a range under it is a budget estimate, so its "

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from django.utils import timezone
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.validation import InvalidRecord
@@ -20,6 +19,7 @@ from pumps.services.large_changes import store_planned
 from pumps.services.records import batches, pump_records
 from pumps.services.sites import save_site
 from pumps.services.storing import store_pumps
+from pumps.text import counted, listed
 
 
 def _locked(edit_id: int) -> BulkEdit:

@@ -8,7 +8,7 @@ from pumps.engine.inputs.fields import PUMP
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Choice
-from pumps.engine.inputs.units import plain
+from pumps.text import plain
 
 HOURS = "hours"
 PLAIN_FIELDS = ("application", "status", "group")

@@ -22,7 +22,7 @@ from pumps.engine.inputs.fields import (
 from pumps.engine.inputs.records import candidate_names
 from pumps.engine.inputs.specs import Choice, Number, Spec
 from pumps.engine.inputs.tariffs import from_plain
-from pumps.engine.inputs.units import UNITS, Display, plain, with_unit
+from pumps.engine.inputs.units import UNITS, Display
 from pumps.models import (
     DutyPoint,
     Group,
@@ -39,6 +39,7 @@ from pumps.models import (
 )
 from pumps.services.records import candidate_pumps_of
 from pumps.services.reporting import DETAILS
+from pumps.text import plain, with_unit
 
 RESTORED = "Restored"
 _VERBS = {"+": "added", "~": "changed", "-": "deleted"}

@@ -5,10 +5,11 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q
 from django.utils.text import capfirst
 
-from pumps.engine.inputs.units import Display, plain
+from pumps.engine.inputs.units import Display
 from pumps.models.meters import Meter, Reading
 from pumps.services.history.feed import Entry
 from pumps.services.history.wording import Change
+from pumps.text import plain
 
 _VERBS = {"+": "added", "~": "changed", "-": "deleted"}
 _METER_FIELDS = (

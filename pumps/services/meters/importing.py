@@ -10,7 +10,6 @@ import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
 
-from pumps.engine.explain.prose import counted, listed
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.engine.tracking.merging import Merged, usage
@@ -26,6 +25,7 @@ from pumps.services.meters.editing import add_readings, merged_with_stored
 from pumps.services.meters.matching import Directory, plain_name
 from pumps.services.meters.places import Spot, place_of, whole_site
 from pumps.services.sites import add_site
+from pumps.text import counted, listed
 
 UNNAMED = "Main meter"
 _LONGEST_NAME = 200

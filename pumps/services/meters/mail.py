@@ -9,9 +9,9 @@ from django.core.mail import send_mail
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from pumps.engine.explain.prose import counted
 from pumps.models.meters import Meter, MonthlyMail
 from pumps.services.meters.alerts import lacking_readings, lasting_alerts
+from pumps.text import counted
 
 logger = logging.getLogger(__name__)
 LOOK_EVERY = timedelta(hours=1)

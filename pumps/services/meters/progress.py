@@ -6,9 +6,7 @@ from datetime import date
 from django.db.models import Q
 from django.utils import timezone
 
-from pumps.engine.explain.prose import counted, listed
-from pumps.engine.explain.rounding import to_range
-from pumps.engine.inputs.units import UNKNOWN, Display, money, rough
+from pumps.engine.inputs.units import Display
 from pumps.models import Project, Site
 from pumps.models.meters import DriftAlert
 from pumps.reports.layout.blocks import Tile
@@ -18,6 +16,7 @@ from pumps.services.meters.places import place_of
 from pumps.services.meters.plots import proof_plots, trend_plots
 from pumps.services.meters.proofs import MeterProof, meter_proof
 from pumps.services.meters.trends import Month, Trend, months_after, trend
+from pumps.text import UNKNOWN, counted, listed, money, rough, to_range
 
 
 def _with_range(kwh: float, spread: float) -> str:

@@ -11,7 +11,6 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.engine.explain.prose import listed
 from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
@@ -33,6 +32,7 @@ from pumps.services import uploads
 from pumps.services.log_questions import LogTrial
 from pumps.services.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.services.main_logs import save_main_log
+from pumps.text import listed
 from pumps.views.charts import inline
 from pumps.views.imports.steps import (
     columns_step,

@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.engine.explain.prose import counted
 from pumps.files.errors import Refusal, has_options, without_options
 from pumps.files.fleet.reading import FleetSource
 from pumps.files.logs.columns import LogSource
@@ -16,6 +15,7 @@ from pumps.forms.imports.columns import ColumnsForm
 from pumps.models import Upload
 from pumps.services import uploads
 from pumps.services.import_questions import Trial
+from pumps.text import counted
 from pumps.web.access import posted
 
 View = Callable[..., HttpResponse]

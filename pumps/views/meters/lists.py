@@ -11,7 +11,6 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from pumps.engine.explain.prose import counted
 from pumps.forms.meters.round import RoundForm
 from pumps.models import Pump, Role, Site
 from pumps.models.meters import Meter, Reading
@@ -20,6 +19,7 @@ from pumps.services.meters.editing import add_readings
 from pumps.services.meters.places import Spot, meters_around, pumps_at, spots_of
 from pumps.services.meters.plots import trend_plots
 from pumps.services.meters.trends import Trend, recent_trend
+from pumps.text import counted
 from pumps.views.listing import page_of
 from pumps.views.meters.scope import chosen_site, chosen_spot, meters_at, site_filter
 from pumps.web.access import posted

@@ -10,7 +10,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from pumps.engine.explain.prose import counted
 from pumps.forms.meters.meter import (
     AcknowledgeForm,
     BillForm,
@@ -25,6 +24,7 @@ from pumps.services.meters.history import meter_history
 from pumps.services.meters.places import place_of, pumps_at, spots_of
 from pumps.services.meters.plots import baseline_plot, trend_plots
 from pumps.services.meters.trends import recent_trend
+from pumps.text import counted
 from pumps.views.listing import page_of
 from pumps.views.meters.scope import chosen_spot
 from pumps.web.access import atomic_post, find, find_to_edit, has_role, posted

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.engine.tracking.logged_pump import with_profile
+from pumps.engine.tracking.logged_duties import with_profile
 from pumps.engine.tracking.profile import build_profile
 from pumps.engine.tracking.readings import to_seconds
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.engine.tracking.logged_pump import with_profile
+from pumps.engine.tracking.logged_duties import with_profile
 from pumps.engine.tracking.profile import RUNNING, TooFewReadings, build_profile
 
 NAN = float("nan")

@@ -5,7 +5,7 @@ from pytest import approx
 
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import DutyRecord
-from pumps.engine.tracking.logged_pump import with_profile
+from pumps.engine.tracking.logged_duties import with_profile
 from pumps.engine.tracking.profile import build_profile
 from pumps.engine.tracking.station_log import station_log
 from tests.engine.groups.stations import group_of, main, member

@@ -1,0 +1,116 @@
+"""Rounding and prose: figures, counts and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+UNKNOWN = "–"
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, and never rounded left of the point.
+
+    >>> figure(5.0505), figure(10916.4), figure(0.12345), figure(99.97)
+    ('5.05', '10,916', '0.123', '100')
+    """
+    if abs(value) < 1e-9:
+        return "0"
+    decimals = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    return f"{value:,.{max(decimals, 0)}f}"
+
+
+@lru_cache(maxsize=1024)
+def plain(value: float, digits: int = 6) -> str:
+    """A number as someone would type it.
+
+    >>> plain(7.5), plain(1800.0), plain(199.99999999)
+    ('7.5', '1,800', '200')
+    """
+    text = figure(value, digits)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rough(value: float, digits: int = 2) -> str:
+    """A range or a headline, with no more digits than it deserves.
+
+    >>> rough(1354.7), rough(254321, 3)
+    ('1,400', '254,000')
+    """
+    return plain(float(f"{value:.{digits}g}"), digits)
+
+
+def with_unit(number: str, label: str) -> str:
+    return number + label if label in ("", "%") else f"{number} {label}"
+
+
+def money(amount: float | None, currency: str) -> str:
+    """
+    >>> money(1309.96, "USD")
+    '1,310 USD'
+    """
+    return UNKNOWN if amount is None else with_unit(f"{amount:z,.0f}", currency)
+
+
+def to_range(value: float, spread: float | None) -> str:
+    """Rounded where its range is, which is shown to two digits. With no range, to three digits.
+
+    >>> to_range(66_182, 15_000), to_range(10_916.4, 1_354), to_range(110_437, 240)
+    ('66,000', '10,900', '110,440')
+    >>> to_range(340, 15_000), to_range(254_321, None), to_range(37.4, 4), to_range(0, 10)
+    ('300', '254,000', '37', '0')
+    """
+    whole = round(value)
+    if not whole or not spread:
+        return rough(whole, 3)
+    last_place = math.floor(math.log10(float(f"{abs(spread):.2g}"))) - 1
+    first_place = math.floor(math.log10(abs(whole)))
+    return f"{round(whole, -min(last_place, first_place)):,}"
+
+
+def in_proportion(value: float, whole: float | None, spread: float | None) -> str:
+    """For money, which is as uncertain as the energy that it pays for.
+
+    >>> in_proportion(7_941.8, 66_182, 15_000)
+    '7,900'
+    """
+    return to_range(value, value * spread / whole if whole and spread else None)
+
+
+def price_note(is_estimate: bool, low: float | None, high: float | None) -> str:
+    """What stands beside a price. Work that was stored with no range is only called an estimate.
+
+    >>> price_note(True, 5372.5, 13431), price_note(True, None, None), price_note(False, 9, 9)
+    ('estimate: 5,400 to 13,000', 'estimate', 'quote')
+    """
+    if not is_estimate:
+        return "quote"
+    return "estimate" if low is None or high is None else f"estimate: {rough(low)} to {rough(high)}"
+
+
+def years(value: float) -> str:
+    """
+    >>> years(0), years(0.02), years(2.349), years(16.4), years(165.2)
+    ('0', '< 0.1', '2.3', '16', '170')
+    """
+    if 0 < value < 0.05:
+        return "< 0.1"
+    return f"{value:.1f}" if 0 < value < 9.95 else rough(value)
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "pump"), counted(1200, "pump")
+    ('1 pump', '1,200 pumps')
+    """
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[object], most: int | None = 6) -> str:
+    """
+    >>> listed([1, 2, 3]), listed([1, 2, 3, 4], most=2)
+    ('1, 2 and 3', '1, 2 and 2 more')
+    """
+    words = [str(item) for item in items[:most]]
+    if left_out := len(items) - len(words):
+        words.append(f"{left_out:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
