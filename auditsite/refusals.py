@@ -11,8 +11,8 @@ from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 
 from auditsite.limits import MB, MOST_SMALL_BYTES, TOO_LARGE
-from pumps.services import sqlite_files
-from pumps.services.database_errors import is_busy, is_out_of_space
+from pumps.services.system import sqlite_files
+from pumps.services.system.database_errors import is_busy, is_out_of_space
 
 BUSY = (
     "A large change is being stored, and yours could not wait for its turn. "

@@ -7,16 +7,16 @@ from auditsite.sign_in_environment import PROVIDER_ID, mail_server, provider
 # allauth's tables are there whether or not its features are on. So every backup has the same
 # tables, and switching a feature off loses nothing.
 SIGN_IN_APPS = [
-    "pumps.web.sign_in.apps.LockOutsConfig",
+    "pumps.web.accounts.sign_in.apps.LockOutsConfig",
     "allauth",
     "allauth.account",
     "allauth.mfa",
     "allauth.socialaccount",
-    "pumps.web.sign_in.apps.SignInConfig",
+    "pumps.web.accounts.sign_in.apps.SignInConfig",
 ]
 SIGN_IN_MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
-    "pumps.web.sign_in.middleware.AccessPolicyMiddleware",
+    "pumps.web.accounts.sign_in.middleware.AccessPolicyMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -41,7 +41,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_TEMPLATE = "registration/locked_out.html"
 
-ACCOUNT_ADAPTER = "pumps.web.sign_in.adapters.AccountAdapter"
+ACCOUNT_ADAPTER = "pumps.web.accounts.sign_in.adapters.AccountAdapter"
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
@@ -50,12 +50,12 @@ ACCOUNT_REAUTHENTICATION_METHODS = ["password"]
 ACCOUNT_RATE_LIMITS = {"login_failed": "10/15m/key"}
 ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "django.contrib.auth.tokens.PasswordResetTokenGenerator"
 ACCOUNT_FORMS = {
-    "reauthenticate": "pumps.forms.sign_in.ConfirmPasswordForm",
-    "reset_password": "pumps.forms.sign_in.AskForLinkForm",
-    "reset_password_from_key": "pumps.forms.sign_in.SetPasswordForm",
+    "reauthenticate": "pumps.web.accounts.forms.sign_in.ConfirmPasswordForm",
+    "reset_password": "pumps.web.accounts.forms.sign_in.AskForLinkForm",
+    "reset_password_from_key": "pumps.web.accounts.forms.sign_in.SetPasswordForm",
 }
 
-MFA_FORMS = {"authenticate": "pumps.forms.sign_in.CodeForm"}
+MFA_FORMS = {"authenticate": "pumps.web.accounts.forms.sign_in.CodeForm"}
 MFA_TOTP_ISSUER = "Pumpaudit"
 # Allows for a phone whose clock is up to one step of 30 seconds off.
 MFA_TOTP_TOLERANCE = 1
@@ -73,5 +73,5 @@ _provider = provider()
 OIDC_PROVIDER_ID = PROVIDER_ID
 OIDC_ISSUER, OIDC_NAME = _provider.issuer, _provider.name
 OIDC_DOMAINS, OIDC_TRUST_EMAIL = _provider.domains, _provider.trusts_email
-SOCIALACCOUNT_ADAPTER = "pumps.web.sign_in.provider.ProviderAdapter"
+SOCIALACCOUNT_ADAPTER = "pumps.web.accounts.sign_in.provider.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS = _provider.for_allauth()

@@ -1,13 +1,13 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from pumps.views.start import SignIn
+from pumps.web.accounts.views.start import SignIn
 
 admin.autodiscover()
 
 urlpatterns = [
-    path("", include("pumps.views.urls")),
-    path("api/v1/", include("pumps.api.urls")),
+    path("", include("pumps.web.urls")),
+    path("api/v1/", include("pumps.web.api")),
     # In place of admin's own sign-in page, which would ask for no second factor.
     path("admin/login/", SignIn.as_view(next_page="admin:index"), name="admin_login"),
     path("admin/", admin.site.urls),

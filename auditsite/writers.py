@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 
 from auditsite.middleware import View
 from auditsite.refusals import is_api
-from pumps.services.database_errors import TooManyWriters
+from pumps.services.system.database_errors import TooManyWriters
 
 THREADS = 8
 FREE_FOR_READERS = 6

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from pumps.models import Assessment, Project, Pump
-from pumps.services.assessments import assessed, reassess
-from pumps.services.bulk import refresh_statistics
-from pumps.services.projects import forecast
+from pumps.services.plans.projects import forecast
+from pumps.services.results.assessments import assessed, reassess
+from pumps.services.system.bulk import refresh_statistics
 
 _ONE_IN = 20
 

@@ -13,8 +13,8 @@ PUMPS = 10_000
 TARGET = "3 s"
 _AS_A_USER = """
 from django.conf import settings
-from pumps.services import recomputing, site_jobs, sites
-from pumps.services.bulk_edits import applying, changes, previewing
+from pumps.services.sites import editing, recomputing
+from pumps.services.fleet.bulk_edits import applying, changes, previewing
 settings.JOB_FROM_PUMPS = 10**6
 user, site = User.objects.get(username="user0"), Site.objects.first()
 """
@@ -27,8 +27,8 @@ recomputing.save_site(site, user=user)
 edit = previewing.begin(site.pumps.values_list("pk", flat=True), user=user, came_from="/")
 applying.apply_or_start(edit, changes.Wanted(status="standby"), user=user)
 """,
-    "A copy of the site": "site_jobs.copy_or_start(site, sites.unsaved_copy(site), user=user)",
-    "Deleting that copy": "site_jobs.delete_or_start([Site.objects.latest('pk')], user=user)",
+    "A copy of the site": "editing.copy_or_start(site, editing.unsaved_copy(site), user=user)",
+    "Deleting that copy": "editing.delete_or_start([Site.objects.latest('pk')], user=user)",
 }
 
 

@@ -24,7 +24,7 @@ _PASSWORD = "only-for-the-benchmark"
 _USERS = 20
 ADD_USERS = f"""
 from django.contrib.auth.hashers import make_password
-from pumps.services.bulk import refresh_statistics
+from pumps.services.system.bulk import refresh_statistics
 password = make_password({_PASSWORD!r})
 for number in range({_USERS}):
     user = User.objects.create(username=f"user{{number}}", password=password)

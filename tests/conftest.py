@@ -28,7 +28,7 @@ def django_db_setup(request, django_db_modify_db_settings):
     """Makes the tables as a first start does. Other tests replay the migrations."""
     from django.core.management.commands import migrate
 
-    from pumps.services.new_database import create_tables
+    from pumps.services.system.new_database import create_tables
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(migrate.Command, "handle", lambda *_, **__: create_tables())
@@ -64,7 +64,7 @@ def empty_data(made_once):
 
 @pytest.fixture
 def site(db):
-    from pumps.services.sites import add_site
+    from pumps.services.sites.editing import add_site
 
     return add_site(SiteRecord("North", tariff_per_kwh=0.12))
 
@@ -72,7 +72,7 @@ def site(db):
 @pytest.fixture
 def pump(site):
     """The worked example: 10,916 kWh a year."""
-    from pumps.services.editing import add_pump
+    from pumps.services.pump.editing import add_pump
 
     return add_pump(site, WORKED_EXAMPLE, user=None)
 

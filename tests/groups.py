@@ -1,7 +1,7 @@
 """A stored group that can be worked by hand."""
 
 from pumps.engine.inputs.records import DutyRecord
-from pumps.services.storing import store_pumps
+from pumps.services.pump.storing import store_pumps
 from tests.engine.groups.stations import main, member
 
 # Each gives 100 m³/h at 30 m and 80% efficiency: 10.22 kW for 2,000 hours.

@@ -3,8 +3,8 @@
 from datetime import date
 
 from pumps.models import Plan, Site
-from pumps.services.planning import plan_budget
-from pumps.services.plans import save_plan
+from pumps.services.plans.planning import plan_budget
+from pumps.services.plans.saved_plans import save_plan
 
 DAY = date(2024, 1, 1)
 # Of WASTEFUL with a new pump.

@@ -8,7 +8,7 @@ from pumps.engine.inputs.short_tariff import short_tariff
 from pumps.engine.tracking.readings import Channel, Periods, to_seconds
 from pumps.models import Tariff
 from pumps.models.tariffs import charges_of
-from pumps.services.tariffs import store_tariff
+from pumps.services.tariffs.editing import store_tariff
 from tests.meters.bills import new_meter
 
 # Its mean over the day is 0.2.

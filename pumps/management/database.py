@@ -9,10 +9,10 @@ from django.db import DatabaseError, connection
 
 from pumps.management.base import Command
 from pumps.models import Site
-from pumps.services.database_errors import described, is_busy, is_damaged, is_out_of_space
-from pumps.services.presence import using_the_data
-from pumps.services.sqlite_files import WAIT_AFTER_FAILURE_S, shrink_log
-from pumps.services.startup import UnusableDatabase, prepare_database
+from pumps.services.system.database_errors import described, is_busy, is_damaged, is_out_of_space
+from pumps.services.system.presence import using_the_data
+from pumps.services.system.sqlite_files import WAIT_AFTER_FAILURE_S, shrink_log
+from pumps.services.system.startup import UnusableDatabase, prepare_database
 
 
 @contextmanager

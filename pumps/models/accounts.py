@@ -1,7 +1,8 @@
-"""What an admin asks of all accounts, and the trail of their sign-ins."""
+"""What an admin asks of all accounts, the trail of their sign-ins, and their API tokens."""
 
 from typing import Any
 
+from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -111,3 +112,29 @@ class SignInEvent(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}: {self.username}"
+
+
+class ApiToken(models.Model):
+    """Has its owner's rights. The token itself is shown once, and only its hash is kept."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    begins = models.CharField("Begins with", max_length=12)
+    sha256 = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField("Created", auto_now_add=True)
+    revoked_at = models.DateTimeField("Revoked", null=True, blank=True)
+    expires_at = models.DateTimeField("Expires", null=True, blank=True)
+    read_only = models.BooleanField("Read-only", default=False)
+    last_used_at = models.DateTimeField("Last used", null=True, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = "API token"
+        default_permissions = ["view"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from pumps.engine.inputs.units import Display
 from pumps.models.history import History
-from pumps.models.pumps import Pump
+from pumps.models.pump import Pump
 from pumps.models.sites import AtSiteQuerySet, Site
 
 MOST_OTHER_SHARE_PCT = 99

@@ -1,15 +1,15 @@
-"""Saved plans: what a budget bought on the day that it was planned."""
+"""Saved plans, projects, and the surveys that prove them."""
 
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q, Subquery
 from django.urls import reverse
 
 from pumps.engine.economics.planner import OBJECTIVES
 from pumps.models.history import History
-from pumps.models.pumps import Pump
-from pumps.models.sites import Role, Site
+from pumps.models.pump import Pump
+from pumps.models.sites import AtSiteQuerySet, Role, Site
 
 
 class PlanQuerySet(models.QuerySet[Any]):
@@ -80,3 +80,135 @@ class PlanLine(models.Model):
 
     def __str__(self) -> str:
         return f"{self.tag}: {self.title}"
+
+
+class Survey(models.Model):
+    """An earlier set of duty points, with its figures as they stood when it was filed."""
+
+    site_path = "pump__site"
+
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="surveys")
+    surveyed_on = models.DateField()
+    # A list of objects with the fields of DutyRecord.
+    duty_points = models.JSONField()
+    basis = models.CharField(max_length=10, blank=True)
+    annual_kwh = models.FloatField("Annual kWh", null=True)
+    kwh_per_m3 = models.FloatField("kWh per m³", null=True)
+    pump_efficiency_pct = models.FloatField("Pump efficiency (%)", null=True)
+
+    objects = AtSiteQuerySet.as_manager()
+    history = History()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Survey of {self.surveyed_on}"
+
+
+class ProjectQuerySet(AtSiteQuerySet):
+    def at(self, sites: models.QuerySet[Site]) -> Self:
+        """With a join or EXISTS, the database would read the sites' pumps, which are far more."""
+        site = Subquery(Pump.objects.filter(pk=OuterRef("pump")).order_by().values("site"))
+        keys = sites.values("pk")
+        # The database works this out once, and if it holds it looks up no pump.
+        no_site_is_left_out = ~Exists(Site.objects.exclude(pk__in=keys))
+        return self.alias(site_of_pump=site).filter(no_site_is_left_out | Q(site_of_pump__in=keys))
+
+    def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
+        is_admin = user.is_active and user.is_superuser
+        return self.all() if is_admin else self.at(Site.objects.visible_to(user, role))
+
+
+class Project(models.Model):
+    """Measures that someone means to carry out. Approval freezes the forecast."""
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed", "Proposed"
+        APPROVED = "approved", "Approved"
+        DONE = "done", "Done"
+        REJECTED = "rejected", "Rejected"
+
+    site_path = "pump__site"
+
+    pump = models.ForeignKey(Pump, models.CASCADE, related_name="projects")
+    title = models.TextField()
+    keys = models.JSONField("Measures")
+    status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
+    approved_on = models.DateField(null=True, blank=True)
+    done_on = models.DateField(null=True, blank=True)
+    # How many surveys had been filed at approval: the next one filed is the baseline.
+    baseline_survey = models.IntegerField()
+    currency = models.CharField(max_length=3)
+    baseline_kwh = models.FloatField("Baseline kWh")
+    volume_m3 = models.FloatField("Pumped volume (m³)", null=True)
+    baseline_volume_m3 = models.FloatField("Pumped volume before (m³)", null=True, blank=True)
+    forecast_kwh = models.FloatField("Forecast saving (kWh)")
+    forecast_range_kwh = models.FloatField("Its range (± kWh)")
+    forecast_cost = models.FloatField("Forecast saving (money)", null=True)
+    cost = models.FloatField(null=True)
+    cost_is_estimate = models.BooleanField(null=True)
+    cost_low = models.FloatField(null=True, blank=True)
+    cost_high = models.FloatField(null=True, blank=True)
+    # The codes of what the forecast rests on, each between commas.
+    questions = models.TextField(blank=True, default="")
+    # What is to be fitted, with the fields of Work. Empty for a project of release 1.
+    work = models.JSONField(default=dict, blank=True)
+    # For a measure of a group, its name. `pump` is then the group's lead pump.
+    group = models.CharField(max_length=200, blank=True, default="")
+    # Unchecked, so that a deleted pump's project can be restored after its plan has gone.
+    plan = models.ForeignKey(
+        Plan, models.DO_NOTHING, null=True, blank=True, related_name="projects", db_constraint=False
+    )
+    owner = models.CharField(max_length=200, blank=True, default="")
+    due_on = models.DateField("Due", null=True, blank=True)
+    actual_cost = models.FloatField(null=True, blank=True)
+    notes = models.TextField(blank=True, default="")
+    pump_is_updated = models.BooleanField("Pump's record updated", default=False)
+
+    # The rest is derived by services.proofs, so that the database can filter and add.
+    # The work is approved, or done and not yet surveyed. Nothing else is planned for the pump.
+    holds_pump = models.BooleanField(default=False, db_index=True)
+    # The kinds of measure that are not offered again, each between commas.
+    spent_kinds = models.TextField(blank=True, default="")
+    # The work is done, and the pump's record does not show it.
+    pump_is_behind = models.BooleanField(default=False)
+    # Why open work is not shown to keep the pump's duty. Empty if it is.
+    shortfall = models.TextField(blank=True, default="")
+    proven_kwh = models.FloatField("Proven saving (kWh)", null=True, blank=True)
+    proven_cost = models.FloatField("Proven saving (money)", null=True, blank=True)
+    # By services.meters.proofs. The two figures above are a survey's alone.
+    is_proven_by_meter = models.BooleanField("Proven by a meter", default=False, editable=False)
+
+    objects = ProjectQuerySet.as_manager()
+    history = History()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("project", args=[self.pk])
+
+    @property
+    def subject(self) -> str:
+        return self.group or self.pump.tag
+
+    @property
+    def measures(self) -> str:
+        """The title, for showing beside `subject`. That of a group's measure begins with it."""
+        return self.title.removeprefix(f"{self.group}: ")
+
+    @property
+    def of_forecast_pct(self) -> float | None:
+        if self.proven_kwh is None or not self.forecast_kwh:
+            return None
+        return 100 * self.proven_kwh / self.forecast_kwh
+
+    @property
+    def over_estimate_pct(self) -> float | None:
+        if self.actual_cost is None or not self.cost:
+            return None
+        return 100 * (self.actual_cost / self.cost - 1)

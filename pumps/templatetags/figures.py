@@ -61,7 +61,7 @@ def readings(context: Context, duty: DutyRecord) -> str:
 
 @register.filter
 def money(value: float | None, currency: str = "") -> str:
-    return units.money(_known(value), currency)
+    return text.money(_known(value), currency)
 
 
 @register.filter
@@ -72,22 +72,22 @@ def price_note(work: Any) -> str:
 
 @register.filter
 def plain(value: float | None) -> str:
-    return units.UNKNOWN if value is None or _known(value) is None else units.plain(value)
+    return text.UNKNOWN if value is None or _known(value) is None else text.plain(value)
 
 
 @register.filter
 def about(value: float | None, unit: str) -> str:
     """A headline total or saving, to three digits. Tables keep whole units, so they add up."""
     if value is None or _known(value) is None:
-        return units.UNKNOWN
-    return units.with_unit(units.rough(round(value), 3), unit)
+        return text.UNKNOWN
+    return text.with_unit(text.rough(round(value), 3), unit)
 
 
 @register.filter
 def to_range(value: float | None, spread: float | None) -> str:
     """{{ kwh|to_range:range_kwh }} gives "66,000" for 66,182 ±15,000."""
     known = _known(value)
-    return units.UNKNOWN if known is None else text.to_range(known, _known(spread))
+    return text.UNKNOWN if known is None else text.to_range(known, _known(spread))
 
 
 @register.filter
@@ -109,7 +109,7 @@ def counted(count: int, noun: str) -> str:
 
 @register.filter
 def plus_minus(value: float | None) -> str:
-    return f"±{units.rough(value)}" if value else ""
+    return f"±{text.rough(value)}" if value else ""
 
 
 @register.filter

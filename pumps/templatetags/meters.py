@@ -7,7 +7,7 @@ from django import template
 from pumps.models import Project
 from pumps.services.meters.plots import proof_plots
 from pumps.services.meters.proofs import meter_proof
-from pumps.web.meter_charts import WIDTH, inline
+from pumps.web.meters.views.charts import WIDTH, inline
 
 register = template.Library()
 

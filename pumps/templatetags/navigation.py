@@ -3,7 +3,7 @@
 from django import template
 from django.template import Context
 
-from pumps.web.navigation import Navigation, navigation
+from pumps.web.common.navigation import Navigation, navigation
 
 register = template.Library()
 

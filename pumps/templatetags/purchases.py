@@ -4,16 +4,16 @@ from django import template
 
 from pumps import text
 from pumps.models import Opportunity
-from pumps.tables import purchase
 from pumps.templatetags.figures import price_note
+from pumps.web.common import work_cells
 
 register = template.Library()
-register.filter("page_url", purchase.page_url)
+register.filter("page_url", work_cells.page_url)
 
 
 @register.filter
 def saving(bought: Opportunity) -> str:
-    return purchase.money_saved(bought, bought.currency)
+    return work_cells.money_saved(bought, bought.currency)
 
 
 @register.filter
@@ -23,4 +23,4 @@ def terms(bought: Opportunity) -> str:
         return "for nothing"
     source = price_note(bought)
     repaid = text.years(bought.payback_years or 0)
-    return f"for {purchase.price(bought, bought.currency)} ({source}), repaid in {repaid} years"
+    return f"for {work_cells.price(bought, bought.currency)} ({source}), repaid in {repaid} years"

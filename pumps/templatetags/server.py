@@ -5,8 +5,8 @@ from typing import Any
 from django import template
 from django.conf import settings
 
-from pumps.services.backups.schedule import backup_state
-from pumps.services.readiness import free_bytes, readiness
+from pumps.services.system.backups.schedule import backup_state
+from pumps.services.system.readiness import free_bytes, readiness
 
 register = template.Library()
 

@@ -5,9 +5,9 @@ from typing import Any
 from django import template
 
 from pumps.models import Project, Role, Site
-from pumps.services import portfolio
 from pumps.services.history.deleted import deleted_pumps
-from pumps.web.access import has_role
+from pumps.services.plans import portfolio
+from pumps.web.common.access import has_role
 
 register = template.Library()
 LATEST = 6

@@ -1,1 +1,1 @@
-"""What the pages, admin and the API share: access, display units and downloads."""
+"""Pages, forms, admin and the API: a folder for each feature."""

@@ -6,7 +6,7 @@ from django.test import Client
 from django.urls import reverse
 
 from pumps.models import Role
-from pumps.services.editing import add_pump
+from pumps.services.pump.editing import add_pump
 from tests.api.calling import Caller
 from tests.examples import WORKED_EXAMPLE, member
 from tests.views.forms import shown, submit, words

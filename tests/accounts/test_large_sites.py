@@ -6,8 +6,8 @@ from django.urls import reverse
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Assessment, Job, Pump, Role, Site
-from pumps.services import jobs
-from pumps.services.sites import add_site
+from pumps.services.sites.editing import add_site
+from pumps.services.system import jobs
 from tests.api.calling import Caller
 from tests.examples import member
 from tests.views.forms import submit, words

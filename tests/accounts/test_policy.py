@@ -9,9 +9,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pumps.models import AccessPolicy, Job, SignInEvent, Site
-from pumps.services import jobs
-from pumps.services.sign_in_trail import forget_old_events
-from pumps.views import sign_in_urls
+from pumps.services.accounts.sign_in_trail import forget_old_events
+from pumps.services.system import jobs
+from pumps.web.accounts import urls
 from tests.accounts.steps import is_signed_in, set_policy, sign_in, trail
 from tests.api.calling import Caller
 from tests.views.forms import shown, submit, words
@@ -105,7 +105,7 @@ def test_by_default_nothing_is_on(client, user, wait):
     wait(24 * 60)
     assert is_signed_in(client) and trail() == []
     arguments = {"account_reset_password_from_key": ["1", "a"], "openid_connect_callback": ["sso"]}
-    for each in sign_in_urls.urlpatterns:
+    for each in urls.off_by_default:
         assert client.get(reverse(each.name, args=arguments.get(each.name))).status_code == 404
 
 

@@ -4,7 +4,7 @@ from django.test import Client
 from django.urls import reverse
 
 from pumps.management.commands import remove_second_factor
-from pumps.views import sign_in_urls
+from pumps.web.accounts import urls
 from tests.accounts.steps import (
     PASSWORD,
     code_for,
@@ -138,7 +138,7 @@ def test_switched_off_it_is_not_asked_for_and_switched_on_again_it_is(guarded):
 
 
 def test_its_pages_need_a_sign_in(client, guarded):
-    for page in sign_in_urls.second_factor:
+    for page in urls.second_factor:
         assert client.get(reverse(page.name)).url.startswith("/login/")
 
 

@@ -1,6 +1,6 @@
 from django.test import Client
 
-from pumps.services.tokens import create_token
+from pumps.services.accounts.tokens import create_token
 
 
 class Caller(Client):

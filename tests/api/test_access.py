@@ -7,9 +7,9 @@ from datetime import date
 
 from django.db import transaction
 
-from pumps.api.urls import api
-from pumps.services.editing import add_pump, delete_pump
-from pumps.services.projects import advance
+from pumps.services.plans.projects import advance
+from pumps.services.pump.editing import add_pump, delete_pump
+from pumps.web.api import api
 from tests.api.calling import Caller
 from tests.examples import WORKED_EXAMPLE, member
 from tests.tariffs import hourly_meter

@@ -6,14 +6,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.urls import reverse
 
-from pumps.api import outputs
 from pumps.engine.assess import assess
 from pumps.engine.explain.documents import fleet_document
 from pumps.engine.fleet import rank
 from pumps.models import ApiToken, Pump, Role
-from pumps.services import jobs
-from pumps.services.records import pump_record
-from pumps.services.storing import store_pumps
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
+from pumps.services.system import jobs
+from pumps.web.common.api import outputs
 from tests.api.calling import Caller, faults
 from tests.examples import WASTEFUL, member
 from tests.views.forms import latest_history

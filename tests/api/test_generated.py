@@ -10,7 +10,7 @@ from django.db import close_old_connections
 from hypothesis import Phase, given, settings
 
 from pumps.models import Role
-from pumps.services.tokens import create_token
+from pumps.services.accounts.tokens import create_token
 from tests.api.test_access import OPERATIONS
 from tests.examples import member
 

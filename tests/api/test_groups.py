@@ -1,8 +1,8 @@
 import pytest
 
-from pumps.api import outputs
 from pumps.engine.inputs.records import DutyRecord
-from pumps.services.storing import store_pumps
+from pumps.services.pump.storing import store_pumps
+from pumps.web.common.api import outputs
 from tests.api.calling import Caller, faults
 from tests.engine.groups.stations import member
 from tests.groups import PAIR_KWH, add_pair, kwh

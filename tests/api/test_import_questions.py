@@ -1,7 +1,7 @@
 import pytest
 
 from pumps.models import Pump, Role
-from pumps.services import jobs
+from pumps.services.system import jobs
 from tests.api.calling import Caller, faults
 from tests.api.test_api import upload
 from tests.examples import member

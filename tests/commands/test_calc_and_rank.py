@@ -5,7 +5,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from pytest import approx
 
-from pumps.services.editing import add_pump
+from pumps.services.pump.editing import add_pump
 from tests.examples import WASTEFUL
 
 EXAMPLE = "--units us --flow 200 --head 100 --pump-efficiency 75 --motor-efficiency 92"

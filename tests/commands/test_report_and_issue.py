@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from pumps.models import IssuedAudit
-from pumps.services.sites import delete_site
+from pumps.services.sites.editing import delete_site
 from tests.reports.reading import text
 
 

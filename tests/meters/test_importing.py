@@ -13,10 +13,10 @@ from pumps.engine.inputs.records import SiteRecord
 from pumps.files.meters.records import MeterOptions
 from pumps.files.options import NamedFile
 from pumps.models import Meter, Reading, Role, Site
-from pumps.services.editing import add_pump
 from pumps.services.meters.importing import import_readings
 from pumps.services.meters.places import spots_of
-from pumps.services.sites import add_site
+from pumps.services.pump.editing import add_pump
+from pumps.services.sites.editing import add_site
 from tests.api.calling import Caller, faults
 from tests.examples import WORKED_EXAMPLE, member
 from tests.meters.bills import dial, monthly, new_meter, sheet, spans

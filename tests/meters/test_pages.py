@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from pumps.models import Assessment, DriftAlert, Meter, Project, Site
-from pumps.services.demo import load_demo, remove_demo
 from pumps.services.meters.proofs import meter_proof
+from pumps.services.sites.demo import load_demo, remove_demo
 from tests.meters.bills import dial, monthly, new_meter, pumping
 from tests.meters.test_reconciling import add
 from tests.views.forms import words

@@ -8,9 +8,9 @@ from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.tracking.sharing import Obstacle
 from pumps.models import Assessment
-from pumps.services.editing import add_pump
 from pumps.services.meters.reconciling import comparison, confirm
-from pumps.services.records import pump_record
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
 from tests.meters.bills import firsts, monthly, new_meter, store
 from tests.views.forms import words
 

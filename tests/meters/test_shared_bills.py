@@ -10,8 +10,9 @@ from pumps.engine.assess import assess
 from pumps.engine.fleet import Totals
 from pumps.engine.inputs.records import DutyRecord
 from pumps.models import Assessment, Pump
-from pumps.services import editing, ranking
-from pumps.services.records import pump_record
+from pumps.services.fleet import ranking
+from pumps.services.pump import editing
+from pumps.services.pump.records import pump_record
 from tests.meters.test_reconciling import add, take_suggested, year
 from tests.reports.reading import render, text
 from tests.views.forms import submit, words

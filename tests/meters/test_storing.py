@@ -10,13 +10,13 @@ from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.readings import Channel, Period, Periods, RegisterReading, Registers
 from pumps.files.errors import Refusal
 from pumps.models import Meter, Reading
-from pumps.services.editing import delete_pump
 from pumps.services.history.deleted import restore_pump
 from pumps.services.meters import editing
 from pumps.services.meters.channels import intervals_of, replaced_intervals
 from pumps.services.meters.history import meter_history
 from pumps.services.meters.places import spots_of
-from pumps.services.sites import delete_site
+from pumps.services.pump.editing import delete_pump
+from pumps.services.sites.editing import delete_site
 from tests.meters.bills import dial, monthly, new_meter, store
 
 

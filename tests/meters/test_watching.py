@@ -8,13 +8,13 @@ import pytest
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.savings import Verdict
 from pumps.models import DriftAlert, Meter, Project
-from pumps.services.editing import add_pump
 from pumps.services.meters import alerts, mail
 from pumps.services.meters.editing import delete_meter
 from pumps.services.meters.progress import progress_pdf, proven_total
 from pumps.services.meters.proofs import meter_proof
 from pumps.services.meters.trends import trend
-from pumps.services.portfolio import attention_reason, needing_attention
+from pumps.services.plans.portfolio import attention_reason, needing_attention
+from pumps.services.pump.editing import add_pump
 from tests.examples import WORKED_EXAMPLE
 from tests.meters.bills import SEASON, START, monthly, new_meter, pumping, store
 from tests.reports.reading import text

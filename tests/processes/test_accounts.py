@@ -17,7 +17,7 @@ from tests.processes.browser import Browser, answer, signed_in
 SET_UP = f"""
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
-from pumps.services.tokens import create_token
+from pumps.services.accounts.tokens import create_token
 user = User.objects.create_user("user", "user@example.org", "{PASSWORD}")
 User.objects.create_user("unlinked", "unlinked@example.org")
 Authenticator.objects.create(user=user, type="totp", data={{"secret": "{KEY}"}})

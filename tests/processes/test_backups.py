@@ -10,7 +10,7 @@ from tests.processes.installation import Installation, write_fleet
 CONTENTS = """
     import json
     from hashlib import sha256
-    from pumps.services.backups.tables import lasting_models
+    from pumps.services.system.backups.tables import lasting_models
 
     for model in lasting_models():
         rows = model._base_manager.order_by("pk").values_list()
@@ -27,7 +27,7 @@ def furnished(installation):
     """With the demo fleet, an issued audit and a logo."""
     installation.run("issue_audit", "--site", "North")
     installation.script("""
-        from pumps.services.demo import load_demo
+        from pumps.services.sites.demo import load_demo
         load_demo(None)
         site = Site.objects.get(name="North")
         ReportDetails.objects.update_or_create(site=site, defaults={"logo": bytes(range(256))})

@@ -11,17 +11,17 @@ from tests.processes.browser import answer, signed_in
 from tests.processes.installation import MANAGE, Installation
 
 START_JOB = """
-    from pumps.services import jobs
+    from pumps.services.system import jobs
     from tests.processes.work import add_site_slowly
     jobs.start(add_site_slowly, {}, user=User.objects.get(), title="Slow")
 """
 JOB = """
-    from pumps.services import jobs
+    from pumps.services.system import jobs
     job = Job.objects.get()
     print(job.status, jobs.percent(job), job.attempts, Site.objects.count())
 """
 WORKER = """
-    from pumps.services import jobs
+    from pumps.services.system import jobs
     jobs.run_waiting()
 """
 
@@ -44,7 +44,7 @@ def test_a_job_that_an_earlier_release_queued_is_run(on_sqlite):
         connection.cursor().execute("CREATE TABLE django_tasks_database_dbtaskresult (id text)")
         Job.objects.create(
             user=User.objects.get(),
-            work="pumps.services.recomputing.change_site",
+            work="pumps.services.sites.recomputing.change_site",
             arguments={"site_id": 1, "changes": {"tariff_per_kwh": [0.1, 0.5]}},
         )
     """)

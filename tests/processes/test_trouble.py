@@ -18,7 +18,7 @@ resource = pytest.importorskip("resource")
 # Has the locks of an import, until it reads a line.
 HOLD = """
     from django.db import transaction
-    from pumps.services.assessments import lock_sites
+    from pumps.services.results.assessments import lock_sites
     with transaction.atomic():
         lock_sites([1])
         print("holding")
@@ -37,7 +37,7 @@ ON_A_FULL_DISK = """
     execute_from_command_line(["pumpaudit", *sys.argv[1:]])
 """
 START_JOB = """
-    from pumps.services import jobs
+    from pumps.services.system import jobs
     from tests.processes.work import fill_the_disk
     jobs.start(fill_the_disk, {}, user=User.objects.get(), title="Large")
 """

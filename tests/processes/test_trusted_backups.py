@@ -10,12 +10,12 @@ from tests.processes.browser import answer
 from tests.processes.installation import Installation, damage_table
 
 MAKE_TOKENS = """
-    from pumps.services.tokens import create_token
+    from pumps.services.accounts.tokens import create_token
     admin, leaver = User.objects.get(), User.objects.create(username="leaver")
     print(create_token(admin, "kept"), create_token(admin, "leaked"), create_token(leaver, "own"))
 """
 REVOKE = """
-    from pumps.services.tokens import revoke_token
+    from pumps.services.accounts.tokens import revoke_token
     User.objects.filter(username="leaver").update(is_active=False)
     revoke_token(User.objects.get(username="admin"), ApiToken.objects.get(name="leaked").pk)
 """

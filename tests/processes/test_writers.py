@@ -9,8 +9,8 @@ IMPORT = """
     from pathlib import Path
     from pumps.files.options import ReadOptions
     from pumps.management.files import read_file
-    from pumps.services import large_changes
-    from pumps.services.importing import import_fleet
+    from pumps.services.results import large_changes
+    from pumps.services.imports.importing import import_fleet
 
     def hold(pumps, results, store=large_changes.replace_results):
         store(pumps, results)
@@ -24,9 +24,9 @@ IMPORT = """
 
 WRITER = """
     from django.db import transaction
-    from pumps.services import editing
-    from pumps.services.sites import save_site
-    from pumps.services.assessments import lock_sites
+    from pumps.services.pump import editing
+    from pumps.services.sites.editing import save_site
+    from pumps.services.results.assessments import lock_sites
 
     number, site_id = int(sys.argv[1]), Site.objects.get().pk
     print("ready")
@@ -49,7 +49,7 @@ WRITER = """
 
 STORED = """
     from pumps.engine.assess import assess
-    from pumps.services.records import pump_record
+    from pumps.services.pump.records import pump_record
 
     for pump in Pump.objects.all():
         assert pump.assessment.annual_cost == assess(pump_record(pump)).annual_cost

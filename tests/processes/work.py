@@ -5,7 +5,7 @@ import sys
 from django.db import transaction
 
 from pumps.models import Job, Site
-from pumps.services import jobs
+from pumps.services.system import jobs
 
 
 @jobs.work("add_site_slowly")

@@ -5,7 +5,7 @@ from django.utils.functional import SimpleLazyObject
 from pumps.models import IssuedAudit, ReportDetails
 from pumps.reports.logo import clean_logo
 from pumps.reports.options import ReportOptions
-from pumps.services.audits import issue_audit
+from pumps.services.audits.issuing import issue_audit
 from tests.reports.reading import picture
 
 SUMMARY = ReportOptions(content="summary")

@@ -9,7 +9,7 @@ from pumps.library import read_file
 from pumps.reports.audit import render_audit
 from pumps.reports.logo import clean_logo
 from pumps.reports.options import Issue
-from pumps.services.demo import FOLDER
+from pumps.services.sites.demo import FOLDER
 from tests.examples import US, WASTEFUL, WORKED_EXAMPLE
 from tests.reports import awkward
 from tests.reports.reading import assert_well_set, pages, picture, render, text

@@ -1,6 +1,6 @@
 from django.contrib.auth.models import User
 
-from pumps.services.backups.revocations import Revocations, revoke_again
+from pumps.services.system.backups.revocations import Revocations, revoke_again
 
 
 def test_a_restore_never_deactivates_the_last_admin(admin_user, manager):

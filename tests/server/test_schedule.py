@@ -6,9 +6,9 @@ import pytest
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from pumps.services.backups import schedule
-from pumps.services.backups.contents import Contents
-from pumps.services.backups.writing import BackupRefused
+from pumps.services.system.backups import schedule
+from pumps.services.system.backups.contents import Contents
+from pumps.services.system.backups.writing import BackupRefused
 from tests.views.forms import words
 
 

@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from pumps.models import Upload
-from pumps.services.tokens import create_token
+from pumps.services.accounts.tokens import create_token
 
 PASTE = "tag\tnotes\n" + f"P-1\t{'x' * 995}\n" * 2800
 

@@ -12,10 +12,11 @@ from pumps.engine.inputs.records import MotorRecord, SiteRecord
 from pumps.engine.inputs.units import Display
 from pumps.models import IssuedAudit, ReportDetails, Role
 from pumps.models.audits import FrozenAudit
-from pumps.services import audits, editing
-from pumps.services.audits import AuditRefused
-from pumps.services.sites import add_site, delete_site, save_site
-from pumps.services.storing import store_pumps
+from pumps.services.audits import issuing
+from pumps.services.audits.issuing import AuditRefused
+from pumps.services.pump import editing
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site, delete_site, save_site
 from tests.examples import CURVE, WASTEFUL, WORKED_EXAMPLE, member
 from tests.reports.reading import text
 from tests.reports.stored import SUMMARY, as_stored
@@ -24,7 +25,7 @@ US = Display("us")
 
 
 def issue(site, **arguments):
-    return audits.issue_audit(site, options=SUMMARY, **arguments)
+    return issuing.issue_audit(site, options=SUMMARY, **arguments)
 
 
 def change(site, record):
@@ -53,7 +54,7 @@ def test_issuing_freezes_inputs_results_version_and_pdf(site, pump):
     assert audit.snapshot["inputs"][0]["duty_points"][0]["hours"] == 2000
     assert audit.snapshot["results"]["pumps"][0]["annual_cost"] == approx(1309.97, abs=0.01)
     assert audit.snapshot["options"]["client"] == "Water Board"
-    pdf = audits.issued_pdf(audit)
+    pdf = issuing.issued_pdf(audit)
     assert sha256(pdf).hexdigest() == audit.sha256
     assert "Audit number A-0001" in text(pdf)
 
@@ -101,7 +102,7 @@ def test_code_cannot_change_it(audit, attempt):
 def test_a_damaged_pdf_is_not_handed_out(audit):
     QuerySet(IssuedAudit).update(pdf=b"%PDF")
     with pytest.raises(AuditRefused, match="does not match its SHA-256"):
-        audits.issued_pdf(IssuedAudit.objects.get())
+        issuing.issued_pdf(IssuedAudit.objects.get())
 
 
 def test_revisions_keep_the_number_and_a_new_audit_takes_the_next(site, audit):
@@ -152,7 +153,7 @@ def test_an_edit_during_issuing_is_in_neither_the_pdf_nor_the_data(site, pump):
 
 def test_nothing_has_changed_just_after_issuing(site, pump):
     editing.add_pump(site, replace(WASTEFUL, curve=CURVE), user=None)
-    found = audits.changes(site, since=IssuedAudit.objects.get(pk=issue(site).pk), display=US)
+    found = issuing.changes(site, since=IssuedAudit.objects.get(pk=issue(site).pk), display=US)
     assert (found.pumps, found.settings, found.unchanged) == ([], [], 2)
     assert not any(delta.differs for delta in found.totals.values())
 
@@ -162,7 +163,7 @@ def test_changes_name_each_edit_and_its_effect(site, audit):
     editing.add_pump(site, WASTEFUL, user=None)
     site.tariff_per_kwh = 0.2
     save_site(site)
-    found = audits.changes(site, since=audit, display=US)
+    found = issuing.changes(site, since=audit, display=US)
     added, edited = found.pumps
     assert (added.tag, added.state) == ("P-2", "added")
     assert edited.edits == [Edit("Duty point 1: Hours a year", "2,000 h", "1,000 h")]
@@ -175,10 +176,10 @@ def test_two_audits_compare_as_they_were_frozen(site, pump, audit):
     change(site, replace(WORKED_EXAMPLE, curve=CURVE, candidates=(MotorRecord("Spare", rpm=1750),)))
     later = issue(site)
     editing.delete_pump(pump)
-    (changed,) = audits.changes(site, since=audit, until=later, display=US).pumps
+    (changed,) = issuing.changes(site, since=audit, until=later, display=US).pumps
     assert Edit("Maker’s curve", "none", "6 points") in changed.edits
     assert Edit("Candidate Spare: Motor speed", "blank", "1,750 rpm") in changed.edits
-    assert [each.state for each in audits.changes(site, since=later, display=US).pumps] == [
+    assert [each.state for each in issuing.changes(site, since=later, display=US).pumps] == [
         "removed"
     ]
 
@@ -186,7 +187,7 @@ def test_two_audits_compare_as_they_were_frozen(site, pump, audit):
 def test_money_in_two_currencies_is_not_subtracted(site, audit):
     site.currency = "EUR"
     save_site(site)
-    totals = audits.changes(site, since=audit, display=US).totals
+    totals = issuing.changes(site, since=audit, display=US).totals
     assert totals["Cost a year (USD)"].change is None
     assert totals["Cost a year (EUR)"].change is None
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from pumps.models import Pump, Survey
-from pumps.services.projects import advance, propose
+from pumps.services.plans.projects import advance, propose
 from tests.services.test_importing import exported, kwh, run
 
 pytestmark = pytest.mark.django_db

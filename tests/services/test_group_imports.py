@@ -8,11 +8,12 @@ import pytest
 from pumps.files.errors import Refusal
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.models import Assessment, Pump, Site
-from pumps.services import groups, sites
-from pumps.services.exporting import write_export
-from pumps.services.importing import import_fleet, plan_import
-from pumps.services.previewing import ranked_pumps
-from pumps.services.storing import store_pumps
+from pumps.services.groups import editing
+from pumps.services.imports.exporting import write_export
+from pumps.services.imports.importing import import_fleet, plan_import
+from pumps.services.imports.previewing import ranked_pumps
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites import editing as sites
 from tests.engine.groups.stations import main, member
 from tests.groups import PAIR_KWH, add_pair, kwh
 
@@ -24,7 +25,7 @@ def test_a_groups_file_alone_changes_pumps_that_the_sheet_does_not_list(site):
     mains = NamedFile(b"group,system_flow_m3h,system_head_m\nMain,100,37.5\n", "mains.csv")
     imported = import_fleet(ONE_OF_THEM, "a.csv", ReadOptions(groups=mains), user=None)
     assert imported.summary == "0 pumps added, 0 changed, 1 unchanged. 1 group updated."
-    assert groups.find_group(site, "Main").record == main(through=(100, 37.5))
+    assert editing.find_group(site, "Main").record == main(through=(100, 37.5))
     # Each gives 50 m³/h at 37.5 m and 60% efficiency: 8.516 kW for 2,000 hours.
     assert kwh(site) == pytest.approx({"A": 17_031, "B": 17_031}, rel=0.005)
 
@@ -55,7 +56,7 @@ def test_an_export_imports_again_with_its_groups(site, file_format, units, name)
     assert (again.summary, again.notices) == ("0 pumps added, 0 changed, 2 unchanged.", [])
     sites.delete_site(site)
     import_fleet(file.getvalue(), "export", ReadOptions(), user=None)
-    found = groups.find_group(Site.objects.get(), name).record
+    found = editing.find_group(Site.objects.get(), name).record
     assert (found.duty_type, found.held_out_pct) == ("flow", 0.5)
     assert (found.static_head_m, found.system_head_m) == pytest.approx((10, 30))
     assert [duty.flow_m3h for duty in found.duty_points] == pytest.approx([10, 20, 30])

@@ -8,9 +8,11 @@ from pumps.engine.inputs.records import DutyRecord, GroupRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.models.groups import Group, GroupDutyPoint
-from pumps.services import editing, groups, records, sites
+from pumps.services.groups import editing as groups
 from pumps.services.history.deleted import restore_pump
-from pumps.services.storing import store_pumps
+from pumps.services.pump import editing, records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites import editing as sites
 from tests.engine.groups.stations import main, member
 from tests.groups import PAIR_KWH, add_pair, kwh
 

@@ -10,12 +10,12 @@ from pumps.engine.inputs.records import MotorRecord
 from pumps.files.errors import Refusal
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.models import Assessment, Pump, Role, Site
-from pumps.services.editing import add_pump
-from pumps.services.exporting import write_export
-from pumps.services.importing import import_fleet
-from pumps.services.ranking import ranked
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site
+from pumps.services.fleet.ranking import ranked
+from pumps.services.imports.exporting import write_export
+from pumps.services.imports.importing import import_fleet
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.sites.editing import add_site
 from tests.examples import CURVE, SI, THROTTLED, WASTEFUL, member
 
 pytestmark = pytest.mark.django_db
@@ -75,7 +75,7 @@ def test_a_failure_while_storing_leaves_nothing(monkeypatch):
     def fail(pumps, results):
         raise OSError
 
-    monkeypatch.setattr("pumps.services.large_changes.replace_results", fail)
+    monkeypatch.setattr("pumps.services.results.large_changes.replace_results", fail)
     with pytest.raises(OSError):
         run(HEADER + GOOD)
     assert not Site.objects.exists()

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from pumps import migrations
 from pumps.models import Job, Role
-from pumps.services import jobs
-from pumps.services.jobs.queue import forget_old
-from pumps.services.jobs.registry import work_named
+from pumps.services.system import jobs
+from pumps.services.system.jobs.queue import forget_old
+from pumps.services.system.jobs.registry import work_named
 from tests.examples import member
 from tests.services import work
 

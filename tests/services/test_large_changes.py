@@ -7,9 +7,11 @@ from django.db import connection
 
 from pumps.files.options import ReadOptions
 from pumps.models import Assessment, Pump, Site
-from pumps.services import editing, large_changes, recomputing
-from pumps.services.importing import import_fleet
-from pumps.services.storing import store_pumps
+from pumps.services.imports.importing import import_fleet
+from pumps.services.pump import editing
+from pumps.services.pump.storing import store_pumps
+from pumps.services.results import large_changes
+from pumps.services.sites import recomputing
 from tests.examples import WORKED_EXAMPLE
 
 # 200 gpm × 100 ft ÷ 3,960 ÷ 0.75 ÷ 0.92 × 0.7457 kW/hp.

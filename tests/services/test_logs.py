@@ -10,10 +10,10 @@ from pumps.engine.inputs.records import PumpRecord
 from pumps.files.errors import Refusal
 from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.models import Assessment, Pump
-from pumps.services.editing import add_pump, replace_pump, save_part
-from pumps.services.importing import import_fleet
-from pumps.services.logs import read_logs, save_logs
-from pumps.services.records import pump_record
+from pumps.services.imports.importing import import_fleet
+from pumps.services.imports.logs import read_logs, save_logs
+from pumps.services.pump.editing import add_pump, replace_pump, save_part
+from pumps.services.pump.records import pump_record
 from tests.examples import WASTEFUL
 from tests.files.samples import day_log
 

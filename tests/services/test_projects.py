@@ -6,11 +6,11 @@ from django.utils import timezone
 from pytest import approx
 
 from pumps.models import Pump
-from pumps.services.editing import add_pump, save_pump
-from pumps.services.projects import ProjectRefused, advance, ledger, propose
-from pumps.services.records import pump_record
-from pumps.services.storing import store_pumps
-from pumps.services.surveys import record_survey
+from pumps.services.plans.projects import ProjectRefused, advance, ledger, propose
+from pumps.services.pump.editing import add_pump, save_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
+from pumps.services.pump.surveys import record_survey
 from tests.examples import WASTEFUL
 
 DAY = date(2024, 1, 1)

@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 
 from pumps.models import Assessment, CostBookEntry, Job, Site
-from pumps.services import jobs
-from pumps.services.sites import save_site
+from pumps.services.sites.editing import save_site
+from pumps.services.system import jobs
 from tests.views.forms import submit
 
 PRICE = {"kind": "motor", "size": "10", "installed_usd": "900"}

@@ -11,11 +11,11 @@ from pytest import approx
 from pumps.engine import fleet
 from pumps.engine.assess import assess
 from pumps.models import Assessment, DutyPoint, Motor, Pump, Site
-from pumps.services import ranking
-from pumps.services.assessments import reassess, stale_pumps
-from pumps.services.records import pump_records
-from pumps.services.sites import delete_site
-from pumps.services.storing import store_pumps
+from pumps.services.fleet import ranking
+from pumps.services.pump.records import pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.results.assessments import reassess, stale_pumps
+from pumps.services.sites.editing import delete_site
 from tests.engine.strategies import any_pumps
 from tests.examples import WASTEFUL, WORKED_EXAMPLE
 

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord
 from pumps.files.options import LogOptions, NamedFile
-from pumps.services.logs import read_logs, save_logs
-from pumps.services.records import pump_record
-from pumps.services.storing import store_pumps
+from pumps.services.imports.logs import read_logs, save_logs
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
 from tests.engine.groups.stations import main, member
 
 

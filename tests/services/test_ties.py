@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 from pumps.models import Assessment
-from pumps.services.editing import add_pump
-from pumps.services.ranking import ranked
+from pumps.services.fleet.ranking import ranked
+from pumps.services.pump.editing import add_pump
 from tests.examples import WORKED_EXAMPLE
 
 

@@ -1,6 +1,6 @@
 """Work for the tests of jobs."""
 
-from pumps.services import jobs
+from pumps.services.system import jobs
 
 
 @jobs.work("write_file")

@@ -10,12 +10,12 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Group, Job, Photo
-from pumps.services import projects
-from pumps.services.editing import add_pump
-from pumps.services.first_admin import setup_token
-from pumps.services.presence import working
-from pumps.services.sites import add_site
-from pumps.views import sign_in_urls
+from pumps.services.accounts.first_admin import setup_token
+from pumps.services.plans import projects
+from pumps.services.pump.editing import add_pump
+from pumps.services.sites.editing import add_site
+from pumps.services.system.presence import working
+from pumps.web.accounts import urls
 from tests.examples import WASTEFUL, member
 from tests.meters.bills import meter_records
 from tests.plans import saved_plan
@@ -104,7 +104,7 @@ def body(response):
 
 def test_every_route_is_listed():
     # tests/accounts walks these, with their features off and on.
-    switched_off = set(route_names(sign_in_urls.urlpatterns))
+    switched_off = set(route_names(urls.off_by_default))
     assert set(route_names(get_resolver().url_patterns)) == set(ROUTES) | switched_off
 
 

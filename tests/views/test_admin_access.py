@@ -10,7 +10,7 @@ from django.contrib.auth.models import Permission
 from django.contrib.contenttypes.models import ContentType
 
 from pumps.models import Job, Role
-from pumps.services.surveys import record_survey
+from pumps.services.pump.surveys import record_survey
 from tests.examples import member
 from tests.views.forms import shown, words
 from tests.views.test_access import SECRET, body, world  # noqa: F401

@@ -5,7 +5,7 @@ from django.contrib.auth.models import Permission
 from django.urls import reverse
 
 from pumps.models import Role
-from pumps.services.editing import save_pump
+from pumps.services.pump.editing import save_pump
 from tests.examples import member
 from tests.views.forms import shown, submit, words
 

@@ -8,9 +8,9 @@ from pytest import approx
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import IssuedAudit, Role
 from pumps.reports.options import ReportOptions
-from pumps.services import editing
-from pumps.services.audits import issue_audit
-from pumps.services.sites import add_site
+from pumps.services.audits.issuing import issue_audit
+from pumps.services.pump import editing
+from pumps.services.sites.editing import add_site
 from tests.examples import member
 from tests.reports.stored import SUMMARY, as_stored
 from tests.views.forms import shown, submit, words

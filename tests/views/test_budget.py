@@ -7,8 +7,8 @@ from pytest import approx
 
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord
-from pumps.services.editing import add_pump
-from pumps.services.sites import add_site
+from pumps.services.pump.editing import add_pump
+from pumps.services.sites.editing import add_site
 from tests.examples import SI, WASTEFUL
 from tests.plans import PUMP_SAVING
 from tests.views.forms import words

@@ -6,11 +6,11 @@ from pytest import approx
 
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.models import Assessment, DutyPoint, Job, Pump, Role, Site
-from pumps.models.bulk_edits import BulkEdit
-from pumps.services import jobs
-from pumps.services.records import pump_record, pump_records
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
+from pumps.models.fleet import BulkEdit
+from pumps.services.pump.records import pump_record, pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site
+from pumps.services.system import jobs
 from tests.examples import SI, WORKED_EXAMPLE, member
 from tests.views.forms import words
 

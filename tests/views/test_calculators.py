@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from pumps.engine.inputs.fields import SI
-from pumps.services.editing import add_pump
-from pumps.views.calculators import CALCULATORS
+from pumps.services.pump.editing import add_pump
+from pumps.web.calculators.views import CALCULATORS
 from tests.examples import CURVE, THROTTLED
 from tests.views.forms import shown, words
 

@@ -5,9 +5,10 @@ from django.urls import reverse
 
 from pumps.models import Pump, Site
 from pumps.models.groups import Group
-from pumps.services import demo, editing
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site
+from pumps.services.pump import editing
+from pumps.services.pump.records import pump_record
+from pumps.services.sites import demo
+from pumps.services.sites.editing import add_site
 from tests.examples import US, WORKED_EXAMPLE, member
 
 pytestmark = pytest.mark.django_db

@@ -7,9 +7,9 @@ from pytest import approx
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Assessment, DutyPoint, Motor, Pump, Role, Site
-from pumps.services.editing import add_pump
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.sites.editing import add_site
 from tests.engine.strategies import any_pumps
 from tests.examples import CURVE, GPM, HP, THROTTLED, WORKED_EXAMPLE, member
 from tests.views.forms import shown, submit, words

@@ -5,9 +5,9 @@ import pytest
 from django.urls import reverse
 
 from pumps.files.fleet.reading import read_fleet
-from pumps.services import jobs
-from pumps.services.editing import add_pump
-from pumps.services.sites import add_site
+from pumps.services.pump.editing import add_pump
+from pumps.services.sites.editing import add_site
+from pumps.services.system import jobs
 from tests.examples import SI, THROTTLED, WASTEFUL
 from tests.views.forms import words
 

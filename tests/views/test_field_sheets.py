@@ -13,10 +13,10 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, Sit
 from pumps.files.errors import Refusal
 from pumps.files.options import ReadOptions
 from pumps.models import Pump, Survey
-from pumps.services import editing
-from pumps.services.importing import import_fleet
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site
+from pumps.services.imports.importing import import_fleet
+from pumps.services.pump import editing
+from pumps.services.pump.records import pump_record
+from pumps.services.sites.editing import add_site
 from tests.examples import FT, GPM, HP, US
 from tests.reports import awkward
 from tests.reports.reading import assert_well_set, pages

@@ -3,8 +3,8 @@ from django.urls import reverse
 
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.models import Assessment, Opportunity, Pump, Site
-from pumps.services.first_admin import setup_token
-from pumps.services.projects import ledger
+from pumps.services.accounts.first_admin import setup_token
+from pumps.services.plans.projects import ledger
 from tests.views.forms import words
 
 pytestmark = pytest.mark.django_db

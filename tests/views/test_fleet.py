@@ -5,9 +5,9 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.engine.inputs.records import MotorRecord, PumpRecord
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
-from pumps.tables import FleetTable
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site
+from pumps.web.fleet.tables import FleetTable
 from tests.examples import HP, SI, THROTTLED, WASTEFUL, WORKED_EXAMPLE
 from tests.views.forms import words
 

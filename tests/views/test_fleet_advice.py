@@ -12,7 +12,7 @@ from pytest import approx
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.models import Assessment, Pump
-from pumps.services.storing import store_pumps
+from pumps.services.pump.storing import store_pumps
 from tests.engine.groups.stations import main, member
 from tests.examples import HP, WASTEFUL, WORKED_EXAMPLE
 from tests.views.forms import words

@@ -6,15 +6,15 @@ import pytest
 
 from pumps.engine.inputs.records import PumpRecord
 from pumps.models import Membership
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
-from pumps.views import listing
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site
+from pumps.web.common import paging
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE
 
 
 @pytest.fixture(autouse=True)
 def short_pages(monkeypatch, site):
-    monkeypatch.setattr(listing, "PAGE_SIZE", 2)
+    monkeypatch.setattr(paging, "PAGE_SIZE", 2)
     store_pumps(pumps=[(site, each) for each in (WORKED_EXAMPLE, WASTEFUL, PumpRecord("Bare"))])
 
 

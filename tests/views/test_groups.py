@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from pumps.engine.inputs.records import DutyRecord, GroupRecord, SiteRecord
 from pumps.models import Group, Project, Pump, Role
-from pumps.services.editing import add_pump
-from pumps.services.groups import delete_group, find_group
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
+from pumps.services.groups.editing import delete_group, find_group
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site
 from tests.engine.groups.stations import main, member
 from tests.examples import member as user_at
 from tests.groups import PAIR_KWH, add_pair, kwh

@@ -7,11 +7,12 @@ from django.urls import reverse
 
 from pumps.engine.inputs.fields import SI
 from pumps.models import DutyPoint, Pump, Site
-from pumps.services import editing, projects
 from pumps.services.history import feed
-from pumps.services.records import pump_record
-from pumps.services.storing import store_pumps
-from pumps.services.surveys import record_survey
+from pumps.services.plans import projects
+from pumps.services.pump import editing
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
+from pumps.services.pump.surveys import record_survey
 from tests.api.calling import Caller
 from tests.examples import CURVE, WASTEFUL, WORKED_EXAMPLE
 from tests.reports.reading import picture

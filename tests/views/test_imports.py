@@ -9,7 +9,7 @@ from django.utils import timezone
 from pytest import approx
 
 from pumps.models import Assessment, Pump, Role, Upload
-from pumps.services import jobs
+from pumps.services.system import jobs
 from tests.examples import member
 from tests.files.samples import GPM, messy_workbook, workbook
 from tests.views.forms import shown, submit, words
@@ -225,7 +225,7 @@ def test_a_paste_may_be_as_long_as_a_file(signed_in, monkeypatch):
     pasted = "Tag\tNotes\n" + "".join(f"P{number}\t{'x' * 27_000}\n" for number in range(100))
     preview = signed_in.post(reverse("import"), {"pasted": pasted}).url
     assert "has 100 pumps" in words(signed_in.get(preview))
-    monkeypatch.setattr("pumps.forms.imports.uploads.MOST_FILE_BYTES", 1000)
+    monkeypatch.setattr("pumps.web.imports.forms.uploads.MOST_FILE_BYTES", 1000)
     assert "too many rows" in words(signed_in.post(reverse("import"), {"pasted": pasted[:2000]}))
 
 

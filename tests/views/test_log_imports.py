@@ -7,9 +7,9 @@ from pytest import approx
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Assessment, Membership, Pump, Role
-from pumps.services.editing import add_pump
-from pumps.services.logs import read_logs
-from pumps.services.sites import add_site
+from pumps.services.imports.logs import read_logs
+from pumps.services.pump.editing import add_pump
+from pumps.services.sites.editing import add_site
 from tests.examples import WASTEFUL, WORKED_EXAMPLE, member
 from tests.files.samples import day_log
 from tests.views.forms import answer, answers, shown, submit, words
@@ -203,7 +203,7 @@ def test_a_second_preview_reads_the_log_once(signed_in, pump, monkeypatch):
     preview = upload(signed_in, pump, OPEN).url
     first, reads = answers(signed_in.get(preview)), []
     monkeypatch.setattr(
-        "pumps.services.log_questions.read_logs",
+        "pumps.services.imports.log_questions.read_logs",
         lambda *args: reads.append(args) or read_logs(*args),
     )
     assert (answers(signed_in.get(preview)), len(reads)) == (first, 1)

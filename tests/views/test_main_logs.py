@@ -9,8 +9,8 @@ from pytest import approx
 
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
 from pumps.models import DutyPoint, Pump
-from pumps.services.groups import find_group
-from pumps.services.storing import store_pumps
+from pumps.services.groups.editing import find_group
+from pumps.services.pump.storing import store_pumps
 from tests import riverside
 from tests.views.forms import answer, answers, submit, words
 

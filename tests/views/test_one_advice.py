@@ -13,11 +13,13 @@ from pytest import approx
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import CostBookEntry, Opportunity, Project, Pump, Role, Site
-from pumps.services import planning, priorities, projects, reporting
-from pumps.services.demo import load_demo
-from pumps.services.editing import add_pump, save_pump
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site
+from pumps.services.audits import reporting
+from pumps.services.fleet import priorities
+from pumps.services.plans import planning, projects
+from pumps.services.pump.editing import add_pump, save_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.sites.demo import load_demo
+from pumps.services.sites.editing import add_site
 from pumps.templatetags.figures import about
 from pumps.text import money
 from tests.api.calling import Caller

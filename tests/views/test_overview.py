@@ -9,11 +9,12 @@ from pytest import approx
 from pumps.engine.assess import assess
 from pumps.engine.economics.recommendation import recommend
 from pumps.models import Assessment, Project, Pump, Role
-from pumps.services import attention, projects, ranking
-from pumps.services.demo import load_demo
-from pumps.services.records import pump_records
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
+from pumps.services.fleet import attention, ranking
+from pumps.services.plans import projects
+from pumps.services.pump.records import pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.demo import load_demo
+from pumps.services.sites.editing import add_site
 from tests.examples import HP, SI, member
 from tests.views.forms import words
 from tests.views.test_fleet_advice import FIRM, GUESSED, NAMEPLATE, THREE_WAYS

@@ -8,10 +8,10 @@ from pytest import approx
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Plan, Project, Role
-from pumps.services.editing import add_pump, delete_pump, save_pump
 from pumps.services.history.deleted import restore_pump
-from pumps.services.projects import advance, propose
-from pumps.services.sites import add_site, delete_site
+from pumps.services.plans.projects import advance, propose
+from pumps.services.pump.editing import add_pump, delete_pump, save_pump
+from pumps.services.sites.editing import add_site, delete_site
 from tests.api.calling import Caller, faults
 from tests.examples import WASTEFUL, member
 from tests.plans import DAY, PUMP_SAVING, saved_plan

@@ -11,16 +11,16 @@ from pytest import approx
 from pumps.engine.assess import assess
 from pumps.engine.inputs.records import DutyRecord
 from pumps.models import Group, Project, Pump, Site
-from pumps.services.assessments import reassess
-from pumps.services.editing import add_pump, save_pump
-from pumps.services.finishing import finish
-from pumps.services.offers import shows_forecast
-from pumps.services.planning import plan_budget
-from pumps.services.plans import start_projects
-from pumps.services.portfolio import needing_attention, summary
-from pumps.services.projects import ProjectRefused, advance, propose
-from pumps.services.records import pump_record
-from pumps.services.surveys import NewSurvey, is_worth_filing, save_survey
+from pumps.services.plans.finishing import finish
+from pumps.services.plans.planning import plan_budget
+from pumps.services.plans.portfolio import needing_attention, summary
+from pumps.services.plans.projects import ProjectRefused, advance, propose
+from pumps.services.plans.saved_plans import start_projects
+from pumps.services.pump.editing import add_pump, save_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.surveys import NewSurvey, is_worth_filing, save_survey
+from pumps.services.results.assessments import reassess
+from pumps.services.results.offers import shows_forecast
 from tests.engine.groups import stations
 from tests.engine.tracking.test_finished_work import ON_CURVE
 from tests.examples import WASTEFUL

@@ -12,10 +12,10 @@ from pytest import approx
 
 from pumps.engine.inputs.records import CandidatePump, DutyRecord, PumpRecord
 from pumps.models import Project, Role
-from pumps.services import projects
-from pumps.services.editing import add_pump
-from pumps.services.groups import save_group
-from pumps.services.records import pump_record
+from pumps.services.groups.editing import save_group
+from pumps.services.plans import projects
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
 from tests.api.calling import Caller
 from tests.engine.groups import stations
 from tests.examples import CURVE, THROTTLED, WASTEFUL, member

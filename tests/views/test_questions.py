@@ -10,8 +10,8 @@ from pumps.engine.assess import assess
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.models import Role
-from pumps.services.editing import add_pump
-from pumps.services.records import pump_record
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
 from tests.examples import HP, THROTTLED, WASTEFUL, member
 from tests.views.forms import shown, submit, words
 

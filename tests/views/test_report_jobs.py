@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from pumps.models import IssuedAudit, Job, Role
-from pumps.services import jobs
+from pumps.services.system import jobs
 from tests.examples import member
 from tests.reports.reading import text
 from tests.views.forms import submit

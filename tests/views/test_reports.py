@@ -10,10 +10,10 @@ from django.urls import reverse
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import ReportDetails, Role, Site
-from pumps.services import editing
-from pumps.services.demo import load_demo
-from pumps.services.sites import add_site
-from pumps.services.storing import store_pumps
+from pumps.services.pump import editing
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.demo import load_demo
+from pumps.services.sites.editing import add_site
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE, member
 from tests.reports.reading import lines, pages, picture, text
 from tests.views.forms import submit, words

@@ -5,7 +5,7 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.models import Project
-from pumps.services.editing import add_pump
+from pumps.services.pump.editing import add_pump
 from tests.examples import THROTTLED, WASTEFUL
 from tests.views.forms import shown, submit, words
 

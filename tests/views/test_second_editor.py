@@ -9,8 +9,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 import pumps
-from pumps.forms.conflicts import Guarded
 from pumps.models import ReportDetails
+from pumps.web.common.forms.conflicts import Guarded
 from tests.reports.reading import picture
 from tests.views.forms import shown, submit, words
 

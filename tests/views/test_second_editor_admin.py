@@ -6,8 +6,8 @@ from django.contrib.admin.utils import flatten_fieldsets
 from django.contrib.auth.models import Group, Permission
 from django.urls import reverse
 
-from pumps.forms.conflicts import Guarded
 from pumps.models import CostBookEntry
+from pumps.web.common.forms.conflicts import Guarded
 from tests.views.forms import shown, submit, words
 
 

@@ -14,13 +14,13 @@ from pytest import approx
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.models import Pump
-from pumps.models.photos import Photo
-from pumps.services import projects
-from pumps.services.due import due_for_test
-from pumps.services.editing import add_pump, delete_pump
+from pumps.models.pump import Photo
+from pumps.services.fleet.priorities import due_for_test
 from pumps.services.history.deleted import restore_pump
-from pumps.services.records import pump_record
-from pumps.services.sites import delete_site
+from pumps.services.plans import projects
+from pumps.services.pump.editing import add_pump, delete_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.sites.editing import delete_site
 from tests.examples import WASTEFUL
 from tests.reports.reading import picture
 from tests.views.forms import shown, submit, words

@@ -11,13 +11,14 @@ from django.urls import reverse
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.tracking.readings import Channel, Period, Periods
 from pumps.models import Assessment, Job, Meter, Role, Tariff
-from pumps.services import jobs, recomputing
-from pumps.services.audits import issue_audit
-from pumps.services.editing import add_pump
+from pumps.services.audits.issuing import issue_audit
 from pumps.services.meters.editing import delete_meter
-from pumps.services.records import pump_record
-from pumps.services.sites import add_site, copy_site, delete_site, unsaved_copy
-from pumps.services.storing import store_pumps
+from pumps.services.pump.editing import add_pump
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites import recomputing
+from pumps.services.sites.editing import add_site, copy_site, delete_site, unsaved_copy
+from pumps.services.system import jobs
 from tests.api.calling import Caller
 from tests.examples import WORKED_EXAMPLE, member
 from tests.files.tariffs.test_urdb import RECORD

@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from pumps.management import base
-from pumps.services.backups.schedule import back_up
-from pumps.services.backups.writing import BackupRefused
+from pumps.services.system.backups.schedule import back_up
+from pumps.services.system.backups.writing import BackupRefused
 
 
 # Not a DatabaseCommand, which would create or migrate the database.

@@ -6,8 +6,8 @@ from django.core.management.base import CommandError
 
 from pumps.engine.explain.calculator import calculation_document
 from pumps.engine.inputs.units import Display
-from pumps.forms.calculators.power import PRESSURE_UNITS, PowerForm
 from pumps.management import base
+from pumps.web.calculators.forms.power import PRESSURE_UNITS, PowerForm
 
 
 class Command(base.Command):

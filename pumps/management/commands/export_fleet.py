@@ -8,8 +8,8 @@ from pumps.engine.inputs.fields import CONVENTIONS
 from pumps.management import files
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.models import Assessment, Site
-from pumps.services.exporting import FORMATS, write_export
-from pumps.services.ranking import ranked
+from pumps.services.fleet.ranking import ranked
+from pumps.services.imports.exporting import FORMATS, write_export
 from pumps.text import counted
 
 

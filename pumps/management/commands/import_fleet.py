@@ -3,7 +3,7 @@ from typing import Any
 
 from pumps.management import files
 from pumps.management.database import DatabaseCommand
-from pumps.services.importing import import_fleet
+from pumps.services.imports.importing import import_fleet
 
 
 class Command(DatabaseCommand):

@@ -5,7 +5,7 @@ from django.core.management.base import CommandError
 
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.reports import add_report_options, audit_named, report_options
-from pumps.services.audits import AuditRefused, issue_audit
+from pumps.services.audits.issuing import AuditRefused, issue_audit
 
 
 class Command(DatabaseCommand):

@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.commands import migrate
 
 from pumps.management.database import opening_the_database
-from pumps.services.presence import using_the_data
-from pumps.services.startup import migrating
+from pumps.services.system.presence import using_the_data
+from pumps.services.system.startup import migrating
 
 
 class Command(migrate.Command):

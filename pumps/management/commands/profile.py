@@ -12,7 +12,7 @@ from pumps.files.formats.dates import ORDERS
 from pumps.files.options import LOG_SETTINGS, LogOptions
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
-from pumps.services.logs import Logs, read_logs
+from pumps.services.imports.logs import Logs, read_logs
 from pumps.text import counted, plain
 
 _FLAGS = {

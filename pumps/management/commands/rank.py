@@ -4,7 +4,7 @@ from typing import Any
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.output import add_ranking_options, print_ranking
 from pumps.models import Assessment
-from pumps.services.assessments import assessed
+from pumps.services.results.assessments import assessed
 
 
 class Command(DatabaseCommand):

@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
 from pumps.management.database import DatabaseCommand
-from pumps.services.second_factor import remove_second_factor
+from pumps.services.accounts.users import remove_second_factor
 
 
 class Command(DatabaseCommand):

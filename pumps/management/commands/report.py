@@ -9,8 +9,8 @@ from pumps.management.files import replacing
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
-from pumps.services.audits import AuditRefused, issued_pdf
-from pumps.services.reporting import site_report
+from pumps.services.audits.issuing import AuditRefused, issued_pdf
+from pumps.services.audits.reporting import site_report
 
 
 def _issued(name: str) -> Report:

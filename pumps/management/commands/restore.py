@@ -7,9 +7,9 @@ from django.db import connection
 
 from pumps.management import base
 from pumps.models import ApiToken
-from pumps.services.backups.contents import contents_of
-from pumps.services.backups.restoring import check_backup, restore_backup
-from pumps.services.backups.writing import BackupRefused
+from pumps.services.system.backups.contents import contents_of
+from pumps.services.system.backups.restoring import check_backup, restore_backup
+from pumps.services.system.backups.writing import BackupRefused
 
 
 # Not a DatabaseCommand: the database that it replaces may be past opening.

@@ -8,9 +8,9 @@ from django.utils.module_loading import import_string
 
 from pumps.management.database import DatabaseCommand
 from pumps.management.workers import running_workers
-from pumps.services.backups.revocations import note_revocations
-from pumps.services.demo import load_demo
-from pumps.services.first_admin import setup_token
+from pumps.services.accounts.first_admin import setup_token
+from pumps.services.sites.demo import load_demo
+from pumps.services.system.backups.revocations import note_revocations
 
 _ANY_ADDRESS = ("0.0.0.0", "::")
 MOST_WORKERS = 64

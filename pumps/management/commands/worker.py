@@ -8,12 +8,12 @@ from django.conf import settings
 from django.db import Error, connection
 
 from pumps.management.database import DatabaseCommand
-from pumps.services.backups.schedule import Schedule
-from pumps.services.jobs.queue import forget_old, run_waiting
+from pumps.services.accounts.sign_in_trail import forget_old_events
 from pumps.services.meters.mail import MailSchedule
-from pumps.services.presence import working
-from pumps.services.sign_in_trail import forget_old_events
-from pumps.services.sqlite_files import shrink_log
+from pumps.services.system.backups.schedule import Schedule
+from pumps.services.system.jobs.queue import forget_old, run_waiting
+from pumps.services.system.presence import working
+from pumps.services.system.sqlite_files import shrink_log
 
 logger = logging.getLogger(__name__)
 PAUSE_S = 0.5

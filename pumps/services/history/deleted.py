@@ -9,11 +9,11 @@ from pumps.engine.inputs.fields import PUMP
 from pumps.engine.inputs.validation import InvalidRecord, Problem
 from pumps.models import Pump, Site
 from pumps.models.history import WITH_PUMP
-from pumps.services import bulk
-from pumps.services.assessments import lock_sites
-from pumps.services.editing import validate_and_assess
 from pumps.services.history.feed import PARTS
 from pumps.services.history.wording import RESTORED
+from pumps.services.pump.editing import validate_and_assess
+from pumps.services.results.assessments import lock_sites
+from pumps.services.system import bulk
 
 
 def _still_deleted(model: Any) -> QuerySet[Any]:

@@ -37,8 +37,8 @@ from pumps.models import (
     Survey,
     Tariff,
 )
-from pumps.services.records import candidate_pumps_of
-from pumps.services.reporting import DETAILS
+from pumps.services.audits.reporting import DETAILS
+from pumps.services.pump.records import candidate_pumps_of
 from pumps.text import plain, with_unit
 
 RESTORED = "Restored"

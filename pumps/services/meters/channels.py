@@ -26,8 +26,8 @@ from pumps.engine.tracking.readings import (
     to_seconds,
 )
 from pumps.models.meters import IntervalBlock, Meter, Reading
-from pumps.services import bulk
-from pumps.services.records import batches
+from pumps.services.pump.records import batches
+from pumps.services.system import bulk
 
 # The format of a block. Stored data depends on it: never change it.
 _PACKED = np.dtype(

@@ -16,12 +16,12 @@ from pumps.engine.tracking.sharing import Place
 from pumps.engine.tracking.windows import added_up
 from pumps.models import Pump
 from pumps.models.meters import Meter, MeterDetail, MeterMonth, MeterSummary
-from pumps.services import bulk
 from pumps.services.meters.alerts import update_alerts
 from pumps.services.meters.channels import channels_of
 from pumps.services.meters.places import place_of
 from pumps.services.meters.proofs import note_proven
-from pumps.services.tariffs import refresh_loads
+from pumps.services.system import bulk
+from pumps.services.tariffs.editing import refresh_loads
 
 _MONTH_COLUMNS = ("meter_id", "month", "amount", "days", "cost", "peak_kw", "is_estimated")
 # Readings that stop within this of midnight have read that whole day.

@@ -12,10 +12,10 @@ from pumps.engine.tracking.merging import Merged, merge
 from pumps.engine.tracking.readings import Channel
 from pumps.files.errors import Refusal, quoted
 from pumps.models.meters import MOST_READING, Meter, MeterDetail, MeterSummary, Reading
-from pumps.services import bulk
-from pumps.services.assessments import lock_sites
 from pumps.services.meters.channels import channels_of, store_changes
 from pumps.services.meters.deriving import derive
+from pumps.services.results.assessments import lock_sites
+from pumps.services.system import bulk
 
 
 def _add(meter: Meter, user: Any, reason: str) -> None:

@@ -20,11 +20,11 @@ from pumps.files.meters.records import MeterFile, MeterOptions
 from pumps.files.options import NamedFile
 from pumps.models import Role, Site
 from pumps.models.meters import Meter
-from pumps.services.assessments import lock_sites
 from pumps.services.meters.editing import add_readings, merged_with_stored
 from pumps.services.meters.matching import Directory, plain_name
 from pumps.services.meters.places import Spot, place_of, whole_site
-from pumps.services.sites import add_site
+from pumps.services.results.assessments import lock_sites
+from pumps.services.sites.editing import add_site
 from pumps.text import counted, listed
 
 UNNAMED = "Main meter"

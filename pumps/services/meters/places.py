@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from pumps.engine.tracking.sharing import Place
 from pumps.models import Pump, Site
 from pumps.models.meters import Meter
-from pumps.services.records import batches
+from pumps.services.pump.records import batches
 
 
 class Spot(NamedTuple):

@@ -9,13 +9,13 @@ from pumps.files.errors import Refusal, quoted
 from pumps.files.meters.records import MeterOptions
 from pumps.files.options import NamedFile
 from pumps.models import Site, Upload
-from pumps.services import uploads
-from pumps.services.import_questions import Trial
+from pumps.services.imports import uploads
+from pumps.services.imports.questions import Trial
 from pumps.services.meters import importing
 from pumps.services.meters.importing import UNNAMED, ReadingsPlan, Target
 from pumps.services.meters.matching import Directory
 from pumps.services.meters.places import Spot, whole_site
-from pumps.services.sites import may_create_sites
+from pumps.services.sites.editing import may_create_sites
 
 LEFT_OUT = ""
 _NEW_SITE = "New site: "

@@ -26,10 +26,10 @@ from pumps.engine.tracking.sharing import (
 )
 from pumps.models import Assessment, Site
 from pumps.models.meters import Meter, MeterSummary
-from pumps.services.assessments import lock_sites
 from pumps.services.meters.places import Spot, place_of, spots_of
-from pumps.services.records import pump_records
-from pumps.services.storing import store_pumps
+from pumps.services.pump.records import pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.results.assessments import lock_sites
 
 _KINDS = (Meter.Kind.HOURS, Meter.Kind.ELECTRICITY)
 _GIVEN: dict[str, str] = {Meter.Kind.HOURS: "given_hours", Meter.Kind.ELECTRICITY: "given_kwh"}

@@ -1,1 +1,0 @@
-"""The API under /api/v1/. Its routes and keys can be added to, but never changed."""

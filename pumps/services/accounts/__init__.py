@@ -1,0 +1,1 @@
+"""Users, their roles at sites, and their ways to sign in."""

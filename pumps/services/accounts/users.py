@@ -1,0 +1,62 @@
+"""Deactivating accounts, and who has a second factor. History keeps names, so none is deleted."""
+
+from typing import Any
+
+from allauth.mfa.models import Authenticator
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from pumps.models import AccessPolicy, Role, SignInEvent, Site
+from pumps.services.accounts import sign_in_trail
+from pumps.services.accounts.members import is_only_auditor, set_role
+from pumps.services.accounts.tokens import revoke_tokens
+from pumps.services.results.assessments import lock_sites
+from pumps.services.system.backups.revocations import note_revocations
+
+
+def admins() -> QuerySet[User]:
+    return User.objects.filter(is_superuser=True, is_active=True).order_by("pk")
+
+
+def deactivate(account: User, *, by: Any) -> list[Site]:
+    """Gives the sites that had no other auditor. `by`, another admin, becomes their auditor.
+
+    Refusing instead would leave the account of someone who has left open in the meantime.
+    """
+    with transaction.atomic():
+        audited = account.memberships.filter(role=Role.AUDITOR).values("site")
+        sites = list(Site.objects.filter(pk__in=audited))
+        lock_sites(site.pk for site in sites)
+        taken_over = [site for site in sites if is_only_auditor(site, account)]
+        for site in taken_over:
+            set_role(site, by, Role.AUDITOR)
+        account.is_active = False
+        account.save(update_fields=["is_active"])
+        revoke_tokens(account.api_tokens.all())
+    return taken_over
+
+
+def reactivate(account: User) -> None:
+    """Its password and roles hold again. Its tokens stay revoked."""
+    account.is_active = True
+    account.save(update_fields=["is_active"])
+    note_revocations()
+
+
+def has_second_factor(user: Any) -> bool:
+    return bool(Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists())
+
+
+def must_set_up(user: Any, policy: AccessPolicy) -> bool:
+    return policy.requires_second_factor(user) and not has_second_factor(user)
+
+
+def remove_second_factor(account: Any, request: HttpRequest | None = None) -> bool:
+    """For someone who has lost both the app and the recovery codes. False if they had none."""
+    removed, _ = Authenticator.objects.filter(user=account).delete()
+    if removed:
+        by = f"By {request.user}" if request else "On the command line"
+        sign_in_trail.record(request, SignInEvent.Kind.FACTOR_REMOVED, account.username, by)
+    return bool(removed)

@@ -1,0 +1,1 @@
+"""Draft reports and issued audits."""

@@ -1,0 +1,1 @@
+"""Pumps that share a main."""

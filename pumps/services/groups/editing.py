@@ -1,0 +1,190 @@
+"""Changes to one group at a time. The caller has checked the user's rights."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from django.db import transaction
+
+from pumps.engine.assess import assess
+from pumps.engine.assessment.results import GroupAssessment
+from pumps.engine.groups.operator_table import OperatorTable, operator_table
+from pumps.engine.inputs.groups import group_problems, size_problem
+from pumps.engine.inputs.records import GroupRecord, PumpRecord
+from pumps.engine.inputs.validation import InvalidRecord, Problem, pump_problems
+from pumps.models import Project, Pump, Site
+from pumps.models.groups import Group
+from pumps.models.plans import PlanLine
+from pumps.services.pump.records import group_records, member_ids, pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.results.assessments import lock_sites, reassess_groups
+from pumps.services.system import bulk
+
+NAME_TAKEN = Problem("group", "name", "this site already has a group with this name", code="taken")
+
+
+class StoredGroup(NamedTuple):
+    """`pumps` are by their ids, in the order in which they start."""
+
+    site: Site
+    record: GroupRecord
+    pumps: dict[int, PumpRecord]
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @property
+    def pump_ids(self) -> dict[str, int]:
+        return {pump.tag: pump_id for pump_id, pump in self.pumps.items()}
+
+    @property
+    def roles(self) -> dict[int, str]:
+        return {pump_id: pump.role for pump_id, pump in self.pumps.items()}
+
+    def assessed(self, units: str | None = None) -> GroupAssessment | None:
+        """None while it has no pumps."""
+        return next((assess(pump, units).group for pump in self.pumps.values()), None)
+
+
+def find_groups(site: Site, names: Sequence[str]) -> list[StoredGroup]:
+    """Those that have a row or a pump, in the order given."""
+    keys = [(site.pk, name) for name in names if name and "\0" not in name]
+    members, known = member_ids(keys), group_records(keys)
+    pumps = dict(pump_records(pk for ids in members.values() for pk in ids))
+    found = []
+    for key, ids in members.items():
+        own = [(pk, pumps[pk]) for pk in ids if pk in pumps]
+        own.sort(key=lambda pair: (pair[1].running_order, pair[1].tag))
+        if own or key in known:
+            record = known.get(key) or GroupRecord(key[1])
+            found.append(StoredGroup(site=site, record=record, pumps=dict(own)))
+    return found
+
+
+def find_group(site: Site, name: str) -> StoredGroup | None:
+    return next(iter(find_groups(site, [name])), None)
+
+
+def table_of(group: GroupAssessment, new_drives: Sequence[str] = ()) -> OperatorTable | None:
+    """No table is drawn from readings that contradict each other."""
+    if any(pump.has_finding("inconsistent_readings") for pump in group.pumps):
+        return None
+    return operator_table(group.members, new_drives)
+
+
+def name_is_taken(site: Site, name: str) -> bool:
+    key = site.pk, name
+    return site.groups.filter(name=name).exists() or bool(member_ids([key])[key])
+
+
+def save_group(
+    site: Site,
+    record: GroupRecord,
+    *,
+    was_named: str | None = None,
+    roles: Mapping[int, str] | None = None,
+    user: Any = None,
+    reason: str = "",
+) -> None:
+    """Adds a group, or changes the one that `was_named`. Raises InvalidRecord.
+
+    `roles` has all of its pumps by their ids, each with its role. None leaves it those it has.
+    """
+    if problems := list(group_problems(record)):
+        raise InvalidRecord(problems)
+    with transaction.atomic():
+        lock_sites([site.pk])
+        if record.name != was_named and name_is_taken(site, record.name):
+            raise InvalidRecord([NAME_TAKEN])
+        if was_named and was_named != record.name:
+            _rename(site, was_named, record.name, user, reason)
+        pumps = _with_new_members(site, was_named, record.name, roles)
+        store_pumps(pumps=pumps, groups=[(site, record)], user=user, reason=reason)
+
+
+def save_answer(
+    site: Site, record: GroupRecord, pumps: Sequence[PumpRecord], *, user: Any, reason: str
+) -> None:
+    """Stores a group that keeps its name, and some of its pumps. Raises InvalidRecord."""
+    problems = [*group_problems(record), *(each for pump in pumps for each in pump_problems(pump))]
+    if problems:
+        raise InvalidRecord(problems)
+    changed = [(site, pump) for pump in pumps]
+    store_pumps(pumps=changed, groups=[(site, record)], user=user, reason=reason)
+
+
+def follow_row(group: Group, was_named: str, *, user: Any) -> None:
+    """For admin, which has locked the site and saved the group's rows itself."""
+    if group.name != was_named:
+        _rename(group.site, was_named, group.name, user, "")
+        store_pumps(pumps=_with_new_members(group.site, was_named, group.name, None), user=user)
+    reassess_groups([(group.site_id, group.name)])
+
+
+def _rename(site: Site, old: str, new: str, user: Any, reason: str) -> None:
+    """Its row, its meters, and the projects and plans of its measures."""
+    projects = Project.objects.filter(pump__site=site)
+    for rows, column in (
+        (site.groups.all(), "name"),
+        (projects, "group"),
+        (site.meters.all(), "group"),
+    ):
+        ids = list(rows.filter(**{column: old}).values_list("pk", flat=True))
+        renamed = rows.model.objects.filter(pk__in=ids)
+        if renamed.update(**{column: new}):
+            bulk.record_history(renamed, "~", user, reason)
+    PlanLine.objects.filter(pump__site=site, group=old).update(group=new)
+
+
+def _with_new_members(
+    site: Site, old: str | None, new: str, roles: Mapping[int, str] | None
+) -> list[tuple[Site, PumpRecord]]:
+    """A retired pump follows the name, so that it returns to its group if it returns to service."""
+    named = set(site.pumps.filter(group=old).values_list("pk", flat=True)) if old else set()
+    chosen = set(site.pumps.filter(pk__in=list(roles or ())).values_list("pk", flat=True))
+    if unknown := sorted(set(roles or ()) - chosen):
+        message = f"this site has no pump with the id {unknown[0]}"
+        raise InvalidRecord([Problem("group", "pumps", message, code="not_found")])
+    pumps = []
+    for pump_id, pump in pump_records(sorted(named | chosen), in_groups=False):
+        if roles is not None and pump_id in roles:
+            pumps.append(replace(pump, group=new, role=roles[pump_id]))
+        else:
+            stays = roles is None or pump.status == "retired"
+            pumps.append(replace(pump, group=new if stays else ""))
+    return [(site, pump) for pump in pumps]
+
+
+def delete_group(site: Site, name: str, *, user: Any = None, reason: str = "") -> None:
+    """Its pumps stay, and are each assessed alone."""
+    with transaction.atomic():
+        lock_sites([site.pk])
+        for group in Group.objects.filter(site=site, name=name):
+            for row in (*group.duty_points.all(), group):
+                row._history_user, row._change_reason = user, reason
+                row.delete()
+        pump_ids = site.pumps.filter(group=name).values_list("pk", flat=True)
+        pumps = [
+            (site, replace(pump, group="")) for _, pump in pump_records(pump_ids, in_groups=False)
+        ]
+        store_pumps(pumps=pumps, user=user, reason=reason)
+
+
+def joining_problems(pump: Pump) -> list[Problem]:
+    """For a form that must know before it saves: whether the pump's group has room for it."""
+    if not pump.group or pump.status == "retired" or pump.site_id is None:
+        return []
+    key = pump.site_id, pump.group
+    problem = size_problem(pump.group, len({pump.pk, *member_ids([key])[key]}))
+    return [problem] if problem else []
+
+
+def set_control(group: StoredGroup, *, is_throttled: bool, user: Any, reason: str) -> None:
+    """Says how the flow is controlled, for each of its pumps that does not say so yet."""
+    pumps = [
+        replace(pump, control="throttle" if is_throttled else "speed" if pump.vfd else "on_off")
+        for pump in group.pumps.values()
+        if not pump.control
+    ]
+    store_pumps(pumps=[(group.site, pump) for pump in pumps], user=user, reason=reason)

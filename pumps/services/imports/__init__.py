@@ -1,0 +1,1 @@
+"""Fleets and logs from files, and fleets to files."""

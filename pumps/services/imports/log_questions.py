@@ -1,0 +1,170 @@
+"""An uploaded log's preview, made with its user's answers and the suggested ones."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from pydantic import TypeAdapter
+
+from pumps.files.errors import Refusal, quoted
+from pumps.files.logs.pump_names import name_parts, names_a_station
+from pumps.files.logs.questions import questions_from
+from pumps.files.options import LogOptions
+from pumps.files.questions import Answer, Question
+from pumps.models import Site, Upload
+from pumps.services.imports import uploads
+from pumps.services.imports.logs import (
+    LoggedPump,
+    Logs,
+    could_be_a_group,
+    likely_tag,
+    logged_pumps,
+    read_logs,
+)
+from pumps.services.imports.main_logs import LoggedMain, could_be_a_main, logged_main
+from pumps.services.imports.questions import Answered, Trial
+from pumps.services.pump.records import pump_records
+
+_AS_JSON = TypeAdapter(list[Answered])
+
+
+def pump_question(name: str) -> Question:
+    """`name` is the log's name for the pump. A blank answer leaves the pump out."""
+    text = f"Which of the site's pumps is {'this' if name else 'the log about'}?"
+    return Question(code="which_pump", text=text, subject=name, answers=(), takes_text=True)
+
+
+class LogTrial(Trial[LogOptions]):
+    """`tags` are those of the site's pumps. `logged` or `main` is what would be saved."""
+
+    def __init__(self, upload: Upload, site: Site, tags: Sequence[str]) -> None:
+        file, options = uploads.file_of(upload), uploads.log_options(upload)
+        super().__init__(file, options, upload.choices.get("answers", {}))
+        self.upload, self.site, self.tags = upload, site, tags
+        self.logs: Logs | None = None
+        self.logged: list[LoggedPump] = []
+        self.main: LoggedMain | None = None
+        # Starting from the last preview's questions spares reading a long log several times.
+        for question, value in _AS_JSON.validate_python(upload.choices.get("asked", [])):
+            self.ask([question])
+            if self.values[question.key] != value:
+                break  # The later questions may have followed from the old answer.
+
+    def read(self, options: LogOptions) -> None:
+        self.logs = None
+        try:
+            self.logs = read_logs(self.file, options)
+        except Refusal as refusal:
+            more = questions_from(refusal.messages, self.site.convention)
+            raise refusal.with_questions([*refusal.questions, *more]) from None
+        more = questions_from(self.logs.problems, self.site.convention)
+        self.ask([*self.logs.questions, *more])
+
+    def preview(self) -> "LogTrial":
+        """Reads the log, and then asks about its pumps."""
+        self.run()
+        asked = _AS_JSON.dump_python(self.answers, mode="json")
+        choices = self.upload.choices | {"asked": asked}
+        try:
+            if self.logs and (group := self._whose_main(self.logs)) is not None:
+                choices["group"] = group
+                self.main = logged_main(self.logs, self.site, group) if group else None
+            if self.logs and not self.main:
+                self.logs = self._with_group(self._with_site_tags(self.logs))
+                self.logged = logged_pumps(self.logs, self.site) if self.logs.pumps else []
+        except Refusal as refusal:
+            self.refusal = refusal
+        if choices != self.upload.choices:
+            uploads.choose(self.upload, choices)
+        return self
+
+    def _whose_main(self, logs: Logs) -> str | None:
+        """Asks whether a lone flow of no named pump is a group's total. None if it cannot be."""
+        if not could_be_a_main(logs) or self.upload.choices["tag"]:
+            return None
+        name = logs.pumps[0].pump
+        if likely_tag(name, self.tags):
+            return None
+        in_groups = self.site.pumps.exclude(group="").exclude(status="retired")
+        groups = list(in_groups.order_by("group").values_list("group", flat=True).distinct())
+        if not groups:
+            if names_a_station(name):
+                advice = "If this flow is that of several pumps, put them in a group first."
+                logs.notices.append(advice)
+            return None
+        only = groups[0] if len(groups) == 1 and names_a_station(name) else ""
+        likely = self.upload.choices.get("group", likely_tag(name, groups) or only)
+        question = Question(
+            code="whose_main",
+            text="Is this the total flow of a group of pumps?",
+            answers=(
+                Answer("", "No: it is one pump's"),
+                *(Answer(each, f"Yes, of {each}") for each in groups),
+            ),
+            suggested=likely if likely in groups else "",
+        )
+        self.ask([question])
+        return self.values[question.key]
+
+    def _with_site_tags(self, logs: Logs) -> Logs:
+        # From a pump's page, a log that names no pump is that pump's.
+        own_tag = self.upload.choices["tag"]
+        if own_tag and [log.pump for log in logs.pumps] == [""]:
+            return replace(logs, pumps=[logs.pumps[0]._replace(pump=own_tag)])
+        questions = list(self._pump_questions(logs, own_tag))
+        self.ask(questions)
+        chosen = {each.subject: self.values[each.key] for each in questions}
+        for tag in filter(None, chosen.values()):
+            if not likely_tag(tag, self.tags):
+                raise Refusal(f"The site has no pump {quoted(tag)}")
+        pumps = [
+            log._replace(pump=chosen.get(log.pump, log.pump))
+            for log in logs.pumps
+            if chosen.get(log.pump) != ""
+        ]
+        return replace(logs, pumps=pumps)
+
+    def _pump_questions(self, logs: Logs, own_tag: str) -> Iterator[Question]:
+        """One for each of the log's pumps that is none of the site's by its name."""
+        taken = {likely_tag(log.pump, self.tags) for log in logs.pumps}
+        free = {tag: name_parts(tag) for tag in self.tags if tag not in taken}
+        answers = (Answer("", "None: leave it out"), *(Answer(tag, tag) for tag in self.tags))
+        for name in (log.pump for log in logs.pumps if not likely_tag(log.pump, self.tags)):
+            alike = [tag for tag, parts in free.items() if name and parts == name_parts(name)]
+            if len(logs.pumps) == 1:
+                hinted = own_tag or likely_tag(self.file.stem.replace("_", " "), self.tags)
+                alike = [hinted] if hinted else alike or list(self.tags)
+            suggested = alike[0] if len(alike) == 1 else ""
+            yield replace(pump_question(name), answers=answers, suggested=suggested)
+
+    def _with_group(self, logs: Logs) -> Logs:
+        """Asks about several pumps that are in no group, but have readings that they share."""
+        if logs.main is None:
+            return logs
+        tags = [likely_tag(log.pump, self.tags) for log in logs.pumps]
+        keys = self.site.pumps.filter(tag__in=tags).values_list("pk", flat=True)
+        pumps = [record for _, record in pump_records(list(keys))]
+        if not could_be_a_group(pumps):
+            return logs
+        has_pressure = bool(logs.main.readings.keys() - {"flow_m3h"})
+        are_alike = len({(pump.application, pump.location) for pump in pumps}) == 1
+        question = Question(
+            code="shares_main",
+            text="Do these pumps feed one main, in parallel?",
+            answers=(
+                Answer("yes", "Yes: assess them as a group"),
+                Answer("no", "No: assess each alone"),
+            ),
+            suggested="yes" if has_pressure and are_alike else "no",
+        )
+        self.ask([question])
+        return replace(logs, joins_pumps=self.values[question.key] == "yes")
+
+    def as_choices(self) -> dict[str, object]:
+        """The upload's choices with the answers worked in, for the Columns page to start from."""
+        choices = {name: each for name, each in self.upload.choices.items() if name != "asked"}
+        for name in {option.name for option in self.answer_options}:
+            with suppress(Refusal):  # A mistyped number, which the page then asks for.
+                same = [option for option in self.answer_options if option.name == name]
+                choices[name] = getattr(self.options.adding(same), name)
+        return choices

@@ -1,0 +1,284 @@
+"""Logs to duty profiles, and profiles to stored pumps' duty points. Loads numpy."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from pumps.engine.assess import assess
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, joined
+from pumps.engine.inputs.records import GroupRecord, PumpGroup, PumpRecord
+from pumps.engine.inputs.validation import pump_problems
+from pumps.engine.tracking.logged_duties import keeps_duties, with_profile
+from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile, known_hours
+from pumps.engine.tracking.station_log import station_log
+from pumps.files.errors import Refusal, quoted
+from pumps.files.formats.unit_names import US_UNITS
+from pumps.files.headers.mapping import Column
+from pumps.files.logs.columns import open_log
+from pumps.files.logs.mains import MainLog, read_main
+from pumps.files.logs.pump_names import pump_key
+from pumps.files.logs.reading import PumpLog, read_log
+from pumps.files.messages import Message, as_message
+from pumps.files.options import LogOptions, NamedFile
+from pumps.files.questions import Question
+from pumps.models import Pump, Site
+from pumps.services.imports.importing import import_reason
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.storing import store_pumps
+from pumps.services.pump.surveys import record_survey
+from pumps.services.results.assessments import lock_sites
+from pumps.text import listed
+
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Logs:
+    """`units` is the system that the file's headers are in, "us" or "si".
+
+    `problems` are about columns that were left out, and would be read once answered. With
+    `joins_pumps`, the logged pumps that are in no group become one.
+    """
+
+    name: str
+    pumps: list[PumpLog]
+    options: LogOptions
+    notices: list[str]
+    units: str
+    columns: list[Column] = field(default_factory=list)
+    problems: list[Message] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    main: MainLog | None = None
+    joins_pumps: bool = False
+
+    def profile(
+        self, log: PumpLog, phases: int | None = None, pump: PumpRecord | None = None
+    ) -> Profile | None:
+        """None, with a notice, for one pump of several that has too few readings."""
+        try:
+            return build_profile(
+                log.seconds,
+                log.readings,
+                max_gap_minutes=self.options.max_gap_minutes,
+                season_hours=self.options.season_hours,
+                phases=phases or self.options.phases,
+                pump=pump,
+            )
+        except TooFewReadings as error:
+            if len(self.pumps) == 1:
+                raise Refusal.of("too_few_readings", f"{self.name}: {error}") from None
+            self.notices.append(f"{quoted(log.pump)} is left out: {error}.")
+            return None
+
+
+class LoggedPump(NamedTuple):
+    pump: Pump
+    profile: Profile
+    before: PumpAssessment
+    after: PumpAssessment
+    # Its group, where the log has all of that group's pumps and so changes it.
+    logged_group: GroupRecord | None = None
+
+    @property
+    def hours(self) -> float | None:
+        return known_hours(self.after.record)
+
+    @property
+    def keeps_duties(self) -> bool:
+        return keeps_duties(self.before.record, self.profile)
+
+    @property
+    def replaces_duties(self) -> bool:
+        """False too where the same log is saved again."""
+        old, new = self.before.record.duty_points, self.after.record.duty_points
+        return bool(old) and old != new and not self.keeps_duties
+
+    @property
+    def is_older(self) -> bool:
+        """True if the log ends before the readings that it replaces were taken."""
+        then = self.pump.surveyed_on
+        return self.replaces_duties and then is not None and then > self.profile.end.date()
+
+    def filing_date(self, present_on: date | None = None) -> date | None:
+        """The day under which the duty points that the log replaces become a past survey.
+
+        That is the pump's survey date, or else `present_on`, or else the day before the log.
+        """
+        if not self.replaces_duties:
+            return None
+        return self.pump.surveyed_on or present_on or self.profile.start.date() - timedelta(days=1)
+
+    @property
+    def surveyed_on(self) -> date:
+        """The log's first day; or that of readings taken while it ran, to keep the dates' order."""
+        day, then = self.profile.start.date(), self.pump.surveyed_on
+        return then if self.replaces_duties and then and day < then and not self.is_older else day
+
+
+def read_logs(file: NamedFile, options: LogOptions) -> Logs:
+    source = open_log(file, options)
+    pumps = read_log(source, options)
+    units = "us" if any(column.unit in US_UNITS for column in source.readings) else "si"
+    notices = source.notices.messages()
+    return Logs(
+        name=file.name,
+        pumps=pumps,
+        options=options,
+        notices=notices,
+        units=units,
+        columns=source.columns,
+        problems=[found for each in notices if (found := as_message(each).parts.get("problem"))],
+        questions=source.notices.questions,
+        main=read_main(source, options) if len(pumps) > 1 else None,
+    )
+
+
+def likely_tag(name: str, tags: Sequence[str]) -> str:
+    """The one tag that a log's name for a pump is, or ends in.
+
+    >>> likely_tag("Boiler P1A", ["P-1", "P-1A"]), likely_tag("CHWP1", ["P-1"])
+    ('P-1A', '')
+    """
+    if name in tags:
+        return name
+    words = name.split()
+    for start in range(len(words)):
+        key = pump_key("".join(words[start:]))
+        if len(same := [tag for tag in tags if pump_key(tag) == key]) == 1:
+            return same[0]
+    return ""
+
+
+def likely_site(names: Collection[str], sites: QuerySet[Site]) -> Site | None:
+    """The only site, or else the one that has more of the log's pumps than any other."""
+    if len(few := list(sites[:2])) == 1:
+        return few[0]
+    keys = {pump_key(name) for name in names if name}
+    tags = Pump.objects.filter(site__in=sites).values_list("site", "tag")
+    best = Counter(site_id for site_id, tag in tags if pump_key(tag) in keys).most_common(2)
+    is_clear = len(best) == 1 or (best and best[0][1] > best[1][1])
+    return sites.get(pk=best[0][0]) if is_clear else None
+
+
+def could_be_a_group(pumps: Sequence[PumpRecord]) -> bool:
+    is_free = all(not pump.group and pump.status != "retired" for pump in pumps)
+    return is_free and 2 <= len(pumps) <= MOST_GROUP_PUMPS
+
+
+def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
+    """What the log makes of each pump of the site that it names."""
+    ids: Mapping[str, int] = dict(site.pumps.values_list("tag", "pk"))
+    pumps: dict[str, tuple[Pump, PumpRecord]] = {}
+    profiles: dict[str, Profile] = {}
+    for log in logs.pumps:
+        tag = likely_tag(log.pump, list(ids))
+        if not tag:
+            logs.notices.append(f"{quoted(log.pump)} is left out: {site} has no such pump.")
+            continue
+        if tag in profiles:
+            raise Refusal.of(
+                "same_pump", f"{logs.name}: two of its pumps would both be {quoted(tag)}"
+            )
+        pump = Pump.objects.get(pk=ids[tag])
+        record = pump_record(pump)
+        if profile := logs.profile(log, record.motor.phases if record.motor else None, record):
+            pumps[tag], profiles[tag] = (pump, record), profile
+    if not profiles:
+        raise Refusal(*logs.notices, f"{logs.name}: it has readings for no pump of {site}")
+    records = [record for _, record in pumps.values()]
+    if logs.joins_pumps and could_be_a_group(records):
+        name = listed(sorted(pumps))[:_LONGEST_NAME]
+        records = joined([replace(record, group=name) for record in records], {})
+    groups = _as_stations(records, profiles, logs)
+    after = {each.tag: _valid(with_profile(each, profiles[each.tag])) for each in records}
+    return [
+        LoggedPump(
+            pump=pump,
+            profile=profiles[tag],
+            before=assess(record),
+            after=assess(_among(after[tag], after, groups)),
+            logged_group=groups.get(after[tag].group),
+        )
+        for tag, (pump, record) in pumps.items()
+    ]
+
+
+def _as_stations(
+    records: Sequence[PumpRecord], profiles: dict[str, Profile], logs: Logs
+) -> dict[str, GroupRecord]:
+    """Gives each wholly logged group's pumps shared duties, and returns those groups by name."""
+    logged = {}
+    groups = {each.group: each.in_group for each in records if each.in_group}
+    is_one_main = len(groups) == 1 and all(each.in_group for each in records)
+    main = logs.main if is_one_main else None
+    for name, group in groups.items():
+        if station := station_log(group, profiles, main and (main.seconds, main.readings)):
+            profiles |= station.profiles
+            # A short log cannot stand in for the year that the group's total flows make up.
+            is_short = not all(each.tells_hours for each in station.profiles.values())
+            logged[name] = (
+                group.record
+                if is_short and group.record.duty_points
+                else replace(group.record, held_out_pct=station.held_out_pct, duty_points=())
+            )
+            logs.notices.extend(station.remarks)
+    if main and logged:
+        _say_main_is_read(logs, main)
+    return logged
+
+
+def _say_main_is_read(logs: Logs, main: MainLog) -> None:
+    names = [column.name for column in main.columns]
+    logs.notices[:] = [
+        *(each for each in logs.notices if as_message(each).parts.get("column") not in names),
+        f"The main's readings are in {listed([quoted(name) for name in names])}. Its pressures "
+        "stand for each running pump's, and their curves share out its flow.",
+    ]
+
+
+def _among(
+    pump: PumpRecord, after: Mapping[str, PumpRecord], groups: Mapping[str, GroupRecord]
+) -> PumpRecord:
+    """The pump in its group as the log leaves that."""
+    if (group := pump.in_group) is None:
+        return pump
+    members = tuple(replace(after.get(each.tag, each), in_group=None) for each in group.pumps)
+    return replace(pump, in_group=PumpGroup(groups.get(pump.group, group.record), members))
+
+
+def _valid(record: PumpRecord) -> PumpRecord:
+    if problems := list(pump_problems(record)):
+        raise Refusal(*(f"{record.tag}, {problem}" for problem in problems))
+    return record
+
+
+def save_logs(logs: Logs, site: Site, *, present_on: date | None, user: Any) -> list[Pump]:
+    """Stores the log's duty points, and files those that they replace as a past survey.
+
+    The caller has checked the user's rights.
+    """
+    with transaction.atomic():
+        lock_sites([site.pk])
+        logged = logged_pumps(logs, site)
+        for each in logged:
+            pump, day = each.pump, each.surveyed_on
+            if filed_on := each.filing_date(present_on):
+                record_survey(pump, present_on=filed_on, new_on=day)
+            elif each.after.record.duty_points and not each.before.record.duty_points:
+                pump.surveyed_on = day
+                pump.save(update_fields=["surveyed_on"])
+        records = [(site, each.after.record) for each in logged]
+        groups = {each.after.record.group: each.logged_group for each in logged}
+        store_pumps(
+            pumps=records,
+            groups=[(site, each) for each in groups.values() if each],
+            user=user,
+            reason=import_reason(logs.name),
+        )
+    return [each.pump for each in logged]

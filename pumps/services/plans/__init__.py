@@ -1,0 +1,1 @@
+"""Budgets, saved plans, and projects up to their proof."""

@@ -1,0 +1,187 @@
+"""Projects: from a proposed set of measures to its measured savings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from pumps.engine.assess import assess
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.tracking.finished_work import work_of
+from pumps.engine.tracking.open_work import shortfall_of
+from pumps.engine.tracking.proof import Proof, forecast_volume_m3, to_date
+from pumps.models import Project, Pump
+from pumps.services.meters.alerts import update_alerts_around
+from pumps.services.plans.proofs import DERIVED, evidence, surveys_of
+from pumps.services.pump.records import batches, project_record, pump_record, pump_records
+from pumps.services.results.assessments import lock_sites, refresh_projects
+from pumps.services.results.offers import baseline_of, projects_around, rivals
+
+Status = Project.Status
+NEXT_STEPS = {
+    Status.PROPOSED: (Status.APPROVED, Status.REJECTED),
+    Status.APPROVED: (Status.DONE, Status.REJECTED),
+}
+
+
+class ProjectRefused(ValueError):
+    pass
+
+
+def forecast(project: Project, pump: PumpAssessment, surveys_filed: int) -> None:
+    """Sets the project's figures from its pump as it is now."""
+    baseline = baseline_of(pump, project.group)
+    measure = baseline.option(project.keys)
+    if measure is None or baseline.annual_kwh is None:
+        raise ProjectRefused("These measures, together, save nothing on the pump as it is now.")
+    project.title, project.currency = measure.title, pump.record.site.currency
+    project.baseline_survey = surveys_filed
+    project.baseline_kwh = baseline.annual_kwh
+    project.volume_m3 = baseline.annual_volume_m3 if project.group else forecast_volume_m3(measure)
+    project.baseline_volume_m3 = baseline.annual_volume_m3
+    project.forecast_kwh = measure.savings_kwh
+    project.forecast_range_kwh = measure.savings_range_kwh
+    project.forecast_cost, project.cost = measure.savings_cost, measure.cost
+    project.cost_is_estimate = measure.cost_is_estimate
+    project.questions = "".join(f",{question.code}," for question in measure.confirm)
+    project.cost_low, project.cost_high = measure.cost_low, measure.cost_high
+    work = work_of(pump, measure)
+    project.work, project.shortfall = asdict(work), shortfall_of(pump, work)
+
+
+def refuse_repeat(project: Project, others: Iterable[Project]) -> None:
+    for other in others:
+        if project_record(other).withholds(project.keys, project.group):
+            raise ProjectRefused(f"“{other.title}” is already {other.status} on this pump.")
+
+
+def refuse_overlap(others: Iterable[Project]) -> None:
+    """Two forecasts from one baseline would count the same savings twice."""
+    for other in others:
+        if other.status == Status.APPROVED:
+            raise ProjectRefused(
+                "This pump already has an approved project. Finish it first, or reject it and "
+                "propose the measures together."
+            )
+        if other.holds_pump:
+            raise ProjectRefused(
+                "Record a new survey first: the present one predates the last project."
+            )
+
+
+def _rivals_of(project: Project) -> list[Project]:
+    found = rivals(project.pump, project.group, projects_around([project.pump]))
+    return [each for each in found if each.pk != project.pk]
+
+
+def propose(pump: Pump, keys: Sequence[str], group: str = "") -> Project:
+    """With `group`, the keys are those of a measure of the group that the pump leads."""
+    project = Project(pump=pump, keys=list(keys), group=group)
+    with transaction.atomic():
+        lock_sites([pump.site_id])
+        forecast(project, assess(pump_record(pump)), pump.surveys.count())
+        refuse_repeat(project, _rivals_of(project))
+        project.save()
+    return project
+
+
+def advance(project: Project, status: str, *, on: date) -> None:
+    """Approval makes the forecast again from the pump as it is, and freezes it.
+
+    This leaves the pump alone. `finishing.finish` marks a project done and changes the pump.
+    """
+    with transaction.atomic():
+        lock_sites([project.pump.site_id])
+        project.refresh_from_db()
+        refuse_step(project, status)
+        pump = assess(pump_record(project.pump))
+        if status == Status.APPROVED:
+            others = _rivals_of(project)
+            refuse_overlap(others)
+            refuse_repeat(project, others)
+            forecast(project, pump, project.pump.surveys.count())
+            project.approved_on = on
+        elif status == Status.DONE:
+            project.done_on = on
+        project.status = status
+        project.save()
+        refresh_projects([project.pump_id])
+        if status == Status.DONE:
+            update_alerts_around(project.pump)
+        project.refresh_from_db(fields=DERIVED)
+
+
+def refuse_step(project: Project, status: str) -> None:
+    if status not in NEXT_STEPS.get(Status(project.status), ()):
+        raise ProjectRefused(f"A project that is {project.status} cannot become {status}.")
+
+
+class Tracked(NamedTuple):
+    project: Project
+    proof: Proof | None
+    kwh_to_date: float | None = None
+    cost_to_date: float | None = None
+
+
+def _tracked(project: Project, proof: Proof | None) -> Tracked:
+    if proof is None or project.done_on is None:
+        return Tracked(project=project, proof=None)
+    days = (timezone.localdate() - project.done_on).days
+    kwh, cost = (
+        None if yearly is None else to_date(yearly, days)
+        for yearly in (proof.savings_kwh, proof.savings_cost)
+    )
+    return Tracked(project=project, proof=proof, kwh_to_date=kwh, cost_to_date=cost)
+
+
+def _track_all(pumps: Sequence[tuple[Pump, PumpAssessment]]) -> list[Tracked]:
+    projects = {pump.pk: list(pump.projects.all()) for pump, _ in pumps}
+    finished = {
+        pump.pk: present
+        for pump, present in pumps
+        if any(project.status == Status.DONE for project in projects[pump.pk])
+    }
+    surveys = surveys_of(finished)
+    return [
+        _tracked(
+            each,
+            evidence(each, own, surveys[pk], finished[pk]).proof
+            if each.status == Status.DONE
+            else None,
+        )
+        for pk, own in projects.items()
+        for each in own
+    ]
+
+
+def track(pump: Pump, present: PumpAssessment) -> list[Tracked]:
+    return _track_all([(pump, present)])
+
+
+@dataclass
+class Ledger:
+    """Many pumps' projects, and what the measured ones have saved since they were done."""
+
+    projects: list[Tracked] = field(default_factory=list)
+    verified: int = 0
+    kwh_to_date: float = 0.0
+    cost_to_date: dict[str, float] = field(default_factory=dict)
+
+
+def ledger(pumps: QuerySet[Pump]) -> Ledger:
+    chosen = pumps.filter(pk__in=Project.objects.values("pump")).order_by("tag")
+    by_id = {pump.pk: pump for pump in chosen.prefetch_related("projects")}
+    book = Ledger()
+    for batch in batches(pump_records(by_id)):
+        book.projects += _track_all([(by_id[pk], assess(record)) for pk, record in batch])
+    for project, _, kwh, cost in book.projects:
+        if kwh is not None:
+            book.verified += 1
+            book.kwh_to_date += kwh
+        if cost is not None:
+            book.cost_to_date[project.currency] = book.cost_to_date.get(project.currency, 0) + cost
+    return book

@@ -1,0 +1,1 @@
+"""One pump: its record in the database, its edits and its surveys."""

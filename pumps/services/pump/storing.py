@@ -1,0 +1,236 @@
+"""The engine's records -> database rows: many pumps at once, with their history and results."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import zip_longest
+from operator import attrgetter
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from pumps.engine.inputs.fields import GROUP, MEASURE_TERMS
+from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
+from pumps.models import DutyPoint, Motor, Pump, Site
+from pumps.models.groups import Group, GroupDutyPoint
+from pumps.models.pump import PUMP_COLUMNS, terms_to_store
+from pumps.services.pump.records import (
+    BATCH,
+    DUTY_FIELDS,
+    GROUP_DUTY_FIELDS,
+    JSON_COLUMNS,
+    MOTOR_FIELDS,
+    GroupKey,
+    SiteRecords,
+    batches,
+    candidate_pumps_of,
+    curve_of,
+    stored_groups,
+    values_of,
+)
+from pumps.services.results.assessments import lock_sites, store_results
+from pumps.services.results.rows import StoredPump
+from pumps.services.system import bulk
+
+_PUMP_COLUMNS = [*PUMP_COLUMNS, *JSON_COLUMNS]
+_own_values = attrgetter(*PUMP_COLUMNS)
+_motor_values = attrgetter(*MOTOR_FIELDS)
+_duty_values = attrgetter(*DUTY_FIELDS)
+_group_values = attrgetter(*GROUP)
+_group_duty_values = attrgetter(*GROUP_DUTY_FIELDS)
+
+
+@dataclass
+class Stored:
+    """Ids of pumps."""
+
+    added: list[int] = field(default_factory=list)
+    changed: list[int] = field(default_factory=list)
+    unchanged: list[int] = field(default_factory=list)
+
+
+def store_pumps(
+    *,
+    pumps: Sequence[tuple[Site, PumpRecord]],
+    user: Any = None,
+    reason: str = "",
+    groups: Sequence[tuple[Site, GroupRecord]] = (),
+) -> Stored:
+    """Makes the pump of each site and tag equal to its record, or adds it. All or nothing.
+
+    The records must be valid and each is there once. Their own `site` is ignored. The caller has
+    checked the user's rights; `user` and `reason` go into the history. `groups` are stored
+    likewise, by site and name. Raises InvalidRecord if a group would have too many pumps.
+    """
+    stored = Stored()
+    changed_pumps: list[StoredPump] = []
+    changed_groups: set[GroupKey] = set()
+    with transaction.atomic():
+        lock_sites({site.pk for site, _ in (*pumps, *groups)})
+        for records in _at_their_sites(pumps):
+            changed_pumps += _store_batch(records, stored, user, reason)
+        for some in batches(groups):
+            by_key = {(site.pk, record.name): record for site, record in some}
+            changed_groups |= _store_groups(by_key, user, reason)
+        store_results(changed_pumps, changed_groups)
+        if len(stored.added) > BATCH:
+            transaction.on_commit(bulk.refresh_statistics, robust=True)
+    return stored
+
+
+def _at_their_sites(
+    pumps: Sequence[tuple[Site, PumpRecord]],
+) -> Iterator[dict[tuple[int, str], PumpRecord]]:
+    """Batches of records by site id and tag, each with its stored site."""
+    sites = SiteRecords()
+    # By site, since a batch costs queries for each of its sites.
+    for batch in batches(sorted(pumps, key=lambda pump: pump[0].pk)):
+        sites.read({site.pk for site, _ in batch})
+        yield {
+            (site.pk, record.tag): _at(sites.of_pump(site.pk, record.tag, record.group), record)
+            for site, record in batch
+        }
+
+
+def _at(site: SiteRecord, record: PumpRecord) -> PumpRecord:
+    """Copying a record takes ten times as long as seeing that it needs no copy."""
+    return record if record.site == site else replace(record, site=site)
+
+
+def _store_groups(records: dict[GroupKey, GroupRecord], user: Any, reason: str) -> set[GroupKey]:
+    """Gives those that are new or changed."""
+    note = {"user": user, "reason": reason, "when": timezone.now()}
+    before = stored_groups(records)
+    new = [key for key in records if key not in before]
+    changed = [key for key, (_, record) in before.items() if record != records[key]]
+    bulk.insert(Group, [*GROUP, "site_id"], [(*_group_values(records[k]), k[0]) for k in new])
+    ids = {key: pk for key, (pk, _) in (before | stored_groups(new)).items()}
+    edited = [k for k in changed if _group_values(records[k]) != _group_values(before[k][1])]
+    bulk.update(Group, list(GROUP), [(*_group_values(records[key]), ids[key]) for key in edited])
+    for keys, change in ((new, "+"), (edited, "~")):
+        _record(Group, [ids[key] for key in keys], change, note)
+    duties = {
+        ids[key]: list(map(_group_duty_values, records[key].duty_points))
+        for key in (*new, *changed)
+    }
+    _match_parts(GroupDutyPoint, list(GROUP_DUTY_FIELDS), duties, note, owner="group")
+    return {*new, *changed}
+
+
+def _pump_ids(keys: Sequence[tuple[int, str]]) -> dict[tuple[int, str], int]:
+    tags = defaultdict(list)
+    for site_id, tag in keys:
+        tags[site_id].append(tag)
+    return {
+        (site_id, tag): pump_id
+        for site_id, at_site in tags.items()
+        for tag, pump_id in Pump.objects.filter(site=site_id, tag__in=at_site).values_list(
+            "tag", "pk"
+        )
+    }
+
+
+def _measure_terms(record: PumpRecord) -> dict[str, Any]:
+    return terms_to_store(values_of(record, MEASURE_TERMS))
+
+
+def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
+    documents = {
+        "curve": [asdict(point) for point in record.curve],
+        "candidate_pumps": [asdict(each) for each in record.candidate_pumps],
+        "measure_terms": _measure_terms(record),
+    }
+    return (*_own_values(record), *(json.dumps(documents[name]) for name in JSON_COLUMNS))
+
+
+def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
+    """The ids of those whose own row differs from their record."""
+    rows = Pump.objects.filter(pk__in=bulk.keys(records)).order_by("pk")
+    return [
+        pk
+        for pk, curve, candidates, terms, *own in rows.values_list(
+            "pk", "curve", "candidate_pumps", "measure_terms", *PUMP_COLUMNS
+        )
+        if tuple(own) != _own_values(record := records[pk])
+        or curve_of(curve) != record.curve
+        or candidate_pumps_of(candidates) != record.candidate_pumps
+        or terms != _measure_terms(record)
+    ]
+
+
+def _store_batch(
+    records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
+) -> list[StoredPump]:
+    """Gives those that are new or changed."""
+    # One time for the batch: that is how the history knows which parts came with a new pump.
+    note = {"user": user, "reason": reason, "when": timezone.now()}
+    ids = _pump_ids(list(records))
+    present = {pk: records[key] for key, pk in ids.items()}
+    edited = _edited_pumps(present)
+    new = [key for key in records if key not in ids]
+    bulk.insert(Pump, [*_PUMP_COLUMNS, "site_id"], [(*_pump_row(records[k]), k[0]) for k in new])
+    ids |= _pump_ids(new)
+    added = [ids[key] for key in new]
+    bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(present[pk]), pk) for pk in edited])
+    _record(Pump, added, "+", note)
+    _record(Pump, edited, "~", note)
+
+    by_id = {ids[key]: records[key] for key in new} | present
+    touched = {*added, *edited}
+    installed = {pk: [each.motor] if each.motor else [] for pk, each in by_id.items()}
+    candidates = {pk: each.candidates for pk, each in by_id.items()}
+    for fitted, motors in ((True, installed), (False, candidates)):
+        rows = {pk: [(*_motor_values(m), fitted) for m in each] for pk, each in motors.items()}
+        touched |= _match_parts(Motor, [*MOTOR_FIELDS, "installed"], rows, note, installed=fitted)
+    duties = {pk: list(map(_duty_values, each.duty_points)) for pk, each in by_id.items()}
+    touched |= _match_parts(DutyPoint, list(DUTY_FIELDS), duties, note)
+
+    stored.added += added
+    stored.changed += [pk for pk in present if pk in touched]
+    stored.unchanged += sorted(present.keys() - touched)
+    site_of = {pk: site_id for (site_id, _), pk in ids.items()}
+    return [(pk, site_of[pk], record) for pk, record in by_id.items() if pk in touched]
+
+
+def _match_parts(
+    model: Any,
+    columns: list[str],
+    wanted: dict[int, list[tuple[Any, ...]]],
+    note: dict[str, Any],
+    owner: str = "pump",
+    **scope: Any,
+) -> set[int]:
+    """Pairs each owner's rows with the wanted ones in order, so only real changes are history.
+
+    Gives the owners whose rows changed.
+    """
+    parts = model.objects.filter(**{f"{owner}__in": bulk.keys(wanted)}, **scope)
+    present = defaultdict(list)
+    for owner_id, *row in parts.values_list(owner, *columns, "pk"):
+        present[owner_id].append(tuple(row))
+    changed = [pk for pk, rows in wanted.items() if rows != [old[:-1] for old in present[pk]]]
+    inserts, updates, deletes = [], [], []
+    for owner_id in changed:
+        for row, old in zip_longest(wanted[owner_id], present[owner_id]):
+            if old is None:
+                inserts.append((*row, owner_id))
+            elif row is None:
+                deletes.append(old[-1])
+            elif row != old[:-1]:
+                updates.append((*row, old[-1]))
+    _record(model, deletes, "-", note)
+    bulk.delete(model, deletes)
+    bulk.update(model, columns, updates)
+    _record(model, [row[-1] for row in updates], "~", note)
+    if inserts:
+        bulk.insert(model, [*columns, f"{owner}_id"], inserts)
+        newest = max((row[-1] for rows in present.values() for row in rows), default=0)
+        bulk.record_history(parts.filter(pk__gt=newest), "+", **note)
+    return set(changed)
+
+
+def _record(model: Any, ids: list[int], change: str, note: dict[str, Any]) -> None:
+    for batch in batches(ids):
+        bulk.record_history(model.objects.filter(pk__in=bulk.keys(batch)), change, **note)

@@ -1,0 +1,150 @@
+"""Keeps the stored results current. Every change to an input ends here, in its own transaction."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
+
+from pumps.engine import ENGINE_VERSION
+from pumps.engine.assess import assess
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.inputs.groups import size_problem
+from pumps.engine.inputs.validation import InvalidRecord
+from pumps.models import Assessment, Opportunity, Pump, Site
+from pumps.services.plans.proofs import refresh_proofs
+from pumps.services.pump.records import GroupKey, batches, member_ids, pump_records
+from pumps.services.results.rows import ResultRows, StoredPump, result_rows
+from pumps.services.system import bulk
+
+# Called with (pumps done, pumps in all).
+Progress = Callable[[int, int], None]
+_collected: ContextVar[dict[int, StoredPump] | None] = ContextVar("collected", default=None)
+
+
+def lock_sites(site_ids: Iterable[int]) -> None:
+    """Writers to a site take turns, so that none stores results from another's stale inputs."""
+    for batch in batches(sorted(site_ids)):
+        locked = Site.objects.filter(pk__in=batch).order_by("pk").select_for_update(no_key=True)
+        list(locked.values_list("pk"))
+
+
+def lock_site_of(model: Any, pk: int) -> None:
+    """For a site, or a model that names the way to its site in `site_path`."""
+    site_path = getattr(model, "site_path", "pk")
+    lock_sites(model.objects.filter(pk=pk).values_list(site_path, flat=True))
+
+
+def lock_all_sites() -> None:
+    """Those still being added too. On SQLite, beginning the transaction has done that."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
+
+
+@contextmanager
+def collecting() -> Iterator[dict[int, StoredPump]]:
+    """Inside it, pumps are only noted by id. The caller assesses them and stores the results."""
+    pumps: dict[int, StoredPump] = {}
+    token = _collected.set(pumps)
+    try:
+        yield pumps
+    finally:
+        _collected.reset(token)
+
+
+def _write_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    keys = bulk.keys(pump_id for pump_id, _, _ in pumps)
+    for model, rows in ((Assessment, results.assessments), (Opportunity, results.opportunities)):
+        model.objects.filter(pump__in=keys).delete()
+        if rows:
+            bulk.insert(model, list(rows[0]), [tuple(row.values()) for row in rows])
+
+
+def _advise_again(pump_ids: Collection[int]) -> None:
+    """Projects decide what is advised and on offer, for their pumps and those pumps' groups."""
+    places = Pump.objects.filter(pk__in=pump_ids).values_list("pk", "site", "group")
+    site_of = {pk: site_id for pk, site_id, _ in places}
+    for (site_id, _), ids in member_ids({(site, name) for _, site, name in places if name}).items():
+        site_of |= dict.fromkeys(ids, site_id)
+    for batch in batches(pump_records(site_of)):
+        pumps = [(pump_id, site_of[pump_id], record) for pump_id, record in batch]
+        _write_results(pumps, result_rows(pumps))
+
+
+def refresh_projects(pump_ids: Iterable[int]) -> None:
+    """Ends every change to projects, or to the dates of surveys."""
+    for batch in batches(pump_ids):
+        refresh_proofs(batch)
+        _advise_again(batch)
+
+
+def replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
+    """For one batch."""
+    _write_results(pumps, results)
+    if with_projects := refresh_proofs(pump_id for pump_id, _, _ in pumps):
+        _advise_again(with_projects)
+
+
+def _assess_and_store(pumps: Sequence[StoredPump]) -> None:
+    if (collected := _collected.get()) is not None:
+        collected.update((pump[0], pump) for pump in pumps)
+    elif pumps:
+        replace_results(pumps, result_rows(pumps))
+
+
+def _reassess(site_of: Mapping[int, int], progress: Progress | None = None) -> None:
+    """A group is assessed once if its pumps follow each other."""
+    done = 0
+    for batch in batches(pump_records(site_of)):
+        _assess_and_store([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
+        done += len(batch)
+        if progress:
+            progress(done, len(site_of))
+
+
+def reassess_groups(keys: Iterable[GroupKey]) -> None:
+    """The caller has locked their sites. Raises InvalidRecord for a group that is too large."""
+    members = member_ids(sorted({key for key in keys if key[1]}))
+    too_large = [size_problem(name, len(ids)) for (_, name), ids in members.items()]
+    if any(too_large):
+        raise InvalidRecord(filter(None, too_large))
+    _reassess({pk: site_id for (site_id, _), ids in members.items() for pk in ids})
+
+
+def store_results(pumps: Sequence[StoredPump], changed_groups: Iterable[GroupKey] = ()) -> None:
+    """Ends every change to pumps. It reassesses the groups that they are in or have left too."""
+    groups = set(changed_groups)
+    for batch in batches(pumps):
+        before = Assessment.objects.filter(pump__in=bulk.keys(pump_id for pump_id, _, _ in batch))
+        groups.update(before.exclude(group="").values_list("site", "group"))
+        lone = []
+        for pump_id, site_id, record in batch:
+            if record.group and record.status != "retired":
+                groups.add((site_id, record.group))
+            else:
+                alone = replace(record, in_group=None) if record.in_group else record
+                lone.append((pump_id, site_id, alone))
+        _assess_and_store(lone)
+    reassess_groups(groups)
+
+
+def reassess(pumps: QuerySet[Pump], progress: Progress | None = None) -> None:
+    """After a change that is not to the pumps themselves, such as one to their site."""
+    with transaction.atomic(savepoint=False):
+        lock_sites(pumps.order_by().values_list("site", flat=True).distinct())
+        _reassess(dict(pumps.order_by("site", "group", "pk").values_list("pk", "site")), progress)
+
+
+def stale_pumps() -> QuerySet[Pump]:
+    """Those that another version of the engine assessed, or none."""
+    return Pump.objects.filter(~Q(assessment__engine_version=ENGINE_VERSION))
+
+
+def assessed(assessments: QuerySet[Assessment]) -> Iterator[PumpAssessment]:
+    """The whole assessment behind each stored row, in the queryset's order."""
+    for _, record in pump_records(list(assessments.values_list("pk", flat=True))):
+        yield assess(record)

@@ -1,0 +1,1 @@
+"""Sites, the cost book that they share, and the demo's two."""

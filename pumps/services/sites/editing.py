@@ -1,0 +1,207 @@
+"""Adds, changes, copies and deletes sites. The caller has checked the user's rights."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError, router, transaction
+from django.db.models import Model
+from django.db.models.deletion import Collector
+from django.urls import reverse
+
+from pumps.engine.inputs.fields import SITE
+from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
+from pumps.engine.inputs.validation import InvalidRecord, site_problems
+from pumps.models import AccessPolicy, DutyPoint, Job, Membership, Motor, Pump, Role, Site, Survey
+from pumps.models.groups import GroupDutyPoint
+from pumps.models.history import WITH_PUMP
+from pumps.models.meters import Reading
+from pumps.services.pump.editing import free_name
+from pumps.services.pump.records import batches, group_records, pump_records, site_record, values_of
+from pumps.services.pump.storing import store_pumps
+from pumps.services.results.assessments import Progress, lock_sites, reassess
+from pumps.services.results.large_changes import store_planned
+from pumps.services.system import bulk, jobs
+from pumps.services.tariffs.editing import copy_tariffs
+from pumps.text import listed
+
+NO_NEW_SITES = "Your account may not create sites. Ask an admin to add one, or for a role at one."
+
+
+def may_create_sites(user: Any) -> bool:
+    """None, as on the command line, may."""
+    if user is None or AccessPolicy.current().site_creators == AccessPolicy.SiteCreators.ANYONE:
+        return True
+    return bool(user.has_perm("pumps.add_site"))
+
+
+def check_may_create_sites(user: Any) -> None:
+    if not may_create_sites(user):
+        raise PermissionDenied(NO_NEW_SITES)
+
+
+def save_site(site: Site, *, user: Any = None) -> Site:
+    """Whoever adds a site becomes its auditor. Raises InvalidRecord or PermissionDenied."""
+    if site.pk is None:
+        check_may_create_sites(user)
+    if problems := list(site_problems(site_record(site))):
+        raise InvalidRecord(problems)
+    with transaction.atomic():
+        is_new = site.pk is None
+        if user is not None:
+            site._history_user = user  # type: ignore[attr-defined]
+        site.save()
+        if is_new and user is not None:
+            Membership.objects.create(site=site, user=user, role=Role.AUDITOR)
+        if not is_new:
+            reassess(site.pumps.all())
+    return site
+
+
+def add_site(record: SiteRecord, *, user: Any = None) -> Site:
+    return save_site(Site(**values_of(record, SITE)), user=user)
+
+
+def _delete_as(user: Any, records: Sequence[Model]) -> None:
+    """With all that hangs on them. A job has no request from which history could take the user."""
+    collector = Collector(router.db_for_write(Site), origin=records[0])
+    collector.collect(records)
+    for collected in collector.data.values() if user else ():
+        for record in collected:
+            record._history_user = user  # type: ignore[attr-defined]
+    collector.delete()
+
+
+def delete_site(site: Site, *, user: Any = None, progress: Progress | None = None) -> None:
+    with transaction.atomic():
+        lock_sites([site.pk])
+        # The cascade would write their history a row at a time.
+        for model in (DutyPoint, Motor, Survey):
+            parts = model.objects.filter(pump__site=site)
+            bulk.record_history(parts, "-", user, WITH_PUMP)
+            bulk.delete(model, list(parts.values_list("pk", flat=True)))
+        for rows in (GroupDutyPoint.objects.filter(group__site=site), site.groups.all()):
+            bulk.record_history(rows, "-", user, "")
+            bulk.delete(rows.model, list(rows.values_list("pk", flat=True)))
+        readings = Reading.objects.filter(meter__site=site)
+        bulk.record_history(readings, "-", user, "With its meter")
+        bulk.delete(Reading, list(readings.values_list("pk", flat=True)))
+        site.assessments.all().delete()
+        site.opportunities.all().delete()
+        bare = site.pumps.filter(**{link.name: None for link in Pump._meta.related_objects})
+        bulk.record_history(bare, "-", user, "")
+        bulk.delete(Pump, list(bare.values_list("pk", flat=True)))
+        # Those that are left have projects, photos or the like, which the cascade sees to.
+        pump_ids, done = list(site.pumps.values_list("pk", flat=True)), 0
+        for batch in batches(pump_ids):
+            _delete_as(user, list(Pump.objects.filter(pk__in=batch)))
+            done += len(batch)
+            if progress:
+                progress(done, len(pump_ids))
+        _delete_as(user, [site])
+
+
+def unsaved_copy(source: Site) -> Site:
+    """A new site with the same values, and a name that is free."""
+    copy = Site.objects.get(pk=source.pk)
+    copy.pk, copy._state.adding = None, True
+    copy.name = free_name(source.name, Site.objects, "name")
+    return copy
+
+
+class SiteContents(NamedTuple):
+    pumps: list[PumpRecord]
+    groups: list[GroupRecord]
+
+
+def contents_of(site: Site) -> SiteContents:
+    pump_ids = site.pumps.order_by("pk").values_list("pk", flat=True)
+    groups = group_records(list(site.groups.values_list("site", "name")))
+    pumps = [record for _, record in pump_records(pump_ids, in_groups=False)]
+    return SiteContents(pumps, list(groups.values()))
+
+
+def copy_site(source: Site, copy: Site, *, user: Any, progress: Progress | None = None) -> Site:
+    """Adds a site with the values of `copy`, and with the source's pumps and groups."""
+
+    def write(contents: SiteContents) -> Site:
+        added = save_site(deepcopy(copy), user=user)
+        copy_tariffs(source, added, user=user)
+        store_pumps(
+            pumps=[(added, record) for record in contents.pumps],
+            groups=[(added, record) for record in contents.groups],
+            user=user,
+            reason=f"Copied from {source.name}",
+        )
+        return added
+
+    return store_planned(
+        lambda: contents_of(source), write, sites=lambda: [source.pk], progress=progress
+    )
+
+
+def _names(sites: Sequence[Site]) -> str:
+    return listed([site.name for site in sites]) if len(sites) <= 3 else f"{len(sites):,} sites"
+
+
+@jobs.work(
+    "copy_site",
+    errors=(PermissionDenied,),
+    explain="Nothing is copied. {}".format,
+    repeatable=False,
+)
+def _copy(
+    user: Any, progress: Progress | None, *, source_id: int, values: dict[str, Any]
+) -> jobs.Outcome:
+    source = Site.objects.visible_to(user, Role.MANAGER).filter(pk=source_id).first()
+    if source is None:
+        raise jobs.Failure("Nothing is copied: you may no longer edit this site.")
+    copy = Site(**values)
+    try:
+        copy = copy_site(source, copy, user=user, progress=progress)
+    except IntegrityError as error:
+        if not Site.objects.filter(name=copy.name).exists():
+            raise
+        raise jobs.Failure(f"Nothing is copied: there is now a site named {copy}.") from error
+    message = f"{source} is copied to {copy}."
+    return jobs.Outcome(message, copy.get_absolute_url(), result={"site_id": copy.pk})
+
+
+def copy_or_start(source: Site, copy: Site, *, user: Any) -> Job | jobs.Outcome:
+    """Adds a site with the values of `copy`. The result has its `site_id`."""
+    check_may_create_sites(user)
+    names = [field.name for field in Site._meta.fields if not field.primary_key]
+    return jobs.run_or_start(
+        _copy,
+        {"source_id": source.pk, "values": values_of(copy, names)},
+        pumps=source.pumps.count(),
+        user=user,
+        title=f"Copy {source}",
+        site_ids=[source.pk],
+    )
+
+
+@jobs.work("delete_sites")
+def _delete(user: Any, progress: Progress | None, *, site_ids: list[int]) -> jobs.Outcome:
+    with transaction.atomic():
+        lock_sites(site_ids)
+        sites = list(Site.objects.filter(pk__in=site_ids))
+        if Site.objects.visible_to(user, Role.AUDITOR).filter(pk__in=site_ids).count() < len(sites):
+            raise jobs.Failure("Nothing is deleted: you no longer have the role of auditor there.")
+        message = f"Deleted: {_names(sites)}." if sites else "It was deleted already."
+        for site in sites:
+            delete_site(site, user=user, progress=progress)
+    return jobs.Outcome(message, reverse("sites"))
+
+
+def delete_or_start(sites: Sequence[Site], *, user: Any) -> Job | jobs.Outcome:
+    """Deletes them all or none."""
+    # The job is tied to no site, or its own success would hide it from its user.
+    return jobs.run_or_start(
+        _delete,
+        {"site_ids": sorted(site.pk for site in sites)},
+        pumps=Pump.objects.filter(site__in=sites).count(),
+        user=user,
+        title=f"Delete {_names(sites)}",
+    )

@@ -1,0 +1,1 @@
+"""What runs the installation: its database, jobs and backups."""

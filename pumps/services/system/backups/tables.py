@@ -1,0 +1,165 @@
+"""Copies the lasting tables from one database to another, row by row, in either direction."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.apps import apps
+from django.db import connections, models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.sqlite3.base import DatabaseWrapper
+from django.db.migrations.executor import MigrationExecutor
+
+from pumps.services.system import bulk
+
+Database = BaseDatabaseWrapper
+# Sign-ins and queued work belong to a running installation, not to its data.
+_PASSING_APPS = ("sessions", "axes")
+_PASSING_MODELS = ("pumps.Job",)
+# Both databases take these as Python gives them.
+_PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)
+
+
+def all_models() -> list[Any]:
+    return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
+
+
+def _lasts(model: Any) -> bool:
+    meta = model._meta
+    return not (meta.proxy or meta.app_label in _PASSING_APPS or meta.label in _PASSING_MODELS)
+
+
+def lasting_models() -> list[Any]:
+    return [*filter(_lasts, all_models())]
+
+
+def models_as_migrated(executor: MigrationExecutor) -> list[Any]:
+    """The lasting models as that database has them, which may be as an older release had."""
+    loader = executor.loader
+    if not executor.migration_plan(
+        [leaf for leaf in loader.graph.leaf_nodes() if leaf[0] not in _PASSING_APPS]
+    ):
+        return lasting_models()
+    applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
+    older = loader.project_state(applied).apps
+    return [*filter(_lasts, older.get_models(include_auto_created=True))]
+
+
+@contextmanager
+def scratch_database(path: Path) -> Iterator[Database]:
+    """An SQLite file that is thrown away if anything fails, and so needs no syncing."""
+    pragmas = "PRAGMA synchronous=OFF; PRAGMA cache_size=-65536; PRAGMA secure_delete=ON"
+    engine, options = "django.db.backends.sqlite3", {"init_command": pragmas}
+    described = {"default": {"ENGINE": engine, "NAME": path, "OPTIONS": options}}
+    # A restore has two open at once: the backup, and the copy of what it replaces.
+    alias = str(path)
+    database = DatabaseWrapper(connections.configure_settings(described)["default"], alias)
+    connections[alias] = database
+    try:
+        yield database
+    finally:
+        database.close()
+        del connections[alias]
+
+
+def migrate_lasting(database: Database) -> None:
+    executor = MigrationExecutor(database)
+    leaves = executor.loader.graph.leaf_nodes()
+    executor.migrate([leaf for leaf in leaves if leaf[0] not in _PASSING_APPS])
+
+
+def migrate_like(database: Database, source: MigrationExecutor) -> None:
+    """Gives an empty database the lasting tables that the source has, and no later ones."""
+    executor = MigrationExecutor(database)
+    plan = [
+        (migration, backwards)
+        for migration, backwards in executor.migration_plan(executor.loader.graph.leaf_nodes())
+        if (migration.app_label, migration.name) in source.loader.applied_migrations
+        and migration.app_label not in _PASSING_APPS
+    ]
+    executor.migrate([], plan)
+
+
+def unknown_migrations(executor: MigrationExecutor) -> list[str]:
+    """Those that a later release applied."""
+    loader = executor.loader
+    replaced = {key for each in loader.disk_migrations.values() for key in each.replaces}
+    unknown = loader.applied_migrations.keys() - loader.disk_migrations.keys() - replaced
+    return sorted(f"{app}.{name}" for app, name in unknown if app in loader.migrated_apps)
+
+
+def _rows(model: Any, source: Database, target: Database) -> Iterator[list[Any]]:
+    fields = model._meta.concrete_fields
+    special = [
+        (index, field)
+        for index, field in enumerate(fields)
+        if not isinstance(field.target_field if field.is_relation else field, _PLAIN)
+    ]
+    holds_files = any(isinstance(field, models.BinaryField) for field in fields)
+    rows = model._base_manager.using(source.alias).order_by("pk")
+    values = rows.values_list(*(field.attname for field in fields))
+    for row in map(list, values.iterator(chunk_size=1 if holds_files else 2000)):
+        for index, field in special:
+            row[index] = field.get_db_prep_save(row[index], target)
+        yield row
+
+
+def _last_id(model: Any, database: Database) -> int:
+    table = model._meta.db_table
+    with database.cursor() as cursor:
+        if database.vendor == "sqlite":
+            cursor.execute("SELECT MAX(seq) FROM sqlite_sequence WHERE name = %s", [table])
+        else:
+            cursor.execute(
+                "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))",
+                [table, model._meta.pk.column],
+            )
+        return cursor.fetchone()[0] or 0
+
+
+def _carry_last_id(model: Any, source: Database, target: Database) -> None:
+    """History names deleted records by id, so no id may ever be given out again."""
+    last, table = _last_id(model, source), model._meta.db_table
+    if last <= _last_id(model, target):
+        return
+    with target.cursor() as cursor:
+        if target.vendor == "sqlite":
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, last])
+        else:
+            cursor.execute(
+                "SELECT setval(pg_get_serial_sequence(%s, %s), %s)",
+                [table, model._meta.pk.column, last],
+            )
+
+
+def copy_tables(
+    source: Database,
+    target: Database,
+    progress: Callable[[int, int], None] | None = None,
+    lasting: list[Any] | None = None,
+) -> None:
+    """Both have these models, by default today's. The target is empty, and in a transaction."""
+    lasting = lasting_models() if lasting is None else lasting
+    for done, model in enumerate(lasting, 1):
+        columns = [field.column for field in model._meta.concrete_fields]
+        bulk.insert(model, columns, _rows(model, source, target), target)
+        if model._meta.auto_field:
+            _carry_last_id(model, source, target)
+        if progress:
+            progress(done, len(lasting))
+
+
+def empty(database: Database, emptied: list[Any]) -> None:
+    """Not with TRUNCATE, which would shut readers out and show a running backup empty tables."""
+    with database.cursor() as cursor:
+        for model in emptied:
+            cursor.execute(f"DELETE FROM {database.ops.quote_name(model._meta.db_table)}")
+
+
+def erase_sign_ins(backup: Database) -> None:
+    """Whoever read a session's key in a backup could use that session."""
+    present = backup.introspection.table_names()
+    passing = (model for model in all_models() if model._meta.app_label in _PASSING_APPS)
+    empty(backup, [model for model in passing if model._meta.db_table in present])

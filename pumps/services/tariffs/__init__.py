@@ -1,0 +1,1 @@
+"""Tariffs, and the bills and prices that follow from them."""

@@ -1,0 +1,106 @@
+"""Forms for a site's members and for API tokens."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth.forms import UsernameField
+from django.contrib.auth.models import User
+from django.contrib.auth.password_validation import validate_password
+from django.utils import timezone
+
+from pumps.models import Role, Site
+
+PASSWORD_HELP = "At least 8 characters, and not a common one."
+
+
+class AddMemberForm(forms.Form):
+    """Never changes an existing account. `member` is unsaved if the account is new."""
+
+    member: User
+
+    username = UsernameField(max_length=150, validators=[User.username_validator])
+    role = forms.ChoiceField(choices=Role.choices)
+    email = forms.EmailField(
+        label="Mail address, for a new account", required=False, max_length=254
+    )
+    password = forms.CharField(
+        label="Password, for a new account",
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text="Leave it blank for someone who already has an account.",
+    )
+
+    def __init__(self, *args: Any, site: Site, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.site = site
+        # Anyone can add a site and so be an auditor. That must not let them make accounts.
+        if not user.has_perm("auth.add_user"):
+            del self.fields["password"]
+            self.fields["username"].help_text = "Of an existing account. An admin makes new ones."
+        if "password" not in self.fields or not (settings.MAIL_IS_ON or settings.OIDC_ISSUER):
+            del self.fields["email"]
+        else:
+            self.fields["email"].help_text = (
+                "They are mailed an invitation, unless you give a password."
+                if settings.MAIL_IS_ON
+                else "With it they can use single sign-on, and need no password."
+            )
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            name, password = self.cleaned_data["username"], self.cleaned_data.get("password", "")
+            alike = User.objects.filter(username__iexact=name)
+            if found := alike.filter(username=name).first() or alike.first():
+                self._take_existing(found, password)
+            else:
+                self._make_new(name, password, self.cleaned_data.get("email", ""))
+        return self.cleaned_data
+
+    def _take_existing(self, member: User, password: str) -> None:
+        self.member = member
+        if self.site.memberships.filter(user=member).exists():
+            self.add_error("username", f"{member} is already a member. Change their role above.")
+        elif not member.is_active:
+            self.add_error("username", f"{member} is deactivated. An admin can reactivate them.")
+        elif password or self.cleaned_data.get("email"):
+            message = f"{member} already has an account. Leave this blank to add that account."
+            self.add_error("password" if password else "email", message)
+
+    def _make_new(self, name: str, password: str, email: str) -> None:
+        self.member = User(username=name, email=email)
+        if email and (holder := User.objects.filter(email__iexact=email).first()):
+            self.add_error("email", f"The account {holder} has this address. Add that account.")
+            return
+        if email and not password:
+            self.member.set_unusable_password()
+            return
+        if not password:
+            wanted = "a mail address or a password" if "email" in self.fields else "a password"
+            advice = f"Give {wanted}" if "password" in self.fields else "Ask an admin"
+            self.add_error("username", f"No account has this name. {advice} to create it.")
+            return
+        try:
+            validate_password(password, self.member)
+        except forms.ValidationError as weak:
+            self.add_error("password", weak)
+        else:
+            self.member.set_password(password)
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="What will use it, such as “nightly import”.")
+    days = forms.TypedChoiceField(
+        label="Expires",
+        choices=[("", "Never"), *((days, f"In {days} days") for days in (7, 30, 90, 365))],
+        coerce=int,
+        required=False,
+    )
+    read_only = forms.BooleanField(label="Read-only: it can change nothing", required=False)
+
+    @property
+    def expires_at(self) -> datetime | None:
+        days = self.cleaned_data["days"]
+        return timezone.now() + timedelta(days) if days else None

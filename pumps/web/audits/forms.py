@@ -1,0 +1,168 @@
+"""A report's options and details, and the issuing and comparing of audits."""
+
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from pumps.engine.fleet import RANKINGS
+from pumps.models import IssuedAudit, ReportDetails, Site
+from pumps.reports.logo import MOST_BYTES, BadLogo, clean_logo
+from pumps.reports.options import CONTENTS, PAPERS, UNIT_SYSTEMS, ReportOptions
+from pumps.services.audits.issuing import LONGEST_REASON
+from pumps.services.audits.reporting import DETAILS
+from pumps.web.common.forms.conflicts import GuardedModelForm
+from pumps.web.common.forms.rendering import Section, Sectioned
+
+OPTIONS = ("content", "sheets", "ranked_by", "paper", "units", "with_questions")
+_DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
+class OptionsForm(forms.Form):
+    content = forms.ChoiceField(
+        choices=[(key, CONTENTS[key]) for key in ("standard", "full", "summary")], required=False
+    )
+    sheets = forms.IntegerField(
+        label="Pump sheets in the appendix",
+        min_value=0,
+        max_value=1_000_000,
+        required=False,
+        help_text="A number gives sheets for that many of the top pumps.",
+    )
+    ranked_by = forms.ChoiceField(label="Rank by", choices=RANKINGS.items(), required=False)
+    paper = forms.ChoiceField(
+        choices=[("", "Letter for US, A4 for SI"), *PAPERS.items()], required=False
+    )
+    units = forms.ChoiceField(choices=UNIT_SYSTEMS.items(), required=False)
+    with_questions = forms.BooleanField(
+        label="Let the plan include savings that rest on an open question", required=False
+    )
+
+    def options(self) -> ReportOptions:
+        chosen = {name: self.cleaned_data[name] for name in OPTIONS}
+        chosen["content"] = chosen["content"] or "standard"
+        return ReportOptions(**{name: value for name, value in chosen.items() if value != ""})
+
+
+class IssueForm(Sectioned, OptionsForm):
+    supersedes = forms.ModelChoiceField(
+        IssuedAudit.objects.none(),
+        label="Corrects",
+        required=False,
+        empty_label="Nothing: a new audit",
+    )
+    reason = forms.CharField(
+        label="Reason for the revision", max_length=LONGEST_REASON, required=False
+    )
+    # The site's latest audit when the form was opened.
+    after = forms.IntegerField(widget=forms.HiddenInput)
+
+    sections = (
+        Section("Content, paper and units", OPTIONS, folded=True),
+        Section(
+            "Correct an earlier audit",
+            ("supersedes", "reason"),
+            folded=True,
+            help="A revision keeps the audit’s number and supersedes it. Both stay on record.",
+        ),
+    )
+
+    def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The defaults, so that the options stay folded until one differs.
+        for name, default in (
+            ("content", "standard"),
+            ("ranked_by", "kwh"),
+            ("units", site.convention),
+        ):
+            self.fields[name].initial = default
+        current = IssuedAudit.objects.light().filter(site=site, successor__isnull=True)
+        self.fields["supersedes"].queryset = current  # type: ignore[attr-defined]
+        if not current.exists():
+            del self.fields["supersedes"], self.fields["reason"]
+
+    def clean(self) -> dict[str, Any]:
+        supersedes, reason = (self.cleaned_data.get(name) for name in ("supersedes", "reason"))
+        if supersedes and reason == "":
+            self.add_error("reason", "Say what this revision corrects.")
+        if reason and not supersedes and "supersedes" not in self.errors:
+            self.add_error("supersedes", "Choose the audit to correct, or clear the reason.")
+        return self.cleaned_data
+
+
+class CompareForm(forms.Form):
+    since = forms.ModelChoiceField(IssuedAudit.objects.none(), label="From", empty_label=None)
+    until = forms.ModelChoiceField(
+        IssuedAudit.objects.none(), label="To", required=False, empty_label="Today"
+    )
+
+    def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.queryset = IssuedAudit.objects.light().filter(site=site)  # type: ignore[attr-defined]
+
+
+class DetailsForm(Sectioned, GuardedModelForm):
+    new_logo = forms.FileField(
+        label="Logo",
+        required=False,
+        help_text=f"PNG, JPEG, GIF or WebP, up to {MOST_BYTES // 10**6} MB.",
+        widget=forms.FileInput({"accept": "image/png,image/jpeg,image/gif,image/webp"}),
+    )
+    remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
+
+    sections = (
+        Section("Cover", ("client", "address", "auditor", "firm", "survey_start", "survey_end")),
+        Section(
+            "In your own words", ("scope", "remarks"), help="Plain text; line breaks are kept."
+        ),
+        Section("Logo", ("new_logo", "remove_logo")),
+    )
+
+    class Meta:
+        model = ReportDetails
+        fields = DETAILS
+        widgets = {
+            "survey_start": _DATE,
+            "survey_end": _DATE,
+            "scope": forms.Textarea({"rows": 5}),
+            "remarks": forms.Textarea({"rows": 5}),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["new_logo"].label = "Replace it with" if self.instance.logo else "Picture"
+        if not self.instance.logo:
+            del self.fields["remove_logo"]
+
+    @property
+    def edited(self) -> list[str]:
+        """Browsers rewrite line ends, which is no edit."""
+        return [name for name in super().edited if not self._has_stored_lines(name)]
+
+    def _has_stored_lines(self, name: str) -> bool:
+        stored = self.initial.get(name)
+        return (
+            isinstance(stored, str) and stored.splitlines() == (self[name].data or "").splitlines()
+        )
+
+    def clean_new_logo(self) -> bytes | None:
+        upload: UploadedFile | None = self.cleaned_data["new_logo"]
+        try:
+            return None if upload is None else clean_logo(upload.read(MOST_BYTES + 1))
+        except BadLogo as bad:
+            raise forms.ValidationError(str(bad)) from bad
+
+    def clean(self) -> dict[str, Any]:
+        start, end = (self.cleaned_data.get(name) for name in ("survey_start", "survey_end"))
+        if start and end and end < start:
+            self.add_error("survey_end", "Cannot be before the survey began.")
+        if self.errors and self.cleaned_data.get("new_logo"):
+            self.add_error("new_logo", "Choose the picture again: a browser does not keep it.")
+        return self.cleaned_data
+
+    def save(self, commit: bool = True) -> ReportDetails:
+        if self.cleaned_data["new_logo"] or self.cleaned_data.get("remove_logo"):
+            self.instance.logo = self.cleaned_data["new_logo"] or b""
+        details: ReportDetails = super().save(commit)
+        return details

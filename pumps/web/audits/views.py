@@ -1,0 +1,192 @@
+"""Draft PDFs, the details on their covers, and a site's issued audits."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Case, F, FloatField, When
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from pumps.engine.fleet import MixedCurrencies
+from pumps.models import Assessment, IssuedAudit, Pump, Role, Site
+from pumps.services.audits import issuing, report_jobs, reporting
+from pumps.services.fleet import ranking
+from pumps.services.system import jobs
+from pumps.web.audits.drafts import MOST_SHEETS_UNASKED, default_options, download, fleet_draft
+from pumps.web.audits.forms import OPTIONS, CompareForm, DetailsForm, IssueForm, OptionsForm
+from pumps.web.common.access import atomic_post, find, find_locked, has_role, posted
+from pumps.web.common.display import display_for
+from pumps.web.common.downloads import attachment, file_or_job
+from pumps.web.common.paging import page_of
+from pumps.web.fleet.filters import FleetFilter
+from pumps.web.fleet.views.fleet import fleet_view
+
+
+def _selection(filters: FleetFilter) -> str:
+    said = []
+    for field in filters.form:
+        if value := filters.form.cleaned_data[field.name]:
+            names = {str(key): name for key, name in getattr(field.field, "choices", ())}
+            said.append(f"{field.label}: {names.get(value, value)}")
+    return "; ".join(said)
+
+
+def fleet_pdf(request: HttpRequest) -> HttpResponse:
+    """In rank order, whichever column the page is sorted by."""
+    view = fleet_view(request.user, request.GET)
+    if view.filters.is_valid():
+        options = replace(
+            default_options(request), ranked_by=view.by, selection=_selection(view.filters)
+        )
+        try:
+            return fleet_draft(request, view.filters.rows, options)
+        except MixedCurrencies as mixed:
+            messages.error(request, f"No PDF is made. {mixed}")
+    else:
+        messages.error(request, "No PDF is made: a filter is not understood.")
+    return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
+
+
+def site_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    site, form = find(request, Site, pk), OptionsForm(request.GET)
+    if not form.is_valid():
+        return redirect(f"{reverse('site_audits', args=[pk])}?{request.GET.urlencode()}")
+    options = form.options()
+    options = replace(options, units=options.units or default_options(request).units)
+    if options.content == "full" and "sheets" not in request.GET:
+        options = replace(options, sheets=MOST_SHEETS_UNASKED)
+    made = report_jobs.draft_of_site(site, options, user=request.user)
+    return file_or_job(request, made, "application/pdf")
+
+
+def pump_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    pump = find(request, Pump, pk)
+    return download(
+        request, reporting.pump_report(pump, options=default_options(request)), pump.tag
+    )
+
+
+@atomic_post
+def details(request: HttpRequest, pk: int) -> HttpResponse:
+    site = (find_locked if request.method == "POST" else find)(request, Site, pk, Role.AUDITOR)
+    form = DetailsForm(posted(request), request.FILES or None, instance=reporting.details_of(site))
+    if form.is_valid():
+        if form.has_changed():
+            form.save()
+        messages.success(request, "The report’s details are saved.")
+        return redirect("site_audits", pk)
+    context = {
+        "form": form,
+        "parent": site,
+        "title": "Report details",
+        "lead": "They go into drafts and into audits issued from now on.",
+    }
+    return render(request, "pumps/form.html", context)
+
+
+def logo(request: HttpRequest, pk: int) -> HttpResponse:
+    picture = bytes(reporting.details_of(find(request, Site, pk)).logo)
+    if not picture:
+        raise Http404
+    return HttpResponse(picture, "image/png", headers={"Cache-Control": "private, no-cache"})
+
+
+# The database reads a whole snapshot to give one figure of it.
+MOST_PUMPS_READ_FROM_SNAPSHOT = 1000
+
+
+def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk)
+    issued = IssuedAudit.objects.light().filter(site=site)
+    # The form comes back here, filled in, when a draft's options are refused.
+    chosen = request.GET if request.GET.keys() & OPTIONS else None
+    firm = Cast(KT("snapshot__results__totals__firm_savings_kwh"), FloatField())
+    issued = issued.annotate(
+        superseded_by=F("successor__number"),
+        firm_savings_kwh=Case(When(pump_count__lte=MOST_PUMPS_READ_FROM_SNAPSHOT, then=firm)),
+    )
+    context = {
+        "site": site,
+        "page": page_of(request, issued),
+        "details": reporting.details_of(site),
+        "form": OptionsForm(chosen, initial={"units": display_for(request).system}),
+        "can_issue": has_role(request.user, site, Role.AUDITOR),
+    }
+    return render(request, "pumps/audits/list.html", context)
+
+
+def _as_issued(request: HttpRequest, site: Site) -> dict[str, Any]:
+    """A revision starts from the options of the audit that it corrects."""
+    corrected = request.GET.get("supersedes", "")
+    if not corrected.isdecimal():
+        return {}
+    issued = IssuedAudit.objects.filter(site=site, pk=corrected[:18])
+    options = issued.values_list("snapshot__options", flat=True).first() or {}
+    return {name: options[name] for name in OPTIONS if name in options}
+
+
+def issue(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk, Role.AUDITOR)
+    initial = {**_as_issued(request, site), **request.GET.dict(), "after": issuing.latest_id(site)}
+    form = IssueForm(posted(request), site=site, initial=initial)
+    if form.is_valid():
+        chosen: dict[str, Any] = {
+            "user": request.user,
+            "options": form.options(),
+            "supersedes": form.cleaned_data.get("supersedes"),
+            "reason": form.cleaned_data.get("reason", ""),
+            "after": form.cleaned_data["after"],
+        }
+        try:
+            issued = report_jobs.issue_or_start(site, **chosen)
+        except issuing.AuditRefused as refusal:
+            form.add_error(None, str(refusal))
+            form.data = {**request.POST.dict(), "after": initial["after"]}
+        else:
+            if isinstance(issued, jobs.Outcome):
+                messages.success(request, issued.message)
+            return redirect(issued)
+    context = {
+        "form": form,
+        "site": site,
+        "details": reporting.details_of(site),
+        "totals": ranking.totals(Assessment.objects.filter(site=site)),
+    }
+    return render(request, "pumps/audits/issue.html", context)
+
+
+def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:
+    audit = find(request, IssuedAudit, pk)
+    try:
+        pdf = issuing.issued_pdf(audit)
+    except issuing.AuditRefused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("site_audits", audit.site_id) if audit.site_id else redirect("fleet")
+    return HttpResponse(
+        pdf, "application/pdf", headers=attachment(f"{audit} {audit.site_name}", "pdf")
+    )
+
+
+def audit_data(request: HttpRequest, pk: int) -> HttpResponse:
+    audit = find(request, IssuedAudit, pk)
+    document = {"number": audit.number, "issued_at": audit.issued_at, "sha256": audit.sha256}
+    headers = attachment(f"{audit} {audit.site_name}", "json")
+    return JsonResponse({**document, **audit.snapshot}, headers=headers)
+
+
+def changes(request: HttpRequest, pk: int) -> HttpResponse:
+    """Since the last audit, unless the query names others."""
+    site = find(request, Site, pk)
+    if not (latest := issuing.latest_id(site)):
+        return redirect("site_audits", pk)
+    form = CompareForm({"since": latest, **request.GET.dict()}, site=site)
+    if not form.is_valid():
+        raise Http404("The site has no such audit.")
+    comparison = issuing.changes(site, **form.cleaned_data, display=display_for(request))
+    context = {"site": site, "form": form, "comparison": comparison, **form.cleaned_data}
+    context["page"] = page_of(request, comparison.pumps)
+    return render(request, "pumps/audits/changes.html", context)

@@ -1,0 +1,138 @@
+"""The calculator pages. Anyone may calculate; filling in a pump needs the right to edit it."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_POST
+
+from pumps.engine.assess import assess
+from pumps.engine.fleet import energy_flow
+from pumps.engine.inputs.fields import DUTY, PUMP
+from pumps.engine.inputs.validation import InvalidRecord
+from pumps.models import DutyPoint, Pump, Role
+from pumps.reports.charts import chain_chart, curve_chart
+from pumps.services.pump.editing import fill_in
+from pumps.services.pump.records import pump_record
+from pumps.web.calculators.forms.base import CalculatorForm
+from pumps.web.calculators.forms.head import HeadForm
+from pumps.web.calculators.forms.operating import OperatingPointForm
+from pumps.web.calculators.forms.parallel import ParallelForm
+from pumps.web.calculators.forms.power import PowerForm
+from pumps.web.calculators.forms.suction import NpshForm
+from pumps.web.common.access import atomic_post, find_to_edit, posted
+from pumps.web.common.charts import inline
+from pumps.web.common.display import display_for
+from pumps.web.pump.forms.pumps import PlaceForm
+from pumps.web.pump.views.edits import place_pump
+
+
+class Calculator(NamedTuple):
+    title: str
+    route: str
+    form: type[CalculatorForm]
+    fills_a_pump: bool = True
+
+
+CALCULATORS = {
+    "power": Calculator("Power", "calculator", PowerForm, fills_a_pump=False),
+    "head": Calculator("Total dynamic head", "calculator_head", HeadForm),
+    "npsh": Calculator("NPSH", "calculator_npsh", NpshForm),
+    "operating": Calculator("Operating point", "calculator_operating", OperatingPointForm),
+    "parallel": Calculator("Unlike pumps", "calculator_parallel", ParallelForm, fills_a_pump=False),
+}
+
+
+def _pump_to_fill(request: HttpRequest) -> Pump | None:
+    """A shared link works for someone who cannot edit its pump: they only calculate."""
+    text = request.GET.get("pump", "")
+    if not (text.isascii() and text.isdigit() and len(text) < 18):
+        return None
+    pump: Pump | None = Pump.objects.visible_to(request.user, Role.MANAGER).filter(pk=text).first()
+    return pump
+
+
+def _form(request: HttpRequest, calculator: Calculator, pump: Pump | None) -> CalculatorForm:
+    form = calculator.form(request.GET, display=display_for(request))
+    if request.GET.keys() - {"pump", "units"}:
+        return form
+    system = form.display.system
+    values = form.typed(form.known_of(assess(pump_record(pump)))) if pump else form.examples[system]
+    return calculator.form({**values, "units": system}, display=form.display)
+
+
+@login_not_required
+def calculator(request: HttpRequest, name: str) -> HttpResponse:
+    pump = _pump_to_fill(request) if CALCULATORS[name].fills_a_pump else None
+    form = _form(request, CALCULATORS[name], pump)
+    if (system := request.GET.get("to")) in ("us", "si"):
+        query = form.converted(system)
+        if pump:
+            query["pump"] = str(pump.pk)
+        return redirect(f"{request.path}?{query.urlencode()}")
+    result = form.result() if form.is_valid() else None
+    context: dict[str, Any] = {
+        "name": name,
+        "calculators": CALCULATORS,
+        "title": CALCULATORS[name].title,
+        "form": form,
+        "display": form.display,
+        "result": result,
+        "pump": pump,
+        "query": urlencode({key: form.data[key] for key in form.fields if key in form.data}),
+    }
+    if name == "power" and result and (stages := energy_flow([(result.duty, 1)])):
+        context["chart"] = inline(chain_chart(stages, form.display, "power"), "The power chain")
+    if isinstance(form, OperatingPointForm | ParallelForm) and form.plot:
+        context["chart"] = inline(curve_chart(form.plot, form.display), "Pump and system curves")
+    return render(request, f"pumps/calculators/{name}.html", context)
+
+
+@atomic_post
+def save_as_pump(request: HttpRequest) -> HttpResponse:
+    calculation = PowerForm(request.GET, display=display_for(request))
+    if not calculation.is_valid():
+        return redirect(f"{reverse('calculator')}?{request.GET.urlencode()}")
+    place = PlaceForm(posted(request), user=request.user)
+    record = calculation.record()
+    record = replace(record, site=replace(record.site, currency="USD"))
+    if place.is_valid() and (pump := place_pump(request, place, record)):
+        return redirect(pump)
+    lead = (
+        "At a site, the site's convention, tariff and design margin apply, and a lightly loaded "
+        "motor is less efficient than its nameplate."
+    )
+    return render(
+        request, "pumps/form.html", {"form": place, "title": "Save as a pump", "lead": lead}
+    )
+
+
+@require_POST
+@atomic_post
+def fill_pump(request: HttpRequest, pk: int, name: str) -> HttpResponse:
+    pump = find_to_edit(request, Pump, pk)
+    if name not in CALCULATORS or not CALCULATORS[name].fills_a_pump:
+        raise Http404
+    form = CALCULATORS[name].form(request.GET, display=display_for(request))
+    target, duty = request.POST.get("duty", ""), None
+    if target == "new":
+        duty = DutyPoint(pump=pump)
+    elif target.isascii() and target.isdigit():
+        duty = get_object_or_404(pump.duty_points, pk=target)
+    if form.is_valid():
+        values, duty_values = form.for_pump()
+        try:
+            fill_in(pump, values, duty, duty_values)
+        except InvalidRecord as invalid:
+            for problem in invalid.problems:
+                label = (DUTY | PUMP)[problem.field].label
+                messages.error(request, f"Nothing is saved. {label}: {problem.message}.")
+        else:
+            messages.success(request, "The result is filled in.")
+            return redirect(pump)
+    return redirect(f"{reverse(CALCULATORS[name].route)}?{request.GET.urlencode()}&pump={pk}")

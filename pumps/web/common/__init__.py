@@ -1,0 +1,1 @@
+"""What the features' pages, admin and API share."""

@@ -1,0 +1,103 @@
+"""The cells that describe one piece of work. `currency` is empty where the heading names it."""
+
+from collections.abc import Container
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from django.urls import reverse
+from django.utils.html import format_html
+
+from pumps import text
+from pumps.engine.assessment.questions import ASKS, Doubt
+from pumps.engine.inputs.measure_kinds import kind_of
+from pumps.models import Assessment, Opportunity
+from pumps.text import UNKNOWN, money, with_unit
+
+
+def short_title(purchase: Opportunity) -> str:
+    """A set's own title can take several lines, so its kinds stand in for it."""
+    first, *others = (kind_of(key).title for key in purchase.keys.split("\n"))
+    if not others:
+        return purchase.title
+    return " + ".join([first, *(title[0].lower() + title[1:] for title in others)])
+
+
+def _as_sure_as_the_saving(amount: float, purchase: Opportunity, currency: str) -> str:
+    rounded = text.in_proportion(amount, purchase.savings_kwh, purchase.savings_range_kwh)
+    return with_unit(rounded, currency)
+
+
+def money_saved(purchase: Opportunity, currency: str) -> str:
+    """Green only if the purchase is firm and repays."""
+    if purchase.savings_cost is None:
+        return UNKNOWN
+    amount = _as_sure_as_the_saving(purchase.savings_cost, purchase, currency)
+    if not purchase.is_firm:
+        return format_html('{} <small class="doubt">if confirmed</small>', amount)
+    if purchase.is_ready:
+        return format_html('<strong class="good">{}</strong>', amount)
+    return amount
+
+
+def price(purchase: Opportunity, currency: str) -> str:
+    """A quote is given exactly."""
+    if purchase.cost and purchase.cost_is_estimate:
+        amount = text.to_range(purchase.cost, None)
+        return with_unit(amount, currency)
+    return money(purchase.cost, currency)
+
+
+def investment(purchase: Opportunity, currency: str) -> str:
+    """With no price, what it is worth: the price at which it would just repay."""
+    if purchase.cost is None:
+        if purchase.break_even_price is None:
+            return UNKNOWN
+        worth = _as_sure_as_the_saving(purchase.break_even_price, purchase, currency)
+        return format_html("No price <small>worth up to {}</small>", worth)
+    if not purchase.cost:
+        return "Nothing"
+    source = text.price_note(purchase.cost_is_estimate, purchase.cost_low, purchase.cost_high)
+    return format_html("{} <small>{}</small>", price(purchase, currency), source)
+
+
+def payback(purchase: Opportunity) -> str:
+    years = purchase.payback_years
+    return UNKNOWN if years is None else text.years(years)
+
+
+def net_present_value(purchase: Opportunity, currency: str) -> str:
+    if purchase.npv is None:
+        return UNKNOWN
+    share = purchase.savings_range_kwh / purchase.savings_kwh if purchase.savings_kwh else 0
+    spread = (purchase.break_even_price or 0) * share
+    return with_unit(text.to_range(purchase.npv, spread), currency)
+
+
+def page_url(purchase: Opportunity) -> str:
+    """Where it can be looked into and taken up."""
+    if purchase.group:
+        return reverse("pump_group", args=[purchase.pump_id])
+    return f"{reverse('pump', args=[purchase.pump_id])}#savings"
+
+
+class Asking(NamedTuple):
+    """The sites at which the reader may answer, and the page to return to afterwards."""
+
+    editable_sites: Container[int] = ()
+    back_to: str = ""
+
+    def link(self, code: str, about: Assessment | Opportunity) -> str:
+        """The form opens in place. Without scripts it has a page of its own."""
+        ask = ASKS[Doubt(code)]
+        if isinstance(about, Opportunity) and about.group:
+            return format_html('<a class="ask" href="{}">{}</a>', page_url(about), ask)
+        if about.site_id not in self.editable_sites:
+            url = reverse("pump", args=[about.pump_id])
+            return format_html('<a class="ask" href="{}#questions">{}</a>', url, ask)
+        return format_html(
+            '<a class="ask" href="{0}?{1}" hx-get="{0}?{1}" hx-trigger="click once" '
+            'hx-select=".question" hx-swap="afterend">{2}</a>',
+            reverse("pump_answer", args=[about.pump_id, code]),
+            urlencode({"next": self.back_to}),
+            ask,
+        )

@@ -1,0 +1,111 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html_join
+
+from pumps.engine.inputs.fields import GROUP, GROUP_DUTY
+from pumps.engine.inputs.groups import group_problems
+from pumps.engine.inputs.records import GroupDuty, GroupRecord
+from pumps.engine.inputs.validation import Problem
+from pumps.models.groups import Group, GroupDutyPoint
+from pumps.services.groups import editing
+from pumps.services.pump.records import values_of
+from pumps.services.results.assessments import lock_sites
+from pumps.text import UNKNOWN
+from pumps.web.common.admin import BySite, fieldsets
+from pumps.web.common.forms.base import RecordForm
+from pumps.web.common.forms.fields import sentence
+from pumps.web.common.forms.rendering import Section
+
+
+class GroupForm(RecordForm):
+    specs = GROUP
+    sections = (Section("", list(GROUP)),)
+
+    class Meta:
+        model = Group
+        fields = ["site", *GROUP]
+
+    def problems(self) -> Iterable[Problem]:
+        group = self.instance
+        yield from group_problems(GroupRecord(**values_of(group, GROUP)), self.display)
+        is_renamed = group.pk and group.name != self.initial["name"]
+        if is_renamed and editing.name_is_taken(group.site, group.name):
+            yield editing.NAME_TAKEN
+
+
+class DutyForm(RecordForm):
+    specs = GROUP_DUTY
+    sections = (Section("", list(GROUP_DUTY)),)
+
+    class Meta:
+        model = GroupDutyPoint
+        fields = list(GROUP_DUTY)
+
+
+class DutiesFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors):
+            return
+        kept = [form for form in self.forms if form not in self.deleted_forms]
+        rows = [form.instance for form in kept if form.instance.pk or form.has_changed()]
+        duties = tuple(GroupDuty(**values_of(row, GROUP_DUTY)) for row in rows)
+        if problems := list(group_problems(GroupRecord("any", duty_points=duties))):
+            raise forms.ValidationError([sentence(problem.message) for problem in problems])
+
+
+class DutyInline(BySite, admin.StackedInline[GroupDutyPoint, Group]):
+    model = GroupDutyPoint
+    form = DutyForm
+    formset = DutiesFormSet
+    fieldsets = fieldsets(DutyForm)
+    extra = 0
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
+
+
+@admin.register(Group)
+class GroupAdmin(BySite, admin.ModelAdmin[Group]):
+    """A pump joins a group by its own Group field."""
+
+    form = GroupForm
+    fieldsets = [*fieldsets(GroupForm, "site"), ("Pumps", {"fields": ["pumps"]})]
+    inlines = [DutyInline]
+    list_display = ["name", "site", "duty_type"]
+    list_filter = [("site", admin.RelatedOnlyFieldListFilter), "duty_type"]
+    list_select_related = ["site"]
+    search_fields = ["name", "site__name"]
+    ordering = ["site__name", "name"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Group | None = None) -> list[str]:
+        return ["pumps", "site"] if obj else ["pumps"]
+
+    @admin.display(description="Those that name it")
+    def pumps(self, group: Group) -> str:
+        pumps = group.site.pumps.filter(group=group.name).order_by("tag") if group.pk else ()
+        links = ((pump.get_absolute_url(), pump.tag) for pump in pumps)
+        return format_html_join(", ", '<a href="{}">{}</a>', links) or UNKNOWN
+
+    def save_model(self, request: HttpRequest, obj: Group, form: Any, change: bool) -> None:
+        lock_sites([obj.site_id])
+        obj.save()
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        was_named = form.initial["name"] if change else form.instance.name
+        editing.follow_row(form.instance, was_named, user=request.user)
+
+    def delete_model(self, request: HttpRequest, obj: Group) -> None:
+        editing.delete_group(obj.site, obj.name, user=request.user)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Group]) -> None:
+        with transaction.atomic():
+            for group in queryset.order_by("site"):
+                self.delete_model(request, group)

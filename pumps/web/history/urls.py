@@ -1,0 +1,11 @@
+from django.urls import path
+
+from pumps.models import Pump, Site
+from pumps.web.history import views
+
+urlpatterns = [
+    path("sites/<int:pk>/history/", views.history, {"model": Site}, name="site_history"),
+    path("pumps/<int:pk>/history/", views.history, {"model": Pump}, name="pump_history"),
+    path("sites/<int:pk>/deleted/", views.deleted, name="site_deleted"),
+    path("sites/<int:pk>/deleted/<int:pump_id>/restore/", views.restore, name="pump_restore"),
+]

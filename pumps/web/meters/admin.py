@@ -1,0 +1,63 @@
+"""Meters and their readings. Every change goes through the services, so that months follow."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+
+from pumps.models.meters import Meter, Reading
+from pumps.services.meters import editing
+from pumps.web.common.admin import BySite, Derived
+from pumps.web.meters.forms.meter import MeterFields
+
+
+@admin.register(Meter)
+class MeterAdmin(BySite, admin.ModelAdmin[Meter]):
+    form = MeterFields
+    fields = ["site", *MeterFields.Meta.fields, "seen"]
+    list_display = ["name", "kind", "site", "summary__read_to", "is_in_use"]
+    list_filter = ["kind", "is_in_use"]
+    list_select_related = ["site", "summary"]
+    search_fields = ["name", "site__name"]
+    autocomplete_fields = ["site", "pump"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Meter | None = None) -> list[str]:
+        return ["site"] if obj else []
+
+    def save_model(self, request: HttpRequest, obj: Meter, form: Any, change: bool) -> None:
+        editing.save_meter(obj, user=request.user)
+
+    def delete_model(self, request: HttpRequest, obj: Meter) -> None:
+        editing.delete_meter(obj, user=request.user)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Meter]) -> None:
+        with transaction.atomic():
+            for meter in queryset:
+                editing.delete_meter(meter, user=request.user)
+
+
+@admin.register(Reading)
+class ReadingAdmin(Derived, BySite, admin.ModelAdmin[Reading]):
+    """A reading is corrected on its own page, which knows a bill from a dial."""
+
+    list_display = ["meter", "start", "end", "value", "cost", "is_estimated", "correct"]
+    list_filter = ["meter__kind", "is_estimated"]
+    list_select_related = ["meter"]
+    search_fields = ["meter__name", "meter__site__name"]
+    ordering = ["-pk"]
+
+    @admin.display(description="Correction")
+    def correct(self, reading: Reading) -> str:
+        return format_html('<a href="{}">Correct</a>', reverse("reading_edit", args=[reading.pk]))
+
+    def delete_model(self, request: HttpRequest, obj: Reading) -> None:
+        editing.delete_reading(obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Reading]) -> None:
+        with transaction.atomic():
+            for reading in queryset:
+                editing.delete_reading(reading)

@@ -1,0 +1,249 @@
+"""A meter, and one bill or register reading of it. Admin and the API use these too."""
+
+from datetime import time, timedelta
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.db.models import QuerySet
+
+from pumps.engine.inputs.specs import Number
+from pumps.engine.inputs.units import Display
+from pumps.models import Pump, Site
+from pumps.models.meters import MOST_OTHER_SHARE_PCT, MOST_READING, Meter, Reading
+from pumps.web.common.forms.conflicts import Guarded, GuardedModelForm
+from pumps.web.common.forms.fields import PastDateField, date_input, quantity, typed_in, units_field
+from pumps.web.common.forms.rendering import Section, Sectioned
+
+_DAY = timedelta(days=1)
+_OTHER_SHARE = Number(
+    "Share that is not pumps",
+    "percent",
+    0,
+    MOST_OTHER_SHARE_PCT,
+    "Lights, heating and other loads. It is left out of the pumps’ figures.",
+)
+_MULTIPLIER = Number(
+    "Multiplier",
+    "",
+    1e-9,
+    1e9,
+    "The kWh, m³ or hours that one count of the dial stands for. A gallon is 0.003785412 m³, "
+    "a cubic foot 0.02831685 m³. Bills are not multiplied.",
+)
+_COST = Number("Cost", "money", -MOST_READING, MOST_READING, "The whole bill’s.")
+_DEMAND = Number("Demand", "electric_power", 0, 1e9)
+REGISTER = Number("The dial shows", "", 0, MOST_READING)
+
+
+class MeterFields(Sectioned, GuardedModelForm):
+    """Checks a meter at the site that its instance has, or that the field `site` chooses."""
+
+    other_share_pct = quantity(_OTHER_SHARE, Display("si"), initial=0)
+    multiplier = quantity(_MULTIPLIER, Display("si"), initial=1)
+
+    class Meta:
+        model = Meter
+        fields = [
+            *("name", "kind", "pump", "group", "other_share_pct", "multiplier", "time_zone"),
+            *("baseline_until", "is_counted", "is_in_use"),
+        ]
+        widgets = {"baseline_until": date_input()}
+        help_texts = {
+            "name": "As your bills or files have it, so that they find it.",
+            "time_zone": "Such as America/Los_Angeles. Blank is the server’s.",
+            "baseline_until": "The year before it is the baseline. Blank is the first year.",
+        }
+        labels = {"is_counted": "Counts in totals (not a check on another meter)"}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk and "kind" in self.fields:
+            self.fields["kind"].disabled = True
+        for name in {"other_share_pct", "multiplier"} & self.fields.keys():
+            self.fields[name].stored = self.initial.get(name)  # type: ignore[attr-defined]
+
+    def clean_time_zone(self) -> str:
+        name: str = self.cleaned_data["time_zone"]
+        if name and name not in available_timezones():
+            raise forms.ValidationError("This is no time zone. One is America/Los_Angeles.")
+        return name
+
+    def clean_other_share_pct(self) -> float:
+        return self.cleaned_data["other_share_pct"] or 0.0
+
+    def clean_multiplier(self) -> float:
+        return self.cleaned_data["multiplier"] or 1.0
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        site = data.get("site") or (self.instance.site if self.instance.site_id else None)
+        pump, group = data.get("pump"), data.get("group")
+        if site is None:
+            return data
+        if pump and pump.site_id != site.pk:
+            self.add_error("pump", "This pump is at another site.")
+        elif pump and group:
+            self.add_error("group", "A meter is for a pump or a group, not for both.")
+        elif group and "group" in self.changed_data and not site.pumps.filter(group=group):
+            self.add_error("group", "No pump at this site is in a group of this name.")
+        kind = data.get("kind") or self.instance.kind
+        twins = site.meters.filter(name__iexact=data.get("name", ""), kind=kind)
+        if twins.exclude(pk=self.instance.pk).exists():
+            self.add_error("name", "This site already has such a meter with this name.")
+        return data
+
+
+class MeterForm(MeterFields):
+    sections = (
+        Section("", ["name", "kind"]),
+        Section(
+            "What it measures",
+            ["pump", "group", "other_share_pct"],
+            help="With neither a pump nor a group, it is for the whole site.",
+        ),
+        Section("Dial, clock and baseline", ["multiplier", "time_zone", "baseline_until"], True),
+        Section("Use", ["is_counted", "is_in_use"], folded=True),
+    )
+
+    group = forms.ChoiceField(required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        meter = self.instance
+        pumps = Pump.objects.filter(site=meter.site_id).order_by("tag")
+        groups = sorted({*pumps.values_list("group", flat=True), meter.group} - {""})
+        choose_pump: Any = self.fields["pump"]
+        choose_pump.queryset, choose_pump.empty_label = pumps, "None"
+        choose_group: Any = self.fields["group"]
+        choose_group.choices = [("", "None"), *((name, name) for name in groups)]
+        if meter.pump_id and not pumps.filter(pk=meter.pump_id).exists():
+            # Its pump is deleted, and would find the meter gone if it were restored.
+            choose_pump.empty_label = "The pump that is deleted or moved"
+            self._absent_pump_id = meter.pump_id
+
+    _absent_pump_id: int | None = None
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if self._absent_pump_id and not (self.instance.pump_id or self.instance.group):
+            self.instance.pump_id = self._absent_pump_id
+
+
+class SiteChoiceForm(forms.Form):
+    site = forms.ModelChoiceField(Site.objects.none(), empty_label=None)
+
+    def __init__(self, *args: Any, sites: QuerySet[Site], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
+
+
+class _ReadingForm(GuardedModelForm):
+    """Its instance has its meter."""
+
+    def refuse_twin(self, field: str, message: str, **identity: Any) -> None:
+        others = Reading.objects.filter(meter=self.instance.meter).exclude(pk=self.instance.pk)
+        if others.filter(**identity).exists():
+            self.add_error(field, f"{message} Correct it in the meter’s list of readings.")
+
+
+class BillForm(_ReadingForm):
+    units = units_field(Display("us"))
+    start = PastDateField(label="First day")
+    last_day = PastDateField(help_text="Included. The next bill starts on the day after it.")
+    cost = quantity(_COST, Display("si"))
+    peak_kw = quantity(_DEMAND, Display("si"))
+
+    field_order = ["start", "last_day", "value"]
+
+    class Meta:
+        model = Reading
+        fields = ["start", "value", "cost", "peak_kw", "is_estimated"]
+
+    def __init__(self, *args: Any, display: Display, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        bill, display = self.instance, typed_in(self, display)
+        self.fields["units"].initial = display.system
+        used = Number("Used", bill.meter.quantity, -MOST_READING, MOST_READING)
+        self.fields["value"] = value = quantity(used, display, required=True)
+        value.stored = self.initial.get("value")
+        self.fields["cost"].label = f"Cost ({bill.meter.site.currency})"
+        if bill.meter.kind != Meter.Kind.ELECTRICITY:
+            del self.fields["peak_kw"]
+        if bill.pk:
+            self.initial["last_day"] = bill.end - _DAY
+
+    def clean(self) -> dict[str, Any]:
+        start, last = self.cleaned_data.get("start"), self.cleaned_data.get("last_day")
+        if start and last and last < start:
+            self.add_error("last_day", "The last day is before the first.")
+        elif start and last:
+            self.instance.end = last + _DAY
+            self.refuse_twin("start", "This bill is stored already.", start=start, end=last + _DAY)
+        return self.cleaned_data
+
+
+class RegisterForm(_ReadingForm):
+    end = PastDateField(label="Read on")
+    at = forms.TimeField(
+        label="Time", required=False, widget=forms.TimeInput({"type": "time"}, "%H:%M:%S")
+    )
+    value = quantity(REGISTER, Display("si"), required=True)
+    factor = quantity(_MULTIPLIER, Display("si"), required=True)
+
+    class Meta:
+        model = Reading
+        fields = ["end", "at", "value", "factor", "is_estimated", "starts_new_meter"]
+        help_texts = {
+            "starts_new_meter": "Enter the old meter’s last reading too, with the same date, and "
+            "no day is lost."
+        }
+
+    def __init__(self, *args: Any, display: Display, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in ("value", "factor"):
+            self.fields[name].stored = self.initial.get(name)  # type: ignore[attr-defined]
+
+    def clean_at(self) -> time:
+        return self.cleaned_data["at"] or time()
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            identity = {name: self.cleaned_data[name] for name in ("end", "at", "starts_new_meter")}
+            self.refuse_twin("end", "A reading of this time is stored.", start=None, **identity)
+        return self.cleaned_data
+
+
+class AcknowledgeForm(Guarded, forms.Form):
+    note = forms.CharField(
+        max_length=2000,
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="What the cause is, or what will be done.",
+    )
+
+    def stored_state(self) -> object:
+        return self.initial["note"]
+
+
+class PeriodForm(forms.Form):
+    first = forms.DateField(
+        label="First month",
+        input_formats=["%Y-%m"],
+        widget=forms.DateInput({"type": "month", "placeholder": "YYYY-MM"}, "%Y-%m"),
+    )
+    last = forms.DateField(
+        label="Last month",
+        input_formats=["%Y-%m"],
+        widget=forms.DateInput({"type": "month", "placeholder": "YYYY-MM"}, "%Y-%m"),
+    )
+
+    def clean(self) -> dict[str, Any]:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        if first and last and last < first:
+            self.add_error("last", "The last month is before the first.")
+        elif first and last and (first.year < 1950 or last.year > 2199):
+            self.add_error("first", "The months must lie between 1950 and 2199.")
+        elif first and last and (last - first).days > 3650:
+            self.add_error("last", "A report covers ten years at most.")
+        return self.cleaned_data

@@ -1,0 +1,164 @@
+"""The pages about many meters: their list, trends, reconciling, and a round of readings."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from pumps.models import Pump, Role, Site
+from pumps.models.meters import Meter, Reading
+from pumps.services.meters import alerts, mail, reconciling
+from pumps.services.meters.editing import add_readings
+from pumps.services.meters.places import Spot, meters_around, pumps_at, spots_of
+from pumps.services.meters.plots import trend_plots
+from pumps.services.meters.trends import Trend, recent_trend
+from pumps.text import counted
+from pumps.web.common.access import posted
+from pumps.web.common.display import display_for
+from pumps.web.common.paging import page_of
+from pumps.web.meters.forms.round import RoundForm
+from pumps.web.meters.views.charts import WIDTH, inline
+from pumps.web.meters.views.scope import chosen_site, chosen_spot, meters_at, site_filter
+
+MOST_ALERTS = 10
+SITES_A_PAGE = 200
+DIALS_A_PAGE = 100
+YEARS = (1, 2, 5, 10)
+
+
+def _may_edit(request: HttpRequest) -> set[int]:
+    return set(Site.objects.visible_to(request.user, Role.MANAGER).values_list("pk", flat=True))
+
+
+def meters(request: HttpRequest) -> HttpResponse:
+    spot = chosen_spot(request)
+    everything, show = meters_at(request, spot), request.GET.get("show")
+    lacking, rises = alerts.lacking_readings(everything), alerts.lasting_alerts(everything)
+    listed = {"missing": lacking, "rising": everything.filter(pk__in=rises.values("meter"))}.get(
+        show or "", everything
+    )
+    ordered = listed.select_related("site", "summary").order_by("site__name", "name", "kind")
+    page = page_of(request, ordered)
+    spots = spots_of(page)
+    rising = set(rises.filter(meter__in=list(spots)).values_list("meter", flat=True))
+    new = alerts.new_alerts(everything)
+    context = {
+        **site_filter(request, spot and spot.site),
+        "show": show,
+        "page": page,
+        "rows": [(meter, spots[meter.pk], meter.pk in rising) for meter in page],
+        "count": everything.count(),
+        "alerts": new[:MOST_ALERTS],
+        "alert_count": new.count(),
+        "is_watched": everything.filter(kind=Meter.Kind.VOLUME).exists(),
+        "rising_count": rises.count(),
+        "guessed_count": reconciling.awaiting_hours(everything).count(),
+        "lacking_count": lacking.count(),
+        "editable_sites": _may_edit(request),
+        "today": timezone.localdate(),
+        "offers_mail": settings.MAIL_IS_ON,
+        "wants_mail": settings.MAIL_IS_ON and mail.wants_mail(request.user),
+    }
+    return render(request, "pumps/meters/list.html", context)
+
+
+@require_POST
+def monthly_mail(request: HttpRequest) -> HttpResponse:
+    address = getattr(request.user, "email", "")
+    if "stop" in request.POST:
+        mail.stop_mail(request.user)
+        messages.success(request, "You get no more monthly mail.")
+    elif not settings.MAIL_IS_ON or not address:
+        messages.error(request, "Ask an admin to set up mail, and your account’s mail address.")
+    else:
+        mail.ask_for_mail(request.user, request.build_absolute_uri("/").rstrip("/"))
+        messages.success(request, f"A mail goes to {address} within the hour, then each month.")
+    return redirect("meters")
+
+
+def chosen_years(request: HttpRequest, default: int = 1) -> int:
+    return next((each for each in YEARS if str(each) == request.GET.get("years")), default)
+
+
+def chosen_trend(request: HttpRequest, spot: Spot | None) -> Trend | None:
+    pumps = pumps_at(spot.site.pk, spot.place) if spot else Pump.objects.visible_to(request.user)
+    return recent_trend(meters_at(request, spot), chosen_years(request), pumps=pumps)
+
+
+def trends(request: HttpRequest) -> HttpResponse:
+    spot = chosen_spot(request)
+    trend = chosen_trend(request, spot)
+    context: dict[str, Any] = {
+        **site_filter(request, spot and spot.site),
+        "spot": spot,
+        "trend": trend,
+        "years": chosen_years(request),
+        "year_choices": YEARS,
+        "charts": inline(trend_plots(trend, display_for(request), WIDTH)) if trend else [],
+    }
+    if spot:
+        inner = spots_of(spot.site.meters.select_related("site")).values()
+        context["places"] = sorted(
+            {each.key: each for each in inner if each.place.depth}.values(),
+            key=lambda each: (each.place.depth, each.label),
+        )
+        if trend is None and (pump := pumps_at(spot.site.pk, spot.place).first()):
+            context["outer_meters"] = meters_around(pump)
+    return render(request, "pumps/meters/trends.html", context)
+
+
+def reconcile(request: HttpRequest) -> HttpResponse:
+    site = chosen_site(request)
+    metered = reconciling.reconcilable(Meter.objects.all()).values("site")
+    sites = Site.objects.visible_to(request.user).filter(pk__in=metered)
+    page = Paginator(sites.filter(pk=site.pk) if site else sites, SITES_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    editable = _may_edit(request)
+    if request.method == "POST":
+        own = [each for each in page if each.pk in editable]
+        changed = reconciling.confirm(own, set(request.POST.getlist("take")), user=request.user)
+        if not changed:
+            messages.info(request, "No pump is changed. Tick the meters to use.")
+            return redirect(request.get_full_path())
+        messages.success(request, f"Meters now give the use of {counted(changed, 'pump')}.")
+        return redirect(site or "fleet")
+    lines = reconciling.comparison(list(page))
+    lines.sort(key=lambda line: (not line.is_offered, not line.is_beyond_range))
+    suggested = [each for each in lines if each.is_suggested and each.spot.site.pk in editable]
+    context = {
+        **site_filter(request, site),
+        "page": page,
+        "lines": lines,
+        "compared": sum(each.gap_pct is not None for each in lines),
+        "beyond": sum(each.is_beyond_range for each in lines),
+        "suggested_pumps": len({s.pump_id for each in suggested for s in each.sharing.shares}),
+        "has_offers": any(each.is_offered and each.spot.site.pk in editable for each in lines),
+        "editable_sites": editable,
+    }
+    return render(request, "pumps/meters/reconcile.html", context)
+
+
+def reading_round(request: HttpRequest) -> HttpResponse:
+    """Of the meters that have a dial, or no readings yet."""
+    site = chosen_site(request, Role.MANAGER)
+    in_use = Meter.objects.visible_to(request.user, Role.MANAGER).filter(is_in_use=True)
+    has_dial = Exists(Reading.objects.filter(meter=OuterRef("pk"), start=None))
+    dials = in_use.filter(has_dial) | in_use.filter(summary__read_to=None)
+    dials = (dials.filter(site=site) if site else dials).select_related("site")
+    page = Paginator(dials.order_by("site__name", "name", "kind"), DIALS_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    form = RoundForm(posted(request), meters=list(page))
+    if form.is_valid():
+        add_readings(form.readings, user=request.user, reason="Typed on a round")
+        messages.success(request, f"{counted(len(form.readings), 'reading')} saved.")
+        return redirect(request.get_full_path())
+    context = {**site_filter(request, site, Role.MANAGER), "form": form, "page": page}
+    return render(request, "pumps/meters/round.html", context)

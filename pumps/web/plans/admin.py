@@ -1,0 +1,66 @@
+"""Plans and projects. Their figures and stages change only on their own pages."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from pumps.engine.inputs.fields import SI
+from pumps.models import Plan, Project
+from pumps.services.results.assessments import refresh_projects
+from pumps.text import money
+from pumps.web.common.admin import BySite
+from pumps.web.plans.forms import DETAILS, PlanForm, ProjectForm
+
+
+class MadeOnTheirPages(BySite, admin.ModelAdmin[Any]):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+
+@admin.register(Project)
+class ProjectAdmin(MadeOnTheirPages):
+    form = ProjectForm
+    list_display = ["title", "pump", "status", "owner", "due_on", "planned_cost", "proven"]
+    list_select_related = ["pump"]
+    list_filter = ["status"]
+    search_fields = ["pump__tag", "title", "owner"]
+    readonly_fields = [
+        *("title", "pump", "status", "approved_on", "done_on"),
+        *("planned_cost", "forecast", "proven"),
+    ]
+    fields = [*readonly_fields, *DETAILS, "seen"]
+
+    @admin.display(ordering="cost")
+    def planned_cost(self, project: Project) -> str:
+        return money(project.cost, project.currency)
+
+    @admin.display(description="Forecast a year")
+    def forecast(self, project: Project) -> str:
+        return SI.text(project.forecast_kwh, "energy")
+
+    @admin.display(description="Proven a year", ordering="proven_kwh")
+    def proven(self, project: Project) -> str:
+        return SI.text(project.proven_kwh, "energy")
+
+    def delete_model(self, request: HttpRequest, obj: Project) -> None:
+        self.delete_queryset(request, Project.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        # An earlier project's proof may now come from a later survey.
+        pump_ids = set(queryset.values_list("pump", flat=True))
+        queryset.delete()
+        refresh_projects(pump_ids)
+
+
+@admin.register(Plan)
+class PlanAdmin(MadeOnTheirPages):
+    form = PlanForm
+    list_display = ["name", "saved_on", "amount", "objective"]
+    search_fields = ["name"]
+    readonly_fields = ["saved_on", "amount", "objective", "longest_payback", "with_questions"]
+    fields = ["name", "notes", *readonly_fields, "seen"]
+
+    @admin.display(description="Budget", ordering="budget")
+    def amount(self, plan: Plan) -> str:
+        return money(plan.budget, plan.currency)

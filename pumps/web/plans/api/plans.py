@@ -1,0 +1,199 @@
+from datetime import date
+from typing import Annotated, Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+from ninja.errors import HttpError
+from pydantic import BaseModel, Field
+
+from pumps.engine.economics.planner import OBJECTIVES
+from pumps.engine.explain.documents import Document
+from pumps.models import Plan, PlanLine, Role, Site
+from pumps.services.plans import saved_plans as plans
+from pumps.services.plans.planning import plan_budget, totals_of
+from pumps.services.pump.records import values_of
+from pumps.web.common.access import find, find_locked
+from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.inputs import Input, Paging, one_of
+from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
+from pumps.web.plans.api.projects import LARGEST_ID, ProjectOut, codes_in, project_document
+from pumps.web.plans.forms import PlanForm, StartProjectsForm
+
+router = Router(tags=["Plans"])
+_TERMS = ("budget", "objective", "longest_payback", "with_questions")
+Objective: Any = one_of(*OBJECTIVES)
+
+
+class PlanChange(Input):
+    name: str = ""
+    notes: str = ""
+
+
+class NewPlan(Input):
+    name: str
+    notes: str = ""
+    budget: float = Field(ge=0, le=1e12)
+    objective: Objective = "npv"
+    longest_payback: float | None = Field(None, ge=0, le=1000, description="In years.")
+    with_questions: bool = Field(False, description="Adds savings that rest on a question.")
+    site_ids: list[Annotated[int, Field(ge=1, le=LARGEST_ID)]] = Field(
+        [], max_length=500, description="Empty is all of yours. They must share a currency."
+    )
+
+
+class PlanStart(Input):
+    approve: bool = False
+    owner: str = ""
+    due_on: date | None = None
+
+
+class PlanHead(BaseModel):
+    id: int
+    name: str
+    notes: str
+    saved_on: date
+    currency: str
+    budget: float
+    objective: str
+    longest_payback: float | None
+    with_questions: bool
+
+
+class Plans(BaseModel):
+    count: int
+    page: int
+    page_size: int
+    plans: list[PlanHead]
+
+
+class PlanFigures(BaseModel):
+    cost: float
+    savings_kwh: float
+    savings_range_kwh: float
+    savings_cost: float | None
+    co2e_kg: float | None
+    npv: float | None
+    upkeep_cost: float
+    cost_low: float | None
+    cost_high: float | None
+    payback_years: float | None
+
+
+class PlanLineOut(PlanFigures):
+    site_id: int
+    pump_id: int
+    tag: str
+    group: str
+    title: str
+    keys: list[str]
+    questions: list[str]
+    cost_is_estimate: bool
+
+
+class PlanOut(PlanHead):
+    totals: PlanFigures
+    firm_totals: PlanFigures
+    lines: list[PlanLineOut]
+    version: str
+
+
+class RefusedLine(BaseModel):
+    pump_id: int
+    tag: str
+    message: str
+
+
+class StartedPlan(BaseModel):
+    projects: list[ProjectOut]
+    changed_pump_ids: list[int] = Field(description="Their figures are no longer the plan's.")
+    refused: list[RefusedLine]
+
+
+def _head(plan: Plan) -> Document:
+    return values_of(plan, PlanHead.model_fields)
+
+
+def _line(line: PlanLine) -> Document:
+    lists = {"keys": line.keys.split("\n"), "questions": codes_in(line.questions)}
+    return values_of(line, PlanLineOut.model_fields) | lists
+
+
+def _document(plan: Plan) -> Document:
+    lines = list(plan.lines.all())
+    return versioned(_head(plan)) | {
+        "totals": totals_of(lines),
+        "firm_totals": totals_of([line for line in lines if not line.questions]),
+        "lines": [_line(line) for line in lines],
+    }
+
+
+@router.get("/plans", response=answers(ok=Plans))
+def list_plans(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
+    """Those of which you may see every site, the newest first."""
+    rows = Plan.objects.visible_to(request.user)
+    return JsonResponse(paging.document(rows.count(), plans=[*map(_head, paging.of(rows))]))
+
+
+@router.post("/plans", response=answers(created=PlanOut))
+def add_plan(request: HttpRequest, body: NewPlan) -> HttpResponse:
+    """Plans a budget, and saves what it buys."""
+    sites, terms = Site.objects.visible_to(request.user), values_of(body, _TERMS)
+    if body.site_ids:
+        sites = sites.filter(pk__in=[find(request, Site, pk).pk for pk in set(body.site_ids)])
+    check(form := PlanForm(values_of(body, PlanForm.Meta.fields), instance=Plan(**terms)))
+    planned = plan_budget(sites=sites, **terms)
+    if not planned.items:
+        raise HttpError(409, "This budget buys nothing, so no plan is saved.")
+    if not plans.may_save(request.user, planned):
+        raise PermissionDenied("This needs the role of manager at each site of the plan.")
+    return with_etag(_document(plans.save_plan(form.instance, planned)), 201)
+
+
+@router.get("/plans/{int:plan_id}", response=answers(ok=PlanOut))
+def get_plan(request: HttpRequest, plan_id: int) -> HttpResponse:
+    return with_etag(_document(find(request, Plan, plan_id)))
+
+
+@router.patch("/plans/{int:plan_id}", response=answers(ok=PlanOut), openapi_extra=IF_MATCH)
+def change_plan(request: HttpRequest, plan_id: int, body: PlanChange) -> HttpResponse:
+    """Changes the keys that you send. Its lines never change."""
+    with transaction.atomic():
+        plan = find_locked(request, Plan, plan_id)
+        check_version(request, versioned(_head(plan)))
+        sent = values_of(plan, PlanForm.Meta.fields) | body.model_dump(exclude_unset=True)
+        check(form := PlanForm(sent, instance=plan))
+        if form.has_changed():
+            form.save()
+    return with_etag(_document(plan))
+
+
+@router.delete("/plans/{int:plan_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+def delete_plan(request: HttpRequest, plan_id: int) -> HttpResponse:
+    """The projects that were made from it stay."""
+    with transaction.atomic():
+        plan = find_locked(request, Plan, plan_id)
+        check_version(request, versioned(_head(plan)))
+        plan.delete()
+    return HttpResponse(status=204)
+
+
+@router.post("/plans/{int:plan_id}/projects", response=answers(ok=StartedPlan))
+def start_plan(request: HttpRequest, plan_id: int, body: PlanStart) -> HttpResponse:
+    """Makes a project of each line that has none yet."""
+    plan = find(request, Plan, plan_id, Role.MANAGER)
+    check(form := StartProjectsForm(body.model_dump()))
+    started = plans.start_projects(plan, user=request.user, **form.cleaned_data)
+    made = {project.pk for project in started.projects}
+    stored = (each for each in plans.projects_of(plan).select_related("pump") if each.pk in made)
+    return JsonResponse(
+        {
+            "projects": [project_document(each) for each in stored],
+            "changed_pump_ids": [line.pump_id for line in started.changed],
+            "refused": [
+                {"pump_id": line.pump_id, "tag": line.tag, "message": why}
+                for line, why in started.refused
+            ],
+        }
+    )

@@ -1,0 +1,228 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any, Literal
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils import timezone
+from ninja import Query, Router
+from ninja.errors import HttpError
+from pydantic import BaseModel, Field
+
+from pumps.engine.assess import assess
+from pumps.engine.explain.documents import Document
+from pumps.engine.inputs.fields import SI
+from pumps.models import Project, Pump, Role
+from pumps.services.plans import finishing, projects
+from pumps.services.plans.portfolio import attention_reason
+from pumps.services.pump.records import pump_record, values_of
+from pumps.services.results.offers import planned_work
+from pumps.web.common.access import find, find_locked
+from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.inputs import Input, Paging
+from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
+from pumps.web.plans.changes import shown
+from pumps.web.plans.forms import DETAILS, DoneForm, ProjectForm, ProjectStepForm
+
+router = Router(tags=["Projects"])
+LARGEST_ID = 2**62
+
+
+class StoredProject(BaseModel):
+    id: int
+    pump_id: int
+    plan_id: int | None
+    group: str
+    title: str
+    keys: list[str]
+    status: str
+    owner: str
+    notes: str
+    due_on: date | None
+    approved_on: date | None
+    done_on: date | None
+    currency: str
+    cost: float | None
+    cost_is_estimate: bool | None
+    actual_cost: float | None
+    baseline_kwh: float
+    forecast_kwh: float
+    forecast_range_kwh: float
+    forecast_cost: float | None
+    proven_kwh: float | None
+    proven_cost: float | None
+    pump_is_updated: bool
+
+
+class ProjectOut(StoredProject):
+    site_id: int
+    tag: str
+    questions: list[str]
+    attention: str
+    version: str
+
+
+class Projects(BaseModel):
+    count: int
+    page: int
+    page_size: int
+    projects: list[ProjectOut]
+
+
+class ProjectQuery(Paging):
+    site: int | None = Field(None, ge=1, le=LARGEST_ID)
+    pump: int | None = Field(None, ge=1, le=LARGEST_ID)
+    plan: int | None = Field(None, ge=1, le=LARGEST_ID)
+    status: Literal["proposed", "approved", "done", "rejected"] | None = None
+
+
+class NewProject(Input):
+    keys: list[str] = Field(min_length=1, max_length=20)
+    for_group: bool = Field(False, description="The keys are a measure of the pump's group.")
+
+
+class ProjectChange(Input):
+    owner: str = ""
+    due_on: date | None = None
+    actual_cost: float | None = None
+    notes: str = ""
+
+
+class ProjectStep(Input):
+    on: date | None = Field(None, description="Null is today.")
+
+
+class FinishedWork(Input):
+    on: date | None = Field(None, description="Null is today.")
+    actual_cost: float | None = None
+    rated_kw: float | None = Field(None, description="Of the new motor, if not as approved.")
+    efficiency_pct: float | None = Field(None, description="Of the new motor, if not as approved.")
+    diameter_pct: float | None = Field(None, description="Of the impeller, if not as approved.")
+    keeps_equipment: bool = Field(False, description="The pump's record shows the work already.")
+    preview: bool = Field(False, description="Only says what would change.")
+
+
+class PumpFieldChange(BaseModel):
+    tag: str
+    duty_point: str
+    label: str
+    before: str
+    after: str
+
+
+class FinishedProject(ProjectOut):
+    changes: list[PumpFieldChange]
+
+
+def codes_in(questions: str) -> list[str]:
+    return [code for code in questions.split(",") if code]
+
+
+def project_document(project: Project) -> Document:
+    stored = versioned(values_of(project, StoredProject.model_fields))
+    return stored | {
+        "site_id": project.pump.site_id,
+        "tag": project.pump.tag,
+        "questions": codes_in(project.questions),
+        "attention": attention_reason(project),
+    }
+
+
+@contextmanager
+def _as_conflict() -> Iterator[None]:
+    try:
+        yield
+    except projects.ProjectRefused as refusal:
+        raise HttpError(409, str(refusal)) from refusal
+
+
+@router.get("/projects", response=answers(ok=Projects))
+def list_projects(request: HttpRequest, query: Query[ProjectQuery]) -> HttpResponse:
+    wanted = {"pump__site": query.site, **values_of(query, ("pump", "plan", "status"))}
+    rows = Project.objects.visible_to(request.user).select_related("pump")
+    rows = rows.filter(**{name: value for name, value in wanted.items() if value})
+    listed = [project_document(each) for each in query.of(rows)]
+    return JsonResponse(query.document(rows.count(), projects=listed))
+
+
+@router.post("/pumps/{int:pump_id}/projects", response=answers(created=ProjectOut))
+def propose_project(request: HttpRequest, pump_id: int, body: NewProject) -> HttpResponse:
+    """`keys` are those of one of the options in the pump's assessment."""
+    pump = find(request, Pump, pump_id, Role.MANAGER)
+    if body.for_group and not pump.group:
+        raise HttpError(409, "This pump is in no group.")
+    keys = list(dict.fromkeys(body.keys))
+    with _as_conflict():
+        project = projects.propose(pump, keys, pump.group if body.for_group else "")
+    return with_etag(project_document(project), 201)
+
+
+@router.get("/projects/{int:project_id}", response=answers(ok=ProjectOut))
+def get_project(request: HttpRequest, project_id: int) -> HttpResponse:
+    return with_etag(project_document(find(request, Project, project_id)))
+
+
+@router.patch("/projects/{int:project_id}", response=answers(ok=ProjectOut), openapi_extra=IF_MATCH)
+def change_project(request: HttpRequest, project_id: int, body: ProjectChange) -> HttpResponse:
+    """Changes the keys that you send."""
+    with transaction.atomic():
+        project = find_locked(request, Project, project_id)
+        check_version(request, project_document(project))
+        sent = values_of(project, DETAILS) | body.model_dump(exclude_unset=True)
+        check(form := ProjectForm(sent, instance=project))
+        if form.has_changed():
+            form.save()
+    return with_etag(project_document(project))
+
+
+def _step(request: HttpRequest, project_id: int, status: str, on: date | None) -> HttpResponse:
+    project = find(request, Project, project_id, Role.MANAGER)
+    check(ProjectStepForm({"status": status, "on": on}))
+    with _as_conflict():
+        projects.advance(project, status, on=on or timezone.localdate())
+    return with_etag(project_document(project))
+
+
+@router.post("/projects/{int:project_id}/approve", response=answers(ok=ProjectOut))
+def approve_project(request: HttpRequest, project_id: int, body: ProjectStep) -> HttpResponse:
+    """Makes the forecast again from the pump as it is, and freezes it."""
+    return _step(request, project_id, Project.Status.APPROVED, body.on)
+
+
+@router.post("/projects/{int:project_id}/reject", response=answers(ok=ProjectOut))
+def reject_project(request: HttpRequest, project_id: int) -> HttpResponse:
+    return _step(request, project_id, Project.Status.REJECTED, None)
+
+
+def _done_form(project: Project, body: FinishedWork) -> DoneForm:
+    record = pump_record(project.pump)
+    work = planned_work(project, assess(record))
+    terms: dict[str, Any] = {"project": project, "work": work, "pump": record}
+    opened = DoneForm(**terms)
+    sent = {**opened.initial, **body.model_dump(exclude_none=True)}
+    # The form takes what its page shows, which for a motor may be hp.
+    fields = opened.fields.items()
+    return DoneForm({name: field.prepare_value(sent.get(name)) for name, field in fields}, **terms)
+
+
+def _changes(changes: list[finishing.PumpChange]) -> Iterator[dict[str, Any]]:
+    for change in changes:
+        words = shown(change, SI)
+        for duty, rows in (("", words.equipment), *words.duties):
+            yield from ({"tag": change.pump.tag, "duty_point": duty, **r._asdict()} for r in rows)
+
+
+@router.post("/projects/{int:project_id}/done", response=answers(ok=FinishedProject))
+def finish_project(request: HttpRequest, project_id: int, body: FinishedWork) -> HttpResponse:
+    """Files the pump's readings as the baseline, and changes the pump."""
+    with transaction.atomic(), _as_conflict():
+        project = find_locked(request, Project, project_id)
+        if not finishing.can_finish(project):
+            projects.refuse_step(project, Project.Status.DONE)
+        check(form := _done_form(project, body))
+        changes = list(_changes(finishing.preview(project, **form.choices())))
+        if not body.preview:
+            cost = form.cleaned_data["actual_cost"]
+            finishing.finish(project, user=request.user, actual_cost=cost, **form.choices())
+    return with_etag(project_document(project) | {"changes": changes})

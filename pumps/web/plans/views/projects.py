@@ -1,0 +1,100 @@
+"""One project: its page, its details, and its steps up to the survey that proves it."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from pumps.engine.assess import assess
+from pumps.engine.inputs.validation import InvalidRecord
+from pumps.models import Plan, Project, Role
+from pumps.services.history.plans import history_of
+from pumps.services.plans import finishing
+from pumps.services.plans.portfolio import OPEN, attention_reason
+from pumps.services.plans.projects import ProjectRefused, advance, track
+from pumps.services.pump.records import pump_record
+from pumps.services.results.offers import baseline_of, planned_work
+from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
+from pumps.web.common.display import back, display_for
+from pumps.web.plans.changes import shown
+from pumps.web.plans.forms import DoneForm, ProjectForm, ProjectStepForm
+from pumps.web.plans.views.lines import link_to_measures, questions_in
+
+
+def project(request: HttpRequest, pk: int) -> HttpResponse:
+    project = find(request, Project, pk)
+    pump = assess(pump_record(project.pump))
+    is_open = project.status in OPEN
+    context = {
+        "project": project,
+        "tracked": next(each for each in track(project.pump, pump) if each.project == project),
+        "is_open": is_open,
+        "today": baseline_of(pump, project.group).option(project.keys) if is_open else None,
+        "attention": attention_reason(project),
+        "questions": questions_in(project.questions),
+        "measures_url": link_to_measures(project.pump_id, project.keys, project.group),
+        "plan": Plan.objects.visible_to(request.user).filter(pk=project.plan_id or 0).first(),
+        "pumps": finishing.pumps_of(project),
+        "can_edit": has_role(request.user, project, Role.MANAGER),
+        "feed": history_of(project),
+    }
+    return render(request, "pumps/projects/project.html", context)
+
+
+@atomic_post
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    project = find_to_edit(request, Project, pk)
+    form = ProjectForm(posted(request), instance=project)
+    if form.is_valid():
+        return redirect(form.save() if form.has_changed() else project)
+    context = {"form": form, "parent": project, "title": f"Edit the project on {project.subject}"}
+    return render(request, "pumps/form.html", context)
+
+
+@require_POST
+def step(request: HttpRequest, pk: int) -> HttpResponse:
+    project = find(request, Project, pk, Role.MANAGER)
+    form = ProjectStepForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise ProjectRefused(" ".join(str(each[0]) for each in form.errors.values()))
+        on = form.cleaned_data["on"] or timezone.localdate()
+        advance(project, form.cleaned_data["status"], on=on)
+    except ProjectRefused as refusal:
+        messages.error(request, str(refusal))
+        return back(request, project.pump.get_absolute_url())
+    return back(request, f"{project.pump.get_absolute_url()}#projects")
+
+
+def _finished(request: HttpRequest, project: Project, form: DoneForm) -> bool:
+    cost = form.cleaned_data["actual_cost"]
+    try:
+        finishing.finish(project, user=request.user, actual_cost=cost, **form.choices())
+    except (ProjectRefused, InvalidRecord) as refusal:
+        form.add_error(None, f"Nothing is saved yet. {refusal}")
+    return not form.errors
+
+
+@atomic_post
+def finish(request: HttpRequest, pk: int) -> HttpResponse:
+    """A POST with `preview` stores nothing, and shows the change for what is typed."""
+    project = find_to_edit(request, Project, pk)
+    if not finishing.can_finish(project):
+        messages.error(request, f"This project is {project.status}, so it cannot be marked done.")
+        return redirect(project)
+    record = pump_record(project.pump)
+    work = planned_work(project, assess(record))
+    form = DoneForm(posted(request), project=project, work=work, pump=record)
+    choices = form.choices() if form.is_valid() else {"on": form.initial["on"], "work": work}
+    if form.is_valid() and "preview" not in request.POST and _finished(request, project, form):
+        messages.success(request, f"The project is done, and {project.subject} shows the work.")
+        return redirect(project)
+    display = display_for(request)
+    context = {
+        "form": form,
+        "parent": project,
+        "title": f"Mark the work on {project.subject} done",
+        "changes": [shown(each, display) for each in finishing.preview(project, **choices)],
+    }
+    return render(request, "pumps/projects/done.html", context)

@@ -1,0 +1,231 @@
+"""A pump's page, and its live panel of measures."""
+
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from pumps.engine.advice import waits_for_the_rate
+from pumps.engine.assess import assess
+from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.questions import ASKS
+from pumps.engine.assessment.ranges import efficiency_range_pct
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.economics.recommendation import Action
+from pumps.engine.economics.steps import investment_steps
+from pumps.engine.explain.plots import pump_plot
+from pumps.engine.explain.screening import screening_note
+from pumps.engine.explain.working import measure_steps, working
+from pumps.engine.fleet import energy_flow
+from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
+from pumps.engine.inputs.pump_kinds import kind_of_pump
+from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.units import Display
+from pumps.engine.measures.selection import Selection, select
+from pumps.models import DutyPoint, Pump, Role
+from pumps.reports.charts import chain_chart, curve_chart, line_chart
+from pumps.services.fleet.priorities import next_test
+from pumps.services.plans import projects
+from pumps.services.pump import editing
+from pumps.services.pump.editing import listed_photos
+from pumps.services.pump.records import pump_record
+from pumps.services.pump.surveys import Dated, timeline
+from pumps.services.results.offers import shows_forecast
+from pumps.web.common.access import atomic_post, find, find_to_edit, has_role
+from pumps.web.common.charts import inline
+from pumps.web.common.display import display_for
+from pumps.web.pump.forms.measures import TermsForm
+from pumps.web.pump.views.edits import saved
+from pumps.web.pump.views.questions import asked
+from pumps.web.pump.views.side_by_side import candidate_pump_columns, motor_columns
+
+
+def _own_recommended(result: PumpAssessment) -> Measure | None:
+    """A share of its group's measure is bought on the group's page."""
+    option = result.advice.planned()
+    return None if option is None or option.group else option
+
+
+def _ticked(result: PumpAssessment, keys: list[str] | None) -> Selection:
+    """Exactly these keys, or with None the recommended option."""
+    if keys is None:
+        option = _own_recommended(result)
+        return Selection(option.keys if option else (), option)
+    selection = select(result, keys)
+    if set(keys) - {*selection.keys, ""}:
+        gone = "A measure that was asked for is not on offer now, and is left out."
+        return selection._replace(note=f"{gone} {selection.note}".strip())
+    return selection
+
+
+def _on_offer(result: PumpAssessment) -> PumpAssessment:
+    """Without the measures that are approved or done."""
+    if (options := result.offered) == result.options:
+        return result
+    measures = tuple(filter(result.is_offered, result.measures))
+    best = max(options, key=lambda option: option.size, default=None)
+    return replace(result, measures=measures, options=options, best=best)
+
+
+def _measures_context(
+    result: PumpAssessment, ticked: list[str] | None, display: Display
+) -> dict[str, Any]:
+    selection, record = _ticked(result, ticked), result.record
+    steps = investment_steps(result)
+    by_worth = sorted(result.measures, key=lambda each: (each.npv is None, -(each.npv or 0)))
+    context: dict[str, Any] = {
+        "judged": result,
+        "work_in_hand": result.projects,
+        "needs_rate": any(waits_for_the_rate(each, record.site) for each in result.measures),
+        "selection": selection,
+        # A step's link names its own measures, and nothing else of the request.
+        "no_query": QueryDict(),
+        "is_trying": ticked is not None,
+        "currency": record.site.currency,
+        "recommended": _own_recommended(result),
+        "investment_steps": steps if len(steps) > 1 else [],
+        "firm_measures": [measure for measure in by_worth if measure.is_firm],
+        "open_measures": [measure for measure in by_worth if not measure.is_firm],
+        "struck": [
+            (kind, title, reason)
+            for kind, title in MEASURE_KINDS.items()
+            if (reason := getattr(record, f"{kind}_struck"))
+        ],
+        "not_listed": [each for each in result.skipped if not each.is_struck],
+    }
+    if joint := selection.measure:
+        context["changes"] = list(zip(result.duty_points, joint.duty_points, strict=True))
+        context["joint_steps"] = list(measure_steps(result, joint))
+        if joint.moves_curve and (plot := pump_plot(result, joint)):
+            context["measure_chart"] = inline(curve_chart(plot, display), "Curves after the change")
+    return context
+
+
+def _trend_charts(surveys: list[Dated], display: Display) -> list[str]:
+    charts: list[str] = []
+    for title, name, quantity in (
+        ("Pump efficiency", "pump_efficiency_pct", "percent"),
+        ("Energy per volume", "kwh_per_m3", "specific_energy"),
+    ):
+        known = [(each.day, getattr(each.figures, name)) for each in surveys]
+        points = [(day, display.value(value, quantity)) for day, value in known if day and value]
+        if len(surveys) > 1 and points:
+            label = f"{title} ({display.label(quantity)})"
+            drawing = line_chart(
+                points, x_label="Survey", y_label=label, markers=True, from_zero=False
+            )
+            charts.append(inline(drawing, f"{title} at each survey"))
+    return charts
+
+
+def _duty_rows(pump: Pump, result: PumpAssessment) -> dict[str, Any]:
+    """A typical profile makes four results of one stored duty point, and a group may add some."""
+    rows: list[DutyPoint] = list(pump.duty_points.all())
+    is_spread = bool(pump.flow_profile) and len(rows) == 1 and len(result.duty_points) > 1
+    spread = rows[0] if is_spread else None
+    duties = result.duty_points if rows or result.annual_kwh else ()
+    return {
+        "duties": [
+            (row, duty, efficiency_range_pct(result.record.site, duty))
+            for row, duty in zip_longest([] if spread else rows, duties)
+        ],
+        "spread_duty": spread,
+    }
+
+
+def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any) -> HttpResponse:
+    display = display_for(request)
+    result = assess(pump_record(pump), display.system)
+    record, motors = result.record, list(pump.motors.all())
+    offered, advice = _on_offer(result), result.advice
+    surveys, questions = timeline(pump, result), asked(pump.pk, offered, display)
+    stages, plot = energy_flow([(result.main_duty, 1)]), pump_plot(result)
+    context = {
+        "pump": pump,
+        "record": record,
+        "result": result,
+        "kind": kind_of_pump(record),
+        "is_loop": record.service.is_closed_loop,
+        "can_edit": has_role(request.user, pump, Role.MANAGER),
+        "can_strike": has_role(request.user, pump, Role.AUDITOR),
+        "advice": advice,
+        "first_ask": advice.question and ASKS[advice.question],
+        "readings_clash": result.has_finding("inconsistent_readings"),
+        "share": result.share_of(advice.work),
+        "may_not_pay": advice.work and Action(result, advice.work).may_not_pay,
+        "shows_forecast": advice.project is not None and shows_forecast(pump),
+        "urgent": [each for each in result.findings if each.severity == "critical"],
+        "questions": [each for each in questions if each.may_change_advice],
+        "lesser_questions": [each for each in questions if not each.may_change_advice],
+        "screening_note": screening_note(result),
+        "next_test": next_test(pump),
+        "today": timezone.localdate(),
+        "motors": motor_columns(result, motors),
+        "candidate_pumps": candidate_pump_columns(result),
+        "chain_chart": stages and inline(chain_chart(stages, display, "power"), "The power chain"),
+        "curve_chart": plot and inline(curve_chart(plot, display), "Pump and system curves"),
+        "working": working(result, display),
+        "surveys": surveys,
+        "photos": listed_photos(pump),
+        "trend_charts": _trend_charts(surveys, display),
+        "projects": projects.track(pump, result),
+        "terms": TermsForm(instance=pump, display=display),
+        **_duty_rows(pump, result),
+        **_measures_context(offered, keys, display),
+    }
+    return render(request, "pumps/pump.html", context | more)
+
+
+def pump(request: HttpRequest, pk: int) -> HttpResponse:
+    return _page(request, find(request, Pump, pk), request.GET.getlist("keys") or None)
+
+
+def _with_terms(record: PumpRecord, terms: TermsForm) -> PumpRecord:
+    """A value that was refused stays as it is stored."""
+    valid = terms.cleaned_data.keys() & TermsForm.Meta.fields
+    return replace(record, **{name: terms.cleaned_data[name] for name in valid})
+
+
+def try_measures(request: HttpRequest, pk: int) -> HttpResponse:
+    """The joint result of what is ticked and typed. Nothing is stored."""
+    pump, display = find(request, Pump, pk), display_for(request)
+    query = request.GET.copy()
+    query.pop("seen", None)
+    terms = TermsForm(query, instance=pump, display=display)
+    terms.is_valid()
+    result = assess(_with_terms(pump_record(pump), terms), display.system)
+    context = _measures_context(_on_offer(result), request.GET.getlist("keys"), display)
+    context |= {
+        "pump": pump,
+        "terms": terms,
+        "can_edit": has_role(request.user, pump, Role.MANAGER),
+        "can_strike": has_role(request.user, pump, Role.AUDITOR),
+    }
+    return render(request, "pumps/pump/tried.html", context)
+
+
+@require_POST
+@atomic_post
+def save_measures(request: HttpRequest, pk: int) -> HttpResponse:
+    pump = find_to_edit(request, Pump, pk)
+    terms = TermsForm(request.POST, instance=pump, display=display_for(request))
+    if not saved(terms, editing.save_pump):
+        messages.error(request, "Nothing is saved yet. See the fields under Savings.")
+        return _page(request, find(request, Pump, pk), request.POST.getlist("keys"), terms=terms)
+    if "propose" not in request.POST:
+        return redirect(f"{pump.get_absolute_url()}#savings")
+    selection = select(assess(pump_record(pump)), request.POST.getlist("keys"))
+    if selection.measure is None:
+        messages.error(request, selection.note or "Tick the measures that make up the project.")
+        return redirect(pump)
+    try:
+        projects.propose(pump, selection.measure.keys)
+    except projects.ProjectRefused as refusal:
+        messages.error(request, str(refusal))
+        return redirect(pump)
+    return redirect(f"{pump.get_absolute_url()}#projects")

@@ -1,0 +1,75 @@
+"""Lists across sites: the opportunities, what to measure next, and the tests that are due."""
+
+from django.db.models import Count, Q, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from pumps.models import Assessment, Opportunity, Pump
+from pumps.services.fleet import priorities
+from pumps.services.fleet.priorities import due_for_test
+from pumps.web.common.paging import editable_sites, page_of
+from pumps.web.common.tables import sorted_by
+from pumps.web.common.work_cells import Asking
+from pumps.web.fleet.filters import OpportunityFilter, SiteFilter, adds_questions
+from pumps.web.results.tables import OpportunityTable
+
+DAYS_AHEAD = 90
+
+
+def opportunities(request: HttpRequest) -> HttpResponse:
+    singles = Opportunity.objects.visible_to(request.user).exclude(kind="")
+    filters = OpportunityFilter(request.GET, singles, user=request.user)
+    counts = filters.rows.aggregate(all=Count("*"), firm=Count("pk", filter=Q(questions="")))
+    with_questions = adds_questions(request.GET)
+    listed = filters.rows if with_questions else filters.rows.filter(questions="")
+    sort = request.GET.get("sort", "")
+    rows = sorted_by(listed, sort, OpportunityTable)
+    if rows is None:
+        sort, rows = "-savings_kwh", listed.order_by("-savings_kwh", "pk")
+    page = page_of(request, rows.prefetch_related("pump", "site"))
+    currencies = {row.currency for row in page}
+    context = {
+        "filters": filters,
+        "page": page,
+        "table": OpportunityTable(
+            list(page),
+            currency=currencies.pop() if len(currencies) == 1 else None,
+            asking=Asking(editable_sites(request.user), request.get_full_path()),
+        ),
+        "sort": sort,
+        "with_questions": with_questions,
+        "firm_count": counts["firm"],
+        "question_count": counts["all"] - counts["firm"],
+    }
+    return render(request, "pumps/opportunities.html", context)
+
+
+def measure_next(request: HttpRequest) -> HttpResponse:
+    filters = SiteFilter(
+        request.GET, Assessment.objects.visible_to(request.user), user=request.user
+    )
+    del filters.filters["currency"]
+    fleet_kwh = filters.rows.aggregate(kwh=Sum("annual_kwh"))["kwh"]
+    context = {
+        "filters": filters,
+        "page": page_of(request, priorities.in_order(filters.rows)),
+        "site_id": filters.form.cleaned_data.get("site"),
+        "to_test": priorities.first_to_test(filters.rows, fleet_kwh or 0),
+    }
+    return render(request, "pumps/measure_next.html", context)
+
+
+def tests_due(request: HttpRequest) -> HttpResponse:
+    filters = SiteFilter(request.GET, Pump.objects.visible_to(request.user), user=request.user)
+    del filters.filters["currency"]
+    coming = due_for_test(filters.rows, within_days=DAYS_AHEAD).select_related("site")
+    context = {
+        "filters": filters,
+        "page": page_of(request, coming),
+        "due_count": due_for_test(filters.rows).count(),
+        "days_ahead": DAYS_AHEAD,
+        "today": timezone.localdate(),
+        "editable_sites": editable_sites(request.user),
+    }
+    return render(request, "pumps/tests_due.html", context)

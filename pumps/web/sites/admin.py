@@ -1,0 +1,157 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.auth import get_permission_codename
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import QuerySet
+from django.forms import BaseInlineFormSet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.views.decorators.http import require_POST
+
+from pumps.models import (
+    Assessment,
+    CostBookEntry,
+    DutyPoint,
+    Membership,
+    Motor,
+    Project,
+    Pump,
+    Role,
+    Site,
+    Survey,
+)
+from pumps.services.accounts import members
+from pumps.services.sites import cost_book, editing, recomputing
+from pumps.services.sites.editing import save_site
+from pumps.services.system import jobs
+from pumps.text import UNKNOWN, money, plain
+from pumps.web.audits.drafts import pdf_response
+from pumps.web.common.admin import BySite, LeadsToJob, TellsSecondEditor, fieldsets
+from pumps.web.sites.forms import SiteForm
+
+_DELETED_WITH_A_SITE: list[Any] = [Pump, DutyPoint, Motor, Survey, Project]
+
+
+class MembershipFormSet(BaseInlineFormSet[Membership, Site, Any]):
+    def clean(self) -> None:
+        super().clean()
+        if any(self.errors) or self.instance.pk is None:
+            return
+        kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
+        auditors = [each["user"] for each in kept if each.get("role") == Role.AUDITOR]
+        if members.auditors(self.instance).exists() and not any(
+            each.is_active for each in auditors
+        ):
+            raise ValidationError("The site would have no auditor. Make someone else one first.")
+
+
+class MembershipInline(TellsSecondEditor, BySite, admin.TabularInline[Membership, Site]):
+    model = Membership
+    formset = MembershipFormSet
+    extra = 0
+    change_role = delete_role = Role.AUDITOR
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
+
+
+@admin.register(Site)
+class SiteAdmin(BySite, LeadsToJob):
+    form = SiteForm
+    fieldsets = fieldsets(SiteForm)
+    inlines = [MembershipInline]
+    list_display = ["name", "convention", "currency", "tariff", "design_margin"]
+    list_filter = ["convention", "currency"]
+    search_fields = ["name"]
+    actions = ["pdf", "copy"]
+    delete_role = Role.AUDITOR
+
+    def save_model(self, request: HttpRequest, obj: Site, form: Any, change: bool) -> None:
+        if change:
+            self.follow(request, recomputing.save_site(obj, user=request.user))
+            return
+        # An admin who adds a site names its members in the inline.
+        save_site(obj, user=None if request.user.is_superuser else request.user)
+
+    def get_deleted_objects(self, objs: Iterable[Site], request: HttpRequest) -> Any:
+        """Counts what goes with them. Django's own would load and list every record."""
+        sites = list(objs)
+        counts: dict[Any, int] = {Site._meta.verbose_name_plural: len(sites)}
+        lacking = set()
+        if not all(self.has_delete_permission(request, site) for site in sites):
+            lacking.add(Site._meta.verbose_name)
+        for model in _DELETED_WITH_A_SITE:
+            options = model._meta
+            if count := model.objects.filter(**{f"{model.site_path}__in": sites}).count():
+                counts[options.verbose_name_plural] = count
+                if not request.user.has_perm(f"pumps.{get_permission_codename('delete', options)}"):
+                    lacking.add(options.verbose_name)
+        return [site.name for site in sites], counts, lacking, []
+
+    def delete_model(self, request: HttpRequest, obj: Site) -> None:
+        self.follow(request, editing.delete_or_start([obj], user=request.user))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Site]) -> None:
+        self.follow(request, editing.delete_or_start(list(queryset), user=request.user))
+
+    @admin.display(description="Tariff per kWh", ordering="tariff_per_kwh")
+    def tariff(self, site: Site) -> str:
+        price = site.tariff_per_kwh
+        return UNKNOWN if price is None else f"{plain(price)} {site.currency}"
+
+    @admin.action(description="Copy the selected site", permissions=["add"])
+    def copy(self, request: HttpRequest, sites: QuerySet[Site]) -> HttpResponse | None:
+        if len(sites) == 1:
+            return redirect("site_copy", sites[0].pk)
+        self.message_user(request, "Select one site to copy.", messages.WARNING)
+        return None
+
+    @admin.action(description="Download a PDF audit of the selected sites", permissions=["view"])
+    def pdf(self, request: HttpRequest, sites: QuerySet[Site]) -> HttpResponse:
+        return pdf_response(request, Assessment.objects.filter(site__in=sites))
+
+
+@admin.register(CostBookEntry)
+class CostBookAdmin(TellsSecondEditor, LeadsToJob):
+    list_display = ["__str__", "kind", "size", "price_in_money"]
+    list_filter = ["kind"]
+
+    @admin.display(description="Installed price", ordering="installed_usd")
+    def price_in_money(self, entry: CostBookEntry) -> str:
+        return money(entry.installed_usd, "USD")
+
+    def get_urls(self) -> list[URLPattern]:
+        scale = self.admin_site.admin_view(require_POST(self.scale))
+        return [path("scale/", scale, name="pumps_costbookentry_scale"), *super().get_urls()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        offer = cost_book.scale_offer() if self.has_change_permission(request) else None
+        return super().changelist_view(request, {"scale_offer": offer})
+
+    def scale(self, request: HttpRequest) -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied
+        try:
+            done = cost_book.scale_to_quotes(request.user)
+        except jobs.Failure as failure:
+            messages.info(request, str(failure))
+            return redirect("admin:pumps_costbookentry_changelist")
+        if isinstance(done, jobs.Outcome):
+            messages.success(request, done.message)
+            return redirect("admin:pumps_costbookentry_changelist")
+        return redirect(done)
+
+    def save_model(self, request: HttpRequest, obj: CostBookEntry, form: Any, change: bool) -> None:
+        saved = recomputing.save_cost_book(user=request.user, saved=obj)
+        if isinstance(saved, jobs.Outcome):
+            obj.pk = saved.result["entry_id"]
+        self.follow(request, saved)
+
+    def delete_model(self, request: HttpRequest, obj: CostBookEntry) -> None:
+        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=[obj]))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[CostBookEntry]) -> None:
+        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=list(queryset)))

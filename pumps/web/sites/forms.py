@@ -1,0 +1,110 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.utils.html import format_html
+
+from pumps.engine.economics.money import emission_regions
+from pumps.engine.inputs.fields import DUTY, SI, SITE
+from pumps.engine.inputs.validation import Problem, site_problems
+from pumps.models import Site
+from pumps.services.pump.records import site_record
+from pumps.services.tariffs.choice import Served, pricing_tariffs
+from pumps.web.common.forms.base import RecordForm
+from pumps.web.common.forms.fields import quantity
+from pumps.web.common.forms.rendering import Section
+
+_REGION_KINDS = {
+    "us_state": "US states",
+    "egrid_subregion": "US grid subregions",
+    "country": "Countries",
+}
+
+
+def _region_choices() -> list[Any]:
+    groups: dict[str, list[tuple[str, str]]] = {title: [] for title in _REGION_KINDS.values()}
+    for key, region in emission_regions().items():
+        label = f"{region.name} ({region.co2e_kg_per_kwh:g}, {region.year})"
+        groups[_REGION_KINDS[region.kind]].append((key, label))
+    return [("", "None"), *groups.items()]
+
+
+class SiteForm(RecordForm):
+    specs = SITE
+    sections = (
+        Section("", ["name", "convention", "currency", "tariff_per_kwh"]),
+        Section(
+            "Money",
+            [
+                *("demand_charge_per_kw", "discount_rate_pct", "study_years", "usd_rate"),
+                *("price_rise_pct", "measure_lives"),
+            ],
+            folded=True,
+        ),
+        Section("Carbon", ["emission_region", "co2e_kg_per_kwh"], folded=True),
+        Section("Motors", ["design_margin", "motor_upgrade"], folded=True),
+        Section(
+            "Accuracy of the inputs",
+            [name for name in SITE if name.startswith("accuracy_")],
+            folded=True,
+            help="These set the ± range of each result.",
+        ),
+    )
+
+    emission_region = forms.ChoiceField(
+        label="Grid region",
+        choices=_region_choices,
+        required=False,
+        help_text="Picking one fills in the emission factor.",
+    )
+
+    class Meta:
+        model = Site
+        fields = [*SITE, "emission_region"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        pk = self.instance.pk
+        if pk and (tariff := pricing_tariffs([pk])[pk].get(Served())):
+            unused = format_html("Savings are priced under “{}”, not by this.", tariff.name)
+            for name in self.fields.keys() & {"tariff_per_kwh", "demand_charge_per_kw"}:
+                self.fields[name].help_text = unused
+
+    def clean_currency(self) -> str:
+        return str(self.cleaned_data["currency"]).upper()
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = super().clean()
+        region = emission_regions().get(cleaned.get("emission_region") or "")
+        factor = cleaned.get("co2e_kg_per_kwh")
+        if region is None or factor == region.co2e_kg_per_kwh:
+            return cleaned
+        if factor is not None and "co2e_kg_per_kwh" in self.changed_data:
+            cleaned["emission_region"] = ""
+        elif factor is None or "emission_region" in self.changed_data:
+            cleaned["co2e_kg_per_kwh"] = region.co2e_kg_per_kwh
+        return cleaned
+
+    def problems(self) -> Iterable[Problem]:
+        return site_problems(site_record(self.instance))
+
+
+class ExchangeRateForm(RecordForm):
+    specs = SITE
+
+    class Meta:
+        model = Site
+        fields = ["usd_rate"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        rate = self.fields["usd_rate"]
+        rate.label, rate.help_text = f"{self.instance.currency} for one US dollar", ""
+        rate.required = True
+
+
+class FillGapsForm(forms.Form):
+    """Gives hours and a tariff to the pumps and sites of a fleet view that have none."""
+
+    hours = quantity(DUTY["hours"], SI, label="Hours a year, for pumps in service with none")
+    tariff = quantity(SITE["tariff_per_kwh"], SI, label="Tariff per kWh, for sites with none")

@@ -1,0 +1,132 @@
+"""The list of sites, a site's page and forms, and the page that loads or removes the demo."""
+
+from functools import partial
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from pumps.models import Assessment, Job, Role, Site
+from pumps.services.fleet import ranking
+from pumps.services.sites import demo, editing, recomputing
+from pumps.services.sites.editing import (
+    check_may_create_sites,
+    may_create_sites,
+    save_site,
+    unsaved_copy,
+)
+from pumps.services.tariffs.choice import Served, pricing_tariffs
+from pumps.text import counted, listed
+from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
+from pumps.web.common.display import back, display_for
+from pumps.web.common.paging import page_of
+from pumps.web.fleet.views.fleet import fleet_view, ranking_context
+from pumps.web.pump.views.edits import confirm_delete, saved
+from pumps.web.sites.forms import ExchangeRateForm, SiteForm
+
+
+def sites(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Site.objects.visible_to(request.user))
+    summaries = ranking.summaries_by_site(Assessment.objects.filter(site__in=list(page)))
+    tariffs = pricing_tariffs([site.pk for site in page])
+    for site in page:
+        site.pricing_tariff = tariffs[site.pk].get(Served())
+    rows = [(site, summaries.get(site.pk)) for site in page]
+    return render(request, "pumps/sites.html", {"page": page, "rows": rows})
+
+
+def site(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk)
+    query = request.GET.copy()
+    query["site"] = str(pk)
+    context = ranking_context(request, fleet_view(request.user, query), one_site=True)
+    context["site"], context["can_edit"] = site, has_role(request.user, site, Role.MANAGER)
+    context["site_tariff"] = pricing_tariffs([pk])[pk].get(Served())
+    return render(request, "pumps/site.html", context)
+
+
+@atomic_post
+def add(request: HttpRequest) -> HttpResponse:
+    check_may_create_sites(request.user)
+    form = SiteForm(posted(request), instance=Site(convention=display_for(request).system))
+    if saved(form, partial(save_site, user=request.user)):
+        return redirect(form.instance)
+    return render(request, "pumps/form.html", {"form": form, "title": "Add a site"})
+
+
+@atomic_post
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find_to_edit(request, Site, pk)
+    context = {
+        "parent": Site(pk=pk, name=site.name),
+        "title": f"Edit {site}",
+        "copy_url": may_create_sites(request.user) and reverse("site_copy", args=[pk]),
+        "delete_url": has_role(request.user, site, Role.AUDITOR)
+        and reverse("site_delete", args=[pk]),
+    }
+    form = SiteForm(posted(request), instance=site)
+    started = []
+    if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
+        return redirect(started[0] if started else site)
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+@atomic_post
+def exchange_rate(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find_to_edit(request, Site, pk)
+    form, started = ExchangeRateForm(posted(request), instance=site), []
+    if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
+        is_job = started and isinstance(started[0], Job)
+        return redirect(started[0]) if is_job else back(request, site.get_absolute_url())
+    lead = "Work with no quote is priced from a cost book in US dollars. A rough rate will do."
+    context = {"parent": site, "title": "Exchange rate", "lead": lead}
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+@atomic_post
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    source = find_to_edit(request, Site, pk)
+    check_may_create_sites(request.user)
+    new = unsaved_copy(source)
+    form = SiteForm(posted(request), instance=new)
+    started = []
+    copy_to = partial(editing.copy_or_start, source, user=request.user)
+    if saved(form, lambda site: started.append(copy_to(site))):
+        return redirect(started[0])
+    lead = "Its pumps and groups are copied too, without their surveys and projects."
+    context = {"parent": source, "title": f"Copy {source}", "lead": lead, "submit": "Copy"}
+    return render(request, "pumps/form.html", {"form": form, **context})
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk, Role.AUDITOR)
+    if request.method != "POST":
+        consequence = f"Its pumps ({site.pumps.count():,}) go with it, and cannot be restored."
+        return confirm_delete(request, site, f"Delete {site}?", consequence)
+    if isinstance(job := editing.delete_or_start([site], user=request.user), Job):
+        return redirect(job)
+    messages.success(request, f"{site} is deleted.")
+    return redirect("sites")
+
+
+def demo_page(request: HttpRequest) -> HttpResponse:
+    context = {
+        "loaded": demo.loaded_sites(request.user),
+        "is_whole": demo.is_whole(request.user),
+    }
+    return render(request, "pumps/demo.html", context)
+
+
+@require_POST
+def remove(request: HttpRequest) -> HttpResponse:
+    removed = demo.remove_demo(request.user)
+    if not removed:
+        messages.info(request, "There is no demo that you may remove.")
+        return redirect("demo_page")
+    said = f"The demo is removed: {counted(sum(len(each.pump_ids) for each in removed), 'pump')}."
+    if kept := [each.site.name for each in removed if each.holds_more]:
+        said += f" Kept, for what you added there: {listed(kept)}."
+    messages.success(request, said)
+    return redirect("fleet")

@@ -1,0 +1,158 @@
+from datetime import date
+from typing import Any, Literal
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from ninja import Query, Router
+from ninja.errors import HttpError
+from pydantic import BaseModel, Field, create_model
+
+from pumps.engine.explain.bill_working import bills_document
+from pumps.engine.explain.documents import Document
+from pumps.engine.inputs.short_tariff import SHORT_TARIFF
+from pumps.engine.inputs.specs import Number
+from pumps.files.errors import Refusal
+from pumps.files.tariffs.urdb import tariff_of
+from pumps.models import Job, Meter, Site, Tariff
+from pumps.services.pump.records import values_of
+from pumps.services.sites import recomputing
+from pumps.web.common.access import find, find_locked
+from pumps.web.common.api import outputs
+from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
+from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
+from pumps.web.system.api import accepted
+from pumps.web.tariffs.forms import ShortTariffForm, TariffForm, serves_of, take_record
+
+router = Router(tags=["Tariffs"])
+
+_PRICES: dict[str, Any] = {
+    name: ((Real if isinstance(spec, Number) else Words) | None, Field(None, title=spec.label))
+    for name, spec in SHORT_TARIFF.items()
+}
+TariffPrices: Any = create_model("TariffPrices", __base__=Input, **_PRICES)
+
+
+class TariffChange(Input):
+    name: Words = ""
+    currency: Words = ""
+    starts_on: date | None = None
+    ends_on: date | None = None
+    serves: Literal["site", "comparing"] | Id = Field("site", description="Or a meter's id.")
+    prices: TariffPrices | None = Field(None, description="The short form. It replaces all of it.")
+    urdb: dict[str, Any] | None = Field(None, description="A record of OpenEI's, for `prices`.")
+
+
+class TariffOut(BaseModel):
+    id: int
+    site_id: int
+    name: str
+    currency: str
+    starts_on: date | None
+    ends_on: date | None
+    serves: str | int
+    prices: dict[str, Any] | None
+    charges: dict[str, Any]
+    version: str
+
+
+class Tariffs(BaseModel):
+    tariffs: list[TariffOut]
+
+
+def _document(tariff: Tariff) -> Document:
+    days = values_of(tariff, ("starts_on", "ends_on"))
+    return versioned(
+        {
+            **values_of(tariff, ("id", "site_id", "name", "currency")),
+            **{name: day and day.isoformat() for name, day in days.items()},
+            "serves": (tariff.is_in_use and tariff.meter_id) or serves_of(tariff),
+            "prices": tariff.short_form or None,
+            "charges": tariff.charges,
+        }
+    )
+
+
+def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int) -> HttpResponse:
+    """Through the pages' own forms."""
+    sent = body.model_dump(exclude_unset=True, exclude={"prices", "urdb"})
+    if body.prices and body.urdb is not None:
+        raise HttpError(422, "Send either prices or urdb, not both.")
+    if body.urdb is not None:
+        try:
+            take_record(tariff, record := tariff_of(body.urdb))
+        except Refusal as refusal:
+            raise HttpError(422, f"urdb: {refusal}") from None
+        tariff.currency = record.currency
+    data = values_of(tariff, TariffForm.Meta.fields) | {"serves": serves_of(tariff)} | sent
+    if body.prices or not tariff.charges:
+        check(ShortTariffForm(data | dict(body.prices or {}), instance=tariff))
+    else:
+        check(TariffForm(data, instance=tariff))
+    saved = recomputing.save_tariff(tariff, user=request.user)
+    if isinstance(saved, Job):
+        return accepted(saved)
+    return with_etag(_document(Tariff.objects.get(pk=saved.result["tariff_id"])), status)
+
+
+@router.get("/sites/{int:site_id}/tariffs", response=answers(ok=Tariffs))
+def list_tariffs(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
+    rows = find(request, Site, site_id).tariffs.all()
+    return JsonResponse(paging.document(rows.count(), tariffs=[*map(_document, paging.of(rows))]))
+
+
+@router.post(
+    "/sites/{int:site_id}/tariffs", response=answers(created=TariffOut, accepted=outputs.JobOut)
+)
+def add_tariff(request: HttpRequest, site_id: int, body: TariffChange) -> HttpResponse:
+    """Send `prices` or `urdb`. At a large site, a job saves it and recomputes."""
+    with transaction.atomic():
+        site = find_locked(request, Site, site_id)
+        return _store(request, Tariff(site=site, currency=site.currency), body, 201)
+
+
+@router.get("/tariffs/{int:tariff_id}", response=answers(ok=TariffOut))
+def get_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
+    return with_etag(_document(find(request, Tariff, tariff_id)))
+
+
+@router.patch(
+    "/tariffs/{int:tariff_id}",
+    response=answers(ok=TariffOut, accepted=outputs.JobOut),
+    openapi_extra=IF_MATCH,
+)
+def change_tariff(request: HttpRequest, tariff_id: int, body: TariffChange) -> HttpResponse:
+    """Changes the keys that you send."""
+    with transaction.atomic():
+        tariff = find_locked(request, Tariff, tariff_id)
+        check_version(request, _document(tariff))
+        return _store(request, tariff, body, 200)
+
+
+@router.delete(
+    "/tariffs/{int:tariff_id}",
+    response=answers(empty=None, accepted=outputs.JobOut),
+    openapi_extra=IF_MATCH,
+)
+def delete_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
+    with transaction.atomic():
+        tariff = find_locked(request, Tariff, tariff_id)
+        check_version(request, _document(tariff))
+        deleted = recomputing.save_tariff(tariff, user=request.user, deletes=True)
+    return accepted(deleted) if isinstance(deleted, Job) else HttpResponse(status=204)
+
+
+@router.get("/tariffs/{int:tariff_id}/bills/{int:meter_id}", response=answers(ok=dict[str, Any]))
+def get_bills(request: HttpRequest, tariff_id: int, meter_id: int) -> HttpResponse:
+    """A meter's intervals, billed by month under this tariff whatever its dates."""
+    # These load numpy.
+    from pumps.engine.tracking.bills import NoIntervals, bill_intervals
+    from pumps.services.meters.channels import intervals_of
+
+    tariff, meter = find(request, Tariff, tariff_id), find(request, Meter, meter_id)
+    try:
+        if meter.kind != Meter.Kind.ELECTRICITY:
+            raise NoIntervals
+        return JsonResponse(bills_document(bill_intervals(tariff.record, intervals_of(meter))))
+    except NoIntervals as lacking:
+        raise HttpError(422, str(lacking)) from None
