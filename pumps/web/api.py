@@ -47,7 +47,7 @@ class Token(HttpBearer):
 class OfflineDocs(DocsBase):
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
         settings = {"url": self.get_openapi_url(api, kwargs), "validatorUrl": None}
-        return render(request, "pumps/team/api_docs.html", {"settings": settings})
+        return render(request, "pumps/system/api_docs.html", {"settings": settings})
 
 
 class Api(NinjaAPI):

@@ -34,7 +34,7 @@ def _only_if(is_on: Callable[[], object], *patterns: URLPattern) -> list[URLPatt
 
 
 def _page(view: Any, template: str, **options: Any) -> Any:
-    return view.as_view(template_name=f"registration/{template}.html", **options)
+    return view.as_view(template_name=f"pumps/accounts/{template}.html", **options)
 
 
 second_factor = _only_if(

@@ -85,7 +85,7 @@ def details(request: HttpRequest, pk: int) -> HttpResponse:
         "title": "Report details",
         "lead": "They go into drafts and into audits issued from now on.",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 def logo(request: HttpRequest, pk: int) -> HttpResponse:

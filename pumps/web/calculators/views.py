@@ -108,7 +108,9 @@ def save_as_pump(request: HttpRequest) -> HttpResponse:
         "motor is less efficient than its nameplate."
     )
     return render(
-        request, "pumps/form.html", {"form": place, "title": "Save as a pump", "lead": lead}
+        request,
+        "pumps/common/form_page.html",
+        {"form": place, "title": "Save as a pump", "lead": lead},
     )
 
 

@@ -37,11 +37,11 @@ def history(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
     read = feed.of_site if model is Site else feed.of_pump
     if "latest" in request.GET:
         latest = read(record, display_for(request), LATEST_CHANGES)
-        return render(request, "pumps/team/entries.html", {"feed": latest})
+        return render(request, "pumps/history/entries.html", {"feed": latest})
     found = read(record, display_for(request), PAGE_SIZE, _before(request))
     older = found.older and "_".join(map(str, found.older))
     context = {"parent": record, "feed": found, "older": older}
-    return render(request, "pumps/team/history.html", context)
+    return render(request, "pumps/history/history.html", context)
 
 
 def deleted(request: HttpRequest, pk: int) -> HttpResponse:
@@ -51,7 +51,7 @@ def deleted(request: HttpRequest, pk: int) -> HttpResponse:
         "page": page_of(request, deleted_pumps(site)),
         "can_edit": has_role(request.user, site, Role.MANAGER),
     }
-    return render(request, "pumps/team/deleted.html", context)
+    return render(request, "pumps/history/deleted.html", context)
 
 
 @require_POST
@@ -73,6 +73,6 @@ def restore(request: HttpRequest, pk: int, pump_id: int) -> HttpResponse:
             "lead": f"{causes} Give the deleted pump a free tag. No other pump is changed.",
             "submit": "Restore",
         }
-        return render(request, "pumps/form.html", context)
+        return render(request, "pumps/common/form_page.html", context)
     messages.success(request, f"{pump} is restored, with all that it had when it was deleted.")
     return redirect(pump)

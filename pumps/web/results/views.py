@@ -42,7 +42,7 @@ def opportunities(request: HttpRequest) -> HttpResponse:
         "firm_count": counts["firm"],
         "question_count": counts["all"] - counts["firm"],
     }
-    return render(request, "pumps/opportunities.html", context)
+    return render(request, "pumps/results/opportunities.html", context)
 
 
 def measure_next(request: HttpRequest) -> HttpResponse:
@@ -57,7 +57,7 @@ def measure_next(request: HttpRequest) -> HttpResponse:
         "site_id": filters.form.cleaned_data.get("site"),
         "to_test": priorities.first_to_test(filters.rows, fleet_kwh or 0),
     }
-    return render(request, "pumps/measure_next.html", context)
+    return render(request, "pumps/results/measure_next.html", context)
 
 
 def tests_due(request: HttpRequest) -> HttpResponse:
@@ -72,4 +72,4 @@ def tests_due(request: HttpRequest) -> HttpResponse:
         "today": timezone.localdate(),
         "editable_sites": editable_sites(request.user),
     }
-    return render(request, "pumps/tests_due.html", context)
+    return render(request, "pumps/results/tests_due.html", context)

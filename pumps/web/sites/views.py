@@ -34,7 +34,7 @@ def sites(request: HttpRequest) -> HttpResponse:
     for site in page:
         site.pricing_tariff = tariffs[site.pk].get(Served())
     rows = [(site, summaries.get(site.pk)) for site in page]
-    return render(request, "pumps/sites.html", {"page": page, "rows": rows})
+    return render(request, "pumps/sites/sites.html", {"page": page, "rows": rows})
 
 
 def site(request: HttpRequest, pk: int) -> HttpResponse:
@@ -44,7 +44,7 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
     context = ranking_context(request, fleet_view(request.user, query), one_site=True)
     context["site"], context["can_edit"] = site, has_role(request.user, site, Role.MANAGER)
     context["site_tariff"] = pricing_tariffs([pk])[pk].get(Served())
-    return render(request, "pumps/site.html", context)
+    return render(request, "pumps/sites/site.html", context)
 
 
 @atomic_post
@@ -53,7 +53,7 @@ def add(request: HttpRequest) -> HttpResponse:
     form = SiteForm(posted(request), instance=Site(convention=display_for(request).system))
     if saved(form, partial(save_site, user=request.user)):
         return redirect(form.instance)
-    return render(request, "pumps/form.html", {"form": form, "title": "Add a site"})
+    return render(request, "pumps/common/form_page.html", {"form": form, "title": "Add a site"})
 
 
 @atomic_post
@@ -70,7 +70,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     started = []
     if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
         return redirect(started[0] if started else site)
-    return render(request, "pumps/form.html", {"form": form, **context})
+    return render(request, "pumps/common/form_page.html", {"form": form, **context})
 
 
 @atomic_post
@@ -82,7 +82,7 @@ def exchange_rate(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(started[0]) if is_job else back(request, site.get_absolute_url())
     lead = "Work with no quote is priced from a cost book in US dollars. A rough rate will do."
     context = {"parent": site, "title": "Exchange rate", "lead": lead}
-    return render(request, "pumps/form.html", {"form": form, **context})
+    return render(request, "pumps/common/form_page.html", {"form": form, **context})
 
 
 @atomic_post
@@ -97,7 +97,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(started[0])
     lead = "Its pumps and groups are copied too, without their surveys and projects."
     context = {"parent": source, "title": f"Copy {source}", "lead": lead, "submit": "Copy"}
-    return render(request, "pumps/form.html", {"form": form, **context})
+    return render(request, "pumps/common/form_page.html", {"form": form, **context})
 
 
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
@@ -116,7 +116,7 @@ def demo_page(request: HttpRequest) -> HttpResponse:
         "loaded": demo.loaded_sites(request.user),
         "is_whole": demo.is_whole(request.user),
     }
-    return render(request, "pumps/demo.html", context)
+    return render(request, "pumps/sites/demo.html", context)
 
 
 @require_POST

@@ -63,7 +63,7 @@ def tariff(request: HttpRequest, pk: int) -> HttpResponse:
 def _form_page(request: HttpRequest, form: TariffForm, **context: Any) -> HttpResponse:
     done: list[Job | jobs.Outcome] = []
     if not saved(form, lambda row: done.append(recomputing.save_tariff(row, user=request.user))):
-        return render(request, "pumps/form.html", {"form": form, **context})
+        return render(request, "pumps/common/form_page.html", {"form": form, **context})
     if done and isinstance(done[0], jobs.Outcome):
         return redirect("tariff", done[0].result["tariff_id"])
     return redirect(done[0] if done else form.instance)

@@ -35,7 +35,7 @@ def send_link(request: HttpRequest, account: Any, template: str) -> bool:
         "provider": settings.OIDC_NAME,
     }
     try:
-        adapter.send_mail(f"registration/mail/{template}", account.email, context)
+        adapter.send_mail(f"pumps/accounts/mail/{template}", account.email, context)
     except (OSError, ValueError) as error:
         logger.error("Mail to %r was not sent: %r", account.email, error)
         return False

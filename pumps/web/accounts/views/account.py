@@ -20,7 +20,7 @@ from pumps.web.common.access import posted
 
 
 class ChangePassword(SuccessMessageMixin[Any], PasswordChangeView):
-    template_name = "registration/password.html"
+    template_name = "pumps/accounts/password.html"
     success_url = reverse_lazy("fleet")
     success_message = "Your password is changed."
 
@@ -44,7 +44,7 @@ def second_factor(request: HttpRequest) -> HttpResponse:
         "codes_left": len(codes.wrap().get_unused_codes()) if codes else 0,
         "is_required": AccessPolicy.current().requires_second_factor(request.user),
     }
-    return render(request, "registration/second_factor/index.html", context)
+    return render(request, "pumps/accounts/second_factor/index.html", context)
 
 
 @never_cache
@@ -60,7 +60,9 @@ def tokens(request: HttpRequest) -> HttpResponse:
         )
         form = TokenForm()
     own = ApiToken.objects.filter(user=request.user)  # type: ignore[misc]
-    return render(request, "pumps/team/tokens.html", {"form": form, "new": token, "tokens": own})
+    return render(
+        request, "pumps/accounts/tokens.html", {"form": form, "new": token, "tokens": own}
+    )
 
 
 @require_POST

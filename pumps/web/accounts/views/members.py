@@ -30,7 +30,7 @@ def members(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("site_members", pk)
     rows = site.memberships.select_related("user").order_by("user__username")
     context = {"site": site, "form": form, "memberships": rows, "roles": Role.choices}
-    return render(request, "pumps/team/members.html", context)
+    return render(request, "pumps/accounts/members.html", context)
 
 
 @require_POST

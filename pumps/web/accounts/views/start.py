@@ -32,10 +32,12 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     if form.is_valid():
         login(request, form.save(), "django.contrib.auth.backends.ModelBackend")
         return redirect("fleet")
-    return render(request, "registration/setup.html", {"form": form})
+    return render(request, "pumps/accounts/setup.html", {"form": form})
 
 
 class SignIn(LoginView):
+    template_name = "pumps/accounts/login.html"
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
             **kwargs,

@@ -8,8 +8,8 @@ from django.forms.renderers import TemplatesSetting
 
 
 class Renderer(TemplatesSetting):
-    form_template_name = "parts/form.html"
-    field_template_name = "parts/field.html"
+    form_template_name = "pumps/common/form.html"
+    field_template_name = "pumps/common/field.html"
 
 
 class Section(NamedTuple):

@@ -67,7 +67,7 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
     if not (edit := _own(request).filter(pk=pk).first()):
         return _not_found(request)
     if edit.applied_at:
-        return render(request, "pumps/bulk_edits/done.html", {"edit": edit})
+        return render(request, "pumps/fleet/bulk_edits/done.html", {"edit": edit})
     form, site_of = BulkEditForm(posted(request)), previewing.editable(edit.pump_ids, request.user)
     context = {
         "edit": edit,
@@ -85,7 +85,7 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
             context["preview"], context["wanted"] = previewing.preview(site_of, wanted), wanted
         except (MixedCurrencies, InvalidRecord) as refusal:
             form.add_error(None, f"Nothing is changed. {_cause(refusal)}")
-    return render(request, "pumps/bulk_edits/edit.html", context)
+    return render(request, "pumps/fleet/bulk_edits/edit.html", context)
 
 
 @require_POST
@@ -103,4 +103,4 @@ def bulk_edits(request: HttpRequest) -> HttpResponse:
     applied = _own(request).exclude(applied_at=None)
     page = page_of(request, applied.defer("pump_ids", "pump_changes", "tariff_changes"))
     context = {"page": page, "undo_days": previewing.UNDO_DAYS}
-    return render(request, "pumps/bulk_edits/list.html", context)
+    return render(request, "pumps/fleet/bulk_edits/list.html", context)

@@ -49,7 +49,7 @@ def field_sheet(request: HttpRequest) -> HttpResponse:
         "is_suggested": not _ids(request, "pump"),
         "sites": _ids(request, "site"),
     }
-    return render(request, "pumps/field_sheet.html", context)
+    return render(request, "pumps/fleet/field_sheet.html", context)
 
 
 def _download(

@@ -122,15 +122,15 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
 def fleet(request: HttpRequest) -> HttpResponse:
     view = fleet_view(request.user, request.GET)
     if not view.filters.queryset.exists():
-        return render(request, "pumps/welcome.html")
-    return render(request, "pumps/fleet.html", ranking_context(request, view, one_site=False))
+        return render(request, "pumps/fleet/welcome.html")
+    return render(request, "pumps/fleet/fleet.html", ranking_context(request, view, one_site=False))
 
 
 def fill(request: HttpRequest) -> HttpResponse:
     form = FillGapsForm(posted(request))
     if not form.is_valid():
         billed = billed_prices(_editable_rows(request.user, request.GET))
-        return render(request, "pumps/fill.html", {"form": form, "billed": billed})
+        return render(request, "pumps/fleet/fill.html", {"form": form, "billed": billed})
     # A tariff changes the whole of a site, however few of its pumps the view shows.
     site_ids = set(
         _editable_rows(request.user, request.GET)
@@ -149,7 +149,7 @@ def fill(request: HttpRequest) -> HttpResponse:
         )
     except MixedCurrencies as mixed:
         form.add_error("tariff", str(mixed))
-        return render(request, "pumps/fill.html", {"form": form})
+        return render(request, "pumps/fleet/fill.html", {"form": form})
     if isinstance(filled, Job):
         return redirect(filled)
     messages.success(request, filled.message)

@@ -70,4 +70,4 @@ def overview(request: HttpRequest) -> HttpResponse:
         "notices": attention.notices(scope),
         "editable_sites": editable,
     }
-    return render(request, "pumps/overview.html", context)
+    return render(request, "pumps/fleet/overview.html", context)

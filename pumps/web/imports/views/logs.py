@@ -105,7 +105,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "anything is saved.",
         "submit": "Continue",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @_with_log

@@ -60,4 +60,4 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
         "parent": site,
         "submit": "Download the PDF",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)

@@ -37,7 +37,7 @@ def start(request: HttpRequest) -> HttpResponse:
         "once. You see where each meter goes before anything is saved.",
         "submit": "Continue",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @with_upload(UploadKind.READINGS, "readings_import")

@@ -83,7 +83,7 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _form_page(request: HttpRequest, title: str, form: Any, **context: Any) -> HttpResponse:
-    return render(request, "pumps/form.html", {"title": title, "form": form, **context})
+    return render(request, "pumps/common/form_page.html", {"title": title, "form": form, **context})
 
 
 def _choose_site(request: HttpRequest) -> HttpResponse:
@@ -135,7 +135,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         "consequence": f"Its {readings} and its alerts go with it, for good. To keep them, edit "
         "the meter and untick “Still in use”.",
     }
-    return render(request, "pumps/delete.html", context)
+    return render(request, "pumps/common/delete.html", context)
 
 
 def _reading_page(
@@ -188,7 +188,7 @@ def delete_reading(request: HttpRequest, pk: int) -> HttpResponse:
         "parent": reading.meter,
         "consequence": f"{reading} will no longer count. The meter’s history keeps its value.",
     }
-    return render(request, "pumps/delete.html", context)
+    return render(request, "pumps/common/delete.html", context)
 
 
 @atomic_post

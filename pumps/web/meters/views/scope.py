@@ -42,6 +42,6 @@ def meters_at(request: HttpRequest, spot: Spot | None) -> QuerySet[Meter]:
 
 
 def site_filter(request: HttpRequest, site: Site | None, role: str = Role.VIEWER) -> dict[str, Any]:
-    """For parts/site_filter.html."""
+    """For pumps/meters/site_filter.html."""
     sites = Site.objects.visible_to(request.user, role).filter(pk__in=Meter.objects.values("site"))
     return {"site": site, "sites": sites.values_list("pk", "name")}

@@ -53,13 +53,13 @@ def _chart(plan: BudgetPlan, objective: str) -> Any:
 def plan(request: HttpRequest) -> HttpResponse:
     form, plan = _plan(request)
     if plan is None:
-        return render(request, "pumps/plan.html", {"form": form})
+        return render(request, "pumps/plans/budget.html", {"form": form})
     terms = form.terms()
     context = {"form": form, "plan": plan, "objective": terms["objective"]}
     if not plan.items:
         del terms["budget"]
         context["obstacles"] = obstacles(sites=form.chosen_sites(), **terms)
-        return render(request, "pumps/plan.html", context)
+        return render(request, "pumps/plans/budget.html", context)
     context |= lines_page(request, plan.items)
     context |= {
         "can_save": may_save(request.user, plan),
@@ -68,7 +68,7 @@ def plan(request: HttpRequest) -> HttpResponse:
     }
     if len(plan.frontier) > 1:
         context["chart"] = _chart(plan, terms["objective"])
-    return render(request, "pumps/plan.html", context)
+    return render(request, "pumps/plans/budget.html", context)
 
 
 def export(request: HttpRequest) -> HttpResponse:

@@ -74,7 +74,7 @@ def projects(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": [(project, attention_reason(project)) for project in page],
     }
-    return render(request, "pumps/projects/list.html", context)
+    return render(request, "pumps/plans/projects/list.html", context)
 
 
 def export(request: HttpRequest) -> HttpResponse:

@@ -39,7 +39,7 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "can_edit": has_role(request.user, project, Role.MANAGER),
         "feed": history_of(project),
     }
-    return render(request, "pumps/projects/project.html", context)
+    return render(request, "pumps/plans/projects/project.html", context)
 
 
 @atomic_post
@@ -49,7 +49,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         return redirect(form.save() if form.has_changed() else project)
     context = {"form": form, "parent": project, "title": f"Edit the project on {project.subject}"}
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @require_POST
@@ -97,4 +97,4 @@ def finish(request: HttpRequest, pk: int) -> HttpResponse:
         "title": f"Mark the work on {project.subject} done",
         "changes": [shown(each, display) for each in finishing.preview(project, **choices)],
     }
-    return render(request, "pumps/projects/done.html", context)
+    return render(request, "pumps/plans/projects/done.html", context)

@@ -68,7 +68,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         "lead": "Its measures and figures stay as they were saved.",
         "delete_url": reverse("plan_delete", args=[pk]),
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @atomic_post
@@ -83,7 +83,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         "title": f"Delete the plan “{plan}”?",
         "consequence": "It cannot be restored. The projects that were made from it stay.",
     }
-    return render(request, "pumps/delete.html", context)
+    return render(request, "pumps/common/delete.html", context)
 
 
 def _some(texts: list[str]) -> str:

@@ -41,7 +41,7 @@ def confirm_delete(
     request: HttpRequest, parent: object, title: str, consequence: str
 ) -> HttpResponse:
     context = {"parent": parent, "title": title, "consequence": consequence}
-    return render(request, "pumps/delete.html", context)
+    return render(request, "pumps/common/delete.html", context)
 
 
 def place_pump(request: HttpRequest, place: PlaceForm, record: PumpRecord) -> Pump | None:
@@ -82,7 +82,7 @@ def add(request: HttpRequest) -> HttpResponse:
     application, *rest = pump.visible_fields()
     first = [application, *place.visible_fields(), *rest]
     context = {**forms, "first": first, "title": "Add a pump", "refused": refused}
-    return render(request, "pumps/pump_add.html", context)
+    return render(request, "pumps/pump/add.html", context)
 
 
 @atomic_post
@@ -97,7 +97,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = PumpForm(posted(request), instance=pump, display=display_for(request))
     if saved(form, editing.save_pump):
         return redirect(pump)
-    return render(request, "pumps/form.html", {"form": form, **context})
+    return render(request, "pumps/common/form_page.html", {"form": form, **context})
 
 
 @atomic_post
@@ -115,7 +115,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
         "lead": lead,
         "submit": "Copy",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @atomic_post
@@ -143,7 +143,7 @@ def curve(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(f"{pump.get_absolute_url()}#curves")
     lead = "On water, at full speed, with the present impeller. Clear the points to remove it."
     context = {"form": form, "parent": pump, "title": "Maker's curve", "lead": lead}
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) -> HttpResponse:
@@ -166,7 +166,9 @@ def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) ->
     context["title"] = f"{'Add' if part.pk is None else 'Edit'} {noun}"
     if saved(form, editing.save_part):
         return redirect(f"{part.pump.get_absolute_url()}#{anchor}")
-    return render(request, "pumps/form.html", {"form": form, "parent": part.pump, **context})
+    return render(
+        request, "pumps/common/form_page.html", {"form": form, "parent": part.pump, **context}
+    )
 
 
 @atomic_post

@@ -38,7 +38,7 @@ def strike(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         "lead": lead,
         "submit": "Strike it out",
     }
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 def _gone(request: HttpRequest, pump: Pump) -> HttpResponse:
@@ -72,7 +72,7 @@ def candidate_pump(request: HttpRequest, pk: int, index: int | None = None) -> H
     }
     if index is not None:
         context["delete_url"] = reverse("candidate_pump_delete", args=[pk, index])
-    return render(request, "pumps/form.html", context)
+    return render(request, "pumps/common/form_page.html", context)
 
 
 @atomic_post
@@ -91,4 +91,4 @@ def delete_candidate_pump(request: HttpRequest, pk: int, index: int) -> HttpResp
         "title": f"Delete “{candidate_names(candidates)[index]}”?",
         "consequence": "The pump's savings will be worked out again without it.",
     }
-    return render(request, "pumps/delete.html", context)
+    return render(request, "pumps/common/delete.html", context)

@@ -178,7 +178,7 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
         **_duty_rows(pump, result),
         **_measures_context(offered, keys, display),
     }
-    return render(request, "pumps/pump.html", context | more)
+    return render(request, "pumps/pump/pump.html", context | more)
 
 
 def pump(request: HttpRequest, pk: int) -> HttpResponse:

@@ -25,7 +25,11 @@ def add(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         add_photos(pump, form.cleaned_data["photos"], timezone.localdate())
         return redirect(f"{pump.get_absolute_url()}#photos")
-    return render(request, "pumps/form.html", {"form": form, "parent": pump, "title": "Add photos"})
+    return render(
+        request,
+        "pumps/common/form_page.html",
+        {"form": form, "parent": pump, "title": "Add photos"},
+    )
 
 
 @atomic_post

@@ -105,4 +105,4 @@ def help_page(request: HttpRequest, name: str = FIRST_PAGE) -> HttpResponseBase:
     if path.suffix == ".png":
         return FileResponse(path.open("rb"))
     context = {"page": manual_page(name), "is_first": name == FIRST_PAGE}
-    return render(request, "pumps/help.html", context)
+    return render(request, "pumps/system/help.html", context)

@@ -24,7 +24,7 @@ def _gone(request: HttpRequest) -> HttpResponse:
 
 def job_list(request: HttpRequest) -> HttpResponse:
     context = {"jobs": jobs.visible_to(request.user), "days": KEPT_FOR.days}
-    return render(request, "pumps/jobs/list.html", context)
+    return render(request, "pumps/system/jobs/list.html", context)
 
 
 def job(request: HttpRequest, pk: int) -> HttpResponse:
@@ -32,9 +32,12 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         return _gone(request)
     context = {"job": job, "percent": jobs.percent(job)}
     if "HX-Request" not in request.headers:
-        return render(request, "pumps/jobs/job.html", context)
+        return render(request, "pumps/system/jobs/job.html", context)
     response = render(
-        request, "pumps/jobs/state.html", context, status=STOP_POLLING if job.finished else 200
+        request,
+        "pumps/system/jobs/state.html",
+        context,
+        status=STOP_POLLING if job.finished else 200,
     )
     # Or the Back button could show this part in place of the page.
     response["Cache-Control"] = "no-store"
