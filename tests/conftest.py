@@ -57,7 +57,7 @@ def made_once(tmp_path_factory):
 @pytest.fixture(scope="session")
 def empty_data(made_once):
     """A data folder that is set up and holds nothing."""
-    from tests.processes.installation import Installation
+    from tests.system.processes.installation import Installation
 
     return made_once("empty", lambda folder: Installation(folder).run("rank"))
 

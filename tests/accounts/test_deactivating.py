@@ -7,9 +7,9 @@ from django.urls import reverse
 
 from pumps.models import Role
 from pumps.services.pump.editing import add_pump
-from tests.api.calling import Caller
+from tests.common.api import Caller
+from tests.common.forms import shown, submit, words
 from tests.examples import WORKED_EXAMPLE, member
-from tests.views.forms import shown, submit, words
 
 USERS = "/admin/auth/user/"
 

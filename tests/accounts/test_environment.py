@@ -5,7 +5,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 
 from auditsite.sign_in_environment import MailServer, mail_server, provider
-from tests.processes.installation import Installation
+from tests.system.processes.installation import Installation
 
 MAIL = {"MAIL_URL": "smtp://localhost", "MAIL_FROM": "Pumps <pumps@example.org>"}
 OIDC = {"OIDC_ISSUER": "https://id.example.org/", "OIDC_CLIENT_ID": "id", "OIDC_SECRET": "$ecret"}

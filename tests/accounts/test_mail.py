@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from pumps.models import Role
 from tests.accounts.steps import give_factor, is_signed_in, link_in, set_policy, sign_in
+from tests.common.forms import submit, words
 from tests.examples import member
-from tests.views.forms import submit, words
 
 NEW = "another-long-passphrase"
 INVITED = {"username": "new", "role": "viewer", "email": "new@example.org"}

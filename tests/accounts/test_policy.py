@@ -13,8 +13,8 @@ from pumps.services.accounts.sign_in_trail import forget_old_events
 from pumps.services.system import jobs
 from pumps.web.accounts import urls
 from tests.accounts.steps import is_signed_in, set_policy, sign_in, trail
-from tests.api.calling import Caller
-from tests.views.forms import shown, submit, words
+from tests.common.api import Caller
+from tests.common.forms import shown, submit, words
 
 POLICY = "/admin/pumps/accesspolicy/"
 

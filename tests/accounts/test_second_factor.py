@@ -14,7 +14,7 @@ from tests.accounts.steps import (
     sign_in,
     trail,
 )
-from tests.views.forms import words
+from tests.common.forms import words
 
 CODE_PAGE = "/login/code/"
 

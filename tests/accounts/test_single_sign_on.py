@@ -8,7 +8,7 @@ from django.test import Client
 
 from auditsite.sign_in_environment import Provider
 from tests.accounts.steps import give_factor, is_signed_in, running_provider, set_policy, trail
-from tests.views.forms import words
+from tests.common.forms import words
 
 MANAGER = {"email": "Manager@example.org", "email_verified": True}
 

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from pumps.models import ApiToken
-from tests.api.calling import Caller
-from tests.api.test_access import OPERATIONS
-from tests.views.forms import words
+from tests.common.api import Caller
+from tests.common.forms import words
+from tests.common.test_api_access import OPERATIONS
 
 
 def made_on_the_page(client, **choices):

@@ -46,7 +46,7 @@ class Server(NamedTuple):
 @contextmanager
 def serving(folder, workers):
     environment = {**os.environ, "PUMPAUDIT_DATA": str(folder)}
-    environment |= {"DATABASE_URL": "", "DJANGO_SETTINGS_MODULE": "tests.processes.settings"}
+    environment |= {"DATABASE_URL": "", "DJANGO_SETTINGS_MODULE": "tests.system.processes.settings"}
     command = [sys.executable, str(ROOT / "manage.py"), "serve", "--port=0", f"--workers={workers}"]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:

@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 
 from tests.browser import fictional
 from tests.browser.steps import PASSWORD, PHONE, assert_usable, click, fill, press
-from tests.processes.installation import Installation
-from tests.released import RELEASE
 from tests.reports.reading import text
+from tests.system.processes.installation import Installation
+from tests.system.released import RELEASE
 
 
 class Walk:

@@ -17,10 +17,10 @@ from pumps.services.meters.importing import import_readings
 from pumps.services.meters.places import spots_of
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site
-from tests.api.calling import Caller, faults
+from tests.common.api import Caller, faults
+from tests.common.forms import shown, submit, words
 from tests.examples import WORKED_EXAMPLE, member
 from tests.meters.bills import dial, monthly, new_meter, sheet, spans
-from tests.views.forms import shown, submit, words
 
 JANUARY, FEBRUARY = spans(2)
 

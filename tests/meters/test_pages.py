@@ -8,9 +8,9 @@ from django.urls import reverse
 from pumps.models import Assessment, DriftAlert, Meter, Project, Site
 from pumps.services.meters.proofs import meter_proof
 from pumps.services.sites.demo import load_demo, remove_demo
+from tests.common.forms import words
 from tests.meters.bills import dial, monthly, new_meter, pumping
 from tests.meters.test_reconciling import add
-from tests.views.forms import words
 
 
 def test_the_demo_has_one_drifting_pump_and_one_proven_project(admin_client, admin_user):

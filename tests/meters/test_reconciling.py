@@ -11,8 +11,8 @@ from pumps.models import Assessment
 from pumps.services.meters.reconciling import comparison, confirm
 from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record
+from tests.common.forms import words
 from tests.meters.bills import firsts, monthly, new_meter, store
-from tests.views.forms import words
 
 
 def add(site, tag, kw=10, hours=2000, guessed=True, **more):

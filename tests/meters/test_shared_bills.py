@@ -13,9 +13,9 @@ from pumps.models import Assessment, Pump
 from pumps.services.fleet import ranking
 from pumps.services.pump import editing
 from pumps.services.pump.records import pump_record
+from tests.common.forms import submit, words
 from tests.meters.test_reconciling import add, take_suggested, year
 from tests.reports.reading import render, text
-from tests.views.forms import submit, words
 
 # 15,000 kWh × √(50² + 2²)%
 SHARE_RANGE = 7506

@@ -15,10 +15,10 @@ from pumps.services.meters.proofs import meter_proof
 from pumps.services.meters.trends import trend
 from pumps.services.plans.portfolio import attention_reason, needing_attention
 from pumps.services.pump.editing import add_pump
+from tests.common.forms import words
 from tests.examples import WORKED_EXAMPLE
 from tests.meters.bills import SEASON, START, monthly, new_meter, pumping, store
 from tests.reports.reading import text
-from tests.views.forms import words
 
 
 def finished(pump, on, forecast_kwh=12_000):

@@ -5,7 +5,6 @@ import json
 import re
 from dataclasses import replace
 from io import StringIO
-from pathlib import Path
 
 import pytest
 from django.core.management.base import OutputWrapper
@@ -25,6 +24,7 @@ from tests.engine.groups.stations import main, member
 from tests.examples import FT, GPM, HP, US, WASTEFUL, WORKED_EXAMPLE
 from tests.reports.reading import assert_well_set, lines, pages, render, text
 from tests.reports.test_contents import NO_HOURS, WORN
+from tests.system.released import RELEASE
 
 # WORN, but for its hours: it saves 49,244 kWh and 4,924 USD a year for 10,000 USD.
 GUESSED = with_guessed_hours(
@@ -232,7 +232,7 @@ def test_a_comparison_shows_a_groups_edits_answered_questions_and_candidates(sta
 
 
 def test_a_snapshot_of_release_1_still_compares():
-    answers = json.loads((Path(__file__).parent.parent / "released/1/answers.json").read_text())
+    answers = json.loads((RELEASE / "answers.json").read_text())
     old = next(each for each in _documents(answers) if {"inputs", "plan"} <= each.keys())
     comparison = compare(old, frozen(WASTEFUL), Display("us"))
     assert comparison.totals["Firm savings (kWh)"].before is None

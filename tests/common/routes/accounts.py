@@ -1,0 +1,12 @@
+from tests.common.routes.route import PUBLIC, SIGNED_IN, Route
+
+ROUTES = {
+    "login": Route(PUBLIC),
+    "account_login": Route(PUBLIC),
+    "admin_login": Route(PUBLIC),
+    "logout": Route(SIGNED_IN, method="post"),
+    "setup": Route(PUBLIC, ("setup_token",)),
+    "password": Route(SIGNED_IN),
+    "tokens": Route(SIGNED_IN),
+    "token_revoke": Route(SIGNED_IN, (1,), "post"),
+}

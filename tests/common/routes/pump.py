@@ -1,0 +1,14 @@
+from tests.common.routes.route import AUDITOR, MANAGER, PUBLIC, VIEWER, Route
+
+ROUTES = {
+    "pump_answer": Route(MANAGER, ("pump", "motor_speed")),
+    "pump_strike": Route(AUDITOR, ("pump", "vfd")),
+    "candidate_pump_add": Route(MANAGER, ("pump",)),
+    "candidate_pump_edit": Route(MANAGER, ("pump", 0)),
+    "candidate_pump_delete": Route(MANAGER, ("pump", 0)),
+    "photo_add": Route(MANAGER, ("pump",)),
+    "photo": Route(VIEWER, ("photo",)),
+    "photo_thumbnail": Route(VIEWER, ("photo",)),
+    "photo_delete": Route(MANAGER, ("photo",)),
+    "calculator_parallel": Route(PUBLIC),
+}

@@ -1,0 +1,11 @@
+from tests.common.routes.route import PUBLIC, SIGNED_IN, Route
+
+ROUTES = {
+    "healthz": Route(PUBLIC),
+    "readyz": Route(PUBLIC),
+    "help": Route(PUBLIC),
+    "help_page": Route(PUBLIC, ("guide/fleet",)),
+    "jobs": Route(SIGNED_IN),
+    "job": Route(SIGNED_IN, ("job",)),
+    "job_file": Route(SIGNED_IN, ("job",)),
+}

@@ -1,0 +1,204 @@
+"""What the lists advise: firm savings apart from questions, and one piece of work to a row."""
+
+import re
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+from pytest import approx
+
+from pumps.engine.inputs.guessed_hours import with_guessed_hours
+from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.models import Assessment, Pump
+from pumps.services.pump.storing import store_pumps
+from tests.common.forms import words
+from tests.engine.groups.stations import main, member
+from tests.examples import HP, WASTEFUL, WORKED_EXAMPLE
+
+# From 62.5% to 80%: 244,047 × (1 − 62.5 / 80) = 53,385 kWh, which is 6,406 USD at 0.12.
+# Over 10 years at 3% that is worth 8.5302 × 6,406 = 54,646 USD.
+FIRM = replace(WASTEFUL, tag="Firm", motor_struck="Rewound last year")
+GUESSED = with_guessed_hours(
+    replace(FIRM, tag="Guessed", duty_points=(replace(FIRM.duty_points[0], hours=None),)), 6000
+)
+# Fewer hours save a tenth, 24,405 kWh or 2,929 USD, for 100 USD.
+THREE_WAYS = replace(FIRM, tag="Three", target_hours=5400, hours_quote=100, pump_quote=60_000)
+NAMEPLATE = PumpRecord(
+    "Plate", motor=MotorRecord(rated_kw=10 * HP), duty_points=(DutyRecord(hours=500),)
+)
+
+
+@pytest.fixture
+def store(site):
+    return lambda *records: store_pumps(pumps=[(site, record) for record in records]).added
+
+
+def rows(client, **query):
+    return {row.tag: row for row in client.get("/", query).context["table"].data}
+
+
+def test_the_headline_is_firm_until_the_box_is_ticked(signed_in, store):
+    store(FIRM, GUESSED)
+    response = signed_in.get("/")
+    assert response.context["summary"].recommended_savings == {"USD": approx(6406, abs=1)}
+    assert "on 1 pump repays: it saves 6,410 USD a year , for 10,000 USD" in words(response)
+    assert re.search(r"Firm savings, cost aside 53,\d00 kWh", words(response))
+    assert "More, with a question 53,000 kWh" in words(response)
+    ticked = words(signed_in.get("/", {"with_questions": "on"}))
+    assert "Possible savings, cost aside 107,000 kWh" in ticked
+
+
+def test_a_saving_with_a_question_is_marked_and_is_not_green(signed_in, store):
+    store(GUESSED)
+    response = signed_in.get("/")
+    assert "Calculated hours guessed How many hours a year does it run?" in words(response)
+    assert "if confirmed" in words(response)
+    assert 'class="good"' not in response.text
+
+
+def test_a_firm_saving_that_does_not_repay_is_not_green(signed_in, store):
+    store(replace(FIRM, pump_quote=55_000))
+    for url in ("/", "/?by=firm", reverse("opportunities")):
+        assert 'class="good"' not in signed_in.get(url).text
+    assert "Does not repay" in words(signed_in.get("/"))
+
+
+@pytest.mark.parametrize("query", ["", "by=payback", "by=npv", "by=savings", "sort=-savings_cost"])
+def test_a_row_shows_the_same_work_in_every_order(signed_in, store, query):
+    store(THREE_WAYS)
+    [row] = signed_in.get(f"/?{query}").context["table"].data
+    assert (row.work.cost, row.work.savings_kwh) == (100, approx(24_405, abs=2))
+    assert row.work.payback_years == approx(100 / (0.12 * 24_405), rel=1e-3)
+    # Both measures: 244,047 × (1 − 0.9 × 62.5 / 80).
+    assert row.firm_savings_kwh == approx(72_451, abs=2)
+
+
+def test_figures_are_rounded_to_their_range(signed_in, store):
+    store(FIRM)
+    page = words(signed_in.get("/"))
+    assert re.search(r"244,000 ±\d\d,000 29,300", page)
+    assert "244,047" not in page
+
+
+def test_pumps_that_need_no_hours_are_not_asked_for_them(signed_in, store):
+    bare = replace(NAMEPLATE, duty_points=())
+    store(
+        FIRM,
+        replace(bare, tag="Fire", application="fire"),
+        replace(bare, tag="Spare", role="standby"),
+        replace(bare, tag="Diesel", energy_source="diesel"),
+    )
+    page = words(signed_in.get("/"))
+    for nag in ("cannot be ranked", "Fill in missing", "Enter its hours No"):
+        assert nag not in page
+    store(bare)
+    assert "1 cannot be ranked yet Fill in missing hours" in words(signed_in.get("/"))
+    signed_in.post(reverse("fill"), {"hours": 3000})
+    assert [row.tag for row in Assessment.objects.filter(hours_are_guessed=True)] == ["Plate"]
+
+
+def test_a_measure_with_no_price_shows_what_it_is_worth(signed_in, store):
+    """8.5302 × 2,929 USD is 24,981."""
+    idle = DutyRecord(hours=2440.5, flow_m3h=0, measured_kw=10)
+    store(PumpRecord("Three", application="booster", duty_points=(idle,)))
+    for url in ("/", reverse("opportunities")):
+        assert "No price worth up to 25,000" in words(signed_in.get(url))
+    assert rows(signed_in)["Three"].next_step == "quote"
+
+
+def test_each_pump_has_a_next_action_that_can_be_filtered_by(signed_in, store):
+    overloaded = replace(FIRM, tag="Hot", motor=replace(FIRM.motor, rated_kw=30 * HP))
+    store(FIRM, GUESSED, NAMEPLATE, overloaded)
+    steps = {tag: row.next_step for tag, row in rows(signed_in).items()}
+    assert steps == {"Firm": "do", "Guessed": "ask", "Plate": "test", "Hot": "check"}
+    assert list(rows(signed_in, step="test")) == ["Plate"]
+    assert list(rows(signed_in, hours="guessed")) == ["Guessed"]
+
+
+def test_opportunities_are_firm_until_the_box_is_ticked(signed_in, store):
+    store(FIRM, GUESSED)
+    response = signed_in.get(reverse("opportunities"))
+    assert [row.pump.tag for row in response.context["page"]] == ["Firm"]
+    assert "1 measure is firm. 1 more rests on a question" in words(response)
+    ticked = signed_in.get(reverse("opportunities"), {"with_questions": "on"})
+    assert "How many hours a year does it run?" in words(ticked)
+
+
+def test_a_thin_inventory_leads_to_ten_pumps_to_test(signed_in, store):
+    """Pump n runs 100 n hours, so the largest ten use 75 of 78 parts."""
+    duties = {f"T{n}": (DutyRecord(hours=100 * n),) for n in range(1, 13)}
+    store(*(replace(NAMEPLATE, tag=tag, duty_points=each) for tag, each in duties.items()))
+    assert "That is an estimate" in words(signed_in.get("/"))
+    page = words(signed_in.get(reverse("measure_next")))
+    assert "Test these 10 pumps first. They use 96% of the energy" in page
+    assert "T12 T11 T10 T9 T8 T7 T6 T5 T4 T3 " in page
+    assert "12.7% below" in page
+
+
+def test_tests_due_lists_the_overdue_first(signed_in, store):
+    store(FIRM, GUESSED, NAMEPLATE)
+    for tag, days in (("Firm", 30), ("Guessed", -3), ("Plate", 200)):
+        Pump.objects.filter(tag=tag).update(test_due_on=timezone.localdate() + timedelta(days))
+    response = signed_in.get(reverse("tests_due"))
+    assert [pump.tag for pump in response.context["page"]] == ["Guessed", "Firm"]
+    assert "1 pump is due for a test now, and 2 within 90 days" in words(response)
+
+
+def test_the_navigation_shows_the_pages_of_the_present_section(signed_in):
+    links = signed_in.get(reverse("tests_due")).context["navigation"]
+    assert [link.label for link in links.sections if link.is_current] == ["Track"]
+    assert [link.label for link in links.pages if link.is_current] == ["Tests due"]
+
+
+def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, site):
+    """Two pumps give 100 m³/h at 37.5 m and 60%, where one would give it at 30 m and 80%.
+
+    That is (37.5 / 0.6 − 30 / 0.8) × 100 × 9.81 / 3600 × 2000 h = 13,625 kWh.
+    """
+    struck = {f"{kind}_struck": "Not now" for kind in ("vfd", "trim", "pump")}
+    pumps = [member(tag, DutyRecord("Day", 2000, 50, 37.5), **struck) for tag in "AB"]
+    store_pumps(pumps=[(site, pump) for pump in pumps], groups=[(site, main())])
+    shown = rows(signed_in, by="savings").values()
+    assert [row.work.group for row in shown] == ["Main", "Main"]
+    whole, same = (row.whole_work for row in shown)
+    assert same.title == whole.title
+    assert whole.savings_kwh == approx(13_625, rel=0.01)
+    assert [row.work.savings_kwh for row in shown] == approx([13_625 / 2] * 2, rel=0.01)
+    [first] = signed_in.get("/overview/").context["first"]
+    assert (first.work.title, first.work.savings_kwh) == (whole.title, approx(whole.savings_kwh))
+    for url in ("/", "/overview/", "/opportunities/?with_questions=on"):
+        assert re.search(r"/pumps/\d+/group/", signed_in.get(url).text)
+
+
+def test_a_large_pump_with_a_scheduled_efficiency_is_tested_before_a_small_one(signed_in, store):
+    read = replace(WASTEFUL.duty_points[0], measured_kw=41)
+    store(NAMEPLATE, FIRM, replace(FIRM, tag="Tested", duty_points=(read,)))
+    listed = signed_in.get(reverse("measure_next")).context["page"]
+    assert [row.tag for row in listed] == ["Firm", "Plate"]
+
+
+@pytest.mark.parametrize("metered_kwh", [None, 50_000])
+def test_an_overload_on_an_assumed_efficiency_is_never_urgent(signed_in, store, metered_kwh):
+    """30 hp of water power overloads a 10 hp motor at any efficiency."""
+    duty = replace(WASTEFUL.duty_points[0], pump_efficiency_pct=None, hours=None)
+    record = replace(NAMEPLATE, duty_points=(duty,), metered_kwh=metered_kwh)
+    [pump_id] = store(record if metered_kwh else with_guessed_hours(record, 1000))
+    for url in ("/", reverse("overview"), reverse("pump", args=[pump_id])):
+        page = signed_in.get(url)
+        assert "Motor may be overloaded" in words(page) and "badge critical" not in page.text
+
+
+def test_a_loop_with_only_its_design_flow_is_not_said_to_have_nothing_to_save(signed_in, store):
+    loop = replace(WORKED_EXAMPLE, application="chilled_water")
+    [pump_id] = store(loop)
+    assert "Describe its system" in words(signed_in.get("/")).partition("Next action")[2]
+    page = words(signed_in.get(reverse("pump", args=[pump_id])))
+    assert "A VFD cannot be judged yet. If two-way valves vary its flow" in page
+
+
+def test_a_pump_with_no_name_is_told_by_its_group(signed_in, store):
+    store(replace(NAMEPLATE, group="Poplar Park"))
+    for route in ("fleet", "overview", "measure_next", "field_sheet"):
+        assert "Plate Poplar Park" in words(signed_in.get(reverse(route)))

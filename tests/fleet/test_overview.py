@@ -1,0 +1,169 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+from pytest import approx
+
+from pumps.engine.assess import assess
+from pumps.engine.economics.recommendation import recommend
+from pumps.models import Assessment, Project, Pump, Role
+from pumps.services.fleet import attention, ranking
+from pumps.services.plans import projects
+from pumps.services.pump.records import pump_records
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.demo import load_demo
+from pumps.services.sites.editing import add_site
+from tests.common.forms import words
+from tests.examples import HP, SI, member
+from tests.fleet.test_advice import FIRM, GUESSED, NAMEPLATE, THREE_WAYS
+
+URL = "/overview/"
+
+
+@pytest.fixture
+def store(site):
+    return lambda *records: store_pumps(pumps=[(site, record) for record in records]).added
+
+
+@pytest.mark.parametrize(("came_for", "lands"), [("", URL), ("/", URL), ("/?q=a", "/?q=a")])
+def test_a_sign_in_lands_here_unless_it_came_for_a_page(client, manager, came_for, lands):
+    manager.set_password("secret")
+    manager.save()
+    sent = {"username": manager.username, "password": "secret", "next": came_for}
+    assert client.post(reverse("login"), sent).url == lands
+
+
+def test_with_no_pumps_it_leads_on_to_the_ways_to_start(signed_in):
+    assert "Import a spreadsheet" in words(signed_in.get(URL, follow=True))
+
+
+def test_what_to_do_first_is_firm_and_by_worth(signed_in, store):
+    """Their NPVs are 44,646 and 24,881 USD."""
+    store(THREE_WAYS, FIRM, GUESSED)
+    response = signed_in.get(URL)
+    assert [each.pump.tag for each in response.context["first"]] == ["Firm", "Three"]
+    assert "a year for 10,000 USD (quote), repaid in 1.6 years" in words(response)
+
+
+def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in, store):
+    store(replace(THREE_WAYS, pump_quote=10_000))
+    [first] = signed_in.get(URL).context["first"]
+    assert first.work.cost == 10_100
+
+
+def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
+    [pump_id] = store(GUESSED)
+    [question] = signed_in.get(URL).context["questions"]
+    assert question.ask == "How many hours a year does it run?"
+    answer = {field.html_name: field.value() or "" for field in question.asked.form}
+    url = reverse("pump_answer", args=[pump_id, "hours"])
+    page = words(signed_in.post(url, {**answer, "next": URL}, follow=True))
+    assert "Firm work on 1 pump repays: it saves 6,410 USD" in page
+    assert "Questions that would unlock most" not in page
+
+
+def test_a_viewer_is_given_no_form(client, site, store):
+    store(GUESSED)
+    client.force_login(member(site, Role.VIEWER))
+    for url in (URL, "/", "/opportunities/?with_questions=on"):
+        response = client.get(url)
+        assert "How many hours" in response.text and "/answer/" not in response.text
+
+
+def test_approved_work_moves_from_the_advice_to_the_forecast(signed_in, store):
+    pump_id, _ = store(FIRM, THREE_WAYS)
+    project = projects.propose(Pump.objects.get(pk=pump_id), ["pump"])
+    projects.advance(project, "approved", on=timezone.localdate())
+    response = signed_in.get(URL)
+    assert [each.pump.tag for each in response.context["first"]] == ["Three"]
+    assert response.context["summary"].recommended_savings == {"USD": approx(2929, abs=1)}
+    assert "is forecast to save 6,410 USD and 53,400 kWh a year" in words(response)
+    assert "Finish the approved project" in words(signed_in.get("/"))
+    listed = signed_in.get(reverse("opportunities")).context["page"]
+    assert {row.pump.tag for row in listed} == {"Three"}
+
+
+def test_a_thin_inventory_leads_to_a_field_sheet(signed_in, store):
+    store(NAMEPLATE)
+    response = signed_in.get(URL)
+    assert "That is an estimate" in words(response)
+    assert "Test this pump first. It uses 100% of the energy" in words(response)
+    assert reverse("field_sheet") in response.text and 'class="good"' not in response.text
+
+
+def test_attention_comes_from_each_provider_with_the_most_severe_first(signed_in, store):
+    hot = replace(FIRM, tag="Hot", motor=replace(FIRM.motor, rated_kw=30 * HP))
+    store(FIRM, GUESSED, hot, replace(NAMEPLATE, duty_points=()))
+    yesterday = timezone.localdate() - timedelta(1)
+    projects.propose(Pump.objects.get(tag="Firm"), ["pump"])
+    Project.objects.update(due_on=yesterday)
+    Pump.objects.filter(tag="Hot").update(test_due_on=yesterday)
+    notices = signed_in.get(URL).context["notices"]
+    assert [(each.subject, each.text.partition(" since")[0]) for each in notices] == [
+        ("Hot", "Motor overloaded"),
+        ("Project on Firm", "Overdue"),
+        ("1 pump", "Due for a test"),
+        ("1 pump", "No running hours"),
+        ("1 pump", "Hours are a guess"),
+    ]
+    assert all(signed_in.get(each.url).status_code == 200 for each in notices)
+
+
+def test_the_largest_pumps_with_critical_findings_are_named(signed_in, store):
+    hot = replace(FIRM, motor=replace(FIRM.motor, rated_kw=30 * HP))
+    for hours in (2000, 4000, 1000, 3000):
+        duties = (replace(FIRM.duty_points[0], hours=hours),)
+        store(replace(hot, tag=f"H{hours}", duty_points=duties))
+    subjects = [each.subject for each in signed_in.get(URL).context["notices"]]
+    assert subjects == ["H4000", "H3000", "H2000", "1 more pump"]
+
+
+def test_a_site_with_no_pumps_gets_no_verdict_on_its_work(signed_in, store, manager):
+    store(FIRM)
+    page = words(signed_in.get(URL, {"site": add_site(SI, user=manager).pk}))
+    assert "import a spreadsheet" in page and "No further work" not in page
+
+
+def test_a_further_provider_is_shown(signed_in, store, monkeypatch):
+    store(FIRM)
+    notice = attention.Notice("warning", "Meter 1", "Uses more than it should", "/")
+    monkeypatch.setattr(attention, "PROVIDERS", [lambda scope: [notice]])
+    assert "Meter 1 : Uses more than it should" in words(signed_in.get(URL))
+
+
+def test_one_site_can_be_chosen_but_not_a_strangers(signed_in, store, manager):
+    store(FIRM)
+    south, other = add_site(SI, user=manager), add_site(replace(SI, name="Other"))
+    store_pumps(pumps=[(south, replace(FIRM, tag="S")), (other, replace(FIRM, tag="O"))])
+    for query, tags in (
+        ({}, {"Firm", "S"}),
+        ({"site": south.pk}, {"S"}),
+        ({"site": other.pk}, set()),
+    ):
+        assert {each.pump.tag for each in signed_in.get(URL, query).context["first"]} == tags
+
+
+def test_the_headline_is_the_audits_recommended_plan(manager):
+    load_demo(manager)
+    Project.objects.all().delete()
+    records = pump_records(Pump.objects.values_list("pk", flat=True))
+    plan = recommend(assess(record) for _, record in records)
+    summary = ranking.summary(Assessment.objects.all())
+    assert len(plan.money) == 2
+    for currency, money in plan.money.items():
+        assert summary.recommended_savings[currency] == approx(money.savings_cost)
+        assert summary.recommended_cost[currency] == approx(money.cost)
+
+
+@pytest.mark.parametrize("copies", [2, 30])
+def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
+    signed_in, site, store, django_assert_num_queries, copies
+):
+    records = (FIRM, GUESSED, NAMEPLATE)
+    store(*(replace(each, tag=f"{each.tag}{n}") for n in range(copies) for each in records))
+    with django_assert_num_queries(20):
+        signed_in.get(URL)
+    with django_assert_num_queries(15):
+        signed_in.get(site.get_absolute_url())

@@ -1,0 +1,199 @@
+from dataclasses import replace
+
+import pytest
+from django.urls import reverse
+from pytest import approx
+
+from pumps.engine.inputs.records import MotorRecord, PumpRecord
+from pumps.services.pump.storing import store_pumps
+from pumps.services.sites.editing import add_site
+from pumps.web.fleet.tables import FleetTable
+from tests.common.forms import words
+from tests.examples import HP, SI, THROTTLED, WASTEFUL, WORKED_EXAMPLE
+
+# 500 × 0.75 / 0.965 × 0.7457 × 2000 = 579,560 kWh, and nothing to save.
+LARGE = replace(
+    WORKED_EXAMPLE,
+    tag="Large",
+    name="Überlauf",
+    motor=MotorRecord(rated_kw=500 * HP, efficiency_pct=96.5),
+    duty_points=(replace(WORKED_EXAMPLE.duty_points[0], flow_m3h=None, head_m=None),),
+)
+RECORDS = (
+    WORKED_EXAMPLE,
+    WASTEFUL,
+    LARGE,
+    PumpRecord("Bare"),
+    replace(WASTEFUL, tag="Old", status="retired"),
+)
+
+
+@pytest.fixture
+def fleet(site):
+    store_pumps(pumps=[(site, record) for record in RECORDS])
+
+
+@pytest.fixture
+def south(manager):
+    south = add_site(SI, user=manager)
+    store_pumps(pumps=[(south, replace(THROTTLED, vfd_quote=5000))])
+    return south
+
+
+def tags(client, **query):
+    return [row.tag for row in client.get(reverse("fleet"), query).context["page"]]
+
+
+def test_an_empty_application_offers_three_ways_to_start(signed_in):
+    page = words(signed_in.get(reverse("fleet")))
+    for offer in ("Import a spreadsheet", "Add a pump", "Load the demo fleet"):
+        assert offer in page
+
+
+def test_totals_are_unknown_and_not_zero_while_no_pump_is_ranked(signed_in, site):
+    store_pumps(pumps=[(site, PumpRecord("Bare"))])
+    assert "1 pump needs hours or a size" in (page := words(signed_in.get(reverse("fleet"))))
+    assert "0 kWh" not in page
+
+
+def test_ranks_by_energy_with_the_unranked_last(signed_in, fleet):
+    assert tags(signed_in) == ["Large", "P-2", "P-1", "Bare", "Old"]
+    page = words(signed_in.get(reverse("fleet")))
+    assert "– Bare – – – Enter its hours No running hours" in page
+    assert "Retired – – – –" in page
+
+
+@pytest.mark.parametrize("by", ["savings", "payback", "npv"])
+def test_ranks_by_what_can_be_saved(signed_in, fleet, by):
+    assert tags(signed_in, by=by)[0] == "P-2"
+
+
+def test_totals_follow_the_filter_and_leave_out_the_retired(signed_in, fleet):
+    whole = signed_in.get(reverse("fleet")).context["totals"]
+    assert (whole.pumps, whole.ranked, whole.retired) == (4, 3, 1)
+    assert whole.annual_kwh == approx(579_560 + 244_047 + 10_916, abs=2)
+    part = signed_in.get(reverse("fleet"), {"basis": "calculated"}).context["totals"]
+    assert part.annual_cost == {"USD": approx(0.12 * (244_047 + 10_916), abs=0.2)}
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ({"q": "üBER north"}, ["Large"]),
+        ({"q": "%"}, []),
+        ({"q": "_"}, []),
+        ({"basis": "estimated"}, ["Large"]),
+        ({"verdict": "ample"}, ["P-2", "P-1", "Old"]),
+        ({"finding": "missing_hours"}, ["Bare"]),
+        ({"verdict": "nonsense"}, []),
+        ({"site": "99999"}, []),
+        ({"sort": "tag"}, ["Bare", "Large", "Old", "P-1", "P-2"]),
+        ({"sort": "annual_kwh"}, ["P-1", "P-2", "Large", "Bare", "Old"]),
+        (
+            {"sort": "pump__site__memberships", "by": "x", "page": "x"},
+            ["Large", "P-2", "P-1", "Bare", "Old"],
+        ),
+    ],
+)
+def test_search_filters_and_sorting(signed_in, fleet, query, expected):
+    assert tags(signed_in, **query) == expected
+
+
+def test_a_search_that_finds_nothing_has_no_totals_and_no_downloads(signed_in, fleet):
+    page = words(signed_in.get(reverse("fleet"), {"q": "nothing"}))
+    assert "No pump matches" in page
+    assert "0 pumps" not in page and "Excel" not in page
+
+
+def test_currencies_are_never_added_or_ranked_together(signed_in, fleet, south):
+    response = signed_in.get(reverse("fleet"), {"by": "npv"})
+    assert set(response.context["totals"].annual_cost) == {"USD", "EUR"}
+    assert "different currencies cannot be ranked together" in words(response)
+    assert tags(signed_in, by="npv", currency="EUR") == ["P-3"]
+
+
+def test_ranks_run_on_across_pages(signed_in, site):
+    store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"T{n:02}")) for n in range(1, 53)])
+    assert "51 T51" in words(signed_in.get(reverse("fleet"), {"page": 2}))
+
+
+def test_a_site_shows_only_its_own_pumps(signed_in, fleet, south):
+    response = signed_in.get(south.get_absolute_url())
+    assert [row.tag for row in response.context["page"]] == ["P-3"]
+    assert list(response.context["totals"].annual_cost) == ["EUR"]
+
+
+def test_the_sites_list_adds_each_site_apart(signed_in, fleet, south):
+    assert "North 4 1 unranked 0.12 USD 830,000" in words(signed_in.get(reverse("sites")))
+
+
+def test_measure_next_lists_the_untested_pumps_by_energy(signed_in, fleet):
+    response = signed_in.get(reverse("measure_next"))
+    assert [row.tag for row in response.context["page"]] == ["Large", "P-2", "P-1"]
+    assert "Power (kW) at the supply" in words(response)
+
+
+def test_opportunities_cross_sites_and_can_be_filtered(signed_in, fleet, south):
+    def listed(**query):
+        page = signed_in.get(reverse("opportunities"), {"with_questions": "on", **query}).context[
+            "page"
+        ]
+        return [(row.pump.tag, row.kind) for row in page]
+
+    assert listed()[0] == ("P-2", "pump")
+    assert listed(kind="vfd") == [("P-3", "vfd")]
+
+
+def test_users_text_stays_text(signed_in, site):
+    markup = "<script>x</script>&amp;"
+    site.name = markup
+    site.save()
+    motor = MotorRecord(markup, 50 * HP, efficiency_pct=95)
+    duties = (replace(WASTEFUL.duty_points[0], label=markup, hours=10),) * 2
+    record = replace(
+        WASTEFUL, tag=markup, name=markup, notes=markup, candidates=(motor,), duty_points=duties
+    )
+    pump_id = store_pumps(pumps=[(site, record)]).added[0]
+    urls = [reverse(name) for name in ("fleet", "sites", "opportunities")]
+    urls += [
+        site.get_absolute_url(),
+        reverse("pump", args=[pump_id]),
+        "/budget/?budget=1e6&objective=savings_kwh",
+    ]
+    for url in urls:
+        response = signed_in.get(url)
+        assert "<script>x" not in response.text
+        assert markup in words(response)
+
+
+def test_display_units_change_no_result(signed_in, pump):
+    us = signed_in.get(pump.get_absolute_url())
+    signed_in.post(reverse("units"), {"units": "si"})
+    si = signed_in.get(pump.get_absolute_url())
+    assert us.context["result"].duty_points == si.context["result"].duty_points
+    assert "2,000 200 100 5.46" in words(us)
+    assert "2,000 45.4 30.5 5.46" in words(si)
+
+
+def test_the_units_switch_returns_only_to_our_own_pages(signed_in):
+    response = signed_in.post(reverse("units"), {"units": "si", "next": "//elsewhere.example/"})
+    assert response.url == reverse("fleet")
+
+
+@pytest.mark.parametrize("pumps", [3, 120])
+@pytest.mark.parametrize(
+    ("route", "queries"), [("fleet", 10), ("sites", 8), ("opportunities", 10), ("measure_next", 8)]
+)
+def test_lists_take_a_fixed_number_of_queries(
+    signed_in, site, django_assert_num_queries, route, queries, pumps
+):
+    records = [replace(each, tag=f"{each.tag}{n}") for n in range(pumps) for each in RECORDS[1:3]]
+    store_pumps(pumps=[(site, record) for record in records])
+    with django_assert_num_queries(queries):
+        signed_in.get(reverse(route))
+
+
+@pytest.mark.parametrize("column", list(FleetTable.base_columns))
+def test_every_column_sorts_both_ways(signed_in, fleet, column):
+    for sort in (column, f"-{column}"):
+        assert sorted(tags(signed_in, sort=sort)) == ["Bare", "Large", "Old", "P-1", "P-2"]

@@ -1,0 +1,41 @@
+import pytest
+
+from pumps.models import Pump, Role
+from pumps.services.system import jobs
+from tests.common.api import Caller, faults
+from tests.common.test_api import upload
+from tests.examples import member
+
+SHEET = "Tag,Zone,State,Flow,TDH (ft)\nA,N,I,200,90\nB,N,I,200,90\nC,N,AB,9,9\nD,S,I,9,9\n"
+
+
+@pytest.fixture
+def api(site):
+    return Caller(member(site, Role.MANAGER))
+
+
+def test_a_refusal_has_codes_and_questions_whose_answers_are_the_next_request(api):
+    refused = upload(api, SHEET, where="Zone=N")
+    assert refused.status_code == 422
+    (error,) = refused.json()["errors"]
+    assert (error["code"], error["parts"]["column"]) == ("no_unit", "Flow")
+    fields = {"where": ["Zone=N"]}
+    for question in refused.json()["questions"]:
+        for answer in question["answers"]:
+            for option in answer["options"] if answer["suggested"] else ():
+                fields.setdefault(option["name"], []).append(option["value"])
+    assert upload(api, SHEET, **fields).json()["questions"] == []
+    statuses = dict(Pump.objects.values_list("tag", "status"))
+    assert statuses == {"A": "in_service", "B": "in_service", "C": "retired"}
+
+
+def test_a_misshapen_option_names_its_field(api):
+    assert faults(upload(api, SHEET, value="State", where="Zone")).keys() == {"value", "where"}
+
+
+def test_twelve_imports_that_are_accepted_are_all_stored(api, settings):
+    settings.JOB_FROM_PUMPS = 0
+    for number in range(12):
+        assert upload(api, f"tag\nP-{number}\n").status_code == 202
+    jobs.run_waiting()
+    assert Pump.objects.count() == 12

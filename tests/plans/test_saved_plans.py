@@ -1,0 +1,150 @@
+"""Saved plans, up to the projects that they become."""
+
+import csv
+
+import pytest
+from django.urls import reverse
+from pytest import approx
+
+from pumps.engine.inputs.records import SiteRecord
+from pumps.models import Plan, Project, Role
+from pumps.services.history.deleted import restore_pump
+from pumps.services.plans.projects import advance, propose
+from pumps.services.pump.editing import add_pump, delete_pump, save_pump
+from pumps.services.sites.editing import add_site, delete_site
+from tests.common.api import Caller, faults
+from tests.common.forms import shown, submit, words
+from tests.examples import WASTEFUL, member
+from tests.plans.stored import DAY, PUMP_SAVING, saved_plan
+
+
+@pytest.fixture
+def pump(site):
+    return add_pump(site, WASTEFUL, user=None)
+
+
+@pytest.fixture
+def plan(pump):
+    return saved_plan(pump.site)
+
+
+def start(client, plan, **data):
+    return client.post(reverse("plan_start", args=[plan.pk]), data, follow=True)
+
+
+def test_a_saved_plan_keeps_its_figures_when_the_pump_changes(signed_in, pump):
+    form = shown(signed_in.get(reverse("plan"), {"budget": 10_000})) | {"name": "=2027"}
+    url = signed_in.post(f"{reverse('plan_save')}?budget=10000", form).url
+    pump.set_terms({"pump_quote": 1})
+    save_pump(pump)
+    assert "10,000 USD buys firm savings of 6,410 USD a year" in words(signed_in.get(url))
+    exported = signed_in.get(f"{url}plan.csv").content.decode("utf-8-sig")
+    (row,) = csv.DictReader(exported.splitlines())
+    assert (float(row["cost"]), float(row["savings_kwh"])) == (10_000, approx(PUMP_SAVING, abs=1))
+
+
+def test_a_plan_that_is_no_longer_the_one_shown_is_not_saved(signed_in, pump):
+    form = shown(signed_in.get(reverse("plan"), {"budget": 10_000}))
+    pump.set_terms({"pump_quote": 9000})
+    save_pump(pump)
+    response = signed_in.post(f"{reverse('plan_save')}?budget=10000", form, follow=True)
+    assert "A pump has changed since you planned" in words(response)
+    assert not Plan.objects.exists()
+
+
+def test_a_plan_needs_the_role_at_every_site_where_it_spends(client, manager, site, pump):
+    other = add_site(SiteRecord("Other", tariff_per_kwh=0.12))
+    add_pump(other, WASTEFUL, user=None)
+    plan = saved_plan(site, other, budget=20_000)
+    assert not Plan.objects.visible_to(manager).exists()
+    other.memberships.create(user=manager, role=Role.VIEWER)
+    client.force_login(manager)
+    assert client.get(plan.get_absolute_url()).status_code == 200
+    assert start(client, plan).status_code == 403
+    assert client.post(f"{reverse('plan_save')}?budget=20000", {"name": "A"}).status_code == 403
+    delete_site(other)
+    assert [line.site for line in plan.lines.all()] == [site]
+
+
+def test_plans_are_compared_pump_by_pump(signed_in, plan, site):
+    larger = saved_plan(site, budget=14_000, name="Larger", with_questions=True)
+    response = signed_in.get(reverse("plan_compare"), {"plan": [plan.pk, larger.pk]})
+    assert "differ on 1 of 1 pump" in words(response)
+    assert "Investment (USD) 10,000 14,000" in words(response)
+    assert "Firm savings (kWh/yr) 53,385 0" in words(response)
+
+
+def test_a_plan_becomes_projects_with_exactly_its_measures_and_only_once(signed_in, pump):
+    plan = saved_plan(pump.site, budget=14_000, with_questions=True)
+    start(signed_in, plan, owner="Maintenance", due_on="2030-01-01")
+    start(signed_in, plan)
+    start(signed_in, plan, approve="true")
+    start(signed_in, plan, approve="true")
+    project, line = Project.objects.get(), plan.lines.get()
+    assert (project.keys, project.status, project.owner) == (
+        ["pump", "motor"],
+        "approved",
+        "Maintenance",
+    )
+    assert (project.cost, project.forecast_kwh) == (14_000, line.savings_kwh)
+    assert project.history.last().history_user is not None
+
+
+def test_a_line_that_has_changed_or_is_in_hand_is_named(signed_in, plan, pump):
+    pump.set_terms({"pump_quote": 12_000})
+    save_pump(pump)
+    assert "today's figures: P-2" in words(start(signed_in, plan))
+    advance(Project.objects.get(), "rejected", on=DAY)
+    advance(propose(pump, ["motor"]), "approved", on=DAY)
+    assert "P-2: This pump already has an approved" in words(start(signed_in, plan, approve="on"))
+
+
+def test_a_plan_and_its_projects_outlast_each_other(signed_in, plan, pump, site):
+    start(signed_in, plan, approve="true")
+    pump_id = pump.pk
+    delete_pump(pump)
+    assert "P-2: The pump is no longer at this site" in words(start(signed_in, plan))
+    signed_in.post(reverse("plan_delete", args=[plan.pk]))
+    project = restore_pump(site, pump_id, user=None).projects.get()
+    assert signed_in.get(project.get_absolute_url()).context["plan"] is None
+
+
+@pytest.mark.parametrize(
+    ("route", "field"),
+    [
+        ("plan_edit", "name"),
+        ("project_edit", "owner"),
+        ("admin:pumps_plan_change", "name"),
+        ("admin:pumps_project_change", "owner"),
+    ],
+)
+def test_the_second_editor_is_told_and_the_change_is_in_the_history(
+    admin_client, plan, pump, route, field
+):
+    record = plan if field == "name" else propose(pump, ["pump"])
+    url = reverse(route, args=[record.pk])
+    opened = shown(admin_client.get(url))
+    submit(admin_client, url, {field: "First"})
+    assert "Someone else changed" in words(admin_client.post(url, opened | {field: "Second"}))
+    page = words(admin_client.get(record.get_absolute_url()))
+    assert "→ First" in page
+    assert "Second" not in page
+
+
+def test_the_api_goes_from_a_budget_to_finished_work(site, pump):
+    caller = Caller(member(site, Role.MANAGER))
+    terms = {"name": "API", "budget": 14_000, "with_questions": True}
+    plan = caller.call("post", "/plans", terms).json()
+    assert (plan["totals"]["cost"], plan["firm_totals"]["cost"]) == (14_000, 0)
+    assert caller.call("patch", f"/plans/{plan['id']}", {"name": "B"}, "old").status_code == 412
+    started = caller.call("post", f"/plans/{plan['id']}/projects", {"approve": True}).json()
+    (project,) = started["projects"]
+    url = f"/projects/{project['id']}"
+    assert list(faults(caller.call("patch", url, {"actual_cost": -1}))) == ["actual_cost"]
+    fitted = {"rated_kw": 37.285, "efficiency_pct": 95}
+    preview = caller.call("post", f"{url}/done", fitted | {"preview": True}).json()
+    changes = {each["label"]: each["after"] for each in preview["changes"]}
+    assert (preview["status"], changes["Motor efficiency"]) == ("approved", "95.0%")
+    assert caller.call("post", f"{url}/done", fitted).json()["status"] == "done"
+    assert (pump.motors.get().rated_kw, pump.motors.get().efficiency_pct) == approx((37.285, 95))
+    assert caller.call("post", f"{url}/done", "{}").status_code == 409

@@ -1,9 +1,0 @@
-import pytest
-
-from tests.processes.conftest import empty_installation
-
-
-@pytest.fixture
-def empty(tmp_path):
-    with empty_installation(tmp_path / "data") as installation:
-        yield installation
