@@ -9,7 +9,7 @@ from collections.abc import Callable
 _WITHOUT_MODELS = ("audit", "calc", "meter")
 
 
-def _refuse_a_backup_of_nothing(arguments: list[str]) -> None:
+def _check_backup_has_database(arguments: list[str]) -> None:
     """Before the settings load, since they would make the mistaken folder and put a key in it."""
     if arguments[:1] != ["backup"] or {"-h", "--help"} & {*arguments}:
         return
@@ -44,7 +44,7 @@ def main() -> None:
     from django.core.exceptions import ImproperlyConfigured
 
     try:
-        _refuse_a_backup_of_nothing(sys.argv[1:])
+        _check_backup_has_database(sys.argv[1:])
         run = _set_up(sys.argv[1] if sys.argv[1:] else "")
     except ImproperlyConfigured as error:
         if "psycopg" in str(error):

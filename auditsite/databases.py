@@ -13,14 +13,14 @@ MAIN_FILE = "pumpaudit.sqlite3"
 # What the write-ahead log may keep of the space that a large change took.
 MOST_LOG_BYTES = 16 * 2**20
 # A new connection starts with a cold cache, which would cost a page a third of its time.
-_KEPT_OPEN: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+_PERSISTENT: dict[str, Any] = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 
 
 def sqlite(path: Path | str) -> dict[str, Any]:
     return {
         "ENGINE": SQLITE,
         "NAME": path,
-        **_KEPT_OPEN,
+        **_PERSISTENT,
         "OPTIONS": {
             # Writers queue for the lock from the start, instead of failing when they upgrade.
             "transaction_mode": "IMMEDIATE",
@@ -42,4 +42,4 @@ def database(url: str, folder: Path) -> dict[str, Any]:
         raise ImproperlyConfigured(
             "DATABASE_URL must begin with postgresql://. Leave it unset for SQLite."
         )
-    return _KEPT_OPEN | environ.Env.db_url_config(url)
+    return _PERSISTENT | environ.Env.db_url_config(url)

@@ -1,14 +1,17 @@
-"""Reads the PUMPAUDIT_ variables. A value that cannot work is refused at start, by name."""
+"""Reads the PUMPAUDIT_ variables and the secret key. A bad value is an error at start."""
 
 import math
 import os
 import re
+import secrets
+import tempfile
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ImproperlyConfigured
+from django.core.files import locks
 from platformdirs import user_data_path
 
 LOG_LEVELS = ("DEBUG", "INFO", "WARNING", "ERROR")
@@ -19,7 +22,7 @@ def text(name: str) -> str:
     return os.environ.get(name, "").strip()
 
 
-def _refusal(name: str, value: str, wanted: str) -> ImproperlyConfigured:
+def _bad_value(name: str, value: str, wanted: str) -> ImproperlyConfigured:
     return ImproperlyConfigured(f"{name} has “{value}”, but must be {wanted}.")
 
 
@@ -38,14 +41,14 @@ def number(name: str, default: float, *, least: float = 0, most: float = math.in
         value = math.nan
     if not (math.isfinite(value) and least <= value <= most):
         limits = f"from {least:g} to {most:g}" if math.isfinite(most) else f"of {least:g} or more"
-        raise _refusal(name, text(name), f"a number {limits}")
+        raise _bad_value(name, text(name), f"a number {limits}")
     return value
 
 
 def whole_number(name: str, default: int, *, least: int = 0) -> int:
     value = number(name, default, least=least)
     if not value.is_integer():
-        raise _refusal(name, text(name), "a whole number")
+        raise _bad_value(name, text(name), "a whole number")
     return int(value)
 
 
@@ -61,7 +64,7 @@ def _host(item: str) -> str:
         name = ""
     name = name[1:] if name.startswith("*.") else name
     if not re.fullmatch(r"\*|[\w.:-]+", name):
-        raise _refusal("PUMPAUDIT_HOSTS", item, "host names with commas between")
+        raise _bad_value("PUMPAUDIT_HOSTS", item, "host names with commas between")
     return f"[{name}]" if ":" in name else name.removesuffix(".")
 
 
@@ -77,7 +80,7 @@ def proxy_networks() -> list[IPv4Network | IPv6Network]:
                 networks.append(ip_network(address, strict=False))
         except ValueError:
             wanted = "the IP address that the proxy connects from, such as 127.0.0.1, with no port"
-            raise _refusal("PUMPAUDIT_PROXY", item, wanted) from None
+            raise _bad_value("PUMPAUDIT_PROXY", item, wanted) from None
     return networks
 
 
@@ -86,12 +89,32 @@ def time_zone() -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise _refusal("PUMPAUDIT_TIME_ZONE", name, "a time zone such as Europe/Oslo") from None
+        raise _bad_value("PUMPAUDIT_TIME_ZONE", name, "a time zone such as Europe/Oslo") from None
     return name
 
 
 def log_level() -> str:
     level = text("PUMPAUDIT_LOG_LEVEL") or "WARNING"
     if level.upper() not in LOG_LEVELS:
-        raise _refusal("PUMPAUDIT_LOG_LEVEL", level, f"one of {', '.join(LOG_LEVELS)}")
+        raise _bad_value("PUMPAUDIT_LOG_LEVEL", level, f"one of {', '.join(LOG_LEVELS)}")
     return level.upper()
+
+
+def stored_secret_key(folder: Path) -> str:
+    """Made on first use, and readable by its owner alone."""
+    path = folder / "secret_key"
+    if not path.exists():
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (folder / "locks").mkdir(exist_ok=True)
+        # Processes that start together must all end up with the same key.
+        with (folder / "locks" / "secret").open("ab") as turn:
+            locks.lock(turn, locks.LOCK_EX)
+            if not path.exists():
+                handle, draft = tempfile.mkstemp(dir=folder)
+                with os.fdopen(handle, "w") as file:
+                    file.write(secrets.token_urlsafe(50))
+                Path(draft).replace(path)
+    key = path.read_text(errors="replace").strip()
+    if not key:
+        raise ImproperlyConfigured(f"{path} is empty. Delete it to have a new key made.")
+    return key

@@ -15,9 +15,9 @@ from waitress.proxy_headers import proxy_headers_middleware
 from waitress.task import ErrorTask
 from waitress.utilities import RequestEntityTooLarge
 
+from auditsite.errors import error_response
 from auditsite.limits import MOST_REQUEST_BYTES, TOO_LARGE
 from auditsite.middleware import PROBES
-from auditsite.refusals import refusal
 from auditsite.writers import THREADS, writers
 
 logger = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ class _ErrorTask(ErrorTask):
         if not isinstance(self.request.error, RequestEntityTooLarge):
             super().execute()
             return
-        response = refusal(self.request.path, 413, TOO_LARGE)
+        response = error_response(self.request.path, 413, TOO_LARGE)
         self.status = _status(response)
         self.response_headers.extend(response.items())
         self.set_close_on_finish()
@@ -76,7 +76,7 @@ def _behind_a_proxy(application: Application) -> Application:
         path = environ["PATH_INFO"]
         if path not in PROBES and (cause := _cause_of_a_loop(environ)):
             _warn_once(cause)
-            response = refusal(path, 400, cause)
+            response = error_response(path, 400, cause)
             start_response(_status(response), list(response.items()))
             return [response.content]
         chosen = believing if _is_proxy(environ["REMOTE_ADDR"]) else doubting

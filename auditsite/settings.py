@@ -8,8 +8,8 @@ from django.core.exceptions import ImproperlyConfigured
 
 from auditsite import environment
 from auditsite.databases import MOST_LOG_BYTES, POSTGRESQL, database
+from auditsite.environment import stored_secret_key
 from auditsite.limits import MOST_FORM_BYTES
-from auditsite.secret import stored_secret_key
 from auditsite.sign_in import *  # noqa: F403
 from auditsite.sign_in import SIGN_IN_APPS, SIGN_IN_MIDDLEWARE
 
@@ -65,11 +65,11 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "auditsite.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "auditsite.refusals.DatabaseTroubleMiddleware",
+    "auditsite.errors.DatabaseTroubleMiddleware",
     "auditsite.middleware.answer_probes",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "auditsite.refusals.SizeMiddleware",
+    "auditsite.errors.SizeMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",

@@ -7,8 +7,8 @@ from typing import Any
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
+from auditsite.errors import is_api
 from auditsite.middleware import View
-from auditsite.refusals import is_api
 from pumps.services.system.database_errors import TooManyWriters
 
 THREADS = 8

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
 
-from pumps.services.system.presence import using_the_data
+from pumps.services.system.locks import using_the_data
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
 application = get_wsgi_application()

@@ -19,7 +19,7 @@ from pumps.engine.inputs.records import (
     SiteRecord,
 )
 from pumps.engine.inputs.validation import InvalidRecord, Problem, pump_problems, site_problems
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError as Refusal
 from pumps.files.fleet.reading import Fleet, read_fleet
 from pumps.files.formats.limits import MOST_FILE_BYTES
 from pumps.files.options import NamedFile, ReadOptions

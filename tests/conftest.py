@@ -28,7 +28,7 @@ def django_db_setup(request, django_db_modify_db_settings):
     """Makes the tables as a first start does. Other tests replay the migrations."""
     from django.core.management.commands import migrate
 
-    from pumps.services.system.new_database import create_tables
+    from pumps.services.system.startup import create_tables
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(migrate.Command, "handle", lambda *_, **__: create_tables())

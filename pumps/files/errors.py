@@ -1,4 +1,4 @@
-"""The readers' errors and warnings: a Refusal stops the file, and a RowProblem one pump."""
+"""The readers' errors and warnings: a FileError stops the file, and a RowProblem one pump."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from pumps.files.questions import Question
 from pumps.text import listed
 
 
-class Refusal(Exception):
+class FileError(Exception):
     """A file that cannot be read as it is. Each message names a place and a cause."""
 
     def __init__(self, *messages: str) -> None:
@@ -18,15 +18,15 @@ class Refusal(Exception):
         super().__init__("\n".join(messages))
 
     @classmethod
-    def of(cls, code: str, /, *pieces: str | Hint, **parts: Any) -> "Refusal":
-        """Builds a Refusal of one Message from that message's arguments."""
-        return Refusal(Message(code, *pieces, **parts))
+    def of(cls, code: str, /, *pieces: str | Hint, **parts: Any) -> "FileError":
+        """Builds a FileError of one Message from that message's arguments."""
+        return FileError(Message(code, *pieces, **parts))
 
-    def about(self, name: str) -> "Refusal":
-        named = Refusal(*(message.between(f"{name}: ", file=name) for message in self.messages))
+    def about(self, name: str) -> "FileError":
+        named = FileError(*(message.between(f"{name}: ", file=name) for message in self.messages))
         return named.with_questions(self.questions)
 
-    def with_questions(self, questions: Iterable[Question]) -> "Refusal":
+    def with_questions(self, questions: Iterable[Question]) -> "FileError":
         self.questions = list(questions)
         return self
 

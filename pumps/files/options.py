@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.messages import Option
 
 LOG_SETTINGS = {
@@ -88,11 +88,11 @@ def _number(text: str, spec: Number) -> float:
     try:
         value = float(text)
     except ValueError:
-        raise Refusal.of(
+        raise FileError.of(
             "bad_option", f"{spec.label} must be a number, not {quoted(text)}"
         ) from None
     if problem := spec.problem(value):
-        raise Refusal.of("bad_option", f"{spec.label} {problem}")
+        raise FileError.of("bad_option", f"{spec.label} {problem}")
     return int(value) if spec.whole else value
 
 

@@ -26,19 +26,19 @@ def printable(text: str) -> str:
 
 
 def worth(measure: Measure, currency: str) -> str:
-    said = f"Saves {SI.text(measure.savings_kwh, 'energy')}"
+    text = f"Saves {SI.text(measure.savings_kwh, 'energy')}"
     if measure.savings_cost is not None:
-        said += f" and {money(measure.savings_cost, currency)}"
-    said += " a year"
+        text += f" and {money(measure.savings_cost, currency)}"
+    text += " a year"
     if measure.cost is None:
         price = measure.break_even_price
         return (
-            f"{said}; repays at any price up to {money(price, currency)}." if price else f"{said}."
+            f"{text}; repays at any price up to {money(price, currency)}." if price else f"{text}."
         )
     if not measure.cost:
-        return f"{said} at no cost."
+        return f"{text} at no cost."
     note = price_note(measure.cost_is_estimate, measure.cost_low, measure.cost_high)
-    return f"{said} for {money(measure.cost, currency)} ({note})."
+    return f"{text} for {money(measure.cost, currency)} ({note})."
 
 
 class _Largest:
@@ -46,16 +46,16 @@ class _Largest:
 
     def __init__(self) -> None:
         self.seen = 0
-        self._kept: list[tuple[float, int, PumpAssessment]] = []
+        self._heap: list[tuple[float, int, PumpAssessment]] = []
         self._order = count(0, -1)
 
     def add(self, size: float, pump: PumpAssessment) -> None:
         self.seen += 1
-        push = heapq.heappush if len(self._kept) < MOST_ENTRIES else heapq.heappushpop
-        push(self._kept, (size, next(self._order), pump))
+        push = heapq.heappush if len(self._heap) < MOST_ENTRIES else heapq.heappushpop
+        push(self._heap, (size, next(self._order), pump))
 
     def pumps(self) -> list[PumpAssessment]:
-        return [pump for *_, pump in sorted(self._kept, reverse=True)]
+        return [pump for *_, pump in sorted(self._heap, reverse=True)]
 
 
 def _unpriced(pump: PumpAssessment) -> Measure | None:

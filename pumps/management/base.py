@@ -1,4 +1,4 @@
-"""The base of the commands. A refusal is a CommandError: a message and no traceback."""
+"""The base of the commands. They fail with a CommandError: a message and no traceback."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager

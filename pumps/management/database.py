@@ -10,8 +10,8 @@ from django.db import DatabaseError, connection
 from pumps.management.base import Command
 from pumps.models import Site
 from pumps.services.system.database_errors import described, is_busy, is_damaged, is_out_of_space
-from pumps.services.system.presence import using_the_data
-from pumps.services.system.sqlite_files import WAIT_AFTER_FAILURE_S, shrink_log
+from pumps.services.system.disk import WAIT_AFTER_FAILURE_S, shrink_log
+from pumps.services.system.locks import using_the_data
 from pumps.services.system.startup import UnusableDatabase, prepare_database
 
 

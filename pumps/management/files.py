@@ -17,12 +17,13 @@ from django.core.management.base import CommandError
 
 from pumps.engine.inputs.fields import CONVENTIONS, DUTY, SITE
 from pumps.engine.inputs.specs import Spec
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.limits import MOST_FILE_BYTES
 from pumps.files.formats.numbers import MARKS
 from pumps.files.messages import Option, suggested_options
-from pumps.files.options import NamedFile, ReadOptions, option_parts
+from pumps.files.meters.records import STAMPS, VALUES, MeterOptions
+from pumps.files.options import LOG_SETTINGS, NamedFile, ReadOptions, option_parts
 from pumps.files.questions import Question
 
 _FOLDER = str(Path(__file__).parent)
@@ -152,22 +153,22 @@ def suggested_command(
     return [f"To take the suggested answers, check them and run:\n  {command}"] if command else []
 
 
-def _next_step(refusal: Refusal) -> list[str]:
-    options = suggested_options(refusal.messages) + _suggested(refusal.questions)
+def _next_step(error: FileError) -> list[str]:
+    options = suggested_options(error.messages) + _suggested(error.questions)
     if command := _command_with(options):
         return [f"Check these answers, and run:\n  {command}"]
-    is_only_rows = all("tag" in message.parts for message in refusal.messages)
+    is_only_rows = all("tag" in message.parts for message in error.messages)
     if is_only_rows and "--skip-invalid" not in sys.argv:
         command = _command_with([Option("--skip-invalid")])
     return [f"Correct those rows, or leave their pumps out:\n  {command}"] if command else []
 
 
 @contextmanager
-def refusals() -> Iterator[None]:
+def as_command_errors() -> Iterator[None]:
     try:
         yield
-    except Refusal as refusal:
-        raise CommandError("\n".join([*refusal.messages, *_next_step(refusal)])) from refusal
+    except FileError as error:
+        raise CommandError("\n".join([*error.messages, *_next_step(error)])) from error
 
 
 @contextmanager
@@ -185,3 +186,24 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def add_meter_options(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a spreadsheet, Green Button XML or NEM12")
+    add_table_options(parser)
+    parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
+    parser.add_argument("--time-zone", metavar="NAME", help="the meter's, such as Europe/Berlin")
+    year = LOG_SETTINGS["year"]
+    parser.add_argument("--year", metavar="N", type=number_within(year), help=year.help)
+    parser.add_argument("--values", choices=VALUES, help="what was used, or a running total")
+    parser.add_argument("--stamps", choices=STAMPS, help="which end of its period a lone time is")
+    parser.add_argument("--meter", metavar="NAME", help="for a file that names none")
+
+
+def meter_options(options: dict[str, Any]) -> MeterOptions:
+    names = ("date_order", "time_zone", "values", "stamps", "meter")
+    return MeterOptions(
+        **table_options(options),
+        **{name: options[name] for name in names},
+        year=options["year"] and int(options["year"]),
+    )

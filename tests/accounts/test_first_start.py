@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.models import Assessment, Opportunity, Pump, Site
-from pumps.services.accounts.first_admin import setup_token
+from pumps.services.accounts.users import setup_token
 from pumps.services.plans.projects import ledger
 from tests.common.forms import words
 

@@ -13,7 +13,7 @@ from pumps.engine.inputs.units import Display
 from pumps.models import IssuedAudit, ReportDetails, Role
 from pumps.models.audits import FrozenAudit
 from pumps.services.audits import issuing
-from pumps.services.audits.issuing import AuditRefused
+from pumps.services.audits.issuing import AuditError
 from pumps.services.pump import editing
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.editing import add_site, delete_site, save_site
@@ -101,7 +101,7 @@ def test_code_cannot_change_it(audit, attempt):
 
 def test_a_damaged_pdf_is_not_handed_out(audit):
     QuerySet(IssuedAudit).update(pdf=b"%PDF")
-    with pytest.raises(AuditRefused, match="does not match its SHA-256"):
+    with pytest.raises(AuditError, match="does not match its SHA-256"):
         issuing.issued_pdf(IssuedAudit.objects.get())
 
 
@@ -115,14 +115,14 @@ def test_revisions_keep_the_number_and_a_new_audit_takes_the_next(site, audit):
 
 
 def test_a_revision_needs_a_reason_and_a_current_audit_of_the_site(site, audit):
-    with pytest.raises(AuditRefused, match="needs a reason"):
+    with pytest.raises(AuditError, match="needs a reason"):
         issue(site, supersedes=audit, reason=" ")
-    with pytest.raises(AuditRefused, match="name the audit"):
+    with pytest.raises(AuditError, match="name the audit"):
         issue(site, reason="Hours")
-    with pytest.raises(AuditRefused, match="is not of South"):
+    with pytest.raises(AuditError, match="is not of South"):
         issue(add_site(SiteRecord("South")), supersedes=audit, reason="Hours")
     issue(site, supersedes=audit, reason="Hours")
-    with pytest.raises(AuditRefused, match="already superseded by A-0001-R2"):
+    with pytest.raises(AuditError, match="already superseded by A-0001-R2"):
         issue(site, supersedes=audit, reason="Hours")
 
 
@@ -140,7 +140,7 @@ def test_a_number_taken_meanwhile_is_not_printed_twice(site):
 
 
 def test_of_two_at_once_for_one_site_only_one_is_issued(site):
-    with pytest.raises(AuditRefused, match="has just been issued"):
+    with pytest.raises(AuditError, match="has just been issued"):
         issue(site, progress=once(lambda: issue(site)))
     assert IssuedAudit.objects.count() == 1
 

@@ -10,11 +10,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Group, Job, Photo
-from pumps.services.accounts.first_admin import setup_token
+from pumps.services.accounts.users import setup_token
 from pumps.services.plans import projects
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site
-from pumps.services.system.presence import working
+from pumps.services.system.locks import working
 from pumps.web.accounts import urls
 from tests.common.routes import ROUTES
 from tests.common.routes.route import AUDITOR, MANAGER, PUBLIC, SIGNED_IN, VIEWER

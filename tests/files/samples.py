@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import pytest
 import xlsxwriter
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.reading import read_fleet
 from pumps.files.options import ReadOptions
 
@@ -31,7 +31,7 @@ def duty(content, **options):
 
 
 def refusal(content, **options):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(FileError) as caught:
         fleet(content, **options)
     return str(caught.value)
 

@@ -1,7 +1,7 @@
 import copy
 import pickle
 
-from pumps.files.errors import BadCell, Notices, Refusal, RowProblem, without_options
+from pumps.files.errors import BadCell, FileError, Notices, RowProblem, without_options
 from pumps.files.messages import Message, Option, hint, suggested_options
 
 ASKED = Message("no_unit", "choose its unit", hint("--map", "Q (x)=flow_gpm"), column="Q (x)")
@@ -9,7 +9,7 @@ ASKED = Message("no_unit", "choose its unit", hint("--map", "Q (x)=flow_gpm"), c
 
 def test_a_message_keeps_its_code_and_hint_wherever_it_is_placed():
     problem = RowProblem(4, "Q (x)", BadCell(ASKED).message, "P-1")
-    [message] = Refusal(problem.described).about("a.csv").messages
+    [message] = FileError(problem.described).about("a.csv").messages
     assert message == "a.csv: row 4 (P-1), column “Q (x)”: choose its unit (--map 'Q (x)=flow_gpm')"
     assert without_options(message) == "a.csv: row 4 (P-1), column “Q (x)”: choose its unit"
     assert message.code == "no_unit"

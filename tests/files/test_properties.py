@@ -17,7 +17,7 @@ from pumps.engine.inputs.validation import (
     site_problems,
 )
 from pumps.engine.tracking.profile import TooFewReadings, build_profile
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
 from pumps.files.headers.matching import FLEET
 from pumps.files.logs.columns import open_log
@@ -56,12 +56,12 @@ def tables(first_header, first_cells, names):
 
 
 def read_everything(data):
-    with contextlib.suppress(Refusal):
+    with contextlib.suppress(FileError):
         for pump in fleet(data, skip_invalid=True, units="si").pumps:
             assert not [*pump_problems(pump), *site_problems(pump.site)]
-    with contextlib.suppress(Refusal):
+    with contextlib.suppress(FileError):
         assert not list(curve_problems(read_curve(data, "curve", units="us")))
-    with contextlib.suppress(Refusal, TooFewReadings):
+    with contextlib.suppress(FileError, TooFewReadings):
         options = LogOptions(units="si", full_speed=50, time_zone="Europe/Berlin")
         for log in read_log(open_log(NamedFile(data, "log"), options), options):
             profile = build_profile(log.seconds, log.readings)
@@ -97,7 +97,7 @@ THEIR_CELLS = [
 def test_arbitrary_cells_under_peoples_own_headers(headers, tags, data):
     row = st.tuples(*[st.sampled_from(THEIR_CELLS) | st.sampled_from(AWKWARD)] * len(headers))
     lines = [("Mark", *headers), *((tag, *data.draw(row)) for tag in tags)]
-    with contextlib.suppress(Refusal):
+    with contextlib.suppress(FileError):
         read = fleet("".join("\t".join(line) + "\n" for line in lines), skip_invalid=True, hours=9)
         assert not [problem for pump in read.pumps for problem in pump_problems(pump)]
 

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, SiteRecord
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.options import ReadOptions
 from pumps.models import Pump, Survey
 from pumps.services.imports.importing import import_fleet
@@ -128,6 +128,6 @@ def test_a_partly_filled_workbook_files_surveys_and_leaves_the_rest_alone(signed
 def test_a_workbook_without_dated_readings_changes_nothing(signed_in, site, filled, refusal):
     (pump,) = add(site, listed("A", 20))
     before = pump_record(pump)
-    with pytest.raises(Refusal, match=refusal):
+    with pytest.raises(FileError, match=refusal):
         returned(signed_in, filled)
     assert pump_record(Pump.objects.get()) == before

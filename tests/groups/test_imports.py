@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.models import Assessment, Pump, Site
 from pumps.services.groups import editing
@@ -38,7 +38,7 @@ def test_the_preview_solves_a_pump_with_its_stored_group(site):
 
 def test_stored_pumps_count_towards_the_limit(site):
     store_pumps(pumps=[(site, member(f"P{number}")) for number in range(12)])
-    with pytest.raises(Refusal, match=r"row 2 \(New\), column “group”: a group has at most 12"):
+    with pytest.raises(FileError, match=r"row 2 \(New\), column “group”: a group has at most 12"):
         import_fleet(b"site,tag,group\nNorth,New,Main\n", "a.csv", ReadOptions(), user=None)
     swap = b"site,tag,group\nNorth,New,Main\nNorth,P0,\n"
     assert import_fleet(swap, "a.csv", ReadOptions(), user=None).added == 1

@@ -7,7 +7,7 @@ from pytest import approx
 
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import PumpRecord
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.models import Assessment, Pump
 from pumps.services.imports.importing import import_fleet
@@ -140,6 +140,6 @@ def test_pumps_side_by_side(pump):
 
 
 def test_a_log_of_other_pumps_is_refused(pump):
-    with pytest.raises(Refusal, match="readings for no pump of North"):
+    with pytest.raises(FileError, match="readings for no pump of North"):
         save(day_log("Time,P-11 power (kW)"), pump.site)
     assert kwh(pump) == approx(10_916.4, abs=0.1)

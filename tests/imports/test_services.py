@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from pytest import approx
 
 from pumps.engine.inputs.records import MotorRecord
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.models import Assessment, Pump, Role, Site
 from pumps.services.fleet.ranking import ranked
@@ -66,7 +66,7 @@ def test_a_new_tariff_reprices_pumps_that_are_not_in_the_file(pump):
 
 
 def test_one_bad_row_stores_nothing():
-    with pytest.raises(Refusal, match=r"works.csv: row 3 \(P-8\), column “flow_gpm”"):
+    with pytest.raises(FileError, match=r"works.csv: row 3 \(P-8\), column “flow_gpm”"):
         run(HEADER + GOOD + BAD)
     assert not Site.objects.exists()
 
@@ -102,7 +102,7 @@ def test_a_curves_file_goes_to_its_pump():
 
 @pytest.mark.parametrize("name", ["North", "NORTH"])
 def test_a_viewer_cannot_import_to_the_site(site, name):
-    with pytest.raises(Refusal, match="not one of its managers"):
+    with pytest.raises(FileError, match="not one of its managers"):
         run(HEADER + GOOD.replace("North", name), user=member(site, Role.VIEWER))
     assert not Pump.objects.exists()
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.readings import Channel, Period, Periods, RegisterReading, Registers
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.models import Meter, Reading
 from pumps.services.history.deleted import restore_pump
 from pumps.services.meters import editing
@@ -116,7 +116,7 @@ def test_the_order_and_splitting_of_files_change_nothing(site, order, cut):
 
 def test_one_impossible_reading_stores_nothing(site):
     both = [(Meter(site=site, name="A"), monthly([1])), (Meter(site=site, name="B"), dial([1e20]))]
-    with pytest.raises(Refusal, match="“B”"):
+    with pytest.raises(FileError, match="“B”"):
         editing.add_readings(both, user=None, reason="")
     assert not Meter.objects.exists()
 

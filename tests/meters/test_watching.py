@@ -64,7 +64,7 @@ def test_a_rise_says_since_when_and_what_it_costs_until_it_ends(site, manager):
     alerts.acknowledge(alert, "Ragged", user=manager)
     store(meter, monthly([0.55 * SEASON[4]], date(2024, 5, 1)))
     store(Meter.objects.get(kind="volume"), monthly(SEASON[4:8], date(2024, 5, 1)))
-    assert alerts.lasting_alerts(Meter.objects.all()).get().note == "Ragged"
+    assert alerts.open_alerts(Meter.objects.all()).get().note == "Ragged"
     assert not alerts.new_alerts(Meter.objects.all())
     store(meter, monthly([0.5 * m3 for m3 in SEASON[5:8]], date(2024, 6, 1)))
     assert meter.alerts.get().ended_on == date(2024, 6, 1)

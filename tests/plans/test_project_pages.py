@@ -14,7 +14,7 @@ from pumps.models import Group, Project, Pump, Site
 from pumps.services.plans.finishing import finish
 from pumps.services.plans.planning import plan_budget
 from pumps.services.plans.portfolio import needing_attention, summary
-from pumps.services.plans.projects import ProjectRefused, advance, propose
+from pumps.services.plans.projects import ProjectError, advance, propose
 from pumps.services.plans.saved_plans import start_projects
 from pumps.services.pump.editing import add_pump, save_pump
 from pumps.services.pump.records import pump_record
@@ -113,7 +113,7 @@ def test_work_is_not_offered_again_until_it_has_aged(site):
     pump = add_pump(site, replace(WASTEFUL, target_pump_efficiency_pct=65), user=None)
     project = approved(pump, "pump")
     assert bought() == []
-    with pytest.raises(ProjectRefused, match="already approved"):
+    with pytest.raises(ProjectError, match="already approved"):
         propose(pump, ["pump"])
     finish(project, on=DAY)
     assert bought() == []
@@ -186,7 +186,7 @@ def test_a_groups_measure_excludes_its_pumps_own_and_is_proved_by_all_of_them(si
     assert (project.group, project.forecast_kwh) == ("Main", line.savings_kwh)
     assert project.baseline_kwh == approx(68_000)
     assert bought() == []
-    with pytest.raises(ProjectRefused, match="already approved"):
+    with pytest.raises(ProjectError, match="already approved"):
         propose(twins[1], ["trim"])
     submit(signed_in, reverse("project_done", args=[project.pk]))
     assert [pump.surveys.count() for pump in twins] == [1, 1]

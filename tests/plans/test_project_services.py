@@ -6,7 +6,7 @@ from django.utils import timezone
 from pytest import approx
 
 from pumps.models import Pump
-from pumps.services.plans.projects import ProjectRefused, advance, ledger, propose
+from pumps.services.plans.projects import ProjectError, advance, ledger, propose
 from pumps.services.pump.editing import add_pump, save_pump
 from pumps.services.pump.records import pump_record
 from pumps.services.pump.storing import store_pumps
@@ -50,22 +50,22 @@ def test_the_forecast_is_frozen_at_approval(pump):
 
 
 def test_a_project_cannot_skip_approval(pump):
-    with pytest.raises(ProjectRefused, match="proposed cannot become done"):
+    with pytest.raises(ProjectError, match="proposed cannot become done"):
         advance(propose(pump, ["pump"]), "done", on=DAY)
 
 
 def test_measures_that_save_nothing_are_no_project(pump):
-    with pytest.raises(ProjectRefused, match="save nothing"):
+    with pytest.raises(ProjectError, match="save nothing"):
         propose(pump, ["belt"])
 
 
 def test_two_projects_never_share_a_baseline(pump):
     first, second = propose(pump, ["pump"]), propose(pump, ["motor"])
     advance(first, "approved", on=DAY)
-    with pytest.raises(ProjectRefused, match="already has an approved project"):
+    with pytest.raises(ProjectError, match="already has an approved project"):
         advance(second, "approved", on=DAY)
     advance(first, "done", on=DAY)
-    with pytest.raises(ProjectRefused, match="new survey first"):
+    with pytest.raises(ProjectError, match="new survey first"):
         advance(second, "approved", on=DAY)
 
 

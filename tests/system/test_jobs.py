@@ -9,8 +9,7 @@ from django.utils import timezone
 from pumps import migrations
 from pumps.models import Job, Role
 from pumps.services.system import jobs
-from pumps.services.system.jobs.queue import forget_old
-from pumps.services.system.jobs.registry import work_named
+from pumps.services.system.jobs import forget_old, work_named
 from tests.examples import member
 from tests.system import work
 

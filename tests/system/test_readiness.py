@@ -1,7 +1,7 @@
 import pytest
 from django.db import OperationalError, connection
 
-from pumps.services.system.presence import working
+from pumps.services.system.locks import working
 
 pytestmark = pytest.mark.django_db
 READY = {"ready": True, "database": True, "worker": True, "disk": True, "backup_overdue": False}

@@ -7,8 +7,8 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from pumps.services.system.backups import schedule
-from pumps.services.system.backups.contents import Contents
-from pumps.services.system.backups.writing import BackupRefused
+from pumps.services.system.backups.tables import Contents
+from pumps.services.system.backups.writing import BackupError
 from tests.common.forms import words
 
 
@@ -19,7 +19,7 @@ class World:
 
     def write_backup(self, output, progress, allow_empty):
         if self.failing:
-            raise BackupRefused("The database is damaged.")
+            raise BackupError("The database is damaged.")
         output.write_bytes(b"backup")
         return Contents(sites=1, pumps=3, accounts=1)
 

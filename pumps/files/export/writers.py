@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from pumps.engine.inputs.specs import Choice
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.export.rows import (
     CurveLayout,
     ExportedPump,
@@ -114,7 +114,7 @@ class Book:
         for row in rows:
             number += 1
             if number == _SHEET_ROWS:
-                raise Refusal.of(
+                raise FileError.of(
                     "too_many_rows",
                     "There are more rows than a workbook holds: export CSV instead.",
                 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from pumps.engine.inputs.specs import Choice
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.fleet.column_questions import remark_on_doubts
 from pumps.files.fleet.groups import pass_over_group_columns
 from pumps.files.fleet.value_checks import check_against_values, share_that_fits
@@ -64,7 +64,7 @@ def check_meanings(table: Table, columns: Sequence[Column], options: ReadOptions
                 if folded(ours) != UNKNOWN and not understood(ours, field.attribute, known)
             ]
     if faults:
-        raise Refusal(*faults)
+        raise FileError(*faults)
 
 
 def tells_service(column: Column) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from pumps.engine.inputs.records import CurvePoint
 from pumps.engine.inputs.units import WATER_WEIGHT, Display
 from pumps.engine.inputs.validation import curve_problems
-from pumps.files.errors import Notices, Refusal, RowProblem, quoted
+from pumps.files.errors import FileError, Notices, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, Values
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.numbers import split_number
@@ -48,7 +48,7 @@ def read_curve(data: bytes, name: str, *, units: str | None = None) -> tuple[Cur
         problems = [problem for _, _, found in points for problem in found]
         if len(tags := {values.pop("tag", None) for _, values, _ in points} - {None}) > 1:
             names = listed(sorted(map(quoted, tags)))
-            raise Refusal.of(
+            raise FileError.of(
                 "several_curves",
                 f"it has the curves of several pumps ({names}); keep only this pump's",
             )
@@ -66,11 +66,11 @@ def read_curve(data: bytes, name: str, *, units: str | None = None) -> tuple[Cur
                 for p in curve_problems(curve, Display(units or "si"))
             ]
         if problems:
-            raise Refusal(*(problem.described for problem in problems))
+            raise FileError(*(problem.described for problem in problems))
         if not points:
-            raise Refusal.of("no_rows", "it has no points")
-    except Refusal as refusal:
-        raise refusal.about(name) from None
+            raise FileError.of("no_rows", "it has no points")
+    except FileError as error:
+        raise error.about(name) from None
     return curve
 
 
@@ -88,7 +88,7 @@ def attach_curves(
     sole_tag = ""
     if not any(column.key == "tag" for column in columns):
         if len({(pump.site, pump.listed_as or pump.tag) for pump in draft.pumps}) != 1:
-            raise Refusal.of("no_tag", "it needs a “tag” column, to say whose curve each row is")
+            raise FileError.of("no_tag", "it needs a “tag” column, to say whose curve each row is")
         sole_tag = draft.pumps[0].listed_as or draft.pumps[0].tag
     report_unread(columns, notices)
     by_tag: dict[str, list[PumpDraft]] = {}
@@ -121,12 +121,12 @@ def _columns(table: Table, options: TableOptions) -> list[Column]:
     settle_rivals(columns, lambda column: column.key)
     keys = {column.key for column in columns}
     if "flow" not in keys or not keys & {"head", "pressure_rise"}:
-        raise Refusal.of(
+        raise FileError.of(
             "no_curve", "a curve needs a flow column and a head column, each with its unit"
         )
     if questions := unit_questions(columns):
         # A mapping is of the fleet's columns, so it cannot help here.
-        raise Refusal(*(_with_units_hint(as_message(question)) for question in questions))
+        raise FileError(*(_with_units_hint(as_message(question)) for question in questions))
     return columns
 
 
@@ -184,7 +184,7 @@ def _unnamed_table(sheets: Sequence[Sheet]) -> Table | None:
         return None
     width = max(index + 1 for row in rows for index, text in enumerate(row) if text)
     if not 2 <= width <= len(_UNNAMED_COLUMNS):
-        raise Refusal.of(
+        raise FileError.of(
             "no_header",
             "rows with no header must be flow, head, and then efficiency and NPSH required if "
             f"known; these have {width} cells. Put a header above them",

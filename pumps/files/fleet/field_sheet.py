@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pumps.files.errors import Notices, Refusal, RowProblem
+from pumps.files.errors import FileError, Notices, RowProblem
 from pumps.files.fleet.surveys import DUTY_READINGS
 from pumps.files.formats.sheet import cell_text
 from pumps.files.headers.layout import Table
@@ -43,8 +43,8 @@ def tested_rows(
             needed = Message("no_date", "readings need the day of the test", hint("--survey-date"))
             undated.append(RowProblem(number, table.labels[_DATE], needed, cells[1]).described)
     if undated:
-        raise Refusal(*undated)
+        raise FileError(*undated)
     tested = replace(table, left_out=table.left_out | untested)
     if not tested.is_longer_than(0):
-        raise Refusal.of("no_readings", "This field sheet has no readings yet.")
+        raise FileError.of("no_readings", "This field sheet has no readings yet.")
     return tested

@@ -8,7 +8,7 @@ from typing import TypeVar
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, group_problems, size_problem
 from pumps.engine.inputs.records import GroupDuty, GroupRecord, PumpRecord
 from pumps.engine.inputs.units import Display
-from pumps.files.errors import Notices, Refusal, RowProblem, quoted
+from pumps.files.errors import FileError, Notices, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, PumpDraft, Values
 from pumps.files.fleet.records import is_same
 from pumps.files.formats.sheet import loosely
@@ -60,7 +60,7 @@ def refuse_large_groups(
 def built_groups(
     draft: FleetDraft, pumps: Iterable[PumpRecord], stored: Mapping[Key, GroupRecord]
 ) -> dict[Key, GroupRecord]:
-    """The records of the groups that the file speaks of. Raises Refusal.
+    """The records of the groups that the file speaks of. Raises FileError.
 
     A row with no site is about each group of its name.
     """
@@ -77,7 +77,7 @@ def built_groups(
             display = Display(sites[key].convention)
             problems += _problems(group, records[key], display)
     if problems:
-        raise Refusal(*dict.fromkeys(problem.described for problem in problems)).about(draft.name)
+        raise FileError(*dict.fromkeys(problem.described for problem in problems)).about(draft.name)
     return records
 
 

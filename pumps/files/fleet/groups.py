@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from pumps.files.errors import Notices, Refusal, RowProblem
+from pumps.files.errors import FileError, Notices, RowProblem
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, Values
 from pumps.files.fleet.row_values import agree
 from pumps.files.formats.sheet import Sheet, cell_text, folded
@@ -28,7 +28,7 @@ _HEADER_ROWS = 5
 Whose = Callable[[ReadRow], tuple[str | None, str]]
 
 
-class NoGroups(Refusal):
+class NoGroups(FileError):
     """Raised for a table that does not describe groups."""
 
 
@@ -57,7 +57,7 @@ def read_groups(
     if questions := unit_questions(columns):
         # A mapping is of the fleet's columns, so it cannot help here.
         units = hint("--units", "us", "si")
-        raise Refusal(*(Message(q.code, q.plain, units) for q in map(as_message, questions)))
+        raise FileError(*(Message(q.code, q.plain, units) for q in map(as_message, questions)))
     report_unread(columns, notices)
     last: tuple[str | None, str] = None, ""
 
@@ -127,7 +127,7 @@ def _gather(
             row.problems.append(RowProblem(row.number, "group", unnamed))
         problems += [problem._replace(tag=name) for problem in row.problems]
     if problems:
-        raise Refusal(*(problem.described for problem in problems))
+        raise FileError(*(problem.described for problem in problems))
     return list(groups.values())
 
 

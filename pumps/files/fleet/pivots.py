@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from pumps.engine.inputs.specs import Number
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.limits import MOST_COLUMNS
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import TOP_ROWS, Cell, Row, Sheet, cell_text, folded, is_filled
@@ -65,7 +65,7 @@ def _from_listed_attributes(table: Table, notices: Notices) -> Table | None:
     by_number = {at: (own, figures) for lines in pumps.values() for at, own, figures in lines}
     names = list(dict.fromkeys(name for _, figures in by_number.values() for name in figures))
     if len(names) + len(others) > MOST_COLUMNS:
-        raise Refusal.of("too_many_columns", f"it has over {MOST_COLUMNS:,} kinds of attribute")
+        raise FileError.of("too_many_columns", f"it has over {MOST_COLUMNS:,} kinds of attribute")
 
     def rows() -> Iterator[Row]:
         # Each pump keeps the number of its first row.

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from pumps.engine.inputs.fields import PUMP
-from pumps.files.errors import BadCell, Refusal, RowProblem, quoted
+from pumps.files.errors import BadCell, FileError, RowProblem, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft
 from pumps.files.formats.limits import MOST_FLEET_ROWS
 from pumps.files.messages import Message, Option, hint
@@ -127,7 +127,7 @@ def split_rows(draft: FleetDraft, *, lists_marks: bool, last_is_standby: bool) -
         pumps += _split(pump, draft, lists_marks, last_is_standby, roleless)
         if len(pumps) > MOST_FLEET_ROWS:
             too_many = f"it has more than the limit of {MOST_FLEET_ROWS:,} pumps; split it"
-            raise Refusal.of("too_many_rows", too_many)
+            raise FileError.of("too_many_rows", too_many)
     if len(pumps) > len(draft.pumps):
         _refuse_twins(pumps)
     if roleless:

@@ -9,7 +9,7 @@ from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import GroupRecord, PumpRecord
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
-from pumps.files.errors import Notices, Refusal, RowProblem, quoted
+from pumps.files.errors import FileError, Notices, RowProblem, quoted
 from pumps.files.fleet.column_questions import is_unit_needed, likeliest_unit
 from pumps.files.fleet.columns import check_meanings, fleet_columns, keyed
 from pumps.files.fleet.curves import attach_curves
@@ -170,12 +170,12 @@ def refuse_problems(
 ) -> None:
     if problems and not (options.skip_invalid and usable):
         raise (
-            Refusal(*(problem.described for problem in problems))
+            FileError(*(problem.described for problem in problems))
             .with_questions(questions)
             .about(name)
         )
     if not usable:
-        raise Refusal.of("no_pumps", "it has no pumps").about(name)
+        raise FileError.of("no_pumps", "it has no pumps").about(name)
 
 
 def skipped_notices(problems: Sequence[RowProblem]) -> list[str]:
@@ -203,8 +203,8 @@ def find_fleet_table(file: NamedFile, options: ReadOptions) -> FleetTable:
         table = find_table(searched, FLEET, options, notices)
         check_length(table)
         return FleetTable(file, sheets, reshaped(table, notices), notices)
-    except Refusal as refusal:
-        raise with_encoding_advice(refusal, notices).about(file.name) from None
+    except FileError as error:
+        raise with_encoding_advice(error, notices).about(file.name) from None
 
 
 def _sheets_of(file: NamedFile, options: ReadOptions, notices: Notices) -> list[Sheet]:
@@ -240,14 +240,14 @@ def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
             if says_only_pump(column):
                 column.field, column.passed_over = None, True
         check_meanings(table, columns, options)
-    except Refusal as refusal:
-        raise with_encoding_advice(refusal, notices).about(found.file.name) from None
+    except FileError as error:
+        raise with_encoding_advice(error, notices).about(found.file.name) from None
     questions = [*notices.questions, *questions, *questions_about(table, columns, options)]
     return FleetSource(found.file, found.sheets, table, columns, notices, questions)
 
 
 def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
-    """Reads the rows into a draft. Raises one Refusal with every fault that it finds."""
+    """Reads the rows into a draft. Raises one FileError with every fault that it finds."""
     file, notices = source.file, source.notices
     faults = source.problems
     blocking = {each.column for each in source.questions if each.is_blocking}
@@ -260,16 +260,16 @@ def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
     try:
         if not any(as_message(fault).code in _NO_FLEET for fault in faults):
             _read_pumps(source, columns, draft, options)
-    except Refusal as refusal:
-        faults += refusal.messages
+    except FileError as error:
+        faults += error.messages
     faults = [
-        *with_encoding_advice(Refusal(*faults), notices).about(file.name).messages,
+        *with_encoding_advice(FileError(*faults), notices).about(file.name).messages,
         *_curve_faults(draft, options),
         *_group_faults(draft, options),
     ]
     if faults:
-        rows = Refusal(*(each.described for each in all_problems(draft))).about(file.name)
-        raise Refusal(*faults, *rows.messages).with_questions(draft.questions)
+        rows = FileError(*(each.described for each in all_problems(draft))).about(file.name)
+        raise FileError(*faults, *rows.messages).with_questions(draft.questions)
     return draft
 
 
@@ -315,8 +315,8 @@ def _group_faults(draft: FleetDraft, options: ReadOptions) -> list[Message]:
         sheets = list(filter(is_groups_sheet, sheets)) or sheets
         given = TableOptions(units=options.units, decimal=options.decimal)
         read_groups(draft, sheets, options.groups.name, given)
-    except Refusal as refusal:
-        return refusal.about(options.groups.name).messages
+    except FileError as error:
+        return error.about(options.groups.name).messages
     return []
 
 
@@ -324,10 +324,10 @@ def _read_own_groups(draft: FleetDraft, sheet: Sheet, options: ReadOptions) -> N
     name = f"sheet {quoted(sheet.name)}"
     try:
         read_groups(draft, [sheet], name, replace(options, mapping={}, sheet=None))
-    except NoGroups as refusal:
-        draft.notices.add(refusal.messages[0].between(f"The {name} is not read: "))
-    except Refusal as refusal:
-        raise refusal.about(name) from None
+    except NoGroups as error:
+        draft.notices.add(error.messages[0].between(f"The {name} is not read: "))
+    except FileError as error:
+        raise error.about(name) from None
 
 
 def _curve_faults(draft: FleetDraft, options: ReadOptions) -> list[Message]:
@@ -338,8 +338,8 @@ def _curve_faults(draft: FleetDraft, options: ReadOptions) -> list[Message]:
         sheets = open_sheets(options.curves.data, options.encoding, draft.notices)
         sheets = [sheet for sheet in sheets if _is_curves(sheet)] or sheets
         attach_curves(draft, sheets, options.curves.name, TableOptions(units=options.units))
-    except Refusal as refusal:
-        return refusal.about(options.curves.name).messages
+    except FileError as error:
+        return error.about(options.curves.name).messages
     return []
 
 
@@ -349,8 +349,8 @@ def _attach_own_curves(draft: FleetDraft, sheet: Sheet, options: ReadOptions) ->
         return
     try:
         attach_curves(draft, [sheet], name, replace(options, mapping={}, sheet=None))
-    except Refusal as refusal:
-        draft.notices.add(refusal.messages[0].between(f"The {name} is not read: "))
+    except FileError as error:
+        draft.notices.add(error.messages[0].between(f"The {name} is not read: "))
 
 
 def _is_curves(sheet: Sheet) -> bool:
@@ -370,8 +370,10 @@ def _check_defaults(options: ReadOptions) -> None:
     )
     for name, spec, value in checks:
         if value is not None and (problem := spec.problem(value)):  # type: ignore[arg-type]
-            raise Refusal.of("bad_option", f"the default {name}", hint(f"--{name}"), f" {problem}")
+            raise FileError.of(
+                "bad_option", f"the default {name}", hint(f"--{name}"), f" {problem}"
+            )
     day = options.survey_date
     if day is not None and (day.isdigit() or FIELDS["survey_date"].spec.problem(day)):  # type: ignore[arg-type]
         wrong = " must be a day such as 2026-05-31"
-        raise Refusal.of("bad_option", "the date of the readings", hint("--survey-date"), wrong)
+        raise FileError.of("bad_option", "the date of the readings", hint("--survey-date"), wrong)

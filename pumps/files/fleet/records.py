@@ -22,7 +22,7 @@ from pumps.engine.inputs.records import (
 )
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import Problem, pump_problems, site_problems
-from pumps.files.errors import BadCell, Refusal, RowProblem, quoted
+from pumps.files.errors import BadCell, FileError, RowProblem, quoted
 from pumps.files.fleet.drafts import (
     FleetDraft,
     PumpDraft,
@@ -87,7 +87,7 @@ class Builder:
         }
         if self.site_problems:
             problems = (*self.site_problems, *all_problems(draft))
-            raise Refusal(*(problem.described for problem in problems)).about(draft.name)
+            raise FileError(*(problem.described for problem in problems)).about(draft.name)
 
     def _column(self, part: str, attribute: str) -> str:
         """The file's header for a field, or else our label for it."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.fleet.columns import coded_columns, dated_columns
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.layout import Table, is_named
@@ -71,14 +71,14 @@ def chosen_rows(
         for name in where
     }
     if missing := [name for name, index in places.items() if index < 0]:
-        raise Refusal(*(no_such_column(name, table) for name in missing))
+        raise FileError(*(no_such_column(name, table) for name in missing))
     for name, index in places.items():
         found = listed([quoted(text) for text, _ in table.counts(index).most_common()], 20)
         wanted = listed([quoted(value) for value in where[name]])
         table, count = _without(table, index, _tag_index(columns), set(map(folded, where[name])))
         if not table.samples:
             none = f"no row is left with {wanted} in column {quoted(name)}, which has {found}"
-            raise Refusal.of("no_rows_chosen", none, column=name)
+            raise FileError.of("no_rows_chosen", none, column=name)
         if count:
             notices.add(f"Left out by column {quoted(name)}, as you chose: {counted(count, 'row')}")
     return table

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.unit_names import plain_letters
 from pumps.files.messages import Message, hint
 
@@ -145,12 +145,12 @@ def read_dates(
         nearest = order or min(tried, key=lambda each: tried[each].count(None))
         text = texts[tried[nearest].index(None)]
         if year and any(_is_leap_day(text, each) for each in tried if order in (None, each)):
-            raise Refusal.of(
+            raise FileError.of(
                 "wrong_year",
                 f"there is no date {quoted(text)} in a log that starts in {year}; give its year",
                 hint("--year"),
             )
-        raise Refusal.of(
+        raise FileError.of(
             "mixed_dates",
             f"the date {quoted(text)} does not have the {ORDERS[nearest]}, as the others are "
             "taken to; write all dates one way, or choose their order",
@@ -174,7 +174,7 @@ def read_dates(
     else:
         # A log is likelier to last days than months.
         orders = sorted(whole, key=lambda each: max(whole[each]) - min(whole[each]))
-        raise Refusal.of(
+        raise FileError.of(
             "date_order",
             f"the dates do not tell whether the day or the month comes first ({quoted(texts[0])})",
             hint("--date-order", *orders),

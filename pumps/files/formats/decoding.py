@@ -6,7 +6,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from pumps.files.errors import Notices, Refusal, quoted, shorten
+from pumps.files.errors import FileError, Notices, quoted, shorten
 from pumps.files.messages import Message, Option, hint
 from pumps.files.questions import Answer, Question
 
@@ -47,9 +47,9 @@ def _decode(data: bytes, encoding: str, notices: Notices) -> str:
         return data.decode(encoding)
     except LookupError:
         problem = f"{quoted(encoding)} is not the name of an encoding"
-        raise Refusal.of("unknown_encoding", problem) from None
+        raise FileError.of("unknown_encoding", problem) from None
     except ValueError:
-        raise Refusal.of("damaged", f"the file is cut off, or is not {encoding} text") from None
+        raise FileError.of("damaged", f"the file is cut off, or is not {encoding} text") from None
 
 
 def _detect(data: bytes, notices: Notices) -> str:
@@ -61,8 +61,8 @@ def _detect(data: bytes, notices: Notices) -> str:
     if best is None or (best.encoding == "cp1252" and data.startswith(_UNICODE_MARKS)):
         _refuse_binary(data[:4000].decode("latin-1"))
         problem = "the file is cut off, or is not in UTF-8, UTF-16 or cp1252; name its encoding"
-        refusal = Refusal.of("unknown_encoding", problem, hint("--encoding"))
-        raise refusal.with_questions([_encoding_question(data, guess="")])
+        error = FileError.of("unknown_encoding", problem, hint("--encoding"))
+        raise error.with_questions([_encoding_question(data, guess="")])
     if best.encoding == "cp1252":
         notices.encoding = best.encoding
         notices.questions.append(_encoding_question(data, guess=best.encoding))
@@ -76,7 +76,7 @@ def _detect(data: bytes, notices: Notices) -> str:
 
 def _refuse_binary(start: str) -> None:
     if len(_CONTROL.findall(start)) > max(2, len(start) // 20):
-        raise Refusal.of(
+        raise FileError.of(
             "wrong_kind", "this is not a spreadsheet or a text file; save it as CSV or xlsx"
         )
 
@@ -110,15 +110,15 @@ def _encoding_question(data: bytes, guess: str) -> Question:
     )
 
 
-def with_encoding_advice(refusal: Refusal, notices: Notices) -> Refusal:
+def with_encoding_advice(error: FileError, notices: Notices) -> FileError:
     """Adds the choice of encoding, and says if a wrong one may be why no header is known."""
-    messages = list(refusal.messages)
+    messages = list(error.messages)
     if notices.encoding and any(each.code in _UNKNOWN_HEADERS for each in messages):
         doubt = (
             f"its headers make no sense when read as {notices.encoding}; if the file is in "
             "another encoding, name that"
         )
         messages.append(Message("wrong_encoding", doubt, hint("--encoding")))
-    return Refusal(*messages).with_questions(
-        dict.fromkeys([*notices.questions, *refusal.questions])
+    return FileError(*messages).with_questions(
+        dict.fromkeys([*notices.questions, *error.questions])
     )

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.limits import MOST_COLUMNS, MOST_LINE_CHARACTERS
 from pumps.files.formats.sheet import Row, Sheet
 
@@ -40,7 +40,7 @@ def _lines(utf8: bytes) -> Iterator[str]:
     stream = io.TextIOWrapper(io.BytesIO(utf8), "utf-8", newline="")
     while line := stream.readline(MOST_LINE_CHARACTERS):
         if len(line) == MOST_LINE_CHARACTERS:
-            raise Refusal.of(
+            raise FileError.of(
                 "line_too_long", f"a line is over {MOST_LINE_CHARACTERS:,} characters long"
             )
         yield line
@@ -74,7 +74,7 @@ def _rows(utf8: bytes, separator: str) -> Iterator[Row]:
         for number, row in enumerate(reader, 1):
             if len(row) > MOST_COLUMNS:
                 if any(row[MOST_COLUMNS:]):
-                    raise Refusal.of(
+                    raise FileError.of(
                         "too_many_columns",
                         f"row {number} has over {MOST_COLUMNS:,} columns",
                         row=number,
@@ -86,4 +86,4 @@ def _rows(utf8: bytes, separator: str) -> Iterator[Row]:
         cause = 'a quote mark (") is out of place or never closed, or the file is cut off'
         if "field limit" in str(error):
             cause = f"a cell is too long, or {cause}"
-        raise Refusal.of("bad_quotes", f"row {number + 1}: {cause}", row=number + 1) from None
+        raise FileError.of("bad_quotes", f"row {number + 1}: {cause}", row=number + 1) from None

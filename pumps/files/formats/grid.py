@@ -5,7 +5,7 @@ import io
 import re
 import zlib
 
-from pumps.files.errors import Notices, Refusal
+from pumps.files.errors import FileError, Notices
 from pumps.files.formats import limits
 from pumps.files.formats.decoding import as_utf8
 from pumps.files.formats.delimited import delimited_sheet
@@ -27,7 +27,7 @@ _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|meta|head)", re.IGNORECAS
 _JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-class JsonFile(Refusal):
+class JsonFile(FileError):
     """Raised for JSON, which only the fleet reader goes on to read."""
 
     def __init__(self, utf8: bytes) -> None:
@@ -45,14 +45,14 @@ def open_sheets(data: bytes, encoding: str | None, notices: Notices) -> list[She
         return workbook_sheets(data)
     for mark, kind in _OTHER_KINDS.items():
         if data.startswith(mark):
-            raise Refusal.of(
+            raise FileError.of(
                 "wrong_kind", f"this is {kind}, not a spreadsheet; use CSV, xlsx, xls or ods"
             )
     utf8 = as_utf8(data, encoding, notices)
     if not utf8 or utf8.isspace():
-        raise Refusal.of("empty", "the file is empty")
+        raise FileError.of("empty", "the file is empty")
     if _MARKUP.match(utf8):
-        raise Refusal.of(
+        raise FileError.of(
             "wrong_kind", "this is a web page or XML; open it in a spreadsheet and save it as xlsx"
         )
     if _JSON.match(utf8):
@@ -72,4 +72,4 @@ def _unzipped(data: bytes) -> bytes:
             packed.seek(0)
             return packed.read()
     except (OSError, EOFError, zlib.error):
-        raise Refusal.of("damaged", "the gzip file is damaged or cut off") from None
+        raise FileError.of("damaged", "the gzip file is damaged or cut off") from None

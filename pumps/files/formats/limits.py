@@ -1,6 +1,6 @@
 """How much a file may hold."""
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 
 MB = 1024 * 1024
 MOST_FILE_BYTES = 50 * MB
@@ -17,13 +17,13 @@ WORKBOOK_SECONDS = 120
 
 def check_file_size(size: int) -> None:
     if size > MOST_FILE_BYTES:
-        raise Refusal.of(
+        raise FileError.of(
             "too_large",
             f"the file is larger than the limit of {MOST_FILE_BYTES // MB} MB; split it",
         )
 
 
-def too_large_unpacked(limit: int) -> Refusal:
-    return Refusal.of(
+def too_large_unpacked(limit: int) -> FileError:
+    return FileError.of(
         "too_large", f"the file unpacks to more than the limit of {limit // MB} MB; split it"
     )

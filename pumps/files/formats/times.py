@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text
 from pumps.files.messages import Message, hint
@@ -125,7 +125,7 @@ class Timestamps:
     ) -> NDArray[np.float64]:
         """Seconds since 1970 on the clock that each is written in, whatever its zone."""
         if self._has_real_dates and (typed := next(filter(dates.is_ambiguous, self._dates), None)):
-            raise Refusal(
+            raise FileError(
                 f"some times are dates and others text ({quoted(typed.strip())}), as when a "
                 "spreadsheet has swapped days and months; use the logger's own file"
             )
@@ -171,7 +171,7 @@ class Timestamps:
             return dates.read_dates(texts, order, rows, notices)
         example = quoted(next(filter(dates.lacks_year, texts)))
         if self._dates:
-            raise Refusal.of(
+            raise FileError.of(
                 "mixed_dates", f"some dates have a year and others none ({example}); give all one"
             )
         if year:
@@ -181,9 +181,9 @@ class Timestamps:
         problems = [Message("no_year", question, hint("--year", str(likely)))]
         try:
             dates.read_dates(texts, order, rows, notices, likely)
-        except Refusal as refusal:
-            problems += refusal.messages
-        raise Refusal(*problems)
+        except FileError as error:
+            problems += error.messages
+        raise FileError(*problems)
 
 
 def _time_of_day(time: Cell) -> tuple[float, str] | None:
@@ -204,7 +204,9 @@ def _offset(name: str, names: list[str]) -> float:
         return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
     if name not in _ZONE_HOURS:
         zones = listed([quoted(each or "none") for each in names])
-        raise Refusal(f"the times are in zones that cannot be compared ({zones}); use one, or UTC")
+        raise FileError(
+            f"the times are in zones that cannot be compared ({zones}); use one, or UTC"
+        )
     return 3600 * _ZONE_HOURS[name]
 
 
@@ -213,7 +215,7 @@ def time_zone(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         problem = f"{quoted(name)} is not a time zone, such as Europe/Berlin"
-        raise Refusal.of("unknown_zone", problem, hint("--time-zone")) from None
+        raise FileError.of("unknown_zone", problem, hint("--time-zone")) from None
 
 
 def _zone_offsets(local: NDArray[np.float64], name: str) -> NDArray[np.float64]:

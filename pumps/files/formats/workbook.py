@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats import limits
 from pumps.files.formats.sheet import Row, Sheet
 
@@ -46,14 +46,14 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise Refusal.of(
+        raise FileError.of(
             "too_slow", "the workbook takes too long to read; save the sheet as CSV"
         ) from None
     if done.returncode:
-        raise Refusal.of("too_large", _TOO_LARGE)
+        raise FileError.of("too_large", _TOO_LARGE)
     answer = pickle.loads(done.stdout)
     if isinstance(answer, str):
-        raise Refusal.of(answer, _CAUSES[answer])
+        raise FileError.of(answer, _CAUSES[answer])
     return [
         Sheet(name, partial(_rows, batches), merged=tuple(merged), hidden=hidden)
         for name, hidden, merged, batches in answer
@@ -70,15 +70,15 @@ def _check_archive(data: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        raise Refusal.of("damaged", _DAMAGED) from None
+        raise FileError.of("damaged", _DAMAGED) from None
     if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:
         raise limits.too_large_unpacked(limits.MOST_UNPACKED_BYTES)
     names = {member.filename.lower() for member in members}
     # Its errors would arrive as empty cells, and an empty cell takes a default.
     if "xl/workbook.bin" in names:
-        raise Refusal.of("wrong_kind", "this is a binary workbook (xlsb); save it as xlsx")
+        raise FileError.of("wrong_kind", "this is a binary workbook (xlsb); save it as xlsx")
     if not names & {"xl/workbook.xml", "content.xml"}:
-        raise Refusal.of(
+        raise FileError.of(
             "wrong_kind",
             "this is a zip archive or a document, not a workbook; use CSV, xlsx or ods",
         )

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice
 from typing import TypeVar
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, folded, is_filled
 from pumps.files.formats.unit_names import split_currency, unit_key
 from pumps.files.headers.matching import Kind
@@ -145,7 +145,7 @@ def find_table(
     """The table whose header names the most fields of this kind of file."""
     found = [_sheet_table(sheet, kind, options.mapping) for sheet in chosen_sheets(sheets, options)]
     if not any(found):
-        raise Refusal.of("empty", "the file is empty")
+        raise FileError.of("empty", "the file is empty")
     return best_table(list(filter(None, found)), notices)
 
 
@@ -156,7 +156,7 @@ def chosen_sheets(sheets: Sequence[Sheet], options: TableOptions) -> Sequence[Sh
     if named := [sheet for sheet in sheets if folded(sheet.name) == folded(options.sheet)]:
         return named
     names = listed([quoted(sheet.name) for sheet in sheets], 20)
-    raise Refusal.of(
+    raise FileError.of(
         "no_such_sheet", f"there is no sheet {quoted(options.sheet)}; the file has {names}"
     )
 
@@ -165,7 +165,7 @@ def best_table(tables: Sequence[FoundTable], notices: Notices) -> FoundTable:
     """Only one sheet is read, since a second often sums up the first. A notice names the rest."""
     best = max(tables, key=lambda t: (t.score >= 2, not t.sheet.hidden, bool(t.samples), t.score))
     if not best.samples:
-        raise Refusal.of("no_rows", f"there are no rows below the header (row {best.end})")
+        raise FileError.of("no_rows", f"there are no rows below the header (row {best.end})")
     if others := [t for t in tables if t is not best and t.score >= 2 and t.samples]:
         unread = [table.sheet.name for table in others]
         only = (

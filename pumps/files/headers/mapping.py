@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.inputs.specs import Number
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.formats.unit_names import (
@@ -97,14 +97,14 @@ def match_columns(table: Table, kind: Kind, options: TableOptions) -> list[Colum
         if (key := mapped_name(header, index, options.mapping)) is not None:
             try:
                 _choose(column, options.mapping[key], kind)
-            except Refusal as refusal:
-                faults += refusal.messages
+            except FileError as error:
+                faults += error.messages
         elif found is None:
             is_result = folded(column.label) in (*RESULT_COLUMNS, PROBLEM_COLUMN)
             column.passed_over = is_result or not (column.label or column.samples)
         columns.append(column)
     if faults:
-        raise Refusal(*faults)
+        raise FileError(*faults)
     _link_unit_columns(columns)
     for column in columns:
         stated = column.unit or column.strange_unit or column.unit_index is not None
@@ -155,7 +155,7 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
         names = listed(
             [field.key + "_UNIT" * field.needs_unit for field in kind.fields.values()], 12
         )
-        raise Refusal.of(
+        raise FileError.of(
             "no_such_field",
             f"{quoted(target)} is not one of our columns, which are {names}",
             target=target,
@@ -164,7 +164,7 @@ def _choose(column: Column, target: str, kind: Kind) -> None:
     if (twin := kind.in_unit(field, parsed.unit)) is not field:
         field, chosen = twin, chosen._replace(unit="")
     if kind.refuses_other_quantities and (other := _measures_something_else(column, field)):
-        raise Refusal.of(
+        raise FileError.of(
             "other_quantity",
             f"column {quoted(column.name)} holds {other}, so it cannot be the {field.spoken}",
             column=column.name,

@@ -7,7 +7,7 @@ from operator import ne
 from typing import NamedTuple
 
 from pumps.engine.inputs.specs import DayOrYear
-from pumps.files.errors import BadCell, Notices, Refusal, RowProblem, quoted
+from pumps.files.errors import BadCell, FileError, Notices, RowProblem, quoted
 from pumps.files.formats.limits import MOST_FLEET_ROWS
 from pumps.files.formats.sheet import Cell, Row, cell_text, is_filled
 from pumps.files.headers.columns import RESULT_COLUMNS
@@ -49,7 +49,7 @@ def is_own_export(table: Table) -> bool:
 def check_length(table: Table) -> None:
     if table.is_longer_than(MOST_FLEET_ROWS):
         too_many = f"it has more than the limit of {MOST_FLEET_ROWS:,} rows; split it"
-        raise Refusal.of("too_many_rows", too_many)
+        raise FileError.of("too_many_rows", too_many)
 
 
 def read_rows(
@@ -105,7 +105,7 @@ def read_rows(
         if is_odd and table.is_repeated_header(row):
             continue
         if problems and is_another_header(row, kind):
-            raise Refusal.of(
+            raise FileError.of(
                 "second_header",
                 f"row {number} is a second header, unlike the first (row {table.end}); "
                 "put each table on a sheet of its own",
@@ -123,7 +123,9 @@ def _whole_rows(table: Table) -> Iterator[tuple[int, Row]]:
         yield last
     is_cut = isinstance(last[1], ShortRow) and short_rows == 1 < rows
     if is_cut and table.sheet.ends_mid_line and sum(map(is_filled, last[1])) > 1:
-        raise Refusal.of("damaged", f"the file is cut off: it ends in the middle of row {last[0]}")
+        raise FileError.of(
+            "damaged", f"the file is cut off: it ends in the middle of row {last[0]}"
+        )
 
 
 class _RowClassifier:

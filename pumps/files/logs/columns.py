@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.numbers import split_number
@@ -76,8 +76,8 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
             find_table(sheets, LOG, options, notices)
         )
         source = LogSource(file, sheets, table, log_columns(table, options), notices)
-    except Refusal as refusal:
-        raise with_encoding_advice(refusal, notices).about(file.name) from None
+    except FileError as error:
+        raise with_encoding_advice(error, notices).about(file.name) from None
     if options.pumps is None:
         return replace(source, shared=settle_pumps(source.readings, options.pump))
     assign_pumps(source.readings, options.pumps)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Notices, Refusal
+from pumps.files.errors import FileError, Notices
 from pumps.files.headers.mapping import Column
 from pumps.files.headers.values import decimal_mark
 from pumps.files.logs.columns import LogSource
@@ -46,6 +46,6 @@ def read_main(source: LogSource, options: LogOptions) -> MainLog | None:
         readings = {
             each.reader.field.attribute: each.readings(None, quiet.notices) for each in columns
         }
-    except Refusal:
+    except FileError:
         return None
     return MainLog(columns=usable, seconds=seconds, readings=readings)

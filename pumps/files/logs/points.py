@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from pumps.files.errors import Notices, Refusal
+from pumps.files.errors import FileError, Notices
 from pumps.files.formats.sheet import Row, Sheet, cell_text
 from pumps.files.headers.layout import Table, chosen_sheets
 from pumps.files.logs.pump_names import pump_key
@@ -58,7 +58,9 @@ def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
         if len(found) < _SAMPLES and (text := cell_text(row[value])):
             found.append(text)
         if len(places) > _MOST_POINTS:
-            raise Refusal.of("too_many_points", f"it has more than {_MOST_POINTS} points; split it")
+            raise FileError.of(
+                "too_many_points", f"it has more than {_MOST_POINTS} points; split it"
+            )
 
     def rows() -> Iterator[Row]:
         """Each keeps its number, so that a message can name it."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats.decoding import with_encoding_advice
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Row, cell_text
@@ -54,11 +54,11 @@ class _Rows(NamedTuple):
 
 
 def read_log(source: LogSource, options: LogOptions) -> list[PumpLog]:
-    """Reads each pump's log, and adds to `source.notices`. A Refusal has every problem found."""
+    """Reads each pump's log, and adds to `source.notices`. A FileError has every problem found."""
     try:
         return _read(source, options)
-    except Refusal as refusal:
-        raise with_encoding_advice(refusal, source.notices).about(source.file.name) from None
+    except FileError as error:
+        raise with_encoding_advice(error, source.notices).about(source.file.name) from None
 
 
 def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
@@ -66,14 +66,14 @@ def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
         _keep_only(options.pump, source.readings)
     problems = header_problems(source.columns, options.units, options.phases, asks_phases=True)
     if missing := source.missing:
-        raise Refusal(*problems.values(), *missing)
+        raise FileError(*problems.values(), *missing)
     readable = [column for column in source.readings if column.index not in problems]
     mark = decimal_mark(source.table, readable, options, source.notices)
     columns = [LogColumn(column, mark) for column in readable]
     try:
         rows = read_timed_rows(source, columns, options.pump)
-    except Refusal as refusal:
-        raise Refusal(*refusal.messages, *problems.values()) from None
+    except FileError as error:
+        raise FileError(*error.messages, *problems.values()) from None
     series = _series(columns, source, options, problems)
     problems = with_one_full_speed(problems)
     of_times: list[Message] = []
@@ -81,15 +81,15 @@ def _read(source: LogSource, options: LogOptions) -> list[PumpLog]:
         seconds = rows.stamps.seconds(
             options.date_order, options.time_zone, source.notices, options.year
         )
-    except Refusal as refusal:
+    except FileError as error:
         # The rows' order stands in for their times, so that the values are still checked.
-        seconds, of_times = np.arange(len(rows.stamps), dtype=float), refusal.messages
+        seconds, of_times = np.arange(len(rows.stamps), dtype=float), error.messages
     for each in series:
         if problem := settle_counting(each, seconds, list(rows.of_tag.values())):
             problems[each.column.index] = problem
     blocked = _blocked_pumps(source.readings, problems)
     if of_times or blocked == {column.pump for column in source.readings if is_signal(column)}:
-        raise Refusal(*of_times, *dict.fromkeys(problems.values()))
+        raise FileError(*of_times, *dict.fromkeys(problems.values()))
     _report(source, problems, blocked)
     return _pump_logs(
         [each for each in series if each.column.field], seconds, rows, source, options
@@ -108,7 +108,7 @@ def _found(wanted: str, names: list[str]) -> list[str]:
     if found := wanted_names(names, wanted):
         return found
     named = listed([quoted(name) for name in names if name], 40)
-    raise Refusal.of(
+    raise FileError.of(
         "no_such_pump",
         f"it has no pump {quoted(wanted)}; " + (f"it has {named}" if named else "it names none"),
         hint("--pump"),
@@ -118,7 +118,9 @@ def _found(wanted: str, names: list[str]) -> list[str]:
 def read_timed_rows(source: LogSource, columns: list[LogColumn], wanted: str | None) -> _Rows:
     most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(columns), 1))
     if source.table.is_longer_than(most_rows):
-        raise Refusal.of("too_long", f"it has more than the limit of {most_rows:,} rows; split it")
+        raise FileError.of(
+            "too_long", f"it has more than the limit of {most_rows:,} rows; split it"
+        )
     stamps, tag_column = Timestamps(), source.keyed("tag")
     if tag_column is None:
         for number, row in _timed_rows(source, stamps):
@@ -140,7 +142,7 @@ def read_timed_rows(source: LogSource, columns: list[LogColumn], wanted: str | N
                 column.skip()
     selected = list(tags) if wanted is None else _found(wanted, list(tags))
     if len(selected) > _MOST_PUMPS:
-        raise Refusal.of("too_many_pumps", f"it names more than {_MOST_PUMPS} pumps; split it")
+        raise FileError.of("too_many_pumps", f"it names more than {_MOST_PUMPS} pumps; split it")
     indexes = np.array(tag_of)
     return _Rows(stamps, {tag: indexes == tags[tag] for tag in selected})
 
@@ -157,8 +159,8 @@ def _series(
             continue
         try:
             values = each.readings(options.full_speed, source.notices)
-        except Refusal as refusal:
-            problems[each.column.index] = refusal.messages[0]
+        except FileError as error:
+            problems[each.column.index] = error.messages[0]
             continue
         is_phase = each.column.index in phases
         series.append(Series(each.column, values, is_phase, each.unit_factor))
@@ -218,7 +220,7 @@ def _timed_rows(source: LogSource, stamps: Timestamps) -> Iterator[tuple[int, Ro
     width, timed, untimed, last_date = len(table.headers), 0, [], ""
     for number, row in _without_cut_end(source):
         if len(row) > width and table.sheet.separator and any(map(cell_text, row[width:])):
-            raise Refusal.of(
+            raise FileError.of(
                 "surplus_cells",
                 f"row {number} has {len(row)} cells and the header has {width}; put values that "
                 f"hold the separator ({table.sheet.separator!r}) in quote marks",
@@ -239,7 +241,7 @@ def _timed_rows(source: LogSource, stamps: Timestamps) -> Iterator[tuple[int, Ro
             elif len(untimed) > 1000 + timed:
                 break
     if not timed or len(untimed) > 5 + _MOST_UNTIMED_SHARE * timed:
-        raise Refusal.of(
+        raise FileError.of(
             "no_times",
             f"row {untimed[0]}, column {quoted(stamp.name)}: {quoted(example)} is not a date and "
             "time, such as 2026-03-15 14:30"

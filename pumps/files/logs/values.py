@@ -8,7 +8,7 @@ import numpy as np
 
 from pumps.engine.inputs.specs import Choice, Number
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import BadCell, Notices, Refusal, quoted
+from pumps.files.errors import BadCell, FileError, Notices, quoted
 from pumps.files.formats.numbers import DecimalMark, split_number
 from pumps.files.formats.sheet import Cell, Row, cell_text
 from pumps.files.formats.unit_names import DIMENSIONS
@@ -113,7 +113,7 @@ class LogColumn:
         A register stays in the file's, in which it rolls over.
         """
         if self._fault:
-            raise Refusal(self._fault)
+            raise FileError(self._fault)
         values, field, name = np.array(self.values), self.reader.field, quoted(self.column.name)
         if self._texts:
             row, text = self._first_text
@@ -136,7 +136,7 @@ class LogColumn:
             impossible |= values > _SPIKE_TIMES * usual_high
         if impossible.sum() > len(sizes) / 2:
             example = field.spec.problem(float(values[impossible][0]))
-            raise Refusal.of(
+            raise FileError.of(
                 "impossible_readings",
                 f"column {name}: most readings are impossible ({field.spec.label.lower()} "
                 f"{example}); check its unit, and that the sensor was not fitted backwards",
@@ -167,11 +167,11 @@ class LogColumn:
     def _scale(self, usual_high: float, full_speed: float | None, notices: Notices) -> float:
         field, name = self.reader.field, quoted(self.column.name)
         if len(self.units) > 1 and (field.key in COUNTED or self.units & {"rpm", "hz"}):
-            raise Refusal.of("mixed_units", f"column {name} is in several units; use one")
+            raise FileError.of("mixed_units", f"column {name} is in several units; use one")
         if self.units & {"rpm", "hz"}:
             is_hertz = "hz" in self.units
             if full_speed is None or is_hertz != (full_speed <= _MOST_DRIVE_HERTZ):
-                raise Refusal(
+                raise FileError(
                     full_speed_question([self.column.name], usual_high, is_hertz=is_hertz)
                 )
             return 100 / full_speed
@@ -181,10 +181,10 @@ class LogColumn:
         if field.key == "speed" and "" in self.units:
             if 0 < usual_high <= _MOST_HERTZ:
                 text = "states no unit, and could be in Hz or in percent of full speed"
-                raise Refusal(column_question("no_unit", self.column, text, _SPEEDS[:2]))
+                raise FileError(column_question("no_unit", self.column, text, _SPEEDS[:2]))
             if usual_high > _FEWEST_RPM:
                 text = "states no unit, and is too high for a percent of full speed"
-                raise Refusal(column_question("no_unit", self.column, text, _SPEEDS[2:]))
+                raise FileError(column_question("no_unit", self.column, text, _SPEEDS[2:]))
             notices.add(
                 f"Column {name} states no unit, and is read as percent of full speed "
                 f"(it reaches {plain(usual_high, 3)}); if it is in Hz or rpm, choose that"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.dates import is_date, read_month
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, is_filled
@@ -157,11 +157,11 @@ def read_blocks(sheets: Sequence[Sheet], context: Context) -> tuple[Sheet, list[
     """The sheet that is read, and the rows under each of its headers."""
     found = [first_header(sheet, context) for sheet in chosen_sheets(sheets, context.options)]
     if not any(found):
-        raise Refusal.of("no_header", "no row names the columns, such as Start, End and kWh")
+        raise FileError.of("no_header", "no row names the columns, such as Start, End and kWh")
     table = best_table(list(filter(None, found)), context.notices)
     blocks = [block for block in _fill(table.sheet, table.block, table.end, context) if block.rows]
     if not blocks:
-        raise Refusal.of("no_rows", f"there are no rows below the header (row {table.end})")
+        raise FileError.of("no_rows", f"there are no rows below the header (row {table.end})")
     return table.sheet, blocks
 
 
@@ -170,7 +170,9 @@ def _fill(sheet: Sheet, block: Block, start: int, context: Context) -> list[Bloc
     first = block
     for number, row in enumerate(islice(sheet.rows(), start, None), start + 1):
         if number > start + MOST_LOG_ROWS:
-            raise Refusal.of("too_many_rows", f"the file has over {MOST_LOG_ROWS:,} rows; split it")
+            raise FileError.of(
+                "too_many_rows", f"the file has over {MOST_LOG_ROWS:,} rows; split it"
+            )
         if not any(map(_holds_number, reversed(row))) or (block.slots and _key(row) in blocks):
             if sum(map(is_filled, row)) < 2:
                 continue

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pumps.files.errors import Notices, Refusal, RowProblem
+from pumps.files.errors import FileError, Notices, RowProblem
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.messages import Message, Option
 from pumps.files.meters.records import MeterOptions
@@ -16,7 +16,7 @@ _MOST_PROBLEMS = 40
 
 @dataclass
 class Context:
-    """Reading goes on after a problem, so that one refusal can name them all."""
+    """Reading goes on after a problem, so that one error can name them all."""
 
     options: MeterOptions
     notices: Notices = field(default_factory=Notices)
@@ -37,7 +37,7 @@ class Context:
     def count(self, readings: int) -> None:
         self.readings += readings
         if self.readings > MOST_READINGS:
-            raise Refusal.of(
+            raise FileError.of(
                 "too_many_readings", f"the file has over {MOST_READINGS:,} readings; split it"
             )
 
@@ -58,7 +58,7 @@ class Context:
         if (more := len(rows) - _MOST_PROBLEMS) > 0:
             messages.append(Message("more_problems", f"and {more:,} more such problems"))
         if messages:
-            raise Refusal(*messages).with_questions(self.questions.values())
+            raise FileError(*messages).with_questions(self.questions.values())
 
 
 def answers(flag: str, choices: Sequence[tuple[str, str]], prefix: str = "") -> tuple[Answer, ...]:

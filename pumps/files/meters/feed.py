@@ -7,7 +7,7 @@ from xml.etree.ElementTree import ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats.limits import MOST_LOG_ROWS
 
 _MOST_DEPTH = 40
@@ -48,7 +48,7 @@ class _Target:
         self._text.clear()
         self._depth += 1
         if self._depth > _MOST_DEPTH:
-            raise Refusal.of("damaged", "the XML is nested more deeply than Green Button is")
+            raise FileError.of("damaged", "the XML is nested more deeply than Green Button is")
         if name == "IntervalReading":
             self._reading = {}
         elif name == "entry":
@@ -60,7 +60,7 @@ class _Target:
             self._entry.resource = name
             self.entries.append(self._entry)
             if len(self.entries) > _MOST_ENTRIES:
-                raise Refusal.of("too_large", f"the feed has over {_MOST_ENTRIES:,} entries")
+                raise FileError.of("too_large", f"the feed has over {_MOST_ENTRIES:,} entries")
 
     def data(self, text: str) -> None:
         self._text.append(text)
@@ -83,13 +83,13 @@ class _Target:
     def _add(self, reading: dict[str, str]) -> None:
         self._readings += 1
         if self._readings > MOST_LOG_ROWS:
-            raise Refusal.of("too_many_rows", f"the feed has over {MOST_LOG_ROWS:,} readings")
+            raise FileError.of("too_many_rows", f"the feed has over {MOST_LOG_ROWS:,} readings")
         for name in _READING:
             try:
                 self._entry.readings.append(float(reading.get(name) or "nan"))
             except ValueError:
                 text = f"reading {self._readings}: its {name}, {quoted(reading[name])},"
-                raise Refusal.of("not_a_number", f"{text} is not a number") from None
+                raise FileError.of("not_a_number", f"{text} is not a number") from None
 
     def close(self) -> None:
         """The parser asks for it."""
@@ -103,7 +103,7 @@ def read_entries(utf8: bytes) -> list[Entry]:
         parser.close()
     except DefusedXmlException:
         text = "the XML declares a document type or entities, which Green Button never does"
-        raise Refusal.of("xml_entities", text) from None
+        raise FileError.of("xml_entities", text) from None
     except ParseError as error:
-        raise Refusal.of("damaged", f"the XML is damaged or cut off ({error})") from None
+        raise FileError.of("damaged", f"the XML is damaged or cut off ({error})") from None
     return target.entries

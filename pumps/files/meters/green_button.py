@@ -18,7 +18,7 @@ from pumps.engine.tracking.readings import (
     to_seconds,
 )
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats.times import time_zone
 from pumps.files.meters.cells import LARGEST
 from pumps.files.meters.clock import on_the_wall
@@ -45,7 +45,7 @@ def read_green_button(utf8: bytes, into: Collector, context: Context) -> None:
     entries = read_entries(utf8)
     if not any(entry.readings for entry in entries):
         text = "this XML holds no Green Button readings; save a spreadsheet as xlsx or CSV"
-        raise Refusal.of("no_readings", text)
+        raise FileError.of("no_readings", text)
     feed = _Feed(entries)
     for point, series in feed.series().items():
         usable = [each for each in series if _kind(feed.entries[point], each[0], context)]
@@ -152,7 +152,7 @@ def _collect(
     is_sound &= ~(np.abs(values * scale) >= LARGEST) & ~(np.abs(costs) >= LARGEST * _COST_UNITS)
     if not is_sound.all():
         place = f"reading {np.argmin(is_sound) + 1} of {quoted(feed.name(point))}"
-        raise Refusal.of("bad_period", f"{place} lacks a possible start, duration or value")
+        raise FileError.of("bad_period", f"{place} lacks a possible start, duration or value")
     clock = feed.related("LocalTimeParameters", point)
     start, is_repeat = _local(utc, clock, context)
     is_short = seconds <= HOUR
@@ -185,7 +185,7 @@ def _climbs(utc: Array, values: Array) -> bool:
 def _whole(fields: dict[str, str], name: str, largest: int) -> int:
     text = fields.get(name, "0")
     if not (text.removeprefix("-").isdecimal() and len(text) < 12 and abs(int(text)) <= largest):
-        raise Refusal.of("not_a_number", f"the feed's {name}, {quoted(text)}, is not possible")
+        raise FileError.of("not_a_number", f"the feed's {name}, {quoted(text)}, is not possible")
     return int(text)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pumps.engine.tracking.readings import Kind
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.headers.layout import mapped_name
 from pumps.files.meters.columns import IGNORE, Column, Form, Role
 from pumps.files.meters.units import UNITS
@@ -42,7 +42,7 @@ TARGETS = _targets()
 
 def check_mapping(mapping: Mapping[str, str]) -> None:
     if unknown := [quoted(name) for name in mapping.values() if name.casefold() not in TARGETS]:
-        raise Refusal.of(
+        raise FileError.of(
             "unknown_column",
             f"a meter file has no column {listed(unknown)}; it has start, end, date, month, "
             "meter, site, kwh, kwh_reading, kw, volume_m3, run_hours, cost and the like",

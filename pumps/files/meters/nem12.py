@@ -6,7 +6,7 @@ import numpy as np
 
 from pumps.engine.tracking.readings import DAY, HOUR, Kind, Periods, to_seconds
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import BadCell, Refusal, quoted
+from pumps.files.errors import BadCell, FileError, quoted
 from pumps.files.formats.dates import read_date
 from pumps.files.formats.sheet import Sheet, cell_text
 from pumps.files.formats.times import time_zone
@@ -55,7 +55,9 @@ def read_nem12(sheet: Sheet, into: Collector, context: Context) -> None:
         last = cells[0]
         try:
             if last == "100" and cells[1:2] == ["NEM13"]:
-                raise Refusal.of("nem13", "this is NEM13; ask for NEM12, or give a sheet of bills")
+                raise FileError.of(
+                    "nem13", "this is NEM13; ask for NEM12, or give a sheet of bills"
+                )
             if last == "200":
                 stream = None
                 streams.append(stream := _stream(cells))

@@ -10,7 +10,7 @@ import numpy as np
 
 from pumps.engine.tracking.readings import Flags, Kind
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats.sheet import folded
 from pumps.files.headers.values import unescaped
 from pumps.files.meters import units
@@ -94,8 +94,8 @@ def groups(block: Block, when: Array) -> list[Group]:
     return result
 
 
-def too_many_meters() -> Refusal:
-    return Refusal.of("too_many_meters", f"the file has over {MOST_METERS:,} meters; split it")
+def too_many_meters() -> FileError:
+    return FileError.of("too_many_meters", f"the file has over {MOST_METERS:,} meters; split it")
 
 
 def _side_by_side(by_serial: list[list[int]], when: Array) -> bool:

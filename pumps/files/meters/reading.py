@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import limits
 from pumps.files.formats.decoding import as_utf8, with_encoding_advice
 from pumps.files.formats.grid import open_sheets
@@ -37,12 +37,12 @@ _OF_WORKBOOKS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.
 
 
 def read_meters(file: NamedFile, options: MeterOptions | None = None) -> MeterFile:
-    """Raises a Refusal that holds every problem that was found, and the open questions."""
+    """Raises a FileError that holds every problem that was found, and the open questions."""
     context = Context(options or MeterOptions())
     try:
         return _read(file, context)
-    except Refusal as refusal:
-        raise with_encoding_advice(refusal, context.notices).about(file.name) from None
+    except FileError as error:
+        raise with_encoding_advice(error, context.notices).about(file.name) from None
 
 
 def _read(file: NamedFile, context: Context) -> MeterFile:
@@ -60,7 +60,7 @@ def _read(file: NamedFile, context: Context) -> MeterFile:
     if not meters:
         only = f", only {listed(context.left_out)}" if context.left_out else ""
         text = f"the file holds no readings of electricity, volume or run hours{only}"
-        raise Refusal.of("no_readings", text)
+        raise FileError.of("no_readings", text)
     if context.left_out:
         context.notices.add(Message("left_out", f"Left out: {listed(context.left_out, 12)}"))
     return MeterFile(
@@ -77,9 +77,9 @@ def _read_members(members: list[NamedFile], into: Collector, context: Context) -
         try:
             layout = _read_one(member.data, into, context)
             context.refuse_if_unsettled()
-        except Refusal as refusal:
-            if refusal.messages[0].code not in ("no_readings", "no_header", "empty"):
-                raise refusal.about(member.name) from None
+        except FileError as error:
+            if error.messages[0].code not in ("no_readings", "no_header", "empty"):
+                raise error.about(member.name) from None
             context.leave_out(f"the file {quoted(member.name)}")
     return layout
 
@@ -124,7 +124,7 @@ def looks_like_meter_file(file: NamedFile) -> bool:
         if _is_xml(data):
             return b"espi" in data[:_SNIFFED_BYTES].replace(b"\0", b"")
         return any(map(_is_meter_sheet, open_sheets(data, None, Notices())))
-    except Refusal:
+    except FileError:
         return False
 
 
@@ -160,18 +160,18 @@ def _zip_members(data: bytes) -> list[NamedFile] | None:
     if not wanted or _OF_WORKBOOKS & set(archive.namelist()):
         return None
     if len(wanted) > _MOST_MEMBERS:
-        raise Refusal.of("too_large", f"the zip holds over {_MOST_MEMBERS} files; split it")
+        raise FileError.of("too_large", f"the zip holds over {_MOST_MEMBERS} files; split it")
     if sum(each.file_size for each in wanted) > limits.MOST_FILE_BYTES:
         raise limits.too_large_unpacked(limits.MOST_FILE_BYTES)
     try:
         return [NamedFile(_unpacked(archive, each), each.filename) for each in wanted]
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise Refusal.of("damaged", "the zip is damaged, or has a password") from None
+        raise FileError.of("damaged", "the zip is damaged, or has a password") from None
 
 
 def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     # Only these two kinds are unpacked a piece at a time, so that the stated size holds.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise Refusal.of("wrong_kind", "the zip is packed in an unusual way; unpack it first")
+        raise FileError.of("wrong_kind", "the zip is packed in an unusual way; unpack it first")
     with archive.open(member) as file:
         return file.read(member.file_size + 1)

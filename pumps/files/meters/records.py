@@ -34,7 +34,7 @@ class MeterFile:
 
     `layout` is table, day_rows, month_columns, green_button or nem12. Each notice is a Message.
     `questions` were settled by their suggested answers. Where one must be answered, the reader
-    raises a Refusal, which carries them all.
+    raises a FileError, which carries them all.
     """
 
     meters: tuple[MeterReadings, ...]

@@ -10,7 +10,7 @@ import numpy as np
 
 from pumps.engine.tracking.readings import DAY, Flags
 from pumps.engine.tracking.traces import Array
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text, is_filled
 from pumps.files.formats.times import Timestamps, read_clock, time_zone
@@ -210,8 +210,8 @@ def _seconds(stamps: Timestamps, column: Column, context: Context) -> Array | No
         order = _order_of_days(stamps.date_texts, context)
     try:
         written = stamps.as_written(order, context.notices, options.year)
-    except Refusal as refusal:
-        for message in refusal.messages:
+    except FileError as error:
+        for message in error.messages:
             if message.code == "date_order":
                 _ask_order(stamps.date_texts[0], message.hints[0].options[0].value, context)
             else:

@@ -10,7 +10,7 @@ from pumps.engine.inputs.units import HOURS_PER_YEAR, WATER_WEIGHT
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.tables import interpolate
-from pumps.files.errors import Notices, Refusal
+from pumps.files.errors import FileError, Notices
 from pumps.files.formats.decoding import as_utf8
 from pumps.files.formats.sheet import Cell, Row, Sheet
 from pumps.files.peers.epanet_network import Network
@@ -204,7 +204,7 @@ def epanet_sheet(data: bytes, site: str, encoding: str | None, notices: Notices)
     model = hydraulics_only(data)
     run = run_model(as_utf8(model.text, encoding, notices))
     if not run.pumps:
-        raise Refusal.of("no_pumps", "this EPANET model has no pumps")
+        raise FileError.of("no_pumps", "this EPANET model has no pumps")
     _report(run, model.left_out, notices)
     lines = [{"site": site, **line} for line in _lines(run, notices)]
     names = list(

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.limits import MB
 
 MODEL_SECONDS = 120
@@ -79,11 +79,11 @@ def _answer(text: bytes) -> dict[str, Any]:
                 check=False,
             )
         except subprocess.TimeoutExpired:
-            raise Refusal.of(
+            raise FileError.of(
                 "too_slow", f"the model takes over {MODEL_SECONDS} s to run; shorten its duration"
             ) from None
         if done.returncode:
-            raise Refusal.of(
+            raise FileError.of(
                 "model_failed",
                 "EPANET stopped on this model, which may be damaged or need too much memory",
             )
@@ -98,9 +98,9 @@ def _clock(seconds: float) -> str:
 # An import's pages read the file again at each step.
 @lru_cache(maxsize=1)
 def run_model(text: bytes) -> ModelRun:
-    """Runs the model. Raises Refusal if the run does not reach its end."""
+    """Runs the model. Raises FileError if the run does not reach its end."""
     if find_spec("epanet_plus") is None:
-        raise Refusal.of(
+        raise FileError.of(
             "missing_package",
             "this is an EPANET model, and running one needs the Python package epanet-plus, which "
             "has no ready build for this computer; install it with a C compiler, or import the "
@@ -108,9 +108,9 @@ def run_model(text: bytes) -> ModelRun:
         )
     answer = _answer(text)
     if "error" in answer:
-        raise Refusal.of("model_failed", f"EPANET cannot run the model: {answer['error']}")
+        raise FileError.of("model_failed", f"EPANET cannot run the model: {answer['error']}")
     if answer["reached_s"] < answer["duration_s"]:
-        raise Refusal.of(
+        raise FileError.of(
             "model_halted",
             f"the run halts after {_clock(answer['reached_s'])} of "
             f"{_clock(answer['duration_s'])}, as "

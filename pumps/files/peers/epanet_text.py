@@ -7,7 +7,7 @@ known sections and options are passed on, each line is written anew, and all els
 import re
 from typing import NamedTuple
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 
 _SECTIONS = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "LEAKAGE"),
@@ -52,7 +52,7 @@ def hydraulics_only(data: bytes) -> Model:
         elif section:
             lines.append(b" ".join(words))
             if len(lines[-1]) > _LONGEST_LINE:
-                raise Refusal.of(
+                raise FileError.of(
                     "too_large",
                     f"line {number} is over {_LONGEST_LINE:,} characters long; split it",
                 )

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import limits
 from pumps.files.formats.sheet import Row, Sheet
 from pumps.files.peers.measur_pumps import (
@@ -64,7 +64,7 @@ def measur_sheet(utf8: bytes, default_site: str, units: str | None, notices: Not
     ]
     if not lines:
         others = f", only {listed(skipped)}" if skipped else ""
-        raise Refusal.of(
+        raise FileError.of(
             "no_pumps", f"this MEASUR export has no pump assessment or pump inventory{others}"
         )
     if skipped:
@@ -96,7 +96,7 @@ def _document(utf8: bytes) -> dict[str, Any]:
     try:
         document = json.loads(utf8, parse_int=float, object_hook=_with_numbers)
     except (ValueError, RecursionError):
-        raise Refusal.of(
+        raise FileError.of(
             "damaged", "the JSON is damaged or cut off; export it from MEASUR again"
         ) from None
     if isinstance(document, list):  # Up to version 0.2.7: the entries, then the origin.
@@ -108,7 +108,7 @@ def _document(utf8: bytes) -> dict[str, Any]:
     origin = document.get("origin")
     if origin not in _ORIGINS:
         kind = f"a MEASUR {origin} file" if str(origin).startswith("AMO-") else "other JSON"
-        raise Refusal.of(
+        raise FileError.of(
             "wrong_kind", f"this is {kind}, not a MEASUR export of assessments or inventories"
         )
     return dict(document)

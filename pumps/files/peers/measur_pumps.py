@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pumps.engine.inputs.units import HOURS_PER_YEAR
-from pumps.files.errors import Notices, Refusal, quoted
+from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.messages import hint
 from pumps.text import counted
 
@@ -85,7 +85,7 @@ def _units(item: Item, data: Json, chosen: str | None, *, is_inventory: bool) ->
         doubt = "it states no units"
     if chosen:
         return _SYSTEMS[chosen]
-    raise Refusal.of(
+    raise FileError.of(
         "units_in_doubt",
         f"{quoted(item.name)}: {doubt}; say which its figures are in",
         hint("--units", "us", "si"),

@@ -20,7 +20,7 @@ from pumps.engine.inputs.tariffs import (
     Tier,
 )
 from pumps.engine.inputs.units import MONTHS_PER_YEAR
-from pumps.files.errors import Refusal, quoted, shorten
+from pumps.files.errors import FileError, quoted, shorten
 
 Record = dict[str, Any]
 
@@ -52,8 +52,8 @@ _REMARKS = {
 }
 
 
-def _refusal(place: str, cause: str) -> Refusal:
-    return Refusal.of("bad_tariff", f"{place}: {cause}.", place=place)
+def _error(place: str, cause: str) -> FileError:
+    return FileError.of("bad_tariff", f"{place}: {cause}.", place=place)
 
 
 def _number(value: Any, place: str, low: float = -_LARGEST, high: float = _LARGEST) -> float:
@@ -63,16 +63,16 @@ def _number(value: Any, place: str, low: float = -_LARGEST, high: float = _LARGE
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if math.isnan(number):
-        raise _refusal(place, f"must be a number, not {quoted(value)}")
+        raise _error(place, f"must be a number, not {quoted(value)}")
     if not low <= number <= high:
-        raise _refusal(place, f"must be from {low:g} to {high:g}, not {number:g}")
+        raise _error(place, f"must be from {low:g} to {high:g}, not {number:g}")
     return number
 
 
 def _list(value: Any, place: str, of: str, least: int, most: int) -> list[Any]:
     if not isinstance(value, list) or not least <= len(value) <= most:
         count = least if least == most else f"{least} to {most}"
-        raise _refusal(place, f"must be a list of {count} {of}")
+        raise _error(place, f"must be a list of {count} {of}")
     return value
 
 
@@ -80,9 +80,9 @@ def _limit_unit(tiers: list[Record], place: str) -> tuple[bool, bool]:
     """The last tier has no limit, so its unit says nothing."""
     units = {str(tier.get("unit") or "kWh") for tier in tiers[:-1]} or {"kWh"}
     if unknown := sorted(unit for unit in units if unit.lower() not in _TIER_UNITS):
-        raise _refusal(place, f"tiers in {quoted(unknown[0])} cannot be billed from kWh and kW")
+        raise _error(place, f"tiers in {quoted(unknown[0])} cannot be billed from kWh and kW")
     if len(kinds := {_TIER_UNITS[unit.lower()] for unit in units}) > 1:
-        raise _refusal(
+        raise _error(
             place, f"its tiers mix {' with '.join(sorted(units))}, so their order is unclear"
         )
     return kinds.pop()
@@ -91,7 +91,7 @@ def _limit_unit(tiers: list[Record], place: str) -> tuple[bool, bool]:
 def _period(value: Any, place: str, is_energy: bool) -> Period:
     given = _list(value, place, "tiers", 1, MOST_TIERS)
     if not all(isinstance(tier, dict) for tier in given):
-        raise _refusal(place, "each tier must be an object with a rate")
+        raise _error(place, "each tier must be an object with a rate")
     per_day, per_kw = _limit_unit(given, place) if is_energy else (False, False)
     tiers: list[Tier] = []
     for number, tier in enumerate(given, 1):
@@ -101,7 +101,7 @@ def _period(value: Any, place: str, is_energy: bool) -> Period:
             None if number == len(given) else _number(tier.get("max"), f"{at}, max", 0, math.inf)
         )
         if up_to is not None and up_to <= ((tiers[-1].up_to or 0) if tiers else 0):
-            raise _refusal(at, "needs a max above that of the tier before it")
+            raise _error(at, "needs a max above that of the tier before it")
         tiers.append(Tier(price=round(price, 10), up_to=up_to and min(up_to, _LARGEST)))
     return Period(tiers=tuple(tiers), limits_per_day=per_day, limits_per_kw=per_kw)
 
@@ -116,7 +116,7 @@ def _periods(record: Record, key: str) -> tuple[Period, ...]:
 def _period_numbers(value: Any, place: str, count: int, periods: int) -> tuple[int, ...]:
     numbers = [_number(each, place) for each in _list(value, place, "periods", count, count)]
     if wrong := [each for each in numbers if each not in range(periods)]:
-        raise _refusal(place, f"names period {wrong[0]:g}, and only 0 to {periods - 1} have prices")
+        raise _error(place, f"names period {wrong[0]:g}, and only 0 to {periods - 1} have prices")
     return tuple(map(int, numbers))
 
 
@@ -175,7 +175,7 @@ def _amount(record: Record, key: str, unit_key: str, older: dict[str, Per]) -> A
     if money := _number(record.get(key), key):
         unit = str(record.get(unit_key) or "$/month")
         if unit not in _PER:
-            raise _refusal(unit_key, f"must be one of {', '.join(_PER)}, not {quoted(unit)}")
+            raise _error(unit_key, f"must be one of {', '.join(_PER)}, not {quoted(unit)}")
         return Amount(money=money, per=_PER[unit])
     given = (Amount(money=_number(record.get(old), old), per=per) for old, per in older.items())
     return next((amount for amount in given if amount.money), Amount())
@@ -190,7 +190,7 @@ def _day(record: Record, key: str) -> str:
             return datetime.fromisoformat(value).date().isoformat()
         return datetime.fromtimestamp(float(value), UTC).date().isoformat()
     except (TypeError, ValueError, OverflowError, OSError):
-        raise _refusal(key, f"must be a date, not {quoted(value)}") from None
+        raise _error(key, f"must be a date, not {quoted(value)}") from None
 
 
 def _has_figure(value: Any) -> bool:
@@ -224,18 +224,18 @@ def _only_record(document: Any) -> Record:
     """The API wraps its records in "items"."""
     found = document.get("items", document) if isinstance(document, dict) else document
     if isinstance(found, list) and len(found) != 1:
-        raise Refusal.of("not_one_tariff", f"It holds {len(found):,} tariffs. Give just one.")
+        raise FileError.of("not_one_tariff", f"It holds {len(found):,} tariffs. Give just one.")
     record = found[0] if isinstance(found, list) else found
     if not isinstance(record, dict):
-        raise Refusal.of("not_a_tariff", "It is not a tariff from OpenEI's rate database.")
+        raise FileError.of("not_a_tariff", "It is not a tariff from OpenEI's rate database.")
     return {key.lower(): value for key, value in record.items()}
 
 
 def tariff_of(document: Any) -> TariffRecord:
-    """Builds a tariff from a record's parsed JSON. Raises Refusal."""
+    """Builds a tariff from a record's parsed JSON. Raises FileError."""
     record = _only_record(document)
     if not record.get("energyratestructure"):
-        raise Refusal.of(
+        raise FileError.of(
             "not_a_tariff",
             "It has no energyratestructure, so it gives no price for a kWh. "
             "Give a record from OpenEI's rate database, in full detail.",
@@ -264,13 +264,13 @@ def tariff_of(document: Any) -> TariffRecord:
 
 
 def read_urdb(data: bytes) -> TariffRecord:
-    """Builds a tariff from the bytes of a JSON file. Raises Refusal."""
+    """Builds a tariff from the bytes of a JSON file. Raises FileError."""
     if len(data) > MOST_BYTES:
-        raise Refusal.of("too_large", f"A tariff's file has at most {MOST_BYTES // 10**6} MB.")
+        raise FileError.of("too_large", f"A tariff's file has at most {MOST_BYTES // 10**6} MB.")
     try:
         document = json.loads(data)
     except json.JSONDecodeError as error:
-        raise _refusal(f"line {error.lineno}", f"this is not JSON ({error.msg})") from None
+        raise _error(f"line {error.lineno}", f"this is not JSON ({error.msg})") from None
     except (ValueError, RecursionError):
-        raise Refusal.of("not_a_tariff", "It is not a JSON file.") from None
+        raise FileError.of("not_a_tariff", "It is not a JSON file.") from None
     return tariff_of(document)

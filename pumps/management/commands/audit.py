@@ -52,7 +52,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         if options["pdf"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
             raise CommandError("The PDF would overwrite the file that is read: name another.")
-        with files.refusals():
+        with files.as_command_errors():
             fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
         for notice in (*fleet.notices, *files.suggested_command(fleet.questions)):
             self.notice(notice)

@@ -6,7 +6,7 @@ from django.core.management.base import CommandError
 
 from pumps.management import base
 from pumps.services.system.backups.schedule import back_up
-from pumps.services.system.backups.writing import BackupRefused
+from pumps.services.system.backups.writing import BackupError
 
 
 # Not a DatabaseCommand, which would create or migrate the database.
@@ -20,7 +20,7 @@ class Command(base.Command):
         try:
             with self.progress("Backing up") as progress:
                 contents = back_up(output, progress)
-        except BackupRefused as refusal:
-            raise CommandError(refusal) from refusal
+        except BackupError as error:
+            raise CommandError(error) from error
         self.notice(f"The backup is in {output} ({output.stat().st_size:,} bytes), and checked.")
         self.notice(str(contents))

@@ -32,7 +32,7 @@ class Command(DatabaseCommand):
             rows = rows.filter(site=site)
         units = options["units"] or (site.convention if site else "us")
         with (
-            files.refusals(),
+            files.as_command_errors(),
             files.replacing(path) as output,
             self.progress("Exporting") as progress,
         ):

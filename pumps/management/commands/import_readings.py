@@ -3,7 +3,7 @@ from typing import Any
 
 from pumps.management import files
 from pumps.management.database import DatabaseCommand
-from pumps.management.meter_files import add_meter_options, meter_options
+from pumps.management.files import add_meter_options, meter_options
 from pumps.models import Site
 from pumps.services.meters.importing import import_readings
 
@@ -20,7 +20,7 @@ class Command(DatabaseCommand):
         file, name = files.read_file(options["file"]), (site or "").strip()
         chosen = (Site.objects.filter(name=name).first() or Site(name=name)) if name else None
         is_new = chosen is not None and chosen.pk is None
-        with files.refusals():
+        with files.as_command_errors():
             plan = import_readings(
                 file, meter_options(options), site=chosen, user=None, dry_run=dry_run
             )

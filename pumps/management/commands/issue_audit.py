@@ -5,7 +5,7 @@ from django.core.management.base import CommandError
 
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.reports import add_report_options, audit_named, report_options
-from pumps.services.audits.issuing import AuditRefused, issue_audit
+from pumps.services.audits.issuing import AuditError, issue_audit
 
 
 class Command(DatabaseCommand):
@@ -28,8 +28,8 @@ class Command(DatabaseCommand):
                     reason=options["reason"],
                     progress=progress,
                 )
-        except AuditRefused as refusal:
-            raise CommandError(str(refusal)) from refusal
+        except AuditError as error:
+            raise CommandError(str(error)) from error
         for notice in audit.notices.splitlines():
             self.notice(notice)
         self.notice(f"Issued audit {audit}. The SHA-256 of its PDF is {audit.sha256}.")

@@ -13,12 +13,12 @@ from pumps.engine.tracking.bills import Bills, NoIntervals, bill_intervals
 from pumps.engine.tracking.merging import usage
 from pumps.engine.tracking.readings import Kind, MeterReadings
 from pumps.engine.tracking.summary import summarise, summary_document
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.meters.reading import read_meters
 from pumps.files.tariffs.urdb import read_urdb
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
-from pumps.management.meter_files import add_meter_options, meter_options
+from pumps.management.files import add_meter_options, meter_options
 from pumps.management.meter_text import VOLUME_UNITS, summary_text
 from pumps.text import counted, figure
 
@@ -34,8 +34,8 @@ def _tariff(name: str) -> TariffRecord:
     file = files.read_file(name)
     try:
         return read_urdb(file.data)
-    except Refusal as refusal:
-        raise refusal.about(file.name) from None
+    except FileError as error:
+        raise error.about(file.name) from None
 
 
 def _names(meters: Sequence[MeterReadings], unnamed: str) -> list[str]:
@@ -63,7 +63,7 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         file = files.read_file(options["file"])
-        with files.refusals():
+        with files.as_command_errors():
             tariff = _tariff(options["tariff_file"]) if options["tariff_file"] else None
             found = read_meters(file, meter_options(options))
         for notice in found.notices:

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.commands import migrate
 
 from pumps.management.database import opening_the_database
-from pumps.services.system.presence import using_the_data
+from pumps.services.system.locks import using_the_data
 from pumps.services.system.startup import migrating
 
 

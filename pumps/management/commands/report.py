@@ -9,7 +9,7 @@ from pumps.management.files import replacing
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
-from pumps.services.audits.issuing import AuditRefused, issued_pdf
+from pumps.services.audits.issuing import AuditError, issued_pdf
 from pumps.services.audits.reporting import site_report
 
 
@@ -20,8 +20,8 @@ def _issued(name: str) -> Report:
         notices.append(f"Audit {audit} is superseded by {successor}.")
     try:
         return Report(issued_pdf(audit), notices)
-    except AuditRefused as refusal:
-        raise CommandError(str(refusal)) from refusal
+    except AuditError as error:
+        raise CommandError(str(error)) from error
 
 
 class Command(DatabaseCommand):

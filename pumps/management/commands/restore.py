@@ -7,9 +7,9 @@ from django.db import connection
 
 from pumps.management import base
 from pumps.models import ApiToken
-from pumps.services.system.backups.contents import contents_of
 from pumps.services.system.backups.restoring import check_backup, restore_backup
-from pumps.services.system.backups.writing import BackupRefused
+from pumps.services.system.backups.tables import contents_of
+from pumps.services.system.backups.writing import BackupError
 
 
 # Not a DatabaseCommand: the database that it replaces may be past opening.
@@ -28,13 +28,13 @@ class Command(base.Command):
                 self.notice(f"{file} is sound. {contents} Nothing is changed.")
                 return
             with self.progress("Restoring") as progress:
-                kept = restore_backup(file, progress)
-        except (BackupRefused, OSError) as refusal:
-            raise CommandError(refusal) from refusal
+                safety_copy = restore_backup(file, progress)
+        except (BackupError, OSError) as error:
+            raise CommandError(error) from error
         self.notice(f"Restored. {contents_of(connection)}")
         if tokens := ApiToken.objects.filter(revoked_at=None).count():
             self.notice(
                 f"API tokens that are not revoked: {tokens:,}. Check them if this is a new "
                 "installation: it cannot know of any that the old one revoked after the backup."
             )
-        self.notice(f"What it replaced is kept in {kept}")
+        self.notice(f"What it replaced is kept in {safety_copy}")

@@ -8,7 +8,7 @@ from django.utils.module_loading import import_string
 
 from pumps.management.database import DatabaseCommand
 from pumps.management.workers import running_workers
-from pumps.services.accounts.first_admin import setup_token
+from pumps.services.accounts.users import setup_token
 from pumps.services.sites.demo import load_demo
 from pumps.services.system.backups.revocations import note_revocations
 

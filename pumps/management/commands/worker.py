@@ -11,9 +11,9 @@ from pumps.management.database import DatabaseCommand
 from pumps.services.accounts.sign_in_trail import forget_old_events
 from pumps.services.meters.mail import MailSchedule
 from pumps.services.system.backups.schedule import Schedule
-from pumps.services.system.jobs.queue import forget_old, run_waiting
-from pumps.services.system.presence import working
-from pumps.services.system.sqlite_files import shrink_log
+from pumps.services.system.disk import shrink_log
+from pumps.services.system.jobs import forget_old, run_waiting
+from pumps.services.system.locks import working
 
 logger = logging.getLogger(__name__)
 PAUSE_S = 0.5

@@ -12,7 +12,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
 
-class SignOnRefused(Exception):
+class SignOnError(Exception):
     """Its text is shown to the person who tried."""
 
 
@@ -29,7 +29,7 @@ def signs_in_by_provider_only(user: Any) -> bool:
 
 
 def account_for(claims: Mapping[str, Any]) -> User:
-    """By subject, or the first time by mail address. Raises SignOnRefused."""
+    """By subject, or the first time by mail address. Raises SignOnError."""
     subject = str(claims["sub"])
     if link := links().filter(uid=subject).select_related("user").first():
         return _if_active(link.user)
@@ -38,11 +38,11 @@ def account_for(claims: Mapping[str, Any]) -> User:
     if not holders:
         return _new_account(address, subject, claims)
     if sum(each.is_active for each in holders) > 1:
-        raise SignOnRefused(f"Several accounts have the address {address}. Ask an admin.")
+        raise SignOnError(f"Several accounts have the address {address}. Ask an admin.")
     account = _if_active(holders[0])
     if links().filter(user=account).exists():
         # An address can pass to a new colleague, who must not inherit the account.
-        raise SignOnRefused(
+        raise SignOnError(
             f"The account of {address} is linked to someone else at the provider. Ask an admin."
         )
     # Two tabs may make the same link at once.
@@ -53,22 +53,22 @@ def account_for(claims: Mapping[str, Any]) -> User:
 
 def _if_active(account: User) -> User:
     if not account.is_active:
-        raise SignOnRefused(f"The account {account} is deactivated. Ask an admin.")
+        raise SignOnError(f"The account {account} is deactivated. Ask an admin.")
     return account
 
 
 def _vouched_address(claims: Mapping[str, Any]) -> str:
     address = str(claims.get("email") or "").strip()
     if "@" not in address or not address.isprintable() or len(address) > 254:
-        raise SignOnRefused("The provider gave no mail address for you. Ask an admin.")
+        raise SignOnError("The provider gave no mail address for you. Ask an admin.")
     if claims.get("email_verified", settings.OIDC_TRUST_EMAIL) not in (True, "true"):
-        raise SignOnRefused(f"The provider has not verified the address {address}. Ask an admin.")
+        raise SignOnError(f"The provider has not verified the address {address}. Ask an admin.")
     return address
 
 
 def _new_account(address: str, subject: str, claims: Mapping[str, Any]) -> User:
     if address.rpartition("@")[2].lower() not in settings.OIDC_DOMAINS:
-        raise SignOnRefused(f"No account has the address {address}. Ask an admin for one.")
+        raise SignOnError(f"No account has the address {address}. Ask an admin for one.")
     with transaction.atomic():
         # Another tab may have made it while this one waited for an import.
         if link := links().filter(uid=subject).first():

@@ -1,4 +1,4 @@
-"""Deactivating accounts, and who has a second factor. History keeps names, so none is deleted."""
+"""The first admin, roles at sites, deactivation and second factors. No account is ever deleted."""
 
 from typing import Any
 
@@ -7,13 +7,52 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.crypto import constant_time_compare, salted_hmac
 
-from pumps.models import AccessPolicy, Role, SignInEvent, Site
+from pumps.models import AccessPolicy, Membership, Role, SignInEvent, Site
 from pumps.services.accounts import sign_in_trail
-from pumps.services.accounts.members import is_only_auditor, set_role
 from pumps.services.accounts.tokens import revoke_tokens
 from pumps.services.results.assessments import lock_sites
 from pumps.services.system.backups.revocations import note_revocations
+
+
+def setup_token() -> str | None:
+    """None once there is an admin. Made from the secret key, so every server knows it."""
+    if User.objects.filter(is_superuser=True).exists():
+        return None
+    return salted_hmac("pumpaudit.first-admin", "", algorithm="sha256").hexdigest()[:32]
+
+
+def is_setup_token(token: str) -> bool:
+    expected = setup_token()
+    return expected is not None and constant_time_compare(token, expected)
+
+
+class LastAuditor(ValueError):
+    pass
+
+
+def auditors(site: Site) -> QuerySet[Membership]:
+    return site.memberships.filter(role=Role.AUDITOR, user__is_active=True)
+
+
+def is_only_auditor(site: Site, member: User) -> bool:
+    return [each.user_id for each in auditors(site)] == [member.pk]
+
+
+def set_role(site: Site, member: User, role: str | None) -> None:
+    """None takes the member off the site. Raises LastAuditor."""
+    with transaction.atomic():
+        lock_sites([site.pk])
+        if role != Role.AUDITOR and is_only_auditor(site, member):
+            raise LastAuditor(
+                f"{member} is the only auditor of {site}. Make someone else an auditor first."
+            )
+        own = site.memberships.filter(user=member)
+        if role is None:
+            own.delete()
+        elif not own.filter(role=role).exists():
+            Membership.objects.update_or_create({"role": role}, site=site, user=member)
 
 
 def admins() -> QuerySet[User]:

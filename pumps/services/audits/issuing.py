@@ -28,7 +28,7 @@ ATTEMPTS = 5
 LONGEST_REASON = 500
 
 
-class AuditRefused(ValueError):
+class AuditError(ValueError):
     pass
 
 
@@ -41,7 +41,7 @@ def _locked(site: Site) -> Site:
     lock_sites([site.pk])
     stored = Site.objects.filter(pk=site.pk).first()
     if stored is None:
-        raise AuditRefused("The site has been deleted.")
+        raise AuditError("The site has been deleted.")
     return stored
 
 
@@ -58,14 +58,14 @@ def _present(site: Site, options: ReportOptions) -> tuple[SiteRecord, list[Ranke
 def _check_revision(site: Site, supersedes: IssuedAudit | None, reason: str) -> None:
     if supersedes is None:
         if reason:
-            raise AuditRefused("A reason belongs to a revision: name the audit that it corrects.")
+            raise AuditError("A reason belongs to a revision: name the audit that it corrects.")
         return
     if supersedes.site_id != site.pk:
-        raise AuditRefused(f"Audit {supersedes} is not of {site}.")
+        raise AuditError(f"Audit {supersedes} is not of {site}.")
     if successor := IssuedAudit.objects.light().filter(supersedes=supersedes).first():
-        raise AuditRefused(f"Audit {supersedes} is already superseded by {successor}.")
+        raise AuditError(f"Audit {supersedes} is already superseded by {successor}.")
     if not 0 < len(reason) <= LONGEST_REASON:
-        raise AuditRefused(f"A revision needs a reason of at most {LONGEST_REASON} characters.")
+        raise AuditError(f"A revision needs a reason of at most {LONGEST_REASON} characters.")
 
 
 def _numbered(supersedes: IssuedAudit | None) -> IssuedAudit:
@@ -78,14 +78,14 @@ def _numbered(supersedes: IssuedAudit | None) -> IssuedAudit:
 
 
 def _frozen(site: SiteRecord, ranking: list[Ranked], options: ReportOptions) -> Document:
-    kept = {
+    stored = {
         name: value
         for name, value in asdict(options).items()
         if name not in ("logo", "issue", "dated")
     }
     for name in ("survey_start", "survey_end"):
-        kept[name] = kept[name] and kept[name].isoformat()
-    return {**snapshot(site, ranking, options.with_questions), "options": kept}
+        stored[name] = stored[name] and stored[name].isoformat()
+    return {**snapshot(site, ranking, options.with_questions), "options": stored}
 
 
 def issue_audit(
@@ -98,7 +98,7 @@ def issue_audit(
     after: int | None = None,
     progress: Progress | None = None,
 ) -> IssuedAudit:
-    """Freezes the site as it is now. Raises PermissionDenied or AuditRefused.
+    """Freezes the site as it is now. Raises PermissionDenied or AuditError.
 
     No `user` stands for the command line. `after` is the latest_id() that the caller saw, so that
     a form sent twice issues once. Call it outside a transaction: drawing then holds no lock.
@@ -126,12 +126,12 @@ def issue_audit(
         audit.notices = "\n".join(report.notices)
         if _stored(audit, site, frozen, after):
             return audit
-    raise AuditRefused("Other audits kept taking the next number. Nothing is issued: try again.")
+    raise AuditError("Other audits kept taking the next number. Nothing is issued: try again.")
 
 
 def _check_latest(site: Site, after: int) -> None:
     if latest_id(site) != after:
-        raise AuditRefused(
+        raise AuditError(
             "Another audit of this site has just been issued, so this one is not. "
             "Check the list of audits before you issue again."
         )
@@ -155,10 +155,10 @@ def _stored(audit: IssuedAudit, site: Site, frozen: Document, after: int) -> boo
 
 
 def issued_pdf(audit: IssuedAudit) -> bytes:
-    """The very bytes that were issued. Raises AuditRefused if the database no longer holds them."""
+    """The very bytes that were issued. Raises AuditError if the database no longer holds them."""
     pdf = bytes(audit.pdf)
     if sha256(pdf).hexdigest() != audit.sha256:
-        raise AuditRefused(
+        raise AuditError(
             f"The stored PDF of audit {audit} does not match its SHA-256. Restore it from a backup."
         )
     return pdf

@@ -15,7 +15,7 @@ from pumps.reports.options import ReportOptions
 from pumps.services.audits import issuing, reporting
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
-from pumps.services.system.file_names import file_name
+from pumps.services.system.disk import file_name
 
 # A pump's sheet takes as long to draw as this many pumps count towards a job.
 _SHEET_WEIGHT = 3
@@ -102,7 +102,7 @@ def issue_or_start(
     )
 
 
-@jobs.work("issue_audit", errors=(issuing.AuditRefused, PermissionDenied))
+@jobs.work("issue_audit", errors=(issuing.AuditError, PermissionDenied))
 def _issue(
     user: Any,
     progress: Progress | None,

@@ -8,8 +8,19 @@ from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
+from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.units import Display
-from pumps.models import DutyPoint, Membership, Motor, Project, Pump, ReportDetails, Site, Survey
+from pumps.models import (
+    DutyPoint,
+    Membership,
+    Motor,
+    Plan,
+    Project,
+    Pump,
+    ReportDetails,
+    Site,
+    Survey,
+)
 from pumps.models.audits import BEFORE_HISTORY
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.history import WITH_PUMP
@@ -160,3 +171,23 @@ def _feed(found: Rows, size: int, display: Display, site: Site | None = None) ->
         )
         entries.append(entry)
     return Feed(entries, found[size - 1][0] if len(found) > size else None)
+
+
+_MOST_ENTRIES = 50
+
+
+def history_of(record: Plan | Project) -> Feed:
+    rows: list[Any] = list(record.history.select_related("history_user")[: _MOST_ENTRIES + 1])
+    entries = [
+        Entry(
+            when=row.history_date,
+            who=row.history_user.username if row.history_user else "",
+            what=headline(row, {}),
+            changes=changes(earlier, row, SI),
+            reason=row.history_change_reason or "",
+            tag="",
+            pump_id=None,
+        )
+        for row, earlier in zip(rows[:_MOST_ENTRIES], [*rows[1:], None], strict=False)
+    ]
+    return Feed(entries=entries, older=None)

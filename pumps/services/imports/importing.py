@@ -12,7 +12,7 @@ from pumps.engine.inputs.fields import SITE, STRIKES
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.validation import InvalidRecord
-from pumps.files.errors import Refusal, RowProblem, quoted
+from pumps.files.errors import FileError, RowProblem, quoted
 from pumps.files.export.skipped import skipped_rows_csv
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, all_problems
 from pumps.files.fleet.reading import (
@@ -140,7 +140,7 @@ def import_fleet(
     dry_run: bool = False,
     also_store: Callable[[Imported], None] = lambda imported: None,
 ) -> Imported:
-    """Stores a fleet sheet or a MEASUR export, or raises Refusal and stores nothing.
+    """Stores a fleet sheet or a MEASUR export, or raises FileError and stores nothing.
 
     The user must manage each stored site that the file names, and becomes the auditor of each
     new one. With `user` None, as on the command line, any site may be written.
@@ -172,14 +172,14 @@ def import_fleet(
     except InvalidRecord as invalid:
         # A pump that is skipped stays in the group that the file takes it out of.
         causes = (Message("impossible", problem.message) for problem in invalid.problems)
-        raise Refusal(*causes).about(name) from invalid
+        raise FileError(*causes).about(name) from invalid
     except IntegrityError as error:
         again = "someone added one of its sites just now; import it again"
-        raise Refusal.of("site_just_added", again).about(name) from error
+        raise FileError.of("site_just_added", again).about(name) from error
 
 
 def plan_import(file: NamedFile, options: ReadOptions, *, user: Any) -> ImportPlan:
-    """What importing would do. Raises Refusal only for faults that are not one pump's."""
+    """What importing would do. Raises FileError only for faults that are not one pump's."""
     return plan_source(open_fleet(file, options), options, user=user)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pydantic import TypeAdapter
 
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.logs.pump_names import name_parts, names_a_station
 from pumps.files.logs.questions import questions_from
 from pumps.files.options import LogOptions
@@ -54,9 +54,9 @@ class LogTrial(Trial[LogOptions]):
         self.logs = None
         try:
             self.logs = read_logs(self.file, options)
-        except Refusal as refusal:
-            more = questions_from(refusal.messages, self.site.convention)
-            raise refusal.with_questions([*refusal.questions, *more]) from None
+        except FileError as error:
+            more = questions_from(error.messages, self.site.convention)
+            raise error.with_questions([*error.questions, *more]) from None
         more = questions_from(self.logs.problems, self.site.convention)
         self.ask([*self.logs.questions, *more])
 
@@ -72,8 +72,8 @@ class LogTrial(Trial[LogOptions]):
             if self.logs and not self.main:
                 self.logs = self._with_group(self._with_site_tags(self.logs))
                 self.logged = logged_pumps(self.logs, self.site) if self.logs.pumps else []
-        except Refusal as refusal:
-            self.refusal = refusal
+        except FileError as error:
+            self.error = error
         if choices != self.upload.choices:
             uploads.choose(self.upload, choices)
         return self
@@ -116,7 +116,7 @@ class LogTrial(Trial[LogOptions]):
         chosen = {each.subject: self.values[each.key] for each in questions}
         for tag in filter(None, chosen.values()):
             if not likely_tag(tag, self.tags):
-                raise Refusal(f"The site has no pump {quoted(tag)}")
+                raise FileError(f"The site has no pump {quoted(tag)}")
         pumps = [
             log._replace(pump=chosen.get(log.pump, log.pump))
             for log in logs.pumps
@@ -164,7 +164,7 @@ class LogTrial(Trial[LogOptions]):
         """The upload's choices with the answers worked in, for the Columns page to start from."""
         choices = {name: each for name, each in self.upload.choices.items() if name != "asked"}
         for name in {option.name for option in self.answer_options}:
-            with suppress(Refusal):  # A mistyped number, which the page then asks for.
+            with suppress(FileError):  # A mistyped number, which the page then asks for.
                 same = [option for option in self.answer_options if option.name == name]
                 choices[name] = getattr(self.options.adding(same), name)
         return choices

@@ -17,7 +17,7 @@ from pumps.engine.inputs.validation import pump_problems
 from pumps.engine.tracking.logged_duties import keeps_duties, with_profile
 from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile, known_hours
 from pumps.engine.tracking.station_log import station_log
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.formats.unit_names import US_UNITS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
@@ -72,7 +72,7 @@ class Logs:
             )
         except TooFewReadings as error:
             if len(self.pumps) == 1:
-                raise Refusal.of("too_few_readings", f"{self.name}: {error}") from None
+                raise FileError.of("too_few_readings", f"{self.name}: {error}") from None
             self.notices.append(f"{quoted(log.pump)} is left out: {error}.")
             return None
 
@@ -182,7 +182,7 @@ def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
             logs.notices.append(f"{quoted(log.pump)} is left out: {site} has no such pump.")
             continue
         if tag in profiles:
-            raise Refusal.of(
+            raise FileError.of(
                 "same_pump", f"{logs.name}: two of its pumps would both be {quoted(tag)}"
             )
         pump = Pump.objects.get(pk=ids[tag])
@@ -190,7 +190,7 @@ def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
         if profile := logs.profile(log, record.motor.phases if record.motor else None, record):
             pumps[tag], profiles[tag] = (pump, record), profile
     if not profiles:
-        raise Refusal(*logs.notices, f"{logs.name}: it has readings for no pump of {site}")
+        raise FileError(*logs.notices, f"{logs.name}: it has readings for no pump of {site}")
     records = [record for _, record in pumps.values()]
     if logs.joins_pumps and could_be_a_group(records):
         name = listed(sorted(pumps))[:_LONGEST_NAME]
@@ -254,7 +254,7 @@ def _among(
 
 def _valid(record: PumpRecord) -> PumpRecord:
     if problems := list(pump_problems(record)):
-        raise Refusal(*(f"{record.tag}, {problem}" for problem in problems))
+        raise FileError(*(f"{record.tag}, {problem}" for problem in problems))
     return record
 
 

@@ -11,7 +11,7 @@ from pumps.engine.inputs.groups import group_problems
 from pumps.engine.inputs.records import PumpGroup
 from pumps.engine.tracking.logged_duties import known_group_hours, with_main_flows
 from pumps.engine.tracking.profile import TIMING, Profile
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.models import Site
 from pumps.services.groups.editing import find_group, save_group
 from pumps.services.imports.importing import import_reason
@@ -45,7 +45,7 @@ def _flow_profile(logs: Logs) -> Profile:
     flows = {name: values for name, values in log.readings.items() if name not in others}
     profile = logs.profile(log._replace(readings=flows))
     if profile is None or profile.signal != "flow_m3h" or not profile.duty_points:
-        raise Refusal.of("no_flow", f"{logs.name}: nothing flows in it")
+        raise FileError.of("no_flow", f"{logs.name}: nothing flows in it")
     return profile
 
 
@@ -53,18 +53,18 @@ def logged_main(logs: Logs, site: Site, name: str) -> LoggedMain:
     """What a log for which could_be_a_main() holds makes of the site's group of this name."""
     stored = find_group(site, name)
     if (before := stored.assessed() if stored else None) is None:
-        raise Refusal.of("no_such_group", f"{site} has no group {quoted(name)} with pumps")
+        raise FileError.of("no_such_group", f"{site} has no group {quoted(name)} with pumps")
     profile = _flow_profile(logs)
     hours = profile.annual_hours if profile.tells_hours else known_group_hours(before)
     if hours is None:
-        raise Refusal.of(
+        raise FileError.of(
             "too_short",
             f"{logs.name}: a log of under a week gives no hours, and those of {quoted(name)} are "
             "not known; log a week or more, or enter its pumps' hours first",
         )
     record = with_main_flows(before.record, profile, hours)
     if problems := list(group_problems(record)):
-        raise Refusal(*(f"{name}, {problem}" for problem in problems))
+        raise FileError(*(f"{name}, {problem}" for problem in problems))
     pumps = before.members.pumps
     after = assess(replace(pumps[0], in_group=PumpGroup(record, pumps))).group
     assert after is not None

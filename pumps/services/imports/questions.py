@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.reading import FleetSource, FleetTable, find_fleet_table, interpret
 from pumps.files.messages import Option
 from pumps.files.options import NamedFile, ReadOptions, TableOptions
@@ -37,28 +37,28 @@ class Answered(NamedTuple):
 class Trial(ABC, Generic[Options]):
     """`given` holds the user's answers, by their questions' keys.
 
-    After `run`, `answers` has every question that came up. `refusal` says why the file cannot be
+    After `run`, `answers` has every question that came up. `error` says why the file cannot be
     read with those answers, if it cannot.
     """
 
     def __init__(self, file: NamedFile, options: Options, given: Mapping[str, str]) -> None:
         self.file, self.options, self.given = file, options, given
         self.answers: list[Answered] = []
-        self.refusal: Refusal | None = None
+        self.error: FileError | None = None
 
     @abstractmethod
     def read(self, options: Options) -> None:
-        """Reads the file once, and passes the reader's questions to `ask`. May raise Refusal."""
+        """Reads the file once, and passes the reader's questions to `ask`. May raise FileError."""
 
     def run(self) -> Self:
         """Reads the file again for as long as new answers change how it is read."""
         for _ in range(_MOST_ROUNDS):
-            before, self.refusal = self.answer_options, None
+            before, self.error = self.answer_options, None
             try:
                 self.read(self.options.adding(before))
-            except Refusal as refusal:
-                self.refusal = refusal
-                self.ask(refusal.questions)
+            except FileError as error:
+                self.error = error
+                self.ask(error.questions)
             if self.answer_options == before:
                 break
         return self

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from django.urls import reverse
 from django.utils import timezone
 
-from pumps.files.errors import Refusal, without_options
+from pumps.files.errors import FileError, without_options
 from pumps.files.formats.sheet import folded
 from pumps.files.messages import Option
 from pumps.files.options import LogOptions, NamedFile, ReadOptions, TableOptions
@@ -148,7 +148,7 @@ def remember(
 def claim(upload: Upload) -> None:
     """Deletes the upload inside the import's transaction, so that it is imported only once."""
     if not Upload.objects.filter(pk=upload.pk, kind=upload.kind).delete()[0]:
-        raise Refusal(f"{upload.name} has been imported already.")
+        raise FileError(f"{upload.name} has been imported already.")
 
 
 def try_upload(upload: Upload, *, columns_only: bool = False) -> FleetTrial:
@@ -170,7 +170,7 @@ def _answered_options(upload: Upload) -> ReadOptions:
     trial = try_upload(upload)
     shown = upload.choices["answers"]
     if trial.unanswered or any(a.options and a.question.key not in shown for a in trial.answers):
-        raise Refusal.of("open_questions", "Check the questions about the file first")
+        raise FileError.of("open_questions", "Check the questions about the file first")
     if trial.source:
         remember(upload, trial.source.table.labels, trial.to_remember)
     return read_options(upload).adding(trial.answer_options)
@@ -184,12 +184,12 @@ def next_url(imported: Imported, skipped: Upload | None) -> str:
     return reverse("fleet")
 
 
-def _causes(refusal: Refusal) -> str:
-    causes = " ".join(f"{without_options(each)}." for each in refusal.messages[:5])
+def _causes(error: FileError) -> str:
+    causes = " ".join(f"{without_options(each)}." for each in error.messages[:5])
     return f"Nothing is imported. {causes}"
 
 
-@jobs.work("import_upload", errors=(Refusal,), explain=_causes)
+@jobs.work("import_upload", errors=(FileError,), explain=_causes)
 def confirm(
     user: Any,
     progress: Progress | None,

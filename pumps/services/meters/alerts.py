@@ -69,14 +69,14 @@ def acknowledge(alert: DriftAlert, note: str, *, user: Any) -> None:
     alert.save(update_fields=["acknowledged_on", "acknowledged_by", "note"])
 
 
-def lasting_alerts(meters: QuerySet[Meter]) -> QuerySet[DriftAlert]:
+def open_alerts(meters: QuerySet[Meter]) -> QuerySet[DriftAlert]:
     """The largest first, acknowledged or not."""
     alerts = DriftAlert.objects.filter(meter__in=meters.filter(is_in_use=True), ended_on=None)
     return alerts.select_related("meter__site", "meter__summary").order_by("-kwh_per_month", "pk")
 
 
 def new_alerts(meters: QuerySet[Meter]) -> QuerySet[DriftAlert]:
-    return lasting_alerts(meters).filter(acknowledged_on=None)
+    return open_alerts(meters).filter(acknowledged_on=None)
 
 
 def lacking_readings(meters: QuerySet[Meter]) -> QuerySet[Meter]:

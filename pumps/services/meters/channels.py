@@ -154,5 +154,5 @@ def store_changes(meter: Meter, merged: Merged, *, user: Any, reason: str) -> No
     """Inside a transaction that holds the site's lock. `merged` starts from what is stored."""
     _store_rows(meter, merged, {"user": user, "reason": reason})
     if corrected := _store_blocks(meter, merged):
-        said = f"{corrected:,} of its intervals corrected: {reason}"
-        bulk.record_history(Meter.objects.filter(pk=meter.pk), "~", user, said)
+        note = f"{corrected:,} of its intervals corrected: {reason}"
+        bulk.record_history(Meter.objects.filter(pk=meter.pk), "~", user, note)

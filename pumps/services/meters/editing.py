@@ -10,7 +10,7 @@ from django.db import transaction
 
 from pumps.engine.tracking.merging import Merged, merge
 from pumps.engine.tracking.readings import Channel
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.models.meters import MOST_READING, Meter, MeterDetail, MeterSummary, Reading
 from pumps.services.meters.channels import channels_of, store_changes
 from pumps.services.meters.deriving import derive
@@ -87,35 +87,35 @@ def _take_multiplier(meter: Meter, factor: float) -> None:
 def _check_limits(meter: Meter, channel: Channel) -> None:
     values = np.concatenate([channel.periods.amount, channel.registers.value])
     if not np.all(np.abs(values) <= MOST_READING):
-        raise Refusal(f"The meter {quoted(meter.name)} has a reading beyond {MOST_READING:,.0f}.")
+        raise FileError(f"The meter {quoted(meter.name)} has a reading beyond {MOST_READING:,.0f}.")
 
 
-def _with_multiplier(meter: Meter, held: Channel, new: Channel) -> Channel:
+def _with_multiplier(meter: Meter, stored: Channel, new: Channel) -> Channel:
     """Register readings that come with no multiplier take the one that held at their time."""
     if not len(new.registers) or (new.registers.factor != 1).any():
         return new
     factors = np.full(len(new.registers), meter.multiplier)
-    if len(held.registers):
-        before = np.searchsorted(held.registers.at, new.registers.at, side="right") - 1
+    if len(stored.registers):
+        before = np.searchsorted(stored.registers.at, new.registers.at, side="right") - 1
         # The old meter's last reading may share its time with the new one's first.
-        before -= held.registers.is_new_meter[before] & (
-            (held.registers.at[before] == new.registers.at) & ~new.registers.is_new_meter
+        before -= stored.registers.is_new_meter[before] & (
+            (stored.registers.at[before] == new.registers.at) & ~new.registers.is_new_meter
         )
-        factors = held.registers.factor[before.clip(0)]
+        factors = stored.registers.factor[before.clip(0)]
     return replace(new, registers=replace(new.registers, factor=factors))
 
 
 def merged_with_stored(meter: Meter, new: Channel) -> Merged:
-    """What storing them would come to. Raises Refusal."""
+    """What storing them would come to. Raises FileError."""
     _check_limits(meter, new)
-    held = channels_of([meter.pk])[meter.pk] if meter.pk else Channel()
-    return merge(held, _with_multiplier(meter, held, new))
+    stored = channels_of([meter.pk])[meter.pk] if meter.pk else Channel()
+    return merge(stored, _with_multiplier(meter, stored, new))
 
 
 def add_readings(
     readings: Sequence[tuple[Meter, Channel]], *, user: Any, reason: str
 ) -> list[Merged]:
-    """All or nothing. Adds the meters that are not stored yet. Raises Refusal.
+    """All or nothing. Adds the meters that are not stored yet. Raises FileError.
 
     What is stored already counts once, and what differs from it is a correction.
     """

@@ -14,7 +14,7 @@ from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.engine.tracking.merging import Merged, usage
 from pumps.engine.tracking.readings import Channel, Kind, MeterReadings, from_seconds
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.meters.reading import read_meters
 from pumps.files.meters.records import MeterFile, MeterOptions
 from pumps.files.options import NamedFile
@@ -145,7 +145,7 @@ def _meter_for(target: Target, kind: str, spot: Spot, stored: Sequence[Meter]) -
     # A station that is not known by its name is a meter of its own, wherever it is put.
     if is_unnamed and here and (target.is_found or not read.site):
         if len(here) > 1:
-            raise Refusal(
+            raise FileError(
                 f"The file names no meter, and {spot.full_label} has several: "
                 f"{listed([quoted(each) for each in here])}. Say which one it is for."
             )
@@ -166,7 +166,7 @@ def _without_costs(channel: Channel) -> Channel:
 def plan_readings(
     read: MeterFile, targets: list[Target], directory: Directory, time_zone: str = ""
 ) -> ReadingsPlan:
-    """Pairs each placed target's readings with a stored or a new meter. Raises Refusal."""
+    """Pairs each placed target's readings with a stored or a new meter. Raises FileError."""
     notices = []
     taken: dict[tuple[str, str, str], Target] = {}
     for target in targets:
@@ -187,7 +187,7 @@ def plan_readings(
             meter = _meter_for(target, str(kind), spot, stored)
             identity = (spot.site.name, meter.name.casefold(), kind)
             if taken.setdefault(identity, target) is not target:
-                raise Refusal(
+                raise FileError(
                     f"{quoted(taken[identity].title)} and {title} would be the same meter at "
                     f"{spot.site}. Give them different places or names."
                 )
@@ -216,18 +216,18 @@ def _add_new_sites(targets: Sequence[Target], user: Any) -> None:
         if target.spot and target.spot.site.pk is None:
             name = target.spot.site.name
             if name not in added and Site.objects.filter(name=name).exists():
-                raise Refusal(f"There is a site named {quoted(name)} that you may not change.")
+                raise FileError(f"There is a site named {quoted(name)} that you may not change.")
             try:
                 added[name] = added.get(name) or add_site(SiteRecord(name), user=user)
             except InvalidRecord as error:
-                raise Refusal(f"The site {quoted(name)} cannot be added: {error}") from error
+                raise FileError(f"The site {quoted(name)} cannot be added: {error}") from error
             target.spot = whole_site(added[name])
 
 
 def store_targets(
     read: MeterFile, targets: list[Target], *, name: str, user: Any, time_zone: str = ""
 ) -> ReadingsPlan:
-    """Stores the readings in one transaction. `name` is the file's. Raises Refusal."""
+    """Stores the readings in one transaction. `name` is the file's. Raises FileError."""
     with transaction.atomic():
         _add_new_sites(targets, user)
         site_ids = {target.spot.site.pk for target in targets if target.spot}
@@ -236,7 +236,7 @@ def store_targets(
         directory = Directory(Site.objects.filter(pk__in=site_ids))
         plan = plan_readings(read, targets, directory, time_zone)
         if not plan.parts:
-            raise Refusal("No meter of the file has a place, so there is nothing to store.")
+            raise FileError("No meter of the file has a place, so there is nothing to store.")
         readings = [(part.meter, part.channel) for part in plan.parts]
         results = add_readings(readings, user=user, reason=f"Imported from {name}")
     for part, merged in zip(plan.parts, results, strict=True):
@@ -254,7 +254,7 @@ def import_readings(
 ) -> ReadingsPlan:
     """With nobody to ask, every meter must find its place, or else is for the whole of `site`.
 
-    `site` may be one that is not stored yet. Raises Refusal.
+    `site` may be one that is not stored yet. Raises FileError.
     """
     read, directory = read_file(file, options), Directory(sites_to_fill(user))
     targets = find_targets(read, file, directory, site if site and site.pk else None)
@@ -262,7 +262,7 @@ def import_readings(
         if site and site.pk is None and not (target.read.site and target.spot):
             target.spot = whole_site(site)
     if lost := [quoted(target.title) for target in targets if not target.spot]:
-        raise Refusal(
+        raise FileError(
             f"No site, group, pump or stored meter has the name of {listed(lost)}. Add each as a "
             "meter first, or use the Import page, which asks where they belong."
         )

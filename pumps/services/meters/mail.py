@@ -10,7 +10,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from pumps.models.meters import Meter, MonthlyMail
-from pumps.services.meters.alerts import lacking_readings, lasting_alerts
+from pumps.services.meters.alerts import lacking_readings, open_alerts
 from pumps.text import counted
 
 logger = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ def stop_mail(user: Any) -> None:
 
 def _send(wish: MonthlyMail) -> None:
     meters = Meter.objects.visible_to(wish.user)
-    alerts, lacking = lasting_alerts(meters), lacking_readings(meters)
+    alerts, lacking = open_alerts(meters), lacking_readings(meters)
     rises, missing = alerts.count(), lacking.count()
     context = {
         "address": wish.address,

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import transaction
 
-from pumps.files.errors import Refusal, quoted
+from pumps.files.errors import FileError, quoted
 from pumps.files.meters.records import MeterOptions
 from pumps.files.options import NamedFile
 from pumps.models import Site, Upload
@@ -38,7 +38,7 @@ class Places:
         return _label(target.spot, target.meter_name) if target.spot else LEFT_OUT
 
     def choose(self, target: Target, label: str) -> None:
-        """Puts the target at the place with this label. Raises Refusal if there is none."""
+        """Puts the target at the place with this label. Raises FileError if there is none."""
         name = label.removeprefix(_NEW_SITE).strip()
         if label == LEFT_OUT:
             target.spot = None
@@ -48,7 +48,7 @@ class Places:
             target.spot = whole_site(Site(name=name))
         else:
             target.spot = None
-            raise Refusal(f"There is no site, group, pump or meter {quoted(label)} in the list.")
+            raise FileError(f"There is no site, group, pump or meter {quoted(label)} in the list.")
 
 
 def _label(spot: Spot, meter_name: str) -> str:
@@ -99,13 +99,13 @@ def preview_of(upload: Upload) -> MeterTrial:
     try:
         if trial.plan:
             importing.try_plan(trial.plan)
-    except Refusal as refusal:
-        trial.plan, trial.refusal = None, refusal
+    except FileError as error:
+        trial.plan, trial.error = None, error
     return trial
 
 
 def confirm(upload: Upload, preview: MeterTrial) -> ReadingsPlan:
-    """Stores what the preview shows, and deletes the upload. Raises Refusal."""
+    """Stores what the preview shows, and deletes the upload. Raises FileError."""
     assert preview.plan is not None
     with transaction.atomic():
         uploads.claim(upload)

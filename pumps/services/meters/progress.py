@@ -42,23 +42,23 @@ def proven_total(proofs: Sequence[MeterProof]) -> tuple[float, float]:
 
 def _project(project: Project, proof: MeterProof | None, width: float) -> ProjectPart:
     title = f"{project.group or project.pump.tag}: {project.title}"
-    said = [f"Done in {project.done_on:%B %Y}."]
+    sentences = [f"Done in {project.done_on:%B %Y}."]
     if proof is None:
-        return ProjectPart(title, [*said, "Cannot tell: no electricity meter covers it."], [])
-    said += [f"{proof.verdict}, by the meter {proof.meter}.", *proof.reasons]
+        return ProjectPart(title, [*sentences, "Cannot tell: no electricity meter covers it."], [])
+    sentences += [f"{proof.verdict}, by the meter {proof.meter}.", *proof.reasons]
     if proof.kwh is not None and proof.range_kwh is not None:
         worth = "" if proof.cost is None else f", or {money(proof.cost, project.currency)}"
-        said.append(
+        sentences.append(
             f"In {proof.savings.days:,.0f} days of this period it comes to "
             f"{_with_range(proof.kwh, proof.range_kwh)}{worth}. "
             f"The forecast for those days is {rough(proof.forecast_kwh, 3)} kWh."
         )
     if proof.others:
-        said.append(
+        sentences.append(
             f"That is {proof.share:.0%} of the meter’s saving, which it shares with "
             f"{counted(len(proof.others), 'other project')}. The charts show the whole meter."
         )
-    return ProjectPart(title, said, proof_plots(proof, width))
+    return ProjectPart(title, sentences, proof_plots(proof, width))
 
 
 def _attention(site: Site, use: Trend, end: date) -> Iterator[str]:

@@ -13,7 +13,7 @@ from pumps.engine.tracking.finished_work import Work, outdates_readings, pump_af
 from pumps.engine.tracking.proof import performance
 from pumps.models import Project, Pump, Survey
 from pumps.services.meters.alerts import update_alerts_around
-from pumps.services.plans.projects import ProjectRefused, refuse_step
+from pumps.services.plans.projects import ProjectError, check_step
 from pumps.services.pump.editing import changing
 from pumps.services.pump.records import pump_record, pump_records
 from pumps.services.pump.storing import store_pumps
@@ -94,15 +94,15 @@ def finish(
 ) -> None:
     """`work` is what was fitted, where that is not what was approved.
 
-    Raises ProjectRefused or InvalidRecord, and then changes nothing.
+    Raises ProjectError or InvalidRecord, and then changes nothing.
     """
     with changing(project.pump):
         project.refresh_from_db()
         if not can_finish(project):
-            refuse_step(project, Status.DONE)
+            check_step(project, Status.DONE)
         later = project.pump.projects.filter(status=Status.DONE, done_on__gt=on)
         if later.exclude(pk=project.pk).exists():
-            raise ProjectRefused("Another project on this pump was finished after that date.")
+            raise ProjectError("Another project on this pump was finished after that date.")
         work = work or planned_work(project, assess(pump_record(project.pump)))
         changes = preview(project, on=on, work=work, keeps_equipment=keeps_equipment)
         for change in changes:

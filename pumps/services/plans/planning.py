@@ -46,7 +46,7 @@ def totals_of(lines: Sequence[Any]) -> dict[str, float | None]:
 class BudgetPlan:
     """`unpriced` and `unvalued` count the single measures that could not take part.
 
-    `questioned` counts those that could, but for a question. `held` counts the projects whose
+    `questioned` counts those that could, but for a question. `under_way` counts the projects whose
     pumps were left out.
     """
 
@@ -58,7 +58,7 @@ class BudgetPlan:
     unpriced: int
     unvalued: int
     questioned: int = 0
-    held: int = 0
+    under_way: int = 0
 
     @property
     def totals(self) -> dict[str, float | None]:
@@ -142,7 +142,7 @@ def plan_budget(
         unpriced=singles.filter(cost=None).count(),
         unvalued=singles.filter(cost__isnull=False, **{objective: None}).count(),
         questioned=0 if with_questions else left_out.exclude(kind="").count(),
-        held=Project.objects.at(sites).filter(holds_pump=True).count(),
+        under_way=Project.objects.at(sites).filter(holds_pump=True).count(),
     )
 
 

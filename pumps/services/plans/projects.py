@@ -28,7 +28,7 @@ NEXT_STEPS = {
 }
 
 
-class ProjectRefused(ValueError):
+class ProjectError(ValueError):
     pass
 
 
@@ -37,7 +37,7 @@ def forecast(project: Project, pump: PumpAssessment, surveys_filed: int) -> None
     baseline = baseline_of(pump, project.group)
     measure = baseline.option(project.keys)
     if measure is None or baseline.annual_kwh is None:
-        raise ProjectRefused("These measures, together, save nothing on the pump as it is now.")
+        raise ProjectError("These measures, together, save nothing on the pump as it is now.")
     project.title, project.currency = measure.title, pump.record.site.currency
     project.baseline_survey = surveys_filed
     project.baseline_kwh = baseline.annual_kwh
@@ -53,22 +53,22 @@ def forecast(project: Project, pump: PumpAssessment, surveys_filed: int) -> None
     project.work, project.shortfall = asdict(work), shortfall_of(pump, work)
 
 
-def refuse_repeat(project: Project, others: Iterable[Project]) -> None:
+def check_not_repeated(project: Project, others: Iterable[Project]) -> None:
     for other in others:
         if project_record(other).withholds(project.keys, project.group):
-            raise ProjectRefused(f"“{other.title}” is already {other.status} on this pump.")
+            raise ProjectError(f"“{other.title}” is already {other.status} on this pump.")
 
 
-def refuse_overlap(others: Iterable[Project]) -> None:
+def check_no_overlap(others: Iterable[Project]) -> None:
     """Two forecasts from one baseline would count the same savings twice."""
     for other in others:
         if other.status == Status.APPROVED:
-            raise ProjectRefused(
+            raise ProjectError(
                 "This pump already has an approved project. Finish it first, or reject it and "
                 "propose the measures together."
             )
         if other.holds_pump:
-            raise ProjectRefused(
+            raise ProjectError(
                 "Record a new survey first: the present one predates the last project."
             )
 
@@ -84,7 +84,7 @@ def propose(pump: Pump, keys: Sequence[str], group: str = "") -> Project:
     with transaction.atomic():
         lock_sites([pump.site_id])
         forecast(project, assess(pump_record(pump)), pump.surveys.count())
-        refuse_repeat(project, _rivals_of(project))
+        check_not_repeated(project, _rivals_of(project))
         project.save()
     return project
 
@@ -97,12 +97,12 @@ def advance(project: Project, status: str, *, on: date) -> None:
     with transaction.atomic():
         lock_sites([project.pump.site_id])
         project.refresh_from_db()
-        refuse_step(project, status)
+        check_step(project, status)
         pump = assess(pump_record(project.pump))
         if status == Status.APPROVED:
             others = _rivals_of(project)
-            refuse_overlap(others)
-            refuse_repeat(project, others)
+            check_no_overlap(others)
+            check_not_repeated(project, others)
             forecast(project, pump, project.pump.surveys.count())
             project.approved_on = on
         elif status == Status.DONE:
@@ -115,9 +115,9 @@ def advance(project: Project, status: str, *, on: date) -> None:
         project.refresh_from_db(fields=DERIVED)
 
 
-def refuse_step(project: Project, status: str) -> None:
+def check_step(project: Project, status: str) -> None:
     if status not in NEXT_STEPS.get(Status(project.status), ()):
-        raise ProjectRefused(f"A project that is {project.status} cannot become {status}.")
+        raise ProjectError(f"A project that is {project.status} cannot become {status}.")
 
 
 class Tracked(NamedTuple):

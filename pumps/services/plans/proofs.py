@@ -101,9 +101,9 @@ def _evidence_of_group(project: Project, group: GroupAssessment | None) -> Evide
     members = Pump.objects.filter(site=project.pump.site_id, group=project.pump.group)
     later = Project.objects.filter(pump__in=members, done_on__gte=project.done_on)
     if group is None or (not project.holds_pump and later.exclude(pk__lte=project.pk).exists()):
-        kept = Proof(project.proven_kwh, project.proven_cost, project.of_forecast_pct)
+        stored = Proof(project.proven_kwh, project.proven_cost, project.of_forecast_pct)
         survey = Surveyed(project.done_on, Performance("", None, None, None))
-        return Evidence([survey], _GROUP_CHANGED if project.proven_kwh is None else kept)
+        return Evidence([survey], _GROUP_CHANGED if project.proven_kwh is None else stored)
     running = [pump.record.tag for pump in group.pumps if pump.annual_kwh]
     days = list(members.filter(tag__in=running).values_list("surveyed_on", flat=True))
     if not days or not all(day and project.done_on and day >= project.done_on for day in days):

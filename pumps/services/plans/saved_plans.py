@@ -15,7 +15,12 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.models import Plan, PlanLine, Project, Pump, Role, Site, Survey
 from pumps.services.plans.planning import FIGURES, BudgetPlan
-from pumps.services.plans.projects import ProjectRefused, forecast, refuse_overlap, refuse_repeat
+from pumps.services.plans.projects import (
+    ProjectError,
+    check_no_overlap,
+    check_not_repeated,
+    forecast,
+)
 from pumps.services.pump.records import batches, pump_records, values_of
 from pumps.services.results.assessments import lock_sites, refresh_projects
 from pumps.services.results.offers import projects_around, rivals
@@ -147,11 +152,11 @@ def _start_batch(
         try:
             pump = stored.get(line.pump_id)
             if pump is None or pump.site_id != line.site_id:
-                raise ProjectRefused("The pump is no longer at this site.")
+                raise ProjectError("The pump is no longer at this site.")
             others = rivals(pump, line.group, around)
             project = _project_for(line, pumps[pump.pk], filed.get(pump.pk, 0), others, approve)
-        except ProjectRefused as refusal:
-            started.refused.append((line, str(refusal)))
+        except ProjectError as error:
+            started.refused.append((line, str(error)))
             continue
         if project is None:
             continue
@@ -184,9 +189,9 @@ def _project_for(
             return None
         if other.status == Status.PROPOSED:
             project = other
-    refuse_repeat(project, others)
+    check_not_repeated(project, others)
     if approve:
-        refuse_overlap(others)
+        check_no_overlap(others)
         project.status, project.approved_on = Status.APPROVED, timezone.localdate()
     forecast(project, pump, surveys)
     project.plan_id = line.plan_id

@@ -127,7 +127,7 @@ def delete_pump(pump: Pump) -> None:
         reassess_groups([(pump.site_id, pump.group)])
 
 
-def _refuse_invalid(record: PumpRecord, others: QuerySet[Pump]) -> None:
+def _validate(record: PumpRecord, others: QuerySet[Pump]) -> None:
     if problems := list(pump_problems(record)):
         raise InvalidRecord(problems)
     if others.filter(tag=record.tag).exists():
@@ -138,7 +138,7 @@ def add_pump(site: Site, record: PumpRecord, *, user: Any, reason: str = "") -> 
     """Raises InvalidRecord, for a tag that the site already has too."""
     with transaction.atomic():
         lock_sites([site.pk])
-        _refuse_invalid(record, site.pumps.all())
+        _validate(record, site.pumps.all())
         stored = store_pumps(pumps=[(site, record)], user=user, reason=reason)
         pump: Pump = Pump.objects.get(pk=stored.added[0])
         return pump
@@ -149,7 +149,7 @@ def replace_pump(
 ) -> None:
     """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
     with changing(pump):
-        _refuse_invalid(record, pump.site.pumps.exclude(pk=pump.pk))
+        _validate(record, pump.site.pumps.exclude(pk=pump.pk))
         if record.figures_from in FROM_LOGS:
             record = after_new_readings(pump_record(pump), record)
         if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):

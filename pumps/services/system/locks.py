@@ -1,12 +1,13 @@
 """Named locks between processes. One that is held by a process that dies is free at once."""
 
+import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
 from django.conf import settings
-from django.core.files import locks
+from django.core.files import locks as file_locks
 from django.db import Error, connection
 
 # So that a machine which loses power gives up its locks in minutes, not hours.
@@ -23,12 +24,12 @@ def lock_file(name: str) -> Path:
 @contextmanager
 def _in_a_file(name: str, wait: bool) -> Iterator[bool]:
     with lock_file(name).open("ab") as file:
-        taken = locks.lock(file, locks.LOCK_EX | (0 if wait else locks.LOCK_NB))
+        taken = file_locks.lock(file, file_locks.LOCK_EX | (0 if wait else file_locks.LOCK_NB))
         try:
             yield taken
         finally:
             if taken:
-                locks.unlock(file)
+                file_locks.unlock(file)
 
 
 def _key(name: str) -> int:
@@ -52,7 +53,7 @@ def _in_postgresql(name: str, wait: bool) -> Iterator[bool]:
 
 
 @contextmanager
-def held(name: str, *, wait: bool = True) -> Iterator[bool]:
+def exclusive(name: str, *, wait: bool = True) -> Iterator[bool]:
     """Yields whether it got the lock, which it always does if it waits."""
     take = _in_postgresql if connection.vendor == "postgresql" else _in_a_file
     with take(name, wait) as taken:
@@ -61,7 +62,7 @@ def held(name: str, *, wait: bool = True) -> Iterator[bool]:
 
 @contextmanager
 def shared(name: str) -> Iterator[None]:
-    """Any number of processes can have it at once. It keeps `held` out, and waits for it."""
+    """Any number of processes can have it at once. It keeps `exclusive` out, and waits for it."""
     if connection.vendor == "postgresql":
         # On a connection of its own, since Django closes and reopens the usual one.
         with closing(connection.copy()) as own, own.cursor() as cursor:
@@ -70,5 +71,38 @@ def shared(name: str) -> Iterator[None]:
             yield
     else:
         with lock_file(name).open("a+b") as file:
-            locks.lock(file, locks.LOCK_SH)
+            file_locks.lock(file, file_locks.LOCK_SH)
             yield
+
+
+_DATA, _WORKER = "data", "worker"
+# A stopped server's worker takes a moment to follow it.
+_TRIES, _PAUSE_S = 8, 0.25
+
+
+def using_the_data() -> AbstractContextManager[None]:
+    """Keeps a restore out. If one is under way, this waits for it."""
+    return shared(_DATA)
+
+
+def working() -> AbstractContextManager[None]:
+    return shared(_WORKER)
+
+
+def has_a_worker() -> bool:
+    # One at a time, or a second asker would take the first for a worker.
+    with exclusive("asking-for-a-worker"), exclusive(_WORKER, wait=False) as is_free:
+        return not is_free
+
+
+@contextmanager
+def alone_with_the_data() -> Iterator[bool]:
+    """Yields False if a server, a worker or a command has it."""
+    for _ in range(_TRIES):
+        with exclusive(_DATA, wait=False) as alone:
+            # A worker takes its own lock again after PostgreSQL restarts, so ask for that too.
+            if alone and not has_a_worker():
+                yield True
+                return
+        time.sleep(_PAUSE_S)
+    yield False

@@ -11,7 +11,7 @@ from django.contrib.sessions.models import Session
 from django.db import Error
 
 from pumps.models import Site
-from pumps.services.system.presence import has_a_worker
+from pumps.services.system.locks import has_a_worker
 
 logger = logging.getLogger(__name__)
 

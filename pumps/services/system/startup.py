@@ -1,17 +1,48 @@
-"""Makes the database ready for a command or a server."""
+"""Creates or migrates the database before a command or a server uses it."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.management import call_command
+from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
+from pumps.engine.economics.money import default_cost_book
+from pumps.models import CostBookEntry
 from pumps.services.results.assessments import Progress, reassess, stale_pumps
-from pumps.services.system import locks, new_database
+from pumps.services.system import locks
 from pumps.services.system.backups.tables import unknown_migrations
-from pumps.services.system.backups.writing import BackupRefused, keep_backup
+from pumps.services.system.backups.writing import BackupError, safety_backup
+
+
+def is_empty() -> bool:
+    tables = set(connection.introspection.table_names())
+    return tables <= {MigrationRecorder.Migration._meta.db_table}
+
+
+def create_tables() -> None:
+    """Leaves it as the migrations would, which a test checks. All is stored, or nothing."""
+    loader, recorder = MigrationLoader(None), MigrationRecorder(connection)
+    recorder.ensure_schema()
+    applied = [key for node, each in loader.graph.nodes.items() for key in (*each.replaces, node)]
+    with connection.schema_editor() as editor:
+        # The migrations' models, since Django's own differ from them in the size of some keys.
+        for model in loader.project_state().apps.get_models():
+            if model._meta.app_label in loader.migrated_apps and not model._meta.proxy:
+                editor.create_model(model)
+        CostBookEntry.objects.bulk_create(
+            CostBookEntry(kind=kind, size=size, installed_usd=price)
+            for kind, prices in default_cost_book().items()
+            for size, price in prices
+        )
+        for app, name in applied:
+            recorder.record_applied(app, name)
+    emit_post_migrate_signal(0, False, connection.alias)
+
 
 logger = logging.getLogger(__name__)
 
@@ -25,10 +56,10 @@ def _back_up(executor: MigrationExecutor) -> None:
         return
     try:
         logger.warning(
-            "Migrating the database. It is backed up in %s", keep_backup("before-migration")
+            "Migrating the database. It is backed up in %s", safety_backup("before-migration")
         )
-    except BackupRefused as refusal:
-        raise UnusableDatabase(f"The database is not migrated. {refusal}") from refusal
+    except BackupError as error:
+        raise UnusableDatabase(f"The database is not migrated. {error}") from error
 
 
 @contextmanager
@@ -37,7 +68,7 @@ def migrating(*, by_hand: bool = False) -> Iterator[bool]:
 
     Yields whether any is due. Raises UnusableDatabase.
     """
-    with locks.held("startup"):
+    with locks.exclusive("startup"):
         executor = MigrationExecutor(connection)
         if later := unknown_migrations(executor):
             raise UnusableDatabase(
@@ -53,8 +84,8 @@ def migrating(*, by_hand: bool = False) -> Iterator[bool]:
 
 def migrate_database() -> None:
     with migrating() as due:
-        if due and new_database.is_empty():
-            new_database.create_tables()
+        if due and is_empty():
+            create_tables()
         elif due:
             from django.core.management.commands import migrate
 

@@ -24,7 +24,8 @@ from django.utils.html import format_html
 from django.utils.timezone import localtime
 
 from pumps.models import AccessPolicy, ApiToken, Membership, Role, SignInEvent
-from pumps.services.accounts import members, users
+from pumps.services.accounts import users
+from pumps.services.accounts import users as members
 from pumps.services.accounts.tokens import revoke_tokens
 from pumps.services.accounts.users import remove_second_factor
 from pumps.services.results.assessments import lock_sites

@@ -143,7 +143,7 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
         }
         try:
             issued = report_jobs.issue_or_start(site, **chosen)
-        except issuing.AuditRefused as refusal:
+        except issuing.AuditError as refusal:
             form.add_error(None, str(refusal))
             form.data = {**request.POST.dict(), "after": initial["after"]}
         else:
@@ -163,7 +163,7 @@ def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     audit = find(request, IssuedAudit, pk)
     try:
         pdf = issuing.issued_pdf(audit)
-    except issuing.AuditRefused as refusal:
+    except issuing.AuditError as refusal:
         messages.error(request, str(refusal))
         return redirect("site_audits", audit.site_id) if audit.site_id else redirect("fleet")
     return HttpResponse(

@@ -4,7 +4,7 @@ from django.shortcuts import redirect
 from django.utils.http import content_disposition_header
 
 from pumps.models import Job
-from pumps.services.system.file_names import file_name
+from pumps.services.system.disk import file_name
 from pumps.services.system.jobs import Outcome
 
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pumps.engine.explain.documents import Document
 from pumps.engine.inputs.fields import DUTY, SITE
 from pumps.engine.inputs.validation import InvalidRecord, Problem
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.limits import check_file_size
 from pumps.files.messages import Option
 from pumps.files.options import NamedFile, option_parts
@@ -108,7 +108,7 @@ def _questions(questions: Iterable[Question]) -> list[Document]:
     ]
 
 
-def _refused(refusal: Refusal) -> Document:
+def _refused(refusal: FileError) -> Document:
     """The usual errors, each with its code and its parts, and all the open questions."""
     errors = [
         {"field": "file", "message": message, "code": message.code, "parts": message.parts}
@@ -160,7 +160,7 @@ def _imported(upload: Upload, progress: Progress | None = None) -> Document:
     return {**document, "questions": _questions(imported.questions)}
 
 
-@jobs.work("import_from_api", errors=(Refusal,), explain="Nothing is imported. {}".format)
+@jobs.work("import_from_api", errors=(FileError,), explain="Nothing is imported. {}".format)
 def import_as_job(user: Any, progress: Progress, *, upload_id: int) -> jobs.Outcome:
     upload = uploads.find_for_job(upload_id, user=user)
     document = _imported(upload, progress)
@@ -196,5 +196,5 @@ def import_file(
     upload.groups_data, upload.groups_name = group_file or (b"", "")
     try:
         return JsonResponse(_imported(upload))
-    except Refusal as refusal:
+    except FileError as refusal:
         return JsonResponse(_refused(refusal), status=422)

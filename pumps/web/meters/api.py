@@ -328,7 +328,7 @@ def _alert(alert: DriftAlert) -> Document:
 def list_alerts(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     """Rises above a baseline that have not ended, the largest first."""
     meters = Meter.objects.visible_to(request.user)
-    found = alerts.lasting_alerts(meters.filter(site=query.site_id) if query.site_id else meters)
+    found = alerts.open_alerts(meters.filter(site=query.site_id) if query.site_id else meters)
     return JsonResponse(query.document(found.count(), alerts=[*map(_alert, query.of(found))]))
 
 

@@ -23,7 +23,7 @@ from pumps.models import (
     Site,
     Survey,
 )
-from pumps.services.accounts import members
+from pumps.services.accounts import users
 from pumps.services.sites import cost_book, editing, recomputing
 from pumps.services.sites.editing import save_site
 from pumps.services.system import jobs
@@ -42,9 +42,7 @@ class MembershipFormSet(BaseInlineFormSet[Membership, Site, Any]):
             return
         kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
         auditors = [each["user"] for each in kept if each.get("role") == Role.AUDITOR]
-        if members.auditors(self.instance).exists() and not any(
-            each.is_active for each in auditors
-        ):
+        if users.auditors(self.instance).exists() and not any(each.is_active for each in auditors):
             raise ValidationError("The site would have no auditor. Make someone else one first.")
 
 

@@ -11,7 +11,7 @@ from pumps.engine.explain.bill_working import bills_document
 from pumps.engine.explain.documents import Document
 from pumps.engine.inputs.short_tariff import SHORT_TARIFF
 from pumps.engine.inputs.specs import Number
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.tariffs.urdb import tariff_of
 from pumps.models import Job, Meter, Site, Tariff
 from pumps.services.pump.records import values_of
@@ -81,7 +81,7 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
     if body.urdb is not None:
         try:
             take_record(tariff, record := tariff_of(body.urdb))
-        except Refusal as refusal:
+        except FileError as refusal:
             raise HttpError(422, f"urdb: {refusal}") from None
         tariff.currency = record.currency
     data = values_of(tariff, TariffForm.Meta.fields) | {"serves": serves_of(tariff)} | sent

@@ -16,7 +16,7 @@ from pumps.engine.inputs.short_tariff import (
 )
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.tariffs import TariffRecord
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.tariffs.urdb import MOST_BYTES, read_urdb
 from pumps.models import Meter, Tariff
 from pumps.models.tariffs import charges_of
@@ -167,5 +167,5 @@ class ImportTariffForm(TariffForm):
     def clean_file(self) -> None:
         try:
             take_record(self.instance, read_urdb(self.cleaned_data["file"].read(MOST_BYTES + 1)))
-        except Refusal as refusal:
+        except FileError as refusal:
             raise forms.ValidationError(list(map(str, refusal.messages))) from None

@@ -1,7 +1,7 @@
 import pytest
 
 from pumps.engine.inputs.records import CurvePoint
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
 from pumps.files.options import NamedFile
 from tests.files.samples import GPM, fleet, refusal
@@ -49,7 +49,7 @@ def test_power_pressure_and_npsh():
     ],
 )
 def test_a_bad_curve_is_refused(text, units, cause):
-    with pytest.raises(Refusal, match=cause):
+    with pytest.raises(FileError, match=cause):
         read_curve(text.encode(), "curve.csv", units=units)
 
 
@@ -72,5 +72,5 @@ def test_a_fault_in_a_curves_file_names_that_file():
 
 def test_a_pressure_rise_that_is_an_impossible_head_names_its_column():
     rows = b"flow_m3h,pressure_rise_kpa\n0,300\n90,200\n180,0.001\n"
-    with pytest.raises(Refusal, match="row 4, column “pressure_rise_kpa”"):
+    with pytest.raises(FileError, match="row 4, column “pressure_rise_kpa”"):
         read_curve(rows, "curve")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.reading import read_fleet
 from pumps.files.options import ReadOptions
 from tests.files.fleet.test_fleet import STORED, over_stored
@@ -20,7 +20,7 @@ REGISTER = (
 def suggested(text, **options):
     try:
         questions = fleet(text, **options).questions
-    except Refusal as refused:
+    except FileError as refused:
         questions = refused.questions
     return {question.subject: question.suggested for question in questions}
 
@@ -132,7 +132,7 @@ def test_dates_of_installation(cells, days):
 
 def test_all_problems_come_in_one_go():
     text = "Tag,Flow,Head (m),Hours,currency\nA,10,-3,1,USD\nB,10,3,x,USD\n"
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(FileError) as caught:
         fleet(text)
     codes = [message.code for message in caught.value.messages]
     assert codes == ["no_unit", "impossible", "not_a_number"]

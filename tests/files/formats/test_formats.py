@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats import limits
 from pumps.files.formats.workbook import workbook_sheets
 from pumps.files.headers import rows
@@ -51,7 +51,7 @@ def test_another_code_page_is_offered_with_the_names_as_it_reads_them(tag, encod
     try:
         read = fleet(data)
         [question], messages = read.questions, read.notices
-    except Refusal as refused:
+    except FileError as refused:
         [question], messages = refused.questions, refused.messages
     assert "--encoding" in messages[0]
     assert question.answer(encoding).label.startswith(f"{tag} (")

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from pumps.engine.tracking.profile import build_profile
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.logs.columns import open_log
 from pumps.files.logs.reading import read_log
 from pumps.files.options import LogOptions, NamedFile
@@ -27,6 +27,6 @@ def profile(content, **options):
 
 
 def problems(content, **options):
-    with pytest.raises(Refusal) as caught:
+    with pytest.raises(FileError) as caught:
         read(content, **options)
     return caught.value.messages

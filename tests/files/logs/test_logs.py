@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.logs import reading as logs
 from tests.files.logs.reading import problems, profile, read
 from tests.files.samples import day_log, workbook
@@ -46,7 +46,7 @@ def test_times_in_a_workbook_and_as_numbers():
 
 def test_day_or_month_first_is_asked_where_the_dates_cannot_tell():
     stamps = "01/02/2026 00:00", "03/02/2026 00:00"
-    with pytest.raises(Refusal, match="day or the month"):
+    with pytest.raises(FileError, match="day or the month"):
         hours_apart(*stamps)
     assert hours_apart(*stamps, date_order="dmy") == [0, 48]
     assert hours_apart(*stamps, date_order="mdy") == [0, 59 * 24]
@@ -58,7 +58,7 @@ def test_days_that_follow_one_another_tell(stamp):
 
 
 def test_dates_written_both_ways_are_refused():
-    with pytest.raises(Refusal, match="write all dates one way"):
+    with pytest.raises(FileError, match="write all dates one way"):
         hours_apart("13/02/2026 00:00", "02/14/2026 00:00")
 
 
@@ -110,7 +110,7 @@ def test_text_and_impossible_numbers_are_missing_readings():
 
 def test_speed_in_hertz_needs_the_full_speed():
     text = day_log("Time,VFD speed (Hz)")
-    with pytest.raises(Refusal, match="full speed"):
+    with pytest.raises(FileError, match="full speed"):
         profile(text)
     assert [each.speed_pct for each in profile(text, full_speed=50).duty_points] == [40, 20]
 
@@ -129,18 +129,18 @@ def test_speed_in_hertz_needs_the_full_speed():
     ids=range(7),
 )
 def test_a_bad_log_is_refused(text, cause):
-    with pytest.raises(Refusal, match=cause):
+    with pytest.raises(FileError, match=cause):
         read(text)
 
 
 def test_more_rows_than_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr(logs, "MOST_LOG_ROWS", 100)
-    with pytest.raises(Refusal, match="limit of 100 rows"):
+    with pytest.raises(FileError, match="limit of 100 rows"):
         read(day_log())
 
 
 def test_a_speed_that_could_be_in_hertz_is_asked_about():
-    with pytest.raises(Refusal, match="could be in Hz or in percent"):
+    with pytest.raises(FileError, match="could be in Hz or in percent"):
         read("Time,Speed\n2026-03-14 00:00,45\n2026-03-14 01:00,60\n")
 
 

@@ -3,7 +3,7 @@ import pytest
 from pumps.engine.tracking.merging import usage
 from pumps.engine.tracking.months import months
 from pumps.engine.tracking.readings import Kind
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.meters.reading import read_meters
 from pumps.files.meters.records import MeterOptions
 from pumps.files.options import NamedFile
@@ -15,7 +15,7 @@ def read(text, **options):
 
 
 def refusal(text, **options):
-    with pytest.raises(Refusal) as raised:
+    with pytest.raises(FileError) as raised:
         read(text, **options)
     return raised.value
 

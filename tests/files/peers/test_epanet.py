@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from pumps.engine.assess import assess
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.peers import epanet_run
 from pumps.files.peers.epanet_text import hydraulics_only
 from tests.files.samples import fleet
@@ -69,12 +69,12 @@ def test_a_model_in_gallons_and_feet():
 
 
 def test_a_run_that_halts_is_refused():
-    with pytest.raises(Refusal, match="halts after 0:00 h of 24:00 h"):
+    with pytest.raises(FileError, match="halts after 0:00 h of 24:00 h"):
         read("Trials 1\nUnbalanced Stop")
 
 
 def test_epanets_own_complaint_is_passed_on():
-    with pytest.raises(Refusal, match="undefined node nowhere"):
+    with pytest.raises(FileError, match="undefined node nowhere"):
         read(text=MODEL.replace("C low out", "C low nowhere"))
 
 
@@ -101,17 +101,17 @@ def test_no_spelling_gets_a_files_name_through(lines):
 
 
 def test_a_line_that_epanet_would_read_in_pieces_is_refused():
-    with pytest.raises(Refusal, match="line 2"):
+    with pytest.raises(FileError, match="line 2"):
         hydraulics_only(b"[PIPES]\n" + b"x" * 1024 + b"[REPORT]")
 
 
 def test_a_slow_model_is_stopped(monkeypatch):
     monkeypatch.setattr(epanet_run, "MODEL_SECONDS", 0.001)
-    with pytest.raises(Refusal, match="takes over"):
+    with pytest.raises(FileError, match="takes over"):
         read("Trials 41")
 
 
 def test_without_the_package_the_refusal_says_what_is_missing(monkeypatch):
     monkeypatch.setattr(epanet_run, "find_spec", lambda name: None)
-    with pytest.raises(Refusal, match="epanet-plus"):
+    with pytest.raises(FileError, match="epanet-plus"):
         read("Trials 42")

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pumps.engine.inputs.tariffs import Amount, Per, Ratchet, Tier, as_plain, from_plain
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.tariffs.urdb import read_urdb
 
 DAYS = [[0] * 12 + [1] * 6 + [0] * 6] * 12
@@ -82,11 +82,11 @@ MIXED = [{"rate": 1, "max": 9, "unit": "kWh"}, {"rate": 1, "max": 99, "unit": "k
     ],
 )
 def test_a_refusal_names_the_place_and_the_cause(changes, said):
-    with pytest.raises(Refusal, match=said):
+    with pytest.raises(FileError, match=said):
         read(**changes)
 
 
 @pytest.mark.parametrize("data", [b"", b"\xff\xfe\x00", b"[]", b"7", b'{"items": [{}, {}]}'])
 def test_other_files_are_refused(data):
-    with pytest.raises(Refusal):
+    with pytest.raises(FileError):
         read_urdb(data)

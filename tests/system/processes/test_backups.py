@@ -10,9 +10,9 @@ from tests.system.processes.installation import Installation, write_fleet
 CONTENTS = """
     import json
     from hashlib import sha256
-    from pumps.services.system.backups.tables import lasting_models
+    from pumps.services.system.backups.tables import backed_up_models
 
-    for model in lasting_models():
+    for model in backed_up_models():
         rows = model._base_manager.order_by("pk").values_list()
         plain = [
             [bytes(cell).hex() if isinstance(cell, bytes | memoryview) else cell for cell in row]

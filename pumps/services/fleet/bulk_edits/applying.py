@@ -36,10 +36,10 @@ class _Edit(NamedTuple):
 
 
 class _Undoing(NamedTuple):
-    """`kept_tags` are of the pumps that were edited since. `gone` counts those out of reach."""
+    """`edited_tags` are of the pumps that were edited since. `gone` counts those out of reach."""
 
     pumps: list[tuple[Site, PumpRecord]]
-    kept_tags: list[str]
+    edited_tags: list[str]
     gone: int
 
 
@@ -111,7 +111,7 @@ def _plan_undoing(edit: BulkEdit, user: Any) -> _Undoing:
     changes = defaultdict(list)
     for pump_id, *change in edit.pump_changes:
         changes[pump_id].append(Change(*change))
-    site_of, pumps, kept_tags = editable(changes, user), [], []
+    site_of, pumps, edited_tags = editable(changes, user), [], []
     sites = sites_of(site_of)
     for pump_id, stored in pump_records(site_of, in_groups=False):
         record, is_whole = stored, True
@@ -119,10 +119,10 @@ def _plan_undoing(edit: BulkEdit, user: Any) -> _Undoing:
             before = undone(record, each)
             record, is_whole = before or record, is_whole and before is not None
         if not is_whole:
-            kept_tags.append(record.tag)
+            edited_tags.append(record.tag)
         if record != stored:
             pumps.append((sites[site_of[pump_id]], record))
-    return _Undoing(pumps, kept_tags, len(changes) - len(site_of))
+    return _Undoing(pumps, edited_tags, len(changes) - len(site_of))
 
 
 def _write_undoing(edit_id: int, planned: _Undoing, user: Any) -> BulkEdit:
@@ -131,14 +131,16 @@ def _write_undoing(edit_id: int, planned: _Undoing, user: Any) -> BulkEdit:
         return edit
     store_pumps(pumps=planned.pumps, user=user, reason="Bulk edit undone")
     sites = _restore_tariffs(edit, user)
-    said = [f"Undone for {_counts(len(planned.pumps), sites)}."]
-    if planned.kept_tags:
-        said.append(f"Later edits of {listed(planned.kept_tags)} are kept.")
+    sentences = [f"Undone for {_counts(len(planned.pumps), sites)}."]
+    if planned.edited_tags:
+        sentences.append(f"Later edits of {listed(planned.edited_tags)} are kept.")
     if gone := planned.gone:
-        said.append(f"Left out, as deleted or no longer yours to edit: {counted(gone, 'pump')}.")
+        sentences.append(
+            f"Left out, as deleted or no longer yours to edit: {counted(gone, 'pump')}."
+        )
     if left := len(edit.tariff_changes) - sites:
-        said.append(f"The present tariff of {counted(left, 'site')} is kept.")
-    edit.undone_at, edit.outcome = timezone.now(), " ".join(said)
+        sentences.append(f"The present tariff of {counted(left, 'site')} is kept.")
+    edit.undone_at, edit.outcome = timezone.now(), " ".join(sentences)
     edit.save()
     return edit
 

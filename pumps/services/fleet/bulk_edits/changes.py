@@ -31,15 +31,17 @@ class Wanted:
         return {name: value for name, value in values.items() if value is not None}
 
     def __str__(self) -> str:
-        said = [f"{label(name)}: {shown(name, value)}" for name, value in self.plain_values.items()]
+        parts = [
+            f"{label(name)}: {shown(name, value)}" for name, value in self.plain_values.items()
+        ]
         if self.hours is not None:
-            said.append(f"{label(HOURS)}: {plain(self.hours)}, as a guess")
+            parts.append(f"{label(HOURS)}: {plain(self.hours)}, as a guess")
         if self.tariff is not None:
-            said.append(f"Tariff per kWh: {plain(self.tariff)}")
-        return "; ".join(said)
+            parts.append(f"Tariff per kWh: {plain(self.tariff)}")
+        return "; ".join(parts)
 
 
-class KeptHours(Enum):
+class SkipReason(Enum):
     """Why a pump is not given the hours."""
 
     NOT_NEEDED = "fire, standby, retired, metered or engine-driven"
@@ -63,7 +65,7 @@ class Change(NamedTuple):
 class Edited(NamedTuple):
     record: PumpRecord
     changes: list[Change]
-    kept_hours: KeptHours | None
+    skipped_hours: SkipReason | None
 
 
 def label(field: str) -> str:
@@ -86,14 +88,14 @@ def shown(field: str, value: Any) -> str:
     return (spec.options.get(value, value) if isinstance(spec, Choice) else value) or "blank"
 
 
-def _why_hours_stay(record: PumpRecord, wanted: Wanted) -> KeptHours | None:
+def _why_hours_stay(record: PumpRecord, wanted: Wanted) -> SkipReason | None:
     hours = [duty.hours for duty in record.duty_points]
     if not takes_guessed_hours(record) or not record.is_electric:
-        return KeptHours.NOT_NEEDED
+        return SkipReason.NOT_NEEDED
     if len(hours) > 1 and (None in hours or not any(hours)):
-        return KeptHours.SEVERAL
+        return SkipReason.SEVERAL
     is_known = hours and hours[0] is not None and not record.hours_are_guessed
-    return KeptHours.KNOWN if is_known and not wanted.replaces_known_hours else None
+    return SkipReason.KNOWN if is_known and not wanted.replaces_known_hours else None
 
 
 def _with_hours(record: PumpRecord, hours: float) -> PumpRecord:
@@ -112,12 +114,12 @@ def _with_hours(record: PumpRecord, hours: float) -> PumpRecord:
 def edited(record: PumpRecord, wanted: Wanted) -> Edited:
     """The hours come last, since a pump that this makes a standby takes none."""
     values: dict[str, Any] = wanted.plain_values
-    new, kept = replace(record, **values), None
-    if wanted.hours is not None and not (kept := _why_hours_stay(new, wanted)):
+    new, skipped = replace(record, **values), None
+    if wanted.hours is not None and not (skipped := _why_hours_stay(new, wanted)):
         new = _with_hours(new, wanted.hours)
     pairs = ((name, value_of(record, name), value_of(new, name)) for name in (*PLAIN_FIELDS, HOURS))
     changes = [Change(name, before, after) for name, before, after in pairs if before != after]
-    return Edited(record=new, changes=changes, kept_hours=kept)
+    return Edited(record=new, changes=changes, skipped_hours=skipped)
 
 
 def undone(record: PumpRecord, change: Change) -> PumpRecord | None:

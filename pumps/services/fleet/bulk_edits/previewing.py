@@ -14,7 +14,7 @@ from pumps.engine.inputs.groups import size_problem
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Pump, Role, Site
 from pumps.models.fleet import BulkEdit
-from pumps.services.fleet.bulk_edits.changes import Change, KeptHours, Wanted, edited
+from pumps.services.fleet.bulk_edits.changes import Change, SkipReason, Wanted, edited
 from pumps.services.pump.records import batches, member_ids, pump_records
 from pumps.services.tariffs.choice import without_tariff
 
@@ -37,11 +37,11 @@ class Preview:
     looked_at: int = 0
     changed: int = 0
     listed: list[Listed] = field(default_factory=list)
-    kept_hours: Counter[KeptHours] = field(default_factory=Counter)
+    skipped_hours: Counter[SkipReason] = field(default_factory=Counter)
 
     @property
-    def reasons_for_kept_hours(self) -> list[tuple[int, str]]:
-        return [(count, reason.value) for reason, count in self.kept_hours.items()]
+    def skip_reasons(self) -> list[tuple[int, str]]:
+        return [(count, reason.value) for reason, count in self.skipped_hours.items()]
 
 
 def begin(pump_ids: Iterable[int], *, user: Any, came_from: str) -> BulkEdit:
@@ -89,11 +89,11 @@ def preview(site_of: Mapping[int, int], wanted: Wanted) -> Preview:
     result = Preview(sites=repriced(sites_of(site_of).values(), wanted.tariff))
     joining = defaultdict(set)
     for pump_id, record in pump_records(list(site_of)[:MOST_PREVIEWED], in_groups=False):
-        new, changes, kept_hours = edited(record, wanted)
+        new, changes, skipped_hours = edited(record, wanted)
         result.looked_at += 1
         result.changed += bool(changes)
-        if kept_hours:
-            result.kept_hours[kept_hours] += 1
+        if skipped_hours:
+            result.skipped_hours[skipped_hours] += 1
         if changes and len(result.listed) < MOST_LISTED:
             result.listed.append(Listed(record.tag, record.site.name, changes))
         if new.status != "retired":

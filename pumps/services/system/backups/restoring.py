@@ -18,12 +18,17 @@ from django.db.migrations.executor import MigrationExecutor
 from pumps.services.results.assessments import Progress, reassess, stale_pumps
 from pumps.services.system import locks
 from pumps.services.system.backups import tables
-from pumps.services.system.backups.contents import Contents, check_integrity, contents_of
 from pumps.services.system.backups.revocations import known_revocations, revoke_again
-from pumps.services.system.backups.writing import MEMBER, BackupRefused, keep_backup, kept_path
+from pumps.services.system.backups.tables import Contents, check_integrity, contents_of
+from pumps.services.system.backups.writing import (
+    MEMBER,
+    BackupError,
+    safety_backup,
+    safety_backup_path,
+)
 from pumps.services.system.database_errors import is_busy, is_damaged, is_out_of_space
-from pumps.services.system.presence import alone_with_the_data
-from pumps.services.system.sqlite_files import file_of
+from pumps.services.system.disk import file_of
+from pumps.services.system.locks import alone_with_the_data
 from pumps.services.system.startup import UnusableDatabase, migrate_database
 
 
@@ -37,9 +42,9 @@ def _unpack(backup: Path, copy: Path) -> None:
         ):
             shutil.copyfileobj(packed, file, 2**20)
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError) as error:
-        raise BackupRefused(f"{backup} is not a Pumpaudit backup, or is damaged.") from error
+        raise BackupError(f"{backup} is not a Pumpaudit backup, or is damaged.") from error
     except OSError as error:
-        raise BackupRefused(f"{backup} cannot be unpacked: {error.strerror or error}.") from error
+        raise BackupError(f"{backup} cannot be unpacked: {error.strerror or error}.") from error
 
 
 def _check_and_migrate(backup: Path, database: tables.Database) -> None:
@@ -47,14 +52,14 @@ def _check_and_migrate(backup: Path, database: tables.Database) -> None:
         check_integrity(database)
         executor = MigrationExecutor(database)
         if ("pumps", "0001_initial") not in executor.loader.applied_migrations:
-            raise BackupRefused(f"{backup} holds a database that is not Pumpaudit's.")
+            raise BackupError(f"{backup} holds a database that is not Pumpaudit's.")
         if later := tables.unknown_migrations(executor):
-            raise BackupRefused(f"{backup} is from a later release ({later[0]}). Upgrade first.")
-        tables.migrate_lasting(database)
+            raise BackupError(f"{backup} is from a later release ({later[0]}). Upgrade first.")
+        tables.migrate_backed_up_apps(database)
     except (DatabaseError, sqlite3.Error) as error:
         if is_out_of_space(error):
-            raise BackupRefused(f"{backup} cannot be unpacked: {error}.") from error
-        raise BackupRefused(f"{backup} is damaged: {error}.") from error
+            raise BackupError(f"{backup} cannot be unpacked: {error}.") from error
+        raise BackupError(f"{backup} is damaged: {error}.") from error
 
 
 @contextmanager
@@ -69,14 +74,14 @@ def _checked(backup: Path) -> Iterator[tables.Database]:
 
 
 def check_backup(backup: Path) -> Contents:
-    """Raises BackupRefused for one that would not restore."""
+    """Raises BackupError for one that would not restore."""
     with _checked(backup) as database:
         return contents_of(database)
 
 
 def _is_usable_sqlite() -> bool:
     try:
-        with locks.held("startup"):
+        with locks.exclusive("startup"):
             check_integrity(connection)
             return not tables.unknown_migrations(MigrationExecutor(connection))
     except DatabaseError as error:
@@ -90,7 +95,7 @@ def _is_usable_sqlite() -> bool:
 def _set_aside() -> Path:
     """Moves a damaged or later SQLite database out of the way, as it is."""
     connection.close()
-    path, folder = file_of(connection), kept_path("before-restore")
+    path, folder = file_of(connection), safety_backup_path("before-restore")
     folder.mkdir()
     for file in path.parent.glob(f"{path.name}*"):
         file.replace(folder / file.name)
@@ -109,15 +114,15 @@ def _shut_writers_out() -> None:
 
 
 def _replace_data(source: tables.Database, progress: Progress | None) -> Path:
-    kept, revoked = None, None
+    safety_copy, revoked = None, None
     if connection.vendor == "sqlite" and not _is_usable_sqlite():
         revoked = known_revocations()
-        kept = _set_aside()
+        safety_copy = _set_aside()
     migrate_database()
     revoked = revoked or known_revocations()
     with transaction.atomic():
         _shut_writers_out()
-        kept = kept or keep_backup("before-restore")
+        safety_copy = safety_copy or safety_backup("before-restore")
         tables.empty(connection, tables.all_models())
         tables.copy_tables(source, connection, progress)
         revoke_again(revoked)
@@ -125,19 +130,19 @@ def _replace_data(source: tables.Database, progress: Progress | None) -> Path:
         ContentType.objects.clear_cache()
         emit_post_migrate_signal(0, False, connection.alias)
         reassess(stale_pumps())
-    return kept
+    return safety_copy
 
 
 def restore_backup(backup: Path, progress: Progress | None = None) -> Path:
-    """Gives the place where what it replaced is kept. Raises BackupRefused, having lost nothing."""
+    """Gives the place where what it replaced is kept. Raises BackupError, having lost nothing."""
     try:
         with alone_with_the_data() as alone:
             if not alone:
-                raise BackupRefused(
+                raise BackupError(
                     f"{backup} is not restored: a server, a worker or another command is using "
                     "the data. Stop it, then restore."
                 )
             with _checked(backup) as source:
                 return _replace_data(source, progress)
     except (DatabaseError, UnusableDatabase, OSError) as error:
-        raise BackupRefused(f"{backup} is not restored: {error}") from error
+        raise BackupError(f"{backup} is not restored: {error}") from error

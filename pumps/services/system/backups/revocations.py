@@ -15,7 +15,7 @@ from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
 
 from pumps.models import ApiToken
-from pumps.services.system.small_files import replace_text
+from pumps.services.system.disk import replace_text
 
 logger = logging.getLogger(__name__)
 

@@ -13,9 +13,9 @@ from django.utils import timezone
 
 from pumps.services.results.assessments import Progress
 from pumps.services.system import locks
-from pumps.services.system.backups.contents import Contents
-from pumps.services.system.backups.writing import DRAFT_PREFIX, BackupRefused, write_backup
-from pumps.services.system.small_files import replace_text
+from pumps.services.system.backups.tables import Contents
+from pumps.services.system.backups.writing import DRAFT_PREFIX, BackupError, write_backup
+from pumps.services.system.disk import replace_text
 
 logger = logging.getLogger(__name__)
 RETRY_AFTER = timedelta(minutes=10)
@@ -93,8 +93,8 @@ def back_up(output: Path, progress: Progress | None = None) -> Contents:
     """Writes a backup that is not empty, and notes for the admins how that went."""
     try:
         contents = write_backup(output, progress, allow_empty=False)
-    except BackupRefused as refusal:
-        _note(_FAILED, Attempt(at=timezone.now(), path=str(output), detail=str(refusal)))
+    except BackupError as error:
+        _note(_FAILED, Attempt(at=timezone.now(), path=str(output), detail=str(error)))
         raise
     _note(_GOOD, Attempt(at=timezone.now(), path=str(output.resolve()), detail=str(contents)))
     return contents
@@ -123,7 +123,7 @@ class Schedule:
     def back_up_if_due(self) -> None:
         if not _interval() or timezone.now() < self._not_before or not _is_due():
             return
-        with locks.held("backup", wait=False) as ours:
+        with locks.exclusive("backup", wait=False) as ours:
             if not ours or not _is_due():
                 return
             path = settings.BACKUP_DIR / timezone.now().strftime(_NAME)
@@ -134,6 +134,6 @@ class Schedule:
                 contents = back_up(path)
                 logger.info("Backed up to %s. %s", path, contents)
                 _prune()
-            except (BackupRefused, OSError) as error:
+            except (BackupError, OSError) as error:
                 logger.error("The scheduled backup failed. %s", error)
                 self._not_before = timezone.now() + RETRY_AFTER

@@ -1,12 +1,13 @@
-"""Copies the lasting tables from one database to another, row by row, in either direction."""
+"""Copies, checks and counts the tables that a backup holds, on SQLite and PostgreSQL."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from django.apps import apps
-from django.db import connections, models
+from django.db import IntegrityError, connections, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.db.migrations.executor import MigrationExecutor
@@ -15,8 +16,8 @@ from pumps.services.system import bulk
 
 Database = BaseDatabaseWrapper
 # Sign-ins and queued work belong to a running installation, not to its data.
-_PASSING_APPS = ("sessions", "axes")
-_PASSING_MODELS = ("pumps.Job",)
+_TRANSIENT_APPS = ("sessions", "axes")
+_TRANSIENT_MODELS = ("pumps.Job",)
 # Both databases take these as Python gives them.
 _PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)
 
@@ -25,25 +26,25 @@ def all_models() -> list[Any]:
     return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 
-def _lasts(model: Any) -> bool:
+def _is_backed_up(model: Any) -> bool:
     meta = model._meta
-    return not (meta.proxy or meta.app_label in _PASSING_APPS or meta.label in _PASSING_MODELS)
+    return not (meta.proxy or meta.app_label in _TRANSIENT_APPS or meta.label in _TRANSIENT_MODELS)
 
 
-def lasting_models() -> list[Any]:
-    return [*filter(_lasts, all_models())]
+def backed_up_models() -> list[Any]:
+    return [*filter(_is_backed_up, all_models())]
 
 
 def models_as_migrated(executor: MigrationExecutor) -> list[Any]:
     """The lasting models as that database has them, which may be as an older release had."""
     loader = executor.loader
     if not executor.migration_plan(
-        [leaf for leaf in loader.graph.leaf_nodes() if leaf[0] not in _PASSING_APPS]
+        [leaf for leaf in loader.graph.leaf_nodes() if leaf[0] not in _TRANSIENT_APPS]
     ):
-        return lasting_models()
+        return backed_up_models()
     applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
     older = loader.project_state(applied).apps
-    return [*filter(_lasts, older.get_models(include_auto_created=True))]
+    return [*filter(_is_backed_up, older.get_models(include_auto_created=True))]
 
 
 @contextmanager
@@ -63,10 +64,10 @@ def scratch_database(path: Path) -> Iterator[Database]:
         del connections[alias]
 
 
-def migrate_lasting(database: Database) -> None:
+def migrate_backed_up_apps(database: Database) -> None:
     executor = MigrationExecutor(database)
     leaves = executor.loader.graph.leaf_nodes()
-    executor.migrate([leaf for leaf in leaves if leaf[0] not in _PASSING_APPS])
+    executor.migrate([leaf for leaf in leaves if leaf[0] not in _TRANSIENT_APPS])
 
 
 def migrate_like(database: Database, source: MigrationExecutor) -> None:
@@ -76,7 +77,7 @@ def migrate_like(database: Database, source: MigrationExecutor) -> None:
         (migration, backwards)
         for migration, backwards in executor.migration_plan(executor.loader.graph.leaf_nodes())
         if (migration.app_label, migration.name) in source.loader.applied_migrations
-        and migration.app_label not in _PASSING_APPS
+        and migration.app_label not in _TRANSIENT_APPS
     ]
     executor.migrate([], plan)
 
@@ -138,17 +139,17 @@ def copy_tables(
     source: Database,
     target: Database,
     progress: Callable[[int, int], None] | None = None,
-    lasting: list[Any] | None = None,
+    copied: list[Any] | None = None,
 ) -> None:
     """Both have these models, by default today's. The target is empty, and in a transaction."""
-    lasting = lasting_models() if lasting is None else lasting
-    for done, model in enumerate(lasting, 1):
+    copied = backed_up_models() if copied is None else copied
+    for done, model in enumerate(copied, 1):
         columns = [field.column for field in model._meta.concrete_fields]
         bulk.insert(model, columns, _rows(model, source, target), target)
         if model._meta.auto_field:
             _carry_last_id(model, source, target)
         if progress:
-            progress(done, len(lasting))
+            progress(done, len(copied))
 
 
 def empty(database: Database, emptied: list[Any]) -> None:
@@ -161,5 +162,55 @@ def empty(database: Database, emptied: list[Any]) -> None:
 def erase_sign_ins(backup: Database) -> None:
     """Whoever read a session's key in a backup could use that session."""
     present = backup.introspection.table_names()
-    passing = (model for model in all_models() if model._meta.app_label in _PASSING_APPS)
-    empty(backup, [model for model in passing if model._meta.db_table in present])
+    transient = (model for model in all_models() if model._meta.app_label in _TRANSIENT_APPS)
+    empty(backup, [model for model in transient if model._meta.db_table in present])
+
+
+_COUNTED = {
+    "sites": "pumps_site",
+    "pumps": "pumps_pump",
+    "audits": "pumps_issuedaudit",
+    "accounts": "auth_user",
+}
+
+
+@dataclass(frozen=True)
+class Contents:
+    sites: int = 0
+    pumps: int = 0
+    audits: int = 0
+    accounts: int = 0
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.sites or self.accounts)
+
+    def __str__(self) -> str:
+        return (
+            f"Sites: {self.sites:,}. Pumps: {self.pumps:,}. "
+            f"Issued audits: {self.audits:,}. Accounts: {self.accounts:,}."
+        )
+
+
+def contents_of(database: Database) -> Contents:
+    """In plain SQL, since it may be from any release."""
+    present, counts = database.introspection.table_names(), {}
+    with database.cursor() as cursor:
+        for name, table in _COUNTED.items():
+            if table in present:
+                cursor.execute(f"SELECT COUNT(*) FROM {table}")
+                counts[name] = cursor.fetchone()[0]
+    return Contents(**counts)
+
+
+def check_integrity(database: Database) -> None:
+    """Raises DatabaseError for a bad page, index or reference, or a missing table."""
+    with database.cursor() as cursor:
+        cursor.execute("PRAGMA integrity_check(1)")
+        if (verdict := str(cursor.fetchone()[0])) != "ok":
+            raise IntegrityError(verdict.splitlines()[-1])
+    database.check_constraints()
+    executor = MigrationExecutor(database)
+    if not unknown_migrations(executor):
+        for model in models_as_migrated(executor):
+            model._base_manager.using(database.alias).first()

@@ -15,28 +15,28 @@ from django.utils import timezone
 
 from pumps.services.results.assessments import Progress
 from pumps.services.system.backups import tables
-from pumps.services.system.backups.contents import Contents, check_integrity, contents_of
+from pumps.services.system.backups.tables import Contents, check_integrity, contents_of
 from pumps.services.system.database_errors import described, is_damaged, is_out_of_space
-from pumps.services.system.sqlite_files import file_of, with_companions
+from pumps.services.system.disk import file_of, with_companions
 
 MEMBER = "pumpaudit.sqlite3"
 DRAFT_PREFIX = ".backup-"
 
 
-class BackupRefused(Exception):
+class BackupError(Exception):
     pass
 
 
-def _nothing_there() -> BackupRefused:
+def _nothing_there() -> BackupError:
     setting = "PUMPAUDIT_DATA" if connection.vendor == "sqlite" else "DATABASE_URL"
-    return BackupRefused(
+    return BackupError(
         f"Nothing is backed up: {described(connection)} holds no site and no account. "
         f"Check {setting}."
     )
 
 
-def _damaged(error: Exception) -> BackupRefused:
-    return BackupRefused(f"Nothing is backed up: {described(connection)} is damaged ({error}).")
+def _damaged(error: Exception) -> BackupError:
+    return BackupError(f"Nothing is backed up: {described(connection)} is damaged ({error}).")
 
 
 def _copy_sqlite(path: Path) -> None:
@@ -59,7 +59,7 @@ def _copy_sqlite(path: Path) -> None:
 def _copy_postgresql(path: Path, progress: Progress | None) -> None:
     executor = MigrationExecutor(connection)
     if later := tables.unknown_migrations(executor):
-        raise BackupRefused(f"A later release has migrated this database ({later[0]}). Use that.")
+        raise BackupError(f"A later release has migrated this database ({later[0]}). Use that.")
     if not executor.loader.applied_migrations:
         raise _nothing_there()
     models = tables.models_as_migrated(executor)
@@ -75,10 +75,10 @@ def _copy_postgresql(path: Path, progress: Progress | None) -> None:
             tables.copy_tables(connection, copy, progress, models)
 
 
-def _refuse_our_own_files(output: Path) -> None:
+def _check_not_our_own_file(output: Path) -> None:
     ours = with_companions(file_of(connection))
     if output.resolve() in (*ours, settings.DATA_DIR / "secret_key"):
-        raise BackupRefused(f"{output} is in use by Pumpaudit itself. Name another file.")
+        raise BackupError(f"{output} is in use by Pumpaudit itself. Name another file.")
 
 
 def _checked_contents(copy: Path) -> Contents:
@@ -110,9 +110,9 @@ def write_backup(
 ) -> Contents:
     """`output` appears whole and checked or not at all, readable by its owner alone.
 
-    The database is only read, and never migrated. Raises BackupRefused.
+    The database is only read, and never migrated. Raises BackupError.
     """
-    _refuse_our_own_files(output)
+    _check_not_our_own_file(output)
     try:
         with tempfile.TemporaryDirectory(prefix=DRAFT_PREFIX, dir=output.parent) as folder:
             copy, draft = Path(folder, MEMBER), Path(folder, "backup.zip")
@@ -129,20 +129,20 @@ def write_backup(
         if is_damaged(error):
             raise _damaged(error) from error
         cause = getattr(error, "strerror", None) or error
-        raise BackupRefused(
+        raise BackupError(
             f"The backup of {described(connection)} cannot be written to {output}: {cause}"
         ) from error
     return contents
 
 
-def kept_path(occasion: str) -> Path:
+def safety_backup_path(occasion: str) -> Path:
     """A new name in the data folder, for what is about to be changed or replaced."""
     folder: Path = settings.DATA_DIR / "backups"
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder / f"{occasion}-{timezone.now():%Y%m%d-%H%M%S-%f}"
 
 
-def keep_backup(occasion: str) -> Path:
-    path = kept_path(occasion).with_suffix(".zip")
+def safety_backup(occasion: str) -> Path:
+    path = safety_backup_path(occasion).with_suffix(".zip")
     write_backup(path)
     return path

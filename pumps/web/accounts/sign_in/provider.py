@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 
 from pumps.models import SignInEvent
 from pumps.services.accounts import sign_in_trail
-from pumps.services.accounts.single_sign_on import SignOnRefused, account_for
+from pumps.services.accounts.single_sign_on import SignOnError, account_for
 from pumps.web.accounts.sign_in.adapters import sign_in
 
 logger = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
             raise ImmediateHttpResponse(fail(request, "no ID token for the same subject"))
         try:
             account = account_for(token | details)
-        except SignOnRefused as refusal:
+        except SignOnError as refusal:
             raise ImmediateHttpResponse(refuse(request, str(refusal))) from refusal
         if request.user.is_authenticated:
             logout(request)

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from pumps.models import Membership, Role, Site
-from pumps.services.accounts.members import LastAuditor, set_role
+from pumps.services.accounts.users import LastAuditor, set_role
 from pumps.web.accounts.forms.team import AddMemberForm
 from pumps.web.accounts.sign_in.mail import invite
 from pumps.web.common.access import atomic_post, find, find_locked, has_role, posted

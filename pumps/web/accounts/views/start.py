@@ -14,7 +14,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from pumps.services.accounts.first_admin import is_setup_token, setup_token
+from pumps.services.accounts.users import is_setup_token, setup_token
 from pumps.services.sites.demo import load_demo
 from pumps.web.accounts.sign_in.adapters import sign_in
 from pumps.web.common.access import atomic_post, posted

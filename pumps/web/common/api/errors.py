@@ -12,8 +12,8 @@ from pydantic import BaseModel
 
 from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.validation import InvalidRecord, Problem
-from pumps.files.errors import Refusal
-from pumps.services.audits.issuing import AuditRefused
+from pumps.files.errors import FileError
+from pumps.services.audits.issuing import AuditError
 
 _KEYS = {"motor": "motor", "candidate": "candidates", "duty": "duty_points", "curve": "curve"}
 
@@ -75,12 +75,12 @@ def handle_errors(api: NinjaAPI) -> None:
         Http404: lambda _, e: _refuse(404, [(None, "There is no such record that you may see.")]),
         PermissionDenied: lambda _, e: _refuse(403, [(None, str(e))]),
         HttpError: lambda _, e: _refuse(e.status_code, [(None, str(e))]),
-        AuditRefused: lambda _, e: _refuse(409, [(None, str(e))]),
+        AuditError: lambda _, e: _refuse(409, [(None, str(e))]),
         MixedCurrencies: lambda _, e: _refuse(409, [(None, str(e))]),
         ValidationError: lambda _, e: _refuse(422, [(_key(x["loc"]), x["msg"]) for x in e.errors]),
         InvalidRecord: lambda _, e: _refuse(422, [(_place(x), x.message) for x in e.problems]),
         InvalidForm: lambda _, e: _refuse(422, e.errors),
-        Refusal: lambda _, e: _refuse(422, [("file", message) for message in e.messages]),
+        FileError: lambda _, e: _refuse(422, [("file", message) for message in e.messages]),
     }
     for kind, handler in handlers.items():
         api.add_exception_handler(kind, handler)

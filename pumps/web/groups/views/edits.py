@@ -139,6 +139,6 @@ def propose(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         lead = Pump.objects.get(pk=stored.pump_ids[result.lead.record.tag])
         try:
             return redirect(projects.propose(lead, [request.POST.get("key", "")], group=name))
-        except projects.ProjectRefused as refusal:
+        except projects.ProjectError as refusal:
             messages.error(request, str(refusal))
     return redirect("group", pk, name)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.http import QueryDict
 
-from pumps.files.errors import Refusal, shorten, without_options
+from pumps.files.errors import FileError, shorten, without_options
 from pumps.files.fleet.reading import FleetSource, fleet_columns
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.unit_names import DIMENSIONS, fitting_unit
@@ -93,7 +93,7 @@ class ColumnsForm(Sectioned, forms.Form):
         self.source, self.chosen = source, dict(choices)
         try:
             self.columns = self._matched(choices.get("mapping", {}))
-        except Refusal:  # One that was remembered from before such mappings were refused.
+        except FileError:  # One that was remembered from before such mappings were refused.
             self.columns = self._matched({})
         names = [sheet.name for sheet in source.sheets] if source else []
         if source and len(names) > 1:
@@ -199,14 +199,14 @@ class ColumnsForm(Sectioned, forms.Form):
         elif self.source and not self.errors:
             try:
                 mapping = mapping_for([self._wanted(each) for each in self.columns], self._matched)
-            except Refusal as refusal:
+            except FileError as refusal:
                 self._refuse(refusal)
                 return self.cleaned_data
             self.chosen["mapping"] = mapping
             self.check(replace(self.source, columns=self._matched(mapping, self.chosen["units"])))
         return self.cleaned_data
 
-    def _refuse(self, refusal: Refusal) -> None:
+    def _refuse(self, refusal: FileError) -> None:
         for message in refusal.messages:
             index = message.parts.get("index")
             self.add_error(None if index is None else f"field_{index}", sentence(message.plain))

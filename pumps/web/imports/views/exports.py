@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.export.writers import csv_chunks, template_header, template_xlsx
 from pumps.services.imports.exporting import FORMATS, write_export
 from pumps.services.results.assessments import Progress
@@ -35,7 +35,7 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
         raise Http404
     try:
         return _export(request, file_format)
-    except Refusal as refusal:
+    except FileError as refusal:
         messages.error(request, f"Nothing is exported. {refusal}")
         return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
 
@@ -53,7 +53,7 @@ def _export(request: HttpRequest, file_format: str) -> HttpResponse:
     return file_or_job(request, made, FORMATS[file_format])
 
 
-@jobs.work("export_fleet", errors=(Refusal,), explain="Nothing is exported. {}".format)
+@jobs.work("export_fleet", errors=(FileError,), explain="Nothing is exported. {}".format)
 def _write(
     user: Any, progress: Progress | None, *, query: str, file_format: str, units: str
 ) -> jobs.Outcome:
@@ -70,5 +70,5 @@ def _write(
 def _checked_view(user: Any, query: QueryDict) -> FleetView:
     view = fleet_view(user, query)
     if view.mixed or not view.filters.is_valid():
-        raise Refusal(str(view.mixed or "A filter is not understood."))
+        raise FileError(str(view.mixed or "A filter is not understood."))
     return view

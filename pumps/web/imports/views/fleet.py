@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.export.skipped import skipped_rows_csv
 from pumps.files.fleet.reading import FleetSource, find_fleet_table
 from pumps.files.messages import as_message
@@ -86,7 +86,7 @@ def columns(request: HttpRequest, upload: Upload) -> HttpResponse:
 
     def opened() -> FleetSource:
         if trial.source is None:
-            raise trial.refusal or Refusal()
+            raise trial.error or FileError()
         return trial.source
 
     routes = {"start": "import", "preview": "import_preview"}
@@ -161,7 +161,7 @@ def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
             user=request.user,
             title=f"Import of {upload.name}",
         )
-    except Refusal as refusal:
+    except FileError as refusal:
         messages.error(request, "Nothing is imported.")
         return send_back(request, refusal, "import_preview", upload.pk)
     except jobs.Failure as failure:

@@ -15,7 +15,7 @@ from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.profile import Profile
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.formats.unit_names import DIMENSIONS
 from pumps.files.headers.mapping import Column
 from pumps.files.logs.columns import open_log
@@ -69,7 +69,7 @@ def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
         return redirect("import")
     try:
         source = open_log(file, LogOptions())
-    except Refusal as refusal:
+    except FileError as refusal:
         return send_back(request, refusal, "log_import")
     if site := likely_site({column.pump for column in source.readings}, sites):
         return _begin(request, file, source.table.labels, site)
@@ -142,7 +142,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             if found.main:
                 return _save_main(request, upload, site, found.logs, found.main.after.record.name)
             return _save(request, upload, site, found.logs, dating.cleaned_data.get("present_on"))
-        except Refusal as refusal:
+        except FileError as refusal:
             return send_back(request, refusal, "log_preview", upload.pk)
     notices = map(as_message, found.logs.notices if found.logs else [])
     context = {

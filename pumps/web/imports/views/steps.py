@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.files.errors import Refusal, has_options, without_options
+from pumps.files.errors import FileError, has_options, without_options
 from pumps.files.fleet.reading import FleetSource
 from pumps.files.logs.columns import LogSource
 from pumps.models import Upload
@@ -40,13 +40,13 @@ def with_upload(kind: str, start: str) -> Callable[[View], View]:
     return decorate
 
 
-def error_texts(refusal: Refusal) -> list[str]:
+def error_texts(refusal: FileError) -> list[str]:
     texts = [without_options(text).removesuffix(".") + "." for text in refusal.messages]
     more = len(texts) - _MOST_MESSAGES
     return texts[:_MOST_MESSAGES] + ([f"And {counted(more, 'more problem')}."] if more > 0 else [])
 
 
-def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
+def send_back(request: HttpRequest, refusal: FileError, *to: Any) -> HttpResponse:
     for text in error_texts(refusal):
         messages.error(request, text)
     return redirect(*to)
@@ -54,8 +54,10 @@ def send_back(request: HttpRequest, refusal: Refusal, *to: Any) -> HttpResponse:
 
 def trial_faults(trial: Trial[Any]) -> list[str]:
     """What is wrong, apart from what the page is asking about."""
-    faults = trial.refusal.messages if trial.refusal else []
-    return error_texts(Refusal(*(each for each in faults if not (trial.unanswered and each.hints))))
+    faults = trial.error.messages if trial.error else []
+    return error_texts(
+        FileError(*(each for each in faults if not (trial.unanswered and each.hints)))
+    )
 
 
 def preview_again(request: HttpRequest) -> HttpResponse:
@@ -69,7 +71,7 @@ def fatal_faults(opening: Callable[[], object]) -> list[str]:
     """The errors of opening a file, unless an option on the next page can solve them."""
     try:
         opening()
-    except Refusal as refusal:
+    except FileError as refusal:
         if not any(map(has_options, refusal.messages)):
             return error_texts(refusal)
     return []
@@ -86,7 +88,7 @@ def columns_step(
     source, faults = None, []
     try:
         source = opening()
-    except Refusal as refusal:
+    except FileError as refusal:
         faults = error_texts(refusal)
     choices, is_remembered = dict(upload.choices), False
     if source and "mapping" not in choices:

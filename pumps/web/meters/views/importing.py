@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from pumps.files.errors import Refusal, without_options
+from pumps.files.errors import FileError, without_options
 from pumps.files.options import NamedFile
 from pumps.models import Upload
 from pumps.models.imports import UploadKind
@@ -51,7 +51,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             return preview_again(request) if changed else redirect(request.path)
         try:
             plan = previewing.confirm(upload, found)
-        except Refusal as refusal:
+        except FileError as refusal:
             return send_back(request, refusal, "readings_preview", upload.pk)
         messages.success(request, plan.summary)
         return redirect(plan.parts[0].meter if len(plan.targets) == 1 else "meters")

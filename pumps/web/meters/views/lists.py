@@ -39,7 +39,7 @@ def _may_edit(request: HttpRequest) -> set[int]:
 def meters(request: HttpRequest) -> HttpResponse:
     spot = chosen_spot(request)
     everything, show = meters_at(request, spot), request.GET.get("show")
-    lacking, rises = alerts.lacking_readings(everything), alerts.lasting_alerts(everything)
+    lacking, rises = alerts.lacking_readings(everything), alerts.open_alerts(everything)
     listed = {"missing": lacking, "rising": everything.filter(pk__in=rises.values("meter"))}.get(
         show or "", everything
     )

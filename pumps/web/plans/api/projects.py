@@ -133,7 +133,7 @@ def project_document(project: Project) -> Document:
 def _as_conflict() -> Iterator[None]:
     try:
         yield
-    except projects.ProjectRefused as refusal:
+    except projects.ProjectError as refusal:
         raise HttpError(409, str(refusal)) from refusal
 
 
@@ -219,7 +219,7 @@ def finish_project(request: HttpRequest, project_id: int, body: FinishedWork) ->
     with transaction.atomic(), _as_conflict():
         project = find_locked(request, Project, project_id)
         if not finishing.can_finish(project):
-            projects.refuse_step(project, Project.Status.DONE)
+            projects.check_step(project, Project.Status.DONE)
         check(form := _done_form(project, body))
         changes = list(_changes(finishing.preview(project, **form.choices())))
         if not body.preview:

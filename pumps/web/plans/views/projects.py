@@ -9,10 +9,10 @@ from django.views.decorators.http import require_POST
 from pumps.engine.assess import assess
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Plan, Project, Role
-from pumps.services.history.plans import history_of
+from pumps.services.history.feed import history_of
 from pumps.services.plans import finishing
 from pumps.services.plans.portfolio import OPEN, attention_reason
-from pumps.services.plans.projects import ProjectRefused, advance, track
+from pumps.services.plans.projects import ProjectError, advance, track
 from pumps.services.pump.records import pump_record
 from pumps.services.results.offers import baseline_of, planned_work
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
@@ -58,10 +58,10 @@ def step(request: HttpRequest, pk: int) -> HttpResponse:
     form = ProjectStepForm(request.POST)
     try:
         if not form.is_valid():
-            raise ProjectRefused(" ".join(str(each[0]) for each in form.errors.values()))
+            raise ProjectError(" ".join(str(each[0]) for each in form.errors.values()))
         on = form.cleaned_data["on"] or timezone.localdate()
         advance(project, form.cleaned_data["status"], on=on)
-    except ProjectRefused as refusal:
+    except ProjectError as refusal:
         messages.error(request, str(refusal))
         return back(request, project.pump.get_absolute_url())
     return back(request, f"{project.pump.get_absolute_url()}#projects")
@@ -71,7 +71,7 @@ def _finished(request: HttpRequest, project: Project, form: DoneForm) -> bool:
     cost = form.cleaned_data["actual_cost"]
     try:
         finishing.finish(project, user=request.user, actual_cost=cost, **form.choices())
-    except (ProjectRefused, InvalidRecord) as refusal:
+    except (ProjectError, InvalidRecord) as refusal:
         form.add_error(None, f"Nothing is saved yet. {refusal}")
     return not form.errors
 

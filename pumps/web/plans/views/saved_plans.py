@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from pumps.engine.fleet import MixedCurrencies
 from pumps.models import Plan, Project, Role
-from pumps.services.history.plans import history_of
+from pumps.services.history.feed import history_of
 from pumps.services.plans import saved_plans as plans
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.web.common.paging import page_of

@@ -9,7 +9,7 @@ from pumps.engine.inputs.fields import CURVE
 from pumps.engine.inputs.records import CurvePoint
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
-from pumps.files.errors import Refusal
+from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
 from pumps.web.common.forms.conflicts import Guarded
 from pumps.web.common.forms.fields import typed_in, units_field
@@ -67,7 +67,7 @@ class CurveField(forms.CharField):
 def _read(data: bytes, name: str, display: Display) -> tuple[CurvePoint, ...]:
     try:
         return read_curve(data, name, units=display.system)
-    except Refusal as refusal:
+    except FileError as refusal:
         raise forms.ValidationError(refusal.messages) from refusal
 
 

@@ -225,7 +225,7 @@ def save_measures(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(pump)
     try:
         projects.propose(pump, selection.measure.keys)
-    except projects.ProjectRefused as refusal:
+    except projects.ProjectError as refusal:
         messages.error(request, str(refusal))
         return redirect(pump)
     return redirect(f"{pump.get_absolute_url()}#projects")

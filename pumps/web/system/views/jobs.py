@@ -9,7 +9,7 @@ from django.urls import reverse
 from django_htmx.http import HttpResponseClientRedirect
 
 from pumps.services.system import jobs
-from pumps.services.system.jobs.queue import KEPT_FOR
+from pumps.services.system.jobs import RETENTION
 
 # The status at which htmx stops polling.
 STOP_POLLING = 286
@@ -23,7 +23,7 @@ def _gone(request: HttpRequest) -> HttpResponse:
 
 
 def job_list(request: HttpRequest) -> HttpResponse:
-    context = {"jobs": jobs.visible_to(request.user), "days": KEPT_FOR.days}
+    context = {"jobs": jobs.visible_to(request.user), "days": RETENTION.days}
     return render(request, "pumps/system/jobs/list.html", context)
 
 

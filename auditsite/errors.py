@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 
 from auditsite.limits import MB, MOST_SMALL_BYTES, TOO_LARGE
-from pumps.services.system import sqlite_files
+from pumps.services.system import disk
 from pumps.services.system.database_errors import is_busy, is_out_of_space
 
 BUSY = (
@@ -27,7 +27,7 @@ def is_api(path: str) -> bool:
     return path.startswith("/api/")
 
 
-def refusal(path: str, status: int, message: str) -> HttpResponse:
+def error_response(path: str, status: int, message: str) -> HttpResponse:
     """Reads no database, which may be what failed."""
     headers = {"Retry-After": "60"} if status == 503 else {}
     if is_api(path):
@@ -40,7 +40,7 @@ def refusal(path: str, status: int, message: str) -> HttpResponse:
 def _too_large(request: HttpRequest, error: Exception) -> HttpResponse:
     too_many = "The form has more fields or files than the server takes."
     message = TOO_LARGE if isinstance(error, RequestDataTooBig) else too_many
-    return refusal(request.path, 413, message)
+    return error_response(request.path, 413, message)
 
 
 class SizeMiddleware(MiddlewareMixin):
@@ -51,9 +51,9 @@ class SizeMiddleware(MiddlewareMixin):
         is_large = length.isdecimal() and int(length) > MOST_SMALL_BYTES
         if is_api(request.path):
             if is_large and request.content_type != "multipart/form-data":
-                return refusal(request.path, 413, f"A JSON body may have up to {_SMALL}.")
+                return error_response(request.path, 413, f"A JSON body may have up to {_SMALL}.")
         elif is_large and not request.user.is_authenticated:
-            return refusal(request.path, 413, f"Sign in before you send more than {_SMALL}.")
+            return error_response(request.path, 413, f"Sign in before you send more than {_SMALL}.")
         elif request.method == "POST":
             try:
                 request.POST  # noqa: B018
@@ -76,14 +76,14 @@ class DatabaseTroubleMiddleware(MiddlewareMixin):
     """Says what is wrong in place of a 500."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return refusal(request.path, 503, BUSY) if is_busy(error) else None
+        return error_response(request.path, 503, BUSY) if is_busy(error) else None
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         if (error := getattr(request, "failure", None)) is None:
             return response
         if is_busy(error):
-            return refusal(request.path, 503, BUSY)
+            return error_response(request.path, 503, BUSY)
         if is_out_of_space(error):
-            sqlite_files.shrink_log(wait_s=sqlite_files.WAIT_AFTER_FAILURE_S)
-            return refusal(request.path, 503, OUT_OF_SPACE)
+            disk.shrink_log(wait_s=disk.WAIT_AFTER_FAILURE_S)
+            return error_response(request.path, 503, OUT_OF_SPACE)
         return response

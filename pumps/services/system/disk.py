@@ -1,11 +1,30 @@
-"""SQLite's files, and the space that its write-ahead log holds."""
+"""Files on disk: safe names, atomic writes, and SQLite's write-ahead log."""
 
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from django.db import connection
+from django.utils.text import slugify
+
+
+def file_name(words: str, ending: str) -> str:
+    """Safe in a header and on any disk, whatever a user has put in `words`."""
+    return f"{slugify(words, allow_unicode=True)[:80] or 'audit'}.{ending}"
+
+
+def replace_text(path: Path, text: str) -> None:
+    """A reader sees the old text or the new, never a part. Raises OSError."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = path.with_name(f".draft-{uuid4().hex}")
+    try:
+        draft.write_text(text)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
 
 # For readers to finish, since the log cannot be cut while one is reading it.
 WAIT_AFTER_FAILURE_S = 5
