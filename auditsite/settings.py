@@ -85,7 +85,7 @@ WSGI_APPLICATION = "auditsite.wsgi.application"
 # `serve` calls it with a host and a port.
 SERVER_FACTORY = "auditsite.server.make_server"
 
-FORM_RENDERER = "pumps.web.common.forms.rendering.Renderer"
+FORM_RENDERER = "pumps.web.common.forms.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -96,7 +96,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "pumps.web.common.display.context",
+                "pumps.web.common.pages.context",
             ],
             "builtins": ["pumps.templatetags.figures"],
         },

@@ -16,7 +16,7 @@ SIGN_IN_APPS = [
 ]
 SIGN_IN_MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
-    "pumps.web.accounts.sign_in.middleware.AccessPolicyMiddleware",
+    "pumps.web.accounts.sign_in.session.AccessPolicyMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -50,12 +50,12 @@ ACCOUNT_REAUTHENTICATION_METHODS = ["password"]
 ACCOUNT_RATE_LIMITS = {"login_failed": "10/15m/key"}
 ACCOUNT_PASSWORD_RESET_TOKEN_GENERATOR = "django.contrib.auth.tokens.PasswordResetTokenGenerator"
 ACCOUNT_FORMS = {
-    "reauthenticate": "pumps.web.accounts.forms.sign_in.ConfirmPasswordForm",
-    "reset_password": "pumps.web.accounts.forms.sign_in.AskForLinkForm",
-    "reset_password_from_key": "pumps.web.accounts.forms.sign_in.SetPasswordForm",
+    "reauthenticate": "pumps.web.accounts.forms.ConfirmPasswordForm",
+    "reset_password": "pumps.web.accounts.forms.AskForLinkForm",
+    "reset_password_from_key": "pumps.web.accounts.forms.SetPasswordForm",
 }
 
-MFA_FORMS = {"authenticate": "pumps.web.accounts.forms.sign_in.CodeForm"}
+MFA_FORMS = {"authenticate": "pumps.web.accounts.forms.CodeForm"}
 MFA_TOTP_ISSUER = "Pumpaudit"
 # Allows for a phone whose clock is up to one step of 30 seconds off.
 MFA_TOTP_TOLERANCE = 1

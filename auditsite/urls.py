@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from pumps.web.accounts.views.start import SignIn
+from pumps.web.accounts.views import SignIn
 
 admin.autodiscover()
 

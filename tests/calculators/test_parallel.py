@@ -4,7 +4,7 @@ import pytest
 from django.http import QueryDict
 
 from pumps.engine.inputs.units import Display
-from pumps.web.calculators.forms.parallel import ParallelForm
+from pumps.web.calculators.forms.hydraulics import ParallelForm
 from tests.engine.groups.stations import group_of, main, member, parabola
 
 SI = Display("si")

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 import pumps
 from pumps.models import ReportDetails
-from pumps.web.common.forms.conflicts import Guarded
+from pumps.web.common.forms import Guarded
 from tests.common.forms import shown, submit, words
 from tests.reports.reading import picture
 

@@ -7,7 +7,7 @@ from django.contrib.auth.models import Group, Permission
 from django.urls import reverse
 
 from pumps.models import CostBookEntry
-from pumps.web.common.forms.conflicts import Guarded
+from pumps.web.common.forms import Guarded
 from tests.common.forms import shown, submit, words
 
 

@@ -8,13 +8,12 @@ from pumps.engine.inputs.records import PumpRecord
 from pumps.models import Membership
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.editing import add_site
-from pumps.web.common import paging
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE
 
 
 @pytest.fixture(autouse=True)
 def short_pages(monkeypatch, site):
-    monkeypatch.setattr(paging, "PAGE_SIZE", 2)
+    monkeypatch.setattr("pumps.web.common.pages.PAGE_SIZE", 2)
     store_pumps(pumps=[(site, each) for each in (WORKED_EXAMPLE, WASTEFUL, PumpRecord("Bare"))])
 
 

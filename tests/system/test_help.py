@@ -6,9 +6,9 @@ from html import unescape
 import pytest
 from django.urls import reverse
 
-from pumps.web.system.views import help
+from pumps.web.system import views
 
-PAGES = [name for name, path in help.files().items() if path.suffix == ".md"]
+PAGES = [name for name, path in views.files().items() if path.suffix == ".md"]
 
 
 def test_help_opens_the_guide_without_a_sign_in(client, db):
@@ -18,22 +18,22 @@ def test_help_opens_the_guide_without_a_sign_in(client, db):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_link_and_picture_leads_somewhere(name):
-    path, html = help.files()[name], help.manual_page(name).html
+    path, html = views.files()[name], views.manual_page(name).html
     prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", path.read_text(encoding="utf-8"))
     for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
         assert (path.parent / link).exists(), link
     for page, anchor in re.findall(r'href="(?:/help/([^"#]+))?#([^"]+)"', html):
-        assert f'id="{unescape(anchor)}"' in help.manual_page(page or name).html, anchor
+        assert f'id="{unescape(anchor)}"' in views.manual_page(page or name).html, anchor
     # Nothing is loaded from elsewhere, and no link is left dead.
     assert all(source.startswith("/help/") for source in re.findall(r'src="([^"]*)"', html))
     assert 'href=""' not in html and "style=" not in html
 
 
 def test_each_task_of_the_guide_is_listed_and_has_a_picture():
-    index = help.manual_page("guide").html
+    index = views.manual_page("guide").html
     for name in (each for each in PAGES if each.startswith("guide/")):
         assert f'href="/help/{name}"' in index, name
-        assert "<img" in help.manual_page(name).html, name
+        assert "<img" in views.manual_page(name).html, name
 
 
 def test_a_picture_is_served(client, db):

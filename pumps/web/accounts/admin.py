@@ -25,7 +25,6 @@ from django.utils.timezone import localtime
 
 from pumps.models import AccessPolicy, ApiToken, Membership, Role, SignInEvent
 from pumps.services.accounts import users
-from pumps.services.accounts import users as members
 from pumps.services.accounts.tokens import revoke_tokens
 from pumps.services.accounts.users import remove_second_factor
 from pumps.services.results.assessments import lock_sites
@@ -33,7 +32,7 @@ from pumps.text import counted
 from pumps.web.accounts.sign_in.mail import invite
 from pumps.web.accounts.sign_in.session import note_policy
 from pumps.web.common.admin import TellsSecondEditor
-from pumps.web.common.forms.conflicts import GuardedModelForm
+from pumps.web.common.forms import GuardedModelForm
 
 
 class SuperusersOnly:
@@ -55,7 +54,7 @@ class RolesFormSet(BaseInlineFormSet[Membership, User, Any]):
         given_up = self.instance.memberships.filter(role=Role.AUDITOR).exclude(site__in=audited)
         lock_sites(given_up.values_list("site", flat=True))
         for membership in given_up:
-            if members.is_only_auditor(membership.site, self.instance):
+            if users.is_only_auditor(membership.site, self.instance):
                 raise ValidationError(
                     f"{membership.site} would have no auditor. Make someone else one first."
                 )

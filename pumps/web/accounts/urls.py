@@ -15,7 +15,7 @@ from django.urls import URLPattern, path, re_path, reverse_lazy
 from django.views.decorators.cache import never_cache
 
 from pumps.models import AccessPolicy
-from pumps.web.accounts.views import account, members, single_sign_on, start
+from pumps.web.accounts import views
 
 
 def _only_if(is_on: Callable[[], object], *patterns: URLPattern) -> list[URLPattern]:
@@ -45,7 +45,7 @@ second_factor = _only_if(
         _page(allauth_views.ReauthenticateView, "confirm_password"),
         name="account_reauthenticate",
     ),
-    path("account/second-factor/", account.second_factor, name="mfa_index"),
+    path("account/second-factor/", views.second_factor, name="mfa_index"),
     path(
         "account/second-factor/set-up/",
         _page(totp_views.ActivateTOTPView, "second_factor/set_up"),
@@ -93,10 +93,10 @@ mail = _only_if(
 
 provider = _only_if(
     lambda: settings.OIDC_ISSUER,
-    path("login/sso/", single_sign_on.start, name="single_sign_on"),
+    path("login/sso/", views.start_single_sign_on, name="single_sign_on"),
     path(
         "login/<slug:provider_id>/callback/",
-        single_sign_on.callback,
+        views.finish_single_sign_on,
         name="openid_connect_callback",
     ),
 )
@@ -104,16 +104,16 @@ provider = _only_if(
 off_by_default = [*second_factor, *mail, *provider]
 
 urlpatterns = [
-    path("setup/<str:token>/", start.setup, name="setup"),
-    path("login/", start.SignIn.as_view(), name="login"),
+    path("setup/<str:token>/", views.setup, name="setup"),
+    path("login/", views.SignIn.as_view(), name="login"),
     # django-allauth knows the same page by this name.
-    path("login/", start.SignIn.as_view(), name="account_login"),
+    path("login/", views.SignIn.as_view(), name="account_login"),
     path("logout/", LogoutView.as_view(), name="logout"),
-    path("account/password/", account.ChangePassword.as_view(), name="password"),
-    path("account/tokens/", account.tokens, name="tokens"),
-    path("account/tokens/<int:pk>/revoke/", account.revoke, name="token_revoke"),
-    path("sites/<int:pk>/members/", members.members, name="site_members"),
-    path("members/<int:pk>/", members.change, name="member_change"),
-    path("demo/", start.demo, name="demo"),
+    path("account/password/", views.ChangePassword.as_view(), name="password"),
+    path("account/tokens/", views.tokens, name="tokens"),
+    path("account/tokens/<int:pk>/revoke/", views.revoke_own_token, name="token_revoke"),
+    path("sites/<int:pk>/members/", views.site_members, name="site_members"),
+    path("members/<int:pk>/", views.change_member, name="member_change"),
+    path("demo/", views.add_demo, name="demo"),
     *off_by_default,
 ]

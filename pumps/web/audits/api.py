@@ -15,7 +15,7 @@ from pumps.web.common.access import find
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import answers
 from pumps.web.common.api.inputs import Id, Input, Paging, Words
-from pumps.web.common.downloads import attachment, file_response
+from pumps.web.common.pages import attachment, file_response
 from pumps.web.system.api import accepted
 
 router = Router(tags=["Reports and audits"])

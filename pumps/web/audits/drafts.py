@@ -10,8 +10,7 @@ from pumps.models import Assessment, Site
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
 from pumps.services.audits import report_jobs
-from pumps.web.common.display import display_for
-from pumps.web.common.downloads import attachment, file_or_job
+from pumps.web.common.pages import attachment, display_for, file_or_job
 
 # Of a full report, where nobody chose a number. It says so, and still ranks every pump.
 MOST_SHEETS_UNASKED = 500

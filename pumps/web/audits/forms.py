@@ -11,8 +11,7 @@ from pumps.reports.logo import MOST_BYTES, BadLogo, clean_logo
 from pumps.reports.options import CONTENTS, PAPERS, UNIT_SYSTEMS, ReportOptions
 from pumps.services.audits.issuing import LONGEST_REASON
 from pumps.services.audits.reporting import DETAILS
-from pumps.web.common.forms.conflicts import GuardedModelForm
-from pumps.web.common.forms.rendering import Section, Sectioned
+from pumps.web.common.forms import GuardedModelForm, Section, Sectioned
 
 OPTIONS = ("content", "sheets", "ranked_by", "paper", "units", "with_questions")
 _DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")

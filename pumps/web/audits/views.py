@@ -19,11 +19,9 @@ from pumps.services.system import jobs
 from pumps.web.audits.drafts import MOST_SHEETS_UNASKED, default_options, download, fleet_draft
 from pumps.web.audits.forms import OPTIONS, CompareForm, DetailsForm, IssueForm, OptionsForm
 from pumps.web.common.access import atomic_post, find, find_locked, has_role, posted
-from pumps.web.common.display import display_for
-from pumps.web.common.downloads import attachment, file_or_job
-from pumps.web.common.paging import page_of
-from pumps.web.fleet.filters import FleetFilter
-from pumps.web.fleet.views.fleet import fleet_view
+from pumps.web.common.pages import attachment, display_for, file_or_job, page_of
+from pumps.web.fleet.forms import FleetFilter
+from pumps.web.fleet.views import fleet_view
 
 
 def _selection(filters: FleetFilter) -> str:

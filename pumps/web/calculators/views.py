@@ -20,14 +20,15 @@ from pumps.reports.charts import chain_chart, curve_chart
 from pumps.services.pump.editing import fill_in
 from pumps.services.pump.records import pump_record
 from pumps.web.calculators.forms.base import CalculatorForm
-from pumps.web.calculators.forms.head import HeadForm
-from pumps.web.calculators.forms.operating import OperatingPointForm
-from pumps.web.calculators.forms.parallel import ParallelForm
+from pumps.web.calculators.forms.hydraulics import (
+    HeadForm,
+    NpshForm,
+    OperatingPointForm,
+    ParallelForm,
+)
 from pumps.web.calculators.forms.power import PowerForm
-from pumps.web.calculators.forms.suction import NpshForm
 from pumps.web.common.access import atomic_post, find_to_edit, posted
-from pumps.web.common.charts import inline
-from pumps.web.common.display import display_for
+from pumps.web.common.pages import display_for, inline
 from pumps.web.pump.forms.pumps import PlaceForm
 from pumps.web.pump.views.edits import place_pump
 

@@ -14,9 +14,8 @@ from pumps.models import Job, Pump, Role, Site
 from pumps.services.results.assessments import lock_site_of
 from pumps.services.system.jobs import Outcome
 from pumps.web.common.access import has_role
-from pumps.web.common.display import display_for
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.conflicts import GuardedModelForm
+from pumps.web.common.forms import GuardedModelForm, RecordForm
+from pumps.web.common.pages import display_for
 
 
 def fieldsets(form: type[RecordForm], *first: str, without: tuple[str, ...] = ()) -> list[Any]:

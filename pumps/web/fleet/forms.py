@@ -1,18 +1,99 @@
-"""What to set for many pumps at once."""
+"""The filters of the lists, and the form of a bulk edit."""
 
 from typing import Any
 
+import django_filters
 from django import forms
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
 
-from pumps.engine.inputs.fields import DUTY, PUMP, SI, SITE
+from pumps.engine.assessment.duty_results import BASES
+from pumps.engine.assessment.notes import FINDINGS
+from pumps.engine.inputs.fields import DUTY, MEASURE_KINDS, PUMP, SI, SITE
+from pumps.engine.inputs.next_steps import NEXT_STEPS
 from pumps.engine.inputs.specs import Choice
+from pumps.engine.physics.sizing import VERDICTS
+from pumps.models import Site
 from pumps.services.fleet.bulk_edits.changes import Wanted
-from pumps.web.common.forms.fields import quantity, text_field
+from pumps.web.common.forms import quantity, text_field
+
+
+def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.ChoiceFilter:
+    return django_filters.ChoiceFilter(
+        label=label, choices=list(options.items()), empty_label="All", **more
+    )
+
+
+def adds_questions(query: QueryDict) -> bool:
+    """Whether the box is ticked that adds savings with a question to the firm ones."""
+    return forms.BooleanField(required=False).to_python(query.get("with_questions")) is True
+
+
+class SiteFilter(django_filters.FilterSet):
+    # The filters that are folded away until one of them is in use.
+    folded: tuple[str, ...] = ()
+
+    site = _choice("Site", {})
+    currency = _choice("Currency", {})
+
+    def __init__(self, *args: Any, user: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.sites = list(Site.objects.visible_to(user).values_list("pk", "name", "currency"))
+        self.currencies = sorted({currency for _, _, currency in self.sites})
+        self.filters["site"].extra["choices"] = [(pk, name) for pk, name, _ in self.sites]
+        self.filters["currency"].extra["choices"] = [(code, code) for code in self.currencies]
+        if len(self.sites) < 2:
+            self.filters["site"].extra["widget"] = forms.HiddenInput
+        if len(self.currencies) < 2:
+            self.filters["currency"].extra["widget"] = forms.HiddenInput
+
+    @property
+    def rows(self) -> QuerySet[Any]:
+        """None for a filter that is not understood: ignoring it would pass off all as some."""
+        rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
+        return rows
+
+
+class FleetFilter(SiteFilter):
+    folded = ("site", "currency", "step", "hours", "verdict", "basis", "finding")
+
+    q = django_filters.CharFilter(
+        label="Search",
+        method="search",
+        max_length=200,
+        widget=forms.SearchInput({"placeholder": "Tag, name, site, location, maker or notes"}),
+    )
+    step = _choice("Next action", NEXT_STEPS, field_name="next_step")
+    hours = django_filters.TypedChoiceFilter(
+        "hours_are_guessed",
+        label="Hours",
+        choices=[("", "All"), ("guessed", "Guessed")],
+        coerce=bool,
+    )
+    verdict = _choice("Motor check", VERDICTS)
+    basis = _choice("Basis", BASES)
+    finding = _choice(
+        "Finding", {code: kind.title for code, kind in FINDINGS.items()}, method="with_finding"
+    )
+
+    def search(self, rows: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
+        return rows.filter(*(Q(search_text__contains=word) for word in words.casefold().split()))
+
+    def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
+        return rows.filter(findings__contains=f",{code},")
+
+
+class OpportunityFilter(SiteFilter):
+    kind = _choice("Measure", MEASURE_KINDS)
+    payback = django_filters.NumberFilter(
+        "payback_years", "lte", label="Longest payback (years)", min_value=0
+    )
+
 
 _CLEAR = "-"
 
 
-def _choice(name: str, *more: tuple[str, str]) -> forms.ChoiceField:
+def _optional_choice(name: str, *more: tuple[str, str]) -> forms.ChoiceField:
     spec = PUMP[name]
     assert isinstance(spec, Choice)
     choices = [("", "Leave as it is"), *spec.options.items(), *more]
@@ -23,8 +104,8 @@ class BulkEditForm(forms.Form):
     hours = quantity(
         DUTY["hours"], SI, label="Hours a year", help_text="They are marked as a guess."
     )
-    application = _choice("application", (_CLEAR, "Not known"))
-    status = _choice("status")
+    application = _optional_choice("application", (_CLEAR, "Not known"))
+    status = _optional_choice("status")
     group = text_field(PUMP["group"])
     tariff = quantity(
         SITE["tariff_per_kwh"],

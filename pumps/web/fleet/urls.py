@@ -1,16 +1,16 @@
 from django.urls import path
 
-from pumps.web.fleet.views import bulk_edits, field_sheets, fleet, overview
+from pumps.web.fleet import views
 
 urlpatterns = [
-    path("", fleet.fleet, name="fleet"),
-    path("overview/", overview.overview, name="overview"),
-    path("fill/", fleet.fill, name="fill"),
-    path("bulk-edit/", bulk_edits.bulk_edits, name="bulk_edits"),
-    path("bulk-edit/select/", bulk_edits.select, name="bulk_edit_select"),
-    path("bulk-edit/<int:pk>/", bulk_edits.bulk_edit, name="bulk_edit"),
-    path("bulk-edit/<int:pk>/undo/", bulk_edits.undo, name="bulk_edit_undo"),
-    path("field-sheet/", field_sheets.field_sheet, name="field_sheet"),
-    path("field-sheet.pdf", field_sheets.pdf, name="field_sheet_pdf"),
-    path("field-sheet.xlsx", field_sheets.workbook, name="field_sheet_xlsx"),
+    path("", views.fleet, name="fleet"),
+    path("overview/", views.overview, name="overview"),
+    path("fill/", views.fill, name="fill"),
+    path("bulk-edit/", views.bulk_edits, name="bulk_edits"),
+    path("bulk-edit/select/", views.select_pumps, name="bulk_edit_select"),
+    path("bulk-edit/<int:pk>/", views.bulk_edit, name="bulk_edit"),
+    path("bulk-edit/<int:pk>/undo/", views.undo_bulk_edit, name="bulk_edit_undo"),
+    path("field-sheet/", views.field_sheet, name="field_sheet"),
+    path("field-sheet.pdf", views.field_sheet_pdf, name="field_sheet_pdf"),
+    path("field-sheet.xlsx", views.field_sheet_workbook, name="field_sheet_xlsx"),
 ]

@@ -18,9 +18,7 @@ from pumps.services.pump.records import values_of
 from pumps.services.results.assessments import lock_sites
 from pumps.text import UNKNOWN
 from pumps.web.common.admin import BySite, fieldsets
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.fields import sentence
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import RecordForm, Section, sentence
 
 
 class GroupForm(RecordForm):

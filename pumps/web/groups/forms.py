@@ -22,16 +22,17 @@ from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import MOST_DUTY_POINTS, Problem
 from pumps.models import Site
 from pumps.services.groups.editing import StoredGroup
-from pumps.web.common.forms.conflicts import Guarded
-from pumps.web.common.forms.fields import (
+from pumps.web.common.forms import (
+    Guarded,
     QuantityField,
+    Section,
+    Sectioned,
     quantity,
     sentence,
     text_field,
     typed_in,
     units_field,
 )
-from pumps.web.common.forms.rendering import Section, Sectioned
 
 _MAIN = ("static_head_m", "system_flow_m3h", "system_head_m", "peak_flow_m3h")
 _SPARE_DUTIES = 4

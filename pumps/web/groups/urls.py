@@ -2,7 +2,7 @@ from urllib.parse import quote_plus, unquote_plus
 
 from django.urls import path, register_converter
 
-from pumps.web.groups.views import edits, page
+from pumps.web.groups import views
 
 
 class AnyName:
@@ -27,18 +27,18 @@ class AnyName:
 register_converter(AnyName, "name")
 
 urlpatterns = [
-    path("pumps/<int:pk>/group/", page.of_pump, name="pump_group"),
-    path("sites/<int:pk>/groups/", page.site_groups, name="site_groups"),
-    path("sites/<int:pk>/group/<name:name>/", page.group, name="group"),
-    path("sites/<int:pk>/groups/add/", edits.add, name="group_add"),
+    path("pumps/<int:pk>/group/", views.of_pump, name="pump_group"),
+    path("sites/<int:pk>/groups/", views.site_groups, name="site_groups"),
+    path("sites/<int:pk>/group/<name:name>/", views.group, name="group"),
+    path("sites/<int:pk>/groups/add/", views.add, name="group_add"),
     *(
         path(f"sites/<int:pk>/group/<name:name>/{action}/", view, name=f"group_{action}")
         for action, view in (
-            ("sheet", page.operators_sheet),
-            ("edit", edits.edit),
-            ("delete", edits.delete),
-            ("answer", edits.answer),
-            ("propose", edits.propose),
+            ("sheet", views.operators_sheet),
+            ("edit", views.edit),
+            ("delete", views.delete),
+            ("answer", views.answer),
+            ("propose", views.propose),
         )
     ),
 ]

@@ -3,7 +3,7 @@
 from django import forms
 
 from pumps.engine.inputs.fields import PUMP
-from pumps.web.common.forms.fields import text_field
+from pumps.web.common.forms import text_field
 
 
 class RestoreForm(forms.Form):

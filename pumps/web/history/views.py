@@ -13,9 +13,8 @@ from pumps.models import Pump, Role, Site
 from pumps.services.history import feed
 from pumps.services.history.deleted import deleted_pumps, restore_pump
 from pumps.web.common.access import find, has_role
-from pumps.web.common.display import display_for
-from pumps.web.common.forms.fields import sentence
-from pumps.web.common.paging import PAGE_SIZE, page_of
+from pumps.web.common.forms import sentence
+from pumps.web.common.pages import PAGE_SIZE, display_for, page_of
 from pumps.web.history.forms import RestoreForm
 
 LATEST_CHANGES = 6

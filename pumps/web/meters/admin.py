@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from pumps.models.meters import Meter, Reading
 from pumps.services.meters import editing
 from pumps.web.common.admin import BySite, Derived
-from pumps.web.meters.forms.meter import MeterFields
+from pumps.web.meters.forms import MeterFields
 
 
 @admin.register(Meter)

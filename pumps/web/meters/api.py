@@ -28,7 +28,7 @@ from pumps.web.common.access import find, find_locked
 from pumps.web.common.api.errors import answers, check
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
-from pumps.web.meters.forms.meter import MeterFields
+from pumps.web.meters.forms import MeterFields
 
 MOST_AT_ONCE = 10_000
 Kind = Literal["electricity", "volume", "run_hours"]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from pumps.web.meters.views import downloads, importing, lists, meter
+from pumps.web.meters.views import importing, lists, meter
 
 urlpatterns = [
     path("meters/", lists.meters, name="meters"),
@@ -16,14 +16,19 @@ urlpatterns = [
     path("meters/readings/<int:pk>/delete/", meter.delete_reading, name="reading_delete"),
     path("meters/alerts/<int:pk>/", meter.acknowledge, name="alert_acknowledge"),
     *(
-        path(f"meters/{folder}{what}.csv", downloads.readings, {"what": what}, f"{name}_{what}")
+        path(
+            f"meters/{folder}{what}.csv",
+            lists.export_readings,
+            {"what": what},
+            f"{name}_{what}",
+        )
         for folder, name in (("", "meters"), ("<int:pk>/", "meter"))
         for what in ("periods", "registers")
     ),
     path("trends/", lists.trends, name="trends"),
-    path("trends/trends.csv", downloads.trend, name="trends_export"),
+    path("trends/trends.csv", lists.export_trend, name="trends_export"),
     path("reconcile/", lists.reconcile, name="reconcile"),
-    path("sites/<int:pk>/progress/", downloads.progress, name="progress_report"),
+    path("sites/<int:pk>/progress/", lists.progress_report, name="progress_report"),
     path("import/readings/", importing.start, name="readings_import"),
     path("import/readings/<int:pk>/", importing.preview, name="readings_preview"),
 ]

@@ -17,9 +17,16 @@ from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNITS
 from pumps.engine.tracking.finished_work import Work
 from pumps.models import Plan, Project, Site
-from pumps.web.common.forms.conflicts import Guarded, GuardedModelForm
-from pumps.web.common.forms.fields import PastDateField, QuantityField, date_input, quantity
-from pumps.web.common.forms.rendering import Section, Sectioned
+from pumps.web.common.forms import (
+    Guarded,
+    GuardedModelForm,
+    PastDateField,
+    QuantityField,
+    Section,
+    Sectioned,
+    date_input,
+    quantity,
+)
 
 DETAILS = ("owner", "due_on", "actual_cost", "notes")
 LONGEST_NOTES = 10_000

@@ -31,8 +31,8 @@ from pumps.text import UNKNOWN, money
 from pumps.web.audits.drafts import pdf_response
 from pumps.web.common.access import has_role
 from pumps.web.common.admin import BySite, Derived, fieldsets, figure, result_filter
-from pumps.web.common.display import display_for
-from pumps.web.common.forms.fields import sentence, text_field
+from pumps.web.common.forms import sentence, text_field
+from pumps.web.common.pages import display_for
 from pumps.web.fleet.admin import edit_in_bulk
 from pumps.web.pump.forms.measures import candidate_pump_fields
 from pumps.web.pump.forms.pumps import DutyPointForm, MotorForm, PumpForm

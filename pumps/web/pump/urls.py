@@ -1,7 +1,7 @@
 from django.urls import path
 
 from pumps.models import DutyPoint, Motor
-from pumps.web.pump.views import edits, measure_edits, page, photos, questions, surveys
+from pumps.web.pump.views import edits, page, questions
 
 _CANDIDATES = "pumps/<int:pk>/candidate-pumps"
 
@@ -14,7 +14,7 @@ urlpatterns = [
     path("pumps/<int:pk>/curve/", edits.curve, name="pump_curve"),
     path("pumps/<int:pk>/measures/", page.try_measures, name="pump_measures"),
     path("pumps/<int:pk>/measures/save/", page.save_measures, name="pump_measures_save"),
-    path("pumps/<int:pk>/survey/", surveys.new_survey, name="pump_survey"),
+    path("pumps/<int:pk>/survey/", edits.new_survey, name="pump_survey"),
     path("pumps/<int:pk>/duty-points/add/", edits.add_duty, name="duty_add"),
     path("pumps/<int:pk>/motors/add/", edits.add_motor, name="motor_add"),
     *(
@@ -27,18 +27,16 @@ urlpatterns = [
         )
     ),
     path("pumps/<int:pk>/answer/<slug:code>/", questions.answer, name="pump_answer"),
-    path("pumps/<int:pk>/strike/<slug:kind>/", measure_edits.strike, name="pump_strike"),
-    path(f"{_CANDIDATES}/add/", measure_edits.candidate_pump, name="candidate_pump_add"),
-    path(
-        f"{_CANDIDATES}/<int:index>/edit/", measure_edits.candidate_pump, name="candidate_pump_edit"
-    ),
+    path("pumps/<int:pk>/strike/<slug:kind>/", edits.strike, name="pump_strike"),
+    path(f"{_CANDIDATES}/add/", edits.candidate_pump, name="candidate_pump_add"),
+    path(f"{_CANDIDATES}/<int:index>/edit/", edits.candidate_pump, name="candidate_pump_edit"),
     path(
         f"{_CANDIDATES}/<int:index>/delete/",
-        measure_edits.delete_candidate_pump,
+        edits.delete_candidate_pump,
         name="candidate_pump_delete",
     ),
-    path("pumps/<int:pk>/photos/add/", photos.add, name="photo_add"),
-    path("photos/<int:pk>.jpg", photos.photo, name="photo"),
-    path("photos/<int:pk>/small.jpg", photos.photo, {"size": "thumbnail"}, name="photo_thumbnail"),
-    path("photos/<int:pk>/delete/", photos.delete, name="photo_delete"),
+    path("pumps/<int:pk>/photos/add/", edits.upload_photos, name="photo_add"),
+    path("photos/<int:pk>.jpg", edits.photo, name="photo"),
+    path("photos/<int:pk>/small.jpg", edits.photo, {"size": "thumbnail"}, name="photo_thumbnail"),
+    path("photos/<int:pk>/delete/", edits.delete_photo, name="photo_delete"),
 ]

@@ -18,7 +18,7 @@ from pumps.web.common.access import find
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import answers, check
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
-from pumps.web.fleet.filters import FleetFilter
+from pumps.web.fleet.forms import FleetFilter
 
 router = Router(tags=["Results"])
 

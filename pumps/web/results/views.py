@@ -8,10 +8,10 @@ from django.utils import timezone
 from pumps.models import Assessment, Opportunity, Pump
 from pumps.services.fleet import priorities
 from pumps.services.fleet.priorities import due_for_test
-from pumps.web.common.paging import editable_sites, page_of
+from pumps.web.common.pages import editable_sites, page_of
 from pumps.web.common.tables import sorted_by
 from pumps.web.common.work_cells import Asking
-from pumps.web.fleet.filters import OpportunityFilter, SiteFilter, adds_questions
+from pumps.web.fleet.forms import OpportunityFilter, SiteFilter, adds_questions
 from pumps.web.results.tables import OpportunityTable
 
 DAYS_AHEAD = 90

@@ -10,9 +10,7 @@ from pumps.engine.inputs.validation import Problem, site_problems
 from pumps.models import Site
 from pumps.services.pump.records import site_record
 from pumps.services.tariffs.choice import Served, pricing_tariffs
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.fields import quantity
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import RecordForm, Section, quantity
 
 _REGION_KINDS = {
     "us_state": "US states",

@@ -20,9 +20,8 @@ from pumps.services.sites.editing import (
 from pumps.services.tariffs.choice import Served, pricing_tariffs
 from pumps.text import counted, listed
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.display import back, display_for
-from pumps.web.common.paging import page_of
-from pumps.web.fleet.views.fleet import fleet_view, ranking_context
+from pumps.web.common.pages import back, display_for, page_of
+from pumps.web.fleet.views import fleet_view, ranking_context
 from pumps.web.pump.views.edits import confirm_delete, saved
 from pumps.web.sites.forms import ExchangeRateForm, SiteForm
 

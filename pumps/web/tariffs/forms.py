@@ -20,9 +20,7 @@ from pumps.files.errors import FileError
 from pumps.files.tariffs.urdb import MOST_BYTES, read_urdb
 from pumps.models import Meter, Tariff
 from pumps.models.tariffs import charges_of
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.fields import date_input, quantity, sentence, text_field
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import RecordForm, Section, date_input, quantity, sentence, text_field
 
 WHOLE_SITE, COMPARING = "site", "comparing"
 _DATES = Section(

@@ -7,8 +7,7 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
-from pumps.web.common.forms.fields import QuantityField, quantity, typed_in, units_field
-from pumps.web.common.forms.rendering import Sectioned
+from pumps.web.common.forms import QuantityField, Sectioned, quantity, typed_in, units_field
 from pumps.web.pump.forms.curves import CurveField, curve_text
 
 Values = dict[str, Any]

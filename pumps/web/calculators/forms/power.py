@@ -8,8 +8,7 @@ from pumps.engine.inputs.records import FLUIDS, DutyRecord, MotorRecord, PumpRec
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import UNITS
 from pumps.web.calculators.forms.base import CalculatorForm
-from pumps.web.common.forms.fields import QuantityField
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import QuantityField, Section
 
 PRESSURE_UNITS = {key: UNITS[key].label for key in ("psi", "bar", "kpa")}
 _MODES = {"hydraulic": "Hydraulic only", "brake": "Brake power", "full": "Full chain"}

@@ -11,7 +11,7 @@ from pumps.engine.inputs.fields import DUTY, SI, SITE
 from pumps.files.errors import shorten
 from pumps.files.messages import as_message
 from pumps.services.imports.questions import Answered, FleetTrial
-from pumps.web.common.forms.fields import quantity, text_field
+from pumps.web.common.forms import quantity, text_field
 
 ANSWER_PREFIX = "answer_"
 _LONGEST_ANSWER = 500

@@ -18,8 +18,7 @@ from pumps.files.headers.matching import FLEET, Kind
 from pumps.files.headers.wording import wording
 from pumps.files.logs.columns import LogSource
 from pumps.files.options import TableOptions
-from pumps.web.common.forms.fields import sentence
-from pumps.web.common.forms.rendering import Section, Sectioned
+from pumps.web.common.forms import Section, Sectioned, sentence
 
 _SAMPLES = 3
 # Another of these makes another table, whose columns have to be checked afresh.

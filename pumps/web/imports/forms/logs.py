@@ -19,8 +19,7 @@ from pumps.files.logs.vocabulary import PLACING
 from pumps.files.options import LOG_SETTINGS
 from pumps.services.imports.log_questions import pump_question
 from pumps.services.imports.logs import LoggedPump, likely_tag
-from pumps.web.common.forms.fields import quantity
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import Section, quantity
 from pumps.web.imports.forms.columns import ColumnsForm
 
 

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from pumps.files.formats.limits import MB, MOST_FILE_BYTES
 from pumps.files.options import NamedFile
 from pumps.models import Site
-from pumps.web.common.forms.rendering import Section, Sectioned
+from pumps.web.common.forms import Section, Sectioned
 
 _LIMIT = f"up to {MOST_FILE_BYTES // MB} MB"
 PASTED = "Pasted rows"

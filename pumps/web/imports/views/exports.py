@@ -14,9 +14,8 @@ from pumps.files.export.writers import csv_chunks, template_header, template_xls
 from pumps.services.imports.exporting import FORMATS, write_export
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
-from pumps.web.common.display import display_for
-from pumps.web.common.downloads import attachment, file_or_job
-from pumps.web.fleet.views.fleet import FleetView, fleet_view
+from pumps.web.common.pages import attachment, display_for, file_or_job
+from pumps.web.fleet.views import FleetView, fleet_view
 
 
 def template(request: HttpRequest) -> HttpResponse:

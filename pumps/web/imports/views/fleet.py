@@ -20,9 +20,7 @@ from pumps.services.imports.exporting import FORMATS
 from pumps.services.imports.importing import ACTIONS, ADDED, CHANGED, REFUSED, UNCHANGED, ImportPlan
 from pumps.services.system import jobs
 from pumps.web.common.access import posted
-from pumps.web.common.display import display_for
-from pumps.web.common.downloads import attachment
-from pumps.web.common.paging import page_of
+from pumps.web.common.pages import attachment, display_for, page_of
 from pumps.web.imports.forms.answers import FleetAnswersForm
 from pumps.web.imports.forms.columns import FleetColumnsForm
 from pumps.web.imports.forms.uploads import FleetUploadForm

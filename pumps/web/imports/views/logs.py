@@ -31,8 +31,7 @@ from pumps.services.imports.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.services.imports.main_logs import save_main_log
 from pumps.text import listed
 from pumps.web.common.access import find, posted
-from pumps.web.common.charts import inline
-from pumps.web.common.display import display_for
+from pumps.web.common.pages import display_for, inline
 from pumps.web.imports.forms.answers import QuestionsForm, posted_answers
 from pumps.web.imports.forms.logs import LogColumnsForm, LogSaveForm
 from pumps.web.imports.forms.uploads import LogUploadForm

@@ -13,8 +13,8 @@ from pumps.services.meters import previewing
 from pumps.web.common.access import posted
 from pumps.web.imports.forms.answers import posted_answers
 from pumps.web.imports.views.steps import preview_again, send_back, trial_faults, with_upload
-from pumps.web.meters.forms.importing import ReadingsAnswersForm, ReadingsUploadForm
-from pumps.web.meters.views.scope import chosen_site
+from pumps.web.meters.forms import ReadingsAnswersForm, ReadingsUploadForm
+from pumps.web.meters.views.lists import chosen_site
 
 
 def begin(request: HttpRequest, file: NamedFile) -> HttpResponse:

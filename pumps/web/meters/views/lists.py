@@ -1,30 +1,85 @@
-"""The pages about many meters: their list, trends, reconciling, and a round of readings."""
+"""The pages about many meters: their list, trends, reconciling, rounds and downloads."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Exists, OuterRef
-from django.http import HttpRequest, HttpResponse
+from django.db.models import Exists, OuterRef, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.utils.safestring import SafeString, mark_safe
 from django.views.decorators.http import require_POST
 
+from pumps.engine.tracking.sharing import Place
+from pumps.files.export.writers import csv_chunks
 from pumps.models import Pump, Role, Site
 from pumps.models.meters import Meter, Reading
-from pumps.services.meters import alerts, mail, reconciling
+from pumps.reports.charts import svg
+from pumps.services.meters import alerts, exporting, mail, reconciling
 from pumps.services.meters.editing import add_readings
-from pumps.services.meters.places import Spot, meters_around, pumps_at, spots_of
-from pumps.services.meters.plots import trend_plots
-from pumps.services.meters.trends import Trend, recent_trend
+from pumps.services.meters.places import (
+    Spot,
+    group_spot,
+    meters_around,
+    meters_within,
+    pumps_at,
+    spots_of,
+    whole_site,
+)
+from pumps.services.meters.plots import Plot, trend_plots
+from pumps.services.meters.progress import progress_pdf
+from pumps.services.meters.trends import Trend, last_month, months_after, recent_trend
 from pumps.text import counted
-from pumps.web.common.access import posted
-from pumps.web.common.display import display_for
-from pumps.web.common.paging import page_of
-from pumps.web.meters.forms.round import RoundForm
-from pumps.web.meters.views.charts import WIDTH, inline
-from pumps.web.meters.views.scope import chosen_site, chosen_spot, meters_at, site_filter
+from pumps.web.common.access import find, posted
+from pumps.web.common.pages import attachment, display_for, page_of
+from pumps.web.meters.forms import PeriodForm, RoundForm
+
+
+def _chosen(request: HttpRequest, name: str, model: Any, role: str) -> Any:
+    if not (asked := request.GET.get(name)):
+        return None
+    if not (asked.isascii() and asked.isdigit() and len(asked) < 19):
+        raise Http404
+    return find(request, model, int(asked), role)
+
+
+def chosen_site(request: HttpRequest, role: str = Role.VIEWER) -> Site | None:
+    site: Site | None = _chosen(request, "site", Site, role)
+    return site
+
+
+def chosen_spot(request: HttpRequest, role: str = Role.VIEWER) -> Spot | None:
+    """None for the whole fleet."""
+    if pump := _chosen(request, "pump", Pump, role):
+        return Spot(pump.site, Place(pump.pk), f"Pump {pump.tag}")
+    if (site := chosen_site(request, role)) is None:
+        return None
+    group = request.GET.get("group", "").replace("\0", "")
+    return group_spot(site, group) if group else whole_site(site)
+
+
+def meters_at(request: HttpRequest, spot: Spot | None) -> QuerySet[Meter]:
+    if spot is None:
+        return Meter.objects.visible_to(request.user)
+    return meters_within(spot.site, spot.place)
+
+
+def site_filter(request: HttpRequest, site: Site | None, role: str = Role.VIEWER) -> dict[str, Any]:
+    """For pumps/meters/site_filter.html."""
+    sites = Site.objects.visible_to(request.user, role).filter(pk__in=Meter.objects.values("site"))
+    return {"site": site, "sites": sites.values_list("pk", "name")}
+
+
+CHART_WIDTH = 520
+
+
+def inline_plots(plots: Iterable[Plot]) -> list[tuple[str, SafeString]]:
+    # svg() escapes all text.
+    return [(title, mark_safe(svg(drawing, title))) for title, drawing in plots]
+
 
 MOST_ALERTS = 10
 SITES_A_PAGE = 200
@@ -100,7 +155,9 @@ def trends(request: HttpRequest) -> HttpResponse:
         "trend": trend,
         "years": chosen_years(request),
         "year_choices": YEARS,
-        "charts": inline(trend_plots(trend, display_for(request), WIDTH)) if trend else [],
+        "charts": inline_plots(trend_plots(trend, display_for(request), CHART_WIDTH))
+        if trend
+        else [],
     }
     if spot:
         inner = spots_of(spot.site.meters.select_related("site")).values()
@@ -162,3 +219,48 @@ def reading_round(request: HttpRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     context = {**site_filter(request, site, Role.MANAGER), "form": form, "page": page}
     return render(request, "pumps/meters/round.html", context)
+
+
+_ROWS = {"periods": exporting.period_rows, "registers": exporting.register_rows}
+
+
+def _csv(rows: Iterable[list[Any]], name: str) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        csv_chunks(rows), content_type="text/csv; charset=utf-8", headers=attachment(name, "csv")
+    )
+
+
+def export_readings(
+    request: HttpRequest, what: str, pk: int | None = None
+) -> StreamingHttpResponse:
+    if pk is None:
+        return _csv(_ROWS[what](meters_at(request, chosen_spot(request))), f"meter {what}")
+    name = f"{find(request, Meter, pk)} {what}"
+    return _csv(_ROWS[what](Meter.objects.filter(pk=pk)), name)
+
+
+def export_trend(request: HttpRequest) -> StreamingHttpResponse:
+    found = chosen_trend(request, chosen_spot(request))
+    return _csv(exporting.trend_rows(found, display_for(request)), "trends")
+
+
+def progress_report(request: HttpRequest, pk: int) -> HttpResponse:
+    site = find(request, Site, pk)
+    last = last_month(site.meters.all()) or months_after(timezone.localdate(), -1)
+    form = PeriodForm(posted(request), initial={"first": months_after(last, -11), "last": last})
+    if form.is_valid():
+        first, last = form.cleaned_data["first"], form.cleaned_data["last"]
+        return HttpResponse(
+            progress_pdf(site, first, last, display_for(request)),
+            content_type="application/pdf",
+            headers=attachment(f"{site} progress {last:%Y-%m}", "pdf"),
+        )
+    context = {
+        "title": "Progress report",
+        "lead": "A PDF of the site’s use by month, what its projects have saved by the meter, and "
+        "what needs attention.",
+        "form": form,
+        "parent": site,
+        "submit": "Download the PDF",
+    }
+    return render(request, "pumps/common/form_page.html", context)

@@ -19,17 +19,15 @@ from pumps.services.meters.plots import baseline_plot, trend_plots
 from pumps.services.meters.trends import recent_trend
 from pumps.text import counted
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.display import display_for
-from pumps.web.common.paging import page_of
-from pumps.web.meters.forms.meter import (
+from pumps.web.common.pages import display_for, page_of
+from pumps.web.meters.forms import (
     AcknowledgeForm,
     BillForm,
     MeterForm,
     RegisterForm,
     SiteChoiceForm,
 )
-from pumps.web.meters.views.charts import WIDTH, inline
-from pumps.web.meters.views.scope import chosen_spot
+from pumps.web.meters.views.lists import CHART_WIDTH, chosen_spot, inline_plots
 
 MOST_CHANGES = 50
 _REMARKS = {
@@ -48,7 +46,7 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
     found, display = find(request, Meter, pk), display_for(request)
     pumps = pumps_at(found.site_id, place_of(found))
     trend = recent_trend(Meter.objects.filter(pk=pk), 2, pumps=pumps, whole_meters=True)
-    plots = trend_plots(trend, display, WIDTH) if trend else []
+    plots = trend_plots(trend, display, CHART_WIDTH) if trend else []
     watch = None
     if found.kind == Meter.Kind.ELECTRICITY:
         observed = alerts.observations_of(found)
@@ -56,7 +54,9 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
         if watch.baseline.accepted and watch.baseline.fit:
             done = alerts.finished_projects(found).values_list("done_on", flat=True)
             since = [each for each in observed if each.start >= (watch.baseline.start or each.end)]
-            plots.insert(0, baseline_plot(watch.baseline.fit, since, [*filter(None, done)], WIDTH))
+            plots.insert(
+                0, baseline_plot(watch.baseline.fit, since, [*filter(None, done)], CHART_WIDTH)
+            )
     has_pump = found.pump_id and pumps.exists()
     place = {"pump": found.pump_id} if has_pump else {"group": found.group}
     page = page_of(request, found.readings.reverse())
@@ -65,7 +65,7 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
         "spot": spots_of([found])[pk],
         "place_query": urlencode({"site": found.site_id, **place}),
         "trend": trend,
-        "charts": inline(plots[:2]),
+        "charts": inline_plots(plots[:2]),
         "baseline": watch and watch.baseline,
         "is_watched": bool(watch and watch.later),
         "alerts": found.alerts.reverse(),

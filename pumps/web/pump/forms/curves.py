@@ -11,8 +11,7 @@ from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
-from pumps.web.common.forms.conflicts import Guarded
-from pumps.web.common.forms.fields import typed_in, units_field
+from pumps.web.common.forms import Guarded, typed_in, units_field
 
 _HEADERS = {
     "flow_m3h": ("flow_gpm", "flow_m3h"),

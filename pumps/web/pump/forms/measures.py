@@ -10,9 +10,7 @@ from pumps.engine.inputs.records import CandidatePump
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import candidate_pump_problems
 from pumps.models import Pump
-from pumps.web.common.forms.conflicts import Guarded
-from pumps.web.common.forms.fields import quantity, sentence, text_field
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import Guarded, Section, quantity, sentence, text_field
 from pumps.web.pump.forms.curves import CurveField, CurveForm
 from pumps.web.pump.forms.pumps import PRICE_FIELDS, TARGET_FIELDS, TermsOnPumpForm
 

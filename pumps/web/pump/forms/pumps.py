@@ -25,9 +25,7 @@ from pumps.services.groups import editing
 from pumps.services.pump.editing import TAG_TAKEN
 from pumps.services.pump.records import duty_record, motor_record, values_of
 from pumps.services.sites.editing import NO_NEW_SITES, may_create_sites
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.fields import QuantityField, date_input, text_field
-from pumps.web.common.forms.rendering import Section
+from pumps.web.common.forms import QuantityField, RecordForm, Section, date_input, text_field
 from pumps.web.pump.forms.relevance import explain_application, show_where_relevant, traits_of
 
 PRICE_FIELDS = [f"{kind}_{price}" for kind in MEASURE_KINDS for price in ("quote", "rebate")]

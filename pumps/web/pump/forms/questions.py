@@ -15,8 +15,14 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, can
 from pumps.engine.inputs.service import floor_of
 from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import UNITS, Display
-from pumps.web.common.forms.conflicts import Guarded
-from pumps.web.common.forms.fields import QuantityField, quantity, text_field, typed_in, units_field
+from pumps.web.common.forms import (
+    Guarded,
+    QuantityField,
+    quantity,
+    text_field,
+    typed_in,
+    units_field,
+)
 
 
 def _name_the_duty(field: forms.Field, record: PumpRecord, duty: DutyRecord, index: int) -> None:

@@ -1,4 +1,4 @@
-"""The forms of a survey: its dates and photos, and the readings at each duty point."""
+"""The forms of a survey: its photos and dates, and the readings at each duty point."""
 
 from dataclasses import asdict
 from datetime import date, timedelta
@@ -12,14 +12,64 @@ from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Lasts, Number
 from pumps.engine.inputs.units import Display
 from pumps.models import DutyPoint, Pump
+from pumps.reports.pictures import MOST_PHOTO_BYTES, BadPicture, CleanPhoto, clean_photo
 from pumps.services.fleet.priorities import next_test
 from pumps.services.pump import surveys
+from pumps.services.pump.editing import MOST_PHOTOS
 from pumps.services.pump.records import duty_record
-from pumps.web.common.forms.conflicts import Guarded
-from pumps.web.common.forms.fields import PastDateField, date_input, quantity, typed_in, units_field
-from pumps.web.common.forms.rendering import Section
-from pumps.web.pump.forms.photos import PhotosField
+from pumps.web.common.forms import (
+    Guarded,
+    PastDateField,
+    Section,
+    date_input,
+    quantity,
+    typed_in,
+    units_field,
+)
 from pumps.web.pump.forms.pumps import DutyPointForm
+
+MOST_AT_ONCE = 6
+
+
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class PhotosField(forms.FileField):
+    """Cleans to a list of CleanPhoto."""
+
+    def __init__(self, pump: Pump, **options: Any) -> None:
+        super().__init__(
+            label="Nameplate photos",
+            help_text=f"Up to {MOST_AT_ONCE} at once. Where they were taken is not kept.",
+            # With these types named, an iPhone sends a JPEG in place of its own format.
+            widget=_SeveralFiles({"accept": "image/jpeg,image/png,image/webp,image/gif"}),
+            **options,
+        )
+        self.pump = pump
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool(data)
+
+    def clean(self, data: Any, initial: Any = None) -> list[CleanPhoto]:
+        if not data:
+            super().clean(None)
+            return []
+        if len(data) > MOST_AT_ONCE:
+            raise forms.ValidationError(f"Choose at most {MOST_AT_ONCE} photos, not {len(data)}.")
+        if self.pump.photos.count() + len(data) > MOST_PHOTOS:
+            raise forms.ValidationError(f"A pump has at most {MOST_PHOTOS} photos. Delete some.")
+        try:
+            return [clean_photo(each.read(MOST_PHOTO_BYTES + 1), f"“{each.name}”") for each in data]
+        except BadPicture as error:
+            raise forms.ValidationError(str(error)) from error
+
+
+class PhotosForm(forms.Form):
+    def __init__(self, *args: Any, pump: Pump, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["photos"] = PhotosField(pump)
+
 
 _READINGS = names_lasting(DUTY, Lasts.ONE_SURVEY)
 # These only qualify other readings, and make no survey on their own.

@@ -1,4 +1,4 @@
-"""Adding, editing, copying and deleting pumps, their motors, duty points and curves."""
+"""The pages that change a pump, its parts, strikes, candidate pumps, surveys and photos."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,23 +6,42 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.cache import cache_control
 
-from pumps.engine.inputs.records import PumpRecord, SiteRecord
+from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
+from pumps.engine.inputs.records import PumpRecord, SiteRecord, candidate_names
 from pumps.engine.inputs.validation import InvalidRecord
-from pumps.models import DutyPoint, Motor, Pump
-from pumps.models.pump import PUMP_COLUMNS
+from pumps.models import DutyPoint, Motor, Pump, Role
+from pumps.models.pump import PUMP_COLUMNS, Photo
 from pumps.services.pump import editing
-from pumps.services.pump.records import curve_of, duty_record, motor_record, pump_record, values_of
+from pumps.services.pump.editing import add_photos
+from pumps.services.pump.records import (
+    candidate_pumps_of,
+    curve_of,
+    duty_record,
+    motor_record,
+    pump_record,
+    values_of,
+)
+from pumps.services.pump.surveys import save_survey
 from pumps.services.sites.editing import add_site
-from pumps.web.common.access import atomic_post, find_to_edit, posted
-from pumps.web.common.display import display_for
-from pumps.web.common.forms.base import RecordForm
-from pumps.web.common.forms.fields import sentence
+from pumps.web.common.access import atomic_post, find, find_to_edit, posted
+from pumps.web.common.forms import RecordForm, sentence
+from pumps.web.common.pages import back, display_for
 from pumps.web.pump.forms.curves import CurveForm
+from pumps.web.pump.forms.measures import CandidatePumpForm, RemoveCandidateForm, StrikeForm
 from pumps.web.pump.forms.pumps import DutyPointForm, MotorForm, NewPumpForm, PlaceForm, PumpForm
+from pumps.web.pump.forms.surveys import (
+    PhotosForm,
+    ReadingsForm,
+    SurveyForm,
+    check_whole,
+    readings_forms,
+)
 
 
 def saved(form: RecordForm, save: Callable[[Any], object]) -> bool:
@@ -208,3 +227,144 @@ def delete_part(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
         return confirm_delete(request, part.pump, f"Delete “{part}”?", consequence)
     editing.delete_part(part)
     return redirect(part.pump)
+
+
+@atomic_post
+def strike(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+    """Strikes a kind of measure out, or with `undo` brings it back."""
+    find(request, Pump, pk, Role.AUDITOR)
+    pump = find_to_edit(request, Pump, pk)
+    if kind not in MEASURE_KINDS:
+        raise Http404("There is no such measure.")
+    title, form = MEASURE_KINDS[kind], StrikeForm(posted(request), pump=pump, kind=kind)
+    is_undone = "undo" in request.POST
+    if is_undone or form.is_valid():
+        editing.strike(pump, kind, "" if is_undone else form.cleaned_data["reason"])
+        messages.success(request, f"“{title}” is {'judged again' if is_undone else 'struck out'}.")
+        return redirect(f"{pump.get_absolute_url()}#savings")
+    lead = "It then enters no saving, plan or recommendation for this pump, until you undo this."
+    if kind in ("pump", "motor"):
+        lead += f" That holds for its candidate {kind}s too."
+    context = {
+        "form": form,
+        "parent": pump,
+        "title": f"Strike out “{title}”",
+        "lead": lead,
+        "submit": "Strike it out",
+    }
+    return render(request, "pumps/common/form_page.html", context)
+
+
+def _candidate_gone(request: HttpRequest, pump: Pump) -> HttpResponse:
+    messages.info(request, "The pump no longer has that candidate.")
+    return redirect(pump)
+
+
+@atomic_post
+def candidate_pump(request: HttpRequest, pk: int, index: int | None = None) -> HttpResponse:
+    pump = find_to_edit(request, Pump, pk)
+    candidates = candidate_pumps_of(pump.candidate_pumps)
+    # What was typed for a candidate that has gone since is kept, and can be saved as a new one.
+    if index is not None and index >= len(candidates) and request.method != "POST":
+        return _candidate_gone(request, pump)
+    form = CandidatePumpForm(
+        posted(request),
+        request.FILES or None,
+        display=display_for(request),
+        candidates=candidates,
+        index=len(candidates) if index is None else index,
+    )
+    if form.is_valid():
+        if form.has_changed():
+            editing.save_candidate_pumps(pump, form.all_candidates())
+        return redirect(f"{pump.get_absolute_url()}#candidates")
+    context = {
+        "form": form,
+        "parent": pump,
+        "title": f"{'Add' if index is None else 'Edit'} candidate pump",
+        "lead": "Its curve is on water, at full speed, with the impeller that is quoted.",
+    }
+    if index is not None:
+        context["delete_url"] = reverse("candidate_pump_delete", args=[pk, index])
+    return render(request, "pumps/common/form_page.html", context)
+
+
+@atomic_post
+def delete_candidate_pump(request: HttpRequest, pk: int, index: int) -> HttpResponse:
+    pump = find_to_edit(request, Pump, pk)
+    candidates = candidate_pumps_of(pump.candidate_pumps)
+    if index >= len(candidates):
+        return _candidate_gone(request, pump)
+    form = RemoveCandidateForm(posted(request), candidate=candidates[index])
+    if form.is_valid():
+        editing.save_candidate_pumps(pump, [*candidates[:index], *candidates[index + 1 :]])
+        return redirect(f"{pump.get_absolute_url()}#savings")
+    context = {
+        "form": form,
+        "parent": pump,
+        "title": f"Delete “{candidate_names(candidates)[index]}”?",
+        "consequence": "The pump's savings will be worked out again without it.",
+    }
+    return render(request, "pumps/common/delete.html", context)
+
+
+def _survey_saved(request: HttpRequest, form: SurveyForm, readings: list[ReadingsForm]) -> bool:
+    if not check_whole(form, readings):
+        return False
+    try:
+        save_survey(form.pump, form.survey(readings), user=request.user)
+    except InvalidRecord as invalid:
+        for problem in invalid.problems:
+            form.add_error(None, f"Nothing is saved yet. {sentence(problem.message)}")
+    return not form.errors
+
+
+@atomic_post
+def new_survey(request: HttpRequest, pk: int) -> HttpResponse:
+    pump, data = find_to_edit(request, Pump, pk), posted(request)
+    record = pump_record(pump)
+    form = SurveyForm(
+        data, request.FILES or None, pump=pump, record=record, display=display_for(request)
+    )
+    readings = readings_forms(data, pump, record, form.display)
+    if data is not None and _survey_saved(request, form, readings):
+        messages.success(request, f"The survey of {pump} is saved.")
+        return back(request, pump.get_absolute_url())
+    context = {
+        "form": form,
+        "readings": readings,
+        "parent": pump,
+        "title": f"Survey of {pump}",
+        "submit": "Save the survey",
+        "is_refused": data is not None,
+        "lost_photos": request.FILES and "photos" not in form.errors,
+    }
+    return render(request, "pumps/pump/survey.html", context)
+
+
+@cache_control(private=True, no_cache=True)
+def photo(request: HttpRequest, pk: int, size: str = "image") -> HttpResponse:
+    return HttpResponse(bytes(getattr(find(request, Photo, pk), size)), content_type="image/jpeg")
+
+
+@atomic_post
+def upload_photos(request: HttpRequest, pk: int) -> HttpResponse:
+    pump = find_to_edit(request, Pump, pk)
+    form = PhotosForm(posted(request), request.FILES or None, pump=pump)
+    if form.is_valid():
+        add_photos(pump, form.cleaned_data["photos"], timezone.localdate())
+        return redirect(f"{pump.get_absolute_url()}#photos")
+    return render(
+        request,
+        "pumps/common/form_page.html",
+        {"form": form, "parent": pump, "title": "Add photos"},
+    )
+
+
+@atomic_post
+def delete_photo(request: HttpRequest, pk: int) -> HttpResponse:
+    found = find_to_edit(request, Photo, pk)
+    if request.method != "POST":
+        return confirm_delete(request, found.pump, "Delete this photo?", "It cannot be restored.")
+    found.delete()
+    return redirect(f"{found.pump.get_absolute_url()}#surveys")

@@ -1,8 +1,9 @@
-"""A pump's page, and its live panel of measures."""
+"""A pump's page, with its side-by-side tables and its live panel of measures."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -12,6 +13,7 @@ from django.views.decorators.http import require_POST
 
 from pumps.engine.advice import waits_for_the_rate
 from pumps.engine.assess import assess
+from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.assessment.ranges import efficiency_range_pct
@@ -24,10 +26,11 @@ from pumps.engine.explain.working import measure_steps, working
 from pumps.engine.fleet import energy_flow
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.pump_kinds import kind_of_pump
-from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.selection import Selection, select
-from pumps.models import DutyPoint, Pump, Role
+from pumps.engine.physics.sizing import MotorCheck
+from pumps.models import DutyPoint, Motor, Pump, Role
 from pumps.reports.charts import chain_chart, curve_chart, line_chart
 from pumps.services.fleet.priorities import next_test
 from pumps.services.plans import projects
@@ -37,12 +40,72 @@ from pumps.services.pump.records import pump_record
 from pumps.services.pump.surveys import Dated, timeline
 from pumps.services.results.offers import shows_forecast
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role
-from pumps.web.common.charts import inline
-from pumps.web.common.display import display_for
+from pumps.web.common.pages import display_for, inline
 from pumps.web.pump.forms.measures import TermsForm
 from pumps.web.pump.views.edits import saved
 from pumps.web.pump.views.questions import asked
-from pumps.web.pump.views.side_by_side import candidate_pump_columns, motor_columns
+
+
+class MotorColumn(NamedTuple):
+    row: Motor
+    name: str
+    motor: MotorRecord
+    check: MotorCheck | None
+    measure: Measure | None = None
+
+
+class PumpColumn(NamedTuple):
+    """`duty` is the main duty point with this pump. `reason` says why it is not offered."""
+
+    name: str
+    price: float | None
+    measure: Measure | None
+    duty: DutyResult | None
+    reason: str
+
+
+def _by_key(pump: PumpAssessment) -> dict[str, Measure]:
+    return {measure.keys[0]: measure for measure in pump.measures}
+
+
+def motor_columns(pump: PumpAssessment, rows: Sequence[Motor]) -> list[MotorColumn]:
+    record, measures = pump.record, _by_key(pump)
+    installed = [
+        MotorColumn(row=row, name=row.name, motor=record.motor, check=pump.motor_check)
+        for row in rows
+        if row.installed and record.motor
+    ]
+    candidates = zip(
+        (row for row in rows if not row.installed),
+        candidate_names(record.candidates),
+        record.candidates,
+        pump.candidate_checks,
+        strict=False,
+    )
+    return installed + [
+        MotorColumn(
+            row=row, name=name, motor=motor, check=check, measure=measures.get(f"motor:{name}")
+        )
+        for row, name, motor, check in candidates
+    ]
+
+
+def candidate_pump_columns(pump: PumpAssessment) -> list[PumpColumn]:
+    candidates, measures = pump.record.candidate_pumps, _by_key(pump)
+    reasons = {each.key: each.reason for each in pump.skipped}
+    for_all = next((each.reason for each in pump.skipped if each.kind == "all"), "")
+    main, columns = pump.duty_points.index(pump.main_duty), []
+    for name, candidate in zip(candidate_names(candidates), candidates, strict=True):
+        measure = measures.get(f"pump:{name}")
+        column = PumpColumn(
+            name=name,
+            price=candidate.price,
+            measure=measure,
+            duty=measure.duty_points[main] if measure else None,
+            reason=reasons.get(f"pump:{name}", for_all),
+        )
+        columns.append(column)
+    return columns
 
 
 def _own_recommended(result: PumpAssessment) -> Measure | None:

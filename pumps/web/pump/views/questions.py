@@ -17,8 +17,8 @@ from pumps.services.pump import editing
 from pumps.services.pump.records import pump_record
 from pumps.text import rough
 from pumps.web.common.access import atomic_post, find_to_edit, posted
-from pumps.web.common.display import back, display_for
-from pumps.web.common.forms.fields import sentence
+from pumps.web.common.forms import sentence
+from pumps.web.common.pages import back, display_for
 from pumps.web.pump.forms.questions import ANSWER_FORMS, AnswerForm
 
 _GUESSED_HOURS = Question(Doubt.HOURS, "Its hours were filled in for many pumps at once.")

@@ -1,19 +1,38 @@
-"""A meter, and one bill or register reading of it. Admin and the API use these too."""
+"""Forms for meters, bills, register readings and their import. Admin and the API use them too."""
 
-from datetime import time, timedelta
-from typing import Any
+from collections.abc import Sequence
+from datetime import datetime, time, timedelta
+from typing import Any, NamedTuple
 from zoneinfo import available_timezones
 
 from django import forms
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
+from pumps.engine.tracking.counting import doubt_about
+from pumps.engine.tracking.readings import Channel, Kind, RegisterReading, Registers
+from pumps.files.formats.limits import MB, MOST_FILE_BYTES
 from pumps.models import Pump, Site
 from pumps.models.meters import MOST_OTHER_SHARE_PCT, MOST_READING, Meter, Reading
-from pumps.web.common.forms.conflicts import Guarded, GuardedModelForm
-from pumps.web.common.forms.fields import PastDateField, date_input, quantity, typed_in, units_field
-from pumps.web.common.forms.rendering import Section, Sectioned
+from pumps.services.meters.channels import channels_of
+from pumps.services.meters.importing import Target
+from pumps.services.meters.previewing import LEFT_OUT, MeterTrial, Places
+from pumps.text import plain
+from pumps.web.common.forms import (
+    Guarded,
+    GuardedModelForm,
+    PastDateField,
+    Section,
+    Sectioned,
+    date_input,
+    quantity,
+    typed_in,
+    units_field,
+)
+from pumps.web.imports.forms.answers import ANSWER_PREFIX, QuestionsForm
+from pumps.web.imports.forms.uploads import NamedFileField
 
 _DAY = timedelta(days=1)
 _OTHER_SHARE = Number(
@@ -247,3 +266,111 @@ class PeriodForm(forms.Form):
         elif first and last and (last - first).days > 3650:
             self.add_error("last", "A report covers ten years at most.")
         return self.cleaned_data
+
+
+class Dial(NamedTuple):
+    """`accept` is the tick that saves a reading in spite of its `doubt`."""
+
+    meter: Meter
+    field: forms.BoundField
+    last: RegisterReading | None
+    doubt: str
+    accept: forms.BoundField
+
+
+class RoundForm(forms.Form):
+    read_on = PastDateField(initial=timezone.localdate)
+
+    def __init__(self, *args: Any, meters: Sequence[Meter], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.meters = meters
+        self._held = channels_of((meter.pk for meter in meters), intervals=False)
+        self.doubts: dict[int, str] = {}
+        self.readings: list[tuple[Meter, Channel]] = []
+        for meter in meters:
+            field = quantity(REGISTER, Display("si"), label=meter.name)
+            field.widget.attrs["aria-describedby"] = f"last_{meter.pk}"
+            self.fields[f"value_{meter.pk}"] = field
+            self.fields[f"accept_{meter.pk}"] = forms.BooleanField(required=False)
+
+    def clean(self) -> dict[str, Any]:
+        if (day := self.cleaned_data.get("read_on")) is None:
+            return self.cleaned_data
+        is_open = False
+        for meter in self.meters:
+            if (value := self.cleaned_data.get(f"value_{meter.pk}")) is None:
+                continue
+            reading = RegisterReading(datetime.combine(day, time()), value, meter.multiplier)
+            if doubt := self._doubt(meter, reading):
+                self.doubts[meter.pk] = doubt
+                is_open |= not self.cleaned_data[f"accept_{meter.pk}"]
+            self.readings.append((meter, Channel(registers=Registers.of([reading]))))
+        if is_open:
+            self.add_error(None, "Nothing is saved yet. Check the readings with a warning.")
+        elif not self.readings and not self.errors:
+            self.add_error(None, "Type at least one reading.")
+        return self.cleaned_data
+
+    def _doubt(self, meter: Meter, reading: RegisterReading) -> str:
+        held = self._held[meter.pk].registers
+        if doubt := doubt_about(reading, held, Kind(meter.kind)):
+            return doubt.message
+        for each in held.take(slice(-40, None)):
+            if each.at == reading.at and not each.is_new_meter and each.value != reading.value:
+                return f"It replaces that day’s reading of {plain(each.value, 12)}."
+        return ""
+
+    def dials(self) -> list[Dial]:
+        return [
+            Dial(
+                meter=meter,
+                field=self[f"value_{meter.pk}"],
+                last=next(iter(self._held[meter.pk].registers.take(slice(-1, None))), None),
+                doubt=self.doubts.get(meter.pk, ""),
+                accept=self[f"accept_{meter.pk}"],
+            )
+            for meter in self.meters
+        ]
+
+
+# With more options than this on a page, places are typed, and the browser suggests them.
+_MOST_OPTIONS = 3000
+
+
+class ReadingsUploadForm(forms.Form):
+    file = NamedFileField(
+        label="Bills or readings",
+        help_text="A sheet of bills or register readings, a utility’s interval file, Green Button "
+        f"XML, NEM12 or a Portfolio Manager export, up to {MOST_FILE_BYTES // MB} MB.",
+    )
+
+
+class ReadingsAnswersForm(QuestionsForm):
+    """Also asks where each meter belongs."""
+
+    def __init__(self, trial: MeterTrial) -> None:
+        super().__init__()
+        self.ask(trial.answers)
+        self._targets = trial.targets
+        self.is_typed = len(trial.targets) * len(trial.places.labels) > _MOST_OPTIONS
+        for target in trial.targets:
+            self.fields[ANSWER_PREFIX + target.key] = self._place_field(target, trial.places)
+
+    def _place_field(self, target: Target, places: Places) -> forms.Field:
+        about: dict[str, Any] = {"aria-label": f"{target.title} is for"}
+        initial = places.label_of(target)
+        if self.is_typed:
+            widget = forms.TextInput({**about, "list": "places", "placeholder": "Left out"})
+            return forms.CharField(required=False, initial=initial, widget=widget)
+        labels = [*places.labels, *places.new_site_labels(target)]
+        return forms.ChoiceField(
+            choices=[(LEFT_OUT, "Leave it out"), *((label, label) for label in labels)],
+            required=False,
+            initial=initial,
+            widget=forms.Select(about),
+        )
+
+    def rows(self) -> list[tuple[Target, forms.BoundField]]:
+        """Those that no name has placed come first."""
+        targets = sorted(self._targets, key=lambda target: target.is_found)
+        return [(target, self[ANSWER_PREFIX + target.key]) for target in targets]

@@ -1,20 +1,95 @@
-"""The manual's Markdown files as pages. They need neither a sign-in nor a network."""
+"""Health checks, a user's jobs, and the manual's Markdown files as pages."""
 
 import posixpath
 import re
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import render
+from django.http import (
+    FileResponse,
+    Http404,
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    JsonResponse,
+)
+from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRedirect
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
+
+from pumps.services.system import jobs
+from pumps.services.system.backups.schedule import backup_state
+from pumps.services.system.jobs import RETENTION
+from pumps.services.system.readiness import database_answers, passes, readiness
+
+
+@login_not_required
+@never_cache
+def healthz(request: HttpRequest) -> HttpResponse:
+    if passes(database_answers):
+        return HttpResponse("ok", content_type="text/plain")
+    return HttpResponse("The database does not answer.", content_type="text/plain", status=503)
+
+
+@login_not_required
+@never_cache
+def readyz(request: HttpRequest) -> HttpResponse:
+    checks = readiness()
+    ready = all(checks.values())
+    # A late backup needs a person, but is no reason to send users to another server.
+    answer = {"ready": ready, **checks, "backup_overdue": backup_state().overdue}
+    return JsonResponse(answer, status=200 if ready else 503)
+
+
+# The status at which htmx stops polling.
+STOP_POLLING = 286
+
+
+def _job_gone(request: HttpRequest) -> HttpResponse:
+    messages.warning(request, "That job is no longer kept, or is not yours.")
+    if "HX-Request" in request.headers:
+        return HttpResponseClientRedirect(reverse("jobs"))
+    return redirect("jobs")
+
+
+def job_list(request: HttpRequest) -> HttpResponse:
+    context = {"jobs": jobs.visible_to(request.user), "days": RETENTION.days}
+    return render(request, "pumps/system/jobs/list.html", context)
+
+
+def job(request: HttpRequest, pk: int) -> HttpResponse:
+    if not (job := jobs.find(request.user, pk)):
+        return _job_gone(request)
+    context = {"job": job, "percent": jobs.percent(job)}
+    if "HX-Request" not in request.headers:
+        return render(request, "pumps/system/jobs/job.html", context)
+    response = render(
+        request,
+        "pumps/system/jobs/state.html",
+        context,
+        status=STOP_POLLING if job.finished else 200,
+    )
+    # Or the Back button could show this part in place of the page.
+    response["Cache-Control"] = "no-store"
+    return response
+
+
+def job_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    job = jobs.find(request.user, pk)
+    if not job or not job.file_name:
+        return _job_gone(request)
+    return FileResponse(BytesIO(job.file), as_attachment=True, filename=job.file_name)
+
 
 FIRST_PAGE = "guide"
 

@@ -1,0 +1,108 @@
+"""Tags and filters for the parts of pages that look up their own data."""
+
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.template import Context
+
+from pumps import text
+from pumps.models import Opportunity, Project, Role, Site
+from pumps.services.accounts import users
+from pumps.services.history.deleted import deleted_pumps
+from pumps.services.meters.plots import proof_plots
+from pumps.services.meters.proofs import meter_proof
+from pumps.services.plans import portfolio
+from pumps.services.sites import editing
+from pumps.services.system.backups.schedule import backup_state
+from pumps.services.system.readiness import free_bytes, readiness
+from pumps.templatetags.figures import price_note
+from pumps.web.common import work_cells
+from pumps.web.common.access import has_role
+from pumps.web.common.navigation import Navigation, navigation
+from pumps.web.meters.views.lists import CHART_WIDTH, inline_plots
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def links(context: Context) -> Navigation:
+    """A page about an error may have neither a request nor a user."""
+    return navigation(
+        getattr(context.get("request"), "path", ""),
+        is_signed_in=bool(getattr(context.get("user"), "is_authenticated", False)),
+    )
+
+
+MOST_ADMINS_NAMED = 3
+
+register.filter("may_create_sites", editing.may_create_sites)
+
+
+@register.filter
+def may_add_pumps(user: Any) -> bool:
+    return editing.may_create_sites(user) or Site.objects.visible_to(user, Role.MANAGER).exists()
+
+
+@register.simple_tag
+def admins_to_ask(user: Any) -> list[Any]:
+    """None for an admin, or for someone who has a role already."""
+    if user.is_superuser or user.memberships.exists():
+        return []
+    return list(users.admins()[:MOST_ADMINS_NAMED])
+
+
+LATEST = 6
+
+
+@register.simple_tag
+def latest_deleted(site: Site) -> list[Any]:
+    return list(deleted_pumps(site)[:LATEST])
+
+
+@register.filter
+def audits(user: Any, site: Site) -> bool:
+    return has_role(user, site, Role.AUDITOR)
+
+
+@register.simple_tag
+def proven_at(site: Site) -> portfolio.Summary:
+    return portfolio.summary(Project.objects.filter(pump__site=site))
+
+
+register.filter("page_url", work_cells.page_url)
+
+
+@register.filter
+def saving(bought: Opportunity) -> str:
+    return work_cells.money_saved(bought, bought.currency)
+
+
+@register.filter
+def terms(bought: Opportunity) -> str:
+    """For one that has a price: "for 4,200 USD (quote), repaid in 0.2 years"."""
+    if not bought.cost:
+        return "for nothing"
+    source = price_note(bought)
+    repaid = text.years(bought.payback_years or 0)
+    return f"for {work_cells.price(bought, bought.currency)} ({source}), repaid in {repaid} years"
+
+
+@register.simple_tag
+def proof_from_meter(project: Project) -> dict[str, Any]:
+    proof = meter_proof(project)
+    return {
+        "proof": proof,
+        "charts": inline_plots(proof_plots(proof, CHART_WIDTH)) if proof else [],
+    }
+
+
+@register.inclusion_tag("admin/server_state.html")
+def server_state() -> dict[str, Any]:
+    return {
+        "backups": backup_state(),
+        "every_hours": settings.BACKUP_EVERY_HOURS,
+        "kept": settings.BACKUP_KEEP,
+        "checks": readiness(),
+        "free_bytes": free_bytes(),
+    }

@@ -1,0 +1,288 @@
+"""What forms share: fields in the user's units, sections, optimistic locking and record forms."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+import django_stubs_ext
+from django import forms
+from django.db.models import Model
+from django.forms.renderers import TemplatesSetting
+from django.utils import timezone
+
+from pumps.engine.inputs.specs import Choice, Number, Spec, Text
+from pumps.engine.inputs.units import Display, Unit
+from pumps.engine.inputs.validation import Problem
+
+# As in pumps.apps, since `calc` uses a form without loading the apps.
+django_stubs_ext.monkeypatch()
+
+
+_EARLIEST_DAY = date(1950, 1, 1)
+
+
+class QuantityField(forms.FloatField):
+    """Shows and takes `unit`, and cleans to the engine's unit."""
+
+    # The value that the form was opened with. Typed back as it was shown, it comes back exactly.
+    stored: float | None = None
+
+    def __init__(self, spec: Number, unit: Unit, **options: Any) -> None:
+        says_unit = not unit.label or spec.quantity == "hours"
+        options.setdefault("label", spec.label if says_unit else f"{spec.label} ({unit.label})")
+        options.setdefault("help_text", spec.help)
+        super().__init__(**options)
+        self.spec, self.unit = spec, unit
+        if spec.low >= 0:
+            # A phone's decimal keypad has no minus sign.
+            self.widget.attrs["inputmode"] = "numeric" if spec.whole else "decimal"
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{self.unit.from_si(value):.10g}" if isinstance(value, int | float) else value
+
+    def _is_shown_as(self, value: float | None, typed: float | None) -> bool:
+        return typed == (None if value is None else float(self.prepare_value(value)))
+
+    def clean(self, value: Any) -> float | None:
+        typed = super().clean(value)
+        if typed is None:
+            return None
+        if self._is_shown_as(self.stored, typed):
+            return self.stored
+        si_value = self.unit.to_si(typed)
+        if problem := self.spec.problem(si_value, self.unit):
+            raise forms.ValidationError(sentence(problem))
+        return int(si_value) if self.spec.whole else si_value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        try:
+            return not self._is_shown_as(initial, self.to_python(data))
+        except forms.ValidationError:
+            return True
+
+
+def date_input() -> forms.DateInput:
+    return forms.DateInput({"type": "date"}, "%Y-%m-%d")
+
+
+class PastDateField(forms.DateField):
+    widget = date_input()
+
+    def validate(self, value: date | None) -> None:
+        super().validate(value)
+        # A day's grace, for a user whose clock is ahead of the server's.
+        if value and (value - timezone.localdate()).days > 1:
+            raise forms.ValidationError("This date is in the future.")
+        if value and value < _EARLIEST_DAY:
+            raise forms.ValidationError("This date is before 1950.")
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def quantity(spec: Spec, display: Display, **options: Any) -> QuantityField:
+    assert isinstance(spec, Number)
+    options.setdefault("required", False)
+    return QuantityField(spec, display.unit(spec.quantity), **options)
+
+
+def text_field(spec: Spec) -> forms.CharField:
+    assert isinstance(spec, Text)
+    return forms.CharField(label=spec.label, max_length=spec.longest, help_text=spec.help)
+
+
+def units_field(display: Display) -> forms.CharField:
+    """Says what a form's figures were typed in, whatever another tab has switched to since."""
+    return forms.CharField(widget=forms.HiddenInput, required=False, initial=display.system)
+
+
+def typed_in(form: forms.BaseForm, display: Display) -> Display:
+    system = form.data.get(form.add_prefix("units"))
+    return Display(system) if system in ("us", "si") else display
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "pumps/common/form.html"
+    field_template_name = "pumps/common/field.html"
+
+
+class Section(NamedTuple):
+    title: str
+    names: Sequence[str]
+    folded: bool = False
+    help: str = ""
+
+
+class Sectioned(forms.BaseForm):
+    sections: Sequence[Section] = ()
+
+    def layout(self) -> Iterator[tuple[Section, list[forms.BoundField], bool]]:
+        """Each section with its fields, and whether it holds anything that should be seen."""
+        for section in self.sections:
+            fields = [self[name] for name in section.names if name in self.fields]
+            if fields:
+                yield section, fields, any(each.errors or self._is_set(each) for each in fields)
+
+    def _is_set(self, field: forms.BoundField) -> bool:
+        value = field.value()
+        default = field.field.prepare_value(field.field.initial)
+        return value not in (None, "", []) and str(value) != str(default)
+
+
+def seen_field() -> forms.CharField:
+    """Holds a digest of what was stored when the form was opened."""
+    return forms.CharField(widget=forms.HiddenInput, required=False)
+
+
+class Guarded(forms.BaseForm):
+    """For a form that changes stored values. Its view locks them before it builds the form."""
+
+    # Whether saving changes something even when no field is edited.
+    always_saves = False
+    how_to_go_on = "Save again to store what is below."
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        stored = self.stored_state()
+        self._digest = "" if stored is None else sha256(repr(stored).encode()).hexdigest()[:20]
+        self.fields["seen"] = seen_field()
+        self.fields["seen"].initial = self._digest
+
+    def stored_state(self) -> object:
+        """What a save would replace, as plain values. None for a new record."""
+        raise NotImplementedError
+
+    @property
+    def edited(self) -> list[str]:
+        """The fields that differ from what is stored now."""
+        return [name for name in self.changed_data if name not in ("units", "seen")]
+
+    def has_changed(self) -> bool:
+        return bool(self.edited)
+
+    def stored_text(self, name: str) -> str:
+        field = self.fields[name]
+        value = self.get_initial_for_field(field, name)
+        if value in field.empty_values:
+            return "blank"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list):
+            return ", ".join(map(str, value))
+        if isinstance(field, forms.ChoiceField):
+            labels = {str(key): label for key, label in field.widget.choices}
+            return str(labels.get(str(value), value))
+        return str(value)
+
+    def _clean_form(self) -> None:
+        # Here and not in clean(), which a form can override without calling its parent's.
+        seen = self.cleaned_data.get("seen")
+        if seen and seen != self._digest and (self.edited or self.always_saves):
+            self._report_conflict()
+        super()._clean_form()  # type: ignore[misc]
+
+    def _report_conflict(self) -> None:
+        uploads = [name for name in self.edited if isinstance(self.fields[name], forms.FileField)]
+        differences = "; ".join(
+            f"{self[name].label}: {self.stored_text(name)}"
+            for name in self.edited
+            if name not in uploads
+        )
+        message = "Someone else changed this while you were editing, so nothing is saved yet. "
+        if differences and not self.always_saves:
+            message += f"Where it differs from your form, it now has: {differences}. "
+        self.add_error(None, message + self.how_to_go_on)
+        for name in uploads:
+            self.add_error(name, "Choose the file again: a browser does not keep it.")
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data[self.add_prefix("seen")] = self._digest
+
+
+class GuardedModelForm(Guarded, forms.ModelForm[Any]):
+    # Declared as well, so that admin's fieldsets can name it.
+    seen = seen_field()
+
+    def stored_state(self) -> object:
+        record: Model = self.instance
+        if record.pk is None:
+            return None
+        values = [field.value_from_object(record) for field in record._meta.fields]
+        for field in record._meta.many_to_many:
+            values.append(sorted(each.pk for each in field.value_from_object(record)))
+        return values
+
+
+def _lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
+class RecordForm(Sectioned, GuardedModelForm):
+    specs: Mapping[str, Spec] = {}
+    display = Display("us")
+
+    units = units_field(display)
+
+    def __init__(self, *args: Any, display: Display | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.display = typed_in(self, display or self.display)
+        self.fields["units"].initial = self.display.system
+        for name, field in self.fields.items():
+            if spec := self.specs.get(name):
+                self.fields[name] = self.adapted(name, spec, field)
+
+    def adapted(self, name: str, spec: Spec, field: forms.Field) -> forms.Field:
+        if isinstance(spec, Number):
+            number = quantity(spec, self.display, required=field.required, initial=field.initial)
+            number.stored = self.initial.get(name)
+            return number
+        field.help_text = spec.help
+        if isinstance(spec, Choice) and isinstance(field, forms.ChoiceField) and not field.required:
+            field.choices = [("", "Not known"), *spec.options.items()]
+        return field
+
+    @property
+    def edited(self) -> list[str]:
+        return [name for name in super().edited if not self._is_stored_text(name)]
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()  # It turns on the check of unique fields.
+        self._keep_unchanged_text()
+        return self.cleaned_data
+
+    def _is_stored_text(self, name: str) -> bool:
+        """Browsers rewrite line ends, and drop them from one-line fields. That is no edit."""
+        if not isinstance(self.specs.get(name), Text):
+            return False
+        stored = _lines(self.initial.get(name) or "")
+        return _lines(self[name].data or "") in (stored, stored.replace("\n", ""))
+
+    def _keep_unchanged_text(self) -> None:
+        for name, typed in self.cleaned_data.items():
+            if self._is_stored_text(name):
+                self.cleaned_data[name] = self.initial.get(name) or ""
+            elif isinstance(typed, str):
+                self.cleaned_data[name] = _lines(typed)
+
+    def stored_text(self, name: str) -> str:
+        field, value = self.fields[name], self.initial.get(name)
+        if isinstance(field, QuantityField) and value is not None:
+            return str(field.prepare_value(value))
+        return super().stored_text(name)
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors:
+            self.report(self.problems())
+
+    def problems(self) -> Iterable[Problem]:
+        """What is impossible about the instance, now that it holds the form's values."""
+        return ()
+
+    def report(self, problems: Iterable[Problem]) -> None:
+        for problem in problems:
+            if problem.field in self.fields:
+                self.add_error(problem.field, sentence(problem.message))
+            else:
+                self.add_error(None, sentence(str(problem)))

@@ -1,0 +1,395 @@
+"""The ranked fleet, the Overview, bulk edits and field sheets."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import wraps
+from json import dumps
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from pumps.engine.assess import assess
+from pumps.engine.assessment.questions import ASKS, Doubt
+from pumps.engine.fleet import RANKINGS, MixedCurrencies
+from pumps.engine.inputs.units import Display
+from pumps.engine.inputs.validation import InvalidRecord
+from pumps.models import Assessment, Job, Project, Role, Site
+from pumps.models.fleet import BulkEdit
+from pumps.reports.charts import pareto_chart
+from pumps.services.fleet import attention, field_sheets, priorities, ranking
+from pumps.services.fleet.bulk_edits import applying, previewing
+from pumps.services.fleet.field_sheets import MOST_PUMPS
+from pumps.services.fleet.filling import billed_prices, fill_gaps
+from pumps.services.fleet.priorities import FIRST_TO_TEST
+from pumps.services.imports import exporting
+from pumps.services.plans import portfolio
+from pumps.services.pump.records import pump_records
+from pumps.services.results.assessments import Progress
+from pumps.services.system import jobs
+from pumps.web.common.access import posted
+from pumps.web.common.forms import sentence
+from pumps.web.common.pages import (
+    PAGE_SIZE,
+    attachment,
+    back,
+    display_for,
+    editable_sites,
+    inline,
+    page_of,
+)
+from pumps.web.common.tables import sorted_by
+from pumps.web.common.work_cells import Asking
+from pumps.web.fleet.forms import BulkEditForm, FleetFilter, SiteFilter, adds_questions
+from pumps.web.fleet.tables import FleetTable
+from pumps.web.pump.views.questions import Asked, asked
+from pumps.web.sites.forms import FillGapsForm
+
+_CHART_TITLES = {
+    "kwh": "Largest users of energy",
+    "firm": "Largest firm savings",
+    "savings": "Largest possible savings",
+}
+# These sorts of the table take a ranking's order, ties and all.
+_SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
+_BY_RETURN = ("payback_years", "npv")
+_ALL_SAVINGS = ("firm_savings_kwh", "savings_kwh", "savings_cost")
+
+
+@dataclass
+class FleetView:
+    """What a query string asks for. `rows` are in the order shown, and empty if `mixed`."""
+
+    filters: FleetFilter
+    by: str
+    rows: QuerySet[Assessment]
+    sort: str = ""
+    mixed: MixedCurrencies | None = None
+
+    @property
+    def ordered_by(self) -> str:
+        """The stored field."""
+        return self.sort.removeprefix("-") or ranking.RANKING_FIELDS[self.by]
+
+
+def fleet_view(user: Any, query: QueryDict) -> FleetView:
+    by = query.get("by", "") if query.get("by") in RANKINGS else "kwh"
+    filters = FleetFilter(query, Assessment.objects.visible_to(user), user=user)
+    sort = query.get("sort", "")
+    if sort in _SORTS_LIKE_RANKING:
+        return FleetView(filters, by, ranking.ranked(filters.rows, _SORTS_LIKE_RANKING[sort]), sort)
+    if (rows := sorted_by(filters.rows, sort, FleetTable)) is not None:
+        return FleetView(filters, by, rows, sort)
+    try:
+        return FleetView(filters, by, ranking.ranked(filters.rows, by))
+    except MixedCurrencies as mixed:
+        return FleetView(filters, by, Assessment.objects.none(), mixed=mixed)
+
+
+def _hidden_columns(view: FleetView) -> list[str]:
+    hidden = [name for name in _ALL_SAVINGS if name != view.ordered_by]
+    hidden += ["advised_kwh"] if view.ordered_by in _ALL_SAVINGS else []
+    hidden += ["rank"] if view.sort else []
+    hidden += [] if view.ordered_by == "site_name" else ["site_name"]
+    # The motor's faults are among the findings, so its check takes room only when asked for.
+    hidden += (
+        [] if view.ordered_by == "verdict" or view.filters.data.get("verdict") else ["verdict"]
+    )
+    return hidden if view.ordered_by in _BY_RETURN else [*hidden, "npv"]
+
+
+def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
+    rows = view.filters.rows
+    summary = ranking.summary(rows)
+    with_questions = adds_questions(request.GET)
+    total = summary.totals
+    page = page_of(request, view.rows)
+    if page.number > 1:
+        # The database sorts the rows that it skips too, which is quicker with only their keys.
+        keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
+        page.object_list = view.rows.filter(pk__in=list(keys))
+    currencies, editable = {row.currency for row in page}, editable_sites(request.user)
+    table = FleetTable(
+        list(page),
+        exclude=_hidden_columns(view),
+        currency=currencies.pop() if len(currencies) == 1 and total.annual_cost else None,
+        ranked_field=ranking.RANKING_FIELDS[view.by],
+        first_rank=page.start_index(),
+        names_sites=not one_site and len(view.filters.sites) > 1,
+        asking=Asking(editable, request.get_full_path()),
+    )
+    title = _CHART_TITLES.get(view.by, _CHART_TITLES["savings"])
+    leaders = ranking.leaders(rows, view.by, total)
+    bars = [bar._replace(value=float(f"{bar.value:.3g}")) for bar in leaders]
+    return {
+        "view": view,
+        "can_edit": bool(editable),
+        "site_id": view.filters.form.cleaned_data.get("site"),
+        "summary": summary,
+        "totals": total,
+        "with_questions": with_questions,
+        "is_unfolded": any(request.GET.get(name) for name in view.filters.folded),
+        "page": page,
+        "table": table,
+        "shows_terms": view.ordered_by in _BY_RETURN,
+        "rankings": RANKINGS,
+        "chart_title": title,
+        "chart": inline(pareto_chart(bars, "kWh a year", width=520), title) if bars else "",
+        "unranked_page": total.ranked // PAGE_SIZE + 1,
+    }
+
+
+def fleet(request: HttpRequest) -> HttpResponse:
+    view = fleet_view(request.user, request.GET)
+    if not view.filters.queryset.exists():
+        return render(request, "pumps/fleet/welcome.html")
+    return render(request, "pumps/fleet/fleet.html", ranking_context(request, view, one_site=False))
+
+
+def fill(request: HttpRequest) -> HttpResponse:
+    form = FillGapsForm(posted(request))
+    if not form.is_valid():
+        billed = billed_prices(_editable_rows(request.user, request.GET))
+        return render(request, "pumps/fleet/fill.html", {"form": form, "billed": billed})
+    # A tariff changes the whole of a site, however few of its pumps the view shows.
+    site_ids = set(
+        _editable_rows(request.user, request.GET)
+        .order_by()
+        .values_list("site", flat=True)
+        .distinct()
+    )
+    try:
+        filled = jobs.run_or_start(
+            _fill,
+            {"query": request.GET.urlencode(), **form.cleaned_data},
+            pumps=Assessment.objects.filter(site__in=site_ids).count(),
+            user=request.user,
+            title="Fill in hours and tariffs",
+            site_ids=site_ids,
+        )
+    except MixedCurrencies as mixed:
+        form.add_error("tariff", str(mixed))
+        return render(request, "pumps/fleet/fill.html", {"form": form})
+    if isinstance(filled, Job):
+        return redirect(filled)
+    messages.success(request, filled.message)
+    return back(request)
+
+
+def _editable_rows(user: Any, query: QueryDict) -> QuerySet[Assessment]:
+    editable = Site.objects.visible_to(user, Role.MANAGER)
+    return fleet_view(user, query).filters.rows.filter(site__in=editable)
+
+
+@jobs.work("fill_gaps", errors=(MixedCurrencies,), explain="Nothing is filled in. {}".format)
+def _fill(user: Any, progress: Progress | None, *, query: str, **values: Any) -> jobs.Outcome:
+    rows = _editable_rows(user, QueryDict(query))
+    pumps, sites = fill_gaps(rows, user=user, progress=progress, **values)
+    marked = " The hours are marked as a guess." if pumps else ""
+    return jobs.Outcome(f"Pumps given hours: {pumps:,}. Sites given a tariff: {sites:,}.{marked}")
+
+
+class OpenQuestion(NamedTuple):
+    """`asked` is None for a question about the pump's group, which has a page of its own."""
+
+    pump: Assessment
+    ask: str
+    asked: Asked | None
+
+
+def _questions(assessments: QuerySet[Assessment], display: Display) -> list[OpenQuestion]:
+    pumps = {pump.pk: pump for pump in priorities.worth_asking(assessments)}
+    questions: dict[object, OpenQuestion] = {}
+    for pump_id, record in pump_records(pumps):
+        pump = pumps[pump_id]
+        own = asked(pump_id, assess(record, display.system), display)
+        match = next((each for each in own if each.question.code == pump.next_question), None)
+        about = (pump.site_id, pump.group) if match is None else pump_id
+        questions.setdefault(about, OpenQuestion(pump, ASKS[Doubt(pump.next_question)], match))
+    return [each for each in questions.values() if each.asked or each.pump.group]
+
+
+def overview(request: HttpRequest) -> HttpResponse:
+    """With no pumps yet, it leads on to the fleet, which says how to begin."""
+    visible = Assessment.objects.visible_to(request.user)
+    if not visible.exists():
+        return redirect("fleet")
+    filters = SiteFilter(request.GET, visible, user=request.user)
+    del filters.filters["currency"]
+    rows, sites = filters.rows, Site.objects.visible_to(request.user)
+    site_id = int(filters.form.cleaned_data.get("site") or 0) or None
+    if site_id or not filters.is_valid():
+        sites = sites.filter(pk=site_id) if site_id else sites.none()
+    summary = ranking.summary(rows)
+    editable = editable_sites(request.user)
+    scope = attention.Scope(sites, rows, summary, site_id, editable)
+    first = priorities.do_first(rows, summary)
+    leads_to_tests = summary.is_all_estimated or not first
+    context = {
+        "filters": filters,
+        "site_id": site_id,
+        "summary": summary,
+        "totals": summary.totals,
+        "with_questions": adds_questions(request.GET),
+        "first": first,
+        "to_test": priorities.first_to_test(rows, summary.totals.annual_kwh)
+        if leads_to_tests
+        else None,
+        "questions": _questions(rows, display_for(request)),
+        "proven": portfolio.summary(Project.objects.at(sites)),
+        "notices": attention.notices(scope),
+        "editable_sites": editable,
+    }
+    return render(request, "pumps/fleet/overview.html", context)
+
+
+def _own_bulk_edits(request: HttpRequest) -> QuerySet[BulkEdit]:
+    return BulkEdit.objects.filter(user=request.user.pk)
+
+
+def _no_such_bulk_edit(request: HttpRequest) -> HttpResponse:
+    messages.error(request, "You have no such bulk edit. It may be too old to have been kept.")
+    return redirect("bulk_edits")
+
+
+def _cause(refusal: MixedCurrencies | InvalidRecord) -> str:
+    if isinstance(refusal, MixedCurrencies):
+        return f"One tariff cannot fit sites in {' and '.join(refusal.currencies)}."
+    return " ".join(sentence(problem.message) for problem in refusal.problems)
+
+
+def _ticked(request: HttpRequest) -> list[int]:
+    texts = request.POST.getlist("pump")[:PAGE_SIZE]
+    return [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19]
+
+
+@require_POST
+def select_pumps(request: HttpRequest) -> HttpResponse:
+    """The rows that are ticked or, if none is, all that the query string's filter lets through."""
+    ticked = _ticked(request)
+    if "field_sheet" in request.POST:
+        return redirect(f"{reverse('field_sheet')}?{urlencode({'pump': ticked}, doseq=True)}")
+    rows: QuerySet[Assessment]
+    if "pump" in request.POST:
+        rows = Assessment.objects.visible_to(request.user).filter(pk__in=ticked)
+    else:
+        rows = fleet_view(request.user, request.GET).filters.rows
+    pump_ids = list(rows.order_by("site_name", "tag").values_list("pk", flat=True))
+    if not previewing.editable(pump_ids, request.user):
+        messages.error(request, "None of these pumps is at a site where you are a manager.")
+        return back(request)
+    came_from = back(request)["Location"]
+    return redirect(previewing.begin(pump_ids, user=request.user, came_from=came_from))
+
+
+def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    if not (edit := _own_bulk_edits(request).filter(pk=pk).first()):
+        return _no_such_bulk_edit(request)
+    if edit.applied_at:
+        return render(request, "pumps/fleet/bulk_edits/done.html", {"edit": edit})
+    form, site_of = BulkEditForm(posted(request)), previewing.editable(edit.pump_ids, request.user)
+    context = {
+        "edit": edit,
+        "form": form,
+        "count": len(site_of),
+        "left_out": len(edit.pump_ids) - len(site_of),
+    }
+    if form.is_valid():
+        wanted = form.wanted()
+        # Values that were changed after the preview are previewed again.
+        context["previewed"] = previewed = dumps(asdict(wanted))
+        try:
+            if request.POST.get("apply") == previewed:
+                return redirect(applying.apply_or_start(edit, wanted, user=request.user))
+            context["preview"], context["wanted"] = previewing.preview(site_of, wanted), wanted
+        except (MixedCurrencies, InvalidRecord) as refusal:
+            form.add_error(None, f"Nothing is changed. {_cause(refusal)}")
+    return render(request, "pumps/fleet/bulk_edits/edit.html", context)
+
+
+@require_POST
+def undo_bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    if not (edit := _own_bulk_edits(request).filter(pk=pk).first()):
+        return _no_such_bulk_edit(request)
+    try:
+        return redirect(applying.undo_or_start(edit, user=request.user))
+    except InvalidRecord as refusal:
+        messages.error(request, f"Nothing is undone. {_cause(refusal)}")
+        return redirect(edit)
+
+
+def bulk_edits(request: HttpRequest) -> HttpResponse:
+    applied = _own_bulk_edits(request).exclude(applied_at=None)
+    page = page_of(request, applied.defer("pump_ids", "pump_changes", "tariff_changes"))
+    context = {"page": page, "undo_days": previewing.UNDO_DAYS}
+    return render(request, "pumps/fleet/bulk_edits/list.html", context)
+
+
+# How many more pumps the page offers than it ticks.
+MORE_OFFERED = 15
+
+
+def _ids(request: HttpRequest, name: str) -> list[int]:
+    given = [text for text in request.GET.getlist(name) if text]
+    if not all(text.isascii() and text.isdecimal() and len(text) < 19 for text in given):
+        raise Http404(f"There is no such {name}.")
+    return list(map(int, given))
+
+
+def _at_chosen_sites(request: HttpRequest) -> QuerySet[Assessment]:
+    rows: QuerySet[Assessment] = Assessment.objects.visible_to(request.user)
+    return rows.filter(site__in=sites) if (sites := _ids(request, "site")) else rows
+
+
+def _chosen_to_test(request: HttpRequest) -> list[Assessment]:
+    """The pumps named; or those most worth testing, unless the form came back with none ticked."""
+    if (named := _ids(request, "pump")) or "chosen" in request.GET:
+        return list(_at_chosen_sites(request).filter(pk__in=named).order_by("-untested_kwh", "pk"))
+    return field_sheets.worth_testing(_at_chosen_sites(request), FIRST_TO_TEST)
+
+
+def field_sheet(request: HttpRequest) -> HttpResponse:
+    chosen = _chosen_to_test(request)
+    offered = field_sheets.worth_testing(_at_chosen_sites(request), FIRST_TO_TEST + MORE_OFFERED)
+    context = {
+        "chosen": chosen,
+        "rows": list(dict.fromkeys([*chosen, *offered])),
+        "is_suggested": not _ids(request, "pump"),
+        "sites": _ids(request, "site"),
+    }
+    return render(request, "pumps/fleet/field_sheet.html", context)
+
+
+def _download(
+    view: Callable[[HttpRequest, list[int], str], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    @wraps(view)
+    def checked(request: HttpRequest) -> HttpResponse:
+        pump_ids = [row.pk for row in _chosen_to_test(request)]
+        if 0 < len(pump_ids) <= MOST_PUMPS:
+            return view(request, pump_ids, display_for(request).system)
+        messages.error(
+            request, f"A field sheet takes 1 to {MOST_PUMPS} pumps, and {len(pump_ids)} are chosen."
+        )
+        return redirect(f"{reverse('field_sheet')}?{request.GET.urlencode()}")
+
+    return checked
+
+
+@_download
+def field_sheet_pdf(request: HttpRequest, pump_ids: list[int], units: str) -> HttpResponse:
+    report = field_sheets.pdf(pump_ids, units=units)
+    for notice in report.notices:
+        messages.warning(request, notice)
+    return HttpResponse(report.pdf, "application/pdf", headers=attachment("field sheet", "pdf"))
+
+
+@_download
+def field_sheet_workbook(request: HttpRequest, pump_ids: list[int], units: str) -> HttpResponse:
+    data = field_sheets.workbook(pump_ids, units=units)
+    return HttpResponse(data, exporting.FORMATS["xlsx"], headers=attachment("field sheet", "xlsx"))

@@ -1,1 +1,0 @@
-"""Forms for meters, their readings, and the import of readings."""

@@ -1,0 +1,337 @@
+"""The budget planner and saved plans. A line is an Opportunity or, once saved, a PlanLine."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.views.decorators.http import require_POST
+
+from pumps.engine.assessment.questions import ASKS
+from pumps.engine.economics.planner import OBJECTIVES
+from pumps.engine.fleet import MixedCurrencies
+from pumps.files.export.writers import csv_chunks
+from pumps.models import Opportunity, Plan, PlanLine, Project, Role, Site
+from pumps.reports.charts import line_chart
+from pumps.services.history.feed import history_of
+from pumps.services.plans import saved_plans as plans
+from pumps.services.plans.planning import BudgetPlan, obstacles, plan_budget, totals_of
+from pumps.services.plans.saved_plans import digest_of, may_save, save_plan
+from pumps.text import money
+from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
+from pumps.web.common.pages import attachment, inline, page_of
+from pumps.web.plans.forms import BudgetForm, PlanForm, StartProjectsForm
+
+_EXPORTED = (
+    "savings_kwh",
+    "savings_range_kwh",
+    "savings_cost",
+    "co2e_kg",
+    "cost",
+    "payback_years",
+    "npv",
+)
+_PRICE_RANGE = ("cost_low", "cost_high")
+
+
+class Row(NamedTuple):
+    line: Any
+    tag: str
+    title: str
+    url: str
+    questions: list[str]
+    project: Project | None
+
+
+def questions_in(codes: str) -> list[str]:
+    """From stored codes, each between commas."""
+    return [ask for code, ask in ASKS.items() if f",{code}," in codes]
+
+
+def link_to_measures(pump_id: int, keys: Iterable[str], group: str) -> str:
+    """The pump's page with exactly these measures ticked, or the page of its group."""
+    if group:
+        return reverse("pump_group", args=[pump_id])
+    query = urlencode({"keys": list(keys)}, doseq=True)
+    return f"{reverse('pump', args=[pump_id])}?{query}#savings"
+
+
+def _tag(line: PlanLine | Opportunity) -> str:
+    tag = line.tag if isinstance(line, PlanLine) else line.pump.tag
+    return line.group or tag
+
+
+def _row(line: Any, project: Project | None) -> Row:
+    return Row(
+        line=line,
+        tag=_tag(line),
+        title=capfirst(line.title.removeprefix(f"{line.group}: ")),
+        url=link_to_measures(line.pump_id, line.keys.split("\n"), line.group),
+        questions=questions_in(line.questions),
+        project=project,
+    )
+
+
+def lines_page(
+    request: HttpRequest, lines: Sequence[Any], projects: QuerySet[Project] | None = None
+) -> dict[str, Any]:
+    """The firm lines and the others apart: their totals, and their rows on this page."""
+    page = page_of(request, list(lines))
+    on_page = [] if projects is None else projects.filter(pump__in=[line.pump_id for line in page])
+    project_of = {project.pump_id: project for project in on_page}
+    rows = [_row(line, project_of.get(line.pump_id)) for line in page]
+    context = totals_apart(lines)
+    context["firm"]["rows"] = [row for row in rows if not row.line.questions]
+    context["questioned"]["rows"] = [row for row in rows if row.line.questions]
+    return {**context, "page": page}
+
+
+def totals_apart(lines: Sequence[Any]) -> dict[str, Any]:
+    firm = [line for line in lines if not line.questions]
+    questioned = [line for line in lines if line.questions]
+    return {
+        "count": len(lines),
+        "totals": totals_of(lines),
+        "firm": {"count": len(firm), "totals": totals_of(firm)},
+        "questioned": {"count": len(questioned), "totals": totals_of(questioned)},
+        "estimates": sum(line.cost_is_estimate for line in lines),
+    }
+
+
+def lines_csv(lines: Iterable[Any], name: str) -> HttpResponse:
+    header = [
+        "site",
+        "tag",
+        "measures",
+        "currency",
+        *_EXPORTED,
+        "cost_source",
+        "firm",
+        "questions",
+        *_PRICE_RANGE,
+    ]
+    rows = [
+        [
+            *(line.site.name, _tag(line), line.title, line.currency),
+            *(getattr(line, figure) for figure in _EXPORTED),
+            "budget estimate" if line.cost_is_estimate else "quote",
+            "no" if line.questions else "yes",
+            " ".join(questions_in(line.questions)),
+            *(getattr(line, figure) for figure in _PRICE_RANGE),
+        ]
+        for line in lines
+    ]
+    return csv_response([header, *rows], name)
+
+
+def csv_response(rows: list[list[Any]], name: str) -> HttpResponse:
+    return HttpResponse(
+        csv_chunks(rows),
+        content_type="text/csv; charset=utf-8",
+        headers=attachment(name, "csv"),
+    )
+
+
+def _plan(request: HttpRequest) -> tuple[BudgetForm, BudgetPlan | None]:
+    data = request.GET if "budget" in request.GET else None
+    form = BudgetForm(data, sites=Site.objects.visible_to(request.user))
+    if not form.is_valid():
+        return form, None
+    try:
+        return form, plan_budget(sites=form.chosen_sites(), **form.terms())
+    except MixedCurrencies as mixed:
+        form.add_error("sites", str(mixed))
+        return form, None
+
+
+def _back_to_budget(request: HttpRequest) -> HttpResponse:
+    return redirect(f"{reverse('plan')}?{request.GET.urlencode()}")
+
+
+def _chart(plan: BudgetPlan, objective: str) -> Any:
+    unit = {"npv": plan.currency, "savings_kwh": "kWh a year", "co2e_kg": "kg a year"}[objective]
+    drawing = line_chart(
+        plan.frontier,
+        x_label=f"Spent ({plan.currency})",
+        y_label=f"{OBJECTIVES[objective]} ({unit})",
+        highlight=(plan.choice.cost, plan.choice.value),
+        width=520,
+    )
+    return inline(drawing, "What each budget buys")
+
+
+def budget(request: HttpRequest) -> HttpResponse:
+    form, plan = _plan(request)
+    if plan is None:
+        return render(request, "pumps/plans/budget.html", {"form": form})
+    terms = form.terms()
+    context = {"form": form, "plan": plan, "objective": terms["objective"]}
+    if not plan.items:
+        del terms["budget"]
+        context["obstacles"] = obstacles(sites=form.chosen_sites(), **terms)
+        return render(request, "pumps/plans/budget.html", context)
+    context |= lines_page(request, plan.items)
+    context |= {
+        "can_save": may_save(request.user, plan),
+        "shown": digest_of(plan),
+        "suggested_name": f"{money(plan.budget, plan.currency)}, {timezone.localdate():%B %Y}",
+    }
+    if len(plan.frontier) > 1:
+        context["chart"] = _chart(plan, terms["objective"])
+    return render(request, "pumps/plans/budget.html", context)
+
+
+def export_budget(request: HttpRequest) -> HttpResponse:
+    _, plan = _plan(request)
+    return _back_to_budget(request) if plan is None else lines_csv(plan.items, "plan")
+
+
+@require_POST
+def save_budget(request: HttpRequest) -> HttpResponse:
+    """The address has the budget, and the form has the name."""
+    form, planned = _plan(request)
+    if planned is None or not planned.items:
+        return _back_to_budget(request)
+    if not may_save(request.user, planned):
+        raise PermissionDenied("This needs the role of manager at each site of the plan.")
+    named = PlanForm(request.POST, instance=Plan(**form.terms()))
+    if not named.is_valid():
+        messages.error(request, "The plan is not saved. It needs a name of at most 200 characters.")
+        return _back_to_budget(request)
+    # A search that ran out of time may end elsewhere each time, though nothing has changed.
+    if planned.choice.proven and request.POST.get("shown") not in (None, digest_of(planned)):
+        text = (
+            "A pump has changed since you planned, so nothing is saved yet. Here is the plan now."
+        )
+        messages.warning(request, text)
+        return _back_to_budget(request)
+    return redirect(save_plan(named.instance, planned))
+
+
+MOST_COMPARED = 4
+_MOST_NAMED = 5
+
+
+def saved_plans(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, Plan.objects.visible_to(request.user))
+    shown = list(page)
+    totals = plans.stored_totals(shown)
+    context = {"page": page, "rows": [(plan, totals.get(plan.pk)) for plan in shown]}
+    return render(request, "pumps/plans/list.html", context)
+
+
+def saved_plan(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = find(request, Plan, pk)
+    lines, projects = plans.lines_of(plan), plans.projects_of(plan)
+    stages = projects.aggregate(
+        live=Count("pk", filter=~Q(status=Project.Status.REJECTED)),
+        proposed=Count("pk", filter=Q(status=Project.Status.PROPOSED)),
+    )
+    can_edit, unstarted = has_role(request.user, plan, Role.MANAGER), len(lines) > stages["live"]
+    context = {
+        "plan": plan,
+        **lines_page(request, lines, projects),
+        **stages,
+        "unstarted": unstarted,
+        "can_edit": can_edit,
+        "can_start": can_edit and (unstarted or stages["proposed"]),
+        "form": StartProjectsForm(),
+        "feed": history_of(plan),
+    }
+    return render(request, "pumps/plans/plan.html", context)
+
+
+def export(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = find(request, Plan, pk)
+    return lines_csv(plans.lines_of(plan), plan.name)
+
+
+@atomic_post
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = find_to_edit(request, Plan, pk)
+    form = PlanForm(posted(request), instance=Plan.objects.get(pk=pk))
+    if form.is_valid():
+        return redirect(form.save() if form.has_changed() else plan)
+    context = {
+        "form": form,
+        "parent": plan,
+        "title": "Edit the plan",
+        "lead": "Its measures and figures stay as they were saved.",
+        "delete_url": reverse("plan_delete", args=[pk]),
+    }
+    return render(request, "pumps/common/form_page.html", context)
+
+
+@atomic_post
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = find_to_edit(request, Plan, pk)
+    if request.method == "POST":
+        plan.delete()
+        messages.success(request, f"The plan “{plan}” is deleted.")
+        return redirect("plans")
+    context = {
+        "parent": plan,
+        "title": f"Delete the plan “{plan}”?",
+        "consequence": "It cannot be restored. The projects that were made from it stay.",
+    }
+    return render(request, "pumps/common/delete.html", context)
+
+
+def _some(texts: list[str]) -> str:
+    more = len(texts) - _MOST_NAMED
+    return " ".join(texts[:_MOST_NAMED]) + (f" And {more:,} more." if more > 0 else "")
+
+
+@require_POST
+def start(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = find(request, Plan, pk, Role.MANAGER)
+    form = StartProjectsForm(request.POST)
+    if not form.is_valid():
+        problems = (f"{form[name].label}: {errors[0]!s}" for name, errors in form.errors.items())
+        messages.error(request, f"No project is made. {' '.join(problems)}")
+        return redirect(plan)
+    started = plans.start_projects(plan, user=request.user, **form.cleaned_data)
+    if refused := [f"{line.tag}: {why}" for line, why in started.refused]:
+        messages.warning(request, f"Left out. {_some(refused)}")
+    if changed := [f"{line.tag}." for line in started.changed]:
+        text = (
+            "These have changed since the plan was saved, and their projects have today's figures:"
+        )
+        messages.warning(request, f"{text} {_some(changed)}")
+    if not (count := len(started.projects)):
+        return redirect(plan)
+    stage = "approved" if form.cleaned_data["approve"] else "proposed"
+    messages.success(request, f"{count:,} project{pluralize(count, ' is,s are')} {stage}.")
+    return redirect(f"{reverse('projects')}?plan={plan.pk}")
+
+
+def compare(request: HttpRequest) -> HttpResponse:
+    ids = list(dict.fromkeys(request.GET.getlist("plan")))
+    if not 2 <= len(ids) <= MOST_COMPARED:
+        messages.error(request, f"Tick 2 to {MOST_COMPARED} plans to compare.")
+        return redirect("plans")
+    if not all(each.isascii() and each.isdigit() and len(each) < 18 for each in ids):
+        raise Http404
+    chosen = [find(request, Plan, int(each)) for each in ids]
+    if len(currencies := {plan.currency for plan in chosen}) > 1:
+        messages.error(request, str(MixedCurrencies(currencies)))
+        return redirect("plans")
+    lines = [plans.lines_of(plan) for plan in chosen]
+    rows = plans.compare(lines)
+    context = {
+        "columns": [
+            {"plan": plan, **totals_apart(own)} for plan, own in zip(chosen, lines, strict=True)
+        ],
+        "currency": chosen[0].currency,
+        "page": page_of(request, rows),
+        "differing": sum(not row.is_same for row in rows),
+    }
+    return render(request, "pumps/plans/compare.html", context)
