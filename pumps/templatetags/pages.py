@@ -74,18 +74,19 @@ register.filter("page_url", work_cells.page_url)
 
 
 @register.filter
-def saving(bought: Opportunity) -> str:
-    return work_cells.money_saved(bought, bought.currency)
+def saving(opportunity: Opportunity) -> str:
+    return work_cells.money_saved(opportunity, opportunity.currency)
 
 
 @register.filter
-def terms(bought: Opportunity) -> str:
+def terms(opportunity: Opportunity) -> str:
     """For one that has a price: "for 4,200 USD (quote), repaid in 0.2 years"."""
-    if not bought.cost:
+    if not opportunity.cost:
         return "for nothing"
-    source = price_note(bought)
-    repaid = text.years(bought.payback_years or 0)
-    return f"for {work_cells.price(bought, bought.currency)} ({source}), repaid in {repaid} years"
+    source = price_note(opportunity)
+    repaid = text.years(opportunity.payback_years or 0)
+    price = work_cells.price(opportunity, opportunity.currency)
+    return f"for {price} ({source}), repaid in {repaid} years"
 
 
 @register.simple_tag

@@ -10,11 +10,11 @@ from django.urls import reverse
 
 import pumps
 from pumps.models import ReportDetails
-from pumps.web.common.forms import Guarded
+from pumps.web.common.forms import OptimisticLockForm
 from tests.common.forms import shown, submit, words
 from tests.reports.reading import picture
 
-# A form that is not Guarded must be named here, or extend one that is named here.
+# A form that is not OptimisticLockForm must be named here, or extend one that is named here.
 STORE_NOTHING = {
     "BudgetForm",
     "CalculatorForm",
@@ -80,7 +80,8 @@ def test_every_form_checks_for_a_second_editor_or_overwrites_nothing():
     unguarded = [
         form.__name__
         for form in found
-        if not issubclass(form, Guarded) and not EXEMPT & {base.__name__ for base in form.__mro__}
+        if not issubclass(form, OptimisticLockForm)
+        and not EXEMPT & {base.__name__ for base in form.__mro__}
     ]
     assert unguarded == []
     assert EXEMPT - {form.__name__ for form in found} == set()

@@ -7,7 +7,7 @@ from django.contrib.auth.models import Group, Permission
 from django.urls import reverse
 
 from pumps.models import CostBookEntry
-from pumps.web.common.forms import Guarded
+from pumps.web.common.forms import OptimisticLockForm
 from tests.common.forms import shown, submit, words
 
 
@@ -23,7 +23,7 @@ def test_every_admin_form_and_inline_shows_the_check(rf, admin_user):
             names = set(flatten_fieldsets(part.get_fieldsets(request, record)))
             if names <= set(part.get_readonly_fields(request, record)):
                 continue
-            if not (issubclass(part.form, Guarded) and "seen" in names):
+            if not (issubclass(part.form, OptimisticLockForm) and "seen" in names):
                 unguarded.append(type(part).__name__)
     assert unguarded == []
 

@@ -31,8 +31,8 @@ from pumps.services.results.assessments import lock_sites
 from pumps.text import counted
 from pumps.web.accounts.sign_in.mail import invite
 from pumps.web.accounts.sign_in.session import note_policy
-from pumps.web.common.admin import TellsSecondEditor
-from pumps.web.common.forms import GuardedModelForm
+from pumps.web.common.admin import OptimisticLockMixin
+from pumps.web.common.forms import OptimisticLockModelForm
 
 
 class SuperusersOnly:
@@ -60,7 +60,7 @@ class RolesFormSet(BaseInlineFormSet[Membership, User, Any]):
                 )
 
 
-class RolesInline(TellsSecondEditor, SuperusersOnly, admin.TabularInline[Membership, User]):
+class RolesInline(OptimisticLockMixin, SuperusersOnly, admin.TabularInline[Membership, User]):
     model = Membership
     formset = RolesFormSet
     autocomplete_fields = ["site"]
@@ -69,7 +69,7 @@ class RolesInline(TellsSecondEditor, SuperusersOnly, admin.TabularInline[Members
     verbose_name_plural = "site roles"
 
 
-class AccountAdmin(TellsSecondEditor, SuperusersOnly, UserAdmin[User]):
+class AccountAdmin(OptimisticLockMixin, SuperusersOnly, UserAdmin[User]):
     inlines = [RolesInline]
     actions = ["deactivate", "reactivate", "send_link", "remove_factor", "unlink"]
     list_display = ["username", "email", "sites", "is_active", "factor", "seen_on"]
@@ -200,7 +200,7 @@ class AccountAdmin(TellsSecondEditor, SuperusersOnly, UserAdmin[User]):
             self._done(request, account, "Unlinked from single sign-on")
 
 
-class RightsAdmin(TellsSecondEditor, SuperusersOnly, GroupAdmin):
+class RightsAdmin(OptimisticLockMixin, SuperusersOnly, GroupAdmin):
     pass
 
 
@@ -228,7 +228,7 @@ class ReadOnly(NeverAddedOrDeleted):
 
 @admin.register(AccessPolicy)
 class AccessPolicyAdmin(NeverAddedOrDeleted):
-    form = GuardedModelForm
+    form = OptimisticLockModelForm
     radio_fields = {"site_creators": admin.VERTICAL, "second_factor": admin.VERTICAL}
 
     def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

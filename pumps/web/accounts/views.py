@@ -196,8 +196,8 @@ def change_member(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("site_members", site.pk)
     try:
         set_role(site, member, role)
-    except LastAuditor as refusal:
-        messages.error(request, str(refusal))
+    except LastAuditor as error:
+        messages.error(request, str(error))
     else:
         messages.success(request, f"{member} is now {role}." if role else f"{member} is removed.")
     if has_role(request.user, site, Role.AUDITOR):

@@ -9,13 +9,13 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from pumps.models import IssuedAudit
-from pumps.web.common.admin import Derived
+from pumps.web.common.admin import ReadOnlyMixin
 
 _LISTED = ("number", "site_name", "issued_at", "issuer_name", "pump_count", "downloads")
 
 
 @admin.register(IssuedAudit)
-class IssuedAuditAdmin(Derived, admin.ModelAdmin[IssuedAudit]):
+class IssuedAuditAdmin(ReadOnlyMixin, admin.ModelAdmin[IssuedAudit]):
     list_display = _LISTED
     list_filter = ["issued_at", ("site", admin.EmptyFieldListFilter)]
     search_fields = ["number", "site_name", "sha256"]

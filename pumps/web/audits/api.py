@@ -13,7 +13,7 @@ from pumps.services.audits import issuing, report_jobs, reporting
 from pumps.services.pump.records import values_of
 from pumps.web.common.access import find
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers
+from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Words
 from pumps.web.common.pages import attachment, file_response
 from pumps.web.system.api import accepted
@@ -60,7 +60,7 @@ def _pdf(data: bytes, name: str) -> HttpResponse:
     return HttpResponse(data, "application/pdf", headers=attachment(name, "pdf"))
 
 
-@router.get("/pumps/{int:pump_id}/pdf", response=answers(ok=None), openapi_extra=_PDF)
+@router.get("/pumps/{int:pump_id}/pdf", response=responses(ok=None), openapi_extra=_PDF)
 def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
     pump = find(request, Pump, pump_id)
     return _pdf(reporting.pump_report(pump).pdf, f"draft {pump}")
@@ -68,7 +68,7 @@ def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
 
 @router.get(
     "/sites/{int:site_id}/pdf",
-    response=answers(ok=None, accepted=outputs.JobOut),
+    response=responses(ok=None, accepted=outputs.JobOut),
     openapi_extra=_PDF,
 )
 def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> HttpResponse:
@@ -78,7 +78,7 @@ def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> H
     return accepted(made) if isinstance(made, Job) else file_response(made, "application/pdf")
 
 
-@router.get("/sites/{int:site_id}/audits", response=answers(ok=outputs.Audits))
+@router.get("/sites/{int:site_id}/audits", response=responses(ok=outputs.Audits))
 def list_audits(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = IssuedAudit.objects.light().filter(site=find(request, Site, site_id))
     return JsonResponse(paging.document(rows.count(), audits=[*map(_document, paging.of(rows))]))
@@ -86,7 +86,7 @@ def list_audits(request: HttpRequest, site_id: int, paging: Query[Paging]) -> Ht
 
 @router.post(
     "/sites/{int:site_id}/audits",
-    response=answers(created=outputs.AuditOut, accepted=outputs.JobOut),
+    response=responses(created=outputs.AuditOut, accepted=outputs.JobOut),
 )
 def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpResponse:
     """For an auditor. A long one is issued by a job, whose `result` has the `audit_id`."""
@@ -105,18 +105,18 @@ def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpRespo
     return JsonResponse(_document(audit), status=201)
 
 
-@router.get("/audits/{int:audit_id}", response=answers(ok=outputs.AuditOut))
+@router.get("/audits/{int:audit_id}", response=responses(ok=outputs.AuditOut))
 def get_audit(request: HttpRequest, audit_id: int) -> HttpResponse:
     return JsonResponse(_document(find(request, IssuedAudit, audit_id)))
 
 
-@router.get("/audits/{int:audit_id}/pdf", response=answers(ok=None), openapi_extra=_PDF)
+@router.get("/audits/{int:audit_id}/pdf", response=responses(ok=None), openapi_extra=_PDF)
 def get_audit_pdf(request: HttpRequest, audit_id: int) -> HttpResponse:
     audit = find(request, IssuedAudit, audit_id)
     return _pdf(issuing.issued_pdf(audit), f"{audit} {audit.site_name}")
 
 
-@router.get("/audits/{int:audit_id}/data", response=answers(ok=dict[str, Any]))
+@router.get("/audits/{int:audit_id}/data", response=responses(ok=dict[str, Any]))
 def get_audit_data(request: HttpRequest, audit_id: int) -> HttpResponse:
     """The `inputs` and `results` that the audit froze."""
     return JsonResponse(find(request, IssuedAudit, audit_id).snapshot)

@@ -11,7 +11,7 @@ from pumps.reports.logo import MOST_BYTES, BadLogo, clean_logo
 from pumps.reports.options import CONTENTS, PAPERS, UNIT_SYSTEMS, ReportOptions
 from pumps.services.audits.issuing import LONGEST_REASON
 from pumps.services.audits.reporting import DETAILS
-from pumps.web.common.forms import GuardedModelForm, Section, Sectioned
+from pumps.web.common.forms import OptimisticLockModelForm, Section, SectionedForm
 
 OPTIONS = ("content", "sheets", "ranked_by", "paper", "units", "with_questions")
 _DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
@@ -43,7 +43,7 @@ class OptionsForm(forms.Form):
         return ReportOptions(**{name: value for name, value in chosen.items() if value != ""})
 
 
-class IssueForm(Sectioned, OptionsForm):
+class IssueForm(SectionedForm, OptionsForm):
     supersedes = forms.ModelChoiceField(
         IssuedAudit.objects.none(),
         label="Corrects",
@@ -101,7 +101,7 @@ class CompareForm(forms.Form):
             field.queryset = IssuedAudit.objects.light().filter(site=site)  # type: ignore[attr-defined]
 
 
-class DetailsForm(Sectioned, GuardedModelForm):
+class DetailsForm(SectionedForm, OptimisticLockModelForm):
     new_logo = forms.FileField(
         label="Logo",
         required=False,

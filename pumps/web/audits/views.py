@@ -141,8 +141,8 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
         }
         try:
             issued = report_jobs.issue_or_start(site, **chosen)
-        except issuing.AuditError as refusal:
-            form.add_error(None, str(refusal))
+        except issuing.AuditError as error:
+            form.add_error(None, str(error))
             form.data = {**request.POST.dict(), "after": initial["after"]}
         else:
             if isinstance(issued, jobs.Outcome):
@@ -161,8 +161,8 @@ def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     audit = find(request, IssuedAudit, pk)
     try:
         pdf = issuing.issued_pdf(audit)
-    except issuing.AuditError as refusal:
-        messages.error(request, str(refusal))
+    except issuing.AuditError as error:
+        messages.error(request, str(error))
         return redirect("site_audits", audit.site_id) if audit.site_id else redirect("fleet")
     return HttpResponse(
         pdf, "application/pdf", headers=attachment(f"{audit} {audit.site_name}", "pdf")

@@ -14,7 +14,7 @@ from pumps.models import Job, Pump, Role, Site
 from pumps.services.results.assessments import lock_site_of
 from pumps.services.system.jobs import Outcome
 from pumps.web.common.access import has_role
-from pumps.web.common.forms import GuardedModelForm, RecordForm
+from pumps.web.common.forms import OptimisticLockModelForm, RecordForm
 from pumps.web.common.pages import display_for
 
 
@@ -59,7 +59,7 @@ def in_units_of(request: HttpRequest, form: Any) -> Any:
     return type(form.__name__, (form,), {"display": display_for(request)})
 
 
-class BySite:
+class SiteAccessMixin:
     """Staff need Django's permission and the role at the site. The manager has `visible_to`."""
 
     model: Any
@@ -110,7 +110,7 @@ def _may(request: HttpRequest, record: Any, role: str) -> bool:
     return record is None or record.pk is None or has_role(request.user, record, role)
 
 
-class Derived:
+class ReadOnlyMixin:
     """Rows that only services write: shown, and deleted with their pump, but never edited."""
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -121,10 +121,10 @@ class Derived:
 
 
 def _guarded(form: Any) -> Any:
-    return type(form.__name__, (GuardedModelForm, form), {})
+    return type(form.__name__, (OptimisticLockModelForm, form), {})
 
 
-class TellsSecondEditor:
+class OptimisticLockMixin:
     """For a ModelAdmin or an inline. It goes first among the bases."""
 
     form: Any
@@ -146,10 +146,10 @@ class TellsSecondEditor:
         return found
 
 
-class LeadsToJob(admin.ModelAdmin[Any]):
+class JobRedirectAdmin(admin.ModelAdmin[Any]):
     """Shows the job's page in place of admin's word that the change is stored."""
 
-    def follow(self, request: HttpRequest, done: Job | Outcome) -> None:
+    def redirect_if_job(self, request: HttpRequest, done: Job | Outcome) -> None:
         if isinstance(done, Job):
             request.started_job = done  # type: ignore[attr-defined]
 

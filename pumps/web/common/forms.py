@@ -115,7 +115,7 @@ class Section(NamedTuple):
     help: str = ""
 
 
-class Sectioned(forms.BaseForm):
+class SectionedForm(forms.BaseForm):
     sections: Sequence[Section] = ()
 
     def layout(self) -> Iterator[tuple[Section, list[forms.BoundField], bool]]:
@@ -136,7 +136,7 @@ def seen_field() -> forms.CharField:
     return forms.CharField(widget=forms.HiddenInput, required=False)
 
 
-class Guarded(forms.BaseForm):
+class OptimisticLockForm(forms.BaseForm):
     """For a form that changes stored values. Its view locks them before it builds the form."""
 
     # Whether saving changes something even when no field is edited.
@@ -200,7 +200,7 @@ class Guarded(forms.BaseForm):
         self.data[self.add_prefix("seen")] = self._digest
 
 
-class GuardedModelForm(Guarded, forms.ModelForm[Any]):
+class OptimisticLockModelForm(OptimisticLockForm, forms.ModelForm[Any]):
     # Declared as well, so that admin's fieldsets can name it.
     seen = seen_field()
 
@@ -218,7 +218,7 @@ def _lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").strip()
 
 
-class RecordForm(Sectioned, GuardedModelForm):
+class RecordForm(SectionedForm, OptimisticLockModelForm):
     specs: Mapping[str, Spec] = {}
     display = Display("us")
 

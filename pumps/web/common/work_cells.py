@@ -14,73 +14,77 @@ from pumps.models import Assessment, Opportunity
 from pumps.text import UNKNOWN, money, with_unit
 
 
-def short_title(purchase: Opportunity) -> str:
+def short_title(opportunity: Opportunity) -> str:
     """A set's own title can take several lines, so its kinds stand in for it."""
-    first, *others = (kind_of(key).title for key in purchase.keys.split("\n"))
+    first, *others = (kind_of(key).title for key in opportunity.keys.split("\n"))
     if not others:
-        return purchase.title
+        return opportunity.title
     return " + ".join([first, *(title[0].lower() + title[1:] for title in others)])
 
 
-def _as_sure_as_the_saving(amount: float, purchase: Opportunity, currency: str) -> str:
-    rounded = text.in_proportion(amount, purchase.savings_kwh, purchase.savings_range_kwh)
+def _as_sure_as_the_saving(amount: float, opportunity: Opportunity, currency: str) -> str:
+    rounded = text.in_proportion(amount, opportunity.savings_kwh, opportunity.savings_range_kwh)
     return with_unit(rounded, currency)
 
 
-def money_saved(purchase: Opportunity, currency: str) -> str:
-    """Green only if the purchase is firm and repays."""
-    if purchase.savings_cost is None:
+def money_saved(opportunity: Opportunity, currency: str) -> str:
+    """Green only if the opportunity is firm and repays."""
+    if opportunity.savings_cost is None:
         return UNKNOWN
-    amount = _as_sure_as_the_saving(purchase.savings_cost, purchase, currency)
-    if not purchase.is_firm:
+    amount = _as_sure_as_the_saving(opportunity.savings_cost, opportunity, currency)
+    if not opportunity.is_firm:
         return format_html('{} <small class="doubt">if confirmed</small>', amount)
-    if purchase.is_ready:
+    if opportunity.is_ready:
         return format_html('<strong class="good">{}</strong>', amount)
     return amount
 
 
-def price(purchase: Opportunity, currency: str) -> str:
+def price(opportunity: Opportunity, currency: str) -> str:
     """A quote is given exactly."""
-    if purchase.cost and purchase.cost_is_estimate:
-        amount = text.to_range(purchase.cost, None)
+    if opportunity.cost and opportunity.cost_is_estimate:
+        amount = text.to_range(opportunity.cost, None)
         return with_unit(amount, currency)
-    return money(purchase.cost, currency)
+    return money(opportunity.cost, currency)
 
 
-def investment(purchase: Opportunity, currency: str) -> str:
+def investment(opportunity: Opportunity, currency: str) -> str:
     """With no price, what it is worth: the price at which it would just repay."""
-    if purchase.cost is None:
-        if purchase.break_even_price is None:
+    if opportunity.cost is None:
+        if opportunity.break_even_price is None:
             return UNKNOWN
-        worth = _as_sure_as_the_saving(purchase.break_even_price, purchase, currency)
+        worth = _as_sure_as_the_saving(opportunity.break_even_price, opportunity, currency)
         return format_html("No price <small>worth up to {}</small>", worth)
-    if not purchase.cost:
+    if not opportunity.cost:
         return "Nothing"
-    source = text.price_note(purchase.cost_is_estimate, purchase.cost_low, purchase.cost_high)
-    return format_html("{} <small>{}</small>", price(purchase, currency), source)
+    source = text.price_note(
+        opportunity.cost_is_estimate, opportunity.cost_low, opportunity.cost_high
+    )
+    return format_html("{} <small>{}</small>", price(opportunity, currency), source)
 
 
-def payback(purchase: Opportunity) -> str:
-    years = purchase.payback_years
+def payback(opportunity: Opportunity) -> str:
+    years = opportunity.payback_years
     return UNKNOWN if years is None else text.years(years)
 
 
-def net_present_value(purchase: Opportunity, currency: str) -> str:
-    if purchase.npv is None:
+def net_present_value(opportunity: Opportunity, currency: str) -> str:
+    if opportunity.npv is None:
         return UNKNOWN
-    share = purchase.savings_range_kwh / purchase.savings_kwh if purchase.savings_kwh else 0
-    spread = (purchase.break_even_price or 0) * share
-    return with_unit(text.to_range(purchase.npv, spread), currency)
+    share = (
+        opportunity.savings_range_kwh / opportunity.savings_kwh if opportunity.savings_kwh else 0
+    )
+    spread = (opportunity.break_even_price or 0) * share
+    return with_unit(text.to_range(opportunity.npv, spread), currency)
 
 
-def page_url(purchase: Opportunity) -> str:
+def page_url(opportunity: Opportunity) -> str:
     """Where it can be looked into and taken up."""
-    if purchase.group:
-        return reverse("pump_group", args=[purchase.pump_id])
-    return f"{reverse('pump', args=[purchase.pump_id])}#savings"
+    if opportunity.group:
+        return reverse("pump_group", args=[opportunity.pump_id])
+    return f"{reverse('pump', args=[opportunity.pump_id])}#savings"
 
 
-class Asking(NamedTuple):
+class QuestionLinks(NamedTuple):
     """The sites at which the reader may answer, and the page to return to afterwards."""
 
     editable_sites: Container[int] = ()

@@ -92,12 +92,12 @@ class FleetTable(ResultsTable):
         ranked_field: str,
         first_rank: int,
         names_sites: bool,
-        asking: work_cells.Asking,
+        question_links: work_cells.QuestionLinks,
         **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
         self.ranked_field, self.ranks = ranked_field, count(first_rank)
-        self.names_sites, self.asking = names_sites, asking
+        self.names_sites, self.question_links = names_sites, question_links
         self.urls = {row.pk: reverse("pump", args=[row.pk]) for row in self.data}
 
     def _own_currency(self, record: Assessment) -> str:
@@ -166,10 +166,10 @@ class FleetTable(ResultsTable):
         step, work = _step(pump), pump.work
         text, url = NEXT_STEPS[step], self.urls[pump.pk]
         if step is NextStep.ASK:
-            return self.asking.link(pump.next_question, work or pump)
+            return self.question_links.link(pump.next_question, work or pump)
         if step is NextStep.TARIFF:
             return format_html('<a href="{}">{}</a>', self._tariff_url(pump), text)
-        if step is NextStep.RATE and pump.site_id in self.asking.editable_sites:
+        if step is NextStep.RATE and pump.site_id in self.question_links.editable_sites:
             return format_html(
                 '<a href="{}">{}</a>', reverse("site_rate", args=[pump.site_id]), text
             )
@@ -181,7 +181,7 @@ class FleetTable(ResultsTable):
         return format_html('<span class="settled">{}</span>', text)
 
     def _tariff_url(self, pump: Assessment) -> str:
-        if pump.site_id in self.asking.editable_sites:
+        if pump.site_id in self.question_links.editable_sites:
             return f"{reverse('fill')}?site={pump.site_id}"
         return reverse("site", args=[pump.site_id])
 

@@ -44,10 +44,10 @@ from pumps.web.common.pages import (
     page_of,
 )
 from pumps.web.common.tables import sorted_by
-from pumps.web.common.work_cells import Asking
+from pumps.web.common.work_cells import QuestionLinks
 from pumps.web.fleet.forms import BulkEditForm, FleetFilter, SiteFilter, adds_questions
 from pumps.web.fleet.tables import FleetTable
-from pumps.web.pump.views.questions import Asked, asked
+from pumps.web.pump.views.questions import PumpQuestion, questions_of
 from pumps.web.sites.forms import FillGapsForm
 
 _CHART_TITLES = {
@@ -121,7 +121,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         ranked_field=ranking.RANKING_FIELDS[view.by],
         first_rank=page.start_index(),
         names_sites=not one_site and len(view.filters.sites) > 1,
-        asking=Asking(editable, request.get_full_path()),
+        question_links=QuestionLinks(editable, request.get_full_path()),
     )
     title = _CHART_TITLES.get(view.by, _CHART_TITLES["savings"])
     leaders = ranking.leaders(rows, view.by, total)
@@ -199,7 +199,7 @@ class OpenQuestion(NamedTuple):
 
     pump: Assessment
     ask: str
-    asked: Asked | None
+    asked: PumpQuestion | None
 
 
 def _questions(assessments: QuerySet[Assessment], display: Display) -> list[OpenQuestion]:
@@ -207,7 +207,7 @@ def _questions(assessments: QuerySet[Assessment], display: Display) -> list[Open
     questions: dict[object, OpenQuestion] = {}
     for pump_id, record in pump_records(pumps):
         pump = pumps[pump_id]
-        own = asked(pump_id, assess(record, display.system), display)
+        own = questions_of(pump_id, assess(record, display.system), display)
         match = next((each for each in own if each.question.code == pump.next_question), None)
         about = (pump.site_id, pump.group) if match is None else pump_id
         questions.setdefault(about, OpenQuestion(pump, ASKS[Doubt(pump.next_question)], match))
@@ -257,10 +257,10 @@ def _no_such_bulk_edit(request: HttpRequest) -> HttpResponse:
     return redirect("bulk_edits")
 
 
-def _cause(refusal: MixedCurrencies | InvalidRecord) -> str:
-    if isinstance(refusal, MixedCurrencies):
-        return f"One tariff cannot fit sites in {' and '.join(refusal.currencies)}."
-    return " ".join(sentence(problem.message) for problem in refusal.problems)
+def _cause(error: MixedCurrencies | InvalidRecord) -> str:
+    if isinstance(error, MixedCurrencies):
+        return f"One tariff cannot fit sites in {' and '.join(error.currencies)}."
+    return " ".join(sentence(problem.message) for problem in error.problems)
 
 
 def _ticked(request: HttpRequest) -> list[int]:
@@ -307,8 +307,8 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
             if request.POST.get("apply") == previewed:
                 return redirect(applying.apply_or_start(edit, wanted, user=request.user))
             context["preview"], context["wanted"] = previewing.preview(site_of, wanted), wanted
-        except (MixedCurrencies, InvalidRecord) as refusal:
-            form.add_error(None, f"Nothing is changed. {_cause(refusal)}")
+        except (MixedCurrencies, InvalidRecord) as error:
+            form.add_error(None, f"Nothing is changed. {_cause(error)}")
     return render(request, "pumps/fleet/bulk_edits/edit.html", context)
 
 
@@ -318,8 +318,8 @@ def undo_bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
         return _no_such_bulk_edit(request)
     try:
         return redirect(applying.undo_or_start(edit, user=request.user))
-    except InvalidRecord as refusal:
-        messages.error(request, f"Nothing is undone. {_cause(refusal)}")
+    except InvalidRecord as error:
+        messages.error(request, f"Nothing is undone. {_cause(error)}")
         return redirect(edit)
 
 

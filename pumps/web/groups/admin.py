@@ -17,7 +17,7 @@ from pumps.services.groups import editing
 from pumps.services.pump.records import values_of
 from pumps.services.results.assessments import lock_sites
 from pumps.text import UNKNOWN
-from pumps.web.common.admin import BySite, fieldsets
+from pumps.web.common.admin import SiteAccessMixin, fieldsets
 from pumps.web.common.forms import RecordForm, Section, sentence
 
 
@@ -58,7 +58,7 @@ class DutiesFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
             raise forms.ValidationError([sentence(problem.message) for problem in problems])
 
 
-class DutyInline(BySite, admin.StackedInline[GroupDutyPoint, Group]):
+class DutyInline(SiteAccessMixin, admin.StackedInline[GroupDutyPoint, Group]):
     model = GroupDutyPoint
     form = DutyForm
     formset = DutiesFormSet
@@ -70,7 +70,7 @@ class DutyInline(BySite, admin.StackedInline[GroupDutyPoint, Group]):
 
 
 @admin.register(Group)
-class GroupAdmin(BySite, admin.ModelAdmin[Group]):
+class GroupAdmin(SiteAccessMixin, admin.ModelAdmin[Group]):
     """A pump joins a group by its own Group field."""
 
     form = GroupForm

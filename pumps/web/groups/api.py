@@ -19,7 +19,7 @@ from pumps.services.groups import lists
 from pumps.services.groups.editing import StoredGroup
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers
+from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Words, keys_of, one_of
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.pump.api import REASON
@@ -125,7 +125,7 @@ def _as_sent(problem: Problem) -> Problem:
     return replace(problem, field="pumps") if problem.part == "pump" else problem
 
 
-@router.get("/sites/{int:site_id}/groups", response=answers(ok=Groups))
+@router.get("/sites/{int:site_id}/groups", response=responses(ok=Groups))
 def list_groups(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     """By name. A group is listed if a pump names it, even with nothing known of its main."""
     site = find(request, Site, site_id)
@@ -134,14 +134,14 @@ def list_groups(request: HttpRequest, site_id: int, paging: Query[Paging]) -> Ht
     return JsonResponse(paging.document(len(names), groups=[*map(_document, found)]))
 
 
-@router.post("/sites/{int:site_id}/groups", response=answers(created=GroupOut))
+@router.post("/sites/{int:site_id}/groups", response=responses(created=GroupOut))
 def add_group(request: HttpRequest, site_id: int, body: NewGroup) -> HttpResponse:
     """Its pumps leave any group that they were in."""
     with transaction.atomic():
         return with_etag(_save(request, find_locked(request, Site, site_id), None, body), 201)
 
 
-@router.get("/sites/{int:site_id}/suggested-groups", response=answers(ok=SuggestedGroups))
+@router.get("/sites/{int:site_id}/suggested-groups", response=responses(ok=SuggestedGroups))
 def suggest_groups(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     """Pumps in no group whose tags and roles suggest one. Nothing is stored."""
     found = lists.suggested_groups(find(request, Site, site_id))
@@ -151,12 +151,12 @@ def suggest_groups(request: HttpRequest, site_id: int, paging: Query[Paging]) ->
     return JsonResponse(paging.document(len(found), groups=listed))
 
 
-@router.get(_ONE, response=answers(ok=GroupOut))
+@router.get(_ONE, response=responses(ok=GroupOut))
 def get_group(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
     return with_etag(_document(_found(find(request, Site, site_id), name)))
 
 
-@router.patch(_ONE, response=answers(ok=GroupOut), openapi_extra=IF_MATCH)
+@router.patch(_ONE, response=responses(ok=GroupOut), openapi_extra=IF_MATCH)
 def change_group(request: HttpRequest, site_id: int, name: str, body: GroupChange) -> HttpResponse:
     """Changes the keys that you send. A list replaces the stored one. Its pumps follow its name."""
     with transaction.atomic():
@@ -165,7 +165,7 @@ def change_group(request: HttpRequest, site_id: int, name: str, body: GroupChang
         return with_etag(_save(request, site, stored, body))
 
 
-@router.delete(_ONE, response=answers(empty=None), openapi_extra=IF_MATCH)
+@router.delete(_ONE, response=responses(empty=None), openapi_extra=IF_MATCH)
 def delete_group(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
     """Its pumps stay, and are each assessed alone."""
     with transaction.atomic():
@@ -177,7 +177,7 @@ def delete_group(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
 
 @router.get(
     "/sites/{int:site_id}/group-assessments/{path:name}",
-    response=answers(ok=outputs.GroupResultWithTable),
+    response=responses(ok=outputs.GroupResultWithTable),
 )
 def get_group_assessment(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
     """As in the ranking, with the operator's table. A group with no pumps has none."""

@@ -23,10 +23,10 @@ from pumps.engine.inputs.validation import MOST_DUTY_POINTS, Problem
 from pumps.models import Site
 from pumps.services.groups.editing import StoredGroup
 from pumps.web.common.forms import (
-    Guarded,
+    OptimisticLockForm,
     QuantityField,
     Section,
-    Sectioned,
+    SectionedForm,
     quantity,
     sentence,
     text_field,
@@ -45,7 +45,7 @@ def _choice(label: str, options: dict[str, str], blank: str, **more: Any) -> for
     return forms.ChoiceField(label=label, choices=choices, required=False, **more)
 
 
-class GroupForm(Sectioned, Guarded, forms.Form):
+class GroupForm(SectionedForm, OptimisticLockForm, forms.Form):
     """With no `stored` group it adds one, which starts with the `suggested` tags and roles."""
 
     sections = (
@@ -219,7 +219,7 @@ class GroupForm(Sectioned, Guarded, forms.Form):
             self.add_error(name if name in self.fields else None, sentence(problem.message))
 
 
-class GroupAnswer(Guarded, forms.Form):
+class GroupAnswer(OptimisticLockForm, forms.Form):
     def __init__(self, *args: Any, group: GroupAssessment, display: Display, **kwargs: Any) -> None:
         self.group, self.station = group, Station(group.members)
         super().__init__(*args, **kwargs)

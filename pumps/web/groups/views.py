@@ -45,7 +45,7 @@ PEAK_QUESTION = Question(
 )
 
 
-class Asked(NamedTuple):
+class GroupQuestion(NamedTuple):
     """`buttons` or a `form` answer it here. Else it is settled on the pages of the pumps in `tags`.
 
     `needs_main` says that the peak is given, and cannot be shared out among the pumps.
@@ -72,7 +72,7 @@ def _answer_form(
 
 def open_questions(
     group: GroupAssessment, display: Display, data: QueryDict | None = None
-) -> list[Asked]:
+) -> list[GroupQuestion]:
     """Those of its own measures, and those of its pumps' that the group can answer for all.
 
     `data` is an answer that was sent, which names its `question`.
@@ -93,7 +93,7 @@ def open_questions(
         whose = guessed if code == Doubt.HOURS and guessed else running
         needs_main = code == Doubt.PEAK and group.record.peak_flow_m3h is not None
         asked.append(
-            Asked(
+            GroupQuestion(
                 question=PEAK_QUESTION if code == Doubt.PEAK else question,
                 buttons=ANSWERS.get(code, {}),
                 tags=[pump.record.tag for pump in whose],
@@ -148,7 +148,10 @@ def site_groups(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _line_ups(
-    result: GroupAssessment, table: OperatorTable | None, display: Display, questions: list[Asked]
+    result: GroupAssessment,
+    table: OperatorTable | None,
+    display: Display,
+    questions: list[GroupQuestion],
 ) -> dict[str, Any]:
     """What the page and the operators' sheet share."""
     duties = [
@@ -215,7 +218,10 @@ def group(request: HttpRequest, pk: int, name: str) -> HttpResponse:
 
 
 def group_page(
-    request: HttpRequest, site: Site, stored: StoredGroup, questions: list[Asked] | None = None
+    request: HttpRequest,
+    site: Site,
+    stored: StoredGroup,
+    questions: list[GroupQuestion] | None = None,
 ) -> HttpResponse:
     """`questions` hold an answer that was refused, with its errors."""
     display = display_for(request)
@@ -378,6 +384,6 @@ def propose(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         lead = Pump.objects.get(pk=stored.pump_ids[result.lead.record.tag])
         try:
             return redirect(projects.propose(lead, [request.POST.get("key", "")], group=name))
-        except projects.ProjectError as refusal:
-            messages.error(request, str(refusal))
+        except projects.ProjectError as error:
+            messages.error(request, str(error))
     return redirect("group", pk, name)

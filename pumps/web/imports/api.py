@@ -23,7 +23,7 @@ from pumps.services.pump.records import values_of
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers
+from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Words
 from pumps.web.system.api import accepted
 
@@ -108,13 +108,13 @@ def _questions(questions: Iterable[Question]) -> list[Document]:
     ]
 
 
-def _refused(refusal: FileError) -> Document:
+def _refused(error: FileError) -> Document:
     """The usual errors, each with its code and its parts, and all the open questions."""
     errors = [
         {"field": "file", "message": message, "code": message.code, "parts": message.parts}
-        for message in refusal.messages
+        for message in error.messages
     ]
-    return {"errors": errors, "questions": _questions(refusal.questions)}
+    return {"errors": errors, "questions": _questions(error.questions)}
 
 
 def _choices(options: ImportOptions) -> dict[str, Any]:
@@ -170,7 +170,7 @@ def import_as_job(user: Any, progress: Progress, *, upload_id: int) -> jobs.Outc
     return jobs.Outcome(dry_run + document["summary"], result=document)
 
 
-@router.post("/imports", response=answers(ok=ImportOut, accepted=outputs.JobOut))
+@router.post("/imports", response=responses(ok=ImportOut, accepted=outputs.JobOut))
 def import_file(
     request: HttpRequest,
     options: Form[ImportOptions],
@@ -196,5 +196,5 @@ def import_file(
     upload.groups_data, upload.groups_name = group_file or (b"", "")
     try:
         return JsonResponse(_imported(upload))
-    except FileError as refusal:
-        return JsonResponse(_refused(refusal), status=422)
+    except FileError as error:
+        return JsonResponse(_refused(error), status=422)

@@ -11,12 +11,12 @@ from django.utils.html import format_html
 
 from pumps.models.meters import Meter, Reading
 from pumps.services.meters import editing
-from pumps.web.common.admin import BySite, Derived
+from pumps.web.common.admin import ReadOnlyMixin, SiteAccessMixin
 from pumps.web.meters.forms import MeterFields
 
 
 @admin.register(Meter)
-class MeterAdmin(BySite, admin.ModelAdmin[Meter]):
+class MeterAdmin(SiteAccessMixin, admin.ModelAdmin[Meter]):
     form = MeterFields
     fields = ["site", *MeterFields.Meta.fields, "seen"]
     list_display = ["name", "kind", "site", "summary__read_to", "is_in_use"]
@@ -41,7 +41,7 @@ class MeterAdmin(BySite, admin.ModelAdmin[Meter]):
 
 
 @admin.register(Reading)
-class ReadingAdmin(Derived, BySite, admin.ModelAdmin[Reading]):
+class ReadingAdmin(ReadOnlyMixin, SiteAccessMixin, admin.ModelAdmin[Reading]):
     """A reading is corrected on its own page, which knows a bill from a dial."""
 
     list_display = ["meter", "start", "end", "value", "cost", "is_estimated", "correct"]

@@ -25,7 +25,7 @@ from pumps.services.meters.channels import channels_of
 from pumps.services.meters.importing import import_readings
 from pumps.services.pump.records import values_of
 from pumps.web.common.access import find, find_locked
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.meters.forms import MeterFields
@@ -192,14 +192,14 @@ def _apply(request: HttpRequest, meter: Meter, body: MeterChange) -> None:
         editing.save_meter(meter, user=request.user)
 
 
-@router.get("/meters", response=answers(ok=Meters))
+@router.get("/meters", response=responses(ok=Meters))
 def list_meters(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     meters = Meter.objects.visible_to(request.user).select_related("summary").order_by("pk")
     meters = meters.filter(site=query.site_id) if query.site_id else meters
     return JsonResponse(query.document(meters.count(), meters=[*map(_document, query.of(meters))]))
 
 
-@router.post("/meters", response=answers(created=MeterOut))
+@router.post("/meters", response=responses(created=MeterOut))
 def add_meter(request: HttpRequest, body: NewMeter) -> HttpResponse:
     """With neither `pump_id` nor `group`, it is for the whole site."""
     with transaction.atomic():
@@ -207,12 +207,12 @@ def add_meter(request: HttpRequest, body: NewMeter) -> HttpResponse:
     return with_etag(_document(Meter.objects.get(pk=meter.pk)), 201)
 
 
-@router.get("/meters/{int:meter_id}", response=answers(ok=MeterOut))
+@router.get("/meters/{int:meter_id}", response=responses(ok=MeterOut))
 def get_meter(request: HttpRequest, meter_id: int) -> HttpResponse:
     return with_etag(_document(find(request, Meter, meter_id)))
 
 
-@router.patch("/meters/{int:meter_id}", response=answers(ok=MeterOut), openapi_extra=IF_MATCH)
+@router.patch("/meters/{int:meter_id}", response=responses(ok=MeterOut), openapi_extra=IF_MATCH)
 def change_meter(request: HttpRequest, meter_id: int, body: MeterChange) -> HttpResponse:
     """Changes the keys that you send."""
     with transaction.atomic():
@@ -222,7 +222,7 @@ def change_meter(request: HttpRequest, meter_id: int, body: MeterChange) -> Http
     return with_etag(_document(Meter.objects.get(pk=meter_id)))
 
 
-@router.delete("/meters/{int:meter_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+@router.delete("/meters/{int:meter_id}", response=responses(empty=None), openapi_extra=IF_MATCH)
 def delete_meter(request: HttpRequest, meter_id: int) -> HttpResponse:
     """With its readings, for good."""
     with transaction.atomic():
@@ -264,7 +264,7 @@ def _channel(body: ReadingsIn, zone: ZoneInfo) -> Channel:
     )
 
 
-@router.post("/meters/{int:meter_id}/readings", response=answers(ok=Stored))
+@router.post("/meters/{int:meter_id}/readings", response=responses(ok=Stored))
 def add_readings(request: HttpRequest, meter_id: int, body: ReadingsIn) -> HttpResponse:
     """All or nothing, and safe to send again: the same period or time is a correction."""
     with transaction.atomic():
@@ -274,7 +274,7 @@ def add_readings(request: HttpRequest, meter_id: int, body: ReadingsIn) -> HttpR
     return JsonResponse({**values_of(merged, ("added", "corrected", "unchanged")), "notices": []})
 
 
-@router.get("/meters/{int:meter_id}/readings", response=answers(ok=Readings))
+@router.get("/meters/{int:meter_id}/readings", response=responses(ok=Readings))
 def list_readings(request: HttpRequest, meter_id: int, paging: Query[Paging]) -> HttpResponse:
     """As they were read, oldest first. Both lists are paged alike; `count` is the longer one's."""
     channel = channels_of([find(request, Meter, meter_id).pk])[meter_id]
@@ -288,7 +288,7 @@ def list_readings(request: HttpRequest, meter_id: int, paging: Query[Paging]) ->
     return JsonResponse(document)
 
 
-@router.get("/meters/{int:meter_id}/months", response=answers(ok=Months))
+@router.get("/meters/{int:meter_id}/months", response=responses(ok=Months))
 def list_months(request: HttpRequest, meter_id: int) -> HttpResponse:
     """Of the whole meter, with its share that is not pumps."""
     meter = find(request, Meter, meter_id)
@@ -305,7 +305,7 @@ def _file_options(sent: FileOptions) -> MeterOptions:
         raise InvalidRecord([Problem("meter", "map", str(error))]) from error
 
 
-@router.post("/reading-imports", response=answers(ok=Stored))
+@router.post("/reading-imports", response=responses(ok=Stored))
 def import_reading_file(
     request: HttpRequest, file: File[UploadedFile], options: Form[FileOptions]
 ) -> HttpResponse:
@@ -324,7 +324,7 @@ def _alert(alert: DriftAlert) -> Document:
     return values_of(alert, AlertOut.model_fields)
 
 
-@router.get("/alerts", response=answers(ok=Alerts))
+@router.get("/alerts", response=responses(ok=Alerts))
 def list_alerts(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     """Rises above a baseline that have not ended, the largest first."""
     meters = Meter.objects.visible_to(request.user)
@@ -332,7 +332,7 @@ def list_alerts(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     return JsonResponse(query.document(found.count(), alerts=[*map(_alert, query.of(found))]))
 
 
-@router.post("/alerts/{int:alert_id}/acknowledge", response=answers(ok=AlertOut))
+@router.post("/alerts/{int:alert_id}/acknowledge", response=responses(ok=AlertOut))
 def acknowledge_alert(request: HttpRequest, alert_id: int, body: Acknowledgement) -> HttpResponse:
     with transaction.atomic():
         alert = find_locked(request, DriftAlert, alert_id)

@@ -21,11 +21,11 @@ from pumps.services.meters.importing import Target
 from pumps.services.meters.previewing import LEFT_OUT, MeterTrial, Places
 from pumps.text import plain
 from pumps.web.common.forms import (
-    Guarded,
-    GuardedModelForm,
+    OptimisticLockForm,
+    OptimisticLockModelForm,
     PastDateField,
     Section,
-    Sectioned,
+    SectionedForm,
     date_input,
     quantity,
     typed_in,
@@ -55,7 +55,7 @@ _DEMAND = Number("Demand", "electric_power", 0, 1e9)
 REGISTER = Number("The dial shows", "", 0, MOST_READING)
 
 
-class MeterFields(Sectioned, GuardedModelForm):
+class MeterFields(SectionedForm, OptimisticLockModelForm):
     """Checks a meter at the site that its instance has, or that the field `site` chooses."""
 
     other_share_pct = quantity(_OTHER_SHARE, Display("si"), initial=0)
@@ -157,7 +157,7 @@ class SiteChoiceForm(forms.Form):
         self.fields["site"].queryset = sites  # type: ignore[attr-defined]
 
 
-class _ReadingForm(GuardedModelForm):
+class _ReadingForm(OptimisticLockModelForm):
     """Its instance has its meter."""
 
     def refuse_twin(self, field: str, message: str, **identity: Any) -> None:
@@ -233,7 +233,7 @@ class RegisterForm(_ReadingForm):
         return self.cleaned_data
 
 
-class AcknowledgeForm(Guarded, forms.Form):
+class AcknowledgeForm(OptimisticLockForm, forms.Form):
     note = forms.CharField(
         max_length=2000,
         required=False,

@@ -9,17 +9,17 @@ from pumps.engine.inputs.fields import SI
 from pumps.models import Plan, Project
 from pumps.services.results.assessments import refresh_projects
 from pumps.text import money
-from pumps.web.common.admin import BySite
+from pumps.web.common.admin import SiteAccessMixin
 from pumps.web.plans.forms import DETAILS, PlanForm, ProjectForm
 
 
-class MadeOnTheirPages(BySite, admin.ModelAdmin[Any]):
+class NoAddAdmin(SiteAccessMixin, admin.ModelAdmin[Any]):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
 
 @admin.register(Project)
-class ProjectAdmin(MadeOnTheirPages):
+class ProjectAdmin(NoAddAdmin):
     form = ProjectForm
     list_display = ["title", "pump", "status", "owner", "due_on", "planned_cost", "proven"]
     list_select_related = ["pump"]
@@ -54,7 +54,7 @@ class ProjectAdmin(MadeOnTheirPages):
 
 
 @admin.register(Plan)
-class PlanAdmin(MadeOnTheirPages):
+class PlanAdmin(NoAddAdmin):
     form = PlanForm
     list_display = ["name", "saved_on", "amount", "objective"]
     search_fields = ["name"]

@@ -18,12 +18,12 @@ from pumps.engine.inputs.units import UNITS
 from pumps.engine.tracking.finished_work import Work
 from pumps.models import Plan, Project, Site
 from pumps.web.common.forms import (
-    Guarded,
-    GuardedModelForm,
+    OptimisticLockForm,
+    OptimisticLockModelForm,
     PastDateField,
     QuantityField,
     Section,
-    Sectioned,
+    SectionedForm,
     date_input,
     quantity,
 )
@@ -61,7 +61,7 @@ def notes_field() -> forms.CharField:
     return forms.CharField(max_length=LONGEST_NOTES, required=False, widget=widget)
 
 
-class ProjectForm(GuardedModelForm):
+class ProjectForm(OptimisticLockModelForm):
     owner = owner_field()
     due_on = DueDateField()
     actual_cost = quantity(_ACTUAL_COST, SI)
@@ -80,7 +80,7 @@ class ProjectForm(GuardedModelForm):
         return [getattr(self.instance, name) for name in DETAILS]
 
 
-class DoneForm(Guarded, forms.Form):
+class DoneForm(OptimisticLockForm, forms.Form):
     """Opens with what was approved, which the user corrects to what was fitted."""
 
     always_saves = True
@@ -139,7 +139,7 @@ class DoneForm(Guarded, forms.Form):
         return {"on": data["on"], "work": self.fitted(), "keeps_equipment": data["keeps_equipment"]}
 
 
-class BudgetForm(Sectioned, forms.Form):
+class BudgetForm(SectionedForm, forms.Form):
     sections: Sequence[Section] = (
         Section("", ["budget", "currency", "objective", "payback", "with_questions"]),
         Section("Only some sites", ["sites"], folded=True),
@@ -184,7 +184,7 @@ class BudgetForm(Sectioned, forms.Form):
         }
 
 
-class PlanForm(GuardedModelForm):
+class PlanForm(OptimisticLockModelForm):
     notes = notes_field()
 
     class Meta:

@@ -30,7 +30,7 @@ from pumps.services.pump.records import candidate_pumps_of, duty_record, motor_r
 from pumps.text import UNKNOWN, money
 from pumps.web.audits.drafts import pdf_response
 from pumps.web.common.access import has_role
-from pumps.web.common.admin import BySite, Derived, fieldsets, figure, result_filter
+from pumps.web.common.admin import ReadOnlyMixin, SiteAccessMixin, fieldsets, figure, result_filter
 from pumps.web.common.forms import sentence, text_field
 from pumps.web.common.pages import display_for
 from pumps.web.fleet.admin import edit_in_bulk
@@ -138,7 +138,7 @@ class PartsFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
             raise forms.ValidationError([sentence(problem.message) for problem in problems])
 
 
-class PartInline(BySite, admin.StackedInline[Any, Pump]):
+class PartInline(SiteAccessMixin, admin.StackedInline[Any, Pump]):
     formset = PartsFormSet
     extra = 0
 
@@ -167,7 +167,7 @@ _STRIKES = {
 
 
 @admin.register(Pump)
-class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
+class PumpAdmin(SiteAccessMixin, admin.ModelAdmin[Pump]):
     form = AdminPumpForm
     inlines = [MotorInline, DutyPointInline]
     list_display = ["tag", "name", "site", "status", *_LISTED_RESULTS]
@@ -292,8 +292,8 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
         try:
             count = editing.set_status(editable, status, user=request.user)
         except InvalidRecord as invalid:
-            refusal = sentence(invalid.problems[0].message)
-            self.message_user(request, f"Nothing is changed. {refusal}", messages.ERROR)
+            error = sentence(invalid.problems[0].message)
+            self.message_user(request, f"Nothing is changed. {error}", messages.ERROR)
         else:
             self.message_user(request, f"Pumps changed: {count}.")
 
@@ -306,7 +306,7 @@ class PumpAdmin(BySite, admin.ModelAdmin[Pump]):
         self._set_status(request, pumps, "in_service")
 
 
-class PartAdmin(BySite, admin.ModelAdmin[Any]):
+class PartAdmin(SiteAccessMixin, admin.ModelAdmin[Any]):
     """Motors and duty points across pumps. They are added on their pump's page."""
 
     readonly_fields = ["pump"]
@@ -396,7 +396,7 @@ class DutyPointAdmin(PartAdmin):
 
 
 @admin.register(Survey)
-class SurveyAdmin(Derived, BySite, admin.ModelAdmin[Survey]):
+class SurveyAdmin(ReadOnlyMixin, SiteAccessMixin, admin.ModelAdmin[Survey]):
     list_select_related = ["pump"]
     search_fields = ["pump__tag"]
 

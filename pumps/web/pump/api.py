@@ -24,7 +24,7 @@ from pumps.services.pump.records import (
 )
 from pumps.web.common.access import find, find_locked, has_role
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers
+from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Id, Input, NewPump, Paging, PumpChange, Words
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 
@@ -89,7 +89,7 @@ def _check_strikes(request: HttpRequest, at: Site | Pump, old: PumpRecord, new: 
         raise PermissionDenied(f"Changing {changed[0]} needs the role of auditor at the site.")
 
 
-@router.get("/pumps", response=answers(ok=outputs.Pumps))
+@router.get("/pumps", response=responses(ok=outputs.Pumps))
 def list_pumps(request: HttpRequest, query: Query[PumpQuery]) -> HttpResponse:
     """Their inputs, in the order of their ids. /ranking has the results."""
     chosen = query.model_dump(include={"site_id", "tag"}, exclude_none=True)
@@ -97,7 +97,7 @@ def list_pumps(request: HttpRequest, query: Query[PumpQuery]) -> HttpResponse:
     return JsonResponse(query.document(pumps.count(), pumps=_documents(query.of(pumps))))
 
 
-@router.post("/pumps", response=answers(created=outputs.PumpOut))
+@router.post("/pumps", response=responses(created=outputs.PumpOut))
 def add_pump(request: HttpRequest, body: NewPump) -> HttpResponse:
     sent: Any = body
     with transaction.atomic():
@@ -111,12 +111,14 @@ def add_pump(request: HttpRequest, body: NewPump) -> HttpResponse:
         return with_etag(_document(pump), 201)
 
 
-@router.get("/pumps/{int:pump_id}", response=answers(ok=outputs.PumpOut))
+@router.get("/pumps/{int:pump_id}", response=responses(ok=outputs.PumpOut))
 def get_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
     return with_etag(_document(find(request, Pump, pump_id)))
 
 
-@router.patch("/pumps/{int:pump_id}", response=answers(ok=outputs.PumpOut), openapi_extra=IF_MATCH)
+@router.patch(
+    "/pumps/{int:pump_id}", response=responses(ok=outputs.PumpOut), openapi_extra=IF_MATCH
+)
 def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpResponse:
     """Changes the keys that you send, within `motor` too. A list is replaced as a whole.
 
@@ -137,7 +139,7 @@ def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpRes
         return with_etag(_document(pump))
 
 
-@router.delete("/pumps/{int:pump_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+@router.delete("/pumps/{int:pump_id}", response=responses(empty=None), openapi_extra=IF_MATCH)
 def delete_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
     """It can be restored."""
     with transaction.atomic():
@@ -147,7 +149,7 @@ def delete_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
     return HttpResponse(status=204)
 
 
-@router.get("/sites/{int:site_id}/deleted-pumps", response=answers(ok=outputs.DeletedPumps))
+@router.get("/sites/{int:site_id}/deleted-pumps", response=responses(ok=outputs.DeletedPumps))
 def list_deleted_pumps(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = deleted.deleted_pumps(find(request, Site, site_id))
     pumps = [
@@ -158,7 +160,8 @@ def list_deleted_pumps(request: HttpRequest, site_id: int, paging: Query[Paging]
 
 
 @router.post(
-    "/sites/{int:site_id}/deleted-pumps/{int:pump_id}/restore", response=answers(ok=outputs.PumpOut)
+    "/sites/{int:site_id}/deleted-pumps/{int:pump_id}/restore",
+    response=responses(ok=outputs.PumpOut),
 )
 def restore_pump(request: HttpRequest, site_id: int, pump_id: int, body: Restoring) -> HttpResponse:
     """Send {}, or a `tag` if another pump has taken its own."""

@@ -16,7 +16,7 @@ from pumps.services.pump.records import pump_record, pump_records
 from pumps.web.calculators.forms.power import PowerForm
 from pumps.web.common.access import find
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
 from pumps.web.fleet.forms import FleetFilter
 
@@ -55,7 +55,7 @@ class CalcIn(Input):
     tariff: Real | None = None
 
 
-@router.get("/ranking", response=answers(ok=outputs.Ranking))
+@router.get("/ranking", response=responses(ok=outputs.Ranking))
 def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpResponse:
     """In rank order, the unranked last. The totals are of every page, the groups of this one."""
     visible = Assessment.objects.visible_to(request.user)
@@ -82,7 +82,7 @@ def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpRespons
     )
 
 
-@router.get("/pumps/{int:pump_id}/assessment", response=answers(ok=outputs.AssessmentOut))
+@router.get("/pumps/{int:pump_id}/assessment", response=responses(ok=outputs.AssessmentOut))
 def get_assessment(request: HttpRequest, pump_id: int) -> HttpResponse:
     """As in the ranking, with `rank` null."""
     pump = find(request, Pump, pump_id)
@@ -90,7 +90,7 @@ def get_assessment(request: HttpRequest, pump_id: int) -> HttpResponse:
     return JsonResponse({"id": pump.pk, "site_id": pump.site_id, **document})
 
 
-@router.post("/calc", response=answers(ok=outputs.Calculation))
+@router.post("/calc", response=responses(ok=outputs.Calculation))
 def calculate(request: HttpRequest, body: CalcIn) -> HttpResponse:
     """One duty point, as far along the power chain as the efficiencies allow. Stores nothing."""
     sent = {name: str(value) for name, value in body.model_dump(exclude_none=True).items()}

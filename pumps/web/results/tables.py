@@ -22,9 +22,11 @@ class OpportunityTable(ResultsTable):
     payback_years = Figure("Payback (years)", "years", attrs=classes("num minor"))
     npv = Figure("NPV", attrs=classes("num minor"))
 
-    def __init__(self, *args: Any, asking: work_cells.Asking | None = None, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, question_links: work_cells.QuestionLinks | None = None, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
-        self.asking = asking or work_cells.Asking()
+        self.question_links = question_links or work_cells.QuestionLinks()
 
     def _own_currency(self, record: Opportunity) -> str:
         return "" if self.currency else record.currency
@@ -46,7 +48,7 @@ class OpportunityTable(ResultsTable):
         return format_html(
             "{} <div>{} <small>{}</small></div>",
             record.title,
-            self.asking.link(first, record),
+            self.question_links.link(first, record),
             "; ".join(notes),
         )
 

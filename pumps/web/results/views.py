@@ -10,7 +10,7 @@ from pumps.services.fleet import priorities
 from pumps.services.fleet.priorities import due_for_test
 from pumps.web.common.pages import editable_sites, page_of
 from pumps.web.common.tables import sorted_by
-from pumps.web.common.work_cells import Asking
+from pumps.web.common.work_cells import QuestionLinks
 from pumps.web.fleet.forms import OpportunityFilter, SiteFilter, adds_questions
 from pumps.web.results.tables import OpportunityTable
 
@@ -35,7 +35,7 @@ def opportunities(request: HttpRequest) -> HttpResponse:
         "table": OpportunityTable(
             list(page),
             currency=currencies.pop() if len(currencies) == 1 else None,
-            asking=Asking(editable_sites(request.user), request.get_full_path()),
+            question_links=QuestionLinks(editable_sites(request.user), request.get_full_path()),
         ),
         "sort": sort,
         "with_questions": with_questions,

@@ -29,7 +29,7 @@ from pumps.services.sites.editing import save_site
 from pumps.services.system import jobs
 from pumps.text import UNKNOWN, money, plain
 from pumps.web.audits.drafts import pdf_response
-from pumps.web.common.admin import BySite, LeadsToJob, TellsSecondEditor, fieldsets
+from pumps.web.common.admin import JobRedirectAdmin, OptimisticLockMixin, SiteAccessMixin, fieldsets
 from pumps.web.sites.forms import SiteForm
 
 _DELETED_WITH_A_SITE: list[Any] = [Pump, DutyPoint, Motor, Survey, Project]
@@ -46,7 +46,7 @@ class MembershipFormSet(BaseInlineFormSet[Membership, Site, Any]):
             raise ValidationError("The site would have no auditor. Make someone else one first.")
 
 
-class MembershipInline(TellsSecondEditor, BySite, admin.TabularInline[Membership, Site]):
+class MembershipInline(OptimisticLockMixin, SiteAccessMixin, admin.TabularInline[Membership, Site]):
     model = Membership
     formset = MembershipFormSet
     extra = 0
@@ -57,7 +57,7 @@ class MembershipInline(TellsSecondEditor, BySite, admin.TabularInline[Membership
 
 
 @admin.register(Site)
-class SiteAdmin(BySite, LeadsToJob):
+class SiteAdmin(SiteAccessMixin, JobRedirectAdmin):
     form = SiteForm
     fieldsets = fieldsets(SiteForm)
     inlines = [MembershipInline]
@@ -69,7 +69,7 @@ class SiteAdmin(BySite, LeadsToJob):
 
     def save_model(self, request: HttpRequest, obj: Site, form: Any, change: bool) -> None:
         if change:
-            self.follow(request, recomputing.save_site(obj, user=request.user))
+            self.redirect_if_job(request, recomputing.save_site(obj, user=request.user))
             return
         # An admin who adds a site names its members in the inline.
         save_site(obj, user=None if request.user.is_superuser else request.user)
@@ -90,10 +90,10 @@ class SiteAdmin(BySite, LeadsToJob):
         return [site.name for site in sites], counts, lacking, []
 
     def delete_model(self, request: HttpRequest, obj: Site) -> None:
-        self.follow(request, editing.delete_or_start([obj], user=request.user))
+        self.redirect_if_job(request, editing.delete_or_start([obj], user=request.user))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Site]) -> None:
-        self.follow(request, editing.delete_or_start(list(queryset), user=request.user))
+        self.redirect_if_job(request, editing.delete_or_start(list(queryset), user=request.user))
 
     @admin.display(description="Tariff per kWh", ordering="tariff_per_kwh")
     def tariff(self, site: Site) -> str:
@@ -113,7 +113,7 @@ class SiteAdmin(BySite, LeadsToJob):
 
 
 @admin.register(CostBookEntry)
-class CostBookAdmin(TellsSecondEditor, LeadsToJob):
+class CostBookAdmin(OptimisticLockMixin, JobRedirectAdmin):
     list_display = ["__str__", "kind", "size", "price_in_money"]
     list_filter = ["kind"]
 
@@ -146,10 +146,12 @@ class CostBookAdmin(TellsSecondEditor, LeadsToJob):
         saved = recomputing.save_cost_book(user=request.user, saved=obj)
         if isinstance(saved, jobs.Outcome):
             obj.pk = saved.result["entry_id"]
-        self.follow(request, saved)
+        self.redirect_if_job(request, saved)
 
     def delete_model(self, request: HttpRequest, obj: CostBookEntry) -> None:
-        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=[obj]))
+        self.redirect_if_job(request, recomputing.save_cost_book(user=request.user, deleted=[obj]))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[CostBookEntry]) -> None:
-        self.follow(request, recomputing.save_cost_book(user=request.user, deleted=list(queryset)))
+        self.redirect_if_job(
+            request, recomputing.save_cost_book(user=request.user, deleted=list(queryset))
+        )

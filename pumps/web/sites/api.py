@@ -11,7 +11,7 @@ from pumps.services.sites import editing, recomputing
 from pumps.services.sites.editing import save_site
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import NewSite, Paging, SiteChange
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.sites.forms import SiteForm
@@ -38,13 +38,13 @@ def _apply(site: Site, body: Any) -> bool:
     return values_of(site, stored) != stored
 
 
-@router.get("/sites", response=answers(ok=outputs.Sites))
+@router.get("/sites", response=responses(ok=outputs.Sites))
 def list_sites(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
     sites = Site.objects.visible_to(request.user).order_by("pk")
     return JsonResponse(paging.document(sites.count(), sites=[*map(_document, paging.of(sites))]))
 
 
-@router.post("/sites", response=answers(created=outputs.SiteOut))
+@router.post("/sites", response=responses(created=outputs.SiteOut))
 def add_site(request: HttpRequest, body: NewSite) -> HttpResponse:
     """You become its auditor."""
     with transaction.atomic():
@@ -53,14 +53,14 @@ def add_site(request: HttpRequest, body: NewSite) -> HttpResponse:
     return with_etag(_document(Site.objects.get(pk=site.pk)), 201)
 
 
-@router.get("/sites/{int:site_id}", response=answers(ok=outputs.SiteOut))
+@router.get("/sites/{int:site_id}", response=responses(ok=outputs.SiteOut))
 def get_site(request: HttpRequest, site_id: int) -> HttpResponse:
     return with_etag(_document(find(request, Site, site_id)))
 
 
 @router.patch(
     "/sites/{int:site_id}",
-    response=answers(ok=outputs.SiteOut, accepted=outputs.JobOut),
+    response=responses(ok=outputs.SiteOut, accepted=outputs.JobOut),
     openapi_extra=IF_MATCH,
 )
 def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:
@@ -76,7 +76,8 @@ def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRes
 
 
 @router.post(
-    "/sites/{int:site_id}/copy", response=answers(created=outputs.SiteOut, accepted=outputs.JobOut)
+    "/sites/{int:site_id}/copy",
+    response=responses(created=outputs.SiteOut, accepted=outputs.JobOut),
 )
 def copy_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:
     """With its pumps. Send the keys that are to differ. A large one's job gives `site_id`."""
@@ -91,7 +92,7 @@ def copy_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRespo
 
 @router.delete(
     "/sites/{int:site_id}",
-    response=answers(empty=None, accepted=outputs.JobOut),
+    response=responses(empty=None, accepted=outputs.JobOut),
     openapi_extra={"parameters": [*IF_MATCH["parameters"], _PREFER]},
 )
 def delete_site(request: HttpRequest, site_id: int) -> HttpResponse:

@@ -9,7 +9,7 @@ from pumps.models import Job
 from pumps.services.pump.records import values_of
 from pumps.services.system import jobs
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers
+from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Paging
 
 router = Router(tags=["Jobs"])
@@ -35,20 +35,20 @@ def _find(request: HttpRequest, pk: int) -> Job:
     raise Http404
 
 
-@router.get("/jobs", response=answers(ok=outputs.Jobs))
+@router.get("/jobs", response=responses(ok=outputs.Jobs))
 def list_jobs(request: HttpRequest, paging: Query[Paging]) -> HttpResponseBase:
     """Your own, newest first."""
     own = jobs.visible_to(request.user)
     return JsonResponse(paging.document(len(own), jobs=[*map(_document, paging.of(own))]))
 
 
-@router.get("/jobs/{int:job_id}", response=answers(ok=outputs.JobOut))
+@router.get("/jobs/{int:job_id}", response=responses(ok=outputs.JobOut))
 def get_job(request: HttpRequest, job_id: int) -> HttpResponseBase:
     """`status` is queued, running, done or failed."""
     return JsonResponse(_document(_find(request, job_id)))
 
 
-@router.get("/jobs/{int:job_id}/file", response=answers(ok=None))
+@router.get("/jobs/{int:job_id}/file", response=responses(ok=None))
 def get_job_file(request: HttpRequest, job_id: int) -> HttpResponseBase:
     """The file that the job made."""
     job = _find(request, job_id)

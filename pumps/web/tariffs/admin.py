@@ -8,12 +8,12 @@ from django.utils.html import format_html_join
 from pumps.engine.explain.tariff_wording import charges_of
 from pumps.models import Tariff
 from pumps.services.sites import recomputing
-from pumps.web.common.admin import BySite, LeadsToJob, fieldsets
+from pumps.web.common.admin import JobRedirectAdmin, SiteAccessMixin, fieldsets
 from pumps.web.tariffs.forms import TariffForm
 
 
 @admin.register(Tariff)
-class TariffAdmin(BySite, LeadsToJob):
+class TariffAdmin(SiteAccessMixin, JobRedirectAdmin):
     """Tariffs are added, and their prices edited, on their site's pages."""
 
     form = TariffForm
@@ -36,10 +36,10 @@ class TariffAdmin(BySite, LeadsToJob):
         return format_html_join("", "{}: {}<br>", charges_of(tariff.record))
 
     def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
-        self.follow(request, recomputing.save_tariff(obj, user=request.user))
+        self.redirect_if_job(request, recomputing.save_tariff(obj, user=request.user))
 
     def delete_model(self, request: HttpRequest, obj: Tariff) -> None:
-        self.follow(request, recomputing.save_tariff(obj, user=request.user, deletes=True))
+        self.redirect_if_job(request, recomputing.save_tariff(obj, user=request.user, deletes=True))
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Tariff]) -> None:
         for tariff in queryset.order_by("site"):

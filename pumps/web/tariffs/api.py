@@ -18,7 +18,7 @@ from pumps.services.pump.records import values_of
 from pumps.services.sites import recomputing
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api import outputs
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.system.api import accepted
@@ -81,8 +81,8 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
     if body.urdb is not None:
         try:
             take_record(tariff, record := tariff_of(body.urdb))
-        except FileError as refusal:
-            raise HttpError(422, f"urdb: {refusal}") from None
+        except FileError as error:
+            raise HttpError(422, f"urdb: {error}") from None
         tariff.currency = record.currency
     data = values_of(tariff, TariffForm.Meta.fields) | {"serves": serves_of(tariff)} | sent
     if body.prices or not tariff.charges:
@@ -95,14 +95,14 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
     return with_etag(_document(Tariff.objects.get(pk=saved.result["tariff_id"])), status)
 
 
-@router.get("/sites/{int:site_id}/tariffs", response=answers(ok=Tariffs))
+@router.get("/sites/{int:site_id}/tariffs", response=responses(ok=Tariffs))
 def list_tariffs(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = find(request, Site, site_id).tariffs.all()
     return JsonResponse(paging.document(rows.count(), tariffs=[*map(_document, paging.of(rows))]))
 
 
 @router.post(
-    "/sites/{int:site_id}/tariffs", response=answers(created=TariffOut, accepted=outputs.JobOut)
+    "/sites/{int:site_id}/tariffs", response=responses(created=TariffOut, accepted=outputs.JobOut)
 )
 def add_tariff(request: HttpRequest, site_id: int, body: TariffChange) -> HttpResponse:
     """Send `prices` or `urdb`. At a large site, a job saves it and recomputes."""
@@ -111,14 +111,14 @@ def add_tariff(request: HttpRequest, site_id: int, body: TariffChange) -> HttpRe
         return _store(request, Tariff(site=site, currency=site.currency), body, 201)
 
 
-@router.get("/tariffs/{int:tariff_id}", response=answers(ok=TariffOut))
+@router.get("/tariffs/{int:tariff_id}", response=responses(ok=TariffOut))
 def get_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
     return with_etag(_document(find(request, Tariff, tariff_id)))
 
 
 @router.patch(
     "/tariffs/{int:tariff_id}",
-    response=answers(ok=TariffOut, accepted=outputs.JobOut),
+    response=responses(ok=TariffOut, accepted=outputs.JobOut),
     openapi_extra=IF_MATCH,
 )
 def change_tariff(request: HttpRequest, tariff_id: int, body: TariffChange) -> HttpResponse:
@@ -131,7 +131,7 @@ def change_tariff(request: HttpRequest, tariff_id: int, body: TariffChange) -> H
 
 @router.delete(
     "/tariffs/{int:tariff_id}",
-    response=answers(empty=None, accepted=outputs.JobOut),
+    response=responses(empty=None, accepted=outputs.JobOut),
     openapi_extra=IF_MATCH,
 )
 def delete_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
@@ -142,7 +142,7 @@ def delete_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
     return accepted(deleted) if isinstance(deleted, Job) else HttpResponse(status=204)
 
 
-@router.get("/tariffs/{int:tariff_id}/bills/{int:meter_id}", response=answers(ok=dict[str, Any]))
+@router.get("/tariffs/{int:tariff_id}/bills/{int:meter_id}", response=responses(ok=dict[str, Any]))
 def get_bills(request: HttpRequest, tariff_id: int, meter_id: int) -> HttpResponse:
     """A meter's intervals, billed by month under this tariff whatever its dates."""
     # These load numpy.

@@ -165,5 +165,5 @@ class ImportTariffForm(TariffForm):
     def clean_file(self) -> None:
         try:
             take_record(self.instance, read_urdb(self.cleaned_data["file"].read(MOST_BYTES + 1)))
-        except FileError as refusal:
-            raise forms.ValidationError(list(map(str, refusal.messages))) from None
+        except FileError as error:
+            raise forms.ValidationError(list(map(str, error.messages))) from None

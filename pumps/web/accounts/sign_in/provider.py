@@ -39,8 +39,8 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
             raise ImmediateHttpResponse(fail(request, "no ID token for the same subject"))
         try:
             account = account_for(token | details)
-        except SignOnError as refusal:
-            raise ImmediateHttpResponse(refuse(request, str(refusal))) from refusal
+        except SignOnError as error:
+            raise ImmediateHttpResponse(refuse(request, str(error))) from error
         if request.user.is_authenticated:
             logout(request)
         next_url = sociallogin.get_redirect_url(request)

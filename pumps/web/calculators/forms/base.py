@@ -7,13 +7,13 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
-from pumps.web.common.forms import QuantityField, Sectioned, quantity, typed_in, units_field
+from pumps.web.common.forms import QuantityField, SectionedForm, quantity, typed_in, units_field
 from pumps.web.pump.forms.curves import CurveField, curve_text
 
 Values = dict[str, Any]
 
 
-class CalculatorForm(Sectioned, forms.Form):
+class CalculatorForm(SectionedForm, forms.Form):
     """Its units are its convention too: each tradition gets the figure that it gets by hand."""
 
     # What the page opens with, as typed, in US and in SI units.

@@ -27,14 +27,14 @@ class Errors(BaseModel):
     errors: list[Error]
 
 
-def answers(**by_status: Any) -> dict[Any, Any]:
+def responses(**by_status: Any) -> dict[Any, Any]:
     """A route's responses, for the docs: those named, and the refusals that any can give."""
     codes = {"ok": 200, "created": 201, "accepted": 202, "empty": 204}
     refusals = dict.fromkeys((400, 401, 403, 404, 409, 412, 422, 428), Errors)
     return {**{codes[name]: schema for name, schema in by_status.items()}, **refusals}
 
 
-class InvalidForm(Exception):
+class InvalidFormError(Exception):
     def __init__(self, form: BaseForm) -> None:
         self.errors = [
             (None if name == "__all__" else name, each["message"])
@@ -45,7 +45,7 @@ class InvalidForm(Exception):
 
 def check(form: BaseForm) -> None:
     if not form.is_valid():
-        raise InvalidForm(form)
+        raise InvalidFormError(form)
 
 
 def _refuse(status: int, errors: Iterable[tuple[str | None, str]]) -> JsonResponse:
@@ -79,7 +79,7 @@ def handle_errors(api: NinjaAPI) -> None:
         MixedCurrencies: lambda _, e: _refuse(409, [(None, str(e))]),
         ValidationError: lambda _, e: _refuse(422, [(_key(x["loc"]), x["msg"]) for x in e.errors]),
         InvalidRecord: lambda _, e: _refuse(422, [(_place(x), x.message) for x in e.problems]),
-        InvalidForm: lambda _, e: _refuse(422, e.errors),
+        InvalidFormError: lambda _, e: _refuse(422, e.errors),
         FileError: lambda _, e: _refuse(422, [("file", message) for message in e.messages]),
     }
     for kind, handler in handlers.items():

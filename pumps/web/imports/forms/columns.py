@@ -18,7 +18,7 @@ from pumps.files.headers.matching import FLEET, Kind
 from pumps.files.headers.wording import wording
 from pumps.files.logs.columns import LogSource
 from pumps.files.options import TableOptions
-from pumps.web.common.forms import Section, Sectioned, sentence
+from pumps.web.common.forms import Section, SectionedForm, sentence
 
 _SAMPLES = 3
 # Another of these makes another table, whose columns have to be checked afresh.
@@ -54,7 +54,7 @@ class ColumnRow(NamedTuple):
     pump: forms.BoundField | None
 
 
-class ColumnsForm(Sectioned, forms.Form):
+class ColumnsForm(SectionedForm, forms.Form):
     """The Columns page. If the file cannot be opened, `source` is None and only settings show."""
 
     kind: Kind
@@ -198,15 +198,15 @@ class ColumnsForm(Sectioned, forms.Form):
         elif self.source and not self.errors:
             try:
                 mapping = mapping_for([self._wanted(each) for each in self.columns], self._matched)
-            except FileError as refusal:
-                self._refuse(refusal)
+            except FileError as error:
+                self._refuse(error)
                 return self.cleaned_data
             self.chosen["mapping"] = mapping
             self.check(replace(self.source, columns=self._matched(mapping, self.chosen["units"])))
         return self.cleaned_data
 
-    def _refuse(self, refusal: FileError) -> None:
-        for message in refusal.messages:
+    def _refuse(self, error: FileError) -> None:
+        for message in error.messages:
             index = message.parts.get("index")
             self.add_error(None if index is None else f"field_{index}", sentence(message.plain))
 

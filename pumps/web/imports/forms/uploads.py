@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from pumps.files.formats.limits import MB, MOST_FILE_BYTES
 from pumps.files.options import NamedFile
 from pumps.models import Site
-from pumps.web.common.forms import Section, Sectioned
+from pumps.web.common.forms import Section, SectionedForm
 
 _LIMIT = f"up to {MOST_FILE_BYTES // MB} MB"
 PASTED = "Pasted rows"
@@ -27,7 +27,7 @@ class NamedFileField(forms.FileField):
         return NamedFile(file.read(), file.name or "")
 
 
-class FleetUploadForm(Sectioned, forms.Form):
+class FleetUploadForm(SectionedForm, forms.Form):
     sections = (
         Section("", ["file"]),
         Section("Or paste rows from a spreadsheet", ["pasted"], folded=True),

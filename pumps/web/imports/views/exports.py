@@ -34,8 +34,8 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
         raise Http404
     try:
         return _export(request, file_format)
-    except FileError as refusal:
-        messages.error(request, f"Nothing is exported. {refusal}")
+    except FileError as error:
+        messages.error(request, f"Nothing is exported. {error}")
         return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
 
 

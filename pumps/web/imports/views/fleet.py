@@ -159,9 +159,9 @@ def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
             user=request.user,
             title=f"Import of {upload.name}",
         )
-    except FileError as refusal:
+    except FileError as error:
         messages.error(request, "Nothing is imported.")
-        return send_back(request, refusal, "import_preview", upload.pk)
+        return send_back(request, error, "import_preview", upload.pk)
     except jobs.Failure as failure:
         # The form was sent twice, and the first has just been stored.
         messages.error(request, str(failure))

@@ -68,8 +68,8 @@ def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
         return redirect("import")
     try:
         source = open_log(file, LogOptions())
-    except FileError as refusal:
-        return send_back(request, refusal, "log_import")
+    except FileError as error:
+        return send_back(request, error, "log_import")
     if site := likely_site({column.pump for column in source.readings}, sites):
         return _begin(request, file, source.table.labels, site)
     messages.info(request, f"{file.name} is a log. Choose its site, and give the file again.")
@@ -141,8 +141,8 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             if found.main:
                 return _save_main(request, upload, site, found.logs, found.main.after.record.name)
             return _save(request, upload, site, found.logs, dating.cleaned_data.get("present_on"))
-        except FileError as refusal:
-            return send_back(request, refusal, "log_preview", upload.pk)
+        except FileError as error:
+            return send_back(request, error, "log_preview", upload.pk)
     notices = map(as_message, found.logs.notices if found.logs else [])
     context = {
         "upload": upload,

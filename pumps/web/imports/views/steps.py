@@ -40,14 +40,14 @@ def with_upload(kind: str, start: str) -> Callable[[View], View]:
     return decorate
 
 
-def error_texts(refusal: FileError) -> list[str]:
-    texts = [without_options(text).removesuffix(".") + "." for text in refusal.messages]
+def error_texts(error: FileError) -> list[str]:
+    texts = [without_options(text).removesuffix(".") + "." for text in error.messages]
     more = len(texts) - _MOST_MESSAGES
     return texts[:_MOST_MESSAGES] + ([f"And {counted(more, 'more problem')}."] if more > 0 else [])
 
 
-def send_back(request: HttpRequest, refusal: FileError, *to: Any) -> HttpResponse:
-    for text in error_texts(refusal):
+def send_back(request: HttpRequest, error: FileError, *to: Any) -> HttpResponse:
+    for text in error_texts(error):
         messages.error(request, text)
     return redirect(*to)
 
@@ -71,9 +71,9 @@ def fatal_faults(opening: Callable[[], object]) -> list[str]:
     """The errors of opening a file, unless an option on the next page can solve them."""
     try:
         opening()
-    except FileError as refusal:
-        if not any(map(has_options, refusal.messages)):
-            return error_texts(refusal)
+    except FileError as error:
+        if not any(map(has_options, error.messages)):
+            return error_texts(error)
     return []
 
 
@@ -88,8 +88,8 @@ def columns_step(
     source, faults = None, []
     try:
         source = opening()
-    except FileError as refusal:
-        faults = error_texts(refusal)
+    except FileError as error:
+        faults = error_texts(error)
     choices, is_remembered = dict(upload.choices), False
     if source and "mapping" not in choices:
         choices["mapping"] = uploads.remembered(upload.user_id, upload.kind, source.table.labels)

@@ -51,8 +51,8 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
             return preview_again(request) if changed else redirect(request.path)
         try:
             plan = previewing.confirm(upload, found)
-        except FileError as refusal:
-            return send_back(request, refusal, "readings_preview", upload.pk)
+        except FileError as error:
+            return send_back(request, error, "readings_preview", upload.pk)
         messages.success(request, plan.summary)
         return redirect(plan.parts[0].meter if len(plan.targets) == 1 else "meters")
     context = {

@@ -15,7 +15,7 @@ from pumps.services.plans import saved_plans as plans
 from pumps.services.plans.planning import plan_budget, totals_of
 from pumps.services.pump.records import values_of
 from pumps.web.common.access import find, find_locked
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Input, Paging, one_of
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.plans.api.projects import LARGEST_ID, ProjectOut, codes_in, project_document
@@ -129,14 +129,14 @@ def _document(plan: Plan) -> Document:
     }
 
 
-@router.get("/plans", response=answers(ok=Plans))
+@router.get("/plans", response=responses(ok=Plans))
 def list_plans(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
     """Those of which you may see every site, the newest first."""
     rows = Plan.objects.visible_to(request.user)
     return JsonResponse(paging.document(rows.count(), plans=[*map(_head, paging.of(rows))]))
 
 
-@router.post("/plans", response=answers(created=PlanOut))
+@router.post("/plans", response=responses(created=PlanOut))
 def add_plan(request: HttpRequest, body: NewPlan) -> HttpResponse:
     """Plans a budget, and saves what it buys."""
     sites, terms = Site.objects.visible_to(request.user), values_of(body, _TERMS)
@@ -151,12 +151,12 @@ def add_plan(request: HttpRequest, body: NewPlan) -> HttpResponse:
     return with_etag(_document(plans.save_plan(form.instance, planned)), 201)
 
 
-@router.get("/plans/{int:plan_id}", response=answers(ok=PlanOut))
+@router.get("/plans/{int:plan_id}", response=responses(ok=PlanOut))
 def get_plan(request: HttpRequest, plan_id: int) -> HttpResponse:
     return with_etag(_document(find(request, Plan, plan_id)))
 
 
-@router.patch("/plans/{int:plan_id}", response=answers(ok=PlanOut), openapi_extra=IF_MATCH)
+@router.patch("/plans/{int:plan_id}", response=responses(ok=PlanOut), openapi_extra=IF_MATCH)
 def change_plan(request: HttpRequest, plan_id: int, body: PlanChange) -> HttpResponse:
     """Changes the keys that you send. Its lines never change."""
     with transaction.atomic():
@@ -169,7 +169,7 @@ def change_plan(request: HttpRequest, plan_id: int, body: PlanChange) -> HttpRes
     return with_etag(_document(plan))
 
 
-@router.delete("/plans/{int:plan_id}", response=answers(empty=None), openapi_extra=IF_MATCH)
+@router.delete("/plans/{int:plan_id}", response=responses(empty=None), openapi_extra=IF_MATCH)
 def delete_plan(request: HttpRequest, plan_id: int) -> HttpResponse:
     """The projects that were made from it stay."""
     with transaction.atomic():
@@ -179,7 +179,7 @@ def delete_plan(request: HttpRequest, plan_id: int) -> HttpResponse:
     return HttpResponse(status=204)
 
 
-@router.post("/plans/{int:plan_id}/projects", response=answers(ok=StartedPlan))
+@router.post("/plans/{int:plan_id}/projects", response=responses(ok=StartedPlan))
 def start_plan(request: HttpRequest, plan_id: int, body: PlanStart) -> HttpResponse:
     """Makes a project of each line that has none yet."""
     plan = find(request, Plan, plan_id, Role.MANAGER)

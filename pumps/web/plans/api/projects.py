@@ -19,7 +19,7 @@ from pumps.services.plans.portfolio import attention_reason
 from pumps.services.pump.records import pump_record, values_of
 from pumps.services.results.offers import planned_work
 from pumps.web.common.access import find, find_locked
-from pumps.web.common.api.errors import answers, check
+from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Input, Paging
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.plans.changes import shown
@@ -133,11 +133,11 @@ def project_document(project: Project) -> Document:
 def _as_conflict() -> Iterator[None]:
     try:
         yield
-    except projects.ProjectError as refusal:
-        raise HttpError(409, str(refusal)) from refusal
+    except projects.ProjectError as error:
+        raise HttpError(409, str(error)) from error
 
 
-@router.get("/projects", response=answers(ok=Projects))
+@router.get("/projects", response=responses(ok=Projects))
 def list_projects(request: HttpRequest, query: Query[ProjectQuery]) -> HttpResponse:
     wanted = {"pump__site": query.site, **values_of(query, ("pump", "plan", "status"))}
     rows = Project.objects.visible_to(request.user).select_related("pump")
@@ -146,7 +146,7 @@ def list_projects(request: HttpRequest, query: Query[ProjectQuery]) -> HttpRespo
     return JsonResponse(query.document(rows.count(), projects=listed))
 
 
-@router.post("/pumps/{int:pump_id}/projects", response=answers(created=ProjectOut))
+@router.post("/pumps/{int:pump_id}/projects", response=responses(created=ProjectOut))
 def propose_project(request: HttpRequest, pump_id: int, body: NewProject) -> HttpResponse:
     """`keys` are those of one of the options in the pump's assessment."""
     pump = find(request, Pump, pump_id, Role.MANAGER)
@@ -158,12 +158,14 @@ def propose_project(request: HttpRequest, pump_id: int, body: NewProject) -> Htt
     return with_etag(project_document(project), 201)
 
 
-@router.get("/projects/{int:project_id}", response=answers(ok=ProjectOut))
+@router.get("/projects/{int:project_id}", response=responses(ok=ProjectOut))
 def get_project(request: HttpRequest, project_id: int) -> HttpResponse:
     return with_etag(project_document(find(request, Project, project_id)))
 
 
-@router.patch("/projects/{int:project_id}", response=answers(ok=ProjectOut), openapi_extra=IF_MATCH)
+@router.patch(
+    "/projects/{int:project_id}", response=responses(ok=ProjectOut), openapi_extra=IF_MATCH
+)
 def change_project(request: HttpRequest, project_id: int, body: ProjectChange) -> HttpResponse:
     """Changes the keys that you send."""
     with transaction.atomic():
@@ -184,13 +186,13 @@ def _step(request: HttpRequest, project_id: int, status: str, on: date | None) -
     return with_etag(project_document(project))
 
 
-@router.post("/projects/{int:project_id}/approve", response=answers(ok=ProjectOut))
+@router.post("/projects/{int:project_id}/approve", response=responses(ok=ProjectOut))
 def approve_project(request: HttpRequest, project_id: int, body: ProjectStep) -> HttpResponse:
     """Makes the forecast again from the pump as it is, and freezes it."""
     return _step(request, project_id, Project.Status.APPROVED, body.on)
 
 
-@router.post("/projects/{int:project_id}/reject", response=answers(ok=ProjectOut))
+@router.post("/projects/{int:project_id}/reject", response=responses(ok=ProjectOut))
 def reject_project(request: HttpRequest, project_id: int) -> HttpResponse:
     return _step(request, project_id, Project.Status.REJECTED, None)
 
@@ -213,7 +215,7 @@ def _changes(changes: list[finishing.PumpChange]) -> Iterator[dict[str, Any]]:
             yield from ({"tag": change.pump.tag, "duty_point": duty, **r._asdict()} for r in rows)
 
 
-@router.post("/projects/{int:project_id}/done", response=answers(ok=FinishedProject))
+@router.post("/projects/{int:project_id}/done", response=responses(ok=FinishedProject))
 def finish_project(request: HttpRequest, project_id: int, body: FinishedWork) -> HttpResponse:
     """Files the pump's readings as the baseline, and changes the pump."""
     with transaction.atomic(), _as_conflict():

@@ -143,8 +143,8 @@ def step(request: HttpRequest, pk: int) -> HttpResponse:
             raise ProjectError(" ".join(str(each[0]) for each in form.errors.values()))
         on = form.cleaned_data["on"] or timezone.localdate()
         advance(project, form.cleaned_data["status"], on=on)
-    except ProjectError as refusal:
-        messages.error(request, str(refusal))
+    except ProjectError as error:
+        messages.error(request, str(error))
         return back(request, project.pump.get_absolute_url())
     return back(request, f"{project.pump.get_absolute_url()}#projects")
 
@@ -153,8 +153,8 @@ def _finished(request: HttpRequest, project: Project, form: DoneForm) -> bool:
     cost = form.cleaned_data["actual_cost"]
     try:
         finishing.finish(project, user=request.user, actual_cost=cost, **form.choices())
-    except (ProjectError, InvalidRecord) as refusal:
-        form.add_error(None, f"Nothing is saved yet. {refusal}")
+    except (ProjectError, InvalidRecord) as error:
+        form.add_error(None, f"Nothing is saved yet. {error}")
     return not form.errors
 
 

@@ -11,7 +11,7 @@ from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
-from pumps.web.common.forms import Guarded, typed_in, units_field
+from pumps.web.common.forms import OptimisticLockForm, typed_in, units_field
 
 _HEADERS = {
     "flow_m3h": ("flow_gpm", "flow_m3h"),
@@ -66,11 +66,11 @@ class CurveField(forms.CharField):
 def _read(data: bytes, name: str, display: Display) -> tuple[CurvePoint, ...]:
     try:
         return read_curve(data, name, units=display.system)
-    except FileError as refusal:
-        raise forms.ValidationError(refusal.messages) from refusal
+    except FileError as error:
+        raise forms.ValidationError(error.messages) from error
 
 
-class CurveForm(Guarded, forms.Form):
+class CurveForm(OptimisticLockForm, forms.Form):
     def __init__(
         self, *args: Any, display: Display, stored: Sequence[CurvePoint], **kwargs: Any
     ) -> None:

@@ -10,7 +10,7 @@ from pumps.engine.inputs.records import CandidatePump
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import candidate_pump_problems
 from pumps.models import Pump
-from pumps.web.common.forms import Guarded, Section, quantity, sentence, text_field
+from pumps.web.common.forms import OptimisticLockForm, Section, quantity, sentence, text_field
 from pumps.web.pump.forms.curves import CurveField, CurveForm
 from pumps.web.pump.forms.pumps import PRICE_FIELDS, TARGET_FIELDS, TermsOnPumpForm
 
@@ -33,7 +33,7 @@ class TermsForm(TermsOnPumpForm):
         fields = [*TARGET_FIELDS, *PRICE_FIELDS]
 
 
-class StrikeForm(Guarded, forms.Form):
+class StrikeForm(OptimisticLockForm, forms.Form):
     def __init__(self, *args: Any, pump: Pump, kind: str, **kwargs: Any) -> None:
         name = f"{kind}_struck"
         self.stored = pump.measure_terms.get(name, "")
@@ -88,7 +88,7 @@ class CandidatePumpForm(CurveForm):
         return [*self.candidates[: self.index], candidate, *self.candidates[self.index + 1 :]]
 
 
-class RemoveCandidateForm(Guarded, forms.Form):
+class RemoveCandidateForm(OptimisticLockForm, forms.Form):
     """Candidates are known by their place, which another's removal shifts."""
 
     always_saves = True

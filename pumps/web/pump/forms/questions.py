@@ -16,7 +16,7 @@ from pumps.engine.inputs.service import floor_of
 from pumps.engine.inputs.specs import Number, Spec
 from pumps.engine.inputs.units import UNITS, Display
 from pumps.web.common.forms import (
-    Guarded,
+    OptimisticLockForm,
     QuantityField,
     quantity,
     text_field,
@@ -30,7 +30,7 @@ def _name_the_duty(field: forms.Field, record: PumpRecord, duty: DutyRecord, ind
         field.label = f"{field.label}: {duty.label or f'duty point {index + 1}'}"
 
 
-class AnswerForm(Guarded, forms.Form):
+class AnswerForm(OptimisticLockForm, forms.Form):
     """It works on the pump's record and makes no query, so a page can hold many."""
 
     submit = "Save"

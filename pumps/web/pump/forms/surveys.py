@@ -18,7 +18,7 @@ from pumps.services.pump import surveys
 from pumps.services.pump.editing import MOST_PHOTOS
 from pumps.services.pump.records import duty_record
 from pumps.web.common.forms import (
-    Guarded,
+    OptimisticLockForm,
     PastDateField,
     Section,
     date_input,
@@ -78,7 +78,7 @@ _QUALIFIERS = {"speed_pct", "measured_volts", "power_factor", "npsh_available_m"
 _EARLY_TEST = timedelta(days=90)
 
 
-class SurveyForm(Guarded, forms.Form):
+class SurveyForm(OptimisticLockForm, forms.Form):
     always_saves = True
 
     present_on = PastDateField(label="The earlier readings are from")

@@ -43,7 +43,7 @@ from pumps.web.common.access import atomic_post, find, find_to_edit, has_role
 from pumps.web.common.pages import display_for, inline
 from pumps.web.pump.forms.measures import TermsForm
 from pumps.web.pump.views.edits import saved
-from pumps.web.pump.views.questions import asked
+from pumps.web.pump.views.questions import questions_of
 
 
 class MotorColumn(NamedTuple):
@@ -206,7 +206,7 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
     result = assess(pump_record(pump), display.system)
     record, motors = result.record, list(pump.motors.all())
     offered, advice = _on_offer(result), result.advice
-    surveys, questions = timeline(pump, result), asked(pump.pk, offered, display)
+    surveys, questions = timeline(pump, result), questions_of(pump.pk, offered, display)
     stages, plot = energy_flow([(result.main_duty, 1)]), pump_plot(result)
     context = {
         "pump": pump,
@@ -288,7 +288,7 @@ def save_measures(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(pump)
     try:
         projects.propose(pump, selection.measure.keys)
-    except projects.ProjectError as refusal:
-        messages.error(request, str(refusal))
+    except projects.ProjectError as error:
+        messages.error(request, str(error))
         return redirect(pump)
     return redirect(f"{pump.get_absolute_url()}#projects")

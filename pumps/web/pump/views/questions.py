@@ -24,7 +24,7 @@ from pumps.web.pump.forms.questions import ANSWER_FORMS, AnswerForm
 _GUESSED_HOURS = Question(Doubt.HOURS, "Its hours were filled in for many pumps at once.")
 
 
-class Asked(NamedTuple):
+class PumpQuestion(NamedTuple):
     """For pumps/pump/question.html. The savings are what its answer could add to the firm ones.
 
     `may_change_advice` is false where all that rests on it is worth less than what is advised.
@@ -68,13 +68,13 @@ def _added(option: Measure | None, firm: Measure | None) -> tuple[float, float |
     return kwh, max(option.savings_cost - ((firm.savings_cost or 0) if firm else 0), 0)
 
 
-def _asked(
+def _pump_question(
     pump_id: int,
     pump: PumpAssessment,
     question: Question,
     display: Display,
     data: QueryDict | None = None,
-) -> Asked:
+) -> PumpQuestion:
     resting = [option for option in pump.options if _rests_on(option, question.code)]
     advised = pump.share_of(pump.advice.hoped)
     is_advised = advised is not None and _rests_on(advised, question.code)
@@ -86,7 +86,7 @@ def _asked(
     added_kwh, added_cost = _added(opened, firm)
     is_for_group = _is_for_group(pump, question.code)
     form = None if is_for_group else ANSWER_FORMS.get(question.code)
-    return Asked(
+    return PumpQuestion(
         pump_id=pump_id,
         question=question,
         form=form(data, pump=pump, display=display, auto_id=f"{question.code}_{pump_id}_%s")
@@ -111,8 +111,8 @@ def _open_questions(pump: PumpAssessment) -> tuple[Question, ...]:
     return questions
 
 
-def asked(pump_id: int, pump: PumpAssessment, display: Display) -> list[Asked]:
-    return [_asked(pump_id, pump, question, display) for question in _open_questions(pump)]
+def questions_of(pump_id: int, pump: PumpAssessment, display: Display) -> list[PumpQuestion]:
+    return [_pump_question(pump_id, pump, question, display) for question in _open_questions(pump)]
 
 
 def _outcome(before: PumpAssessment, after: PumpAssessment) -> str:
@@ -155,7 +155,7 @@ def answer(request: HttpRequest, pk: int, code: str) -> HttpResponse:
         nothing = " Nothing is saved." if request.method == "POST" else ""
         messages.info(request, f"For {pump}, this question is no longer open.{nothing}")
         return back(request, pump.get_absolute_url())
-    shown = _asked(pk, before, question, display, posted(request))
+    shown = _pump_question(pk, before, question, display, posted(request))
     if shown.form and _store(request, pump, shown.form):
         messages.success(request, _outcome(before, assess(pump_record(pump))))
         return back(request, pump.get_absolute_url())
