@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 COMMAND = Path(sys.executable).with_name("pumpaudit")
 PACKAGES = Path(sysconfig.get_path("purelib"))
 CARRIED = ("docs/", "templates/")
-PAGES = ("healthz", "login/", "calculator/", "admin/login/", "help/", "help/guide/fleet")
+PAGES = ("healthz", "login/", "calculator/", "admin/login/", "help/", "help/fleet")
 
 
 def get(url: str) -> bytes:

@@ -2,12 +2,14 @@
 
 import re
 from html import unescape
+from pathlib import Path
 
 import pytest
 from django.urls import reverse
 
 from pumps.web.system import views
 
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = [name for name, path in views.files().items() if path.suffix == ".md"]
 
 
@@ -29,11 +31,26 @@ def test_every_link_and_picture_leads_somewhere(name):
     assert 'href=""' not in html and "style=" not in html
 
 
-def test_each_task_of_the_guide_is_listed_and_has_a_picture():
-    index = views.manual_page("guide").html
-    for name in (each for each in PAGES if each.startswith("guide/")):
-        assert f'href="/help/{name}"' in index, name
-        assert "<img" in views.manual_page(name).html, name
+def test_the_guide_lists_every_page():
+    listed = re.findall(r'href="/help/([^"#]+)"', views.manual_page("guide").html)
+    assert {"guide", *listed} == set(PAGES)
+
+
+def test_every_picture_is_shown():
+    html = "".join(views.manual_page(name).html for name in PAGES)
+    assert set(re.findall(r'src="/help/([^"]+)"', html)) == views.files().keys() - set(PAGES)
+
+
+def test_links_into_the_manual_lead_somewhere():
+    links = []
+    for path in ROOT.glob("*.md"):
+        links += re.findall(r"\]\(docs/([\w-]+)\.md#?([^)]*)", path.read_text("utf-8"))
+    for path in (ROOT / "templates").rglob("*.html"):
+        links += re.findall(r"'help_page' '([^']+)' %}#?([\w-]*)", path.read_text("utf-8"))
+    assert links
+    for page, anchor in links:
+        assert page in PAGES
+        assert not anchor or f'id="{anchor}"' in views.manual_page(page).html, (page, anchor)
 
 
 def test_a_picture_is_served(client, db):

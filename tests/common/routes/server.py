@@ -4,7 +4,7 @@ ROUTES = {
     "healthz": Route(PUBLIC),
     "readyz": Route(PUBLIC),
     "help": Route(PUBLIC),
-    "help_page": Route(PUBLIC, ("guide/fleet",)),
+    "help_page": Route(PUBLIC, ("fleet",)),
     "jobs": Route(SIGNED_IN),
     "job": Route(SIGNED_IN, ("job",)),
     "job_file": Route(SIGNED_IN, ("job",)),
