@@ -13,7 +13,8 @@ from typing import Any
 from django.core.management.base import CommandError, OutputWrapper
 
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.explain.documents import group_document, pump_document, totals_document
+from pumps.engine.explain import documents
+from pumps.engine.explain.documents import pump_document
 from pumps.engine.fleet import RANKINGS, MixedCurrencies, Totals, rank_as
 from pumps.engine.inputs.fields import SI
 from pumps.files.export.writers import csv_chunks
@@ -74,7 +75,9 @@ def print_ranking(
         total.add(pump)
         if output_format == "json" and pump.group:
             key = pump.record.site.name, pump.record.group
-            groups[key] = groups.get(key) or json.dumps(group_document(pump.group), allow_nan=False)
+            groups[key] = groups.get(key) or json.dumps(
+                documents.GroupResult.of(pump.group), allow_nan=False
+            )
         elif output_format == "table":
             advice.add(pump)
         elif output_format == "csv":
@@ -107,7 +110,7 @@ def _print_json(ranking: _Rows, total: Totals, out: OutputWrapper) -> None:
     for place, (number, packed) in enumerate(ranking, 1):
         line = f'{{"rank": {json.dumps(number)}, {zlib.decompress(packed).decode()}'
         out.write(line + ("," if place < len(ranking) else ""))
-    out.write(f'], "totals": {json.dumps(totals_document(total))},')
+    out.write(f'], "totals": {json.dumps(documents.Totals.of(total))},')
 
 
 def _csv_row(pump: PumpAssessment) -> list[Any]:

@@ -71,9 +71,10 @@ def test_the_ranking_has_the_commands_keys_and_figures(api, site, pump):
     store_pumps(pumps=[(site, WASTEFUL), (site, replace(WASTEFUL, tag="Old", status="retired"))])
     printed = fleet_document(rank([assess(pump_record(each)) for each in Pump.objects.all()]))
     pages = [api.call("get", "/ranking", {"page": n, "page_size": 2}).json() for n in (1, 2)]
+    schemas = api.call("get", "/openapi.json").json()["components"]["schemas"]
     served = [each for page in pages for each in page["pumps"]]
-    assert served[0].keys() == outputs.AssessmentOut.model_fields.keys()
-    assert served[0]["measures"][0].keys() == outputs.Measure.model_fields.keys()
+    assert served[0].keys() == schemas["Assessment"]["properties"].keys()
+    assert served[0]["measures"][0].keys() == schemas["Measure"]["properties"].keys()
     for each in served:
         del each["id"], each["site_id"]
     assert served == json.loads(json.dumps(printed["pumps"]))

@@ -1,4 +1,5 @@
 import pytest
+from pydantic import TypeAdapter
 
 from pumps.engine.inputs.records import DutyRecord
 from pumps.services.pump.storing import store_pumps
@@ -23,7 +24,7 @@ def test_a_group_from_start_to_end(call, site):
     added = call("post", path, body).json()
     assert call("get", path).json()["groups"] == [added]
     result = call("get", f"/sites/{site.pk}/group-assessments/High/low").json()
-    outputs.GroupResultWithTable.model_validate(result)
+    TypeAdapter(outputs.GroupAssessment).validate_python(result)
     assert result["annual_kwh"] == pytest.approx(2 * PAIR_KWH, rel=0.005)
     assert result["operator_table"][-1]["to_m3h"] == pytest.approx(200, rel=0.005)
     assert call("get", "/ranking").json()["groups"][0]["name"] == "High/low"

@@ -11,17 +11,11 @@ from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import Finding
 from pumps.engine.economics.money import energy_cost
-from pumps.engine.explain.documents import (
-    Document,
-    check_document,
-    findings_document,
-    size_document,
-)
 from pumps.engine.explain.money_working import cost_step
 from pumps.engine.explain.steps import OperandWriter, Step
 from pumps.engine.explain.working import duty_steps, motor_steps
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.units import KW_PER_HP, M3H_PER_GPM, M_PER_FT, Display
+from pumps.engine.inputs.units import M3H_PER_GPM, Display
 from pumps.engine.physics.drivetrain import DriveTrain
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, check_motor, ladder_size
@@ -104,22 +98,3 @@ def calculate(pump: PumpRecord) -> Calculation:
         findings=notes.findings(),
         steps=steps,
     )
-
-
-def calculation_document(calculation: Calculation) -> Document:
-    duty = calculation.duty
-    powers: Document = {}
-    for stage in ("hydraulic", "brake", "input"):
-        kw = getattr(duty, f"{stage}_kw")
-        powers |= {f"{stage}_kw": kw, f"{stage}_hp": None if kw is None else kw / KW_PER_HP}
-    return {
-        "head_ft": (duty.head_m or 0) / M_PER_FT,
-        "head_m": duty.head_m,
-        **powers,
-        "overall_efficiency_pct": duty.wire_to_water_pct,
-        "recommended_motor": size_document(calculation.recommended_motor),
-        "motor_check": check_document(calculation.motor_check),
-        "annual_kwh": calculation.annual_kwh,
-        "annual_cost": calculation.annual_cost,
-        "findings": findings_document(calculation.findings),
-    }

@@ -1,168 +1,259 @@
-"""Results as the plain dictionaries that the commands and the API give as JSON."""
+"""The JSON of results, as the commands print it and the API gives it.
 
-from collections.abc import Sequence
-from typing import Any
+Each object is declared once, as a Shape. `Shape.of` makes the JSON, and the API's OpenAPI schema
+is made from the same class.
+"""
 
-from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.group_results import GroupDutyResult, LineUp
-from pumps.engine.assessment.measure_results import Measure
-from pumps.engine.assessment.results import Finding, GroupAssessment, PumpAssessment
-from pumps.engine.economics.steps import InvestmentStep, investment_steps
-from pumps.engine.fleet import Ranked, Totals, groups_of, totals
-from pumps.engine.physics.sizing import MotorCheck, MotorSize
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
+
+from pumps.engine.assessment import duty_results, group_results, measure_results, results
+from pumps.engine.assessment.questions import Doubt
+from pumps.engine.economics.steps import investment_steps
+from pumps.engine.fleet import Ranked, groups_of, totals
+from pumps.engine.inputs.next_steps import NextStep
+from pumps.engine.inputs.units import KW_PER_HP, M_PER_FT
 
 Document = dict[str, Any]
-
-_DUTY_KEYS = (
-    *DutyResult._fields,
-    "basis",
-    "motor_efficiency_pct",
-    "vfd_efficiency_pct",
-    "wire_to_water_pct",
-)
+Reader = Callable[[Any], Any]
 
 
-def size_document(size: MotorSize | None) -> Document | None:
-    return None if size is None else {"size": size.size, "unit": size.unit}
+class Shape:
+    """A JSON object, with an annotation for each key.
+
+    A key takes the source's attribute of the same name. `Annotated[str, at("record.tag")]` takes
+    another, and any function of the source can stand in the place of `at`. With `record`, the
+    shape has all the fields of that class, and its own annotations add to them or replace them.
+    """
+
+    def __init_subclass__(cls, record: type | None = None) -> None:
+        if record:
+            cls.__annotations__ = get_type_hints(record) | cls.__annotations__
+        # pydantic makes a schema of any dataclass, so commands need not spend time importing it.
+        dataclass(init=False, repr=False, eq=False)(cls)
+        hints = get_type_hints(cls, include_extras=True)
+        _READERS[cls] = {key: _reader(key, hint) for key, hint in hints.items()}
+
+    @classmethod
+    def of(cls, source: Any, **given: Any) -> Document:
+        """The JSON for `source`. `given` has the values of keys that it does not know."""
+        return {
+            key: given[key] if key in given else read(source) for key, read in _READERS[cls].items()
+        }
 
 
-def check_document(check: MotorCheck | None) -> Document | None:
-    return None if check is None else {"ratio": check.ratio, "verdict": check.verdict}
+_READERS: dict[type, dict[str, Reader]] = {}
+at = attrgetter
 
 
-def findings_document(findings: Sequence[Finding]) -> list[Document]:
-    return [finding._asdict() for finding in findings]
+def _reader(key: str, hint: Any) -> Reader:
+    hint, read = get_args(hint) if get_origin(hint) is Annotated else (hint, at(key))
+    convert = _converter(hint)
+    return (lambda source: convert(read(source))) if convert else read
 
 
-def duty_documents(duty_points: Sequence[DutyResult]) -> list[Document]:
-    return [{key: getattr(duty, key) for key in _DUTY_KEYS} for duty in duty_points]
+def _converter(hint: Any) -> Reader | None:
+    """Turns a value of this type into JSON. None if it is JSON as it is."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (list, tuple):
+        item = _converter(arguments[0])
+        return (lambda values: list(map(item, values))) if item else list
+    if origin in (Union, UnionType) and (present := _converter(arguments[0])):
+        return lambda value: None if value is None else present(value)
+    return hint.of if hint in _READERS else None
 
 
-def measure_document(measure: Measure) -> Document:
-    return {
-        "kind": measure.kind,
-        **measure._asdict(),
-        "grade": measure.grade,
-        "new_motor": size_document(measure.new_motor),
-        "at_failure": measure.at_failure and measure.at_failure._asdict(),
-        "keys": list(measure.keys),
-        "new_drives": list(measure.new_drives),
-        "shifted": [each._asdict() for each in measure.shifted],
-        "confirm": [{"code": each.code, "message": each.message} for each in measure.confirm],
-        "new_pump": measure.new_pump and measure.new_pump._asdict(),
-        "motor_check": check_document(measure.motor_check),
-        "duty_points": duty_documents(measure.duty_points),
-    }
+class Finding(Shape, record=results.Finding):
+    pass
 
 
-def advice_document(work: Measure | None) -> Document | None:
-    return None if work is None else measure_document(work)
+class NewPumpDuty(Shape, record=measure_results.NewPump):
+    pass
 
 
-def step_document(step: InvestmentStep) -> Document:
-    figures = {name: value for name, value in step._asdict().items() if name != "option"}
-    return {"keys": list(step.option.keys), "title": step.option.title, **figures}
+class AtFailure(Shape, record=measure_results.AtFailure):
+    pass
 
 
-def pump_document(pump: PumpAssessment, rank: int | None = None) -> Document:
-    record = pump.record
-    return {
-        "rank": rank,
-        "site": record.site.name,
-        "tag": record.tag,
-        "name": record.name,
-        "status": record.status,
-        "group": record.group,
-        "currency": record.site.currency,
-        "basis": pump.basis,
-        "annual_kwh": pump.annual_kwh,
-        "annual_range_kwh": pump.annual_range_kwh,
-        "annual_cost": pump.annual_cost,
-        "annual_co2e_kg": pump.annual_co2e_kg,
-        "kwh_per_m3": pump.kwh_per_m3,
-        "savings_kwh": pump.savings_kwh,
-        "savings_range_kwh": pump.savings_range_kwh,
-        "savings_cost": pump.savings_cost,
-        "best_measures": list(pump.best.keys) if pump.best else [],
-        "firm_savings_kwh": pump.firm_savings_kwh,
-        "firm_savings_range_kwh": pump.firm_savings_range_kwh,
-        "firm_savings_cost": pump.firm_savings_cost,
-        "firm_measures": list(firm.keys) if (firm := pump.firm_best) else [],
-        "capacity_m3h": pump.capacity_m3h,
-        "advice": advice_document(pump.share_of(pump.advice.work)),
-        "next_step": pump.first_step,
-        "hours_are_guessed": pump.hours_are_guessed,
-        "payback_years": pump.payback_years,
-        "npv": pump.npv,
-        "recommended_motor": size_document(pump.recommended_motor),
-        "motor_check": check_document(pump.motor_check),
-        "duty_points": duty_documents(pump.duty_points),
-        "measures": [measure_document(measure) for measure in pump.measures],
-        "steps": [step_document(step) for step in investment_steps(pump)],
-        "struck": [
-            {"kind": each.kind, "reason": each.reason} for each in pump.skipped if each.is_struck
-        ],
-        "findings": findings_document(pump.findings),
-        "assumptions": list(pump.assumptions),
-    }
+class ShiftedHours(Shape, record=measure_results.ShiftedHours):
+    pass
 
 
-def _line_up_document(line_up: LineUp) -> Document:
-    return {
-        "head_m": line_up.head_m,
-        "brake_kw": line_up.brake_kw,
-        "input_kw": line_up.input_kw,
-        "pumps": [pump._asdict() for pump in line_up.pumps],
-    }
+class RunningPump(Shape, record=group_results.Running):
+    pass
 
 
-def _group_duty_document(duty: GroupDutyResult) -> Document:
-    return {
-        **duty._asdict(),
-        "tags": list(duty.tags),
-        "best": duty.best and _line_up_document(duty.best),
-        "best_spells": [
-            {"share": share, **_line_up_document(each)} for share, each in duty.best_spells
-        ],
-    }
+class MotorSize(Shape):
+    size: float
+    unit: str
 
 
-def group_document(group: GroupAssessment) -> Document:
-    return {
-        "site": group.site.name,
-        "name": group.record.name,
-        "tags": [pump.record.tag for pump in group.pumps],
-        "annual_kwh": group.annual_kwh,
-        "savings_kwh": group.savings_kwh,
-        "firm_savings_kwh": group.firm_savings_kwh,
-        "capacity_m3h": group.capacity_m3h,
-        "advice": advice_document(group.advice.work),
-        "measures": [measure_document(measure) for measure in group.options],
-        "findings": findings_document(group.findings),
-        "assumptions": list(group.assumptions),
-        "duty_points": [_group_duty_document(duty) for duty in group.duty_points],
-    }
+class MotorCheck(Shape):
+    ratio: float
+    verdict: str
 
 
-def totals_document(total: Totals) -> Document:
-    return {
-        "pumps": total.pumps,
-        "ranked": total.ranked,
-        "annual_kwh": total.annual_kwh,
-        "annual_range_kwh": total.annual_range_kwh,
-        "savings_kwh": total.savings_kwh,
-        "savings_range_kwh": total.savings_range_kwh,
-        "annual_cost": total.annual_cost,
-        "savings_cost": total.savings_cost,
-        "firm_savings_kwh": total.firm_savings_kwh,
-        "firm_savings_range_kwh": total.firm_savings_range_kwh,
-        "firm_savings_cost": total.firm_savings_cost,
-    }
+class Question(Shape):
+    code: Doubt
+    message: str
+
+
+class Struck(Shape):
+    kind: str
+    reason: str
+
+
+class DutyResult(Shape, record=duty_results.DutyResult):
+    basis: str | None
+    motor_efficiency_pct: float | None
+    vfd_efficiency_pct: float | None
+    wire_to_water_pct: float | None
+
+
+class _KindFirst(Shape):
+    kind: str
+
+
+class Measure(_KindFirst, record=measure_results.Measure):
+    grade: str
+    duty_points: list[DutyResult]
+    motor_check: MotorCheck | None
+    new_motor: MotorSize | None
+    at_failure: AtFailure | None
+    confirm: list[Question]
+    new_pump: NewPumpDuty | None
+    shifted: list[ShiftedHours]
+
+
+class Step(Shape):
+    keys: Annotated[list[str], at("option.keys")]
+    title: Annotated[str, at("option.title")]
+    added_cost: float
+    added_kwh: float
+    added_savings_cost: float | None
+    added_npv: float | None
+    share_of_last_pct: float
+    replaces_previous: bool
+
+
+class PumpResult(Shape):
+    rank: int | None
+    site: Annotated[str, at("record.site.name")]
+    tag: Annotated[str, at("record.tag")]
+    name: Annotated[str, at("record.name")]
+    status: Annotated[str, at("record.status")]
+    group: Annotated[str, at("record.group")]
+    currency: Annotated[str, at("record.site.currency")]
+    basis: str | None
+    annual_kwh: float | None
+    annual_range_kwh: float | None
+    annual_cost: float | None
+    annual_co2e_kg: float | None
+    kwh_per_m3: float | None
+    savings_kwh: float | None
+    savings_range_kwh: float | None
+    savings_cost: float | None
+    best_measures: Annotated[list[str], lambda pump: pump.best.keys if pump.best else ()]
+    firm_savings_kwh: float | None
+    firm_savings_range_kwh: float | None
+    firm_savings_cost: float | None
+    firm_measures: Annotated[list[str], lambda pump: pump.firm_best.keys if pump.firm_best else ()]
+    capacity_m3h: float | None
+    advice: Annotated[Measure | None, lambda pump: pump.share_of(pump.advice.work)]
+    next_step: Annotated[NextStep, at("first_step")]
+    hours_are_guessed: bool
+    payback_years: float | None
+    npv: float | None
+    recommended_motor: MotorSize | None
+    motor_check: MotorCheck | None
+    duty_points: list[DutyResult]
+    measures: list[Measure]
+    steps: Annotated[list[Step], investment_steps]
+    struck: Annotated[list[Struck], lambda pump: [each for each in pump.skipped if each.is_struck]]
+    findings: list[Finding]
+    assumptions: list[str]
+
+
+class LineUp(Shape):
+    head_m: float
+    brake_kw: float
+    input_kw: float
+    pumps: list[RunningPump]
+
+
+class Spell(Shape):
+    share: float
+    head_m: Annotated[float, at("line_up.head_m")]
+    brake_kw: Annotated[float, at("line_up.brake_kw")]
+    input_kw: Annotated[float, at("line_up.input_kw")]
+    pumps: Annotated[list[RunningPump], at("line_up.pumps")]
+
+
+class GroupDutyResult(Shape, record=group_results.GroupDutyResult):
+    best: LineUp | None
+    best_spells: list[Spell]
+
+
+class GroupResult(Shape):
+    site: Annotated[str, at("site.name")]
+    name: Annotated[str, at("record.name")]
+    tags: Annotated[list[str], lambda group: [pump.record.tag for pump in group.pumps]]
+    annual_kwh: float | None
+    savings_kwh: float | None
+    firm_savings_kwh: float | None
+    capacity_m3h: float | None
+    advice: Annotated[Measure | None, at("advice.work")]
+    measures: Annotated[list[Measure], at("options")]
+    findings: list[Finding]
+    assumptions: list[str]
+    duty_points: list[GroupDutyResult]
+
+
+class Totals(Shape):
+    pumps: int
+    ranked: int
+    annual_kwh: float | None
+    annual_range_kwh: float | None
+    savings_kwh: float | None
+    savings_range_kwh: float | None
+    annual_cost: dict[str, float]
+    savings_cost: dict[str, float]
+    firm_savings_kwh: float | None
+    firm_savings_range_kwh: float | None
+    firm_savings_cost: dict[str, float]
+
+
+def _in_hp(path: str) -> Reader:
+    return lambda source: None if (kw := at(path)(source)) is None else kw / KW_PER_HP
+
+
+class Calculation(Shape):
+    head_ft: Annotated[float | None, lambda result: (result.duty.head_m or 0) / M_PER_FT]
+    head_m: Annotated[float | None, at("duty.head_m")]
+    hydraulic_kw: Annotated[float | None, at("duty.hydraulic_kw")]
+    hydraulic_hp: Annotated[float | None, _in_hp("duty.hydraulic_kw")]
+    brake_kw: Annotated[float | None, at("duty.brake_kw")]
+    brake_hp: Annotated[float | None, _in_hp("duty.brake_kw")]
+    input_kw: Annotated[float | None, at("duty.input_kw")]
+    input_hp: Annotated[float | None, _in_hp("duty.input_kw")]
+    overall_efficiency_pct: Annotated[float | None, at("duty.wire_to_water_pct")]
+    recommended_motor: MotorSize | None
+    motor_check: MotorCheck | None
+    annual_kwh: float | None
+    annual_cost: float | None
+    findings: list[Finding]
+
+
+def pump_document(pump: results.PumpAssessment, rank: int | None = None) -> Document:
+    return PumpResult.of(pump, rank=rank)
 
 
 def fleet_document(ranking: Sequence[Ranked]) -> Document:
     return {
         "pumps": [pump_document(pump, rank) for rank, pump in ranking],
-        "groups": [group_document(group) for group in groups_of(pump for _, pump in ranking)],
-        "totals": totals_document(totals(pump for _, pump in ranking)),
+        "groups": [GroupResult.of(group) for group in groups_of(pump for _, pump in ranking)],
+        "totals": Totals.of(totals(pump for _, pump in ranking)),
     }

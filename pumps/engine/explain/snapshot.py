@@ -6,7 +6,8 @@ from dataclasses import asdict, replace
 
 from pumps.engine import ENGINE_VERSION
 from pumps.engine.economics.recommendation import recommend
-from pumps.engine.explain.documents import Document, fleet_document, measure_document
+from pumps.engine.explain import documents
+from pumps.engine.explain.documents import Document, fleet_document
 from pumps.engine.fleet import Ranked, groups_of
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.tariffs import as_plain
@@ -30,12 +31,12 @@ def snapshot(site: SiteRecord, ranking: Sequence[Ranked], with_questions: bool =
         "results": fleet_document(ranking),
         "plan": {
             "actions": [
-                {"tag": pump.record.tag, **measure_document(measure)}
+                {"tag": pump.record.tag, **documents.Measure.of(measure)}
                 for pump, measure in plan.actions
             ],
             "with_questions": with_questions,
             "to_confirm": [
-                {"tag": pump.record.tag, **measure_document(measure)}
+                {"tag": pump.record.tag, **documents.Measure.of(measure)}
                 for pump, measure in plan.to_confirm
             ],
             "savings_kwh": plan.savings_kwh,

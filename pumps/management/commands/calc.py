@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from pumps.engine.explain.calculator import calculation_document
+from pumps.engine.explain import documents
 from pumps.engine.inputs.units import Display
 from pumps.management import base
 from pumps.web.calculators.forms.power import PRESSURE_UNITS, PowerForm
@@ -44,7 +44,7 @@ class Command(base.Command):
             raise CommandError("\n".join(lines))
         calculation = form.result()
         if options["json"]:
-            self.stdout.write(json.dumps(calculation_document(calculation), indent=2))
+            self.stdout.write(json.dumps(documents.Calculation.of(calculation), indent=2))
             return
         for step in calculation.steps:
             self.stdout.write(f"{step.label + ':':<18}{step.result:<26} = {step.numbers}")

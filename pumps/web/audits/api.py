@@ -6,11 +6,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
-from pumps.engine.explain.documents import Document
 from pumps.models import IssuedAudit, Job, Pump, Role, Site
 from pumps.reports.options import ReportOptions
 from pumps.services.audits import issuing, report_jobs, reporting
-from pumps.services.pump.records import values_of
 from pumps.web.common.access import find
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import responses
@@ -46,16 +44,6 @@ class NewAudit(Options, Input):
     reason: Words = ""
 
 
-def _document(audit: IssuedAudit) -> Document:
-    names = ("id", "number", "site_id", "issued_at", "supersedes_id", "reason", "engine_version")
-    return {
-        **values_of(audit, (*names, "annual_kwh", "savings_kwh", "sha256")),
-        "site": audit.site_name,
-        "issued_by": audit.issuer_name,
-        "pumps": audit.pump_count,
-    }
-
-
 def _pdf(data: bytes, name: str) -> HttpResponse:
     return HttpResponse(data, "application/pdf", headers=attachment(name, "pdf"))
 
@@ -68,7 +56,7 @@ def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
 
 @router.get(
     "/sites/{int:site_id}/pdf",
-    response=responses(ok=None, accepted=outputs.JobOut),
+    response=responses(ok=None, accepted=outputs.Job),
     openapi_extra=_PDF,
 )
 def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> HttpResponse:
@@ -81,12 +69,12 @@ def get_site_pdf(request: HttpRequest, site_id: int, query: Query[Options]) -> H
 @router.get("/sites/{int:site_id}/audits", response=responses(ok=outputs.Audits))
 def list_audits(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = IssuedAudit.objects.light().filter(site=find(request, Site, site_id))
-    return JsonResponse(paging.document(rows.count(), audits=[*map(_document, paging.of(rows))]))
+    return paging.response("audits", rows, outputs.Audit.of)
 
 
 @router.post(
     "/sites/{int:site_id}/audits",
-    response=responses(created=outputs.AuditOut, accepted=outputs.JobOut),
+    response=responses(created=outputs.Audit, accepted=outputs.Job),
 )
 def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpResponse:
     """For an auditor. A long one is issued by a job, whose `result` has the `audit_id`."""
@@ -102,12 +90,12 @@ def issue_audit(request: HttpRequest, site_id: int, body: NewAudit) -> HttpRespo
     if isinstance(issued, Job):
         return accepted(issued)
     audit = IssuedAudit.objects.light().get(pk=issued.result["audit_id"])
-    return JsonResponse(_document(audit), status=201)
+    return JsonResponse(outputs.Audit.of(audit), status=201)
 
 
-@router.get("/audits/{int:audit_id}", response=responses(ok=outputs.AuditOut))
+@router.get("/audits/{int:audit_id}", response=responses(ok=outputs.Audit))
 def get_audit(request: HttpRequest, audit_id: int) -> HttpResponse:
-    return JsonResponse(_document(find(request, IssuedAudit, audit_id)))
+    return JsonResponse(outputs.Audit.of(find(request, IssuedAudit, audit_id)))
 
 
 @router.get("/audits/{int:audit_id}/pdf", response=responses(ok=None), openapi_extra=_PDF)

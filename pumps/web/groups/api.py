@@ -1,14 +1,14 @@
 """Groups, each known by its site and its name."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Annotated, Any
 
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from ninja import Query, Router
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import ConfigDict, Field, create_model
 
-from pumps.engine.explain.documents import Document, group_document
+from pumps.engine.explain.documents import Document, Shape
 from pumps.engine.groups.operator_table import OperatorTable
 from pumps.engine.inputs.fields import GROUP, GROUP_DUTY, ROLES
 from pumps.engine.inputs.records import GroupDuty, GroupRecord
@@ -21,6 +21,7 @@ from pumps.web.common.access import find, find_locked
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Words, keys_of, one_of
+from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.pump.api import REASON
 
@@ -53,23 +54,15 @@ class GroupOut(NewGroup):
     version: str
 
 
-class Groups(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    groups: list[GroupOut]
+Groups = page_schema("Groups", "groups", GroupOut)
 
 
-class SuggestedGroup(BaseModel):
+class SuggestedGroup(Shape):
     name: str
-    tags: list[str]
+    tags: Annotated[list[str], lambda group: [pump.tag for pump in group.pumps]]
 
 
-class SuggestedGroups(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    groups: list[SuggestedGroup]
+SuggestedGroups = page_schema("SuggestedGroups", "groups", SuggestedGroup)
 
 
 def _document(group: StoredGroup) -> Document:
@@ -78,16 +71,7 @@ def _document(group: StoredGroup) -> Document:
 
 
 def _bands(table: OperatorTable | None) -> list[Document]:
-    return [
-        {
-            "from_m3h": band.from_m3h,
-            "to_m3h": band.to_m3h,
-            "is_throttled": band.is_throttled,
-            "in_turn_with": None if band.in_turn_with is None else band.in_turn_with.tags,
-            "pumps": [{"tag": tag, "speeds_pct": band.speeds_pct(tag)} for tag in band.tags],
-        }
-        for band in (table.bands if table else ())
-    ]
+    return [outputs.Band.of(band) for band in table.bands] if table else []
 
 
 def _found(site: Site, name: str) -> StoredGroup:
@@ -145,10 +129,7 @@ def add_group(request: HttpRequest, site_id: int, body: NewGroup) -> HttpRespons
 def suggest_groups(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     """Pumps in no group whose tags and roles suggest one. Nothing is stored."""
     found = lists.suggested_groups(find(request, Site, site_id))
-    listed = [
-        {"name": each.name, "tags": [pump.tag for pump in each.pumps]} for each in paging.of(found)
-    ]
-    return JsonResponse(paging.document(len(found), groups=listed))
+    return paging.response("groups", found, SuggestedGroup.of)
 
 
 @router.get(_ONE, response=responses(ok=GroupOut))
@@ -177,19 +158,18 @@ def delete_group(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
 
 @router.get(
     "/sites/{int:site_id}/group-assessments/{path:name}",
-    response=responses(ok=outputs.GroupResultWithTable),
+    response=responses(ok=outputs.GroupAssessment),
 )
 def get_group_assessment(request: HttpRequest, site_id: int, name: str) -> HttpResponse:
     """As in the ranking, with the operator's table. A group with no pumps has none."""
     if (result := _found(find(request, Site, site_id), name).assessed()) is None:
         raise Http404
     with_drives = [
-        {"new_drives": each.new_drives, "bands": _bands(groups.table_of(result, each.new_drives))}
+        outputs.OperatorTable.of(each, bands=_bands(groups.table_of(result, each.new_drives)))
         for each in result.options
         if each.new_drives
     ]
-    tables = {
-        "operator_table": _bands(groups.table_of(result)),
-        "tables_with_new_drives": with_drives,
-    }
-    return JsonResponse({**group_document(result), **tables})
+    table = _bands(groups.table_of(result))
+    return JsonResponse(
+        outputs.GroupAssessment.of(result, operator_table=table, tables_with_new_drives=with_drives)
+    )

@@ -1,25 +1,22 @@
-from collections.abc import Iterable
 from datetime import date
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import File, Form, Router, UploadedFile
 from pydantic import BaseModel, ConfigDict, Field
 
-from pumps.engine.explain.documents import Document
+from pumps.engine.explain.documents import Document, Shape, at
 from pumps.engine.inputs.fields import DUTY, SITE
 from pumps.engine.inputs.validation import InvalidRecord, Problem
 from pumps.files.errors import FileError
 from pumps.files.formats.limits import check_file_size
-from pumps.files.messages import Option
 from pumps.files.options import NamedFile, option_parts
 from pumps.files.questions import Question
 from pumps.models import Upload
 from pumps.models.imports import UploadKind
 from pumps.services.imports import uploads
 from pumps.services.imports.importing import import_fleet
-from pumps.services.pump.records import values_of
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
 from pumps.web.common.api import outputs
@@ -55,66 +52,60 @@ class ImportOptions(BaseModel):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
 
 
-class OptionOut(BaseModel):
+class OptionOut(Shape):
     """A field of the next request."""
 
-    name: str
-    value: str
+    name: Annotated[str, lambda option: option.flag.removeprefix("--").replace("-", "_")]
+    value: Annotated[str, lambda option: option.value or "true"]
 
 
-class AnswerOut(BaseModel):
+class AnswerOut(Shape):
     label: str
     suggested: bool
     options: list[OptionOut]
 
 
-class QuestionOut(BaseModel):
+class QuestionOut(Shape):
     code: str
     text: str
     column: str
     subject: str
     detail: str
-    blocking: bool
+    blocking: Annotated[bool, at("is_blocking")]
     answers: list[AnswerOut]
 
 
-class ImportOut(outputs.ImportOut):
-    model_config = ConfigDict(title="Import")
+class ImportOut(Shape):
+    __pydantic_config__ = ConfigDict(title="Import")
 
+    added: int
+    changed: int
+    unchanged: int
+    refused: int
+    new_sites: list[str]
+    changed_sites: list[str]
+    notices: list[str]
+    site_ids: list[int]
+    summary: str
     surveys_filed: int
     groups_changed: int
     questions: list[QuestionOut]
 
 
-def _questions(questions: Iterable[Question]) -> list[Document]:
-    def field_of(option: Option) -> OptionOut:
-        name = option.flag.removeprefix("--").replace("-", "_")
-        return OptionOut(name=name, value=option.value or "true")
-
-    return [
-        QuestionOut(
-            **values_of(question, ("code", "text", "column", "subject", "detail")),
-            blocking=question.is_blocking,
-            answers=[
-                AnswerOut(
-                    label=answer.label,
-                    suggested=answer.value == question.suggested,
-                    options=list(map(field_of, answer.options)),
-                )
-                for answer in question.answers
-            ],
-        ).model_dump()
-        for question in questions
+def _question(question: Question) -> Document:
+    answers = [
+        AnswerOut.of(each, suggested=each.value == question.suggested) for each in question.answers
     ]
+    return QuestionOut.of(question, answers=answers)
 
 
-def _refused(error: FileError) -> Document:
+def _file_errors(error: FileError) -> Document:
     """The usual errors, each with its code and its parts, and all the open questions."""
     errors = [
         {"field": "file", "message": message, "code": message.code, "parts": message.parts}
         for message in error.messages
     ]
-    return {"errors": errors, "questions": _questions(error.questions)}
+    return {"errors": errors, "questions": list(map(_question, error.questions))}
 
 
 def _choices(options: ImportOptions) -> dict[str, Any]:
@@ -156,8 +147,7 @@ def _imported(upload: Upload, progress: Progress | None = None) -> Document:
         progress=progress,
         also_store=lambda _: uploads.claim(upload) if upload.pk else None,
     )
-    document = values_of(imported, ImportOut.model_fields)
-    return {**document, "questions": _questions(imported.questions)}
+    return ImportOut.of(imported, questions=list(map(_question, imported.questions)))
 
 
 @jobs.work("import_from_api", errors=(FileError,), explain="Nothing is imported. {}".format)
@@ -170,7 +160,7 @@ def import_as_job(user: Any, progress: Progress, *, upload_id: int) -> jobs.Outc
     return jobs.Outcome(dry_run + document["summary"], result=document)
 
 
-@router.post("/imports", response=responses(ok=ImportOut, accepted=outputs.JobOut))
+@router.post("/imports", response=responses(ok=ImportOut, accepted=outputs.Job))
 def import_file(
     request: HttpRequest,
     options: Form[ImportOptions],
@@ -197,4 +187,4 @@ def import_file(
     try:
         return JsonResponse(_imported(upload))
     except FileError as error:
-        return JsonResponse(_refused(error), status=422)
+        return JsonResponse(_file_errors(error), status=422)

@@ -27,6 +27,7 @@ from pumps.services.pump.records import values_of
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
+from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.meters.forms import MeterFields
 
@@ -65,11 +66,7 @@ class MeterOut(NewMeter):
     read_to: date | None
 
 
-class Meters(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    meters: list[MeterOut]
+Meters = page_schema("Meters", "meters", MeterOut)
 
 
 class PeriodIn(Input):
@@ -95,12 +92,7 @@ class ReadingsIn(Input):
     registers: list[RegisterIn] = Field([], max_length=MOST_AT_ONCE)
 
 
-class Readings(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    periods: list[PeriodIn]
-    registers: list[RegisterIn]
+Readings = page_schema("Readings", "periods", PeriodIn, registers=list[RegisterIn])
 
 
 class Stored(BaseModel):
@@ -139,11 +131,7 @@ class AlertOut(BaseModel):
     note: str
 
 
-class Alerts(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    alerts: list[AlertOut]
+Alerts = page_schema("Alerts", "alerts", AlertOut)
 
 
 class Acknowledgement(Input):
@@ -196,7 +184,7 @@ def _apply(request: HttpRequest, meter: Meter, body: MeterChange) -> None:
 def list_meters(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     meters = Meter.objects.visible_to(request.user).select_related("summary").order_by("pk")
     meters = meters.filter(site=query.site_id) if query.site_id else meters
-    return JsonResponse(query.document(meters.count(), meters=[*map(_document, query.of(meters))]))
+    return query.response("meters", meters, _document)
 
 
 @router.post("/meters", response=responses(created=MeterOut))
@@ -329,7 +317,7 @@ def list_alerts(request: HttpRequest, query: Query[MeterQuery]) -> HttpResponse:
     """Rises above a baseline that have not ended, the largest first."""
     meters = Meter.objects.visible_to(request.user)
     found = alerts.open_alerts(meters.filter(site=query.site_id) if query.site_id else meters)
-    return JsonResponse(query.document(found.count(), alerts=[*map(_alert, query.of(found))]))
+    return query.response("alerts", found, _alert)
 
 
 @router.post("/alerts/{int:alert_id}/acknowledge", response=responses(ok=AlertOut))

@@ -152,11 +152,7 @@ def delete_pump(request: HttpRequest, pump_id: int) -> HttpResponse:
 @router.get("/sites/{int:site_id}/deleted-pumps", response=responses(ok=outputs.DeletedPumps))
 def list_deleted_pumps(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = deleted.deleted_pumps(find(request, Site, site_id))
-    pumps = [
-        {"id": row.id, "tag": row.tag, "name": row.name, "deleted_at": row.history_date}
-        for row in paging.of(rows)
-    ]
-    return JsonResponse(paging.document(rows.count(), pumps=pumps))
+    return paging.response("pumps", rows, outputs.DeletedPump.of)
 
 
 @router.post(

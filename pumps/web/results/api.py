@@ -6,8 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import Query, Router
 
 from pumps.engine.assess import assess
-from pumps.engine.explain.calculator import calculation_document
-from pumps.engine.explain.documents import group_document, pump_document, totals_document
+from pumps.engine.explain import documents
 from pumps.engine.fleet import groups_of
 from pumps.engine.inputs.units import Display
 from pumps.models import Assessment, Pump, Site
@@ -73,24 +72,24 @@ def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpRespons
     }
     assessed = {pk: assess(record) for pk, record in pump_records(places)}
     pumps = [
-        {"id": pk, "site_id": places[pk][0], **pump_document(pump, places[pk][1])}
+        outputs.Assessment.of(pump, id=pk, site_id=places[pk][0], rank=places[pk][1])
         for pk, pump in assessed.items()
     ]
-    groups = [group_document(group) for group in groups_of(assessed.values())]
+    groups = [documents.GroupResult.of(group) for group in groups_of(assessed.values())]
     return JsonResponse(
-        query.document(count, pumps=pumps, groups=groups, totals=totals_document(total))
+        query.document(count, pumps=pumps, groups=groups, totals=documents.Totals.of(total))
     )
 
 
-@router.get("/pumps/{int:pump_id}/assessment", response=responses(ok=outputs.AssessmentOut))
+@router.get("/pumps/{int:pump_id}/assessment", response=responses(ok=outputs.Assessment))
 def get_assessment(request: HttpRequest, pump_id: int) -> HttpResponse:
     """As in the ranking, with `rank` null."""
     pump = find(request, Pump, pump_id)
-    document = pump_document(assess(pump_record(pump)))
-    return JsonResponse({"id": pump.pk, "site_id": pump.site_id, **document})
+    result = assess(pump_record(pump))
+    return JsonResponse(outputs.Assessment.of(result, id=pump.pk, site_id=pump.site_id, rank=None))
 
 
-@router.post("/calc", response=responses(ok=outputs.Calculation))
+@router.post("/calc", response=responses(ok=documents.Calculation))
 def calculate(request: HttpRequest, body: CalcIn) -> HttpResponse:
     """One duty point, as far along the power chain as the efficiencies allow. Stores nothing."""
     sent = {name: str(value) for name, value in body.model_dump(exclude_none=True).items()}
@@ -101,4 +100,4 @@ def calculate(request: HttpRequest, body: CalcIn) -> HttpResponse:
         if len(rivals := [name for name in names if name in sent]) > 1:
             form.add_error(None, f"Send only one of {' and '.join(rivals)}.")
     check(form)
-    return JsonResponse(calculation_document(form.result()))
+    return JsonResponse(documents.Calculation.of(form.result()))

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 
 from pumps.engine.explain.documents import Document
@@ -41,7 +41,7 @@ def _apply(site: Site, body: Any) -> bool:
 @router.get("/sites", response=responses(ok=outputs.Sites))
 def list_sites(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
     sites = Site.objects.visible_to(request.user).order_by("pk")
-    return JsonResponse(paging.document(sites.count(), sites=[*map(_document, paging.of(sites))]))
+    return paging.response("sites", sites, _document)
 
 
 @router.post("/sites", response=responses(created=outputs.SiteOut))
@@ -60,7 +60,7 @@ def get_site(request: HttpRequest, site_id: int) -> HttpResponse:
 
 @router.patch(
     "/sites/{int:site_id}",
-    response=responses(ok=outputs.SiteOut, accepted=outputs.JobOut),
+    response=responses(ok=outputs.SiteOut, accepted=outputs.Job),
     openapi_extra=IF_MATCH,
 )
 def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:
@@ -77,7 +77,7 @@ def change_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRes
 
 @router.post(
     "/sites/{int:site_id}/copy",
-    response=responses(created=outputs.SiteOut, accepted=outputs.JobOut),
+    response=responses(created=outputs.SiteOut, accepted=outputs.Job),
 )
 def copy_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpResponse:
     """With its pumps. Send the keys that are to differ. A large one's job gives `site_id`."""
@@ -92,7 +92,7 @@ def copy_site(request: HttpRequest, site_id: int, body: SiteChange) -> HttpRespo
 
 @router.delete(
     "/sites/{int:site_id}",
-    response=responses(empty=None, accepted=outputs.JobOut),
+    response=responses(empty=None, accepted=outputs.Job),
     openapi_extra={"parameters": [*IF_MATCH["parameters"], _PREFER]},
 )
 def delete_site(request: HttpRequest, site_id: int) -> HttpResponse:

@@ -4,9 +4,7 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponseBase, Js
 from django.urls import reverse
 from ninja import Query, Router
 
-from pumps.engine.explain.documents import Document
 from pumps.models import Job
-from pumps.services.pump.records import values_of
 from pumps.services.system import jobs
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import responses
@@ -15,18 +13,9 @@ from pumps.web.common.api.inputs import Paging
 router = Router(tags=["Jobs"])
 
 
-def _document(job: Job) -> Document:
-    names = ("id", "title", "status", "message", "created_at", "finished_at", "result")
-    return {
-        **values_of(job, names),
-        "percent": jobs.percent(job),
-        "file_url": reverse("api:get_job_file", args=[job.pk]) if job.file_name else None,
-    }
-
-
 def accepted(job: Job) -> JsonResponse:
     headers = {"Location": reverse("api:get_job", args=[job.pk])}
-    return JsonResponse(_document(job), status=202, headers=headers)
+    return JsonResponse(outputs.Job.of(job), status=202, headers=headers)
 
 
 def _find(request: HttpRequest, pk: int) -> Job:
@@ -39,13 +28,13 @@ def _find(request: HttpRequest, pk: int) -> Job:
 def list_jobs(request: HttpRequest, paging: Query[Paging]) -> HttpResponseBase:
     """Your own, newest first."""
     own = jobs.visible_to(request.user)
-    return JsonResponse(paging.document(len(own), jobs=[*map(_document, paging.of(own))]))
+    return paging.response("jobs", own, outputs.Job.of)
 
 
-@router.get("/jobs/{int:job_id}", response=responses(ok=outputs.JobOut))
+@router.get("/jobs/{int:job_id}", response=responses(ok=outputs.Job))
 def get_job(request: HttpRequest, job_id: int) -> HttpResponseBase:
     """`status` is queued, running, done or failed."""
-    return JsonResponse(_document(_find(request, job_id)))
+    return JsonResponse(outputs.Job.of(_find(request, job_id)))
 
 
 @router.get("/jobs/{int:job_id}/file", response=responses(ok=None))

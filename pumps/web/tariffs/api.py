@@ -20,6 +20,7 @@ from pumps.web.common.access import find, find_locked
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Real, Words
+from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.system.api import accepted
 from pumps.web.tariffs.forms import ShortTariffForm, TariffForm, serves_of, take_record
@@ -56,8 +57,7 @@ class TariffOut(BaseModel):
     version: str
 
 
-class Tariffs(BaseModel):
-    tariffs: list[TariffOut]
+Tariffs = page_schema("Tariffs", "tariffs", TariffOut)
 
 
 def _document(tariff: Tariff) -> Document:
@@ -98,11 +98,11 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
 @router.get("/sites/{int:site_id}/tariffs", response=responses(ok=Tariffs))
 def list_tariffs(request: HttpRequest, site_id: int, paging: Query[Paging]) -> HttpResponse:
     rows = find(request, Site, site_id).tariffs.all()
-    return JsonResponse(paging.document(rows.count(), tariffs=[*map(_document, paging.of(rows))]))
+    return paging.response("tariffs", rows, _document)
 
 
 @router.post(
-    "/sites/{int:site_id}/tariffs", response=responses(created=TariffOut, accepted=outputs.JobOut)
+    "/sites/{int:site_id}/tariffs", response=responses(created=TariffOut, accepted=outputs.Job)
 )
 def add_tariff(request: HttpRequest, site_id: int, body: TariffChange) -> HttpResponse:
     """Send `prices` or `urdb`. At a large site, a job saves it and recomputes."""
@@ -118,7 +118,7 @@ def get_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:
 
 @router.patch(
     "/tariffs/{int:tariff_id}",
-    response=responses(ok=TariffOut, accepted=outputs.JobOut),
+    response=responses(ok=TariffOut, accepted=outputs.Job),
     openapi_extra=IF_MATCH,
 )
 def change_tariff(request: HttpRequest, tariff_id: int, body: TariffChange) -> HttpResponse:
@@ -131,7 +131,7 @@ def change_tariff(request: HttpRequest, tariff_id: int, body: TariffChange) -> H
 
 @router.delete(
     "/tariffs/{int:tariff_id}",
-    response=responses(empty=None, accepted=outputs.JobOut),
+    response=responses(empty=None, accepted=outputs.Job),
     openapi_extra=IF_MATCH,
 )
 def delete_tariff(request: HttpRequest, tariff_id: int) -> HttpResponse:

@@ -1,10 +1,12 @@
-"""What requests hold. These check types; the limits are checked by the engine, as for a page."""
+"""The schemas of requests. They check types; the engine checks the limits, as for a page."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
 from datetime import date
 from typing import Annotated, Any, Literal
 
+from django.core.paginator import Paginator
+from django.http import JsonResponse
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, create_model
 
 from pumps.engine.inputs.fields import CANDIDATE_PUMP, CURVE, DUTY, MOTOR, PUMP, SITE
@@ -96,3 +98,8 @@ class Paging(BaseModel):
 
     def document(self, count: int, **lists: Any) -> dict[str, Any]:
         return {"count": count, "page": self.page, "page_size": self.page_size, **lists}
+
+    def response(self, key: str, rows: Any, to_json: Callable[[Any], Any]) -> JsonResponse:
+        """This page of a queryset or a list, under `key`."""
+        count = Paginator(rows, self.page_size).count
+        return JsonResponse(self.document(count, **{key: list(map(to_json, self.of(rows)))}))

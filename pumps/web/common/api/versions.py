@@ -1,4 +1,4 @@
-"""Versions of records, so that the second of two editors is told."""
+"""Optimistic locking with ETag and If-Match: a change to a stale version is a conflict."""
 
 import hashlib
 import json

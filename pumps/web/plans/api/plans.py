@@ -17,6 +17,7 @@ from pumps.services.pump.records import values_of
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Input, Paging, one_of
+from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.plans.api.projects import LARGEST_ID, ProjectOut, codes_in, project_document
 from pumps.web.plans.forms import PlanForm, StartProjectsForm
@@ -61,11 +62,7 @@ class PlanHead(BaseModel):
     with_questions: bool
 
 
-class Plans(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    plans: list[PlanHead]
+Plans = page_schema("Plans", "plans", PlanHead)
 
 
 class PlanFigures(BaseModel):
@@ -133,7 +130,7 @@ def _document(plan: Plan) -> Document:
 def list_plans(request: HttpRequest, paging: Query[Paging]) -> HttpResponse:
     """Those of which you may see every site, the newest first."""
     rows = Plan.objects.visible_to(request.user)
-    return JsonResponse(paging.document(rows.count(), plans=[*map(_head, paging.of(rows))]))
+    return paging.response("plans", rows, _head)
 
 
 @router.post("/plans", response=responses(created=PlanOut))

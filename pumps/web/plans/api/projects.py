@@ -1,10 +1,9 @@
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any, Literal
 
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from ninja import Query, Router
 from ninja.errors import HttpError
@@ -21,6 +20,7 @@ from pumps.services.results.offers import planned_work
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Input, Paging
+from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
 from pumps.web.plans.changes import shown
 from pumps.web.plans.forms import DETAILS, DoneForm, ProjectForm, ProjectStepForm
@@ -63,11 +63,7 @@ class ProjectOut(StoredProject):
     version: str
 
 
-class Projects(BaseModel):
-    count: int
-    page: int
-    page_size: int
-    projects: list[ProjectOut]
+Projects = page_schema("Projects", "projects", ProjectOut)
 
 
 class ProjectQuery(Paging):
@@ -129,21 +125,12 @@ def project_document(project: Project) -> Document:
     }
 
 
-@contextmanager
-def _as_conflict() -> Iterator[None]:
-    try:
-        yield
-    except projects.ProjectError as error:
-        raise HttpError(409, str(error)) from error
-
-
 @router.get("/projects", response=responses(ok=Projects))
 def list_projects(request: HttpRequest, query: Query[ProjectQuery]) -> HttpResponse:
     wanted = {"pump__site": query.site, **values_of(query, ("pump", "plan", "status"))}
     rows = Project.objects.visible_to(request.user).select_related("pump")
     rows = rows.filter(**{name: value for name, value in wanted.items() if value})
-    listed = [project_document(each) for each in query.of(rows)]
-    return JsonResponse(query.document(rows.count(), projects=listed))
+    return query.response("projects", rows, project_document)
 
 
 @router.post("/pumps/{int:pump_id}/projects", response=responses(created=ProjectOut))
@@ -153,8 +140,7 @@ def propose_project(request: HttpRequest, pump_id: int, body: NewProject) -> Htt
     if body.for_group and not pump.group:
         raise HttpError(409, "This pump is in no group.")
     keys = list(dict.fromkeys(body.keys))
-    with _as_conflict():
-        project = projects.propose(pump, keys, pump.group if body.for_group else "")
+    project = projects.propose(pump, keys, pump.group if body.for_group else "")
     return with_etag(project_document(project), 201)
 
 
@@ -181,8 +167,7 @@ def change_project(request: HttpRequest, project_id: int, body: ProjectChange) -
 def _step(request: HttpRequest, project_id: int, status: str, on: date | None) -> HttpResponse:
     project = find(request, Project, project_id, Role.MANAGER)
     check(ProjectStepForm({"status": status, "on": on}))
-    with _as_conflict():
-        projects.advance(project, status, on=on or timezone.localdate())
+    projects.advance(project, status, on=on or timezone.localdate())
     return with_etag(project_document(project))
 
 
@@ -218,7 +203,7 @@ def _changes(changes: list[finishing.PumpChange]) -> Iterator[dict[str, Any]]:
 @router.post("/projects/{int:project_id}/done", response=responses(ok=FinishedProject))
 def finish_project(request: HttpRequest, project_id: int, body: FinishedWork) -> HttpResponse:
     """Files the pump's readings as the baseline, and changes the pump."""
-    with transaction.atomic(), _as_conflict():
+    with transaction.atomic():
         project = find_locked(request, Project, project_id)
         if not finishing.can_finish(project):
             projects.check_step(project, Project.Status.DONE)
