@@ -60,7 +60,7 @@ def assess(pump: PumpRecord, units: str | None = None) -> PumpAssessment:
 
 
 def _with_member(group: PumpGroup, pump: PumpRecord) -> PumpGroup:
-    """A record that was changed after it joined its group takes the place of the old one."""
+    """The pump's group, with this record in place of the one that it was joined with."""
     if pump in group.pumps:
         return group
     others = [replace(each, site=pump.site) for each in group.pumps if each.tag != pump.tag]
@@ -131,7 +131,7 @@ def _assess_alone(pump: PumpRecord, units: str | None) -> PumpAssessment:
 
 
 def _blocking_question(chain: Chain, found: Found) -> Question | None:
-    """Not knowing what a valve throttles away is a question, and no sign that it is nothing."""
+    """Asks what a throttling valve takes off, where no saving can be judged without that."""
     is_unjudged = any(
         each.needs_input and each.kind in ("vfd", "speed", "trim") for each in found.skipped
     )
@@ -220,7 +220,7 @@ def _annual_energy(chain: Chain) -> tuple[float | None, float | None]:
 
 
 def _basis(chain: Chain) -> Basis | None:
-    """The weakest among the duty points that run, or among all if none does."""
+    """The weakest basis among the duty points that run, or among all if none does."""
     if chain.installation.pump.metered_kwh is not None:
         return Basis.MEASURED
     running = [result for result in chain.results if result.hours != 0] or chain.results

@@ -42,7 +42,7 @@ class Ranked(NamedTuple):
 
 
 def rank(pumps: Iterable[PumpAssessment], by: str = "kwh") -> list[Ranked]:
-    """In rank order, the unranked last. Ties go by annual kWh, then by site and tag."""
+    """The pumps in rank order, the unranked last. Ties go by annual kWh, then by site and tag."""
     return [Ranked(*each) for each in rank_as(pumps, by, lambda pump: pump)]
 
 

@@ -52,7 +52,7 @@ class Box(NamedTuple):
 
 
 def _is_submerged(pump: PumpRecord) -> bool | None:
-    """None where nothing tells."""
+    """Whether the pump is under water. None where nothing tells."""
     if pump.pump_type in _SUBMERGED_TYPES or pump.service.is_well:
         return True
     is_unknown = not pump.pump_type or pump.service.takes_inflow
@@ -60,7 +60,7 @@ def _is_submerged(pump: PumpRecord) -> bool | None:
 
 
 def _reading_names(pump: PumpRecord) -> list[str]:
-    """Only the boxes that this pump can use."""
+    """The readings to ask for: only those that this pump can use."""
     names = ["measured_kw", "measured_amps", "measured_volts", "power_factor"]
     names += ["flow_m3h", "discharge_kpa"]
     if pump.control in ("", "throttle") and not runs_flat_out(pump):

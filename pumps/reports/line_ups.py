@@ -23,7 +23,7 @@ class Instruction(NamedTuple):
 
 
 def work_title(measure: Measure) -> str:
-    """Without the group's name, for places that give it already."""
+    """A measure's title without the group's name, for places that give it already."""
     title = measure.title.removeprefix(f"{measure.group}: ") if measure.group else measure.title
     return title[:1].upper() + title[1:]
 
@@ -33,7 +33,7 @@ def _span(low: str, high: str) -> str:
 
 
 def _at_speeds(speeds: dict[str, str]) -> str:
-    """Pumps at one speed are named together."""
+    """Names the pumps with their speeds, those at one speed together."""
     tags: dict[str, list[str]] = {}
     for tag, speed in sorted(speeds.items()):
         tags.setdefault(speed, []).append(tag)
@@ -45,7 +45,7 @@ def line_up_text(line_up: LineUp) -> str:
 
 
 def best_text(duty: GroupDutyResult) -> str:
-    """A volume duty may share its hours among line-ups, and rest for the others."""
+    """The best way to meet a duty, in words. Line-ups may take turns to move a volume."""
     spells = [spell for spell in duty.best_spells if spell.line_up.pumps and spell.share > 0.001]
     if not spells or (len(spells) == 1 and abs(spells[0].share - 1) < 0.001):
         return line_up_text(duty.best) if duty.best else ""
@@ -84,7 +84,7 @@ def _instruction(band: Band, display: Display) -> Instruction:
 def instructions(
     group: GroupAssessment, display: Display, new_drives: Sequence[str] = ()
 ) -> list[Instruction]:
-    """With today's drives and these. Empty where no line-up is found, or there is no choice."""
+    """The operator's table with today's drives and these. Empty where there is no choice."""
     table = operator_table(group.members, new_drives) if len(group.pumps) > 1 else None
     return [_instruction(band, display) for band in table.bands] if table else []
 

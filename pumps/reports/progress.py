@@ -36,7 +36,7 @@ class ProjectPart(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """All in words and in the reader's units."""
+    """A progress report's content, in words and in the reader's units."""
 
     site: str
     period: str
@@ -52,7 +52,7 @@ class Progress:
 
 
 def chart_width(paper: str) -> float:
-    """Two charts stand side by side."""
+    """The width of each of two charts that stand side by side."""
     return blocks.half(text_width(paper)) / CHART_SCALE
 
 

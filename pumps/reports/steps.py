@@ -5,7 +5,7 @@ from pumps.engine.economics.steps import InvestmentStep, investment_steps
 
 
 def telling_steps(pump: PumpAssessment, *, with_questions: bool) -> list[InvestmentStep]:
-    """Those up to the recommended purchase, and the next, which shows why to stop there."""
+    """The steps up to the advised work, and the next, which shows why to stop there."""
     steps = investment_steps(pump, with_questions=with_questions)
     if (recommended := pump.advice.planned(with_questions)) is None:
         return steps

@@ -4,7 +4,7 @@ import math
 
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.fields import PUMP_TYPES
-from pumps.engine.inputs.pump_kinds import PumpKind, kind_of_pump
+from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.units import M3H_PER_GPM, M_PER_FT
 from pumps.engine.physics.attainable import (
@@ -16,7 +16,6 @@ from pumps.engine.physics.fluid import specific_gravity, viscous_factors
 
 SMALLEST_FLOW_M3H = 6
 EU_RULE_BELOW_GPM = 100
-FALLBACK_EFFICIENCY_PCT = PumpKind().usual_efficiency_pct
 # Three quarters of 406 pumps in the Hydraulic Institute's 2019 listing beat the US minimum by this.
 POINTS_ABOVE_US_MINIMUM = 4
 ECM_EFFICIENCY_PCT = 45
@@ -25,7 +24,7 @@ ECM_EFFICIENCY_PCT = 45
 def _usual_stages(
     pump: PumpRecord, flow_m3h: float, head_m: float, rpm: float, notes: Notes
 ) -> int:
-    """The count that gives its type's usual specific speed, Ns = rpm √gpm ÷ (ft a stage)^0.75."""
+    """The stages that give the usual specific speed, Ns = rpm √gpm ÷ (ft a stage)^0.75."""
     if (specific_speed := kind_of_pump(pump).usual_specific_speed) is None:
         return 1
     stage_ft = (rpm * math.sqrt(flow_m3h / M3H_PER_GPM) / specific_speed) ** (4 / 3)
@@ -38,7 +37,11 @@ def _usual_stages(
 def attainable_efficiency_pct(
     pump: PumpRecord, flow_m3h: float, head_m: float, rpm: float, notes: Notes
 ) -> float | None:
-    """None below 6 m³/h, for a type that has none, and for a fluid too viscous to correct for."""
+    """A good pump's efficiency at this duty.
+
+    None below 6 m³/h, for a type that has no such figure, and for a fluid too viscous to correct
+    for.
+    """
     kind = kind_of_pump(pump)
     if not kind.has_attainable_efficiency or flow_m3h < SMALLEST_FLOW_M3H - 1e-9:
         return None

@@ -56,7 +56,7 @@ class OpenSystem(NamedTuple):
         return Point(flow_m3h, self.head(flow_m3h))
 
     def moved_to(self, point: Point) -> "OpenSystem":
-        """Through another point. One at a greater flow tells a static head that was unknown."""
+        """The system through another point. One at a greater flow tells an unknown static head."""
         (flow, head), static_m = self
         if static_m is None and point.flow_m3h > flow * (1 + 1e-6):
             friction = (point.head_m - head) / (point.flow_m3h**2 - flow**2)
@@ -64,7 +64,10 @@ class OpenSystem(NamedTuple):
         return OpenSystem(point, static_m and min(static_m, point.head_m))
 
     def flow_of(self, curve: PumpCurve) -> float:
-        """Where a curve meets it, or that curve's end. 0 if it cannot lift to the system."""
+        """The flow at which a curve meets the system, or the curve's end.
+
+        0 if it cannot lift so high.
+        """
 
         def spare_head(flow: float) -> float:
             return curve.head(flow) - self.head(flow)
@@ -119,7 +122,7 @@ def _design_duty(chain: Chain) -> DutyResult | None:
 
 
 def _static_head_is_given(chain: Chain) -> bool:
-    """One that is only usual for the service may judge a saving, but not a capacity."""
+    """Whether it is entered. The service's usual one may judge a saving, but not a capacity."""
     given = (duty.duty_static_head_m for duty in chain.duties)
     return any(each is not None for each in (chain.installation.pump.static_head_m, *given))
 
@@ -186,7 +189,7 @@ def most_brake_kw_today(chain: Chain) -> float:
 def _capacity(
     chain: Chain, duty: DutyResult, system: OpenSystem, curve: ScaledCurve | None
 ) -> Point:
-    """The greatest of what the curve, the valves-open point, the design and the reading show."""
+    """The greatest flow that the curve, the valves-open point, the design or a reading shows."""
     pump, read = chain.installation.pump, _at_full_speed(chain.installation.pump, duty)
     flow = read.flow_m3h
     if curve is not None and read.head_m > system.head(flow) * (1 + 1e-9):
@@ -201,7 +204,7 @@ def _capacity(
 
 
 def _capacity_is_known(chain: Chain, duty: DutyResult) -> bool:
-    """A reading shows it only at full speed, where the valves are open or do not move."""
+    """A reading shows capacity only at full speed, with valves that are open or never move."""
     pump = chain.installation.pump
     if pump.system_flow_m3h or pump.design_flow_m3h:
         return True
@@ -219,7 +222,7 @@ def _capacity_is_known(chain: Chain, duty: DutyResult) -> bool:
 def _peak_point(
     chain: Chain, peak_m3h: float, duty: DutyResult, need: Need | None, system: OpenSystem
 ) -> Point:
-    """At the greatest lift of any duty point."""
+    """The stated peak flow, with the head that it needs at the greatest lift of any duty point."""
     pump, head_m = chain.installation.pump, system.head(peak_m3h)
     others = [each for each in needs(chain) if each]
     is_told = need and (need.typed_head_m is not None or _static_head_is_given(chain))
@@ -243,7 +246,7 @@ def _peak_point(
 def _bounds(
     curve: ScaledCurve, known: list[Point], capacity: Point, flow: float
 ) -> list[PumpCurve]:
-    """With no maker's curve: a flat and a steep one, through the known point nearest this flow."""
+    """A flat and a steep curve through the known point nearest this flow, for lack of a maker's."""
     if not isinstance(curve.shape, GenericCurve):
         return [curve]
     nearest = min(known, key=lambda point: abs(point.flow_m3h - flow))
@@ -252,7 +255,7 @@ def _bounds(
 
 @once_per_chain
 def duty_to_keep(chain: Chain) -> DutyToKeep | None:
-    """None where no flow and head are known."""
+    """What the pump must still give after any work. None where no flow and head are known."""
     pump = chain.installation.pump
     read = [pair for pair in zip(chain.results, needs(chain), strict=True) if pair[1]]
     if not read and (design := _design_duty(chain)):
@@ -310,7 +313,7 @@ def rating_to_keep_kw(chain: Chain, curve: PumpCurve | None = None, *, has_vfd: 
 
 
 def greatest_load_is_unknown(chain: Chain) -> bool:
-    """No flow tells it: its fluid's weight is unknown, or it draws most at its highest head."""
+    """True if the fluid's weight is unknown, or the pump draws most at its highest head."""
     pump = chain.installation.pump
     return weight_is_unknown(pump) or kind_of_pump(pump).draws_most_at_high_head
 

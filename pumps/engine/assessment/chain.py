@@ -27,7 +27,10 @@ _NO_DUTY_POINTS = (DutyRecord(),)
 
 
 class Chain(NamedTuple):
-    """A pump as it runs today. `duties` and `results` match one to one."""
+    """A pump's power chain, from the fluid to the meter, as it runs today.
+
+    `duties` and `results` match one to one.
+    """
 
     installation: Installation
     train: DriveTrain
@@ -40,7 +43,7 @@ class Chain(NamedTuple):
 
     @property
     def is_spot_reading(self) -> bool:
-        """The power of a moment, or of a few days, stands for a year in which the flow varies."""
+        """Whether the power of a moment, or of a few days, stands for a year of varying flow."""
         pump = self.installation.pump
         if not flow_may_vary(pump) or pump.metered_kwh is not None or pump.figures_from == FROM_LOG:
             return False
@@ -57,7 +60,7 @@ def is_idle(duty: DutyRecord, result: DutyResult) -> bool:
 
 
 def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
-    """Keeps the result for the latest chain, since each of a pump's measures asks for it again."""
+    """Caches the result for the latest chain, since each of a pump's measures asks for it again."""
     latest: tuple[Chain, T] | None = None
 
     @wraps(work)
@@ -176,7 +179,7 @@ def annual_volume_m3(results: tuple[DutyResult, ...]) -> float | None:
 
 
 def peak_input_kw(results: tuple[DutyResult, ...]) -> float | None:
-    """Among the duty points that run."""
+    """The greatest input power among the duty points that run."""
     peak = 0.0
     for result in results:
         if result.hours != 0:
@@ -187,7 +190,7 @@ def peak_input_kw(results: tuple[DutyResult, ...]) -> float | None:
 
 
 def known_peak_shaft_kw(results: tuple[DutyResult, ...]) -> float | None:
-    """Leaves out loads that are only assumed from the nameplate."""
+    """The greatest shaft power, leaving out loads that are only assumed from the nameplate."""
     peak = 0.0
     for result in results:
         if (

@@ -19,7 +19,10 @@ def _has_head_reading(duty: DutyRecord) -> bool:
 
 
 def with_design_point(pump: PumpRecord, duty: DutyRecord, notes: Notes) -> DutyRecord:
-    """Not beside a power reading: together they would pass for a test of its efficiency."""
+    """Fills a blank flow and head from the design point.
+
+    Not beside a power reading: together they would pass for a test of the pump's efficiency.
+    """
     lacks_flow = duty.flow_m3h is None and pump.design_flow_m3h is not None
     # At a flow that was read, the maker's curve tells the head better.
     lacks_head = (

@@ -28,7 +28,7 @@ _READINGS: dict[Method | None, str] = {
 def start_duty(
     installation: Installation, duty: DutyRecord, place: str, notes: Notes
 ) -> DutyResult:
-    """The fluid's side of the chain, and the one power (shaft or input) that the rest hangs on."""
+    """Works out a duty point's hydraulic power, and whichever is known of shaft and input power."""
     flow, speed_pct = duty.flow_m3h, duty.speed_pct or 100.0
     head = duty_head_m(installation, duty, place, notes)
     hydraulic = attainable = None

@@ -109,7 +109,7 @@ class DutyResult(NamedTuple):
 
     @property
     def is_tested(self) -> bool:
-        """Its efficiency comes from readings, and not from a schedule or a curve."""
+        """Whether its efficiency comes from readings, and not from a schedule or a curve."""
         is_read = self.basis == Basis.MEASURED or self.method == Method.OVERALL
         return is_read and self.pump_efficiency_pct is not None
 

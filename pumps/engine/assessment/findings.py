@@ -118,7 +118,7 @@ def check_needs(chain: Chain, notes: Notes) -> None:
 def _check_need(
     chain: Chain, duty: DutyRecord, result: DutyResult, place: str, notes: Notes
 ) -> None:
-    """No system needs less than its static head, and no valve adds pressure."""
+    """Notes impossible readings: a need below the static head, or a valve that adds pressure."""
     static_m = static_head_m(chain.installation.pump, duty, duty)
     loss_m = valve_loss_m(chain, duty)
     needed = {"The required head": duty.required_head_m}
@@ -211,7 +211,7 @@ def _check_throttling(pump: PumpRecord, need: Need, place: str, notes: Notes) ->
 
 
 def _check_against_attainable(results: tuple[DutyResult, ...], notes: Notes) -> None:
-    """At the duty point that uses most energy: at a small part flow any pump is poor."""
+    """Judges the duty point that uses most energy, since any pump is poor at a small part flow."""
     main = max(results, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
     gap, attainable = main.efficiency_gap_pct, main.attainable_efficiency_pct
     if main.is_tested and gap and attainable and gap > FAR_BELOW_ATTAINABLE_SHARE * attainable:
@@ -264,7 +264,7 @@ def _check_against_curve(curve: MakerCurve, result: DutyResult, place: str, note
 
 
 def npsh_required_m(curve: MakerCurve | None, duty: DutyRecord) -> float | None:
-    """As typed, else from the curve."""
+    """The NPSH that the pump requires: as typed, else from the maker's curve."""
     if duty.npsh_required_m is None and curve and duty.flow_m3h:
         return curve.npsh_required(duty.flow_m3h, (duty.speed_pct or 100) / 100)
     return duty.npsh_required_m

@@ -20,7 +20,7 @@ TIME_SHARES = {
 def typical_duties(
     installation: Installation, results: tuple[DutyResult, ...], notes: Notes
 ) -> tuple[DutyRecord, ...] | None:
-    """The given duty point is the full flow. None, with a finding, if it cannot be spread."""
+    """Spreads a full-flow duty point over a typical profile. None, with a finding, if it cannot."""
     pump, full = installation.pump, results[0]
     curve: PumpCurve | None = installation.curve
     if curve is None or not curve.best_flow or not _covers(curve, full):

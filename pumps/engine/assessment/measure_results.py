@@ -92,7 +92,7 @@ class Measure(NamedTuple):
 
     @property
     def size(self) -> tuple[float, float]:
-        """Puts options in order of energy saved, and those that tie in order of money."""
+        """A sort key: energy saved, and then money saved."""
         return self.savings_kwh, self.savings_cost or 0.0
 
     @property
@@ -171,7 +171,7 @@ class Advice(NamedTuple):
 
     @property
     def subject(self) -> Measure | None:
-        """The measures that its step is about."""
+        """The work that its step is about: the advised work, or else the nearest to paying."""
         return self.nearest if self.step is NextStep.NO_RETURN else self.work
 
     @property

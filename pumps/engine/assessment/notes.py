@@ -174,7 +174,7 @@ def finding_kind(code: str, *, is_assumed: bool = False) -> FindingKind:
 
 
 class Notes:
-    """Words its notes in one system of units, and keeps each once."""
+    """Collects an assessment's findings and assumptions, each once, in one system of units."""
 
     __slots__ = ("_assumed_codes", "_assumptions", "_findings", "show")
 
@@ -194,7 +194,7 @@ class Notes:
 
     @contextmanager
     def kept_unless(self, failure: type[Exception]) -> Iterator[None]:
-        """Takes back what is noted inside, if that raises `failure`."""
+        """A block whose notes are rolled back if it raises `failure`."""
         assumptions, codes = len(self._assumptions), len(self._findings)
         try:
             yield
@@ -211,7 +211,7 @@ class Notes:
         return tuple(self._assumptions)
 
     def findings(self, earlier: Iterable[Finding] = ()) -> tuple[Finding, ...]:
-        """One for each code, the most severe first."""
+        """One finding for each code, the most severe first."""
         found = list(earlier)
         for code, messages in self._findings.items():
             kind = finding_kind(code, is_assumed=code in self._assumed_codes)._asdict()

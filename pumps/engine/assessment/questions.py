@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Doubt(StrEnum):
-    """In the order in which they are best settled."""
+    """The kinds of question that a saving can rest on, in the order in which to settle them."""
 
     SUBMERSIBLE = "submersible"
     HOURS = "hours"

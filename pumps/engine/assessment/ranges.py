@@ -78,7 +78,7 @@ def with_spot_allowance(range_kwh: float, kwh: float) -> float:
 
 
 def metered_range_kwh(site: SiteRecord, kwh: float, *, is_shared: bool = False) -> float:
-    """A share of several pumps' bill rests on a guess of how their hours divide."""
+    """The ± on metered energy. A share of several pumps' bill rests on a guess of their hours."""
     return _spread(allowing_for_guess(site, is_shared), {"kw": kwh, "hours": kwh * is_shared})
 
 
@@ -98,7 +98,7 @@ def savings_range_kwh(
     new_motor: bool,
     new_head: bool = True,
 ) -> float:
-    """The flags say which uncertain inputs the measures bring."""
+    """The ± on a saving. The flags say which uncertain inputs the measures bring."""
     effects = {"hours": 0.0}
     old_loss = new_loss = 0.0
     for old, new in zip(before, after, strict=True):

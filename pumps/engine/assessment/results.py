@@ -155,7 +155,7 @@ class PumpAssessment:
 
     @property
     def questions(self) -> tuple[Question, ...]:
-        """All that its measures rest on or wait for, each once."""
+        """Every question that its measures rest on or wait for, each once."""
         resting = (
             each for option in (*self.options, *self._group_options) for each in option.confirm
         )
@@ -197,7 +197,7 @@ class PumpAssessment:
 
     @property
     def npv(self) -> float | None:
-        """That of its advice, or of the nearest measure where nothing pays."""
+        """The NPV of the advised work, or of the nearest measure where nothing pays."""
         return subject.npv if (subject := self.share_of(self.advice.subject)) else None
 
     @property

@@ -42,12 +42,12 @@ def valve_loss_m(chain: Chain, duty: DutyRecord) -> float | None:
 
 
 def _less_valve(head_m: float, loss_m: float) -> float:
-    """Readings that put it outside these limits are reported as inconsistent."""
+    """The head after the valve's loss. Readings that are out of limits are reported elsewhere."""
     return min(max(head_m - loss_m, head_m * 0.01), head_m)
 
 
 def static_head_m(pump: PumpRecord, duty: DutyRecord, reference: DutyRecord) -> float | None:
-    """The duty point's own; else the pump's, which follows a well's level from the reference."""
+    """The duty point's static head, or else the pump's, adjusted for a well's level."""
     if duty.duty_static_head_m is not None:
         return duty.duty_static_head_m
     if pump.static_head_m is None:
@@ -59,7 +59,7 @@ def static_head_m(pump: PumpRecord, duty: DutyRecord, reference: DutyRecord) -> 
 
 
 def system_curve(chain: Chain) -> SystemCurve | None:
-    """Through the valves-open point, with the static head that holds there."""
+    """The system curve through the valves-open point, with the static head that holds there."""
     pump, index, point = chain.installation.pump, largest_flow(chain), open_point(chain)
     static_m = pump.static_head_m
     if index is not None and (pump.system_flow_m3h is None or static_m is None):
@@ -86,7 +86,7 @@ class Need(NamedTuple):
     is_shared: bool = False
 
     def head_at(self, flow_m3h: float) -> float | None:
-        """For a flow up to the present one; None if nothing tells."""
+        """The head needed at a flow up to the present one; None if nothing tells."""
         if self.typed_head_m is not None:
             head_m = self.typed_head_m
             if flow_m3h > self.flow_m3h:
@@ -151,7 +151,7 @@ def _need_on_main(pump: PumpRecord, duty: DutyRecord, result: DutyResult, on_mai
 
 @once_per_chain
 def needs(chain: Chain) -> tuple[Need | None, ...]:
-    """One for each duty point; None for one that lacks flow or head."""
+    """What each duty point needs; None for one that lacks flow or head."""
     pump, index = chain.installation.pump, largest_flow(chain)
     if index is None:
         return (None,) * len(chain.results)

@@ -23,12 +23,12 @@ def at_one_price(pump: PumpRecord, kwh: float, kw: float) -> Worth | None:
 
 
 def range_of(worth: Worth | None, kwh: float, range_kwh: float) -> float | None:
-    """The money is as uncertain as the energy."""
+    """The ± on the money saved, which is as uncertain as the energy."""
     return None if worth is None or kwh <= 0 else abs(worth.total) * range_kwh / kwh
 
 
 def renewal_share(site: SiteRecord, kind: str) -> float:
-    """What buying it again as it wears out costs today, less what is left, over its price.
+    """The present cost of replacing it as it wears out, less what is left, over its price.
 
     What is left at the end of the study period falls in a straight line over its life.
 
@@ -43,7 +43,7 @@ def renewal_share(site: SiteRecord, kind: str) -> float:
 
 
 def _renewals(part: Part) -> float:
-    """A rebate is given once. What is left of the first purchase is a share of what was paid."""
+    """The present cost of replacements, less what is left at the end. A rebate is given once."""
     pump, kind, price = part
     share, paid = renewal_share(pump.site, kind), price.amount or 0.0
     rebate = 0 if price.source == "free" or share <= 0 else getattr(pump, f"{kind}_rebate") or 0
@@ -51,7 +51,7 @@ def _renewals(part: Part) -> float:
 
 
 def _quote_ratio(pump: PumpRecord, kind: str, price: Price) -> float | None:
-    """A price of nothing, or one that a rebate covers, says nothing of the market."""
+    """A quote over the cost book's estimate. A price of 0 says nothing of the market."""
     if price.source != "quote" or not price.amount or not price.estimate:
         return None
     return (price.amount + (getattr(pump, f"{kind}_rebate") or 0)) / price.estimate
@@ -60,7 +60,7 @@ def _quote_ratio(pump: PumpRecord, kind: str, price: Price) -> float | None:
 def money_figures(
     site: SiteRecord, worth: Worth | None, range_cost: float | None, parts: Sequence[Part]
 ) -> dict[str, Any]:
-    """By the names of a Measure's fields."""
+    """A measure's money figures, by the names of Measure's fields."""
     saving, price = worth and worth.total, money.total_price([price for *_, price in parts])
     upkeep = sum(figures_by_kind(pump.upkeep_changes).get(kind, 0.0) for pump, kind, _ in parts)
     renewals = renewal = 0.0

@@ -97,7 +97,7 @@ def _serial(use: MonthUse) -> int:
 
 
 def _billing_kw(ratchet: Ratchet, use: MonthUse, peaks: dict[int, float]) -> float:
-    """A month before the first reading is taken to be like the same month of the first year."""
+    """The demand billed, with any ratchet. A month before the readings is like that of year one."""
     if not ratchet.pct:
         return use.peak_kw
     first, now = min(peaks), _serial(use)
@@ -110,7 +110,7 @@ def _billing_kw(ratchet: Ratchet, use: MonthUse, peaks: dict[int, float]) -> flo
 
 
 def for_month(amount: Amount, use: MonthUse) -> float:
-    """A month that is read in part bears that part of it."""
+    """A charge for one month, or for the part of it that is read."""
     if amount.per is Per.DAY:
         return amount.money * use.days
     months = MONTHS_PER_YEAR if amount.per is Per.YEAR else 1

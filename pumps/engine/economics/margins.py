@@ -33,7 +33,7 @@ class Margins:
 
 
 def _least_price(period: Period, reached: float) -> float:
-    """The meter's last kWh or kW lies in a tier that ends above what the pump alone takes."""
+    """The cheapest tier that the meter's last kWh or kW can lie in, given what the pump takes."""
     return min(price for price, up_to in period.tiers if up_to is None or up_to > reached)
 
 
@@ -74,7 +74,7 @@ def _margins(tariff: TariffRecord, kwh: float, kw: float) -> Margins:
 
 
 def margins_of(tariff: TariffRecord, monthly_kwh: float = 0.0, peak_kw: float = 0.0) -> Margins:
-    """For a pump that takes this much by itself. Of the tiers left open, the cheapest counts."""
+    """The marginal prices for a pump of this load. Of the tiers left open, the cheapest counts."""
     if not tariff.has_tiers:
         return _margins(tariff, 0, 0)
     passed = (
@@ -107,7 +107,7 @@ class Exposure:
 
     @cached_property
     def per_kw(self) -> float:
-        """For a year."""
+        """The cost of one kW for a year."""
         return sum(share * self.margins.per_kw[slot] for slot, share in self.billed.items())
 
 
@@ -121,7 +121,7 @@ def _by_period(week: Week, periods: tuple[int, ...]) -> dict[int, float]:
 
 
 def exposure_to(margins: Margins, weeks: Sequence[Week], year_share: float) -> Exposure:
-    """`weeks` has one for each month."""
+    """The hours that a weekly schedule spends at each price. `weeks` has one for each month."""
     hours, billed, tariff = {}, {}, margins.tariff
     for month, week in enumerate(weeks):
         for period, weekly in _by_period(week, week_of(tariff.energy, month)).items():

@@ -60,7 +60,7 @@ class Appraisal(NamedTuple):
 
 
 def present_savings(site: SiteRecord, yearly_saving: float, upkeep: float = 0.0) -> float:
-    """Upkeep does not rise with the price of electricity."""
+    """The savings' present value, less that of upkeep, which does not rise with electricity."""
     present = yearly_saving * savings_factor(site)
     return present - upkeep * annuity_factor(site.discount_rate_pct, site.study_years)
 
@@ -170,7 +170,7 @@ def after_rebate(pump: PumpRecord, kind: str, full: Price) -> Price:
 
 
 def total_price(prices: list[Price]) -> Price:
-    """Its source is the least certain among its parts."""
+    """The sum of some prices. Its source is the least certain among its parts."""
     if any(each.amount is None for each in prices):
         return Price(None, None)
     sources = {each.source for each in prices}

@@ -27,7 +27,7 @@ class Action(NamedTuple):
 
 
 class PlanMoney(NamedTuple):
-    """The actions in one currency. `estimated_cost` is of those that hold a budget estimate."""
+    """A plan's money in one currency. `estimated_cost` is of the work that holds an estimate."""
 
     savings_kwh: float
     savings_range_kwh: float
@@ -45,7 +45,7 @@ class PlanMoney(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class RecommendedPlan:
-    """Ranges add, as they do in a fleet's totals.
+    """The advised work for some pumps. Ranges add, as they do in a fleet's totals.
 
     `actions` fall in NPV within each currency. `to_price` is advice that lacks a price or a
     tariff, and `unpriced` has that and every single measure which does. `unprofitable` holds the
@@ -77,7 +77,7 @@ class RecommendedPlan:
 
     @property
     def leaders(self) -> list[Action]:
-        """By NPV; across currencies, where money cannot be compared, by energy."""
+        """The actions by NPV; across currencies, where money cannot be compared, by energy."""
         return self.actions if len(self.money) == 1 else _by_energy(self.actions)
 
     def savings_pct(self, annual_kwh: float) -> float | None:

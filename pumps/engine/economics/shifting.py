@@ -108,7 +108,7 @@ def _in_season(window: Window, month: int) -> float:
 
 
 def _week_today(runs: Runs, seasons: Sequence[float], most: float) -> Week | None:
-    """None if the month's hours are more than the pump can run."""
+    """Today's running share of each hour. None if the month has too few hours for it."""
     week = [0.0] * HOURS_PER_WEEK
     for (yearly_hours, window), season in zip(runs, seasons, strict=True):
         hours = yearly_hours * season * HOURS_PER_WEEK / window.whole.total_hours
@@ -191,7 +191,7 @@ def _plans(
 def plan_shift(
     pricer: Pricer, draws: Sequence[Draw], storage_hours: float, available_share: float = 1.0
 ) -> Shift | None:
-    """None if it has no hours to spare. `storage_hours` of pumping fill the usable storage."""
+    """The cheapest safe hours, or None. `storage_hours` of pumping fill the usable storage."""
     margins, pairs = pricer.margins, zip(draws, pricer.windows, strict=True)
     found = _plans(
         margins,

@@ -58,7 +58,7 @@ def _difference(new: float | None, old: float | None) -> float | None:
 
 
 def investment_steps(pump: PumpAssessment, *, with_questions: bool = False) -> list[InvestmentStep]:
-    """Among the pump's own priced options. Steps go by energy, so none holds a shift of hours."""
+    """The steps among the pump's own priced options. They go by energy, so none shifts hours."""
     priced = [
         each for each in pump.eligible(with_questions) if each.cost is not None and not each.shifted
     ]

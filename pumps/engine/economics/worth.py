@@ -19,7 +19,7 @@ SCHEDULE_SLACK = 1.1
 
 
 class Draw(NamedTuple):
-    """A duty's year on the meter."""
+    """One duty's load on the meter over a year."""
 
     hours: float
     kwh: float
@@ -52,7 +52,7 @@ def draws_of(duties: Sequence[DutyResult]) -> list[Draw]:
 
 
 def times_of(pump: PumpRecord, duties: Sequence[DutyRecord]) -> list[str]:
-    """Duty points that a typical profile spreads out run when the one that was given does."""
+    """When each duty point runs. Those of a typical profile run when the given one does."""
     if len(pump.duty_points) == 1:
         return [pump.duty_points[0].run_times] * len(duties)
     return [duty.run_times for duty in duties]
@@ -129,7 +129,7 @@ def _year_today(tariff: TariffRecord) -> tuple[float, float, float]:
 
 
 def price_of_a_kwh(tariff: TariffRecord) -> float:
-    """Of one more, spread as the meter's load is, or else evenly. It adds no demand."""
+    """The price of one more kWh, spread as the meter's load is, or else evenly."""
     if not (kwh := sum(sum(use.kwh) for use in tariff.load)):
         return _window(margins_of(tariff), "", MONTHS_PER_YEAR).inside.per_kwh
     more = [use._replace(kwh=tuple(1.01 * each for each in use.kwh)) for use in tariff.load]
@@ -193,7 +193,10 @@ class Pricer:
         return Worth(energy=energy * kept, demand=demand * kept)
 
     def saving(self, after: Sequence[Draw], plan: Exposure | None = None) -> Worth:
-        """With a `plan`, the duties run at its hours in place of their own."""
+        """What the bill falls by.
+
+        With a `plan`, the duties run at its hours in place of their own.
+        """
         load = self.placed(after, plan)
         if self.tariff.load:
             return self._between_bills(load)
@@ -206,7 +209,7 @@ class Pricer:
 
     @property
     def running_times(self) -> list[str]:
-        """Those of the duties that run, each once."""
+        """The schedules of the duties that run, each once."""
         pairs = zip(self.times, self.today, strict=True)
         return list(dict.fromkeys(in_short(text) for text, draw in pairs if draw.kwh))
 
@@ -241,7 +244,7 @@ class Pricer:
 def pricer_for(
     pump: PumpRecord, duties: Sequence[DutyRecord], results: Sequence[DutyResult], kwh: float
 ) -> Pricer | None:
-    """None at a site with one price, or none. `kwh` is the pump's year, which may be metered."""
+    """A Pricer under the site's tariff, or None if it has none. `kwh` is the pump's year."""
     if pump.site.tariff is None:
         return None
     draws = draws_of(results)

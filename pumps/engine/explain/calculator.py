@@ -42,7 +42,7 @@ def usual_efficiency(flow_m3h: float) -> str:
 
 
 def calculate(pump: PumpRecord) -> Calculation:
-    """For a record of one duty point with flow and head; its motor is the candidate.
+    """The results for a record of one duty point with flow and head; its motor is the candidate.
 
     Nothing is assumed, and the motor's efficiency applies as typed.
     """

@@ -76,7 +76,7 @@ def field_edits(
     place: str,
     display: Display,
 ) -> Iterator[Edit]:
-    """A field that an older snapshot lacks counts as blank."""
+    """The fields that differ. One that an older snapshot lacks counts as blank."""
     for name, spec in specs.items():
         old, new = ((each or {}).get(name) for each in (before, after))
         if old != new and not {old, new} <= {None, ""}:
@@ -115,7 +115,7 @@ def _curve_edits(what: str, before: list[Document], after: list[Document]) -> It
 
 
 def _outcomes(result: Document) -> dict[str, str]:
-    """Without those that the snapshot's engine did not know."""
+    """A snapshot's figures, without those that its engine did not know."""
     verdict = (result["motor_check"] or {}).get("verdict", "not made")
     codes = (finding["code"] for finding in result["findings"])
     titles = sorted(FINDINGS[code].title if code in FINDINGS else code for code in codes)
@@ -199,7 +199,10 @@ def _group_edits(before: Document, after: Document, display: Display) -> Iterato
 
 
 def _plan_rule(snapshot: Document) -> str:
-    """Before savings were told apart, a plan took them all."""
+    """The rule of a snapshot's plan.
+
+    Snapshots that do not tell firm savings apart took them all.
+    """
     with_questions = snapshot["plan"].get("with_questions", True)
     return "all savings" if with_questions else "firm savings only"
 

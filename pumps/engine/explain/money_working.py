@@ -160,7 +160,7 @@ def _appraisal_steps(site: SiteRecord, measure: Measure, saving: float) -> Itera
 def measure_steps(
     pump: PumpAssessment, measure: Measure, display: Display | None = None
 ) -> Iterator[Step]:
-    """In the site's units, unless `display` is given."""
+    """The working of a measure, in the site's units unless `display` is given."""
     yield from _change_steps(
         pump, measure, OperandWriter(display or Display(pump.record.site.convention))
     )

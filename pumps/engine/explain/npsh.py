@@ -21,7 +21,7 @@ from pumps.engine.physics.npsh import (
 
 
 def most_npsh_required_m(pump: PumpRecord) -> float | None:
-    """At the most demanding of the pump's duty points."""
+    """The NPSH required at the most demanding of the pump's duty points."""
     curve = installation_of(pump, Notes(Display("si"))).curve
     return max(
         filter(None, (npsh_required_m(curve, duty) for duty in pump.duty_points)), default=None

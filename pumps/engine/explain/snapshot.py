@@ -21,7 +21,7 @@ def _inputs(record: PumpRecord) -> Document:
 
 
 def snapshot(site: SiteRecord, ranking: Sequence[Ranked], with_questions: bool = False) -> Document:
-    """Stored snapshots are never migrated, so add keys freely but rename none."""
+    """A site as JSON data. Stored snapshots are never migrated, so add keys but rename none."""
     plan = recommend((pump for _, pump in ranking), with_questions)
     document = {
         "engine_version": ENGINE_VERSION,

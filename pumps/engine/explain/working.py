@@ -100,7 +100,7 @@ def _part_load_steps(
 
 
 def _upward_steps(train: DriveTrain, result: DutyResult, operand: OperandWriter) -> Iterator[Step]:
-    """From the motor's shaft to the meter."""
+    """The working from the motor's shaft to the meter."""
     if result.input_kw is None or train.motor_efficiency == 1:
         return
     yield from _part_load_steps(train, result, operand)
@@ -116,7 +116,7 @@ def _upward_steps(train: DriveTrain, result: DutyResult, operand: OperandWriter)
 def _downward_steps(
     train: DriveTrain, result: DutyResult, operand: OperandWriter
 ) -> Iterator[Step]:
-    """From the meter to the motor's shaft."""
+    """The working from the meter to the motor's shaft."""
     if not result.shaft_kw:
         return
     if operand.us:

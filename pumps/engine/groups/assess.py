@@ -20,7 +20,7 @@ from pumps.engine.inputs.units import Display
 
 
 def _duty_result(duty: Duty, pumps: dict[str, PumpAssessment]) -> GroupDutyResult:
-    """Its powers are those of its pumps' own assessments, so that the two always agree."""
+    """A group's duty, with the powers of its pumps' own assessments, so that the two agree."""
     results = []
     for run in duty.runs:
         points = pumps[run.tag].duty_points
@@ -49,7 +49,7 @@ def _duty_result(duty: Duty, pumps: dict[str, PumpAssessment]) -> GroupDutyResul
 
 
 def _with_best(duty: GroupDutyResult, improved: Improved | None) -> GroupDutyResult:
-    """The curves' powers are scaled as today's readings are to today on the curves."""
+    """Adds the best line-up, scaled by the ratio of today's readings to today on the curves."""
     if improved is None or duty.input_kw is None:
         return duty
     input_scale = duty.input_kw / improved.today.input_kw

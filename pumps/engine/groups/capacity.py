@@ -31,7 +31,7 @@ class Capacity(NamedTuple):
 
 
 def stated_peak_m3h(station: Station) -> float | None:
-    """The group's, or else the sum of its pumps' if all that are not on standby give one."""
+    """The group's peak flow, or else the sum of its pumps' if all but standbys give one."""
     if (peak := station.group.record.peak_flow_m3h) is not None:
         return peak
     peaks = [pump.peak_flow_m3h for pump in station.pumps if not pump.is_standby]
@@ -57,7 +57,7 @@ def _head_flat_out(pumps: Pumps, main: Main) -> float:
 
 
 def _at_its_hardest(station: Station, today: Today) -> Main:
-    """At the greatest lift, and with the head that its process is said or seen to need."""
+    """The main's head by flow, at the greatest lift and with any head that its process needs."""
     assert today.system is not None
     systems, held = [today.system], [0.0]
     needs_margin = any(pump.service.needs_head_margin for pump in station.pumps)
@@ -77,7 +77,7 @@ def _at_its_hardest(station: Station, today: Today) -> Main:
 
 
 def _less_largest(pumps: Pumps, main: Main) -> Pumps:
-    """Without the pump that is missed most."""
+    """The group without the pump whose loss would cost most flow."""
     rests = [[each for each in pumps if each is not out] for out in pumps]
     return min(rests, key=lambda rest: _total(rest, _head_flat_out(rest, main)))
 
@@ -85,7 +85,7 @@ def _less_largest(pumps: Pumps, main: Main) -> Pumps:
 def _todays_points(
     pumps: Pumps, on_duty: Pumps, mains: Sequence[Main]
 ) -> dict[str, list[tuple[float, float]]]:
-    """What each gives today in the line-ups that set the capacity."""
+    """The flow and head that each pump gives today in the line-ups that set the capacity."""
     points: dict[str, list[tuple[float, float]]] = {pump.tag: [] for pump in pumps}
     for main in mains:
         for line_up in (pumps, on_duty, _less_largest(pumps, main)):
@@ -102,7 +102,7 @@ def _todays_points(
 def _peak_points(
     station: Station, pumps: Pumps, peak_m3h: float, head_m: float
 ) -> dict[str, list[tuple[float, float]]] | None:
-    """Each keeps one share of its flow at the peak's head. None if the peak is not met today."""
+    """Each pump's share of the peak, at the peak's head. None if the peak is not met today."""
     flows = {pump.tag: pump.most_flow(head_m) for pump in pumps}
     total = sum(flows.values())
     # Any of these that meets the peak today must do so afterwards.
@@ -119,7 +119,7 @@ def _peak_points(
 
 
 def capacity_of(station: Station, today: Today) -> Capacity | None:
-    """None unless the main is known, and a curve for each pump that is not on standby."""
+    """The group's capacity. None without the main, and a curve for each pump but standbys."""
     on_duty = station.available
     is_whole = len(on_duty) == sum(not pump.is_standby for pump in station.pumps)
     if today.system is None or not on_duty or not is_whole or today.lifts_differ:

@@ -118,7 +118,7 @@ def _are_alike(one: DutyResult, other: DutyResult) -> bool:
 
 
 def check_twins(pumps: Sequence[PumpAssessment], display: Display) -> Iterator[Found]:
-    """Only at like lift and speed: at another, a healthy pump uses more for each volume too."""
+    """Compares like pumps' energy per volume, but only at like lift and speed."""
     named = set()
     for pump, twin in permutations(pumps, 2):
         tag = pump.record.tag

@@ -37,7 +37,7 @@ def _at_full_speed(duty: DutyResult) -> tuple[float, float]:
 
 
 def _generic_curve(duties: list[DutyResult]) -> GenericCurve:
-    """At its best at the main duty, unless the duty points' heads show where that is."""
+    """A generic curve with its best point at the main duty, unless the heads show another."""
     best_flow, _ = _at_full_speed(
         max(duties, key=lambda duty: (duty.annual_kwh or 0, duty.flow_m3h or 0))
     )
@@ -69,7 +69,10 @@ def _scales(curve: PumpCurve, duties: list[DutyResult]) -> tuple[float, float]:
 
 
 def fit_pump(chain: Chain) -> Fitted | None:
-    """None for a pump with neither a maker's efficiency curve nor a point to draw one through."""
+    """The pump's curve, scaled to its readings.
+
+    None if it has no curve and no point to draw one.
+    """
     installation, pump = chain.installation, chain.installation.pump
     kind, maker = kind_of_pump(pump), installation.curve
     duties = [

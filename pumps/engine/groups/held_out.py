@@ -41,7 +41,7 @@ def held_out_pct(learnt: PumpGroup, held_out: PumpGroup) -> float | None:
 def _tried(
     first: Station, second: Station, other: Today, new_drives: tuple[str, ...]
 ) -> tuple[float, float]:
-    """The kWh that the first days' curves promise, and the kWh that the second's leave of it."""
+    """The kWh saved as the first days' curves promise it, and as the other days confirm it."""
     learnt = with_drives_on(first, new_drives)
     if count_subsets(learnt) > MOST_LINE_UPS:
         return 0.0, 0.0

@@ -21,7 +21,7 @@ MISFIT = 0.02
 
 
 class Improved(NamedTuple):
-    """Both by the fitted curves, so that their misfit does not pass for a saving."""
+    """Today's line-up and the best, both on the fitted curves, so that misfit is no saving."""
 
     present: tuple[Spell, ...]
     spells: tuple[Spell, ...]
@@ -101,7 +101,7 @@ class Improver:
 
     @cached_property
     def planner(self) -> VolumePlanner:
-        """One for all the duties, since the operators have one table."""
+        """One volume planner for all the duties, since the operators have one table."""
         station, today = self.station, self.today
         assert today.system is not None
         planner = self._new_planner(today.system)
@@ -125,7 +125,7 @@ class Improver:
         return spells and tuple(each._replace(share=each.share * spare) for each in spells)
 
     def _unthrottled(self, subset: Subset, need: Need) -> LineUp | None:
-        """Fixed-speed pumps with no valve give what they give, which must be enough."""
+        """The line-up with no valve, where fixed-speed pumps must give at least the flow needed."""
         if any(pump.has_vfd for pump in subset):
             return None
         if (key := (subset, need.system)) not in self._flat_out:
@@ -137,7 +137,7 @@ class Improver:
         return None if is_lower(found.head_m, need.head_m) else found
 
     def line_up_for(self, need: Need, tags: Sequence[str] | None = None) -> LineUp | None:
-        """The cheapest that meets it steadily; or these pumps, if they can."""
+        """The cheapest line-up that meets the need steadily; or these pumps', if they can."""
         among = self.search.subsets if tags is None else [self._subset(tags)]
         if not among[0] or (tags and len(among[0]) < len(tags)):
             return None
@@ -155,7 +155,10 @@ class Improver:
         return line_up and (Spell(1.0, line_up),)
 
     def improve(self, duty: Duty) -> Improved | None:
-        """Today's way is kept where nothing beats it. None if that cannot be modelled."""
+        """The best way to meet a duty, today's if nothing beats it.
+
+        None if it cannot be modelled.
+        """
         if (present := modelled_today(self.station, duty)) is None:
             return None
         need = need_of(self.station, self.today, duty)
@@ -171,7 +174,7 @@ class Improver:
         return kept
 
     def lacks_its_valve(self, duty: Duty, need: Need) -> bool:
-        """The line-up that is assumed for today is throttled, at a station with no valve."""
+        """Whether today's assumed line-up is throttled, at a station that has no valve."""
         return not self.station.may_throttle and any(
             line_up.head_m > need.system.head(line_up.flow_m3h) * (1 + MISFIT)
             for _, line_up in duty.spells
@@ -180,7 +183,7 @@ class Improver:
     def _is_the_same(
         self, duty: Duty, need: Need, present: tuple[Spell, ...], spells: tuple[Spell, ...]
     ) -> bool:
-        """The same fixed-speed pumps for the same flow can differ only by the curves' misfit."""
+        """Whether the same fixed-speed pumps give the same flow, so that only misfit differs."""
         line_ups = {each.line_up.tags for each in spells}
         if line_ups != {each.line_up.tags for each in present}:
             return False

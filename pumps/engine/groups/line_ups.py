@@ -29,7 +29,7 @@ class _Split(NamedTuple):
 
 
 class _Header:
-    """The pumps at one head. Each subset's span is added up once, if it is needed."""
+    """The pumps at one header head, with a cache of each subset's span of flows."""
 
     def __init__(self, head_m: float) -> None:
         self.head_m = head_m
@@ -75,7 +75,7 @@ def count_subsets(pumps: Sequence[ParallelPump]) -> int:
 
 
 class LineUpSearch:
-    """Like pumps are one kind: of each kind, the first ones in the given order run."""
+    """Finds the line-up of least power. Of like pumps, the first ones in the given order run."""
 
     def __init__(self, pumps: Sequence[ParallelPump], *, may_throttle: bool = True) -> None:
         kinds = _kinds(pumps)
@@ -95,7 +95,7 @@ class LineUpSearch:
     def best(
         self, flow_m3h: float, head_m: float, among: Sequence[Subset] | None = None
     ) -> LineUp | None:
-        """For this head, or more if that may be throttled. None if no line-up gives the flow."""
+        """The line-up of least power at this head, or above if that may be throttled; or None."""
         splits = sorted(
             self._splits(flow_m3h, head_m, among or self.subsets), key=lambda split: split.input_kw
         )
@@ -163,7 +163,7 @@ class LineUpSearch:
 def _large_enough(
     subsets: Sequence[Subset], pumps: Sequence[ParallelPump], flow_m3h: float, head_m: float
 ) -> list[Subset]:
-    """A subset that falls short at full speed does so at every higher head too."""
+    """The subsets that can give the flow. One that falls short does so at higher heads too."""
     most = {pump: pump.full_speed_flow(head_m) * (1 + _FLOW_TOLERANCE) for pump in pumps}
     return [subset for subset in subsets if sum(most[pump] for pump in subset) >= flow_m3h]
 

@@ -122,7 +122,7 @@ class _Appraiser:
             yield SPRINKLERS_QUESTION
 
     def _range_kwh(self, kwh: float, improved: Sequence[Improved | None]) -> float:
-        """The readings scale the saving. A curve's error counts on the energy that changes."""
+        """The ± on a saving: the readings' error, and the curves' on the energy that changes."""
         is_guess = any(chain.hours_are_guessed for chain in self.station.chains.values())
         site, fitted = allowing_for_guess(self.site, is_guess), self.station.fitted.values()
         curve_pct = site.accuracy_typed_efficiency_pct * (
@@ -166,7 +166,7 @@ class _Appraiser:
         parts: Sequence[Part],
         tags: tuple[str, ...] = (),
     ) -> Measure:
-        """Raises NotOffered for line-ups that break a limit."""
+        """The measure for these line-ups. Raises NotOffered if they break a limit."""
         station, site, record = self.station, self.site, self.station.group.record
         changes = changes_in(self.today, improved)
         questions = [*self.questions, *check_line_ups(station, self.today, changes)]

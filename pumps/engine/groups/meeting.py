@@ -11,7 +11,7 @@ _HALVINGS = 30
 
 
 def first_true(is_true: Callable[[float], bool], low: float, high: float) -> float:
-    """By halving, which a jump in a curve cannot mislead. It must hold at `high`."""
+    """Bisects for the least value at which a test holds. It must hold at `high`."""
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         low, high = (low, middle) if is_true(middle) else (middle, high)
@@ -30,7 +30,7 @@ def _shut_off_head(pumps: AtSpeeds) -> float:
 
 
 def _lowest_head(pumps: AtSpeeds) -> float:
-    """Below it, one of them runs past the end of its curve."""
+    """The head below which one of the pumps runs past the end of its curve."""
     return max(speed * speed * pump.heads[-1] for pump, speed in pumps)
 
 
@@ -55,7 +55,7 @@ def on_system(pumps: AtSpeeds, system: SystemCurve, other_flow_m3h: float = 0.0)
 
 
 def throttled_to(pumps: AtSpeeds, flow_m3h: float) -> LineUp:
-    """At the head at which they give this flow together."""
+    """The pumps at the head at which they give this flow together."""
     return at_head(
         pumps,
         first_true(lambda head: total_flow(pumps, head) <= flow_m3h, 0, _shut_off_head(pumps)),
@@ -63,7 +63,7 @@ def throttled_to(pumps: AtSpeeds, flow_m3h: float) -> LineUp:
 
 
 def at_one_speed(pumps: Sequence[ParallelPump], flow_m3h: float, head_m: float) -> LineUp | None:
-    """Those with a VFD share one speed. None if at full speed they fall short of flow or head.
+    """The pumps with all VFDs at one speed. None if at full speed they fall short.
 
     Where even the least speed gives too much, or a pump would run off its curve, a valve raises
     the head.
@@ -91,7 +91,7 @@ def kept_on_curve(pumps: AtSpeeds, system: SystemCurve) -> LineUp:
 
 
 def within_limits(pumps: AtSpeeds, system: SystemCurve, *, may_throttle: bool) -> LineUp | None:
-    """On the main. None if a pump would be starved or overloaded, or run off its curve."""
+    """The pumps on the main. None if one would be starved, overloaded or off its curve."""
     open_m = on_system(pumps, system).head_m
     if open_m < _lowest_head(pumps) * (1 - 1e-6) and not may_throttle:
         return None

@@ -13,7 +13,10 @@ def _load_is_solved(run: Run) -> bool:
 
 
 def _solved_record(station: Station, run: Run) -> DutyRecord:
-    """Beside a power reading, a flow from the curves would pass for a measured efficiency."""
+    """A duty point with its solved flow, unless it has a power reading.
+
+    Together they would pass for a measured efficiency.
+    """
     record = replace(run.record, hours=run.hours)
     if not _load_is_solved(run):
         return record
@@ -47,7 +50,7 @@ def _on_main(station: Station, today: Today, duty: Duty, run: Run) -> OnMain:
 def as_run(
     station: Station, today: Today, capacity: Capacity | None, pump: PumpRecord
 ) -> PumpRecord:
-    """Its typed duty points keep their places, and those that the group assumes follow them."""
+    """The pump's record with its typed duty points, followed by those that the group assumes."""
     if pump.tag not in station.chains:
         return pump
     chain, group = station.chains[pump.tag], station.group.record

@@ -19,7 +19,7 @@ class Need(NamedTuple):
 
 
 def required_head_m(station: Station, duty: Duty) -> float | None:
-    """The greatest that is typed. A duty whose line-up is assumed takes any of its pumps'."""
+    """The greatest required head that is typed. An assumed line-up takes any of its pumps'."""
     records = [run.record for run in duty.runs]
     if duty.spells:
         records = [each for pump in station.pumps for each in pump.duty_points]
@@ -27,7 +27,7 @@ def required_head_m(station: Station, duty: Duty) -> float | None:
 
 
 def _required_flow_m3h(station: Station, run: Run) -> float:
-    """A pump whose water is needed at all keeps its own floor, which may be its chiller's."""
+    """The total flow that is needed. A pump that is needed at all keeps its own minimum flow."""
     flow, required = run.flow_m3h or 0, run.record.required_flow_m3h
     if required is None or (required and station.moves_a_volume):
         return flow
@@ -48,7 +48,7 @@ def _needed_flow_m3h(station: Station, duty: Duty) -> float:
 def _head_for(
     station: Station, today: Today, duty: Duty, flow_m3h: float, main: SystemCurve
 ) -> float:
-    """For a flow up to today's."""
+    """The head that the main needs at a flow up to today's."""
     present_m, is_typed = duty.head_m or 0, not today.system_is_inferred
     follows_main = (
         station.control != "bypass" or is_typed or any(map(has_three_way_valves, station.pumps))
@@ -78,7 +78,7 @@ def _head_for(
 
 
 def need_of(station: Station, today: Today, duty: Duty) -> Need | None:
-    """For a duty whose flow, head and curves are known. None if its main is not."""
+    """What a duty of known flow, head and curves needs. None if the main is not known."""
     main = system_at(station, today, duty)
     if main is None and station.control == "bypass" and duty.flow_m3h and duty.head_m:
         main = SystemCurve(duty.head_m, duty.flow_m3h, duty.head_m)
@@ -89,7 +89,7 @@ def need_of(station: Station, today: Today, duty: Duty) -> Need | None:
 
 
 def least_running_flow_m3h(station: Station, today: Today) -> float:
-    """For a volume, whose flow is free above its floor and what its duties are said to require."""
+    """The least flow at which a volume may be moved: its floor, or any flow that is required."""
     least, main = station.floor_m3h, today.system
     for duty in today.duties:
         required = sum(run.record.required_flow_m3h or 0 for run in duty.runs)

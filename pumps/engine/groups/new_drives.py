@@ -19,7 +19,7 @@ def takes_a_vfd(pump: PumpRecord) -> bool:
 
 
 def drive_choices(station: Station) -> Iterator[tuple[str, ...]]:
-    """One pump of each kind, and then all of them."""
+    """The sets of pumps to try a VFD on: one pump of each kind, and then all of them."""
     fixed = [
         station.fitted[pump.tag].pump
         for pump in station.pumps
@@ -31,7 +31,7 @@ def drive_choices(station: Station) -> Iterator[tuple[str, ...]]:
 
 
 def sized_case(station: Station, tag: str) -> Case:
-    """A pump with no motor size gets a drive for the end of its curve."""
+    """The pump as its VFD is sized: with no motor size, for the end of its curve."""
     case, pump = case_today(station, tag), station.fitted[tag].pump
     duty = case.duty_points[0]._replace(
         brake_kw=pump.at_speed(pump.flows[-1], 1).brake_kw, speed_pct=100.0

@@ -55,7 +55,7 @@ class Band(NamedTuple):
 
 
 class OperatorTable(NamedTuple):
-    """Each band begins where the one before it ends, unless no line-up serves the flows between.
+    """Which pumps to run in each band of flow. Bands adjoin, unless no line-up serves a flow.
 
     `best` has the best line-up at each flow that has one.
     """
@@ -82,7 +82,7 @@ class _Step(NamedTuple):
 
 
 def _duty_steps(improver: Improver) -> list[_Step]:
-    """Where today's way is kept, it yields to another duty's line-up for the same flow."""
+    """The table's steps at the duties. A changed line-up outranks today's at the same flow."""
     changed, kept = list[_Step](), list[_Step]()
     for duty in improver.today.duties:
         improved = improver.improve(duty)
@@ -136,7 +136,7 @@ def _steps(improver: Improver, system: SystemCurve, step_m3h: float) -> list[_St
 
 
 def _steadied(improver: Improver, steps: Sequence[_Step], step_m3h: float) -> list[_Step]:
-    """With fewer changes of line-up. No duty's is touched."""
+    """The steps with fewer changes of line-up. No duty's line-up is touched."""
     duties, chosen = [each for each in steps if each.is_duty], list[_Step]()
     for step in steps:
         near = min(duties, key=lambda duty: abs(duty.flow_m3h - step.flow_m3h), default=None)
@@ -189,7 +189,7 @@ def _steady_bands(improver: Improver, steps: Sequence[_Step]) -> list[Band]:
 
 
 def _bands_in_turn(corners: Sequence[LineUp], system: SystemCurve) -> list[Band]:
-    """Between two corners with the same pumps, their speed follows the flow."""
+    """The bands of a volume duty. Between corners with the same pumps, speed follows flow."""
     bands: list[Band] = []
     for low, high in pairwise([OFF, *corners]):
         is_throttled = high.head_m > system.head(high.flow_m3h) * (1 + _ALIKE)
@@ -205,7 +205,7 @@ def _bands_in_turn(corners: Sequence[LineUp], system: SystemCurve) -> list[Band]
 
 
 def operator_table(group: PumpGroup, new_drives: Collection[str] = ()) -> OperatorTable | None:
-    """With today's drives, and a VFD on these pumps. None where no line-up can be found."""
+    """The table with today's drives and a VFD on these pumps. None if no line-up is found."""
     station = Station(group)
     today = run_today(station, Notes(SI))
     system = today.system

@@ -88,7 +88,7 @@ class ParallelPump:
 
     @property
     def likeness(self) -> Hashable:
-        """Equal for pumps that a line-up need not tell apart."""
+        """A key that is equal for pumps which a line-up need not tell apart."""
         figures = (*self.flows[::24], *self.heads[::24], *self.efficiencies[::24], self.weight)
         shape = tuple(f"{figure:.3g}" for figure in figures)
         return shape, self.train, self.least_speed, self.floor_m3h
@@ -106,7 +106,7 @@ class ParallelPump:
         return interpolate(head_m, self._rising_heads, self._falling_flows)
 
     def flow_at(self, head_m: float, speed: float) -> float:
-        """0 if the pump is shut out, and the curve's end if the head is below that."""
+        """The flow against a head: 0 above shut-off, and the curve's end below that end's head."""
         if head_m >= speed * speed * self.heads[0]:
             return 0.0
         return speed * self._flow_on_curve(head_m / (speed * speed))
@@ -115,11 +115,11 @@ class ParallelPump:
         return head_m < speed * speed * self.heads[-1] * (1 - 1e-6)
 
     def full_speed_flow(self, head_m: float) -> float:
-        """Between its least flow and its curve's end."""
+        """The flow at full speed, limited to between its least flow and its curve's end."""
         return max(self._flow_on_curve(head_m), self.least_flow)
 
     def span(self, head_m: float) -> FlowSpan:
-        """From its least speed to full speed, and from its least flow to its curve's end.
+        """The flows that it can give at a head, within its limits of speed and of flow.
 
         Each is kept, since the line-ups that share this pump are tried at the same heads.
         """
@@ -164,7 +164,7 @@ class ParallelPump:
         )
 
     def at_speed(self, flow_m3h: float, speed: float) -> Running:
-        """At the head that its curve gives. With no flow, it still draws its shut-off power."""
+        """The pump at this speed and flow. With no flow, it still draws its shut-off power."""
         if flow_m3h <= 0:
             return self._running(0.0, speed, self._shut_off_kw * speed**3)
         hydraulic = hydraulic_kw(self.weight, flow_m3h, speed * speed * self.head(flow_m3h / speed))
@@ -206,7 +206,7 @@ class ParallelPump:
 
 
 def _falling(heads: list[float]) -> list[float]:
-    """Each a little below the last and above 0, so that a head tells one flow."""
+    """The heads, each a little below the last and above 0, so that a head tells one flow."""
     falling = [max(heads[0], 1e-3)]
     for head in heads[1:]:
         falling.append(min(max(head, falling[0] * 1e-3), falling[-1] * (1 - 1e-9)))

@@ -20,7 +20,7 @@ def case_today(station: Station, tag: str) -> Case:
 
 
 def controls_part(station: Station, kind: str) -> Part:
-    """Any of its pumps may carry the quote. With none, changing the controls is taken as free."""
+    """The price of changing the controls: any of its pumps' quote, or else free."""
     quoted = [pump for pump in station.pumps if getattr(pump, f"{kind}_quote") is not None]
     prices = [
         price_of(kind, station.chains[pump.tag], case_today(station, pump.tag)) for pump in quoted
@@ -36,7 +36,7 @@ class GroupLoad(NamedTuple):
     flows_m3h: list[float | None]
 
     def worth_of(self, kwh: float, kw: float) -> Worth:
-        """The saving is spread over the duties as their energy and power are."""
+        """What a saving is worth, spread over the duties as their energy and power are."""
         today = self.pricer.today
         energy_left = 1 - kwh / (sum(draw.kwh for draw in today) or 1)
         peak_left = 1 - kw / (max(draw.peak_kw for draw in today) or 1)
@@ -46,7 +46,7 @@ class GroupLoad(NamedTuple):
 
 
 def _times(station: Station, duty: Duty) -> str:
-    """Those of the duty points that make it up, or else any that all of its pumps agree on."""
+    """When a group's duty runs: as its duty points do, or else as all of its pumps agree."""
     own = (run.record.run_times for run in duty.runs if run.record.run_times)
     given = {point.run_times for pump in station.pumps for point in pump.duty_points} - {""}
     return next(own, given.pop() if len(given) == 1 else "")
@@ -55,7 +55,7 @@ def _times(station: Station, duty: Duty) -> str:
 def group_load(
     station: Station, duties: Sequence[Duty], results: Sequence[GroupDutyResult]
 ) -> GroupLoad | None:
-    """None at a site with one price, or none."""
+    """The group's load under the site's tariff. None at a site with one price, or none."""
     lead = min(station.pumps, key=lambda pump: pump.running_order)
     if lead.site.tariff is None or not duties:
         return None

@@ -49,7 +49,7 @@ def _running(spells: Sequence[Spell]) -> list[LineUp]:
 
 
 def _lowers(improved: Improved, figure: str) -> bool:
-    """Its least while pumps run, or its greatest: a main may need that to be flushed."""
+    """Whether the least running flow falls, or the greatest, which may flush the main."""
     before, after = (
         [getattr(line_up, figure) for line_up in _running(spells)]
         for spells in (improved.present, improved.spells)
@@ -62,7 +62,7 @@ def lowers_flow(changes: Changes) -> bool:
 
 
 def _thins_a_pumps_flow(changes: Changes) -> bool:
-    """More pumps share one flow, so each gives less."""
+    """Whether more pumps share one flow, so that each gives less."""
 
     def least(spells: Sequence[Spell]) -> float | None:
         flows = (pump.flow_m3h for each in _running(spells) for pump in each.pumps)
@@ -107,7 +107,7 @@ def _about_valves(station: Station, changes: Changes) -> Iterator[Question]:
 
 
 def _needs_a_new_valve(station: Station, today: Today, changes: Changes) -> bool:
-    """A reading above the system curve shows that there is one."""
+    """Whether it throttles where no valve is known. A reading above the system curve shows one."""
     if station.control or not station.may_throttle or (system := today.system) is None:
         return False
     has_valve = any(
@@ -124,7 +124,7 @@ def _needs_a_new_valve(station: Station, today: Today, changes: Changes) -> bool
 
 
 def _about_hours(station: Station, today: Today, changes: Changes) -> Iterator[Question]:
-    """Of the pumps that take on the work of others."""
+    """The questions about the hours of pumps that take on the work of others."""
     more_hours: dict[str, float] = defaultdict(float)
     more_m3: dict[str, float] = defaultdict(float)
     for duty, improved in changes:

@@ -79,7 +79,7 @@ def with_shift(
     pumps: Sequence[PumpAssessment],
     notes: Notes,
 ) -> GroupMeasures:
-    """Adds it to the group's options, or the reason why not to what is skipped."""
+    """Adds the move to cheap hours to the group's options, or the reason why not to `skipped`."""
     if not station.moves_a_volume or not shift.has_cheap_hours(station.pumps[0].site):
         return found
     struck = next(filter(None, (getattr(pump, "shift_struck") for pump in station.pumps)), "")  # noqa: B009

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 def agreed(values: Iterable[T | None]) -> T | None:
-    """The value that all who give one give."""
+    """The one value among those that are given, or None if they differ."""
     given = {value for value in values if value is not None}
     return given.pop() if len(given) == 1 else None
 
@@ -32,7 +32,7 @@ class Station:
 
     @cached_property
     def pumps(self) -> list[PumpRecord]:
-        """Those that serve the main on electricity, in the order in which they start."""
+        """The electric pumps that serve the main, in the order in which they start."""
         serving = [
             each
             for each in self.group.pumps
@@ -42,18 +42,18 @@ class Station:
 
     @cached_property
     def chains(self) -> dict[str, Chain]:
-        """Each pump by itself, from what was typed for it."""
+        """Each pump's power chain by itself, from what was typed for it."""
         return {pump.tag: run_chain(pump, Notes(SI)) for pump in self.pumps}
 
     @cached_property
     def fitted(self) -> dict[str, Fitted]:
-        """A pump with nothing to draw a curve through is left out."""
+        """Each pump's fitted curve. A pump with nothing to draw a curve through is left out."""
         fits = {tag: fit_pump(chain) for tag, chain in self.chains.items()}
         return {tag: fit for tag, fit in fits.items() if fit}
 
     @cached_property
     def available(self) -> list[ParallelPump]:
-        """Those that a line-up may use. A standby pump is kept in reserve."""
+        """The pumps that a line-up may use. A standby pump stays in reserve."""
         return [
             self.fitted[each.tag].pump
             for each in self.pumps
@@ -73,7 +73,7 @@ class Station:
 
     @property
     def typed_system(self) -> SystemCurve | None:
-        """Through the group's valves-open point, or else the one that its pumps agree on."""
+        """The main's curve, through the group's valves-open point or one its pumps share."""
         static_m = self.static_head_m
         for owners in ([self.group.record], self.pumps):
             point = agreed(
@@ -100,7 +100,10 @@ class Station:
 
     @property
     def may_throttle(self) -> bool:
-        """Wells and lift stations start and stop, unless they are said to have a valve."""
+        """Whether a valve may set the flow.
+
+        Wells and lift stations have none unless it is stated.
+        """
         is_on_off = any(pump.service.duty is DutyType.VOLUME for pump in self.pumps)
         return self.control != "open" and bool(
             self.control or not (is_on_off and self.moves_a_volume)

@@ -10,7 +10,7 @@ _MOST_NAMED = 2
 
 
 def _stops(station: Station, today: Today, changes: Changes) -> str:
-    """Blank unless all that changes is that some pumps are stopped."""
+    """The title of stopping some pumps; blank if anything else changes too."""
     stopped = {}
     for duty, improved in changes:
         before, after = set(improved.today.tags), set(improved.best.tags)

@@ -68,7 +68,7 @@ class Duty:
 
     @property
     def head_m(self) -> float | None:
-        """The header's: the pumps' heads, weighted by the water that each gives."""
+        """The header's head: the pumps' heads, weighted by the water that each gives."""
         weights = [
             (run.head_m, (run.flow_m3h or 1e-9) * run.hours) for run in self.runs if run.head_m
         ]
@@ -126,7 +126,10 @@ def _run_together(runs: list[Run]) -> bool:
 
 
 def _typed_duties(station: Station, by_label: dict[str, list[Run]]) -> Iterator[Duty]:
-    """Raises ValueError where the hours show that pumps with one label do not run together."""
+    """Joins duty points by label.
+
+    Raises ValueError if their hours show that they do not overlap.
+    """
     # Equal hours with no label say nothing where they were filled in, or a pump is on standby.
     apart = {pump.tag for pump in station.pumps if pump.is_standby or pump.hours_are_guessed}
     for label, runs in by_label.items():
@@ -145,7 +148,7 @@ def _typed_duties(station: Station, by_label: dict[str, list[Run]]) -> Iterator[
 
 
 def _inferred_system(station: Station, duties: list[Duty]) -> SystemCurve | None:
-    """Through the duty of largest flow, where the valves are taken to be open."""
+    """The main's curve through the duty of largest flow, where the valves are taken as open."""
     points = [(duty.flow_m3h, duty.head_m) for duty in duties if duty.flow_m3h and duty.head_m]
     static_m = station.static_head_m
     if not points or static_m is None or static_m > max(points)[1]:
@@ -189,7 +192,10 @@ def _solve(station: Station, duty: Duty, system: SystemCurve | None, notes: Note
 
 
 def _usual_spells(station: Station, flow_m3h: float, system: SystemCurve) -> list[Spell]:
-    """The fewest pumps, in order of role, at one speed. For a volume, fixed ones start and stop."""
+    """The line-ups assumed for today: the fewest pumps, in order of role, at one speed.
+
+    For a volume, fixed-speed pumps start and stop.
+    """
     pumps, before = station.available, LineUp(0.0, ())
     for count in range(1, len(pumps) + 1):
         flat_out = at_full_speed(pumps[:count], system)
@@ -231,7 +237,7 @@ def _assumed_duty(
 
 
 def _lifts_differ(station: Station, duties: list[Duty]) -> bool:
-    """By the pumps' static heads or water levels, or the heads of open pumps that run together."""
+    """Whether the pumps' static heads, levels or running heads are too unlike for one main."""
     heads = [duty.head_m for duty in duties if duty.head_m]
     levels = [
         [each.pumping_level_m for each in pump.duty_points if each.pumping_level_m is not None]
@@ -252,7 +258,7 @@ def _lifts_differ(station: Station, duties: list[Duty]) -> bool:
 
 
 def run_today(station: Station, notes: Notes) -> Today:
-    """Where the group has duties of its own and they can be solved, they make up its year."""
+    """How the group runs today. Its own duties make up its year, where they can be solved."""
     by_label, system = _runs_by_label(station), station.typed_system
     typed = [duty for duty in station.group.record.duty_points if duty.hours and duty.flow_m3h]
     is_inferred, are_read = system is None, all(each.label in by_label for each in typed)
@@ -299,7 +305,7 @@ def run_today(station: Station, notes: Notes) -> Today:
 
 
 def system_at(station: Station, today: Today, duty: Duty) -> SystemCurve | None:
-    """With the valves open, a duty whose head was read lies on its own system curve."""
+    """The system curve at a duty. With the valves open, a head that was read lies on it."""
     flow, head, static_m = duty.flow_m3h, duty.head_m, station.static_head_m
     is_read = not all(run.is_solved for run in duty.runs)
     own = [

@@ -14,7 +14,7 @@ _REFINEMENTS = 5
 
 
 def _lower_hull(points: Sequence[LineUp]) -> list[LineUp]:
-    """Of input power against flow (Andrew's monotone chain)."""
+    """The lower convex hull of input power against flow (Andrew's monotone chain)."""
     hull: list[tuple[float, float, LineUp]] = []
     for flow, kw, line_up in sorted((each.flow_m3h, each.input_kw, each) for each in points):
         if hull and flow <= hull[-1][0]:
@@ -54,7 +54,7 @@ class VolumePlanner:
         self._try([self._least_flow, *(self._step * each for each in range(1, _FIRST_FLOWS + 1))])
 
     def _at_speed_limits(self) -> Iterator[LineUp]:
-        """The hull has corners where a line-up reaches full speed, or its least."""
+        """The line-ups at full speed and at least speed, where the hull has its corners."""
         for subset in self._subsets:
             slowest = [(pump, pump.least_speed) for pump in subset]
             for at_speeds in {tuple(slowest), tuple((pump, 1.0) for pump in subset)}:
@@ -91,7 +91,10 @@ class VolumePlanner:
                     self._try([round(corner.flow_m3h + change, 6) for change in (-step, step)])
 
     def spells(self, mean_flow_m3h: float) -> tuple[Spell, ...] | None:
-        """The time that the shares leave is off. None if the group cannot move so much."""
+        """The line-ups that take turns to give a mean flow.
+
+        None if the group cannot move so much.
+        """
         if (corners := self._corners(mean_flow_m3h)) is None:
             return None
         low, high = corners

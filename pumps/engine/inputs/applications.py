@@ -152,7 +152,7 @@ UNKNOWN_SERVICE = Service(title="", duty=None)
 
 
 def applications_where(trait: str) -> tuple[str, ...]:
-    """For a query or a form, which have the key and not the row.
+    """The keys of the services that pass a test, for a query or a form.
 
     >>> applications_where("takes_inflow")
     ('lift_station', 'sump')

@@ -10,7 +10,7 @@ _ENTRY = re.compile(r"([a-z]+)\s*[:=\s]\s*([+-]?\d+(?:\.\d+)?)", re.ASCII)
 
 @lru_cache(maxsize=1024)
 def figures_by_kind(text: str) -> dict[str, float]:
-    """Raises ValueError, which says what is wrong.
+    """Parses text such as "vfd 12; belt 5". Raises ValueError, which says what is wrong.
 
     >>> figures_by_kind("VFD 200; overhaul: -50")
     {'vfd': 200.0, 'overhaul': -50.0}

@@ -20,7 +20,7 @@ MOST_GROUP_PUMPS = 12
 
 
 def members_of(pumps: Iterable[PumpRecord]) -> dict[tuple[str, str], list[PumpRecord]]:
-    """By the site's name and the group's. A retired pump has left its group."""
+    """The pumps of each group, by site name and group name. A retired pump has left its group."""
     members = defaultdict(list)
     for pump in pumps:
         if pump.group and pump.status != "retired":

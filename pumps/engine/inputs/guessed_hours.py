@@ -7,7 +7,7 @@ from pumps.engine.inputs.service import hardly_runs
 
 
 def takes_guessed_hours(pump: PumpRecord) -> bool:
-    """Fire and standby pumps hardly run, and metered energy tells the hours better."""
+    """Whether to guess its hours: not for a fire or standby pump, or a metered one."""
     return not hardly_runs(pump) and pump.status != "retired" and pump.metered_kwh is None
 
 

@@ -155,7 +155,7 @@ class GroupRecord:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PumpGroup:
-    """A group with its pumps. They share one of these, which lets it be assessed only once."""
+    """A group with its pumps. They share this object, so that the group is assessed only once."""
 
     record: GroupRecord
     pumps: tuple["PumpRecord", ...]
@@ -199,7 +199,7 @@ class ProjectRecord(NamedTuple):
     shortfall: str
 
     def withholds(self, keys: Iterable[str], group: str = "") -> bool:
-        """Whether it has one of these measures or, until its survey, one in place of it."""
+        """Whether the project has one of these measures or, until its survey, a rival to one."""
         if group or self.group:
             return self.holds_pump
         return any(
@@ -320,7 +320,7 @@ class PumpRecord:
 
     @property
     def running_order(self) -> int:
-        """In its group: duty pumps start first, and standby pumps last."""
+        """Its place in its group: duty pumps start first, and standby pumps last."""
         return 3 if self.is_standby else {"duty": 0, "": 1, "assist": 2}[self.role]
 
     def quote_for(self, kind: str) -> float | None:
@@ -353,7 +353,7 @@ class PumpRecord:
 
     @property
     def energy_is_shared(self) -> bool:
-        """Its metered energy is a share of several pumps' bill, until someone changes it."""
+        """Whether its metered energy is still a share of several pumps' bill."""
         if not self.shared_kwh or self.metered_kwh is None:
             return False
         return math.isclose(self.metered_kwh, self.shared_kwh)

@@ -96,7 +96,7 @@ def _shares(digits: str) -> tuple[float, ...]:
 
 @lru_cache(maxsize=4096)
 def parse_run_times(text: str) -> RunTimes:
-    """Blank is evenly. Raises ValueError, which says what is wrong.
+    """Parses text such as "Mon-Fri 6-18"; blank means evenly. Raises ValueError.
 
     >>> sum(parse_run_times("Mon-Fri 6-18; Sat 22:30-2").week)
     63.5
@@ -121,7 +121,10 @@ def parse_run_times(text: str) -> RunTimes:
 
 
 def _digits(shares: Sequence[float]) -> str:
-    """An hour in which it ever runs keeps a 1, since that is enough to set a peak."""
+    """Each hour as a digit.
+
+    One in which the pump ever runs gets at least 1, as it can set a peak.
+    """
     most = max(shares)
     return "".join(str(max(round(_BUSIEST * each / most), int(each > 0))) for each in shares)
 
@@ -134,5 +137,5 @@ def logged_text(days: Sequence[float], months: Sequence[float] | None = None) ->
 
 
 def in_short(text: str) -> str:
-    """For a table or a sentence, where a pattern's digits would say nothing."""
+    """The times in a few words, for a table or a sentence."""
     return "by an hourly pattern" if _LOGGED.fullmatch(text.strip()) else text

@@ -17,7 +17,7 @@ _FLOOR_OF_TYPE = {
 
 
 def duty_type_of(pump: PumpRecord) -> DutyType | None:
-    """As given, else by the application; None if neither is known."""
+    """The duty type as given, else by the application; None if neither is known."""
     return DutyType(pump.duty_type) if pump.duty_type else pump.service.duty
 
 
@@ -33,7 +33,7 @@ def flow_may_vary(pump: PumpRecord) -> bool:
 
 
 def runs_flat_out(pump: PumpRecord) -> bool:
-    """At full speed with its valves open, whenever it runs."""
+    """Whether it is at full speed with its valves open whenever it runs."""
     is_open = pump.control == "on_off" or (moves_a_volume(pump) and not pump.control)
     return is_open and not pump.has_vfd
 
@@ -48,7 +48,7 @@ def floor_of(pump: PumpRecord) -> Floor | None:
 
 
 def floor_is_of_main(pump: PumpRecord) -> bool:
-    """Whether pumps in parallel may share it. Any other is each pump's own, or its own plant's."""
+    """Whether pumps in parallel may share the floor. Any other is each pump's own."""
     return floor_of(pump) not in (None, Floor.FEED, Floor.CHILLER, Floor.BOILER, Floor.TOWER)
 
 
@@ -72,7 +72,7 @@ def pumps_sewage(pump: PumpRecord) -> bool:
 
 
 def may_feed_sprinklers(pump: PumpRecord) -> bool:
-    """Only its application says that it moves a volume, and sprinklers need a flow instead."""
+    """Whether it is only taken to move a volume, and may feed sprinklers, which need a flow."""
     return pump.service.floor is Floor.SPRINKLERS and not pump.duty_type
 
 
@@ -81,13 +81,13 @@ def has_three_way_valves(pump: PumpRecord) -> bool:
 
 
 def can_close_its_bypass(pump: PumpRecord) -> bool:
-    """That of a positive displacement pump is its relief valve, and a loop's is in its coils."""
+    """False for a positive displacement pump's relief valve, and for a loop's three-way valves."""
     is_bypassed = pump.control == "bypass" and not pump.service.is_closed_loop
     return is_bypassed and kind_of_pump(pump).is_rotodynamic
 
 
 def weight_is_unknown(pump: PumpRecord) -> bool:
-    """It carries solids, and is only taken to weigh what water does."""
+    """Whether it carries solids, and is only taken to weigh what water does."""
     is_given = pump.specific_gravity is not None or pump.density_kg_m3 is not None
     return floor_of(pump) is Floor.SETTLING and not is_given
 

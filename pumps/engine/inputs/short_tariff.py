@@ -51,7 +51,7 @@ def _is_given(value: Any) -> bool:
 
 
 def _seasons(answers: Answers) -> dict[str, dict[str, Any]]:
-    """By the prefix of their answers. What the second leaves blank is as in the first."""
+    """Each season's answers, by prefix. What the second leaves blank is as in the first."""
     first = {name: answers.get(name) for name in _OF_A_SEASON}
     own = {name: answers.get(SEASON + name) for name in _OF_A_SEASON}
     second = first | {name: value for name, value in own.items() if _is_given(value)}
@@ -100,7 +100,7 @@ def short_problems(answers: Answers) -> Iterator[tuple[str, str]]:
 
 
 def _rates(prices: list[list[list[float]]]) -> Rates:
-    """From each hour's price: by month, for a weekday and then a weekend day."""
+    """Rates from each hour's price: by month, for a weekday and then a weekend day."""
     distinct = sorted({price for month in prices for day in month for price in day})
     weekdays, weekends = (
         tuple(tuple(map(distinct.index, month[day])) for month in prices) for day in (0, 1)
@@ -121,7 +121,7 @@ def _by_hour(season: Answers, usual: float, bands: Mapping[str, str]) -> list[li
 
 
 def short_tariff(answers: Answers) -> TariffRecord:
-    """From answers with no problems. Periods are numbered from the cheapest."""
+    """The tariff that valid answers describe. Periods are numbered from the cheapest."""
     seasons = _seasons(answers)
     in_second = parse_run_times(answers.get("season_months") or "").season
     months = [seasons[SEASON if in_second and in_second[month] else ""] for month in MONTHS]

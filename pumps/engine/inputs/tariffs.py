@@ -130,7 +130,7 @@ class TariffRecord:
 
     @cached_property
     def _hash(self) -> int:
-        """It is a key of caches for every pump, and its schedules are slow to hash."""
+        """A cached hash: the tariff is a key of caches for every pump, and is slow to hash."""
         return hash((self.energy, self.demand, self.flat_demand, self.load))
 
     @cached_property

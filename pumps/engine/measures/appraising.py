@@ -45,7 +45,7 @@ class Today(NamedTuple):
 
 
 def _power_rests_on_a_split(chain: Chain) -> bool:
-    """Hours that were read later turn a guessed share into a power, and that into an efficiency."""
+    """Whether the power comes from a guessed share of several pumps' bill."""
     return chain.installation.pump.energy_is_shared and any(
         duty.hours != 0 and duty.measured_kw is None and duty.measured_amps is None
         for duty in chain.duties
@@ -75,7 +75,7 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
 
 
 def _rests_on_line_up(chain: Chain, keys: tuple[str, ...], case: Case) -> bool:
-    """Work that only lessens the losses at its own readings holds whichever pumps run with it."""
+    """Whether the work depends on which other pumps run. Work that only cuts losses does not."""
     if not any(each.is_assumed for each in chain.installation.pump.on_main):
         return False
     moves_its_curve = bool(changes_of(keys) & _FELT_ON_THE_MAIN) or case.affinity_ratio != 1
@@ -106,7 +106,7 @@ def _effects(keys: tuple[str, ...]) -> _Effects:
 
 
 def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
-    """A new pump is named first, as the rest is then done to it. It decides the speeds too."""
+    """The title of a set. A new pump is named first, as the rest is then done to it."""
     titles: list[str] = []
     for key, change in sorted(
         changed, key=lambda step: Changes.PUMP not in kind_of(step[0]).changes
@@ -120,7 +120,7 @@ def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
 
 
 def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
-    """Raises NotOffered for a set that is shown not to be safe."""
+    """Works out a set's savings, price and questions. Raises NotOffered if it is unsafe."""
     chain, case = today.chain, changed[-1][1].case
     pump, keys = chain.installation.pump, tuple(key for key, _ in changed)
     site, after, effects = pump.site, run_case(case), _effects(keys)

@@ -7,7 +7,7 @@ from pumps.engine.inputs.records import SiteRecord
 
 
 def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) -> AtFailure | None:
-    """Only the price above a repair's counts, and only the saving that a repair would not give."""
+    """Appraises only the price above a repair's, and the saving that a repair would not give."""
     share, cost, saving = (
         KINDS[measure.kind].pricing.repair_share,
         measure.cost,
@@ -25,7 +25,7 @@ def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) ->
 
 
 def with_prospects_at_failure(site: SiteRecord, measures: list[Measure]) -> list[Measure]:
-    """For measures that each stand alone."""
+    """Adds `at_failure` to single measures that replace a pump or a motor and do not pay now."""
     overhaul = next((each for each in measures if each.kind == "overhaul"), None)
     return [
         each._replace(at_failure=found) if (found := _at_failure(site, each, overhaul)) else each

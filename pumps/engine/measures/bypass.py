@@ -56,5 +56,5 @@ def close_bypass(chain: Chain, case: Case, notes: Notes) -> Change:
 
 
 def offers(pump: PumpRecord) -> dict[str, Apply]:
-    """With a VFD, a lower speed closes it."""
+    """Offers to close the bypass. With a VFD a lower speed does that, so nothing is offered."""
     return {"bypass": close_bypass} if pump.control == "bypass" and not pump.has_vfd else {}

@@ -18,7 +18,10 @@ from pumps.engine.physics.sizing import ladder_size, rating_for_torque_kw
 
 
 class Case(NamedTuple):
-    """Only the duty points' fluid side and brake power count: the rest is run again."""
+    """A pump with some measures applied.
+
+    Only the duty points' fluid side and brake power count: the rest of the chain is run again.
+    """
 
     duty_points: tuple[DutyResult, ...]
     train: DriveTrain

@@ -11,7 +11,7 @@ from pumps.text import plain
 
 
 def fewer_hours(chain: Chain, case: Case, notes: Notes) -> Change:
-    """Hours come off idle duty points first, and never off one with a required flow."""
+    """Cuts hours from idle duty points first, and never from one with a required flow."""
     pump = chain.installation.pump
     # Of today, since slowing a volume duty lengthens the hours that the target is a share of.
     hours = [result.hours or 0 if result.brake_kw else 0 for result in chain.results]

@@ -64,7 +64,7 @@ class Fit(NamedTuple):
         return self.speed / (self.duty.speed_pct / 100)
 
     def efficiency_pct(self, speed: float, *, slowed: bool) -> float:
-        """At the required flow; `slowed` adds the loss that a lower speed brings."""
+        """The efficiency at the required flow; `slowed` adds the loss that a lower speed brings."""
         duty, now = self.duty, self.duty.speed_pct / 100
         efficiency = duty.pump_efficiency_pct or 0
         if self.curve is None:
@@ -116,7 +116,7 @@ def fit_through(curve: PumpCurve | None, duty: DutyResult, flow_m3h: float, head
 
 
 def _has_one_flow_in_a_loop(chain: Chain) -> bool:
-    """A schedule gives only the design flow, which a heating or cooling loop seldom needs."""
+    """Whether a heating or cooling loop has only its design flow, which it seldom needs."""
     pump = chain.installation.pump
     is_constant = pump.control in ("on_off", "bypass")
     is_loop = pump.service.is_closed_loop
@@ -161,7 +161,7 @@ def _required_fits(chain: Chain) -> list[Fit | None]:
 
 
 def fits(chain: Chain) -> list[Fit | None]:
-    """At the required flows. None for a duty point that has no flow to slow, and stays as it is."""
+    """Each duty point's fit at its required flow. None for one that has no flow to slow."""
     return list(_required_fits(chain))
 
 

@@ -201,7 +201,7 @@ def _with_motor(case: Case, motor: MotorRecord, efficiency_pct: float) -> Case:
 
 
 def offers(pump: PumpRecord) -> dict[str, Apply]:
-    """A candidate is a real motor on offer, so it displaces the generic one."""
+    """Offers each candidate motor, or else a generic one."""
     named = zip(candidate_names(pump.candidates), pump.candidates, strict=True)
     candidates: dict[str, Apply] = {
         f"motor:{name}": partial(candidate_motor, replace(motor, name=name))

@@ -50,7 +50,7 @@ def _estimate(kind: str, chain: Chain, case: Case) -> float | None:
 
 
 def candidate_price(kind: str, chain: Chain, case: Case, quote: float | None) -> Price:
-    """A quote always wins, 0 included. `case` has the pump and the motor that set the size."""
+    """A quote if there is one, 0 included; else the estimate for the pump and motor in `case`."""
     pump = chain.installation.pump
     pricing = KINDS[kind].pricing
     estimate = None if pricing.is_free else _estimate(kind, chain, case)
@@ -62,5 +62,5 @@ def candidate_price(kind: str, chain: Chain, case: Case, quote: float | None) ->
 
 
 def price_of(kind: str, chain: Chain, case: Case) -> Price:
-    """With the pump's own quote for this kind of measure, if it has one."""
+    """A measure's price, with the pump's own quote for this kind of measure if it has one."""
     return candidate_price(kind, chain, case, chain.installation.pump.quote_for(kind))

@@ -78,7 +78,7 @@ def _has_vfd(chain: Chain, case: Case) -> bool:
 def _serving(
     chain: Chain, case: Case, duty: DutyResult, curve: PumpCurve, notes: Notes
 ) -> DutyResult:
-    """At the duty's own flow: slowed to it, or else throttled."""
+    """A duty point on a new curve, at its own flow: slowed to it, or else throttled."""
     flow, head = duty.flow_m3h or 0, duty.head_m or 0
     least_speed = kind_of_pump(chain.installation.pump).least_speed
     running = running_on(curve, flow, head, has_vfd=_has_vfd(chain, case), least_speed=least_speed)
@@ -166,7 +166,7 @@ def _typical_pump(chain: Chain, case: Case, notes: Notes) -> tuple[Case, str]:
 def _same_duty(
     chain: Chain, case: Case, pumping: list[DutyResult], notes: Notes
 ) -> tuple[Case, str]:
-    """With no curve to go by: one duty point, or a pump whose efficiency hardly varies."""
+    """The duty points at a new efficiency, with no curve: for one point, or a flat efficiency."""
     kind = kind_of_pump(chain.installation.pump)
     if len(pumping) > 1 and kind.is_rotodynamic:
         reason = _NEEDS_DUTY if kind.has_typical_curve else "It needs a candidate pump's curve."
@@ -184,7 +184,7 @@ def _same_duty(
 
 
 def _valve_question(chain: Chain) -> tuple[Question, ...]:
-    """A pump for today's one reading would be bought for head that its valve then wastes."""
+    """Asks about the valve, lest a new pump be bought for head that the valve then wastes."""
     is_one_reading = sum(map(delivers, chain.results)) == 1
     return (VALVE_LOSS_QUESTION,) if is_one_reading and valve_loss_is_unknown(chain) else ()
 
@@ -228,7 +228,7 @@ def candidate_pump(new: CandidatePump, chain: Chain, case: Case, notes: Notes) -
 
 
 def offers(pump: PumpRecord) -> dict[str, Apply]:
-    """A candidate is a real pump on offer, so it displaces the generic one."""
+    """Offers each candidate pump, or else a generic one."""
     named = zip(candidate_names(pump.candidate_pumps), pump.candidate_pumps, strict=True)
     candidates: dict[str, Apply] = {
         f"pump:{name}": partial(candidate_pump, replace(each, name=name)) for name, each in named

@@ -34,7 +34,7 @@ def delivers(duty: DutyResult) -> bool:
 
 
 def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
-    """A pump of fixed speed is bought for the need, wherever no question hangs on that."""
+    """The duty points that a new pump is sized for: the need, wherever no question hangs on it."""
     pump = chain.installation.pump
     if case.is_matched or pump.has_vfd:
         return case.duty_points
@@ -62,14 +62,14 @@ def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
 
 
 def points_to_reach(chain: Chain) -> tuple[Point, ...]:
-    """Beyond its duty points: a stated peak, or today's capacity where a volume is moved."""
+    """What a new pump must reach besides: a stated peak, or today's capacity for a volume."""
     keep = duty_to_keep(chain)
     is_sized_for_it = keep and (keep.is_stated or moves_a_volume(chain.installation.pump))
     return keep.points if keep and is_sized_for_it else ()
 
 
 def running_open(curve: PumpCurve, duty: DutyResult, static_m: float) -> DutyResult | None:
-    """With the valves open it runs where it meets the system, until it has moved its volume.
+    """The duty point where an unthrottled pump meets the system, with the hours for its volume.
 
     None if that is off its curve.
     """
@@ -94,7 +94,7 @@ def running_open(curve: PumpCurve, duty: DutyResult, static_m: float) -> DutyRes
 def running_on(
     curve: PumpCurve, flow_m3h: float, head_m: float, *, has_vfd: bool, least_speed: float = 0.0
 ) -> Running | None:
-    """None if the curve cannot give this flow and head."""
+    """The speed, head and efficiency at which a curve serves a point. None if it cannot."""
     if flow_m3h > curve.most_flow * (1 + 1e-6):
         return None
     speed = 1.0

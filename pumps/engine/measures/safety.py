@@ -83,7 +83,7 @@ def needs_two_way_valves(chain: Chain, case: Case) -> bool:
 
 
 def curve_after(keep: DutyToKeep, case: Case) -> PumpCurve | None:
-    """At full speed. None if it is today's."""
+    """The pump's full-speed curve after the work. None if it is today's."""
     if case.affinity_ratio == 1 or keep.curve is None:
         return case.new_curve
     return ScaledCurve(case.new_curve or keep.curve, size=case.affinity_ratio)
@@ -109,14 +109,14 @@ def has_weaker_motor(chain: Chain, case: Case) -> bool:
 
 
 class Capacity(NamedTuple):
-    """The pump's after some work. `is_shown` says that it is sure to keep its duty."""
+    """A pump's capacity after some work. `is_shown` says that it is sure to keep its duty."""
 
     flow_m3h: float | None
     is_shown: bool
 
 
 def _without_flows(chain: Chain, case: Case) -> Capacity:
-    """Power alone shows the greatest load only where the pump always runs flat out."""
+    """Judges by power alone, which shows the greatest load only if the pump runs flat out."""
     pump = chain.installation.pump
     is_smaller = case.new_curve is not None or case.affinity_ratio < 1
     has_load = all(each.basis == Basis.MEASURED for each in chain.results if each.hours != 0)
@@ -159,7 +159,7 @@ def capacity_after(chain: Chain, case: Case) -> Capacity:
 
 
 def shortfall(chain: Chain, capacity: Capacity) -> str:
-    """In words and the site's units, for work that is not shown to keep the duty."""
+    """Says in the site's units why some work is not shown to keep the duty."""
     keep, show = duty_to_keep(chain), Display(chain.installation.pump.site.convention).text
     if keep is None or capacity.flow_m3h is None:
         return "With no flow and head, nothing shows that it would still meet its peak."
@@ -180,7 +180,7 @@ class Checked(NamedTuple):
 
 
 def check_safety(chain: Chain, case: Case, notes: Notes) -> Checked:
-    """Raises NotOffered for a set that fails a limit which was stated."""
+    """Checks a set against the duty to keep. Raises NotOffered if it fails a stated limit."""
     pump, questions = chain.installation.pump, []
     if has_weaker_motor(chain, case) and greatest_load_is_unknown(chain):
         raise NotOffered(

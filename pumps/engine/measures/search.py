@@ -99,7 +99,7 @@ def find_measures(
 
 
 def _alone(today: Today, key: str, apply: Apply, notes: Notes) -> _Set:
-    """Raises NotOffered unless the measure suits the pump and saves on its own."""
+    """Appraises one measure. Raises NotOffered unless it suits the pump and saves on its own."""
     chain, kind = today.chain, kind_of(key)
     for change, reason in kind_of_pump(chain.installation.pump).cannot_change.items():
         if change in kind.changes:
@@ -140,12 +140,12 @@ def _extended(
 
 
 def _saves_more(measure: Measure, parts: Sequence[Measure]) -> bool:
-    """A shift of hours is offered only where it saves money, and it leaves the energy as it is."""
+    """Whether a set saves more energy, or more money where it shifts hours."""
     return bool(measure.shifted) or measure.savings_kwh > max(each.savings_kwh for each in parts)
 
 
 def _overloads_motor(today: Today, measure: Measure) -> bool:
-    """A motor that is too small already may stay so, as long as its load does not rise."""
+    """Whether the work overloads the motor, or adds load to one that is overloaded already."""
     check = measure.motor_check
     if check is None or check.verdict != Verdict.UNDERSIZED:
         return False

@@ -15,7 +15,7 @@ class Selection(NamedTuple):
 
 
 def select(pump: PumpAssessment, ticked: Sequence[str] | None) -> Selection:
-    """With None for `ticked`, the firm set that saves most."""
+    """The set of the ticked measures. With None for `ticked`, the firm set that saves most."""
     if ticked is None:
         best = pump.own_firm_best
         return Selection(best.keys if best else (), best)

@@ -53,7 +53,7 @@ def shifted(
     flows_m3h: Sequence[float | None],
     notes: Notes,
 ) -> Shift:
-    """For a pump, or a group's pumps, which share one store. Raises NotOffered."""
+    """Moves a pump, or a group with one store, to cheap hours. Raises NotOffered."""
     stores = [pump.storage_m3 for pump in pumps if pump.storage_m3 is not None]
     flows = [flow for flow, draw in zip(flows_m3h, draws, strict=True) if draw.kwh]
     if any(map(pumps_sewage, pumps)):

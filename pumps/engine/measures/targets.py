@@ -52,7 +52,7 @@ def is_free(need: Need | None) -> bool:
 
 
 def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> list[Target | None]:
-    """One for each duty point. `share` scales the flows that are free.
+    """The flow, head and hours that each duty point may drop to. `share` scales free flows.
 
     A volume duty runs longer at less flow: hours = present hours × present flow ÷ new flow. Where
     that would pass the available hours, the flows are raised until it does not.

@@ -29,7 +29,7 @@ def _ratio_for_the_peak(chain: Chain) -> float:
 
 
 def _trimmed(case: Case, least_ratio: float, found: list[Fit | None]) -> Case:
-    """One ratio of the affinity laws, set by the peak or by the most demanding duty point."""
+    """The pump with one trim, set by the peak or by the most demanding duty point."""
     ratio, duty_points = max([least_ratio, *(fit.speed_ratio for fit in found if fit)]), []
     for duty, fit in zip(case.duty_points, found, strict=True):
         if fit is not None and fit.curve is not None:
@@ -47,7 +47,7 @@ def _trimmed(case: Case, least_ratio: float, found: list[Fit | None]) -> Case:
 
 
 def _has_known_reserve(pump: PumpRecord) -> bool:
-    """A trim gives up capacity for good, so it lowers a flow only where a limit was given."""
+    """Whether a limit is given for the flow. A trim gives up capacity for good, so it needs one."""
     return any((pump.peak_flow_m3h, pump.minimum_flow_m3h, pump.available_hours))
 
 

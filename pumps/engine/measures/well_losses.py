@@ -22,7 +22,7 @@ class WellLosses(NamedTuple):
 
 
 def well_losses(chain: Chain) -> WellLosses:
-    """Only where today's efficiency is from readings, and so has these losses in it too."""
+    """The losses to allow for: only where today's efficiency is from readings that hold them."""
     pump, index = chain.installation.pump, largest_flow(chain)
     if index is None or not chain.results[index].is_tested:
         return WellLosses()

@@ -95,7 +95,7 @@ class DriveTrain(NamedTuple):
     fixed_vfd_efficiency: float | None = None
 
     def up(self, shaft_kw: float) -> tuple[float | None, float | None]:
-        """The power into the motor, and that at the meter."""
+        """From shaft power: the power into the motor, and that at the meter."""
         rated_kw, efficiency, vfd_kw = self.rated_kw, self.motor_efficiency, self.vfd_kw
         if efficiency is None:
             return None, None
@@ -106,7 +106,7 @@ class DriveTrain(NamedTuple):
         return motor_kw, motor_kw / (self.fixed_vfd_efficiency or vfd_efficiency(vfd_kw, load))
 
     def down(self, input_kw: float) -> tuple[float | None, float | None]:
-        """The power into the motor, and that at its shaft."""
+        """From the power at the meter: that into the motor, and that at its shaft."""
         rated_kw, efficiency, vfd_kw = self.rated_kw, self.motor_efficiency, self.vfd_kw
         if efficiency is None:
             return None, None

@@ -22,7 +22,7 @@ _TERMS = 2
 
 
 class Reason(NamedTuple):
-    """Programs go by `code`."""
+    """Why a baseline is not accepted. Programs go by `code`."""
 
     code: str
     message: str
@@ -77,7 +77,7 @@ class Baseline:
 
 
 def fit_baseline(periods: Sequence[Observation]) -> Baseline:
-    """From the periods before a change, in order of time. See `observations.split`."""
+    """Fits a baseline to the periods before a change, in order of time."""
     if not periods:
         text = "No period before that date has readings of both electricity and volume."
         return Baseline(reasons=(Reason("no_periods", text),))

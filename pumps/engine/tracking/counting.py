@@ -22,7 +22,7 @@ _RECENT_STEPS = 24
 
 
 class Counted(NamedTuple):
-    """Each of the last three holds the readings that it is about.
+    """What a register counted. Each of the last three fields holds the readings it is about.
 
     `unknown` end a step that cannot be told, which is a gap. `passed_over` were misread: the
     register went on from where it had been before them.
@@ -35,7 +35,7 @@ class Counted(NamedTuple):
 
 
 def count(registers: Registers) -> Counted:
-    """From readings in any order. A step up to a new meter's first reading is a gap."""
+    """The use between readings in any order. A step up to a new meter's first reading is a gap."""
     read = registers.take(np.lexsort((registers.is_new_meter, registers.at)))
     parts = [_count_one_meter(read.take(rows)) for rows in _rows_by_meter(read)]
     return Counted(*(first.followed_by(*rest) for first, *rest in zip(*parts, strict=True)))
@@ -88,7 +88,7 @@ class Doubt(NamedTuple):
 
 
 def doubt_about(reading: RegisterReading, earlier: Registers, kind: Kind) -> Doubt | None:
-    """Why a typed reading is unlikely, beside those already held. It may still be right."""
+    """Why a typed reading is unlikely, beside those already stored. It may still be right."""
     at = to_seconds(reading.at)
     held = earlier.take(np.lexsort((earlier.is_new_meter, earlier.at)))
     before, after = held.take(held.at < at), held.take(held.at > at)
@@ -115,7 +115,7 @@ def _fall(reading: RegisterReading, before: Registers) -> Doubt:
 
 
 def _unusual(used: float, seconds: float, recent: Periods) -> Doubt | None:
-    """Against the highest and lowest recent rates, so that a season's swing is no surprise."""
+    """Compares with the highest and lowest recent rates, so that seasons are no surprise."""
     rates = recent.amount / recent.seconds
     if not len(rates) or not rates.max():
         return None

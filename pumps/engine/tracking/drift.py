@@ -39,7 +39,10 @@ class _Step(NamedTuple):
 
 
 def find_drifts(baseline: Baseline, later: Sequence[Observation]) -> list[Drift]:
-    """In order of time. Only the last can still be going on. None without an accepted baseline."""
+    """The rises in order of time.
+
+    Only the last can be going on. Each needs an accepted baseline.
+    """
     if (fit := baseline.fit) is None or not baseline.accepted:
         return []
     drifts: list[Drift] = []

@@ -42,7 +42,7 @@ _OF_THE_DUTY = {Changes.SPEED, Changes.HOURS, Changes.LINE_UP, Changes.BYPASS}
 
 
 def outdates_readings(keys: Sequence[str]) -> bool:
-    """Not so for work that only moves the pumping to other times of the day."""
+    """Whether the work changes what the pump would read. A shift of hours does not."""
     return bool(changes_of(keys) & (EQUIPMENT | _OF_THE_DUTY))
 
 
@@ -71,7 +71,7 @@ class Work:
 
 
 def work_of(assessment: PumpAssessment, measure: Measure) -> Work:
-    """`measure` is one of the pump's options, or of its group's."""
+    """What `measure` would fit. It is one of the pump's options, or of its group's."""
     pump = assessment.as_run or assessment.record
     motor = _new_motor(pump, measure.keys) if Changes.MOTOR in measure.changes else None
     named = dict(zip(candidate_names(pump.candidate_pumps), pump.candidate_pumps, strict=True))
@@ -88,7 +88,7 @@ def work_of(assessment: PumpAssessment, measure: Measure) -> Work:
 
 
 def _new_motor(pump: PumpRecord, keys: Sequence[str]) -> MotorRecord:
-    """Its size depends on the load that the other measures leave, so all are applied again."""
+    """The motor that the work fits, sized for the load that the other measures leave."""
     notes = Notes(SI)
     chain = run_chain(pump, notes)
     case = Case(duty_points=chain.results, train=chain.train, motor=chain.installation.motor)
@@ -105,7 +105,7 @@ def pump_after(
     keeps_equipment: bool = False,
     keeps_readings: bool = False,
 ) -> PumpRecord:
-    """The old readings give way to the forecast, as typed values, until the pump is surveyed.
+    """The pump after the work. The forecast replaces its readings until it is surveyed.
 
     They are left blank where the pump's options no longer hold this work. `keeps_equipment` is
     for a record that shows the work already, and `keeps_readings` for readings taken after it.
@@ -133,7 +133,7 @@ def _blank(specs: Any) -> dict[str, Any]:
 
 
 def _scaled(curve: Sequence[CurvePoint], ratio: float, efficiency: float) -> tuple[CurvePoint, ...]:
-    """By the affinity laws, with every efficiency multiplied by `efficiency`."""
+    """A curve scaled by the affinity laws, with every efficiency multiplied by `efficiency`."""
     return tuple(
         replace(
             point,
@@ -156,7 +156,7 @@ def _with_open_valves(pump: PumpRecord, work: Work) -> PumpRecord:
 
 
 def _with_trim(pump: PumpRecord, work: Work) -> PumpRecord:
-    """The maker's curve is for the present impeller, so without the cut it is no longer known."""
+    """The pump with its impeller trimmed. If the cut is unknown, so is the maker's curve."""
     if work.diameter_pct is None:
         return replace(pump, curve=())
     ratio = 1 - (1 - work.diameter_pct / 100) / TRIM_CUT_SHARE
@@ -200,7 +200,7 @@ def _with_motor(pump: PumpRecord, work: Work) -> PumpRecord:
 
 
 def _with_new_times(pump: PumpRecord, work: Work) -> PumpRecord:
-    """The new times take up its storage. A second shift would count on the same storage again."""
+    """The pump at its new hours, with no storage left for a second shift to count on."""
     duties = tuple(
         replace(duty, run_times=work.run_times or duty.run_times) for duty in pump.duty_points
     )
@@ -259,7 +259,7 @@ def _duties_after(before: PumpAssessment, pump: PumpRecord, work: Work) -> tuple
 
 
 def _within_limits(duty: DutyRecord) -> DutyRecord:
-    """A forecast that no input may hold, such as a speed of 3%, is left blank."""
+    """Blanks any forecast that no input may hold, such as a speed of 3%."""
     return replace(duty, **dict.fromkeys(problem.field for problem in duty_problems(duty)))  # type: ignore[arg-type]
 
 
@@ -297,7 +297,7 @@ def _has_known_speed(pump: PumpRecord, work: Work, duty: DutyRecord) -> bool:
 
 
 def _back_on_its_curve(pump: PumpRecord, duty: DutyRecord) -> DutyRecord:
-    """A restored pump needs less speed for its duty, or else moves its volume in fewer hours."""
+    """A duty point after an overhaul: at less speed, or with its volume in fewer hours."""
     if pump.has_vfd:
         return replace(duty, speed_pct=None)
     curve, flow = installation_of(pump, Notes(SI)).curve, duty.flow_m3h or 0

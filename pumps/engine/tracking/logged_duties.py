@@ -21,7 +21,7 @@ def keeps_duties(pump: PumpRecord, profile: Profile) -> bool:
 
 
 def _sharing(duties: Sequence[DutyRecord], hours: float | None) -> list[DutyRecord]:
-    """With these hours in all, in the shares that they have now."""
+    """The duty points with these hours in all, in the shares that they have now."""
     shares = [duty.hours or 0 for duty in duties]
     shares = shares if any(shares) else [1] * len(duties)
     return [
@@ -70,7 +70,7 @@ def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
 
 
 def known_group_hours(group: GroupAssessment) -> float | None:
-    """Those of its total flows, or else the time for which its pumps are known to run."""
+    """The hours of the group's total flows, or else those that its pumps are known to run."""
     if group.record.duty_points:
         return sum(duty.hours or 0 for duty in group.record.duty_points) or None
     # A group's own hours are never a guess, so a guess must not become them.

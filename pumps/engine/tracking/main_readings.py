@@ -24,7 +24,7 @@ class Shared(NamedTuple):
 
 
 def _with_pressures(duty: DutyRecord, main: DutyRecord) -> DutyRecord:
-    """Its own gauges come first."""
+    """A duty point with the main's pressures, where it has no gauges of its own."""
     if duty.head_m is not None or duty.pressure_rise_kpa is not None:
         return duty
     blank = (name for name in _PRESSURES if getattr(duty, name) is None)
@@ -45,7 +45,7 @@ def _flow_on_its_curve(pump: PumpRecord, duty: DutyRecord) -> float | None:
 def share_main(
     pumps: Mapping[str, PumpRecord], duties: Mapping[str, DutyRecord], main: DutyRecord
 ) -> Shared:
-    """For one line-up. Several pumps share the flow as their curves do at the main's head."""
+    """Shares the main's flow among one line-up's pumps, as their curves do at the main's head."""
     at_main = {tag: _with_pressures(duty, main) for tag, duty in duties.items()}
     # A throttling valve may lie between a pump and the main's gauge. Only the curves can tell.
     own = {tag: (duties if pumps[tag].control == "throttle" else at_main)[tag] for tag in duties}

@@ -48,7 +48,7 @@ def merge(held: Channel, new: Channel) -> Merged:
 
 
 def _identity(read: Periods | Registers) -> Sequence[np.ndarray]:
-    """The least significant first, as `lexsort` takes them."""
+    """The columns that identify a reading, the least significant first, as `lexsort` takes them."""
     if isinstance(read, Periods):
         return read.end, read.is_repeat, read.start
     return read.is_new_meter, read.at
@@ -68,7 +68,7 @@ def _groups(read: Periods | Registers) -> tuple[np.ndarray, np.ndarray]:
 
 
 def latest(read: Read) -> Read:
-    """In order of time, with only the last of each that is given more than once."""
+    """The readings in order of time, with only the last of each that is given more than once."""
     return read.take(_groups(read)[1])
 
 
@@ -111,7 +111,7 @@ def costs(channel: Channel) -> Periods:
 
 
 def without_overlaps(periods: Periods) -> Periods:
-    """Actual readings outrank estimates, then shorter ones longer, then later ones earlier.
+    """Settles overlaps: actual readings outrank estimates, then shorter, then later ones.
 
     An outranked period keeps the time that is left to it, and what the periods inside it leave
     of its amount. So a bill with some days of intervals still adds up to the bill.

@@ -31,13 +31,16 @@ class Month(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
-        """The hour that the clocks skip is no gap."""
+        """Whether the whole month is read. The hour that the clocks skip is no gap."""
         following = date(self.month.year + self.month.month // 12, self.month.month % 12 + 1, 1)
         return self.days >= (following - self.month).days - 1.01 * HOUR / DAY
 
 
 def months(channel: Channel) -> list[Month]:
-    """Each from the first reading's to the last's. A period is spread evenly over its time."""
+    """Each month from the first reading's to the last's.
+
+    A period is spread evenly over its time.
+    """
     read = all_periods(channel)
     used = without_overlaps(read)
     if not len(used):
@@ -85,7 +88,7 @@ def _up_to(used: Periods, values: Array, moments: Array) -> Array:
 
 
 def demands(used: Periods) -> Periods:
-    """Intervals of 15 minutes to an hour as they are, and shorter ones by the clock's quarters.
+    """The demand of each interval; those under 15 minutes are joined by the clock's quarters.
 
     `amount` is their mean kW. Time that a quarter lacks counts as no load.
     """
@@ -104,7 +107,7 @@ def demands(used: Periods) -> Periods:
 
 
 def _peaks(read: Periods, used: Periods, edges: Array) -> Array:
-    """A bill's stated demand belongs to the month that holds the middle of the bill."""
+    """Each month's peak. A bill's stated demand belongs to the month that holds its middle."""
     peaks = np.full(len(edges) - 1, np.nan)
     measured = demands(used)
     for moments, kw in (
@@ -117,5 +120,5 @@ def _peaks(read: Periods, used: Periods, edges: Array) -> Array:
 
 
 def gaps(by_month: list[Month]) -> list[Month]:
-    """Those with readings missing. The first and last only start and stop part way."""
+    """The months with readings missing. The first and last only start and stop part way."""
     return [month for month in by_month[1:-1] if not month.is_complete]

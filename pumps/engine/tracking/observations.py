@@ -37,7 +37,7 @@ def joined(parts: Sequence[Observation]) -> Observation:
 
 
 def observations(electricity: Periods, volume: Periods) -> list[Observation]:
-    """Both are from `merging.usage`. The periods are those of the one that is read less often.
+    """Pairs kWh with volume, over the periods of the one that is read less often.
 
     Intervals under a day are added up by month. A period that the other meter does not cover is
     left out. An estimated period is joined to the actual one that makes up for it.
@@ -82,7 +82,7 @@ def _usual_seconds(periods: Periods) -> float:
 
 
 def _with_estimates_joined(periods: Periods) -> Periods:
-    """An estimate that no actual reading follows says nothing yet, and is left out."""
+    """Joins each estimate to the next actual reading, and leaves out one that has none."""
     is_open = periods.is_estimated & (periods.seconds >= _SHORTEST_PERIOD)
     if not is_open.any():
         return periods
@@ -98,7 +98,7 @@ def _with_estimates_joined(periods: Periods) -> Periods:
 def split(
     observed: Sequence[Observation], until: date, since: date | None = None
 ) -> tuple[list[Observation], list[Observation]]:
-    """Those that end by `until`, and those that start on or after `since`, or else `until`.
+    """The periods that end by `until`, and those that start on or after `since`, or else `until`.
 
     A period that holds the day of a change is neither before nor after it.
     """

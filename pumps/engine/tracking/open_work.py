@@ -15,7 +15,7 @@ from pumps.engine.tracking.finished_work import Work
 
 
 def shortfall_of(pump: PumpAssessment, work: Work) -> str:
-    """In words; empty if it keeps the duty. It judges the sizes that were planned, not today's."""
+    """Why the work as it was planned would not keep the duty now; empty if it would."""
     if not (work.motor or work.diameter_pct or work.pump or work.new_pump):
         return ""
     notes = Notes(SI)

@@ -99,7 +99,7 @@ class Profile:
 
     @property
     def coverage_pct(self) -> float:
-        """Of the time from the first reading to the last."""
+        """The share of the time from the first reading to the last that has readings."""
         return 100 * self.logged_hours / self.span_hours
 
     @property
@@ -126,7 +126,7 @@ def build_profile(
     phases: int | None = None,
     pump: PumpRecord | None = None,
 ) -> Profile:
-    """From times in any order, and readings by duty field (or RUNNING) with NaN for missing.
+    """Builds a profile from times in any order, and readings by duty field (or RUNNING).
 
     A reading holds until the next. A longer step than five median steps, or than the given
     most, is a gap and is credited one median step, as is the last reading. `pump` gives the

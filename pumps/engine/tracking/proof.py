@@ -22,7 +22,11 @@ class Performance(NamedTuple):
 
 
 def performance(pump: PumpAssessment) -> Performance:
-    """Efficiency is weighted by energy. Assumed or contradictory ones say nothing about wear."""
+    """A pump's survey in a few figures.
+
+    Its efficiency is weighted by energy, and leaves out assumed or contradictory ones, which say
+    nothing about wear.
+    """
     if not pump.basis or pump.basis == Basis.ESTIMATED or pump.has_finding("inconsistent_readings"):
         return Performance(pump.basis or "", pump.annual_kwh, None, None)
     running = [duty for duty in pump.duty_points if duty.hours and duty.brake_kw]
@@ -37,7 +41,7 @@ def performance(pump: PumpAssessment) -> Performance:
 
 
 def group_performance(group: GroupAssessment) -> Performance:
-    """Its basis is the weakest among the pumps that run."""
+    """A group's survey in a few figures. Its basis is the weakest among the pumps that run."""
     running = [performance(pump) for pump in group.pumps if pump.annual_kwh]
     bases = {each.basis for each in running}
     kwh, volume_m3 = group.annual_kwh, group.annual_volume_m3

@@ -41,7 +41,7 @@ class Amounts(NamedTuple):
 
 
 def interval_amounts(seconds: Array, amounts: Array) -> Amounts:
-    """From the amount in each interval. The last, and one before a gap, last the usual time."""
+    """Amounts from one for each interval. The last, and one before a gap, last the usual time."""
     steps = np.diff(seconds)
     usual = float(np.median(steps))
     # Each row counts one interval, so a missing row is unknown time, however short.
@@ -75,7 +75,7 @@ def _leading(counted: Mapping[str, Amounts]) -> Amounts:
 
 
 def _while_running(seconds: Array, values: Array) -> Array:
-    """A 0 was read at a standstill, so the readings before and after it stand in for it."""
+    """Replaces a 0 that was read at a standstill by the readings before and after it."""
     known = np.flatnonzero(np.nan_to_num(values) != 0)
     known = known[np.argsort(seconds[known])]
     return np.interp(seconds, seconds[known], values[known]) if len(known) else values
@@ -141,7 +141,7 @@ def _windows(counted: Amounts) -> Array:
 
 
 def _is_coarse(amounts: Array, resolution: float) -> bool:
-    """Also true of a register that is logged more often than it is brought up to date."""
+    """Whether a register counts in steps too large, or too rare, for a rate in each row."""
     rises = np.nan_to_num(amounts) > resolution / 2
     if not rises.any():
         return False

@@ -87,7 +87,7 @@ class _Columns:
         return len(getattr(self, fields(self)[0].name))
 
     def take(self, which: NDArray[Any] | slice) -> Self:
-        """Those picked by a mask, by indexes or by a slice."""
+        """The readings that a mask, some indexes or a slice pick."""
         return type(self)(**{name: column[which] for name, column in self.columns().items()})
 
     def followed_by(self, *others: Self) -> Self:
@@ -128,7 +128,7 @@ class Periods(_Columns):
         is_estimated: Any = False,
         is_repeat: Any = False,
     ) -> "Periods":
-        """Each is a sequence, or one value for all. Times are in seconds."""
+        """Builds them from columns: each a sequence, or one value for all. Times are in seconds."""
         count = len(start)
         return cls(
             start=_column(start, count, float),

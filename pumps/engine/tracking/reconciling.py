@@ -24,7 +24,7 @@ class MeteredYear(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Only then may it replace an audit's hours."""
+        """Whether a whole year is read. Only then may it replace an audit's hours."""
         return self.days >= LEAST_DAYS_OF_YEAR
 
 

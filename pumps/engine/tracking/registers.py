@@ -25,7 +25,7 @@ class Steps(NamedTuple):
 
 
 def register_steps(seconds: Array, readings: Array) -> Steps:
-    """From readings in order of time, in the unit that the register shows, with none missing.
+    """The steps between readings that are in order of time, in the register's own unit.
 
     A register that falls has rolled over if wrapping at a power of ten, 2¹⁶ or 2³² gives a step
     within three times the usual one for that length of time. Any other fall is unknown, as when

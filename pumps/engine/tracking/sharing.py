@@ -64,20 +64,20 @@ def total_hours(pump: PumpRecord) -> float | None:
 
 
 def has_open_hours(pump: PumpRecord) -> bool:
-    """Guessed or blank, for a pump that is expected to run."""
+    """Whether the hours are guessed or blank, for a pump that is expected to run."""
     is_open = pump.hours_are_guessed or total_hours(pump) is None
     return is_open and takes_guessed_hours(replace(pump, metered_kwh=None))
 
 
 def mean_kw(pump: PumpRecord) -> float | None:
-    """While it runs, by the audit alone."""
+    """The pump's mean power while it runs, by the audit alone."""
     trial = with_guessed_hours(replace(pump, metered_kwh=None, in_group=None), _TRIAL_HOURS)
     kwh, hours = assess(trial).annual_kwh, total_hours(trial)
     return kwh / hours if kwh and hours else None
 
 
 def with_hours(pump: PumpRecord, hours: float) -> PumpRecord:
-    """Its duty points keep their proportions, or share alike where they have none.
+    """The pump with these hours. Its duty points keep their proportions, or else share alike.
 
     >>> pump = PumpRecord("P-1", duty_points=(DutyRecord(hours=3000), DutyRecord(hours=1000)))
     >>> [duty.hours for duty in with_hours(pump, 2000).duty_points]
@@ -100,7 +100,7 @@ def _are_alike(powers: Sequence[float | None]) -> bool:
 
 
 def share_hours(left: float, pumps: dict[int, PumpRecord]) -> Sharing:
-    """An hour meter for several pumps counts the sum of their hours."""
+    """Shares an hour meter's count, which for several pumps is the sum of their hours."""
     if not pumps:
         return Sharing(obstacle=Obstacle.NOTHING_GUESSED)
     if left < 0:
@@ -123,7 +123,7 @@ def _mean_of(values: Iterable[float | None]) -> float:
 
 
 def share_energy(left_kwh: float, pumps: dict[int, PumpRecord]) -> Sharing:
-    """In proportion to power × hours. Where either is unknown, the others' mean stands in."""
+    """Shares kWh by power × hours. Where either is unknown, the others' mean stands in."""
     if not pumps:
         return Sharing(obstacle=Obstacle.NOTHING_GUESSED)
     if left_kwh < 0:
@@ -149,7 +149,7 @@ def share_energy(left_kwh: float, pumps: dict[int, PumpRecord]) -> Sharing:
 
 
 def mean_flow_m3h(pump: PumpRecord) -> float | None:
-    """While it runs. With it, a water meter tells the hours."""
+    """The pump's mean flow while it runs. With it, a water meter tells the hours."""
     trial = with_guessed_hours(replace(pump, metered_kwh=None, in_group=None), _TRIAL_HOURS)
     volume_m3, hours = assess(trial).annual_volume_m3, total_hours(trial)
     return volume_m3 / hours if volume_m3 and hours else None

@@ -120,7 +120,7 @@ def _shared_duties(
     main: Readings,
     chosen: NDArray[np.bool_],
 ) -> StationLog:
-    """Of the chosen rows: a duty for each line-up and band of load, labelled for its pumps."""
+    """A duty for each line-up and band of load in the chosen rows, labelled for its pumps."""
     records, remarks = {pump.tag: pump for pump in group.pumps}, []
     tags, hours = list(pumps), next(iter(pumps.values())).hours
     line_up = sum(pumps[tag].running.astype(int) << place for place, tag in enumerate(tags))
@@ -176,7 +176,7 @@ def station_log(
     profiles: Mapping[str, Profile],
     main: tuple[Array, Readings] | None = None,
 ) -> StationLog | None:
-    """None unless all of the group's pumps, standby ones aside, were logged over the same time.
+    """The group's log. None unless all pumps but standbys were logged over the same time.
 
     `main` holds the times and the readings of the main that they share.
     """

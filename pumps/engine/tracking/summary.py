@@ -61,7 +61,7 @@ class Summary:
         return self.months.get(kind, {}).get(first, Month(month=first, amount=None, days=0.0))
 
     def main_month(self, first: date) -> Month:
-        """Of its electricity, or else of the first kind that it has."""
+        """A month of its electricity, or else of the first kind of reading that it has."""
         return self.month(next((kind for kind in Kind if kind in self.months), Kind.VOLUME), first)
 
 
@@ -90,7 +90,7 @@ def _compare(meter: MeterReadings, until: date) -> Comparison:
 
 
 def summary_document(summary: Summary, name: str) -> dict[str, Any]:
-    """For JSON. What is unknown is None."""
+    """The summary as JSON data. What is unknown is None."""
     meter = summary.meter
     return {
         "name": name,

@@ -28,7 +28,7 @@ def paragraph(
     indent: float = 0,
     keep: bool = False,
 ) -> list[Strip]:
-    """No line stands alone on a page. `keep` holds all of it to what follows."""
+    """Wrapped text, with no widow or orphan. `keep` keeps all of it with what follows."""
     lines = wrap(_BEFORE_UNIT.sub("\u00a0", text), style, width - indent)
     return [
         Strip(
@@ -73,7 +73,7 @@ class Tile(NamedTuple):
 
 
 def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Strip]:
-    """Values shrink together until the longest fits."""
+    """A row of key figures. Their values shrink together until the longest fits."""
     step = (width + _TILE_GAP) / len(row)
     room = step - _TILE_GAP - 2 * _TILE_PADDING
     widest = max(fonts.ems(value, fonts.BOLD) for tile in row for value in tile.values)
@@ -94,13 +94,13 @@ def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Strip]:
 
 
 def chart(drawing: Drawing, scale: float = CHART_SCALE) -> list[Strip]:
-    """It stays with the caption that follows it."""
+    """A chart, which stays with the caption that follows it."""
     marks: list[Mark] = [Chart(0, 0, drawing, scale)]
     return [Strip(drawing.height * scale, marks, space=6, keep_with_next=True)]
 
 
 def whole(strips: list[Strip], page_height: float) -> list[Strip]:
-    """Keeps them on one page, unless that would leave most of the page before it empty."""
+    """Keeps these on one page, unless that would leave most of the page before it empty."""
     if height_of(strips) < page_height * 0.55:
         for strip in strips[:-1]:
             strip.keep_with_next = True

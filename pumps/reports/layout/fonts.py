@@ -59,7 +59,7 @@ def _files() -> list[str]:
 
 
 def _stand_ins() -> Iterator[str]:
-    """The most wanted first. A file is large, so it is read only once those before fall short."""
+    """The fallback fonts, the most wanted first. Each is read only once those before fall short."""
     yield from (_FILE + file for file in _files() if not _why_unusable(file))
     yield from cjk.VIEWER_FONTS
 

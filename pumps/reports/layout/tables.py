@@ -181,7 +181,7 @@ def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size:
 
 
 def _keep_together(rows: list[list[Strip]], subtitles: list[int]) -> None:
-    """A short run of rows stays whole. Of a long one, neither end stands alone on a page."""
+    """Keeps a short run of rows whole, and either end of a long one from standing alone."""
     for start, end in pairwise(sorted({0, *subtitles, len(rows)})):
         joins = [row[-1] for row in rows[start : end - 1]]
         short = sum(map(len, rows[start:end])) <= MOST_LINES_KEPT

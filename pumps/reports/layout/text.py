@@ -26,7 +26,7 @@ class Style:
 
     @property
     def baseline(self) -> float:
-        """From the top of a line."""
+        """The baseline's distance from the top of a line."""
         return self.leading / 2 + self.size * 0.34
 
     def width(self, text: str) -> float:
@@ -101,7 +101,7 @@ def wrap(text: str, style: Style, width: float) -> list[str]:
 
 
 def one_line(text: str, style: Style, width: float) -> str:
-    """For a place that repeats a name given in full elsewhere."""
+    """The text cut to one line, for a name that is given in full elsewhere."""
     text = tidy(" ".join(text.split()))
     if style.width(text) <= width:
         return text

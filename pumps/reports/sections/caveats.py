@@ -23,7 +23,7 @@ def _tags_or_count(pumps: Sequence[PumpAssessment]) -> str:
 
 
 def labels(actions: Sequence[Action]) -> str:
-    """Of pumps, or of the groups that they stand for."""
+    """The names of some pumps, or of the groups that they stand for."""
     names = (action.measure.group or action.pump.record.tag for action in actions)
     return listed([brief(name, 24) for name in names], MOST_TAGS)
 
@@ -83,7 +83,7 @@ def _shared_bills(audit: Audit) -> Iterator[str]:
 
 
 def _same_hours(audit: Audit) -> Iterator[str]:
-    """One figure filled in for a whole fleet looks like data, and scales every result."""
+    """Warns of one figure of hours for a whole fleet, which looks like data and scales all."""
     hours = Counter(
         sum(duty.hours or 0 for duty in pump.duty_points)
         for pump in audit.pumps

@@ -76,7 +76,7 @@ class Audit:
         return members
 
     def members(self, group: GroupAssessment) -> list[PumpAssessment]:
-        """Those of its pumps that the report covers."""
+        """The pumps of a group that the report covers."""
         return self._members[group.site.name, group.record.name]
 
     def pumps_of(self, action: Action) -> list[PumpAssessment]:
@@ -90,7 +90,10 @@ class Audit:
 
     @cached_property
     def currency(self) -> str:
-        """Blank where the sites have several: each amount then carries its own."""
+        """The report's currency.
+
+        Blank where the sites have several: each amount then has its own.
+        """
         currencies = {site.currency for site in self.sites}
         return currencies.pop() if len(currencies) == 1 else ""
 
@@ -128,7 +131,7 @@ class Audit:
         return tables.strong(record.tag, " · ".join(filter(None, about)))
 
     def full_name(self, pump: PumpAssessment) -> str:
-        """Short enough for one line."""
+        """The pump's tag and name, short enough for one line."""
         record = pump.record
         about = [record.name, record.site.name if len(self.sites) > 1 else ""]
         details = ", ".join(brief(part, 34) for part in about if part.strip())
@@ -158,7 +161,7 @@ class Audit:
         return f"{site}: {tag}" if self._tag_counts[tag] > 1 else tag
 
     def amount(self, value: float | None, currency: str) -> str:
-        """For a column whose unit is `self.currency`."""
+        """An amount of money for a column whose unit is `self.currency`."""
         return money(value, "" if self.currency else currency)
 
     def kwh(self, value: float | None) -> str:
@@ -193,7 +196,10 @@ SHEET_COLUMN = Column("Sheet\non page", optional=True)
 
 
 def audit_of(ranking: Sequence[Ranked], options: ReportOptions) -> Audit:
-    """Findings quote figures, so those of a site in other units are worded again."""
+    """The report's context.
+
+    Findings of a site in other units are worded again, for their figures.
+    """
     conventions = Counter(pump.record.site.convention for _, pump in ranking)
     units = options.units or max(("si", "us"), key=conventions.__getitem__)
     worded = [
@@ -228,7 +234,7 @@ def amounts(by_currency: dict[str, float]) -> list[str]:
 
 
 def brief(text: str, longest: int = 60) -> str:
-    """For a name that is given in full elsewhere."""
+    """Shortens a name that is given in full elsewhere."""
     text = " ".join(text.split())
     return text if len(text) <= longest else f"{text[: longest - 13]}…{text[-12:]}"
 

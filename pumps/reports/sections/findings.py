@@ -29,7 +29,7 @@ def _rows(audit: Audit, found: list[tuple[PumpAssessment, Finding]]) -> list[Row
 
 
 def finding_table(audit: Audit, found: Sequence[Finding]) -> list[Strip]:
-    """Of one pump or one group."""
+    """The findings of one pump or one group."""
     rows: list[Row] = [
         [
             Cell(each.title, each.severity_text, _look(each)),

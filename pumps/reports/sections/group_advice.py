@@ -21,7 +21,7 @@ def _group(action: Action) -> GroupAssessment:
 
 
 def _what_drives_add(action: Action, first: Measure, display: Display) -> str:
-    """The whole's payback would otherwise credit the drives with what the controls save alone."""
+    """What new drives add to the controls alone, which the whole's payback would hide."""
     measure, currency = action.measure, action.currency
     added = (measure.savings_cost or 0) - (first.savings_cost or 0)
     said = (

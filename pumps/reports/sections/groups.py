@@ -137,7 +137,7 @@ def _has_results(group: GroupAssessment) -> bool:
 
 
 def _unassessed(audit: Audit) -> list[Strip]:
-    """An inventory may name dozens of stations and tell too little of any."""
+    """One table for the groups of which too little is known. An inventory may name dozens."""
     by_reason: dict[str, list[GroupAssessment]] = {}
     for group in audit.groups:
         if not _has_results(group):

@@ -165,7 +165,7 @@ def _settings(site: SiteRecord) -> dict[str, str]:
 
 
 def _site_settings(audit: Audit) -> list[Strip]:
-    """Sites with the same settings share an entry."""
+    """The sites' settings. Sites with the same ones share an entry."""
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for site in audit.sites:
         alike.setdefault(tuple(_settings(site).items()), []).append(site.name)

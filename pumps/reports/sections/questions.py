@@ -37,7 +37,7 @@ def waiting(audit: Audit) -> list[Action]:
 
 
 def open_questions(audit: Audit) -> list[OpenQuestion]:
-    """A pump counts under its first question only, so these add up."""
+    """The open questions. A pump counts under its first only, so that the savings add up."""
     by_code: dict[Doubt, list[Action]] = {}
     for action in waiting(audit):
         by_code.setdefault(action.measure.confirm[0].code, []).append(action)
@@ -59,7 +59,7 @@ def _work(audit: Audit, action: Action) -> Cell:
 
 
 def _idle_questions(audit: Audit, listed_pumps: set[int]) -> list[Strip]:
-    """Of pumps whose answers would change no advice at today's prices."""
+    """The questions whose answers would change no advice at today's prices."""
     idle = [
         pump
         for pump in audit.active

@@ -48,7 +48,7 @@ def verdict_cell(check: MotorCheck | None) -> Cell:
 
 
 def ratio_text(pump: PumpAssessment) -> str:
-    """Behind a VFD below full speed, it is torque that the motor can run short of."""
+    """The motor check's ratio. Behind a VFD below full speed, it is one of torque."""
     if (check := pump.motor_check) is None:
         return ""
     is_by_torque = check.peak_shaft_kw > (pump.peak_shaft_kw or 0) * (1 + 1e-9)
@@ -79,7 +79,7 @@ def _row(audit: Audit, ranked: Ranked) -> Row:
 
 
 def _total_rows(audit: Audit) -> list[Row]:
-    """Energy once; money on a row for each currency."""
+    """The totals: energy once, and money on a row for each currency."""
     total, rows = audit.totals, list[Row]()
     energy = strong(audit.kwh(total.annual_kwh), spread(total.annual_range_kwh))
     firm = strong(audit.kwh(total.firm_savings_kwh), spread(total.firm_savings_range_kwh))
@@ -130,7 +130,7 @@ def _ranked(audit: Audit) -> list[Strip]:
 
 
 def _unranked(audit: Audit) -> list[Strip]:
-    """The most powerful first, since their missing hours matter most."""
+    """The pumps with no annual figure, the most powerful first, as their hours matter most."""
     pumps = [pump for pump in audit.pumps if pump.annual_kwh is None]
     pumps.sort(key=lambda pump: (pump.record.status == "retired", -(pump.peak_input_kw or 0)))
     rows: list[Row] = [

@@ -39,7 +39,7 @@ def _step_row(
 
 
 def steps(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Nothing where there is only one thing to buy."""
+    """The table of investment steps; nothing where there is only one thing to buy."""
     ladder = telling_steps(pump, with_questions=audit.options.with_questions)
     if len(ladder) < 2:
         return []

@@ -26,14 +26,14 @@ _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
 
 
 def sheets_anchor() -> Strip:
-    """Takes no room: it is the bookmark that the pumps' own hang from."""
+    """The bookmark that the pumps' own bookmarks hang from. It takes no room."""
     return Strip(
         0, new_page=True, keep_with_next=True, anchor=Anchor("sheets", "Appendix: pump sheets")
     )
 
 
 def _short_note(pump: PumpAssessment) -> str:
-    """One short line tends to say where or what the pump is, so it goes under the name."""
+    """The pump's notes, if they are one short line, which goes under its name."""
     note = pump.record.notes.strip()
     return f"Note: {note}" if 0 < len(note) <= SHORT_NOTE and "\n" not in note else ""
 
@@ -91,7 +91,7 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 
 def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """In full on a sheet that stands alone. A report has said it all in its own chapter."""
+    """The advice, in full only on a sheet that stands alone: a report has a chapter for it."""
     option, advice = audit.recommended(pump), pump.advice
     if project := advice.project:
         stage = "Approved" if project.is_approved else "Done, and waiting for its survey"
@@ -118,7 +118,7 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 
 def _questions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Each names its measures, so that it is not taken for a doubt about the others."""
+    """The open questions, each with the measures that rest on it."""
     measures = (*pump.measures, *(pump.group.options if pump.group else ()))
     rows: list[Row] = []
     for question in pump.questions:

@@ -64,7 +64,7 @@ def stage_cells(duty: DutyResult, names: Sequence[str], display: Display) -> lis
 
 
 def picture(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Of the year, or failing that of the main duty point."""
+    """The power chain's chart for the year, or failing that for the main duty point."""
     room = blocks.half(audit.width)
     flow, quantity, said = annual_energy_flow([pump]), "energy", "in a year"
     if not flow:
@@ -126,7 +126,7 @@ def _motor_row(
 
 
 def motor_check(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Side by side. With no candidates, the working says all that there is to say."""
+    """The motors side by side; nothing if there is no candidate."""
     record = pump.record
     if not record.candidates:
         return []

@@ -27,7 +27,7 @@ _ELSEWHERE = {
 
 
 def _entered(value: float | None, spec: Number, display: Display) -> str:
-    """With the digits that it was typed with, which the working uses too."""
+    """A value with the digits that it was typed with, which the working uses too."""
     return UNKNOWN if value is None else plain(display.value(value, spec.quantity), 5)
 
 
@@ -79,7 +79,7 @@ def _column(spec: Number, display: Display) -> Column:
 
 
 def only_readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Of a pump with one duty point, as a half-width list."""
+    """The readings of a pump with one duty point, as a half-width list."""
     if len(duties := pump.record.duty_points) != 1:
         return []
     pairs = list(entered_facts(duties[0], fields.DUTY, audit.display, ""))
@@ -88,7 +88,7 @@ def only_readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
 
 
 def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    """Of a pump with several duty points."""
+    """The readings of a pump with several duty points."""
     duties, strips = pump.record.duty_points, []
     if len(duties) < 2:
         return []

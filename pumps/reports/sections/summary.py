@@ -150,7 +150,7 @@ def _top_actions(audit: Audit) -> list[Action]:
 
 
 def _cheaper_step(audit: Audit, action: Action) -> str:
-    """A package's headline would otherwise hide that a small part of it does most of the good."""
+    """Names a small part of a package that does most of the good, if there is one."""
     pump, measure = action
     first = pump.advice.cheaper
     if first is None or measure is not pump.advice.work:
@@ -234,7 +234,7 @@ def _opening(audit: Audit) -> list[Strip]:
 
 
 def summary(audit: Audit) -> list[Strip]:
-    """It names as many actions as fit on the page."""
+    """The summary page, with as many actions as fit on it."""
     opening = audit.section("Summary", new_page=True) + _opening(audit)
     has_actions, rest = bool(_top_actions(audit)), _questions(audit)
     if bullets := audit.bullets(caveats(audit)):

@@ -30,7 +30,7 @@ def cautions(action: Action) -> str:
 
 
 def stop_first(pump: PumpAssessment) -> str:
-    """For approved work that is no longer shown to keep the pump's duty."""
+    """The warning for approved work that is no longer shown to keep the pump's duty."""
     project = pump.advice.project
     return (
         f"Review it before ordering. {project.shortfall}" if project and project.shortfall else ""
@@ -67,7 +67,7 @@ def at_failure(action: Action, display: Display) -> str:
 
 
 def cost_cell(measure: Measure, amount: Callable[[float | None], str]) -> Cell:
-    """With no price, the price at which it would just repay."""
+    """A measure's cost; with no price, the price at which it would just repay."""
     if measure.cost is None and measure.break_even_price:
         return Cell("No price", f"repays to {amount(measure.break_even_price)}")
     if measure.cost_is_estimate:
