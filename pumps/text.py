@@ -87,14 +87,26 @@ def price_note(is_estimate: bool, low: float | None, high: float | None) -> str:
     return "estimate" if low is None or high is None else f"estimate: {rough(low)} to {rough(high)}"
 
 
-def years(value: float) -> str:
-    """
+def years(value: float | None) -> str:
+    """A payback, with no more digits than it deserves.
+
     >>> years(0), years(0.02), years(2.349), years(16.4), years(165.2)
     ('0', '< 0.1', '2.3', '16', '170')
     """
+    if value is None:
+        return UNKNOWN
     if 0 < value < 0.05:
         return "< 0.1"
     return f"{value:.1f}" if 0 < value < 9.95 else rough(value)
+
+
+def payback(value: float | None) -> str:
+    """A payback in a sentence. Tables give `years` of it.
+
+    >>> payback(2.349), payback(0.02), payback(None)
+    ('2.3 years', 'under 0.1 years', '–')
+    """
+    return UNKNOWN if value is None else f"{years(value).replace('<', 'under')} years"
 
 
 def counted(count: int, noun: str) -> str:

@@ -61,7 +61,7 @@ def rank_as(
     if len(currencies) > 1:
         raise MixedCurrencies(currencies)
     scored.sort(key=lambda pair: pair[0])
-    return [(None if order[0] else place, kept) for place, (order, kept) in enumerate(scored, 1)]
+    return [(None if order[0] else place, item) for place, (order, item) in enumerate(scored, 1)]
 
 
 @dataclass(slots=True)

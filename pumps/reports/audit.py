@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pumps.engine.fleet import Ranked
 from pumps.reports.layout import fonts
 from pumps.reports.layout.document import Frame, write_pdf
-from pumps.reports.layout.strips import Strip, texts
+from pumps.reports.layout.flowables import Flowable, texts
 from pumps.reports.options import ReportOptions
 from pumps.reports.sections import closing, energy, findings, front, method, plan, quality
 from pumps.reports.sections.candidates import candidates
@@ -31,7 +31,7 @@ class Report(NamedTuple):
     notices: list[str]
 
 
-def _chapters(audit: Audit) -> list[Strip]:
+def _chapters(audit: Audit) -> list[Flowable]:
     if not audit.ranking:
         return []
     return [
@@ -49,20 +49,20 @@ def _chapters(audit: Audit) -> list[Strip]:
     ]
 
 
-def _sheets(audit: Audit, done: Callable[[int], None]) -> list[Strip]:
-    strips = []
+def _sheets(audit: Audit, done: Callable[[int], None]) -> list[Flowable]:
+    flowables = []
     for count, ranked in enumerate(audit.with_sheets, 1):
-        strips += sheet(audit, ranked)
+        flowables += sheet(audit, ranked)
         done(count)
-    return [sheets_anchor(), *strips] if strips else []
+    return [sheets_anchor(), *flowables] if flowables else []
 
 
-def _assembled(audit: Audit, sheets: list[Strip]) -> tuple[list[Strip], list[str]]:
+def _assembled(audit: Audit, sheets: list[Flowable]) -> tuple[list[Flowable], list[str]]:
     content = audit.options.content
     if content == "sheets" and sheets:
-        strips = [*sheets, *groups(audit), *method.method(audit)]
-        notices = fonts.notices([audit.title, *texts(strips)])
-        return strips + closing.notes_on_text(audit, notices), notices
+        flowables = [*sheets, *groups(audit), *method.method(audit)]
+        notices = fonts.notices([audit.title, *texts(flowables)])
+        return flowables + closing.notes_on_text(audit, notices), notices
     opening = [*front.cover(audit), *summary(audit)]
     body = front.scope_and_remarks(audit) + ([] if content == "summary" else _chapters(audit))
     notices = fonts.notices(texts([*opening, *body, *sheets]))
@@ -81,7 +81,7 @@ def render_audit(
     tell = progress or (lambda done, whole: None)
     # Laying the sheets out is about half of the work, and painting the pages is the rest.
     half = max(len(audit.with_sheets), 1)
-    strips, notices = _assembled(audit, _sheets(audit, lambda done: tell(done, 2 * half)))
+    flowables, notices = _assembled(audit, _sheets(audit, lambda done: tell(done, 2 * half)))
     issue = options.issue
     frame = Frame(
         paper=audit.paper,
@@ -93,5 +93,7 @@ def render_audit(
         draft=issue is None,
         cover=options.content != "sheets" or not audit.with_sheets,
     )
-    pdf = write_pdf(strips, frame, lambda page, pages: tell(half + half * page // pages, 2 * half))
+    pdf = write_pdf(
+        flowables, frame, lambda page, pages: tell(half + half * page // pages, 2 * half)
+    )
     return Report(pdf, notices)

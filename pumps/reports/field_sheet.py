@@ -14,7 +14,7 @@ from pumps.engine.inputs.units import Display
 from pumps.reports.audit import Report
 from pumps.reports.layout import blocks, fonts, tables
 from pumps.reports.layout.document import Frame, text_height, text_width, write_pdf
-from pumps.reports.layout.strips import Anchor, Fill, Mark, Strip, Words, texts
+from pumps.reports.layout.flowables import Anchor, Fill, Flowable, Mark, Words, texts
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.layout.text import BODY, CAPTION, SMALL, STRONG, one_line
 from pumps.reports.palette import MUTED, TINT
@@ -79,7 +79,7 @@ def _box(spec: Spec, value: float | None, display: Display) -> Box:
     return Box(f"{spec.label} ({unit})" if unit else spec.label, on_file)
 
 
-def _grid(title: str, boxes: Sequence[Box], heads: Sequence[str], width: float) -> list[Strip]:
+def _grid(title: str, boxes: Sequence[Box], heads: Sequence[str], width: float) -> list[Flowable]:
     """Labels, what is on file, and a blank column under each of `heads`."""
     start = _LABEL_WIDTH + _ON_FILE_WIDTH
     step = (width - start) / len(heads)
@@ -93,7 +93,7 @@ def _grid(title: str, boxes: Sequence[Box], heads: Sequence[str], width: float) 
             for x, head in zip(edges[2:], heads, strict=False)
         ),
     ]
-    strips = [Strip(16, header, space=9, keep_with_next=True)]
+    flowables = [Flowable(16, header, space=9, keep_with_next=True)]
     for box in boxes:
         marks: list[Mark] = [
             Words(4, 13, box.label, BODY),
@@ -103,12 +103,12 @@ def _grid(title: str, boxes: Sequence[Box], heads: Sequence[str], width: float) 
             Fill(0, ROW_HEIGHT - 0.4, width, 0.4, MUTED),
             *(Fill(x, 0, 0.4, ROW_HEIGHT, MUTED) for x in edges),
         ]
-        strips.append(Strip(ROW_HEIGHT, marks, keep_with_next=True))
-    strips[-1].keep_with_next = False
-    return strips
+        flowables.append(Flowable(ROW_HEIGHT, marks, keep_with_next=True))
+    flowables[-1].keep_with_next = False
+    return flowables
 
 
-def _readings(pump: PumpAssessment, display: Display, width: float) -> Iterator[Strip]:
+def _readings(pump: PumpAssessment, display: Display, width: float) -> Iterator[Flowable]:
     record = pump.record
     duties = record.duty_points or (DutyRecord(),)
     heads = [duty_name(duty.label, index) for index, duty in enumerate(duties)]
@@ -126,7 +126,7 @@ def _readings(pump: PumpAssessment, display: Display, width: float) -> Iterator[
         yield from _grid("Readings", [*boxes, Box("Other pumps running")], shown, width)
 
 
-def _nameplate(pump: PumpRecord, display: Display, width: float) -> list[Strip]:
+def _nameplate(pump: PumpRecord, display: Display, width: float) -> list[Flowable]:
     motor = pump.motor or MotorRecord()
     boxes = [
         Box("Motor size (hp or kW)", motor.size_text),
@@ -137,13 +137,13 @@ def _nameplate(pump: PumpRecord, display: Display, width: float) -> list[Strip]:
         _box(fields.PUMP["static_head_m"], pump.static_head_m, display),
         Box("Flow is controlled by", pump.control.replace("_", " and ")),
     ]
-    strips = _grid("Nameplate and system", boxes, ["As found"], width)
+    flowables = _grid("Nameplate and system", boxes, ["As found"], width)
     choices = "Circle one:   throttle   ·   bypass   ·   on and off   ·   speed"
-    strips[-1].marks.append(Words(_LABEL_WIDTH + _ON_FILE_WIDTH + 4, 13, choices, CAPTION))
-    return strips
+    flowables[-1].marks.append(Words(_LABEL_WIDTH + _ON_FILE_WIDTH + 4, 13, choices, CAPTION))
+    return flowables
 
 
-def _page(pump: PumpAssessment, key: str, display: Display, paper: str) -> list[Strip]:
+def _page(pump: PumpAssessment, key: str, display: Display, paper: str) -> list[Flowable]:
     record, width, main = pump.record, text_width(paper), pump.record.duty_points[:1]
     name = brief(" · ".join(filter(None, [record.tag, record.name])), 90)
     about = [record.site.name, record.location, f"{record.maker} {record.model}".strip()]
@@ -153,7 +153,7 @@ def _page(pump: PumpAssessment, key: str, display: Display, paper: str) -> list[
         if duty.flow_m3h and duty.head_m
     ]
     needed = [f"Most needed: {pump.next_reading}."] * bool(pump.next_reading)
-    strips = [
+    flowables = [
         *blocks.title(Anchor(key, name), width, new_page=True),
         *blocks.caption(" · ".join(brief(part, 90) for part in about if part), width),
         *blocks.paragraph(" ".join([*needed, *(each.ask for each in pump.questions)]), width),
@@ -161,11 +161,11 @@ def _page(pump: PumpAssessment, key: str, display: Display, paper: str) -> list[
         *_nameplate(record, display, width),
         *blocks.caption("Tested by, instruments, and notes on noise, leaks and valves:", width),
     ]
-    strips[-1].space = 9
-    return blocks.squeezed(strips, text_height(paper))
+    flowables[-1].space = 9
+    return blocks.squeezed(flowables, text_height(paper))
 
 
-def _opening(pumps: Sequence[PumpAssessment], display: Display, width: float) -> list[Strip]:
+def _opening(pumps: Sequence[PumpAssessment], display: Display, width: float) -> list[Flowable]:
     columns = [
         Column("Pump", share=1),
         Column("Where", share=1.6),
@@ -188,18 +188,18 @@ def _opening(pumps: Sequence[PumpAssessment], display: Display, width: float) ->
         *tables.table(columns, rows, width),
         *blocks.heading("How to test", width),
         *(
-            strip
+            flowable
             for number, text in enumerate(_HOW, 1)
-            for strip in blocks.item(str(number), text, width)
+            for flowable in blocks.item(str(number), text, width)
         ),
     ]
 
 
 def render_field_sheet(pumps: Sequence[PumpAssessment], *, units: str, dated: date) -> Report:
     display, paper = Display(units), "letter" if units == "us" else "a4"
-    strips = _opening(pumps, display, text_width(paper))
+    flowables = _opening(pumps, display, text_width(paper))
     for index, pump in enumerate(pumps):
-        strips += _page(pump, f"pump-{index}", display, paper)
+        flowables += _page(pump, f"pump-{index}", display, paper)
     frame = Frame(
         paper=paper,
         title="Pump field sheet",
@@ -208,4 +208,6 @@ def render_field_sheet(pumps: Sequence[PumpAssessment], *, units: str, dated: da
         draft=False,
         cover=False,
     )
-    return Report(write_pdf(strips, frame, lambda page, pages: None), fonts.notices(texts(strips)))
+    return Report(
+        write_pdf(flowables, frame, lambda page, pages: None), fonts.notices(texts(flowables))
+    )

@@ -10,7 +10,7 @@ from reportlab.graphics.shapes import Drawing
 from pumps.reports.layout import blocks, fonts
 from pumps.reports.layout.blocks import CHART_SCALE, Tile
 from pumps.reports.layout.document import Frame, text_height, text_width, write_pdf
-from pumps.reports.layout.strips import Anchor, Strip, texts
+from pumps.reports.layout.flowables import Anchor, Flowable, texts
 from pumps.reports.layout.tables import Column, Row, table
 
 METHOD = (
@@ -56,25 +56,25 @@ def chart_width(paper: str) -> float:
     return blocks.half(text_width(paper)) / CHART_SCALE
 
 
-def _figures(figures: Sequence[Figure], width: float) -> list[Strip]:
+def _figures(figures: Sequence[Figure], width: float) -> list[Flowable]:
     halves = [
         [*blocks.heading(title, blocks.half(width)), *blocks.chart(drawing)]
         for title, drawing in figures
     ]
-    strips = []
+    flowables = []
     for at in range(0, len(halves), 2):
-        strips += blocks.beside(halves[at], halves[at + 1] if halves[at + 1 :] else [], width)
-        strips[-1].keep_with_next = False
-    return strips
+        flowables += blocks.beside(halves[at], halves[at + 1] if halves[at + 1 :] else [], width)
+        flowables[-1].keep_with_next = False
+    return flowables
 
 
-def _bullets(items: Sequence[str], width: float) -> list[Strip]:
-    return [strip for text in items for strip in blocks.item("•", text, width)]
+def _bullets(items: Sequence[str], width: float) -> list[Flowable]:
+    return [flowable for text in items for flowable in blocks.item("•", text, width)]
 
 
 def render_progress(report: Progress) -> bytes:
     width, title = text_width(report.paper), f"Progress report: {report.site}"
-    strips = [
+    flowables = [
         *blocks.title(Anchor("use", "Progress report"), width),
         *blocks.heading(f"{report.site}, {report.period}", width, 4),
         *blocks.paragraph(report.lead, width),
@@ -82,21 +82,23 @@ def render_progress(report: Progress) -> bytes:
         *_figures(report.figures, width),
     ]
     if report.attention:
-        strips += blocks.title(Anchor("attention", "What needs attention"), width)
-        strips += _bullets(report.attention, width)
-    strips += blocks.title(Anchor("projects", "Finished projects"), width)
+        flowables += blocks.title(Anchor("attention", "What needs attention"), width)
+        flowables += _bullets(report.attention, width)
+    flowables += blocks.title(Anchor("projects", "Finished projects"), width)
     if not report.projects:
-        strips += blocks.paragraph("No project was finished by the end of this period.", width)
+        flowables += blocks.paragraph("No project was finished by the end of this period.", width)
     for project in report.projects:
         part = blocks.heading(project.title, width)
         part += blocks.paragraph(" ".join(project.sentences), width)
-        strips += blocks.whole(part + _figures(project.figures, width), text_height(report.paper))
+        flowables += blocks.whole(
+            part + _figures(project.figures, width), text_height(report.paper)
+        )
     if report.months:
-        strips += blocks.title(Anchor("months", "Month by month"), width)
-        strips += table(report.columns, report.months, width)
-    strips += blocks.title(Anchor("method", "Method"), width)
-    for text in (*METHOD, *fonts.notices(texts(strips))):
-        strips += blocks.paragraph(text, width)
+        flowables += blocks.title(Anchor("months", "Month by month"), width)
+        flowables += table(report.columns, report.months, width)
+    flowables += blocks.title(Anchor("method", "Method"), width)
+    for text in (*METHOD, *fonts.notices(texts(flowables))):
+        flowables += blocks.paragraph(text, width)
     frame = Frame(
         paper=report.paper,
         title=title,
@@ -105,4 +107,4 @@ def render_progress(report: Progress) -> bytes:
         draft=False,
         cover=False,
     )
-    return write_pdf(strips, frame, lambda page, pages: None)
+    return write_pdf(flowables, frame, lambda page, pages: None)

@@ -121,3 +121,13 @@ def power_in(value: float | None, system: str) -> str:
 def _known(value: float | None) -> float | None:
     # A template gives "" for an attribute of something that is None.
     return value if isinstance(value, int | float) else None
+
+
+@register.filter
+def years(value: Any) -> str:
+    return text.years(_known(value))
+
+
+@register.filter
+def payback(value: Any) -> str:
+    return text.payback(_known(value))

@@ -84,9 +84,9 @@ def terms(opportunity: Opportunity) -> str:
     if not opportunity.cost:
         return "for nothing"
     source = price_note(opportunity)
-    repaid = text.years(opportunity.payback_years or 0)
+    repaid = text.payback(opportunity.payback_years or 0)
     price = work_cells.price(opportunity, opportunity.currency)
-    return f"for {price} ({source}), repaid in {repaid} years"
+    return f"for {price} ({source}), repaid in {repaid}"
 
 
 @register.simple_tag

@@ -10,11 +10,15 @@ MOST_SETS = 400
 
 
 def _undominated(sets: list[Option]) -> list[Option]:
-    kept: list[Option] = []
+    undominated: list[Option] = []
     for option in sorted(sets, key=lambda option: (option.cost, -option.value)):
-        if not kept or option.value > kept[-1].value:
-            kept.append(option)
-    return kept if len(kept) <= MOST_SETS else [*kept[: -1 : len(kept) // MOST_SETS + 1], kept[-1]]
+        if not undominated or option.value > undominated[-1].value:
+            undominated.append(option)
+    return (
+        undominated
+        if len(undominated) <= MOST_SETS
+        else [*undominated[: -1 : len(undominated) // MOST_SETS + 1], undominated[-1]]
+    )
 
 
 def as_one_choice(
@@ -34,8 +38,8 @@ def as_one_choice(
     sets = [Option(group, 0.0, 0.0, ())]
     for options in by_pump.values():
         grown = [
-            Option(group, held.cost + each.cost, held.value + each.value, (*held.item, each.item))  # type: ignore[misc]
-            for held in sets
+            Option(group, some.cost + each.cost, some.value + each.value, (*some.item, each.item))  # type: ignore[misc]
+            for some in sets
             for each in options
         ]
         sets = _undominated([*sets, *grown])

@@ -53,9 +53,9 @@ def _undominated(options: Iterable[Option], budget: float) -> list[list[Option]]
     by_pump: dict[Hashable, list[Option]] = {}
     for option in sorted(options, key=lambda option: (option.cost, -option.value)):
         if option.value > 0 and option.cost <= budget:
-            kept = by_pump.setdefault(option.pump, [])
-            if not kept or option.value > kept[-1].value:
-                kept.append(option)
+            undominated = by_pump.setdefault(option.pump, [])
+            if not undominated or option.value > undominated[-1].value:
+                undominated.append(option)
     return list(by_pump.values())
 
 
@@ -93,8 +93,8 @@ def _greedy(groups: Sequence[list[Option]], budget: float) -> tuple[list[Option]
     chosen: dict[Hashable, Option] = {}
     left, marginal_rate = budget, 0.0
     for step in _steps(groups):
-        held = chosen.get(step.option.pump)
-        extra = step.option.cost - (held.cost if held else 0)
+        current = chosen.get(step.option.pump)
+        extra = step.option.cost - (current.cost if current else 0)
         if extra <= left:
             chosen[step.option.pump] = step.option
             left -= extra

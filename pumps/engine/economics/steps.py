@@ -34,11 +34,11 @@ def _cost(option: Measure) -> float:
 
 
 def _each_better_than_cheaper(options: list[Measure]) -> list[Measure]:
-    kept: list[Measure] = []
+    rising: list[Measure] = []
     for option in sorted(options, key=lambda option: (_cost(option), -option.savings_kwh)):
-        if not kept or option.savings_kwh > kept[-1].savings_kwh * (1 + LEAST_GAIN):
-            kept.append(option)
-    return kept
+        if not rising or option.savings_kwh > rising[-1].savings_kwh * (1 + LEAST_GAIN):
+            rising.append(option)
+    return rising
 
 
 def _is_poor_value(before: Measure, option: Measure, after: Measure) -> bool:

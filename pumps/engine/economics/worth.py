@@ -104,8 +104,8 @@ def _lowered(
         for use in uses
     ]
     # What the meter never drew in some period was drawn in the others.
-    held = sum(kwh for month in left for kwh in month if kwh > 0)
-    scale = max(sum(map(sum, left)), 0) / held if held else 0.0
+    placed_kwh = sum(kwh for month in left for kwh in month if kwh > 0)
+    scale = max(sum(map(sum, left)), 0) / placed_kwh if placed_kwh else 0.0
     return [
         use._replace(
             kwh=tuple(max(kwh, 0) * scale for kwh in month),
@@ -189,8 +189,8 @@ class Pricer:
         pairs = zip(_year_today(self.tariff), _year_of(self.tariff, uses), strict=True)
         energy, demand, total = (old - new for old, new in pairs)
         # A minimum charge takes back part of what both charges fall by.
-        kept = total / (energy + demand) if abs(energy + demand) > 1e-6 else 1.0
-        return Worth(energy=energy * kept, demand=demand * kept)
+        scale = total / (energy + demand) if abs(energy + demand) > 1e-6 else 1.0
+        return Worth(energy=energy * scale, demand=demand * scale)
 
     def saving(self, after: Sequence[Draw], plan: Exposure | None = None) -> Worth:
         """What the bill falls by.

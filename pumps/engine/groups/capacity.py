@@ -59,21 +59,21 @@ def _head_flat_out(pumps: Pumps, main: Main) -> float:
 def _at_its_hardest(station: Station, today: Today) -> Main:
     """The main's head by flow, at the greatest lift and with any head that its process needs."""
     assert today.system is not None
-    systems, held = [today.system], [0.0]
+    systems, process_heads = [today.system], [0.0]
     needs_margin = any(pump.service.needs_head_margin for pump in station.pumps)
     for duty in today.duties:
         if any(run.record.duty_static_head_m is not None for run in duty.runs):
             systems.append(system_at(station, today, duty) or today.system)
         required = [run.record.required_head_m or 0 for run in duty.runs]
-        held += required
+        process_heads += required
         if needs_margin and not any(required):
-            held.append(duty.head_m or 0)
+            process_heads.append(duty.head_m or 0)
         elif station.control == "bypass" and not any(required):
-            held.append(needed_head_m(station, today, duty) or 0)
+            process_heads.append(needed_head_m(station, today, duty) or 0)
     if today.system_is_inferred:
         # Past the known point all head is taken as friction, which is the worse for a pump.
-        return lambda flow: max(*held, *(each.required_head(flow) for each in systems))
-    return lambda flow: max(*held, *(each.head(flow) for each in systems))
+        return lambda flow: max(*process_heads, *(each.required_head(flow) for each in systems))
+    return lambda flow: max(*process_heads, *(each.head(flow) for each in systems))
 
 
 def _less_largest(pumps: Pumps, main: Main) -> Pumps:

@@ -33,7 +33,9 @@ def held_out_pct(learnt: PumpGroup, held_out: PumpGroup) -> float | None:
     tried = (_tried(first, second, other, tags) for tags in dict.fromkeys([(), most_drives]))
     energy_kwh = sum(annual_kwh(chain.results) or 0 for chain in second.chains.values())
     shares = [
-        100 * kept / promised for promised, kept in tried if promised > LEAST_GAIN * energy_kwh
+        100 * confirmed / promised
+        for promised, confirmed in tried
+        if promised > LEAST_GAIN * energy_kwh
     ]
     return min(max(shares[0], 0.0), 100.0) if shares else None
 
@@ -45,7 +47,7 @@ def _tried(
     learnt = with_drives_on(first, new_drives)
     if count_subsets(learnt) > MOST_LINE_UPS:
         return 0.0, 0.0
-    improver, promised, kept = Improver(first, other, learnt), 0.0, 0.0
+    improver, promised, confirmed = Improver(first, other, learnt), 0.0, 0.0
     pumps = {tag: fit.pump for tag, fit in second.fitted.items()}
     pumps |= {pump.tag: pump for pump in with_drives_on(second, new_drives)}
     for duty in other.duties:
@@ -58,5 +60,5 @@ def _tried(
             for pump in line_up.pumps
         )
         promised += duty.hours * (improved.today.input_kw - improved.best.input_kw)
-        kept += duty.hours * (mean_of(present).input_kw - after_kw)
-    return promised, kept
+        confirmed += duty.hours * (mean_of(present).input_kw - after_kw)
+    return promised, confirmed

@@ -162,16 +162,16 @@ class Improver:
         if (present := modelled_today(self.station, duty)) is None:
             return None
         need = need_of(self.station, self.today, duty)
-        kept = Improved(present, self._with_drives(present), need)
+        unchanged = Improved(present, self._with_drives(present), need)
         spells = need and self._spells(duty, need)
         if not need or not spells or self._is_the_same(duty, need, present, spells):
-            return kept
+            return unchanged
         # Where the table cannot tell the operators to go on as today, what it costs them counts.
-        after_kw, kept_kw = mean_of(spells).input_kw, kept.best.input_kw
-        must_change = self.takes_turns and is_lower(kept_kw, after_kw)
-        if after_kw < kept_kw or must_change or self.lacks_its_valve(duty, need):
+        after_kw, unchanged_kw = mean_of(spells).input_kw, unchanged.best.input_kw
+        must_change = self.takes_turns and is_lower(unchanged_kw, after_kw)
+        if after_kw < unchanged_kw or must_change or self.lacks_its_valve(duty, need):
             return Improved(present, spells, need, is_changed=True)
-        return kept
+        return unchanged
 
     def lacks_its_valve(self, duty: Duty, need: Need) -> bool:
         """Whether today's assumed line-up is throttled, at a station that has no valve."""

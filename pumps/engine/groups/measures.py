@@ -297,8 +297,8 @@ def find_group_measures(
         if staged_kwh <= LEAST_GAIN * appraiser.annual_kwh:
             raise NotOffered("No other line-up would use less than today's.")
         options.append(staging)
-    except NotOffered as refusal:
-        skipped.append(_skipped("staging", refusal.reason))
+    except NotOffered as error:
+        skipped.append(_skipped("staging", error.reason))
     drives = _with_new_drives(appraiser, controls, staged_kwh)
     if not drives and any(map(takes_a_vfd, station.pumps)):
         skipped.append(_skipped("vfd", "With its own losses, a VFD would save nothing more."))

@@ -83,7 +83,7 @@ class _Step(NamedTuple):
 
 def _duty_steps(improver: Improver) -> list[_Step]:
     """The table's steps at the duties. A changed line-up outranks today's at the same flow."""
-    changed, kept = list[_Step](), list[_Step]()
+    changed, unchanged = list[_Step](), list[_Step]()
     for duty in improver.today.duties:
         improved = improver.improve(duty)
         if improved is None or improved.need is None or not improved.need.flow_m3h:
@@ -97,8 +97,8 @@ def _duty_steps(improver: Improver) -> list[_Step]:
         # Of like pumps the table names the first, whichever of them runs today.
         best = improver.line_up_for(need)
         is_as_good = best and best.input_kw <= mean_of(improved.spells).input_kw * (1 + _ALIKE / 4)
-        kept.append(_Step(need, best if is_as_good else line_up, is_duty=True))
-    for step in kept:
+        unchanged.append(_Step(need, best if is_as_good else line_up, is_duty=True))
+    for step in unchanged:
         if all(abs(step.flow_m3h / each.flow_m3h - 1) > _ALIKE for each in changed):
             changed.append(step)
     return sorted(changed, key=_flow)
@@ -144,9 +144,9 @@ def _steadied(improver: Improver, steps: Sequence[_Step], step_m3h: float) -> li
         if near and not step.is_duty and abs(near.flow_m3h - step.flow_m3h) <= step_m3h * 1.01:
             line_up = improver.line_up_for(step.need, near.tags)
         if not line_up and step.line_up and not step.is_duty and chosen and chosen[-1].tags:
-            kept = improver.line_up_for(step.need, chosen[-1].tags)
-            is_near = kept and kept.input_kw <= step.line_up.input_kw * (1 + KEEP_WITHIN)
-            line_up = kept if is_near else None
+            unchanged = improver.line_up_for(step.need, chosen[-1].tags)
+            is_near = unchanged and unchanged.input_kw <= step.line_up.input_kw * (1 + KEEP_WITHIN)
+            line_up = unchanged if is_near else None
         chosen.append(step._replace(line_up=line_up or step.line_up))
     spans = _spans(chosen)
     for place, span in enumerate(spans):

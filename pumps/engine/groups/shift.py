@@ -89,12 +89,12 @@ def with_shift(
         return found._replace(
             options=(*found.options, _measure(station, today, duties, pumps, notes))
         )
-    except NotOffered as refusal:
+    except NotOffered as error:
         skipped = Skipped(
             kind="shift",
             title=MEASURE_KINDS["shift"],
-            reason=refusal.reason,
-            needs_input=refusal.needs_input,
+            reason=error.reason,
+            needs_input=error.needs_input,
             is_struck=bool(struck),
         )
         return found._replace(skipped=(*found.skipped, skipped))

@@ -9,7 +9,7 @@ from pumps.engine.inputs.specs import (
     ByKind,
     Choice,
     DayOrYear,
-    Lasts,
+    Lifetime,
     Number,
     Spec,
     Text,
@@ -92,11 +92,11 @@ def _gauge(label: str, help: str = "") -> Number:
 
 
 def _reading(spec: Number) -> Number:
-    return replace(spec, lasts=Lasts.ONE_SURVEY)
+    return replace(spec, lifetime=Lifetime.ONE_SURVEY)
 
 
 def _pipework(spec: Number) -> Number:
-    return replace(spec, lasts=Lasts.WITH_THE_PIPEWORK)
+    return replace(spec, lifetime=Lifetime.WITH_THE_PIPEWORK)
 
 
 def _accuracy(label: str) -> Number:
@@ -415,5 +415,5 @@ HYDRAULICS: dict[str, Spec] = {
 }
 
 
-def names_lasting(specs: Mapping[str, Spec], lasts: Lasts) -> list[str]:
-    return [name for name, spec in specs.items() if spec.lasts is lasts]
+def names_with_lifetime(specs: Mapping[str, Spec], lifetime: Lifetime) -> list[str]:
+    return [name for name, spec in specs.items() if spec.lifetime is lifetime]

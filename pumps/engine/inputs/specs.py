@@ -14,7 +14,7 @@ from pumps.text import plain, with_unit
 _SI = Display("si")
 
 
-class Lasts(Enum):
+class Lifetime(Enum):
     """How long a value holds, which decides what a new survey or a log keeps of it."""
 
     # A reading. A new survey starts without it.
@@ -26,12 +26,12 @@ class Lasts(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Lasting:
-    lasts: Lasts = field(default=Lasts.BETWEEN_SURVEYS, kw_only=True)
+class BaseSpec:
+    lifetime: Lifetime = field(default=Lifetime.BETWEEN_SURVEYS, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class Number(Lasting):
+class Number(BaseSpec):
     """A number from `low` to `high` in the engine's unit, or exactly 0 where `or_zero`."""
 
     label: str
@@ -67,7 +67,7 @@ class Number(Lasting):
 
 
 @dataclass(frozen=True, slots=True)
-class Choice(Lasting):
+class Choice(BaseSpec):
     label: str
     options: dict[Any, str] = field(default_factory=dict)
     help: str = ""
@@ -79,7 +79,7 @@ class Choice(Lasting):
 
 
 @dataclass(frozen=True, slots=True)
-class Text(Lasting):
+class Text(BaseSpec):
     label: str
     longest: int
     help: str = ""

@@ -163,15 +163,15 @@ def shortfall(chain: Chain, capacity: Capacity) -> str:
     keep, show = duty_to_keep(chain), Display(chain.installation.pump.site.convention).text
     if keep is None or capacity.flow_m3h is None:
         return "With no flow and head, nothing shows that it would still meet its peak."
-    after, kept = (show(each, "flow") for each in (capacity.flow_m3h, keep.flow_m3h))
+    after, needed = (show(each, "flow") for each in (capacity.flow_m3h, keep.flow_m3h))
     if not is_lower(capacity.flow_m3h or 1e-9, keep.flow_m3h):
         if keep.is_known:
             return "It would give less than today when the main's head is at its highest."
         return f"It would then give at most {after}. Today it may well give more, and have to."
     if keep.is_stated:
-        return f"It would give at most {after}, and its peak is {kept}."
+        return f"It would give at most {after}, and its peak is {needed}."
     at_least = "" if keep.is_known else "at least "
-    return f"It can give {at_least}{kept} today, and would give at most {after} afterwards."
+    return f"It can give {at_least}{needed} today, and would give at most {after} afterwards."
 
 
 class Checked(NamedTuple):

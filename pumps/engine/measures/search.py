@@ -85,8 +85,8 @@ def find_measures(
                 continue
             try:
                 single = _alone(today, key, apply, notes)
-            except NotOffered as refusal:
-                skipped.append(_skipped(key, refusal.reason, needs_input=refusal.needs_input))
+            except NotOffered as error:
+                skipped.append(_skipped(key, error.reason, needs_input=error.needs_input))
                 continue
             alone.append(single.measure)
             grown += [single, *_extended(today, sets, single, apply, notes)]

@@ -90,8 +90,8 @@ class Doubt(NamedTuple):
 def doubt_about(reading: RegisterReading, earlier: Registers, kind: Kind) -> Doubt | None:
     """Why a typed reading is unlikely, beside those already stored. It may still be right."""
     at = to_seconds(reading.at)
-    held = earlier.take(np.lexsort((earlier.is_new_meter, earlier.at)))
-    before, after = held.take(held.at < at), held.take(held.at > at)
+    stored = earlier.take(np.lexsort((earlier.is_new_meter, earlier.at)))
+    before, after = stored.take(stored.at < at), stored.take(stored.at > at)
     if reading.is_new_meter or not len(before):
         return None
     last, seconds = float(before.value[-1]), at - float(before.at[-1])

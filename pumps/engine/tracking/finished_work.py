@@ -11,7 +11,7 @@ from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.measure_results import Measure, NewPump
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_with_lifetime
 from pumps.engine.inputs.measure_kinds import KINDS, Changes, changes_of, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import (
@@ -22,7 +22,7 @@ from pumps.engine.inputs.records import (
     PumpRecord,
     candidate_names,
 )
-from pumps.engine.inputs.specs import Lasts
+from pumps.engine.inputs.specs import Lifetime
 from pumps.engine.inputs.validation import duty_problems
 from pumps.engine.measures.case import Case
 from pumps.engine.measures.motor import speed_ratio
@@ -129,7 +129,7 @@ def pump_after(
 
 
 def _blank(specs: Any) -> dict[str, Any]:
-    return dict.fromkeys(names_lasting(specs, Lasts.ONE_SURVEY))
+    return dict.fromkeys(names_with_lifetime(specs, Lifetime.ONE_SURVEY))
 
 
 def _scaled(curve: Sequence[CurvePoint], ratio: float, efficiency: float) -> tuple[CurvePoint, ...]:
@@ -189,11 +189,11 @@ def _with_belt(pump: PumpRecord, work: Work) -> PumpRecord:
 def _with_motor(pump: PumpRecord, work: Work) -> PumpRecord:
     old = pump.motor or MotorRecord()
     new = work.motor or MotorRecord(rated_kw=old.rated_kw, size_unit=old.size_unit)
-    kept = {name: getattr(new, name) or getattr(old, name) for name in _KEPT_OF_A_MOTOR}
+    carried_over = {name: getattr(new, name) or getattr(old, name) for name in _KEPT_OF_A_MOTOR}
     ratio = speed_ratio(new, old, pump.has_vfd)
     return replace(
         pump,
-        motor=replace(new, **kept),
+        motor=replace(new, **carried_over),
         curve=_scaled(pump.curve, ratio, 1.0),
         pump_speed_rpm=pump.pump_speed_rpm and pump.pump_speed_rpm * ratio,
     )

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pumps.engine.assessment.results import GroupAssessment
-from pumps.engine.inputs.fields import DUTY, names_lasting
+from pumps.engine.inputs.fields import DUTY, names_with_lifetime
 from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import DutyRecord, GroupDuty, GroupRecord, PumpRecord
-from pumps.engine.inputs.specs import Lasts
+from pumps.engine.inputs.specs import Lifetime
 from pumps.engine.tracking.profile import RUNNING, Profile, known_hours
 
 
@@ -49,7 +49,7 @@ def with_profile(pump: PumpRecord, profile: Profile) -> PumpRecord:
     # Pipe bores and the gauges' heights are the installation's, and no logger records them.
     fixed = {
         name: next((value for duty in old if (value := getattr(duty, name)) is not None), None)
-        for name in names_lasting(DUTY, Lasts.WITH_THE_PIPEWORK)
+        for name in names_with_lifetime(DUTY, Lifetime.WITH_THE_PIPEWORK)
     }
     logged = list(profile.duty_points)
     if not profile.tells_hours:

@@ -16,7 +16,7 @@ Read = TypeVar("Read", Periods, Registers)
 class Merged(NamedTuple):
     """`channel` is all that now stands. The counts are of the new readings, and add up to them.
 
-    `replaced` holds the held readings that were corrected, and `changes` the new and corrected.
+    `replaced` holds the stored readings that were corrected, and `changes` the new and corrected.
     """
 
     channel: Channel
@@ -27,14 +27,14 @@ class Merged(NamedTuple):
     unchanged: int
 
 
-def merge(held: Channel, new: Channel) -> Merged:
+def merge(stored: Channel, new: Channel) -> Merged:
     """The same period, or a reading at the same time, is a correction and replaces the first.
 
     An estimate never replaces an actual reading. A cost or demand that the new reading lacks is
     kept if its amount is the same. Periods that only overlap all stand, and `usage` settles them.
     """
-    periods, new_periods, old_periods = _merge(held.periods, new.periods)
-    registers, new_registers, old_registers = _merge(held.registers, new.registers)
+    periods, new_periods, old_periods = _merge(stored.periods, new.periods)
+    registers, new_registers, old_registers = _merge(stored.registers, new.registers)
     changed = len(new_periods) + len(new_registers)
     corrected = len(old_periods) + len(old_registers)
     return Merged(
@@ -72,25 +72,25 @@ def latest(read: Read) -> Read:
     return read.take(_groups(read)[1])
 
 
-def _merge(held: Read, new: Read) -> tuple[Read, Read, Read]:
+def _merge(stored: Read, new: Read) -> tuple[Read, Read, Read]:
     """What stands, what of that is new or corrected, and what was replaced."""
-    held = latest(held)
-    both = held.followed_by(new)
+    stored = latest(stored)
+    both = stored.followed_by(new)
     group, winners = _groups(both)
-    standing, was_held = both.take(winners), group[: len(held)]
-    if isinstance(standing, Periods) and isinstance(held, Periods):
-        is_same = np.isclose(standing.amount[was_held], held.amount, rtol=1e-9, atol=0)
-        for now, before in ((standing.cost, held.cost), (standing.peak_kw, held.peak_kw)):
-            kept = is_same & np.isnan(now[was_held])
-            now[was_held[kept]] = before[kept]
-    differs = np.zeros(len(held), dtype=bool)
-    for name, column in held.columns().items():
+    standing, was_stored = both.take(winners), group[: len(stored)]
+    if isinstance(standing, Periods) and isinstance(stored, Periods):
+        is_same = np.isclose(standing.amount[was_stored], stored.amount, rtol=1e-9, atol=0)
+        for now, before in ((standing.cost, stored.cost), (standing.peak_kw, stored.peak_kw)):
+            carries_over = is_same & np.isnan(now[was_stored])
+            now[was_stored[carries_over]] = before[carries_over]
+    differs = np.zeros(len(stored), dtype=bool)
+    for name, column in stored.columns().items():
         if name in ("amount", "cost", "peak_kw", "value", "factor", "is_estimated"):
-            now = getattr(standing, name)[was_held]
+            now = getattr(standing, name)[was_stored]
             differs |= ~np.isclose(now, column, rtol=1e-12, atol=0, equal_nan=True)
     is_change = np.ones(len(standing), dtype=bool)
-    is_change[was_held] = differs
-    return standing, standing.take(is_change), held.take(differs)
+    is_change[was_stored] = differs
+    return standing, standing.take(is_change), stored.take(differs)
 
 
 def all_periods(channel: Channel) -> Periods:

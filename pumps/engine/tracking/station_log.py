@@ -192,9 +192,9 @@ def station_log(
     clock = next(iter(pumps.values()))
     duties_of = partial(_shared_duties, group, own, pumps, _as_of(clock, *main) if main else {})
     days = (clock.seconds // _SECONDS_A_DAY).astype(int)
-    kept = None
+    confirmed_pct = None
     if len(np.unique(days)) >= LEAST_DAYS:
         is_odd = np.searchsorted(np.unique(days), days) % 2 == 1
         halves = (_as_logged(group, duties_of(half).profiles) for half in (~is_odd, is_odd))
-        kept = held_out_pct(*halves)
-    return duties_of(np.ones(len(days), bool))._replace(held_out_pct=kept or 0.0)
+        confirmed_pct = held_out_pct(*halves)
+    return duties_of(np.ones(len(days), bool))._replace(held_out_pct=confirmed_pct or 0.0)

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_with_lifetime
 from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
-from pumps.engine.inputs.specs import Lasts
+from pumps.engine.inputs.specs import Lifetime
 from pumps.engine.inputs.validation import hours_problem
 from pumps.files.errors import shorten
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, SurveyDraft, Values
@@ -17,9 +17,9 @@ from pumps.files.messages import Hint, Message, Option
 from pumps.files.questions import Answer, Question
 from pumps.text import counted, listed
 
-DUTY_READINGS = names_lasting(DUTY, Lasts.ONE_SURVEY)
-PUMP_READINGS = names_lasting(PUMP, Lasts.ONE_SURVEY)
-_PIPEWORK = names_lasting(DUTY, Lasts.WITH_THE_PIPEWORK)
+DUTY_READINGS = names_with_lifetime(DUTY, Lifetime.ONE_SURVEY)
+PUMP_READINGS = names_with_lifetime(PUMP, Lifetime.ONE_SURVEY)
+_PIPEWORK = names_with_lifetime(DUTY, Lifetime.WITH_THE_PIPEWORK)
 
 
 class PastSurvey(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from pumps.engine.inputs import fields
-from pumps.engine.inputs.specs import DayOrYear, Lasts, Number, Spec, Text
+from pumps.engine.inputs.specs import DayOrYear, Lifetime, Number, Spec, Text
 from pumps.files.formats.unit_names import DIMENSIONS, SYSTEM_UNITS
 
 _LABEL_PREFIXES = {
@@ -123,7 +123,7 @@ _HELPING_FIELDS = (
 )
 FIELDS = {field.key: field for field in (*RECORD_FIELDS, *_HELPING_FIELDS)}
 
-READINGS = frozenset(f.key for f in RECORD_FIELDS if f.spec.lasts is Lasts.ONE_SURVEY)
+READINGS = frozenset(f.key for f in RECORD_FIELDS if f.spec.lifetime is Lifetime.ONE_SURVEY)
 # No energy figure rests on these alone, so under someone's own header they never block a file.
 # fmt: off
 DESCRIPTIVE = frozenset({

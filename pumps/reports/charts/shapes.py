@@ -73,9 +73,9 @@ def room_for(text: str) -> float:
 def shortened(text: str, room: float) -> str:
     """Cuts from the middle, as the tags of one site tend to differ at the end."""
     text = " ".join(text.split())
-    kept = min(len(text), int(room / TEXT_SIZE * 3))
+    length = min(len(text), int(room / TEXT_SIZE * 3))
     short = text
-    while room_for(short) > room and kept > 2:
-        kept -= 1
-        short = f"{text[: (kept + 1) // 2]}…{text[-(kept // 2) :]}"
+    while room_for(short) > room and length > 2:
+        length -= 1
+        short = f"{text[: (length + 1) // 2]}…{text[-(length // 2) :]}"
     return short

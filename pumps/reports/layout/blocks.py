@@ -1,4 +1,4 @@
-"""Headings, paragraphs, lists, key figures and charts, as strips."""
+"""Headings, paragraphs, lists, key figures and charts, as flowables."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,16 @@ from typing import NamedTuple
 from reportlab.graphics.shapes import Drawing
 
 from pumps.reports.layout import fonts
-from pumps.reports.layout.strips import Anchor, Chart, Fill, Mark, Strip, Words, height_of, moved
+from pumps.reports.layout.flowables import (
+    Anchor,
+    Chart,
+    Fill,
+    Flowable,
+    Mark,
+    Words,
+    height_of,
+    moved,
+)
 from pumps.reports.layout.text import BODY, CAPTION, HEADING, TITLE, Style, wrap
 from pumps.reports.palette import ACCENT, TINT
 
@@ -27,11 +36,11 @@ def paragraph(
     space: float = 5,
     indent: float = 0,
     keep: bool = False,
-) -> list[Strip]:
+) -> list[Flowable]:
     """Wrapped text, with no widow or orphan. `keep` keeps all of it with what follows."""
     lines = wrap(_BEFORE_UNIT.sub("\u00a0", text), style, width - indent)
     return [
-        Strip(
+        Flowable(
             style.leading,
             [Words(indent, style.baseline, line, style)],
             space=0 if index else space,
@@ -41,27 +50,29 @@ def paragraph(
     ]
 
 
-def title(anchor: Anchor, width: float, *, new_page: bool = False) -> list[Strip]:
-    strips = paragraph(anchor.title, width, TITLE, space=26, keep=True) or [Strip(TITLE.leading)]
-    strips[0].anchor, strips[0].new_page = anchor, new_page
-    return strips
+def title(anchor: Anchor, width: float, *, new_page: bool = False) -> list[Flowable]:
+    flowables = paragraph(anchor.title, width, TITLE, space=26, keep=True) or [
+        Flowable(TITLE.leading)
+    ]
+    flowables[0].anchor, flowables[0].new_page = anchor, new_page
+    return flowables
 
 
-def heading(text: str, width: float, space: float = 13) -> list[Strip]:
+def heading(text: str, width: float, space: float = 13) -> list[Flowable]:
     return paragraph(text, width, HEADING, space=space, keep=True)
 
 
-def caption(text: str, width: float) -> list[Strip]:
+def caption(text: str, width: float) -> list[Flowable]:
     return paragraph(text, width, CAPTION, space=4)
 
 
 def item(
     sign: str, text: str, width: float, style: Style = BODY, *, space: float = 3
-) -> list[Strip]:
+) -> list[Flowable]:
     """An entry of a list, behind its bullet or number."""
-    strips = paragraph(text, width, style, space=space, indent=style.size * 1.5)
-    strips[0].marks.insert(0, Words(0, style.baseline, sign, replace(style, color=ACCENT)))
-    return strips
+    flowables = paragraph(text, width, style, space=space, indent=style.size * 1.5)
+    flowables[0].marks.insert(0, Words(0, style.baseline, sign, replace(style, color=ACCENT)))
+    return flowables
 
 
 class Tile(NamedTuple):
@@ -72,7 +83,7 @@ class Tile(NamedTuple):
     note: str = ""
 
 
-def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Strip]:
+def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Flowable]:
     """A row of key figures. Their values shrink together until the longest fits."""
     step = (width + _TILE_GAP) / len(row)
     room = step - _TILE_GAP - 2 * _TILE_PADDING
@@ -90,51 +101,54 @@ def tiles(row: Sequence[Tile], width: float, size: float = 14) -> list[Strip]:
             y += style.leading
         height = max(height, y + _TILE_PADDING - 2)
     grounds = [Fill(index * step, 0, step - _TILE_GAP, height, TINT) for index in range(len(row))]
-    return [Strip(height, [*grounds, *words], space=_TILE_GAP)]
+    return [Flowable(height, [*grounds, *words], space=_TILE_GAP)]
 
 
-def chart(drawing: Drawing, scale: float = CHART_SCALE) -> list[Strip]:
+def chart(drawing: Drawing, scale: float = CHART_SCALE) -> list[Flowable]:
     """A chart, which stays with the caption that follows it."""
     marks: list[Mark] = [Chart(0, 0, drawing, scale)]
-    return [Strip(drawing.height * scale, marks, space=6, keep_with_next=True)]
+    return [Flowable(drawing.height * scale, marks, space=6, keep_with_next=True)]
 
 
-def whole(strips: list[Strip], page_height: float) -> list[Strip]:
+def whole(flowables: list[Flowable], page_height: float) -> list[Flowable]:
     """Keeps these on one page, unless that would leave most of the page before it empty."""
-    if height_of(strips) < page_height * 0.55:
-        for strip in strips[:-1]:
-            strip.keep_with_next = True
-    return strips
+    if height_of(flowables) < page_height * 0.55:
+        for flowable in flowables[:-1]:
+            flowable.keep_with_next = True
+    return flowables
 
 
-def squeezed(strips: list[Strip], page_height: float) -> list[Strip]:
-    """Narrows the gaps, by half at most, if the strips then fit on one page."""
-    over, gaps = height_of(strips) - page_height + 1, sum(strip.space for strip in strips)
+def squeezed(flowables: list[Flowable], page_height: float) -> list[Flowable]:
+    """Narrows the gaps, by half at most, if the flowables then fit on one page."""
+    over, gaps = (
+        height_of(flowables) - page_height + 1,
+        sum(flowable.space for flowable in flowables),
+    )
     if 0 < over <= gaps / 2:
-        for strip in strips:
-            strip.space *= 1 - over / gaps
-    return strips
+        for flowable in flowables:
+            flowable.space *= 1 - over / gaps
+    return flowables
 
 
 def half(width: float) -> float:
     return (width - GUTTER) / 2
 
 
-def beside(left: Sequence[Strip], right: Sequence[Strip], width: float) -> list[Strip]:
+def beside(left: Sequence[Flowable], right: Sequence[Flowable], width: float) -> list[Flowable]:
     """Two half-width columns. `right` must fit on a page; `left` may run on below it."""
 
-    def stacked(strips: Sequence[Strip], x: float, enough: float) -> tuple[float, int]:
-        y = -strips[0].space
-        for count, strip in enumerate(strips):
-            if y >= enough and not strips[count - 1].keep_with_next:
+    def stacked(flowables: Sequence[Flowable], x: float, enough: float) -> tuple[float, int]:
+        y = -flowables[0].space
+        for count, flowable in enumerate(flowables):
+            if y >= enough and not flowables[count - 1].keep_with_next:
                 return y, count
-            marks.extend(moved(strip.marks, x, y + strip.space))
-            y += strip.space + strip.height
-        return y, len(strips)
+            marks.extend(moved(flowable.marks, x, y + flowable.space))
+            y += flowable.space + flowable.height
+        return y, len(flowables)
 
     if not left or not right:
         return [*left, *right]
     marks: list[Mark] = []
     right_height, _ = stacked(right, half(width) + GUTTER, float("inf"))
     left_height, taken = stacked(left, 0, right_height)
-    return [Strip(max(left_height, right_height), marks, space=left[0].space), *left[taken:]]
+    return [Flowable(max(left_height, right_height), marks, space=left[0].space), *left[taken:]]

@@ -1,4 +1,4 @@
-"""Strips in, a PDF out: with its running header, page numbers, bookmarks and properties."""
+"""Flowables in, a PDF out: with its running header, page numbers, bookmarks and properties."""
 
 from collections.abc import Callable, Sequence
 from io import BytesIO
@@ -9,9 +9,9 @@ from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.pdfgen.canvas import Canvas
 
 from pumps.reports.layout import fonts
+from pumps.reports.layout.flowables import Fill, Flowable, Mark, Words
 from pumps.reports.layout.pages import paginate
 from pumps.reports.layout.painter import Painter
-from pumps.reports.layout.strips import Fill, Mark, Strip, Words
 from pumps.reports.layout.text import CAPTION, Style, one_line
 from pumps.reports.palette import ALERT, RULE
 
@@ -56,14 +56,16 @@ def _margins(frame: Frame, running: str, page: int, pages: int) -> list[Mark]:
     return marks
 
 
-def write_pdf(strips: Sequence[Strip], frame: Frame, painted: Callable[[int, int], None]) -> bytes:
+def write_pdf(
+    flowables: Sequence[Flowable], frame: Frame, painted: Callable[[int, int], None]
+) -> bytes:
     """Calls `painted` with the number of each page that is done, and that of all."""
-    pages = paginate(strips, text_height(frame.paper))
+    pages = paginate(flowables, text_height(frame.paper))
     page_of = {
-        strip.anchor.key: number
+        flowable.anchor.key: number
         for number, page in enumerate(pages, 1)
-        for _, strip in page.strips
-        if strip.anchor
+        for _, flowable in page.flowables
+        if flowable.anchor
     }
     file, size = BytesIO(), PAGE_SIZES[frame.paper]
     canvas = Canvas(file, size, initialFontName=fonts.font(fonts.REGULAR).fontName, lang="en")
@@ -75,11 +77,11 @@ def write_pdf(strips: Sequence[Strip], frame: Frame, painted: Callable[[int, int
     canvas.showOutline()
     for number, page in enumerate(pages, 1):
         painter, top = Painter(canvas, SIDE, page_of), size[1] - TOP
-        for down, strip in page.strips:
-            if anchor := strip.anchor:
+        for down, flowable in page.flowables:
+            if anchor := flowable.anchor:
                 canvas.bookmarkHorizontalAbsolute(anchor.key, top - down + 12)
                 canvas.addOutlineEntry(anchor.title, anchor.key, anchor.level, closed=True)
-            painter.paint(strip.marks, top - down)
+            painter.paint(flowable.marks, top - down)
         if number > 1 or not frame.cover:
             painter.paint(_margins(frame, page.running, number, len(pages)), top)
         painter.finish()

@@ -137,21 +137,21 @@ def notices(texts: Iterable[str]) -> list[str]:
     own = _widths(REGULAR)
     unusual = {text for text in texts if not (text.isascii() and text.isprintable())}
     characters = sorted(set("".join(unusual)))
-    said: list[str] = []
+    sentence: list[str] = []
     if used := {name for text in unusual for name, _ in runs(text, REGULAR)} - {REGULAR}:
-        said += _stand_in_notices(used)
+        sentence += _stand_in_notices(used)
     if missing := [each for each in characters if each not in own and not _stand_in_for({each})]:
         named = [f"{_code(each)} {unicodedata.name(each, '').lower()}".strip() for each in missing]
         more = f" and {len(named) - MOST_NAMED:,} more" if len(named) > MOST_NAMED else ""
-        said.append(
+        sentence.append(
             "No font of the report has these characters, so each is written as its code in "
             f"brackets: {', '.join(named[:MOST_NAMED])}{more}."
         )
     scripts = {unicodedata.name(each, "").partition(" ")[0] for each in characters}
-    said += [
+    sentence += [
         f"{script.title()} text is set letter by letter from left to right, so it may not read "
         "as it was written."
         for script in _SHAPED_SCRIPTS
         if script in scripts
     ]
-    return said
+    return sentence

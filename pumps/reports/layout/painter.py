@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from pumps.reports.charts import shapes
 from pumps.reports.layout import fonts
-from pumps.reports.layout.strips import Chart, Fill, Mark, PageNumber, Picture, Words
+from pumps.reports.layout.flowables import Chart, Fill, Mark, PageNumber, Picture, Words
 from pumps.reports.layout.text import Style, tidy
 
 _ALIGN = {"start": 0, "middle": 0.5, "end": 1}

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pumps.reports.layout import fonts
-from pumps.reports.layout.strips import Fill, Mark, PageNumber, Strip, Words
+from pumps.reports.layout.flowables import Fill, Flowable, Mark, PageNumber, Words
 from pumps.reports.layout.text import SMALL, Style, wrap
 from pumps.reports.palette import ACCENT, ALERT, INK, MUTED, RULE, TINT
 from pumps.text import UNKNOWN
@@ -82,7 +82,7 @@ class _Grid:
     looks: dict[str, Style]
     width: float
 
-    def header(self) -> Strip:
+    def header(self) -> Flowable:
         style = self.looks["header"]
         depth = max(len(self.columns[index].header) for index, _, _ in self.places)
         height = depth * style.leading + 2 * PADDING + 1
@@ -93,9 +93,9 @@ class _Grid:
                 y = PADDING + 0.5 + line * style.leading + style.baseline
                 x, align = column.edge(left, room)
                 marks.append(Words(x, y, text, style, align))
-        return Strip(height, marks, keep_with_next=True)
+        return Flowable(height, marks, keep_with_next=True)
 
-    def row(self, cells: Sequence[Cell]) -> list[Strip]:
+    def row(self, cells: Sequence[Cell]) -> list[Flowable]:
         plain, muted = self.looks["plain"], self.looks["muted"]
         lines: list[list[Mark]] = [[]]
         for index, left, room in self.places:
@@ -116,18 +116,18 @@ class _Grid:
                     lines[line].append(Words(x, y, part, style, align))
                     line += 1
         keep = len(lines) <= MOST_LINES_KEPT
-        strips = [Strip(plain.leading, marks, keep_with_next=keep) for marks in lines]
-        strips[0].height += PADDING
-        last = strips[-1]
+        flowables = [Flowable(plain.leading, marks, keep_with_next=keep) for marks in lines]
+        flowables[0].height += PADDING
+        last = flowables[-1]
         last.height, last.keep_with_next = last.height + PADDING, False
         last.marks.append(Fill(0, last.height - 0.4, self.width, 0.4, RULE))
-        return strips
+        return flowables
 
-    def subtitle(self, title: Cell) -> list[Strip]:
+    def subtitle(self, title: Cell) -> list[Flowable]:
         whole = [(0, float(EDGE), self.width - 2 * EDGE)]
-        strips = _Grid([Column(share=1)], whole, self.looks, self.width).row([title])
-        strips[0].space, strips[-1].keep_with_next = 5 if title.note else 1, True
-        return strips
+        flowables = _Grid([Column(share=1)], whole, self.looks, self.width).row([title])
+        flowables[0].space, flowables[-1].keep_with_next = 5 if title.note else 1, True
+        return flowables
 
 
 def _shared(wanted: dict[int, float], shares: dict[int, float], room: float) -> dict[int, float]:
@@ -180,13 +180,13 @@ def _grid(columns: Sequence[Column], body: list[list[Cell]], width: float, size:
     return _Grid(columns, places, looks, width)
 
 
-def _keep_together(rows: list[list[Strip]], subtitles: list[int]) -> None:
+def _keep_together(rows: list[list[Flowable]], subtitles: list[int]) -> None:
     """Keeps a short run of rows whole, and either end of a long one from standing alone."""
     for start, end in pairwise(sorted({0, *subtitles, len(rows)})):
         joins = [row[-1] for row in rows[start : end - 1]]
         short = sum(map(len, rows[start:end])) <= MOST_LINES_KEPT
-        for strip in joins if short else joins[:1] + joins[-1:]:
-            strip.keep_with_next = True
+        for flowable in joins if short else joins[:1] + joins[-1:]:
+            flowable.keep_with_next = True
 
 
 def table(
@@ -196,7 +196,7 @@ def table(
     *,
     size: float = SMALL.size,
     space: float = 4,
-) -> list[Strip]:
+) -> list[Flowable]:
     """The header, if the columns have titles, is repeated on each page. No rows, no table."""
     if not rows:
         return []
@@ -204,19 +204,19 @@ def table(
     grid = _grid(columns, [row for row in content if not isinstance(row, Cell)], width, size)
     parts = [grid.subtitle(row) if isinstance(row, Cell) else grid.row(row) for row in content]
     _keep_together(parts, [index for index, row in enumerate(content) if isinstance(row, Cell)])
-    strips = [strip for part in parts for strip in part]
+    flowables = [flowable for part in parts for flowable in part]
     if any(column.title for column in columns):
         header = grid.header()
-        for strip in strips:
-            strip.header = header
-        strips.insert(0, header)
-    strips[0].space = space
-    return strips
+        for flowable in flowables:
+            flowable.header = header
+        flowables.insert(0, header)
+    flowables[0].space = space
+    return flowables
 
 
 def facts(
     pairs: Sequence[tuple[str, str]], width: float, *, size: float = SMALL.size, share: float = 1
-) -> list[Strip]:
+) -> list[Flowable]:
     """Labels and their values, without the blank ones. `share` is the values' to the labels'."""
     rows: list[Row] = [
         [Cell(label, look="muted"), Cell(value)] for label, value in pairs if value.strip()

@@ -87,29 +87,29 @@ def shifted_hours(action: Action) -> Iterator[str]:
 
 
 def _capacity(pump: PumpAssessment, after_m3h: float, display: Display) -> str:
-    said = f"At full speed it can then give {display.text(after_m3h, 'flow')}"
+    text = f"At full speed it can then give {display.text(after_m3h, 'flow')}"
     if peak_m3h := pump.record.peak_flow_m3h:
-        return f"{said}, and its stated peak is {display.text(peak_m3h, 'flow')}."
-    return f"{said}, against {display.text(pump.capacity_m3h, 'flow')} today."
+        return f"{text}, and its stated peak is {display.text(peak_m3h, 'flow')}."
+    return f"{text}, against {display.text(pump.capacity_m3h, 'flow')} today."
 
 
 def what_to_do(action: Action, display: Display) -> str:
     pump, measure = action
     changes, control = measure.changes, pump.record.control
-    said = [f"{measure.title}."]
+    text = [f"{measure.title}."]
     if Changes.DRIVE in changes and pump.record.motor and pump.record.motor.size_text:
         motor = "new" if Changes.MOTOR in changes else pump.record.motor.size_text
-        said.append(f"Rate the drive for the {motor} motor.")
+        text.append(f"Rate the drive for the {motor} motor.")
     if measure.moves_curve and control == "throttle":
-        said.append("Reset the valve afterwards, as far open as the duty allows.")
+        text.append("Reset the valve afterwards, as far open as the duty allows.")
     if measure.moves_curve and can_close_its_bypass(pump.record):
-        said.append("Close the bypass afterwards, as far as the pump’s least flow allows.")
+        text.append("Close the bypass afterwards, as far as the pump’s least flow allows.")
     if changes & _MATCHING:
-        said += _afterwards(pump, measure, display)
-    said += shifted_hours(action)
+        text += _afterwards(pump, measure, display)
+    text += shifted_hours(action)
     if measure.capacity_m3h and changes & {Changes.PUMP, Changes.DIAMETER, Changes.MOTOR}:
-        said.append(_capacity(pump, measure.capacity_m3h, display))
-    return " ".join(said)
+        text.append(_capacity(pump, measure.capacity_m3h, display))
+    return " ".join(text)
 
 
 def _today(pump: PumpAssessment, display: Display) -> str:
@@ -140,22 +140,22 @@ def _need(record: PumpRecord, display: Display) -> Iterator[str]:
     if record.static_head_m is not None:
         is_loop = record.service.is_closed_loop
         name = "The pressure set point" if is_loop else "Static head"
-        said = f"{name} is {display.text(record.static_head_m, 'head')}"
+        text = f"{name} is {display.text(record.static_head_m, 'head')}"
         if record.system_flow_m3h and record.system_head_m:
             flow, head = record.system_flow_m3h, record.system_head_m
-            said += (
+            text += (
                 f", and the open system takes {display.text(flow, 'flow')} at "
                 f"{display.text(head, 'head')}"
             )
-        yield f"{said}."
+        yield f"{text}."
 
 
 def what_it_rests_on(action: Action, display: Display) -> str:
     pump, measure = action
     record, changes = pump.record, measure.changes
-    said = [_today(pump, display)]
+    text = [_today(pump, display)]
     if measure.moves_curve:
-        said += [_CONTROLS.get(record.control, ""), *_need(record, display)]
+        text += [_CONTROLS.get(record.control, ""), *_need(record, display)]
     for change, name, part in (
         (Changes.PUMP_EFFICIENCY, "pump_efficiency_pct", "Pump"),
         (Changes.MOTOR, "motor_efficiency_pct", "Motor"),
@@ -163,14 +163,14 @@ def what_it_rests_on(action: Action, display: Display) -> str:
     ):
         before, after = (_span(each.duty_points, name, "percent", display) for each in action)
         if change in changes and before and after:
-            said.append(f"{part} efficiency is {before} today, and {after} afterwards.")
+            text.append(f"{part} efficiency is {before} today, and {after} afterwards.")
     if Changes.TIMES in changes and record.storage_m3:
-        said.append(f"Its usable storage is {display.text(record.storage_m3, 'volume')}.")
+        text.append(f"Its usable storage is {display.text(record.storage_m3, 'volume')}.")
     if measure.new_pump:
-        said.append("The new pump is judged on a typical curve, with no reserve.")
+        text.append("The new pump is judged on a typical curve, with no reserve.")
     elif changes & _MATCHING and not record.curve and kind_of_pump(record).is_rotodynamic:
-        said.append("A typical curve stands in for the maker’s.")
-    return " ".join(filter(None, said))
+        text.append("A typical curve stands in for the maker’s.")
+    return " ".join(filter(None, text))
 
 
 def _checks_of_the_work(pump: PumpAssessment, measure: Measure) -> Iterator[str]:
@@ -211,22 +211,22 @@ def _checks_of_the_work(pump: PumpAssessment, measure: Measure) -> Iterator[str]
 def what_to_confirm(action: Action) -> list[str]:
     """The open questions first. Never empty: every kind of work has a check of its own."""
     pump, measure = action
-    said = [question.message for question in measure.confirm]
+    text = [question.message for question in measure.confirm]
     if critical := [lowered(each.title) for each in pump.findings if each.severity == "critical"]:
-        said.append(f"Settle its urgent finding first: {listed(critical, None)}.")
+        text.append(f"Settle its urgent finding first: {listed(critical, None)}.")
     if pump.basis == Basis.ESTIMATED:
-        said.append("Its energy is estimated: measure its power.")
+        text.append("Its energy is estimated: measure its power.")
     elif (basis := (pump.power_beside_the_meter or pump).basis) and basis != Basis.MEASURED:
-        said.append(f"Its power is {basis}: confirm it with a kW reading.")
+        text.append(f"Its power is {basis}: confirm it with a kW reading.")
     if pump.is_spot_reading:
-        said.append("Its year rests on one spot reading: log its power for a week or more.")
+        text.append("Its year rests on one spot reading: log its power for a week or more.")
     if pump.record.energy_is_shared:
-        said.append("Its share of the bill is a guess: read its hour meter.")
+        text.append("Its share of the bill is a guess: read its hour meter.")
     if action.may_not_pay:
-        said.append(MAY_NOT_PAY)
+        text.append(MAY_NOT_PAY)
     if measure.motor_check and measure.motor_check.verdict == Verdict.UNDERSIZED:
-        said.append("The motor would be undersized afterwards.")
-    said += _checks_of_the_work(pump, measure)
+        text.append("The motor would be undersized afterwards.")
+    text += _checks_of_the_work(pump, measure)
     if measure.cost_source == "estimate":
-        said.append("Get a quote.")
-    return said
+        text.append("Get a quote.")
+    return text

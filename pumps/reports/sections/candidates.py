@@ -4,11 +4,11 @@ from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import candidate_names
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections import sheet_chain, wording
 from pumps.reports.sections.context import Audit, spread
-from pumps.text import UNKNOWN, money
+from pumps.text import UNKNOWN, money, years
 
 
 def _at_duty(audit: Audit, duty: DutyResult) -> list[str]:
@@ -23,7 +23,7 @@ def _offer_row(audit: Audit, name: str, measure: Measure, main: int) -> Row:
         audit.kwh(measure.annual_kwh),
         Cell(audit.kwh(measure.savings_kwh), spread(measure.savings_range_kwh)),
         wording.cost_cell(measure, lambda amount: money(amount, "")),
-        audit.display.number(measure.payback_years, "years"),
+        years(measure.payback_years),
         money(measure.npv, ""),
     ]
 
@@ -35,7 +35,7 @@ def _refusal(pump: PumpAssessment, name: str) -> str:
     return ""
 
 
-def candidate_pumps(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def candidate_pumps(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     record, display = pump.record, audit.display
     if not record.candidate_pumps or not pump.duty_points:
         return []
@@ -63,16 +63,16 @@ def candidate_pumps(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         Column("NPV", record.site.currency, optional=True),
     ]
     flow = display.text(pump.main_duty.flow_m3h, "flow")
-    said = audit.caption(
+    text = audit.caption(
         f"Head and efficiency are at the main duty point, {flow}. Costs are after rebates."
     )
-    table = audit.table(columns, rows) + (said if pump.main_duty.flow_m3h else [])
+    table = audit.table(columns, rows) + (text if pump.main_duty.flow_m3h else [])
     return audit.part("Installed and candidate pumps", table)
 
 
-def candidates(audit: Audit) -> list[Strip]:
-    strips = []
+def candidates(audit: Audit) -> list[Flowable]:
+    flowables = []
     for pump in audit.active:
         if compared := candidate_pumps(audit, pump) + sheet_chain.motor_check(audit, pump):
-            strips += audit.heading(audit.full_name(pump)) + compared
-    return strips and audit.section("Candidates compared") + strips
+            flowables += audit.heading(audit.full_name(pump)) + compared
+    return flowables and audit.section("Candidates compared") + flowables

@@ -35,10 +35,10 @@ def _urgent(audit: Audit) -> Iterator[str]:
             pumps.append(pump)
             kinds |= dict.fromkeys(title[0].lower() + title[1:] for title in titles)
     if pumps:
-        said = f"Whatever the savings, look at {tags(pumps)} now ({'; '.join(kinds)})."
+        text = f"Whatever the savings, look at {tags(pumps)} now ({'; '.join(kinds)})."
         if all(pump.basis == "estimated" for pump in pumps):
-            said += " This rests on estimates: confirm it with a reading."
-        yield said
+            text += " This rests on estimates: confirm it with a reading."
+        yield text
     doubted = [p for p in audit.active if p.load_is_assumed and p.has_finding("motor_overloaded")]
     if doubted:
         yield (
@@ -55,13 +55,13 @@ def _basis(audit: Audit) -> Iterator[str]:
         for basis, share in audit.totals.pct_by_basis.items()
         if share
     ]
-    said = f"Of today’s energy, {listed(shares)}."
+    text = f"Of today’s energy, {listed(shares)}."
     if first := measure_next(audit.pumps)[:3]:
-        said += (
+        text += (
             " An estimate cannot reveal a worn or ill-matched pump, so there may be more to "
             f"save. Measure {tags(first)} first."
         )
-    yield said
+    yield text
 
 
 def _guessed_hours(audit: Audit) -> Iterator[str]:
@@ -124,7 +124,7 @@ def _gaps(audit: Audit) -> Iterator[str]:
     total = audit.totals
     if not total.unranked:
         return
-    said = f"Left out of the totals: {total.unranked:,} of {counted(total.pumps, 'pump')} in use."
+    text = f"Left out of the totals: {total.unranked:,} of {counted(total.pumps, 'pump')} in use."
     unranked = [pump for pump in audit.active if pump.annual_kwh is None]
     electric = [pump for pump in unranked if pump.record.is_electric]
     needs = {
@@ -134,12 +134,12 @@ def _gaps(audit: Audit) -> Iterator[str]:
     }
     for code, need in needs.items():
         if pumps := [pump for pump in electric if pump.has_finding(code)]:
-            said += f" For {_tags_or_count(pumps)}, find {need}."
+            text += f" For {_tags_or_count(pumps)}, find {need}."
     if engines := [pump for pump in unranked if not pump.record.is_electric]:
-        said += f" Driven by an engine: {tags(engines)}."
-    yield said
+        text += f" Driven by an engine: {tags(engines)}."
+    yield text
 
 
 def caveats(audit: Audit) -> list[str]:
     parts = (_urgent, _basis, _guessed_hours, _shared_bills, _same_hours, _of_the_plan, _gaps)
-    return [said for part in parts for said in part(audit)]
+    return [text for part in parts for text in part(audit)]

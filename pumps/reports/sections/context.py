@@ -21,7 +21,7 @@ from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.units import Display
 from pumps.reports.layout import blocks, tables
 from pumps.reports.layout.document import text_height, text_width
-from pumps.reports.layout.strips import Anchor, Strip
+from pumps.reports.layout.flowables import Anchor, Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.layout.text import SUBHEADING
 from pumps.reports.options import ReportOptions
@@ -167,28 +167,31 @@ class Audit:
     def kwh(self, value: float | None) -> str:
         return self.display.number(value, "energy")
 
-    def section(self, title: str, *, new_page: bool = False) -> list[Strip]:
+    def section(self, title: str, *, new_page: bool = False) -> list[Flowable]:
         return blocks.title(Anchor(title, title), self.width, new_page=new_page)
 
-    def heading(self, text: str) -> list[Strip]:
+    def heading(self, text: str) -> list[Flowable]:
         return blocks.heading(text, self.width)
 
-    def part(self, title: str, strips: list[Strip]) -> list[Strip]:
+    def part(self, title: str, flowables: list[Flowable]) -> list[Flowable]:
         """A part of a pump's sheet; nothing, if it is empty."""
         return (
-            strips and blocks.paragraph(title, self.width, SUBHEADING, space=9, keep=True) + strips
+            flowables
+            and blocks.paragraph(title, self.width, SUBHEADING, space=9, keep=True) + flowables
         )
 
-    def text(self, text: str, *, keep: bool = False) -> list[Strip]:
+    def text(self, text: str, *, keep: bool = False) -> list[Flowable]:
         return blocks.paragraph(text, self.width, keep=keep)
 
-    def bullets(self, texts: Iterable[str]) -> list[Strip]:
-        return [strip for text in texts if text for strip in blocks.item("•", text, self.width)]
+    def bullets(self, texts: Iterable[str]) -> list[Flowable]:
+        return [
+            flowable for text in texts if text for flowable in blocks.item("•", text, self.width)
+        ]
 
-    def caption(self, text: str) -> list[Strip]:
+    def caption(self, text: str) -> list[Flowable]:
         return blocks.caption(text, self.width)
 
-    def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Strip]:
+    def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Flowable]:
         return tables.table(columns, rows, self.width)
 
 

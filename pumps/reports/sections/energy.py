@@ -3,13 +3,13 @@
 from pumps.engine.fleet import annual_energy_flow
 from pumps.reports.charts import chain_chart
 from pumps.reports.layout import blocks
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.sections.context import Audit
 
 SCALE = 0.68
 
 
-def energy(audit: Audit) -> list[Strip]:
+def energy(audit: Audit) -> list[Flowable]:
     stages = {stage.key: stage for stage in annual_energy_flow(audit.pumps)}
     if not stages:
         return []
@@ -17,15 +17,15 @@ def energy(audit: Audit) -> list[Strip]:
     def share(key: str) -> str:
         return audit.display.text(stages[key].share_pct, "percent")
 
-    said = []
+    text = []
     if "fluid" in stages:
-        said.append(f"Of the electricity bought, {share('fluid')} is traced to the fluid.")
+        text.append(f"Of the electricity bought, {share('fluid')} is traced to the fluid.")
     if losses := [stage for key, stage in stages.items() if key not in ("fluid", "unknown")]:
         most = max(losses, key=lambda stage: stage.amount)
         where = "VFD" if most.key == "vfd" else most.key
-        said.append(f"The largest loss is in the {where}s: {share(most.key)}.")
+        text.append(f"The largest loss is in the {where}s: {share(most.key)}.")
     if "unknown" in stages:
-        said.append(
+        text.append(
             f"Another {share('unknown')} cannot be split between losses and the fluid, for want "
             "of flow and head, a motor’s efficiency, or readings that agree."
         )
@@ -38,7 +38,7 @@ def energy(audit: Audit) -> list[Strip]:
     drawing = chain_chart(list(stages.values()), audit.display, "energy", width=audit.width / SCALE)
     return [
         *audit.section("Where the energy goes"),
-        *audit.text(" ".join(said), keep=True),
+        *audit.text(" ".join(text), keep=True),
         *blocks.chart(drawing, SCALE),
         *audit.caption(notes),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pumps.engine.assessment.notes import FINDINGS
 from pumps.engine.assessment.results import SEVERITIES, Finding, PumpAssessment
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections.context import SHEET_COLUMN, Audit
 from pumps.text import counted
@@ -28,7 +28,7 @@ def _rows(audit: Audit, found: list[tuple[PumpAssessment, Finding]]) -> list[Row
     ]
 
 
-def finding_table(audit: Audit, found: Sequence[Finding]) -> list[Strip]:
+def finding_table(audit: Audit, found: Sequence[Finding]) -> list[Flowable]:
     """The findings of one pump or one group."""
     rows: list[Row] = [
         [
@@ -40,7 +40,7 @@ def finding_table(audit: Audit, found: Sequence[Finding]) -> list[Strip]:
     return audit.table([Column(share=1), Column(share=3.4)], rows)
 
 
-def findings(audit: Audit) -> list[Strip]:
+def findings(audit: Audit) -> list[Flowable]:
     # One code can have two severities, which are listed apart.
     by_kind: dict[tuple[str, str], list[tuple[PumpAssessment, Finding]]] = {
         (severity, code): [] for severity in SEVERITIES for code in FINDINGS

@@ -10,7 +10,7 @@ from pumps.engine.inputs.records import PumpRecord
 from pumps.reports import line_ups
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.layout.text import SMALL
 from pumps.reports.sections import plan, wording
@@ -22,20 +22,20 @@ from pumps.text import UNKNOWN, listed
 MOST_NAMED = 12
 
 
-def _opening(audit: Audit, group: GroupAssessment) -> list[Strip]:
+def _opening(audit: Audit, group: GroupAssessment) -> list[Flowable]:
     show, tags = audit.display.text, [pump.record.tag for pump in group.pumps]
-    said = f"On this main: {listed(tags, None)}."
+    text = f"On this main: {listed(tags, None)}."
     if group.annual_kwh is not None:
         firm, possible = group.firm_savings_kwh or 0, group.savings_kwh or 0
-        said += (
+        text += (
             f" They use {show(group.annual_kwh, 'energy')} a year, with firm savings of "
             f"{show(firm, 'energy')}."
         )
         if possible - firm >= 1:
-            said += f" Questions could add {show(possible - firm, 'energy')}."
+            text += f" Questions could add {show(possible - firm, 'energy')}."
     if len(audit.members(group)) < len(tags):
-        said += " Some are outside this report’s selection, but the figures here are for all."
-    return audit.text(said, keep=True)
+        text += " Some are outside this report’s selection, but the figures here are for all."
+    return audit.text(text, keep=True)
 
 
 def _about(pump: PumpRecord) -> str:
@@ -44,7 +44,7 @@ def _about(pump: PumpRecord) -> str:
     return ", ".join(filter(None, [size, drive, "standby" if pump.is_standby else pump.role]))
 
 
-def _given(audit: Audit, group: GroupAssessment) -> list[Strip]:
+def _given(audit: Audit, group: GroupAssessment) -> list[Flowable]:
     """What was entered, beside the curves."""
     room = blocks.half(audit.width)
     pairs = [(brief(pump.record.tag, 30), _about(pump.record)) for pump in group.pumps]
@@ -57,7 +57,7 @@ def _given(audit: Audit, group: GroupAssessment) -> list[Strip]:
     return blocks.beside(left, right, audit.width)
 
 
-def _duties(audit: Audit, group: GroupAssessment) -> list[Strip]:
+def _duties(audit: Audit, group: GroupAssessment) -> list[Flowable]:
     number, label = audit.display.number, audit.display.label
     columns = [
         Column("Duty", share=1),
@@ -97,22 +97,22 @@ def _measure_row(audit: Audit, group: GroupAssessment, measure: Measure) -> Row:
     return plan.action_row(audit, Action(group.lead, measure), work)[1:-1]
 
 
-def _measures(audit: Audit, group: GroupAssessment) -> list[Strip]:
+def _measures(audit: Audit, group: GroupAssessment) -> list[Flowable]:
     rows = [_measure_row(audit, group, measure) for measure in group.options]
-    strips = audit.table(plan.action_columns(audit, "Work")[1:-1], rows)
-    said = [f"{names}: {reason}" for names, reason in wording.by_reason(group.skipped)]
+    flowables = audit.table(plan.action_columns(audit, "Work")[1:-1], rows)
+    text = [f"{names}: {reason}" for names, reason in wording.by_reason(group.skipped)]
     if rows:
-        said.insert(0, "Choose one of these or the pumps’ own measures: they do not add.")
+        text.insert(0, "Choose one of these or the pumps’ own measures: they do not add.")
     if (
         rows
         and not (group.advice.work or group.advice.hoped)
         and any(map(audit.recommended, group.pumps))
     ):
-        said.insert(1, "Here the pumps’ own are worth more.")
-    return audit.part("The group’s measures", strips + audit.caption(" ".join(said)))
+        text.insert(1, "Here the pumps’ own are worth more.")
+    return audit.part("The group’s measures", flowables + audit.caption(" ".join(text)))
 
 
-def _operators_table(audit: Audit, group: GroupAssessment) -> list[Strip]:
+def _operators_table(audit: Audit, group: GroupAssessment) -> list[Flowable]:
     label = audit.display.label
     columns = [
         Column("Total flow", label("flow"), words=True),
@@ -121,22 +121,22 @@ def _operators_table(audit: Audit, group: GroupAssessment) -> list[Strip]:
         Column("Input", "kW"),
     ]
     rows: list[Row] = [list(row) for row in line_ups.instructions(group, audit.display)]
-    said = (
+    text = (
         "With today’s drives, from the pumps’ curves. Leave a margin between starting a pump and "
         "stopping it again, and swap like pumps to share the wear."
     )
     table = audit.table(columns, rows)
-    parts = [audit.part("The operator’s table", table and table + audit.caption(said))]
+    parts = [audit.part("The operator’s table", table and table + audit.caption(text))]
     for drives, own in line_ups.tables_with_new_drives(group, audit.display):
         parts.append(audit.part(drives, audit.table(columns, [list(row) for row in own])))
-    return [strip for part in parts for strip in blocks.whole(part, audit.height)]
+    return [flowable for part in parts for flowable in blocks.whole(part, audit.height)]
 
 
 def _has_results(group: GroupAssessment) -> bool:
     return bool(group.options or group.findings or any(duty.best for duty in group.duty_points))
 
 
-def _unassessed(audit: Audit) -> list[Strip]:
+def _unassessed(audit: Audit) -> list[Flowable]:
     """One table for the groups of which too little is known. An inventory may name dozens."""
     by_reason: dict[str, list[GroupAssessment]] = {}
     for group in audit.groups:
@@ -156,10 +156,10 @@ def _unassessed(audit: Audit) -> list[Strip]:
     return table and audit.heading("No best line-up can be found yet") + table
 
 
-def groups(audit: Audit) -> list[Strip]:
-    strips = []
+def groups(audit: Audit) -> list[Flowable]:
+    flowables = []
     for group in filter(_has_results, audit.groups):
-        strips += [
+        flowables += [
             *audit.heading(audit.group_name(group)),
             *_opening(audit, group),
             *_given(audit, group),
@@ -168,9 +168,9 @@ def groups(audit: Audit) -> list[Strip]:
             *_measures(audit, group),
             *_operators_table(audit, group),
         ]
-    strips += _unassessed(audit)
-    said = (
+    flowables += _unassessed(audit)
+    text = (
         "Pumps that feed one main are assessed together. A group’s measure counts once in the "
         "plan. In the ranking it is shared among its pumps, by their energy."
     )
-    return strips and audit.section("Groups of pumps") + audit.text(said, keep=True) + strips
+    return flowables and audit.section("Groups of pumps") + audit.text(text, keep=True) + flowables

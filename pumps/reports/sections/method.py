@@ -5,7 +5,7 @@ from collections import Counter
 from pumps.engine.inputs import fields
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.tariffs import TariffRecord
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections.context import Audit
 from pumps.text import counted, plain
@@ -113,7 +113,7 @@ _SOURCES = {
 }
 
 
-def _terms(audit: Audit, entries: dict[str, str]) -> list[Strip]:
+def _terms(audit: Audit, entries: dict[str, str]) -> list[Flowable]:
     rows: list[Row] = [[strong(term), text] for term, text in entries.items()]
     return audit.table([Column(words=True), Column(share=1)], rows)
 
@@ -128,8 +128,8 @@ def _tariff_text(tariff: TariffRecord) -> str:
         if tariff.load
         else "the tariff’s marginal prices, weighted by when the pump runs"
     )
-    said = f"The tariff “{tariff.name}”. A saving is worth {priced}."
-    return said + (f" Not billed: {', '.join(tariff.not_billed)}." if tariff.not_billed else "")
+    text = f"The tariff “{tariff.name}”. A saving is worth {priced}."
+    return text + (f" Not billed: {', '.join(tariff.not_billed)}." if tariff.not_billed else "")
 
 
 def _outlook(site: SiteRecord) -> str:
@@ -164,7 +164,7 @@ def _settings(site: SiteRecord) -> dict[str, str]:
     }
 
 
-def _site_settings(audit: Audit) -> list[Strip]:
+def _site_settings(audit: Audit) -> list[Flowable]:
     """The sites' settings. Sites with the same ones share an entry."""
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for site in audit.sites:
@@ -178,19 +178,19 @@ def _site_settings(audit: Audit) -> list[Strip]:
     return audit.heading(title) + audit.table([Column(words=True), Column(share=1)], rows)
 
 
-def _assumptions(audit: Audit) -> list[Strip]:
+def _assumptions(audit: Audit) -> list[Flowable]:
     made = Counter(text for pump in audit.active for text in pump.assumptions)
     # One pump's own are on its sheet.
     commonest = made.most_common(MOST_ASSUMPTIONS)
     rows: list[Row] = [[text, f"{count:,}"] for text, count in commonest if count > 1]
     if not rows:
         return []
-    strips = audit.heading("Commonest assumptions, where data is missing")
-    strips += audit.table([Column("Assumption", share=1), Column("Pumps")], rows)
-    return strips + audit.caption("A pump’s sheet, in the appendix, lists all of its own.")
+    flowables = audit.heading("Commonest assumptions, where data is missing")
+    flowables += audit.table([Column("Assumption", share=1), Column("Pumps")], rows)
+    return flowables + audit.caption("A pump’s sheet, in the appendix, lists all of its own.")
 
 
-def method(audit: Audit) -> list[Strip]:
+def method(audit: Audit) -> list[Flowable]:
     return [
         *audit.section("Method, assumptions and sources"),
         *_terms(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.questions import ASKS, Doubt
 from pumps.engine.economics.recommendation import Action
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections import plan, wording
@@ -49,16 +49,16 @@ def open_questions(audit: Audit) -> list[OpenQuestion]:
 
 
 def _work(audit: Audit, action: Action) -> Cell:
-    said = [f"Then: {wording.lowered(work_title(action.measure))}."]
+    text = [f"Then: {wording.lowered(work_title(action.measure))}."]
     if _planned_kwh(audit, action) and _added_kwh(audit, action):
         more = audit.display.text(_added_kwh(audit, action), "energy")
-        said.append(f"It takes the place of the recommended work, and adds {more} to it.")
-    said += [question.why for question in action.measure.confirm]
+        text.append(f"It takes the place of the recommended work, and adds {more} to it.")
+    text += [question.why for question in action.measure.confirm]
     asks = " ".join(question.ask for question in action.measure.confirm)
-    return Cell(asks, " ".join(said), "strong")
+    return Cell(asks, " ".join(text), "strong")
 
 
-def _idle_questions(audit: Audit, listed_pumps: set[int]) -> list[Strip]:
+def _idle_questions(audit: Audit, listed_pumps: set[int]) -> list[Flowable]:
     """The questions whose answers would change no advice at today's prices."""
     idle = [
         pump
@@ -66,21 +66,21 @@ def _idle_questions(audit: Audit, listed_pumps: set[int]) -> list[Strip]:
         if pump.questions and id(pump) not in listed_pumps and pump.advice.work is None
     ]
     idle = [pump for pump in idle if not (pump.blocking_question or pump.advice.project)]
-    said = []
+    text = []
     if throttled := [pump for pump in audit.active if pump.blocking_question]:
-        said.append(
+        text.append(
             f"A valve throttles {tags(throttled)} by an unknown amount. Read the pressure after "
             "it, to find what a VFD or a trim would save."
         )
     if idle:
-        said.append(
+        text.append(
             f"Questions are also open on {tags(idle)}, but the work there would not repay as it "
             "stands."
         )
-    return audit.caption(" ".join(said)) if said else []
+    return audit.caption(" ".join(text)) if text else []
 
 
-def _by_question(audit: Audit) -> list[Strip]:
+def _by_question(audit: Audit) -> list[Flowable]:
     rows: list[Row] = [
         [
             each.ask,
@@ -93,21 +93,23 @@ def _by_question(audit: Audit) -> list[Strip]:
     return audit.table(columns, rows)
 
 
-def questions(audit: Audit) -> list[Strip]:
+def questions(audit: Audit) -> list[Flowable]:
     actions = waiting(audit)
     idle = _idle_questions(audit, {id(pump) for each in actions for pump in audit.pumps_of(each)})
     if not actions:
         return idle
-    said = (
+    text = (
         "This work rests on something that we were not told, so it is outside the plan and its "
         "totals. An answer makes the saving firm, changes it or removes it."
     )
-    strips = audit.section("Questions to settle") + audit.text(said, keep=True)
+    flowables = audit.section("Questions to settle") + audit.text(text, keep=True)
     if len(actions) > MOST_LISTED:
-        strips += _by_question(audit)
-        said = f"These {MOST_LISTED} pumps could gain most, of {len(actions):,}."
-        strips += audit.text(said, keep=True)
+        flowables += _by_question(audit)
+        text = f"These {MOST_LISTED} pumps could gain most, of {len(actions):,}."
+        flowables += audit.text(text, keep=True)
     rows: list[Row] = [
         plan.action_row(audit, each, _work(audit, each)) for each in actions[:MOST_LISTED]
     ]
-    return strips + audit.table(plan.action_columns(audit, "Question, and the work"), rows) + idle
+    return (
+        flowables + audit.table(plan.action_columns(audit, "Question, and the work"), rows) + idle
+    )

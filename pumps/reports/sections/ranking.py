@@ -8,10 +8,10 @@ from pumps.engine.fleet import Ranked, Totals
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.reports.charts import pareto_chart
 from pumps.reports.layout import blocks
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections.context import SHEET_COLUMN, Audit, basis_cell, spread
-from pumps.text import UNKNOWN, counted
+from pumps.text import UNKNOWN, counted, years
 
 MOST_BARS = 12
 _CHARTED = {"kwh": "annual_kwh", "firm": "firm_savings_kwh", "savings": "savings_kwh"}
@@ -24,7 +24,7 @@ _ORDERS = {
 }
 
 
-def _pareto(audit: Audit) -> list[Strip]:
+def _pareto(audit: Audit) -> list[Flowable]:
     by = audit.options.ranked_by if audit.options.ranked_by in _CHARTED else "kwh"
     name, figure = _ORDERS[by], _CHARTED[by]
     whole = getattr(audit.totals, figure)
@@ -37,8 +37,8 @@ def _pareto(audit: Audit) -> list[Strip]:
         return []
     width = audit.width / blocks.CHART_SCALE
     drawing = pareto_chart(bars, f"{name.capitalize()} (kWh)", width=width)
-    said = f"These {len(bars)} pumps account for {bars[-1].cumulative_pct:.0f}% of the {name}."
-    return blocks.chart(drawing) + audit.caption(said)
+    text = f"These {len(bars)} pumps account for {bars[-1].cumulative_pct:.0f}% of the {name}."
+    return blocks.chart(drawing) + audit.caption(text)
 
 
 def verdict_cell(check: MotorCheck | None) -> Cell:
@@ -71,7 +71,7 @@ def _row(audit: Audit, ranked: Ranked) -> Row:
         Cell(audit.kwh(pump.firm_savings_kwh), spread(pump.firm_savings_range_kwh)),
         audit.amount(pump.firm_savings_cost, currency),
         audit.kwh(pump.savings_kwh),
-        audit.display.number(pump.payback_years, "years") if by == "payback" else "",
+        years(pump.payback_years) if by == "payback" else "",
         audit.amount(pump.npv, currency) if by == "npv" else "",
         _motor_cell(pump),
         audit.sheet_cell(pump),
@@ -104,7 +104,7 @@ def _figure_columns(audit: Audit) -> list[Column]:
     ]
 
 
-def _ranked(audit: Audit) -> list[Strip]:
+def _ranked(audit: Audit) -> list[Flowable]:
     rows = [_row(audit, each) for each in audit.ranking if each.pump.annual_kwh is not None]
     if not rows:
         return []
@@ -118,18 +118,18 @@ def _ranked(audit: Audit) -> list[Strip]:
         Column("Motor check", words=True),
         SHEET_COLUMN,
     ]
-    strips = audit.text(
+    flowables = audit.text(
         f"Pumps are ranked by {_ORDERS[audit.options.ranked_by]}. Savings are a year’s, from the "
         "set of measures that saves most energy on each pump, whatever it costs. Firm savings "
         "rest on no open question; possible savings include those that do. The recommended plan "
         "takes only what pays.",
         keep=True,
     )
-    strips += _pareto(audit) + audit.heading("Ranking")
-    return strips + audit.table(columns, rows + _total_rows(audit))
+    flowables += _pareto(audit) + audit.heading("Ranking")
+    return flowables + audit.table(columns, rows + _total_rows(audit))
 
 
-def _unranked(audit: Audit) -> list[Strip]:
+def _unranked(audit: Audit) -> list[Flowable]:
     """The pumps with no annual figure, the most powerful first, as their hours matter most."""
     pumps = [pump for pump in audit.pumps if pump.annual_kwh is None]
     pumps.sort(key=lambda pump: (pump.record.status == "retired", -(pump.peak_input_kw or 0)))
@@ -169,7 +169,7 @@ def _site_row(audit: Audit, name: str, currency: str, total: Totals) -> Row:
     ]
 
 
-def _sites(audit: Audit) -> list[Strip]:
+def _sites(audit: Audit) -> list[Flowable]:
     if len(audit.sites) < 2 or not audit.totals.ranked:
         return []
 
@@ -184,5 +184,5 @@ def _sites(audit: Audit) -> list[Strip]:
     return audit.heading("By site") + audit.table(columns, rows)
 
 
-def ranked_fleet(audit: Audit) -> list[Strip]:
+def ranked_fleet(audit: Audit) -> list[Flowable]:
     return audit.section("Ranked fleet") + _ranked(audit) + _unranked(audit) + _sites(audit)

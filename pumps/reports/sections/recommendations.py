@@ -4,13 +4,13 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.economics.steps import InvestmentStep
 from pumps.reports.layout import blocks, tables
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.layout.text import STRONG
 from pumps.reports.sections import advice, group_advice, wording
 from pumps.reports.sections.context import Audit
 from pumps.reports.steps import telling_steps
-from pumps.text import money
+from pumps.text import money, years
 
 _TERM_SIZE = 8.3
 
@@ -18,7 +18,7 @@ _TERM_SIZE = 8.3
 def _step_row(
     audit: Audit, number: int, step: InvestmentStep, before: InvestmentStep | None, chosen: bool
 ) -> Row:
-    option, years = step.option, audit.display.number
+    option = step.option
     if before is None:
         work = option.title
     else:
@@ -32,13 +32,13 @@ def _step_row(
         Cell(money(option.cost, ""), f"+{money(step.added_cost, '')}" if added else ""),
         Cell(audit.kwh(option.savings_kwh), f"+{audit.kwh(step.added_kwh)}" if added else ""),
         money(option.savings_cost, ""),
-        years(option.payback_years, "years"),
-        years(step.added_payback_years, "years") if added else "",
+        years(option.payback_years),
+        years(step.added_payback_years) if added else "",
         money(option.npv, ""),
     ]
 
 
-def steps(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def steps(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The table of investment steps; nothing where there is only one thing to buy."""
     ladder = telling_steps(pump, with_questions=audit.options.with_questions)
     if len(ladder) < 2:
@@ -61,7 +61,7 @@ def steps(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.table(columns, rows)
 
 
-def recommendation(audit: Audit, action: Action) -> list[Strip]:
+def recommendation(audit: Audit, action: Action) -> list[Flowable]:
     says = group_advice if action.measure.group else advice
     terms = {
         "Buy or do": says.what_to_do(action, audit.display),
@@ -73,16 +73,16 @@ def recommendation(audit: Audit, action: Action) -> list[Strip]:
     return tables.table([Column(words=True), Column(share=1)], rows, audit.width, size=_TERM_SIZE)
 
 
-def recommendations(audit: Audit) -> list[Strip]:
-    strips = []
+def recommendations(audit: Audit) -> list[Flowable]:
+    flowables = []
     for number, action in enumerate(audit.plan.actions, 1):
         name = audit.action_name(action)
         card = blocks.item(str(number), name, audit.width, STRONG, space=12)
         card[-1].keep_with_next = True
         card += recommendation(audit, action)
         card += [] if action.measure.group else steps(audit, action.pump)
-        strips += blocks.whole(card, audit.height)
-    said = "Each step is a whole purchase. Its grey figures show what it adds to the step before."
+        flowables += blocks.whole(card, audit.height)
+    text = "Each step is a whole purchase. Its grey figures show what it adds to the step before."
     has_steps = any(not action.measure.group for action in audit.plan.actions)
-    opening = audit.text(said, keep=True) if has_steps else []
-    return strips and audit.section("The recommendations in full") + opening + strips
+    opening = audit.text(text, keep=True) if has_steps else []
+    return flowables and audit.section("The recommendations in full") + opening + flowables

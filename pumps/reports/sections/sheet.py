@@ -7,7 +7,7 @@ from pumps.engine.fleet import Ranked
 from pumps.engine.inputs.fields import STATUSES
 from pumps.reports.layout import blocks, fonts
 from pumps.reports.layout.blocks import Tile
-from pumps.reports.layout.strips import Anchor, Strip, height_of
+from pumps.reports.layout.flowables import Anchor, Flowable, height_of
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.layout.text import CAPTION, SMALL, Style
 from pumps.reports.line_ups import work_title
@@ -25,9 +25,9 @@ SHORT_NOTE = 120
 _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
 
 
-def sheets_anchor() -> Strip:
+def sheets_anchor() -> Flowable:
     """The bookmark that the pumps' own bookmarks hang from. It takes no room."""
-    return Strip(
+    return Flowable(
         0, new_page=True, keep_with_next=True, anchor=Anchor("sheets", "Appendix: pump sheets")
     )
 
@@ -38,13 +38,13 @@ def _short_note(pump: PumpAssessment) -> str:
     return f"Note: {note}" if 0 < len(note) <= SHORT_NOTE and "\n" not in note else ""
 
 
-def _title(audit: Audit, ranked: Ranked) -> list[Strip]:
+def _title(audit: Audit, ranked: Ranked) -> list[Flowable]:
     rank, pump = ranked
     record = pump.record
     name = " ".join(" · ".join(filter(None, [record.tag, record.name])).split())
-    strips = blocks.paragraph(name, audit.width, _NAME, space=0, keep=True) or [Strip(0)]
-    strips[0].anchor = Anchor(audit.sheet_key(pump), name, level=1)
-    strips[0].new_page = pump is not audit.pumps[0]
+    flowables = blocks.paragraph(name, audit.width, _NAME, space=0, keep=True) or [Flowable(0)]
+    flowables[0].anchor = Anchor(audit.sheet_key(pump), name, level=1)
+    flowables[0].new_page = pump is not audit.pumps[0]
     about = [
         record.site.name,
         STATUSES[record.status],
@@ -53,10 +53,12 @@ def _title(audit: Audit, ranked: Ranked) -> list[Strip]:
         f"Basis: {pump.basis_text.lower()}" if pump.basis else "",
         _short_note(pump),
     ]
-    return strips + blocks.paragraph(" · ".join(filter(None, about)), audit.width, CAPTION, space=1)
+    return flowables + blocks.paragraph(
+        " · ".join(filter(None, about)), audit.width, CAPTION, space=1
+    )
 
 
-def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     if pump.annual_kwh is None:
         return audit.text(f"Not ranked, and outside the totals. {pump.lacks}.")
     show, currency, check = audit.display.text, pump.record.site.currency, pump.motor_check
@@ -90,7 +92,7 @@ def _key_figures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return blocks.tiles(row, audit.width, size=11.5)
 
 
-def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The advice, in full only on a sheet that stands alone: a report has a chapter for it."""
     option, advice = audit.recommended(pump), pump.advice
     if project := advice.project:
@@ -103,8 +105,8 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         if advice.work is None:
             return steps(audit, pump)
         stage = "To price" if advice.work.is_firm else "To confirm first"
-        said = f"{stage}: {advice.work.title}. {figures(Action(pump, advice.work), audit.display)}"
-        return audit.text(said) + steps(audit, pump)
+        text = f"{stage}: {advice.work.title}. {figures(Action(pump, advice.work), audit.display)}"
+        return audit.text(text) + steps(audit, pump)
     action = Action(pump, option)
     if option.group:
         share = audit.display.text(option.savings_kwh, "energy")
@@ -117,36 +119,36 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.text(f"Recommended: {lowered(option.title)}. {outcome(action, audit.display)}")
 
 
-def _questions(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def _questions(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The open questions, each with the measures that rest on it."""
     measures = (*pump.measures, *(pump.group.options if pump.group else ()))
     rows: list[Row] = []
     for question in pump.questions:
         asked = [m for m in measures if any(each.code == question.code for each in m.confirm)]
         titles = "; ".join(lowered(work_title(measure)) for measure in asked)
-        held = "For all of its measures." if len(asked) == len(measures) else f"For: {titles}."
-        held = held if asked else ""
-        rows.append([strong(question.ask), Cell(question.why, held)])
+        scope = "For all of its measures." if len(asked) == len(measures) else f"For: {titles}."
+        scope = scope if asked else ""
+        rows.append([strong(question.ask), Cell(question.why, scope)])
     return audit.part("Questions to settle", audit.table([Column(share=1), Column(share=2)], rows))
 
 
-def _assumptions(audit: Audit, pump: PumpAssessment, width: float) -> list[Strip]:
-    said = blocks.paragraph(" ".join(pump.assumptions), width, SMALL, space=2)
-    return audit.part("Assumptions", said)
+def _assumptions(audit: Audit, pump: PumpAssessment, width: float) -> list[Flowable]:
+    text = blocks.paragraph(" ".join(pump.assumptions), width, SMALL, space=2)
+    return audit.part("Assumptions", text)
 
 
-def _next_step(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    said = []
+def _next_step(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
+    text = []
     if nearest := pump.advice.nearest:
-        said.append("No priced measure pays, so none is recommended.")
-        said.append(at_failure(Action(pump, nearest), audit.display))
+        text.append("No priced measure pays, so none is recommended.")
+        text.append(at_failure(Action(pump, nearest)))
     if (reading := pump.next_reading) and pump.record.status != "retired":
-        said.append(f"Next reading to take: {lowered(reading)}.")
-    said.append(screening_note(pump))
-    return blocks.paragraph(" ".join(said), audit.width, SMALL, space=4)
+        text.append(f"Next reading to take: {lowered(reading)}.")
+    text.append(screening_note(pump))
+    return blocks.paragraph(" ".join(text), audit.width, SMALL, space=4)
 
 
-def _columns(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def _columns(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """What was given, beside the charts. The lesser parts go wherever there is more room."""
     left = sheet_inputs.nameplate(audit, pump) + sheet_inputs.curve_points(audit, pump)
     right = sheet_chain.picture(audit, pump) + sheet_inputs.curves(audit, pump)
@@ -160,10 +162,10 @@ def _columns(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return blocks.beside(left, right, audit.width) + wide
 
 
-def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
+def sheet(audit: Audit, ranked: Ranked) -> list[Flowable]:
     pump = ranked.pump
     notes = blocks.paragraph(pump.record.notes, audit.width, SMALL, space=2)
-    strips = [
+    flowables = [
         *_title(audit, ranked),
         *_key_figures(audit, pump),
         *_recommendation(audit, pump),
@@ -179,4 +181,4 @@ def sheet(audit: Audit, ranked: Ranked) -> list[Strip]:
         *sheet_chain.shown_working(audit, pump),
         *([] if _short_note(pump) else audit.part("Notes", notes)),
     ]
-    return blocks.squeezed(strips, audit.height)
+    return blocks.squeezed(flowables, audit.height)

@@ -14,7 +14,7 @@ from pumps.engine.inputs.units import Display
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.reports.charts import chain_chart
 from pumps.reports.layout import blocks, tables
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row
 from pumps.reports.sections.context import Audit, brief, spread
 from pumps.reports.sections.ranking import verdict_cell
@@ -63,14 +63,14 @@ def stage_cells(duty: DutyResult, names: Sequence[str], display: Display) -> lis
     return [Cell(display.number(getattr(duty, name), _STAGES[name][1])) for name in names]
 
 
-def picture(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def picture(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The power chain's chart for the year, or failing that for the main duty point."""
     room = blocks.half(audit.width)
-    flow, quantity, said = annual_energy_flow([pump]), "energy", "in a year"
+    flow, quantity, text = annual_energy_flow([pump]), "energy", "in a year"
     if not flow:
         duty = pump.main_duty
         name = duty_name(duty.label, pump.duty_points.index(duty))
-        flow, quantity, said = (
+        flow, quantity, text = (
             energy_flow([(duty, 1)]),
             "power",
             f"at {brief(name, 20)}",
@@ -78,12 +78,12 @@ def picture(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     if not flow:
         return []
     drawing = chain_chart(flow, audit.display, quantity, width=room / blocks.CHART_SCALE)
-    strips = blocks.chart(drawing)
-    strips[-1].keep_with_next = False
-    return audit.part(f"From the meter to the fluid, {said}", strips)
+    flowables = blocks.chart(drawing)
+    flowables[-1].keep_with_next = False
+    return audit.part(f"From the meter to the fluid, {text}", flowables)
 
 
-def stages(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def stages(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     if not any(duty.method or duty.hydraulic_kw for duty in pump.duty_points):
         return []
     names = telling_stages(pump.duty_points, without=("hours", "speed_pct"))
@@ -97,14 +97,14 @@ def stages(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         rows.append([Cell(name), *cells])
         if duty.method:
             methods.setdefault(f"from {duty.method_text}", []).append(name)
-    said = " ".join(
+    text = " ".join(
         f"{', '.join(duties)}: power {method}."
         if len(duties) < len(rows)
         else f"Power comes {method}."
         for method, duties in methods.items()
     )
     table = audit.table([Column("Duty point", share=1), *stage_columns(names, audit.display)], rows)
-    return audit.part("Power chain", table + audit.caption(said))
+    return audit.part("Power chain", table + audit.caption(text))
 
 
 def _motor_row(
@@ -125,7 +125,7 @@ def _motor_row(
     ]
 
 
-def motor_check(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def motor_check(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The motors side by side; nothing if there is no candidate."""
     record = pump.record
     if not record.candidates:
@@ -150,7 +150,7 @@ def motor_check(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.part("Installed and candidate motors", audit.table(columns, rows))
 
 
-def shown_working(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def shown_working(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     sections, option = working(pump, audit.display), audit.recommended(pump)
     shown = [each.keys for each in (pump.firm_best, pump.best) if each]
     if option is not None and option.keys not in shown:

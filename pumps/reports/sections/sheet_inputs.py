@@ -12,7 +12,7 @@ from pumps.engine.inputs.specs import Choice, Number, Spec, TimesOfWeek
 from pumps.engine.inputs.units import Display
 from pumps.reports.charts import curve_chart
 from pumps.reports.layout import blocks, tables
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Column, Row
 from pumps.reports.sections.context import Audit, brief
 from pumps.text import UNKNOWN, plain, with_unit
@@ -50,7 +50,7 @@ def entered_facts(
             yield spec.label, value.replace("_", " ").capitalize() if is_preset else value
 
 
-def nameplate(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def nameplate(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     record, motor = pump.record, pump.record.motor or MotorRecord()
     currency = record.site.currency
     pairs = [
@@ -78,7 +78,7 @@ def _column(spec: Number, display: Display) -> Column:
     return Column(spec.label.replace(" ", "\n", 1), display.label(spec.quantity))
 
 
-def only_readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def only_readings(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The readings of a pump with one duty point, as a half-width list."""
     if len(duties := pump.record.duty_points) != 1:
         return []
@@ -87,9 +87,9 @@ def only_readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
     return audit.part("Duty point and readings, as given", facts)
 
 
-def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def readings(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     """The readings of a pump with several duty points."""
-    duties, strips = pump.record.duty_points, []
+    duties, flowables = pump.record.duty_points, []
     if len(duties) < 2:
         return []
     given = _given(duties, fields.DUTY)
@@ -103,18 +103,18 @@ def readings(audit: Audit, pump: PumpAssessment) -> list[Strip]:
             ]
             for index, duty in enumerate(duties)
         ]
-        strips += audit.table([Column("Duty point", share=1.2), *columns], rows)
+        flowables += audit.table([Column("Duty point", share=1.2), *columns], rows)
     times = (
         f"{duty_name(duty.label, index)}: {in_short(duty.run_times)}."
         for index, duty in enumerate(duties)
         if duty.run_times
     )
-    if said := " ".join(times):
-        strips += audit.caption(f"Run times. {said}")
-    return audit.part("Duty points and readings, as given", strips)
+    if text := " ".join(times):
+        flowables += audit.caption(f"Run times. {text}")
+    return audit.part("Duty points and readings, as given", flowables)
 
 
-def curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def curve_points(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     points, room = pump.record.curve, blocks.half(audit.width)
     if not points:
         return []
@@ -124,11 +124,11 @@ def curve_points(audit: Audit, pump: PumpAssessment) -> list[Strip]:
         for each in points
     ]
     table = tables.table([_column(spec, audit.display) for _, spec in given], rows, room)
-    said = "As given: on water, at full speed, with today’s impeller."
-    return audit.part("Maker’s curve", table + blocks.caption(said, room))
+    text = "As given: on water, at full speed, with today’s impeller."
+    return audit.part("Maker’s curve", table + blocks.caption(text, room))
 
 
-def curves(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def curves(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     recommended = audit.recommended(pump)
     options = filter(None, (recommended, pump.best, *pump.measures))
     measure = next((each for each in options if each.moves_curve), None)

@@ -6,12 +6,12 @@ from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
-from pumps.reports.layout.strips import Strip
+from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections import wording
 from pumps.reports.sections.context import Audit, known, spread
 from pumps.reports.sections.sheet_chain import stage_cells, stage_columns, telling_stages
-from pumps.text import UNKNOWN, money
+from pumps.text import UNKNOWN, money, years
 
 _NOT_COMPARED = (
     "hydraulic_kw",
@@ -35,7 +35,7 @@ def _worth(audit: Audit, pump: PumpAssessment, letter: str, measure: Measure) ->
     number, check = audit.display.number, measure.motor_check
     roles = [
         "Recommended." if measure is audit.recommended(pump) else "",
-        wording.at_failure(Action(pump, measure), audit.display),
+        wording.at_failure(Action(pump, measure)),
         "Saves most energy." if measure is pump.best and len(pump.options) > 1 else "",
         f"Not firm: {wording.lowered(wording.asks(measure))}" if measure.confirm else "",
         f"Motor afterwards: {check.verdict_text}, {check.ratio:.2f}." if check else "",
@@ -48,7 +48,7 @@ def _worth(audit: Audit, pump: PumpAssessment, letter: str, measure: Measure) ->
         number(measure.savings_co2e_kg, "carbon"),
         Cell(money(measure.savings_cost, ""), spread(measure.savings_range_cost)),
         wording.cost_cell(measure, lambda amount: money(amount, "")),
-        number(measure.payback_years, "years"),
+        years(measure.payback_years),
         money(measure.npv, ""),
         known(measure.sir, ",.2f") if measure.cost else UNKNOWN,
     ]
@@ -69,7 +69,9 @@ def _worth_columns(currency: str) -> list[Column]:
     ]
 
 
-def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measure]) -> list[Strip]:
+def _before_and_after(
+    audit: Audit, pump: PumpAssessment, shown: dict[str, Measure]
+) -> list[Flowable]:
     cases = {"Today": pump.duty_points}
     cases.update({f"After {letter}": measure.duty_points for letter, measure in shown.items()})
     names = telling_stages([duty for case in cases.values() for duty in case], _NOT_COMPARED)
@@ -85,18 +87,18 @@ def _before_and_after(audit: Audit, pump: PumpAssessment, shown: dict[str, Measu
     )
 
 
-def _left_out(audit: Audit, pump: PumpAssessment) -> list[Strip]:
+def _left_out(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     if pump.skipped and pump.skipped[0].kind == "all":
         return audit.caption(f"No measure is offered. {pump.skipped[0].reason}")
-    said = " ".join(f"{names}: {reason}" for names, reason in wording.by_reason(pump.skipped))
-    return audit.caption(said and f"Not offered. {said}")
+    text = " ".join(f"{names}: {reason}" for names, reason in wording.by_reason(pump.skipped))
+    return audit.caption(text and f"Not offered. {text}")
 
 
-def measures(audit: Audit, pump: PumpAssessment) -> list[Strip]:
-    strips = []
+def measures(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
+    flowables = []
     if shown := _lettered(audit, pump):
         rows = [_worth(audit, pump, letter, measure) for letter, measure in shown.items()]
-        strips += audit.table(_worth_columns(pump.record.site.currency), rows)
-        strips += _before_and_after(audit, pump, shown)
+        flowables += audit.table(_worth_columns(pump.record.site.currency), rows)
+        flowables += _before_and_after(audit, pump, shown)
     title = "Measures, and what they save in a year" if shown else "Measures"
-    return audit.part(title, strips + _left_out(audit, pump))
+    return audit.part(title, flowables + _left_out(audit, pump))

@@ -4,7 +4,7 @@ from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.economics.recommendation import Action
 from pumps.reports.layout import blocks
 from pumps.reports.layout.blocks import Tile
-from pumps.reports.layout.strips import Strip, height_of
+from pumps.reports.layout.flowables import Flowable, height_of
 from pumps.reports.layout.tables import Column, Row
 from pumps.reports.layout.text import BODY, LEAD, STRONG
 from pumps.reports.line_ups import work_title
@@ -12,7 +12,7 @@ from pumps.reports.sections import wording
 from pumps.reports.sections.caveats import caveats, labels
 from pumps.reports.sections.context import Audit, amounts, basis_cell, brief, spread, with_spread
 from pumps.reports.sections.questions import open_questions
-from pumps.text import UNKNOWN, counted, listed, money
+from pumps.text import UNKNOWN, counted, listed, money, payback
 
 TOP_ACTIONS = 5
 TOP_QUESTIONS = 3
@@ -30,38 +30,38 @@ def _has_questions(audit: Audit) -> bool:
 def _lead(audit: Audit) -> str:
     total, plan = audit.totals, audit.plan
     who = counted(total.ranked, "pump") + (" uses" if total.ranked == 1 else " use")
-    said = f"{who} {audit.display.text(total.annual_kwh, 'energy')} of electricity a year. "
+    text = f"{who} {audit.display.text(total.annual_kwh, 'energy')} of electricity a year. "
     if plan.actions:
         invest = listed(amounts({name: each.cost for name, each in plan.money.items()}), None)
         save = listed(amounts({name: each.savings_cost for name, each in plan.money.items()}), None)
         return (
-            f"{said}We recommend work on {_pumps_in(audit, plan.actions)}: investing {invest} "
+            f"{text}We recommend work on {_pumps_in(audit, plan.actions)}: investing {invest} "
             f"saves {save} a year."
         ) + (" This includes savings that are not firm yet." if _has_questions(audit) else "")
     if plan.approved and not (plan.to_confirm or plan.to_price):
         return (
-            f"{said}Work on {_pumps_in(audit, plan.approved)} is approved, and no more is advised."
+            f"{text}Work on {_pumps_in(audit, plan.approved)} is approved, and no more is advised."
         )
     if plan.to_price and total.annual_cost:
         saved = audit.display.text(
             sum(each.measure.savings_kwh for each in plan.to_price), "energy"
         )
         return (
-            f"{said}Work on {_pumps_in(audit, plan.to_price)} would save {saved} a year. Whether "
+            f"{text}Work on {_pumps_in(audit, plan.to_price)} would save {saved} a year. Whether "
             f"it pays needs {wording.lacking(plan.to_price[0])}."
         )
     if paying := [action for action in plan.to_confirm if action.measure.pays]:
         pumps = _pumps_in(audit, paying)
-        return f"{said}No firm saving pays yet. Work on {pumps} would, once it is confirmed."
+        return f"{text}No firm saving pays yet. Work on {pumps} would, once it is confirmed."
     if plan.unpriced and not total.annual_cost:
-        return f"{said}No tariff is given, so neither its cost nor a plan that pays can be shown."
+        return f"{text}No tariff is given, so neither its cost nor a plan that pays can be shown."
     if plan.unpriced:
-        return f"{said}There is energy to save, but the prices given show nothing that pays."
+        return f"{text}There is energy to save, but the prices given show nothing that pays."
     if total.pct_by_basis[Basis.ESTIMATED] > 50:
-        return f"{said}Most of that is estimated, and no work can be recommended without tests."
+        return f"{text}Most of that is estimated, and no work can be recommended without tests."
     if plan.unprofitable:
-        return f"{said}On what is known of them, no measure pays for itself in the study period."
-    return f"{said}No measure that saves energy can be shown from what is known of them."
+        return f"{text}On what is known of them, no measure pays for itself in the study period."
+    return f"{text}No measure that saves energy can be shown from what is known of them."
 
 
 def _today(audit: Audit) -> list[Tile]:
@@ -90,14 +90,13 @@ def _today(audit: Audit) -> list[Tile]:
     return [*row, Tile("Firm savings a year", [firm], " ".join(notes))]
 
 
-def _planned(audit: Audit) -> list[Strip]:
+def _planned(audit: Audit) -> list[Flowable]:
     plan, show = audit.plan, audit.display.text
     if not plan.actions:
         return []
     parts, several = plan.money.items(), len(plan.money) > 1
     paybacks = [
-        wording.payback(each.payback_years, audit.display) + (f" ({name})" if several else "")
-        for name, each in parts
+        payback(each.payback_years) + (f" ({name})" if several else "") for name, each in parts
     ]
     ranges = [
         spread(each.savings_range_cost, name) for name, each in parts if each.savings_range_cost
@@ -163,23 +162,23 @@ def _cheaper_step(audit: Audit, action: Action) -> str:
     )
 
 
-def _actions(audit: Audit, count: int) -> list[Strip]:
+def _actions(audit: Audit, count: int) -> list[Flowable]:
     actions = _top_actions(audit)[:count]
     if not actions:
         return []
-    strips = audit.heading("What to do first" if audit.plan.actions else "What to price first")
+    flowables = audit.heading("What to do first" if audit.plan.actions else "What to price first")
     for number, action in enumerate(actions, 1):
         work = brief(work_title(action.measure), 170)
-        said = f"{work}. {wording.outcome(action, audit.display)}{_cheaper_step(audit, action)}"
+        text = f"{work}. {wording.outcome(action, audit.display)}{_cheaper_step(audit, action)}"
         name = audit.action_name(action)
-        strips += blocks.item(str(number), name, audit.width, STRONG, space=4)
-        strips[-1].keep_with_next = True
-        strips += blocks.paragraph(said, audit.width, space=0, indent=BODY.size * 1.5)
-    return strips
+        flowables += blocks.item(str(number), name, audit.width, STRONG, space=4)
+        flowables[-1].keep_with_next = True
+        flowables += blocks.paragraph(text, audit.width, space=0, indent=BODY.size * 1.5)
+    return flowables
 
 
-def _questions(audit: Audit) -> list[Strip]:
-    said = [
+def _questions(audit: Audit) -> list[Flowable]:
+    text = [
         f"{each.ask} For {labels(each.actions)}, "
         + (
             f"up to {audit.display.text(each.added_kwh, 'energy')} a year more."
@@ -189,11 +188,11 @@ def _questions(audit: Audit) -> list[Strip]:
         for each in open_questions(audit)[:TOP_QUESTIONS]
     ]
     return (
-        audit.heading("Questions that could add to the plan") + audit.bullets(said) if said else []
+        audit.heading("Questions that could add to the plan") + audit.bullets(text) if text else []
     )
 
 
-def _largest(audit: Audit) -> list[Strip]:
+def _largest(audit: Audit) -> list[Flowable]:
     """Where no work can be named, the pumps at which to look for some."""
     known = [pump for pump in audit.active if pump.annual_kwh or pump.peak_input_kw]
     known.sort(key=lambda pump: (-(pump.annual_kwh or 0), -(pump.peak_input_kw or 0)))
@@ -219,21 +218,21 @@ def _largest(audit: Audit) -> list[Strip]:
     return audit.heading("The largest pumps") + audit.table(columns, rows)
 
 
-def _opening(audit: Audit) -> list[Strip]:
+def _opening(audit: Audit) -> list[Flowable]:
     if audit.totals.ranked:
-        strips = blocks.paragraph(_lead(audit), audit.width, LEAD)
-        strips += audit.heading("Today") + blocks.tiles(_today(audit), audit.width)
-        return strips + _planned(audit)
-    said = (
+        flowables = blocks.paragraph(_lead(audit), audit.width, LEAD)
+        flowables += audit.heading("Today") + blocks.tiles(_today(audit), audit.width)
+        return flowables + _planned(audit)
+    text = (
         "No pump’s annual energy is known yet, so this report has no ranking, costs or "
         "savings. Where a pump’s power can be found, it gives that and checks the motor."
     )
     return blocks.paragraph(
-        said if audit.active else "There are no pumps in use to audit.", audit.width, LEAD
+        text if audit.active else "There are no pumps in use to audit.", audit.width, LEAD
     )
 
 
-def summary(audit: Audit) -> list[Strip]:
+def summary(audit: Audit) -> list[Flowable]:
     """The summary page, with as many actions as fit on it."""
     opening = audit.section("Summary", new_page=True) + _opening(audit)
     has_actions, rest = bool(_top_actions(audit)), _questions(audit)
@@ -247,7 +246,7 @@ def summary(audit: Audit) -> list[Strip]:
     if not has_actions:
         return opening + rest + _largest(audit)
     for count in range(TOP_ACTIONS, 0, -1):
-        strips = opening + _actions(audit, count) + rest
-        if height_of(strips) - strips[0].space <= audit.height:
+        flowables = opening + _actions(audit, count) + rest
+        if height_of(flowables) - flowables[0].space <= audit.height:
             break
-    return strips
+    return flowables

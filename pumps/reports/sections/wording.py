@@ -10,7 +10,7 @@ from pumps.engine.inputs.units import Display
 from pumps.reports.layout.tables import Cell
 from pumps.reports.line_ups import work_title
 from pumps.reports.sections.context import with_spread
-from pumps.text import listed, money, price_note
+from pumps.text import listed, money, payback, price_note
 
 COST_KEY = (
     "Costs are installed, after rebates. One with a range under it is a budget estimate, so its "
@@ -19,14 +19,14 @@ COST_KEY = (
 
 
 def cautions(action: Action) -> str:
-    said = [f"Not firm: {lowered(asks(action.measure))}"] if action.measure.confirm else []
+    text = [f"Not firm: {lowered(asks(action.measure))}"] if action.measure.confirm else []
     if action.pump.basis == "estimated" and not action.measure.group:
-        said.append("The pump’s energy is estimated: measure it first.")
+        text.append("The pump’s energy is estimated: measure it first.")
     if action.may_not_pay:
-        said.append("At the low end of its range it would not pay.")
+        text.append("At the low end of its range it would not pay.")
     if (check := action.measure.motor_check) and check.verdict == "undersized":
-        said.append("The motor would be undersized afterwards.")
-    return " ".join(said)
+        text.append("The motor would be undersized afterwards.")
+    return " ".join(text)
 
 
 def stop_first(pump: PumpAssessment) -> str:
@@ -57,13 +57,13 @@ def _price_note(measure: Measure) -> str:
     return price_note(measure.cost_is_estimate, measure.cost_low, measure.cost_high)
 
 
-def at_failure(action: Action, display: Display) -> str:
+def at_failure(action: Action) -> str:
     if (later := action.measure.at_failure) is None:
         return ""
     extra = f"When the old one fails, the {money(later.extra_cost, action.currency)} over a repair"
     if not later.pays:
         return f"{extra} would not pay either."
-    return f"{extra} would pay back in {payback(later.payback_years, display)}."
+    return f"{extra} would pay back in {payback(later.payback_years)}."
 
 
 def cost_cell(measure: Measure, amount: Callable[[float | None], str]) -> Cell:
@@ -84,36 +84,32 @@ def figures(action: Action, display: Display) -> str:
     energy = display.text(measure.savings_kwh, "energy")
     if measure.npv is None:
         worth = f" and {money(measure.savings_cost, currency)}" if measure.savings_cost else ""
-        said = f"It would save {with_spread(energy, measure.savings_range_kwh)}{worth} a year."
+        text = f"It would save {with_spread(energy, measure.savings_range_kwh)}{worth} a year."
         if measure.cost is None and measure.break_even_price:
             return (
-                f"{said} It repays at any price up to {money(measure.break_even_price, currency)}."
+                f"{text} It repays at any price up to {money(measure.break_even_price, currency)}."
             )
-        return f"{said} Whether it pays needs {lacking(action)}."
+        return f"{text} Whether it pays needs {lacking(action)}."
     saved = with_spread(money(measure.savings_cost, currency), measure.savings_range_cost)
-    said = f"It saves {energy} and {saved} a year"
+    text = f"It saves {energy} and {saved} a year"
     if not measure.savings_kwh:
-        said = f"It saves no energy, but {saved} a year"
+        text = f"It saves no energy, but {saved} a year"
     if upkeep := measure.upkeep_cost:
         verb = "adds" if upkeep > 0 else "spares"
-        said += f", {verb} {money(abs(upkeep), currency)} a year in upkeep"
+        text += f", {verb} {money(abs(upkeep), currency)} a year in upkeep"
     rebates = (getattr(action.pump.record, f"{kind}_rebate") for kind in measure.kinds)
     rebated = " after rebates" if any(rebates) else ""
     if not measure.cost:
-        return f"{said} and costs nothing{rebated}."
+        return f"{text} and costs nothing{rebated}."
     source = _price_note(measure)
     return (
-        f"{said}, costs {money(measure.cost, currency)}{rebated} ({source}) and pays back in "
-        f"{payback(measure.payback_years, display)}."
+        f"{text}, costs {money(measure.cost, currency)}{rebated} ({source}) and pays back in "
+        f"{payback(measure.payback_years)}."
     )
 
 
 def outcome(action: Action, display: Display) -> str:
     return f"{figures(action, display)} {cautions(action)}".strip()
-
-
-def payback(years: float | None, display: Display) -> str:
-    return "under 0.1 years" if years and years < 0.05 else display.text(years, "years")
 
 
 def by_reason(skipped: Iterable[Skipped]) -> list[tuple[str, str]]:

@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_with_lifetime
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.engine.inputs.specs import Lasts, Spec
+from pumps.engine.inputs.specs import Lifetime, Spec
 from pumps.engine.tracking.proof import Performance, performance
 from pumps.models import DutyPoint, Pump, Survey
 from pumps.reports.pictures import CleanPhoto
@@ -44,7 +44,7 @@ class NewSurvey:
 
 
 def _clear_readings(row: Any, specs: Mapping[str, Spec]) -> list[str]:
-    readings = names_lasting(specs, Lasts.ONE_SURVEY)
+    readings = names_with_lifetime(specs, Lifetime.ONE_SURVEY)
     for name in readings:
         setattr(row, name, row._meta.get_field(name).get_default())
     return readings
@@ -85,7 +85,7 @@ def is_worth_filing(pump: Pump, record: PumpRecord) -> bool:
     """An inventory's hours alone are no survey, unless a project takes them as its baseline."""
     if shows_forecast(pump):
         return False
-    readings = names_lasting(DUTY, Lasts.ONE_SURVEY)
+    readings = names_with_lifetime(DUTY, Lifetime.ONE_SURVEY)
     values = [getattr(duty, name) for duty in record.duty_points for name in readings]
     return any(each is not None for each in (*values, record.metered_kwh)) or pump.projects.exists()
 

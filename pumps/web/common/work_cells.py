@@ -63,8 +63,7 @@ def investment(opportunity: Opportunity, currency: str) -> str:
 
 
 def payback(opportunity: Opportunity) -> str:
-    years = opportunity.payback_years
-    return UNKNOWN if years is None else text.years(years)
+    return text.years(opportunity.payback_years)
 
 
 def net_present_value(opportunity: Opportunity, currency: str) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from pumps.engine.inputs.fields import DUTY, PUMP, names_lasting
+from pumps.engine.inputs.fields import DUTY, PUMP, names_with_lifetime
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.engine.inputs.specs import Lasts, Number
+from pumps.engine.inputs.specs import Lifetime, Number
 from pumps.engine.inputs.units import Display
 from pumps.models import DutyPoint, Pump
 from pumps.reports.pictures import MOST_PHOTO_BYTES, BadPicture, CleanPhoto, clean_photo
@@ -71,7 +71,7 @@ class PhotosForm(forms.Form):
         self.fields["photos"] = PhotosField(pump)
 
 
-_READINGS = names_lasting(DUTY, Lasts.ONE_SURVEY)
+_READINGS = names_with_lifetime(DUTY, Lifetime.ONE_SURVEY)
 # These only qualify other readings, and make no survey on their own.
 _QUALIFIERS = {"speed_pct", "measured_volts", "power_factor", "npsh_available_m"}
 # A survey this long before a test is due is taken to be that test.

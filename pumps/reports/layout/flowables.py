@@ -1,4 +1,4 @@
-"""What a page is made of. Within a strip, x runs from the left margin and y down from its top."""
+"""The parts that flow down a page. In each, x runs from the left margin and y down from its top."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -67,7 +67,7 @@ class Anchor(NamedTuple):
 
 
 @dataclass(slots=True)
-class Strip:
+class Flowable:
     """`space` lies above it, except at the top of a page, where `header` is repeated instead."""
 
     height: float
@@ -75,21 +75,21 @@ class Strip:
     space: float = 0
     keep_with_next: bool = False
     new_page: bool = False
-    header: "Strip | None" = None
+    header: "Flowable | None" = None
     anchor: Anchor | None = None
 
 
-def height_of(strips: Iterable[Strip]) -> float:
-    return sum(strip.space + strip.height for strip in strips)
+def height_of(flowables: Iterable[Flowable]) -> float:
+    return sum(flowable.space + flowable.height for flowable in flowables)
 
 
 def moved(marks: Iterable[Mark], right: float, down: float) -> list[Mark]:
     return [mark._replace(x=mark.x + right, y=mark.y + down) for mark in marks]
 
 
-def texts(strips: Iterable[Strip]) -> list[str]:
+def texts(flowables: Iterable[Flowable]) -> list[str]:
     found = []
-    for mark in (mark for strip in strips for mark in strip.marks):
+    for mark in (mark for flowable in flowables for mark in flowable.marks):
         if isinstance(mark, Words):
             found.append(mark.text)
         elif isinstance(mark, Chart):
