@@ -103,7 +103,7 @@ def server_state() -> dict[str, Any]:
     return {
         "backups": backup_state(),
         "every_hours": settings.BACKUP_EVERY_HOURS,
-        "kept": settings.BACKUP_KEEP,
+        "retained": settings.BACKUP_KEEP,
         "checks": readiness(),
         "free_bytes": free_bytes(),
     }

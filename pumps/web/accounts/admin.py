@@ -15,7 +15,6 @@ from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import Count, Exists, OuterRef, QuerySet
-from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.defaultfilters import date
@@ -31,7 +30,7 @@ from pumps.services.results.assessments import lock_sites
 from pumps.text import counted
 from pumps.web.accounts.sign_in.mail import invite
 from pumps.web.accounts.sign_in.session import note_policy
-from pumps.web.common.admin import OptimisticLockMixin
+from pumps.web.common.admin import OptimisticLockMixin, WholeSetFormSet
 from pumps.web.common.forms import OptimisticLockModelForm
 
 
@@ -44,13 +43,11 @@ class SuperusersOnly:
     has_add_permission = has_change_permission = has_delete_permission = has_view_permission
 
 
-class RolesFormSet(BaseInlineFormSet[Membership, User, Any]):
-    def clean(self) -> None:
-        super().clean()
-        if any(self.errors) or self.instance.pk is None:
+class RolesFormSet(WholeSetFormSet):
+    def check(self, rows: list[Any]) -> None:
+        if self.instance.pk is None:
             return
-        kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
-        audited = [each["site"].pk for each in kept if each.get("role") == Role.AUDITOR]
+        audited = [each.site_id for each in rows if each.role == Role.AUDITOR]
         given_up = self.instance.memberships.filter(role=Role.AUDITOR).exclude(site__in=audited)
         lock_sites(given_up.values_list("site", flat=True))
         for membership in given_up:
@@ -108,12 +105,6 @@ class AccountAdmin(OptimisticLockMixin, SuperusersOnly, UserAdmin[User]):
                 "email"
             ].help_text = "To mail them an invitation, give this and choose Disabled below."
         return form
-
-    def get_inlines(self, request: HttpRequest, obj: Any) -> Any:
-        # A script that posts only the account's own fields leaves its roles as they are.
-        if request.method == "POST" and "memberships-TOTAL_FORMS" not in request.POST:
-            return []
-        return super().get_inlines(request, obj)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
         # Nobody can take away their own access, so one admin always remains.

@@ -13,7 +13,7 @@ from pumps.web.common.access import find
 from pumps.web.common.api import outputs
 from pumps.web.common.api.errors import responses
 from pumps.web.common.api.inputs import Id, Input, Paging, Words
-from pumps.web.common.pages import attachment, file_response
+from pumps.web.common.pages import file_response, pdf_download
 from pumps.web.system.api import accepted
 
 router = Router(tags=["Reports and audits"])
@@ -44,14 +44,10 @@ class NewAudit(Options, Input):
     reason: Words = ""
 
 
-def _pdf(data: bytes, name: str) -> HttpResponse:
-    return HttpResponse(data, "application/pdf", headers=attachment(name, "pdf"))
-
-
 @router.get("/pumps/{int:pump_id}/pdf", response=responses(ok=None), openapi_extra=_PDF)
 def get_pump_pdf(request: HttpRequest, pump_id: int) -> HttpResponse:
     pump = find(request, Pump, pump_id)
-    return _pdf(reporting.pump_report(pump).pdf, f"draft {pump}")
+    return pdf_download(reporting.pump_report(pump).pdf, f"draft {pump}")
 
 
 @router.get(
@@ -101,7 +97,7 @@ def get_audit(request: HttpRequest, audit_id: int) -> HttpResponse:
 @router.get("/audits/{int:audit_id}/pdf", response=responses(ok=None), openapi_extra=_PDF)
 def get_audit_pdf(request: HttpRequest, audit_id: int) -> HttpResponse:
     audit = find(request, IssuedAudit, audit_id)
-    return _pdf(issuing.issued_pdf(audit), f"{audit} {audit.site_name}")
+    return pdf_download(issuing.issued_pdf(audit), f"{audit} {audit.site_name}")
 
 
 @router.get("/audits/{int:audit_id}/data", response=responses(ok=dict[str, Any]))

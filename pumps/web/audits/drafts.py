@@ -2,24 +2,16 @@
 
 from dataclasses import replace
 
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from pumps.models import Assessment, Site
-from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions
 from pumps.services.audits import report_jobs
-from pumps.web.common.pages import attachment, display_for, file_or_job
+from pumps.web.common.pages import display_for, file_or_job
 
 # Of a full report, where nobody chose a number. It says so, and still ranks every pump.
 MOST_SHEETS_UNASKED = 500
-
-
-def download(request: HttpRequest, report: Report, name: str) -> HttpResponse:
-    for notice in report.notices:
-        messages.warning(request, notice)
-    return HttpResponse(report.pdf, "application/pdf", headers=attachment(f"draft {name}", "pdf"))
 
 
 def default_options(request: HttpRequest) -> ReportOptions:

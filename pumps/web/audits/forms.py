@@ -11,10 +11,9 @@ from pumps.reports.logo import MOST_BYTES, BadLogo, clean_logo
 from pumps.reports.options import CONTENTS, PAPERS, UNIT_SYSTEMS, ReportOptions
 from pumps.services.audits.issuing import LONGEST_REASON
 from pumps.services.audits.reporting import DETAILS
-from pumps.web.common.forms import OptimisticLockModelForm, Section, SectionedForm
+from pumps.web.common.forms import OptimisticLockModelForm, Section, SectionedForm, date_input
 
 OPTIONS = ("content", "sheets", "ranked_by", "paper", "units", "with_questions")
-_DATE = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 
 
 class OptionsForm(forms.Form):
@@ -122,8 +121,8 @@ class DetailsForm(SectionedForm, OptimisticLockModelForm):
         model = ReportDetails
         fields = DETAILS
         widgets = {
-            "survey_start": _DATE,
-            "survey_end": _DATE,
+            "survey_start": date_input(),
+            "survey_end": date_input(),
             "scope": forms.Textarea({"rows": 5}),
             "remarks": forms.Textarea({"rows": 5}),
         }

@@ -9,28 +9,43 @@ from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 
 from pumps.engine.fleet import MixedCurrencies
 from pumps.models import Assessment, IssuedAudit, Pump, Role, Site
 from pumps.services.audits import issuing, report_jobs, reporting
 from pumps.services.fleet import ranking
 from pumps.services.system import jobs
-from pumps.web.audits.drafts import MOST_SHEETS_UNASKED, default_options, download, fleet_draft
+from pumps.web.audits.drafts import MOST_SHEETS_UNASKED, default_options, fleet_draft
 from pumps.web.audits.forms import OPTIONS, CompareForm, DetailsForm, IssueForm, OptionsForm
-from pumps.web.common.access import atomic_post, find, find_locked, has_role, posted
-from pumps.web.common.pages import attachment, display_for, file_or_job, page_of
+from pumps.web.common.access import (
+    atomic_post,
+    find,
+    find_to_edit,
+    has_role,
+    is_id,
+    posted,
+)
+from pumps.web.common.pages import (
+    attachment,
+    display_for,
+    file_or_job,
+    form_page,
+    page_of,
+    pdf_download,
+    redirect_with_query,
+    report_download,
+)
 from pumps.web.fleet.forms import FleetFilter
 from pumps.web.fleet.views import fleet_view
 
 
 def _selection(filters: FleetFilter) -> str:
-    said = []
+    parts = []
     for field in filters.form:
         if value := filters.form.cleaned_data[field.name]:
             names = {str(key): name for key, name in getattr(field.field, "choices", ())}
-            said.append(f"{field.label}: {names.get(value, value)}")
-    return "; ".join(said)
+            parts.append(f"{field.label}: {names.get(value, value)}")
+    return "; ".join(parts)
 
 
 def fleet_pdf(request: HttpRequest) -> HttpResponse:
@@ -46,13 +61,13 @@ def fleet_pdf(request: HttpRequest) -> HttpResponse:
             messages.error(request, f"No PDF is made. {mixed}")
     else:
         messages.error(request, "No PDF is made: a filter is not understood.")
-    return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
+    return redirect_with_query(request, "fleet")
 
 
 def site_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     site, form = find(request, Site, pk), OptionsForm(request.GET)
     if not form.is_valid():
-        return redirect(f"{reverse('site_audits', args=[pk])}?{request.GET.urlencode()}")
+        return redirect_with_query(request, "site_audits", pk)
     options = form.options()
     options = replace(options, units=options.units or default_options(request).units)
     if options.content == "full" and "sheets" not in request.GET:
@@ -63,27 +78,21 @@ def site_pdf(request: HttpRequest, pk: int) -> HttpResponse:
 
 def pump_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     pump = find(request, Pump, pk)
-    return download(
-        request, reporting.pump_report(pump, options=default_options(request)), pump.tag
-    )
+    report = reporting.pump_report(pump, options=default_options(request))
+    return report_download(request, report, f"draft {pump.tag}")
 
 
 @atomic_post
 def details(request: HttpRequest, pk: int) -> HttpResponse:
-    site = (find_locked if request.method == "POST" else find)(request, Site, pk, Role.AUDITOR)
+    site = find_to_edit(request, Site, pk, Role.AUDITOR)
     form = DetailsForm(posted(request), request.FILES or None, instance=reporting.details_of(site))
     if form.is_valid():
         if form.has_changed():
             form.save()
         messages.success(request, "The report’s details are saved.")
         return redirect("site_audits", pk)
-    context = {
-        "form": form,
-        "parent": site,
-        "title": "Report details",
-        "lead": "They go into drafts and into audits issued from now on.",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    lead = "They go into drafts and into audits issued from now on."
+    return form_page(request, form, "Report details", parent=site, lead=lead)
 
 
 def logo(request: HttpRequest, pk: int) -> HttpResponse:
@@ -120,9 +129,9 @@ def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
 def _as_issued(request: HttpRequest, site: Site) -> dict[str, Any]:
     """A revision starts from the options of the audit that it corrects."""
     corrected = request.GET.get("supersedes", "")
-    if not corrected.isdecimal():
+    if not is_id(corrected):
         return {}
-    issued = IssuedAudit.objects.filter(site=site, pk=corrected[:18])
+    issued = IssuedAudit.objects.filter(site=site, pk=corrected)
     options = issued.values_list("snapshot__options", flat=True).first() or {}
     return {name: options[name] for name in OPTIONS if name in options}
 
@@ -164,9 +173,7 @@ def audit_pdf(request: HttpRequest, pk: int) -> HttpResponse:
     except issuing.AuditError as error:
         messages.error(request, str(error))
         return redirect("site_audits", audit.site_id) if audit.site_id else redirect("fleet")
-    return HttpResponse(
-        pdf, "application/pdf", headers=attachment(f"{audit} {audit.site_name}", "pdf")
-    )
+    return pdf_download(pdf, f"{audit} {audit.site_name}")
 
 
 def audit_data(request: HttpRequest, pk: int) -> HttpResponse:

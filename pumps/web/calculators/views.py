@@ -25,10 +25,11 @@ from pumps.web.calculators.forms.hydraulics import (
     NpshForm,
     OperatingPointForm,
     ParallelForm,
+    SystemForm,
 )
 from pumps.web.calculators.forms.power import PowerForm
-from pumps.web.common.access import atomic_post, find_to_edit, posted
-from pumps.web.common.pages import display_for, inline
+from pumps.web.common.access import atomic_post, find_to_edit, is_id, posted
+from pumps.web.common.pages import display_for, form_page, inline, redirect_with_query
 from pumps.web.pump.forms.pumps import PlaceForm
 from pumps.web.pump.views.edits import place_pump
 
@@ -52,7 +53,7 @@ CALCULATORS = {
 def _pump_to_fill(request: HttpRequest) -> Pump | None:
     """A shared link works for someone who cannot edit its pump: they only calculate."""
     text = request.GET.get("pump", "")
-    if not (text.isascii() and text.isdigit() and len(text) < 18):
+    if not is_id(text):
         return None
     pump: Pump | None = Pump.objects.visible_to(request.user, Role.MANAGER).filter(pk=text).first()
     return pump
@@ -89,7 +90,7 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
     }
     if name == "power" and result and (stages := energy_flow([(result.duty, 1)])):
         context["chart"] = inline(chain_chart(stages, form.display, "power"), "The power chain")
-    if isinstance(form, OperatingPointForm | ParallelForm) and form.plot:
+    if isinstance(form, SystemForm) and form.plot:
         context["chart"] = inline(curve_chart(form.plot, form.display), "Pump and system curves")
     return render(request, f"pumps/calculators/{name}.html", context)
 
@@ -98,7 +99,7 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
 def save_as_pump(request: HttpRequest) -> HttpResponse:
     calculation = PowerForm(request.GET, display=display_for(request))
     if not calculation.is_valid():
-        return redirect(f"{reverse('calculator')}?{request.GET.urlencode()}")
+        return redirect_with_query(request, "calculator")
     place = PlaceForm(posted(request), user=request.user)
     record = calculation.record()
     record = replace(record, site=replace(record.site, currency="USD"))
@@ -108,11 +109,7 @@ def save_as_pump(request: HttpRequest) -> HttpResponse:
         "At a site, the site's convention, tariff and design margin apply, and a lightly loaded "
         "motor is less efficient than its nameplate."
     )
-    return render(
-        request,
-        "pumps/common/form_page.html",
-        {"form": place, "title": "Save as a pump", "lead": lead},
-    )
+    return form_page(request, place, "Save as a pump", lead=lead)
 
 
 @require_POST

@@ -8,19 +8,29 @@ from typing import Any, TypeVar
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404
 
-from pumps.models import Role
+from pumps.models import Role, Site
 from pumps.services.results.assessments import lock_site_of
 
 M = TypeVar("M", bound=Model)
 
 
 def has_role(user: Any, record: Model, role: str) -> bool:
-    """At the record's site. The model's manager has `visible_to`."""
+    """Whether the user has at least this role at the record's site."""
     manager: Any = type(record)._default_manager
     return bool(user.is_superuser or manager.visible_to(user, role).filter(pk=record.pk).exists())
+
+
+def editable_sites(user: Any) -> set[int]:
+    """The ids of the sites at which the user is a manager or more."""
+    return set(Site.objects.visible_to(user, Role.MANAGER).values_list("pk", flat=True))
+
+
+def is_id(text: str) -> bool:
+    """Whether text from a request is a number that fits a database's integer."""
+    return text.isascii() and text.isdigit() and len(text) < 19
 
 
 def find(request: HttpRequest, model: type[M], pk: int, role: str = Role.VIEWER) -> M:
@@ -31,11 +41,18 @@ def find(request: HttpRequest, model: type[M], pk: int, role: str = Role.VIEWER)
     return record
 
 
-def find_to_edit(request: HttpRequest, model: type[M], pk: int) -> M:
+def find_in_query(request: HttpRequest, key: str, model: type[M], role: str) -> M | None:
+    """The record whose id the query string gives under `key`, if it gives one."""
+    if not (text := request.GET.get(key)):
+        return None
+    if not is_id(text):
+        raise Http404
+    return find(request, model, int(text), role)
+
+
+def find_to_edit(request: HttpRequest, model: type[M], pk: int, role: str = Role.MANAGER) -> M:
     """For a view under `atomic_post`: a POST gets the record as it is once its site is locked."""
-    if request.method != "POST":
-        return find(request, model, pk, Role.MANAGER)
-    return find_locked(request, model, pk)
+    return (find_locked if request.method == "POST" else find)(request, model, pk, role)
 
 
 def find_locked(request: HttpRequest, model: type[M], pk: int, role: str = Role.MANAGER) -> M:

@@ -1,10 +1,11 @@
-"""What the admin classes share: access by site, units, errors, second editors and jobs."""
+"""What the admin classes share: access by site, units, errors, optimistic locking and jobs."""
 
 from typing import Any
 
 from django.contrib import admin
 from django.db import transaction
 from django.db.models import QuerySet
+from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -60,7 +61,7 @@ def in_units_of(request: HttpRequest, form: Any) -> Any:
 
 
 class SiteAccessMixin:
-    """Staff need Django's permission and the role at the site. The manager has `visible_to`."""
+    """Staff need both Django's permission and a role at the record's site."""
 
     model: Any
     change_role: str = Role.MANAGER
@@ -72,11 +73,11 @@ class SiteAccessMixin:
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         allowed = super().has_change_permission(request, obj)  # type: ignore[misc]
-        return bool(allowed and _may(request, obj, self.change_role))
+        return bool(allowed and _has_role_if_saved(request, obj, self.change_role))
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         allowed = super().has_delete_permission(request, obj)  # type: ignore[misc]
-        return bool(allowed and _may(request, obj, self.delete_role))
+        return bool(allowed and _has_role_if_saved(request, obj, self.delete_role))
 
     def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.related_model in (Site, Pump):
@@ -96,18 +97,51 @@ class SiteAccessMixin:
     def get_object(self, request: HttpRequest, *args: Any) -> Any:
         """For a POST, the record as it is once its site is locked."""
         found = super().get_object(request, *args)  # type: ignore[misc]
-        if (
-            found is not None
-            and request.method == "POST"
-            and transaction.get_connection().in_atomic_block
-        ):
+        if found and request.method == "POST" and transaction.get_connection().in_atomic_block:
             lock_site_of(self.model, found.pk)
             found = super().get_object(request, *args)  # type: ignore[misc]
         return found
 
 
-def _may(request: HttpRequest, record: Any, role: str) -> bool:
+def _has_role_if_saved(request: HttpRequest, record: Any, role: str) -> bool:
     return record is None or record.pk is None or has_role(request.user, record, role)
+
+
+class SiteInlineMixin(SiteAccessMixin):
+    """An inline to which only those who may change its parent can add rows."""
+
+    extra = 0
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        allowed = super().has_add_permission(request, obj)  # type: ignore[misc]
+        return bool(allowed and self.has_change_permission(request, obj))
+
+
+class WholeSetFormSet(BaseInlineFormSet[Any, Any, Any]):
+    """Once each row is valid, checks the rows that will exist after the save as a set."""
+
+    def clean(self) -> None:
+        super().clean()
+        if not any(self.errors):
+            remaining = (form for form in self.forms if form not in self.deleted_forms)
+            self.check(
+                [form.instance for form in remaining if form.instance.pk or form.has_changed()]
+            )
+
+    def check(self, rows: list[Any]) -> None:
+        raise NotImplementedError
+
+
+class DeleteEachMixin:
+    """Admin's bulk delete skips `delete_model`, and so the service that it calls."""
+
+    site_field = "site"
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        with transaction.atomic():
+            # Sites are locked in the order of their ids, so that two requests cannot deadlock.
+            for record in queryset.order_by(self.site_field):
+                self.delete_model(request, record)  # type: ignore[attr-defined]
 
 
 class ReadOnlyMixin:
@@ -120,12 +154,8 @@ class ReadOnlyMixin:
         return False
 
 
-def _guarded(form: Any) -> Any:
-    return type(form.__name__, (OptimisticLockModelForm, form), {})
-
-
 class OptimisticLockMixin:
-    """For a ModelAdmin or an inline. It goes first among the bases."""
+    """Gives a ModelAdmin or an inline an OptimisticLockForm. It goes first among the bases."""
 
     form: Any
     fieldsets: Any
@@ -133,7 +163,7 @@ class OptimisticLockMixin:
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        self.form = _guarded(self.form)
+        self.form = type(self.form.__name__, (OptimisticLockModelForm, self.form), {})
         if self.fieldsets:
             (title, first), *rest = self.fieldsets
             self.fieldsets = [(title, {**first, "fields": [*first["fields"], "seen"]}), *rest]
@@ -147,13 +177,13 @@ class OptimisticLockMixin:
 
 
 class JobRedirectAdmin(admin.ModelAdmin[Any]):
-    """Shows the job's page in place of admin's word that the change is stored."""
+    """If a change is queued as a job, redirects to the job and drops admin's "saved" message."""
 
     def redirect_if_job(self, request: HttpRequest, done: Job | Outcome) -> None:
         if isinstance(done, Job):
             request.started_job = done  # type: ignore[attr-defined]
 
-    def _led(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+    def _job_or(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         job = getattr(request, "started_job", None)
         return redirect(job) if job else response
 
@@ -162,10 +192,10 @@ class JobRedirectAdmin(admin.ModelAdmin[Any]):
             super().message_user(request, *args, **kwargs)
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return self._led(request, super().changeform_view(request, *args, **kwargs))
+        return self._job_or(request, super().changeform_view(request, *args, **kwargs))
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return self._led(request, super().delete_view(request, *args, **kwargs))
+        return self._job_or(request, super().delete_view(request, *args, **kwargs))
 
     def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return self._led(request, super().changelist_view(request, *args, **kwargs))
+        return self._job_or(request, super().changelist_view(request, *args, **kwargs))

@@ -1,6 +1,6 @@
 """What forms share: fields in the user's units, sections, optimistic locking and record forms."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from hashlib import sha256
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from pumps.engine.inputs.specs import Choice, Number, Spec, Text
 from pumps.engine.inputs.units import Display, Unit
-from pumps.engine.inputs.validation import Problem
+from pumps.engine.inputs.validation import InvalidRecord, Problem
 
 # As in pumps.apps, since `calc` uses a form without loading the apps.
 django_stubs_ext.monkeypatch()
@@ -25,15 +25,17 @@ _EARLIEST_DAY = date(1950, 1, 1)
 class QuantityField(forms.FloatField):
     """Shows and takes `unit`, and cleans to the engine's unit."""
 
-    # The value that the form was opened with. Typed back as it was shown, it comes back exactly.
-    stored: float | None = None
+    # The saved value. If its text is posted unchanged it is returned as is, with no rounding.
+    stored: float | None
 
-    def __init__(self, spec: Number, unit: Unit, **options: Any) -> None:
+    def __init__(
+        self, spec: Number, unit: Unit, stored: float | None = None, **options: Any
+    ) -> None:
         says_unit = not unit.label or spec.quantity == "hours"
         options.setdefault("label", spec.label if says_unit else f"{spec.label} ({unit.label})")
         options.setdefault("help_text", spec.help)
         super().__init__(**options)
-        self.spec, self.unit = spec, unit
+        self.spec, self.unit, self.stored = spec, unit, stored
         if spec.low >= 0:
             # A phone's decimal keypad has no minus sign.
             self.widget.attrs["inputmode"] = "numeric" if spec.whole else "decimal"
@@ -88,19 +90,23 @@ def quantity(spec: Spec, display: Display, **options: Any) -> QuantityField:
     return QuantityField(spec, display.unit(spec.quantity), **options)
 
 
-def text_field(spec: Spec) -> forms.CharField:
+def text_field(spec: Spec, **options: Any) -> forms.CharField:
     assert isinstance(spec, Text)
-    return forms.CharField(label=spec.label, max_length=spec.longest, help_text=spec.help)
+    options = {"label": spec.label, "help_text": spec.help, **options}
+    return forms.CharField(max_length=spec.longest, **options)
 
 
 def units_field(display: Display) -> forms.CharField:
-    """Says what a form's figures were typed in, whatever another tab has switched to since."""
+    """Records the units that a form was opened in, since another tab may switch them meanwhile."""
     return forms.CharField(widget=forms.HiddenInput, required=False, initial=display.system)
 
 
-def typed_in(form: forms.BaseForm, display: Display) -> Display:
+def add_units_field(form: forms.BaseForm, display: Display) -> Display:
+    """Returns the units that a posted form was typed in, or `display` for a new form."""
     system = form.data.get(form.add_prefix("units"))
-    return Display(system) if system in ("us", "si") else display
+    display = Display(system) if system in ("us", "si") else display
+    form.fields["units"] = units_field(display)
+    return display
 
 
 class Renderer(TemplatesSetting):
@@ -119,7 +125,7 @@ class SectionedForm(forms.BaseForm):
     sections: Sequence[Section] = ()
 
     def layout(self) -> Iterator[tuple[Section, list[forms.BoundField], bool]]:
-        """Each section with its fields, and whether it holds anything that should be seen."""
+        """Each section with its fields, and whether a value or an error should unfold it."""
         for section in self.sections:
             fields = [self[name] for name in section.names if name in self.fields]
             if fields:
@@ -137,7 +143,11 @@ def seen_field() -> forms.CharField:
 
 
 class OptimisticLockForm(forms.BaseForm):
-    """For a form that changes stored values. Its view locks them before it builds the form."""
+    """Reports an edit conflict where a save would overwrite someone else's.
+
+    The hidden field `seen` carries a digest of the values that the form was opened with. The view
+    locks the record before it builds the form.
+    """
 
     # Whether saving changes something even when no field is edited.
     always_saves = False
@@ -163,10 +173,13 @@ class OptimisticLockForm(forms.BaseForm):
         return bool(self.edited)
 
     def stored_text(self, name: str) -> str:
+        """A field's saved value in words, for the message about a conflict."""
         field = self.fields[name]
         value = self.get_initial_for_field(field, name)
         if value in field.empty_values:
             return "blank"
+        if isinstance(field, QuantityField):
+            return str(field.prepare_value(value))
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, list):
@@ -219,6 +232,8 @@ def _lines(text: str) -> str:
 
 
 class RecordForm(SectionedForm, OptimisticLockModelForm):
+    """A model form whose fields take their labels, units and limits from the engine's `specs`."""
+
     specs: Mapping[str, Spec] = {}
     display = Display("us")
 
@@ -226,17 +241,15 @@ class RecordForm(SectionedForm, OptimisticLockModelForm):
 
     def __init__(self, *args: Any, display: Display | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display or self.display)
-        self.fields["units"].initial = self.display.system
+        self.display = add_units_field(self, display or self.display)
         for name, field in self.fields.items():
             if spec := self.specs.get(name):
                 self.fields[name] = self.adapted(name, spec, field)
 
     def adapted(self, name: str, spec: Spec, field: forms.Field) -> forms.Field:
         if isinstance(spec, Number):
-            number = quantity(spec, self.display, required=field.required, initial=field.initial)
-            number.stored = self.initial.get(name)
-            return number
+            options: dict[str, Any] = {"required": field.required, "initial": field.initial}
+            return quantity(spec, self.display, stored=self.initial.get(name), **options)
         field.help_text = spec.help
         if isinstance(spec, Choice) and isinstance(field, forms.ChoiceField) and not field.required:
             field.choices = [("", "Not known"), *spec.options.items()]
@@ -265,19 +278,13 @@ class RecordForm(SectionedForm, OptimisticLockModelForm):
             elif isinstance(typed, str):
                 self.cleaned_data[name] = _lines(typed)
 
-    def stored_text(self, name: str) -> str:
-        field, value = self.fields[name], self.initial.get(name)
-        if isinstance(field, QuantityField) and value is not None:
-            return str(field.prepare_value(value))
-        return super().stored_text(name)
-
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         if not self.errors:
             self.report(self.problems())
 
     def problems(self) -> Iterable[Problem]:
-        """What is impossible about the instance, now that it holds the form's values."""
+        """The engine's validation errors for the instance, which has the form's values by now."""
         return ()
 
     def report(self, problems: Iterable[Problem]) -> None:
@@ -286,3 +293,15 @@ class RecordForm(SectionedForm, OptimisticLockModelForm):
                 self.add_error(problem.field, sentence(problem.message))
             else:
                 self.add_error(None, sentence(str(problem)))
+
+
+def saved(form: RecordForm, save: Callable[[Any], object]) -> bool:
+    """Saves a valid form through a service. The service's errors are added to the form."""
+    if not form.is_valid():
+        return False
+    try:
+        if form.has_changed() or form.instance.pk is None:
+            save(form.instance)
+    except InvalidRecord as invalid:
+        form.report(invalid.problems)
+    return not form.errors

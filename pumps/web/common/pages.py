@@ -1,26 +1,33 @@
 """What views share: display units, paging, charts, downloads and the usual form pages."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.functional import SimpleLazyObject
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.safestring import SafeString, mark_safe
 from django.views.decorators.http import require_POST
 
 from pumps.engine.inputs.units import Display
-from pumps.models import Job, Role, Site
+from pumps.files.export.writers import csv_chunks
+from pumps.models import Job, Site
+from pumps.reports.audit import Report
 from pumps.reports.charts import svg
 from pumps.services.system.disk import file_name
 from pumps.services.system.jobs import Outcome
 
+PAGE_SIZE = 50
+
 
 def display_for(request: HttpRequest, default: str = "us") -> Display:
-    """As switched; until then, the convention of the user's first site, if there is one."""
+    """The units that the user has switched to, or else those of their first site."""
     if not hasattr(request, "display"):
         system = request.session.get("units") if hasattr(request, "session") else None
         if system is None and hasattr(request, "user"):
@@ -48,16 +55,25 @@ def switch_units(request: HttpRequest) -> HttpResponse:
     return back(request)
 
 
-PAGE_SIZE = 50
+def redirect_with_query(request: HttpRequest, route: str, *args: Any) -> HttpResponse:
+    """Redirects to a route, and keeps the request's query string."""
+    return redirect(reverse(route, args=args, query=request.GET))
 
 
-def editable_sites(user: Any) -> set[int]:
-    """A list across sites offers an edit only in the rows of these."""
-    return set(Site.objects.visible_to(user, Role.MANAGER).values_list("pk", flat=True))
+def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any], size: int = 0) -> Page[Any]:
+    return Paginator(rows, size or PAGE_SIZE).get_page(request.GET.get("page"))
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any]) -> Page[Any]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+def form_page(request: HttpRequest, form: BaseForm, title: str, **context: Any) -> HttpResponse:
+    """Takes `parent` (to link back to), `lead`, `submit`, `copy_url` and `delete_url`."""
+    return render(request, "pumps/common/form_page.html", {"form": form, "title": title, **context})
+
+
+def confirm_delete(
+    request: HttpRequest, parent: object, title: str, consequence: str, form: BaseForm | None = None
+) -> HttpResponse:
+    context = {"parent": parent, "title": title, "consequence": consequence, "form": form}
+    return render(request, "pumps/common/delete.html", context)
 
 
 def inline(drawing: Any, description: str) -> SafeString:
@@ -71,6 +87,22 @@ def _headers(name: str) -> dict[str, str]:
 
 def attachment(name: str, ending: str) -> dict[str, str]:
     return _headers(file_name(name, ending))
+
+
+def csv_response(rows: Iterable[list[Any]], name: str) -> HttpResponse:
+    headers = attachment(name, "csv")
+    return HttpResponse(csv_chunks(rows), "text/csv; charset=utf-8", headers=headers)
+
+
+def pdf_download(pdf: bytes, name: str) -> HttpResponse:
+    return HttpResponse(pdf, "application/pdf", headers=attachment(name, "pdf"))
+
+
+def report_download(request: HttpRequest, report: Report, name: str) -> HttpResponse:
+    """Its notices show on the user's next page."""
+    for notice in report.notices:
+        messages.warning(request, notice)
+    return pdf_download(report.pdf, name)
 
 
 def file_response(made: Outcome, content_type: str) -> HttpResponse:

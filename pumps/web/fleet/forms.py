@@ -49,7 +49,7 @@ class SiteFilter(django_filters.FilterSet):
 
     @property
     def rows(self) -> QuerySet[Any]:
-        """None for a filter that is not understood: ignoring it would pass off all as some."""
+        """Empty if a filter is invalid: django-filter would ignore it and list every row."""
         rows: QuerySet[Any] = self.qs if self.is_valid() else self.queryset.none()
         return rows
 
@@ -106,7 +106,7 @@ class BulkEditForm(forms.Form):
     )
     application = _optional_choice("application", (_CLEAR, "Not known"))
     status = _optional_choice("status")
-    group = text_field(PUMP["group"])
+    group = text_field(PUMP["group"], required=False)
     tariff = quantity(
         SITE["tariff_per_kwh"],
         SI,
@@ -117,10 +117,6 @@ class BulkEditForm(forms.Form):
     leaves_group = forms.BooleanField(label="Take them out of their groups", required=False)
 
     field_order = ["hours", "replaces_known_hours", "tariff", "group", "leaves_group"]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["group"].required = False
 
     def clean(self) -> dict[str, Any]:
         cleaned = super().clean() or {}
@@ -140,3 +136,10 @@ class BulkEditForm(forms.Form):
             group="" if values["leaves_group"] else values["group"] or None,
             tariff=values["tariff"],
         )
+
+
+class FillGapsForm(forms.Form):
+    """Gives hours and a tariff to the pumps and sites of a fleet view that have none."""
+
+    hours = quantity(DUTY["hours"], SI, label="Hours a year, for pumps in service with none")
+    tariff = quantity(SITE["tariff_per_kwh"], SI, label="Tariff per kWh, for sites with none")

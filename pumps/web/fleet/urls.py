@@ -11,6 +11,8 @@ urlpatterns = [
     path("bulk-edit/<int:pk>/", views.bulk_edit, name="bulk_edit"),
     path("bulk-edit/<int:pk>/undo/", views.undo_bulk_edit, name="bulk_edit_undo"),
     path("field-sheet/", views.field_sheet, name="field_sheet"),
-    path("field-sheet.pdf", views.field_sheet_pdf, name="field_sheet_pdf"),
-    path("field-sheet.xlsx", views.field_sheet_workbook, name="field_sheet_xlsx"),
+    path("field-sheet.pdf", views.download_field_sheet, {"file_format": "pdf"}, "field_sheet_pdf"),
+    path(
+        "field-sheet.xlsx", views.download_field_sheet, {"file_format": "xlsx"}, "field_sheet_xlsx"
+    ),
 ]

@@ -1,8 +1,6 @@
 """The ranked fleet, the Overview, bulk edits and field sheets."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import wraps
 from json import dumps
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -32,23 +30,29 @@ from pumps.services.plans import portfolio
 from pumps.services.pump.records import pump_records
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
-from pumps.web.common.access import posted
+from pumps.web.common.access import editable_sites, is_id, posted
 from pumps.web.common.forms import sentence
 from pumps.web.common.pages import (
     PAGE_SIZE,
     attachment,
     back,
     display_for,
-    editable_sites,
     inline,
     page_of,
+    redirect_with_query,
+    report_download,
 )
 from pumps.web.common.tables import sorted_by
 from pumps.web.common.work_cells import QuestionLinks
-from pumps.web.fleet.forms import BulkEditForm, FleetFilter, SiteFilter, adds_questions
+from pumps.web.fleet.forms import (
+    BulkEditForm,
+    FillGapsForm,
+    FleetFilter,
+    SiteFilter,
+    adds_questions,
+)
 from pumps.web.fleet.tables import FleetTable
 from pumps.web.pump.views.questions import PumpQuestion, questions_of
-from pumps.web.sites.forms import FillGapsForm
 
 _CHART_TITLES = {
     "kwh": "Largest users of energy",
@@ -109,10 +113,6 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
     with_questions = adds_questions(request.GET)
     total = summary.totals
     page = page_of(request, view.rows)
-    if page.number > 1:
-        # The database sorts the rows that it skips too, which is quicker with only their keys.
-        keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
-        page.object_list = view.rows.filter(pk__in=list(keys))
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(
         list(page),
@@ -265,7 +265,7 @@ def _cause(error: MixedCurrencies | InvalidRecord) -> str:
 
 def _ticked(request: HttpRequest) -> list[int]:
     texts = request.POST.getlist("pump")[:PAGE_SIZE]
-    return [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19]
+    return [int(text) for text in texts if is_id(text)]
 
 
 @require_POST
@@ -336,7 +336,7 @@ MORE_OFFERED = 15
 
 def _ids(request: HttpRequest, name: str) -> list[int]:
     given = [text for text in request.GET.getlist(name) if text]
-    if not all(text.isascii() and text.isdecimal() and len(text) < 19 for text in given):
+    if not all(map(is_id, given)):
         raise Http404(f"There is no such {name}.")
     return list(map(int, given))
 
@@ -365,31 +365,14 @@ def field_sheet(request: HttpRequest) -> HttpResponse:
     return render(request, "pumps/fleet/field_sheet.html", context)
 
 
-def _download(
-    view: Callable[[HttpRequest, list[int], str], HttpResponse],
-) -> Callable[[HttpRequest], HttpResponse]:
-    @wraps(view)
-    def checked(request: HttpRequest) -> HttpResponse:
-        pump_ids = [row.pk for row in _chosen_to_test(request)]
-        if 0 < len(pump_ids) <= MOST_PUMPS:
-            return view(request, pump_ids, display_for(request).system)
+def download_field_sheet(request: HttpRequest, file_format: str) -> HttpResponse:
+    pump_ids, units = [row.pk for row in _chosen_to_test(request)], display_for(request).system
+    if not 0 < len(pump_ids) <= MOST_PUMPS:
         messages.error(
             request, f"A field sheet takes 1 to {MOST_PUMPS} pumps, and {len(pump_ids)} are chosen."
         )
-        return redirect(f"{reverse('field_sheet')}?{request.GET.urlencode()}")
-
-    return checked
-
-
-@_download
-def field_sheet_pdf(request: HttpRequest, pump_ids: list[int], units: str) -> HttpResponse:
-    report = field_sheets.pdf(pump_ids, units=units)
-    for notice in report.notices:
-        messages.warning(request, notice)
-    return HttpResponse(report.pdf, "application/pdf", headers=attachment("field sheet", "pdf"))
-
-
-@_download
-def field_sheet_workbook(request: HttpRequest, pump_ids: list[int], units: str) -> HttpResponse:
+        return redirect_with_query(request, "field_sheet")
+    if file_format == "pdf":
+        return report_download(request, field_sheets.pdf(pump_ids, units=units), "field sheet")
     data = field_sheets.workbook(pump_ids, units=units)
     return HttpResponse(data, exporting.FORMATS["xlsx"], headers=attachment("field sheet", "xlsx"))

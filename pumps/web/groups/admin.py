@@ -3,8 +3,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db import transaction
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html_join
 
@@ -17,7 +15,13 @@ from pumps.services.groups import editing
 from pumps.services.pump.records import values_of
 from pumps.services.results.assessments import lock_sites
 from pumps.text import UNKNOWN
-from pumps.web.common.admin import SiteAccessMixin, fieldsets
+from pumps.web.common.admin import (
+    DeleteEachMixin,
+    SiteAccessMixin,
+    SiteInlineMixin,
+    WholeSetFormSet,
+    fieldsets,
+)
 from pumps.web.common.forms import RecordForm, Section, sentence
 
 
@@ -46,31 +50,22 @@ class DutyForm(RecordForm):
         fields = list(GROUP_DUTY)
 
 
-class DutiesFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
-    def clean(self) -> None:
-        super().clean()
-        if any(self.errors):
-            return
-        kept = [form for form in self.forms if form not in self.deleted_forms]
-        rows = [form.instance for form in kept if form.instance.pk or form.has_changed()]
+class DutiesFormSet(WholeSetFormSet):
+    def check(self, rows: list[Any]) -> None:
         duties = tuple(GroupDuty(**values_of(row, GROUP_DUTY)) for row in rows)
         if problems := list(group_problems(GroupRecord("any", duty_points=duties))):
             raise forms.ValidationError([sentence(problem.message) for problem in problems])
 
 
-class DutyInline(SiteAccessMixin, admin.StackedInline[GroupDutyPoint, Group]):
+class DutyInline(SiteInlineMixin, admin.StackedInline[GroupDutyPoint, Group]):
     model = GroupDutyPoint
     form = DutyForm
     formset = DutiesFormSet
     fieldsets = fieldsets(DutyForm)
-    extra = 0
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
 
 
 @admin.register(Group)
-class GroupAdmin(SiteAccessMixin, admin.ModelAdmin[Group]):
+class GroupAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Group]):
     """A pump joins a group by its own Group field."""
 
     form = GroupForm
@@ -102,8 +97,3 @@ class GroupAdmin(SiteAccessMixin, admin.ModelAdmin[Group]):
 
     def delete_model(self, request: HttpRequest, obj: Group) -> None:
         editing.delete_group(obj.site, obj.name, user=request.user)
-
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Group]) -> None:
-        with transaction.atomic():
-            for group in queryset.order_by("site"):
-                self.delete_model(request, group)

@@ -24,14 +24,12 @@ from pumps.models import Site
 from pumps.services.groups.editing import StoredGroup
 from pumps.web.common.forms import (
     OptimisticLockForm,
-    QuantityField,
     Section,
     SectionedForm,
+    add_units_field,
     quantity,
     sentence,
     text_field,
-    typed_in,
-    units_field,
 )
 
 _MAIN = ("static_head_m", "system_flow_m3h", "system_head_m", "peak_flow_m3h")
@@ -70,8 +68,7 @@ class GroupForm(SectionedForm, OptimisticLockForm, forms.Form):
     ) -> None:
         self.site, self.stored = site, stored
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         record = stored.record if stored else GroupRecord(self.initial.get("name", ""))
         self._add("name", GROUP["name"], record.name, required=True)
         spec = GROUP["duty_type"]
@@ -85,17 +82,14 @@ class GroupForm(SectionedForm, OptimisticLockForm, forms.Form):
         self._add_duties(record.duty_points)
 
     def _add(self, name: str, spec: Spec, stored: Any, *, required: bool = False) -> None:
-        field: forms.Field
-        if isinstance(spec, Number):
-            field = quantity(spec, self.display)
-            field.stored = stored
-        else:
-            field = text_field(spec)
-        field.initial, field.required = stored, required
-        self.fields[name] = field
+        self.fields[name] = (
+            quantity(spec, self.display, stored=stored, initial=stored, required=required)
+            if isinstance(spec, Number)
+            else text_field(spec, initial=stored, required=required)
+        )
 
     def _in_row(self, name: str, place: str) -> None:
-        """A table's header stands for its fields' labels, so each speaks its own."""
+        """A field in a table shows no label, so screen readers get one that names its row."""
         field = self.fields[name]
         field.label, field.help_text = f"{place}: {field.label}", ""
         field.widget.attrs["aria-label"] = field.label
@@ -112,7 +106,7 @@ class GroupForm(SectionedForm, OptimisticLockForm, forms.Form):
                     self._in_row(f"pump_{index}_{name}", f"Pump {index + 1}")
 
     def _add_duties(self, duties: Sequence[GroupDuty]) -> None:
-        # A second editor's form may have more rows than are stored by now.
+        # After an edit conflict, the form may have more rows than are stored now.
         sent = sum(f"duty_{index}_hours" in self.data for index in range(MOST_DUTY_POINTS))
         self.duty_count = min(max(len(duties) + _SPARE_DUTIES, sent), MOST_DUTY_POINTS)
         for index in range(self.duty_count):
@@ -151,12 +145,6 @@ class GroupForm(SectionedForm, OptimisticLockForm, forms.Form):
         if self.stored is None:
             gone = "Someone renamed or deleted this group meanwhile. Save again to make a new one."
             self.errors[NON_FIELD_ERRORS] = self.error_class([gone])
-
-    def stored_text(self, name: str) -> str:
-        field = self.fields[name]
-        if isinstance(field, QuantityField) and field.stored is not None:
-            return str(field.prepare_value(field.stored))
-        return super().stored_text(name)
 
     def clean(self) -> dict[str, Any]:
         self.roles = dict(self._chosen_pumps())
@@ -223,8 +211,7 @@ class GroupAnswer(OptimisticLockForm, forms.Form):
     def __init__(self, *args: Any, group: GroupAssessment, display: Display, **kwargs: Any) -> None:
         self.group, self.station = group, Station(group.members)
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         self.add_fields()
 
     def add_fields(self) -> None:

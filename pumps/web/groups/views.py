@@ -31,9 +31,8 @@ from pumps.services.plans import projects
 from pumps.web.calculators.forms.hydraulics import ParallelForm
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.web.common.forms import sentence
-from pumps.web.common.pages import display_for, inline, page_of
+from pumps.web.common.pages import confirm_delete, display_for, inline, page_of
 from pumps.web.groups.forms import ANSWER_FORMS, GroupAnswer, GroupForm
-from pumps.web.pump.views.edits import confirm_delete
 
 # The questions that one press answers for the whole group: each value, with its button.
 ANSWERS = {

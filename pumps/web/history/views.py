@@ -14,7 +14,7 @@ from pumps.services.history import feed
 from pumps.services.history.deleted import deleted_pumps, restore_pump
 from pumps.web.common.access import find, has_role
 from pumps.web.common.forms import sentence
-from pumps.web.common.pages import PAGE_SIZE, display_for, page_of
+from pumps.web.common.pages import PAGE_SIZE, display_for, form_page, page_of
 from pumps.web.history.forms import RestoreForm
 
 LATEST_CHANGES = 6
@@ -65,13 +65,14 @@ def restore(request: HttpRequest, pk: int, pump_id: int) -> HttpResponse:
         return redirect(site)
     except InvalidRecord as invalid:
         causes = " ".join(sentence(problem.message) for problem in invalid.problems)
-        context = {
-            "form": RestoreForm(initial={"tag": request.POST.get("tag")}),
-            "parent": site,
-            "title": "Restore under another tag",
-            "lead": f"{causes} Give the deleted pump a free tag. No other pump is changed.",
-            "submit": "Restore",
-        }
-        return render(request, "pumps/common/form_page.html", context)
+        lead = f"{causes} Give the deleted pump a free tag. No other pump is changed."
+        return form_page(
+            request,
+            RestoreForm(initial={"tag": request.POST.get("tag")}),
+            "Restore under another tag",
+            parent=site,
+            lead=lead,
+            submit="Restore",
+        )
     messages.success(request, f"{pump} is restored, with all that it had when it was deleted.")
     return redirect(pump)

@@ -3,20 +3,18 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db import transaction
-from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 
 from pumps.models.meters import Meter, Reading
 from pumps.services.meters import editing
-from pumps.web.common.admin import ReadOnlyMixin, SiteAccessMixin
+from pumps.web.common.admin import DeleteEachMixin, ReadOnlyMixin, SiteAccessMixin
 from pumps.web.meters.forms import MeterFields
 
 
 @admin.register(Meter)
-class MeterAdmin(SiteAccessMixin, admin.ModelAdmin[Meter]):
+class MeterAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Meter]):
     form = MeterFields
     fields = ["site", *MeterFields.Meta.fields, "seen"]
     list_display = ["name", "kind", "site", "summary__read_to", "is_in_use"]
@@ -34,16 +32,12 @@ class MeterAdmin(SiteAccessMixin, admin.ModelAdmin[Meter]):
     def delete_model(self, request: HttpRequest, obj: Meter) -> None:
         editing.delete_meter(obj, user=request.user)
 
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Meter]) -> None:
-        with transaction.atomic():
-            for meter in queryset:
-                editing.delete_meter(meter, user=request.user)
-
 
 @admin.register(Reading)
-class ReadingAdmin(ReadOnlyMixin, SiteAccessMixin, admin.ModelAdmin[Reading]):
+class ReadingAdmin(DeleteEachMixin, ReadOnlyMixin, SiteAccessMixin, admin.ModelAdmin[Reading]):
     """A reading is corrected on its own page, which knows a bill from a dial."""
 
+    site_field = "meter__site"
     list_display = ["meter", "start", "end", "value", "cost", "is_estimated", "correct"]
     list_filter = ["meter__kind", "is_estimated"]
     list_select_related = ["meter"]
@@ -56,8 +50,3 @@ class ReadingAdmin(ReadOnlyMixin, SiteAccessMixin, admin.ModelAdmin[Reading]):
 
     def delete_model(self, request: HttpRequest, obj: Reading) -> None:
         editing.delete_reading(obj)
-
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Reading]) -> None:
-        with transaction.atomic():
-            for reading in queryset:
-                editing.delete_reading(reading)

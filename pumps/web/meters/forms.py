@@ -26,9 +26,9 @@ from pumps.web.common.forms import (
     PastDateField,
     Section,
     SectionedForm,
+    add_units_field,
     date_input,
     quantity,
-    typed_in,
     units_field,
 )
 from pumps.web.imports.forms.answers import ANSWER_PREFIX, QuestionsForm
@@ -107,8 +107,8 @@ class MeterFields(SectionedForm, OptimisticLockModelForm):
         elif group and "group" in self.changed_data and not site.pumps.filter(group=group):
             self.add_error("group", "No pump at this site is in a group of this name.")
         kind = data.get("kind") or self.instance.kind
-        twins = site.meters.filter(name__iexact=data.get("name", ""), kind=kind)
-        if twins.exclude(pk=self.instance.pk).exists():
+        duplicates = site.meters.filter(name__iexact=data.get("name", ""), kind=kind)
+        if duplicates.exclude(pk=self.instance.pk).exists():
             self.add_error("name", "This site already has such a meter with this name.")
         return data
 
@@ -160,7 +160,7 @@ class SiteChoiceForm(forms.Form):
 class _ReadingForm(OptimisticLockModelForm):
     """Its instance has its meter."""
 
-    def refuse_twin(self, field: str, message: str, **identity: Any) -> None:
+    def check_unique(self, field: str, message: str, **identity: Any) -> None:
         others = Reading.objects.filter(meter=self.instance.meter).exclude(pk=self.instance.pk)
         if others.filter(**identity).exists():
             self.add_error(field, f"{message} Correct it in the meter’s list of readings.")
@@ -181,11 +181,11 @@ class BillForm(_ReadingForm):
 
     def __init__(self, *args: Any, display: Display, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        bill, display = self.instance, typed_in(self, display)
-        self.fields["units"].initial = display.system
+        bill, display = self.instance, add_units_field(self, display)
         used = Number("Used", bill.meter.quantity, -MOST_READING, MOST_READING)
-        self.fields["value"] = value = quantity(used, display, required=True)
-        value.stored = self.initial.get("value")
+        self.fields["value"] = quantity(
+            used, display, stored=self.initial.get("value"), required=True
+        )
         self.fields["cost"].label = f"Cost ({bill.meter.site.currency})"
         if bill.meter.kind != Meter.Kind.ELECTRICITY:
             del self.fields["peak_kw"]
@@ -198,7 +198,7 @@ class BillForm(_ReadingForm):
             self.add_error("last_day", "The last day is before the first.")
         elif start and last:
             self.instance.end = last + _DAY
-            self.refuse_twin("start", "This bill is stored already.", start=start, end=last + _DAY)
+            self.check_unique("start", "This bill is stored already.", start=start, end=last + _DAY)
         return self.cleaned_data
 
 
@@ -229,7 +229,7 @@ class RegisterForm(_ReadingForm):
     def clean(self) -> dict[str, Any]:
         if not self.errors:
             identity = {name: self.cleaned_data[name] for name in ("end", "at", "starts_new_meter")}
-            self.refuse_twin("end", "A reading of this time is stored.", start=None, **identity)
+            self.check_unique("end", "A reading of this time is stored.", start=None, **identity)
         return self.cleaned_data
 
 
@@ -284,7 +284,7 @@ class RoundForm(forms.Form):
     def __init__(self, *args: Any, meters: Sequence[Meter], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.meters = meters
-        self._held = channels_of((meter.pk for meter in meters), intervals=False)
+        self._stored = channels_of((meter.pk for meter in meters), intervals=False)
         self.doubts: dict[int, str] = {}
         self.readings: list[tuple[Meter, Channel]] = []
         for meter in meters:
@@ -312,10 +312,10 @@ class RoundForm(forms.Form):
         return self.cleaned_data
 
     def _doubt(self, meter: Meter, reading: RegisterReading) -> str:
-        held = self._held[meter.pk].registers
-        if doubt := doubt_about(reading, held, Kind(meter.kind)):
+        registers = self._stored[meter.pk].registers
+        if doubt := doubt_about(reading, registers, Kind(meter.kind)):
             return doubt.message
-        for each in held.take(slice(-40, None)):
+        for each in registers.take(slice(-40, None)):
             if each.at == reading.at and not each.is_new_meter and each.value != reading.value:
                 return f"It replaces that day’s reading of {plain(each.value, 12)}."
         return ""
@@ -325,7 +325,7 @@ class RoundForm(forms.Form):
             Dial(
                 meter=meter,
                 field=self[f"value_{meter.pk}"],
-                last=next(iter(self._held[meter.pk].registers.take(slice(-1, None))), None),
+                last=next(iter(self._stored[meter.pk].registers.take(slice(-1, None))), None),
                 doubt=self.doubts.get(meter.pk, ""),
                 accept=self[f"accept_{meter.pk}"],
             )

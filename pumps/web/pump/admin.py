@@ -8,7 +8,6 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
@@ -30,7 +29,16 @@ from pumps.services.pump.records import candidate_pumps_of, duty_record, motor_r
 from pumps.text import UNKNOWN, money
 from pumps.web.audits.drafts import pdf_response
 from pumps.web.common.access import has_role
-from pumps.web.common.admin import ReadOnlyMixin, SiteAccessMixin, fieldsets, figure, result_filter
+from pumps.web.common.admin import (
+    DeleteEachMixin,
+    ReadOnlyMixin,
+    SiteAccessMixin,
+    SiteInlineMixin,
+    WholeSetFormSet,
+    fieldsets,
+    figure,
+    result_filter,
+)
 from pumps.web.common.forms import sentence, text_field
 from pumps.web.common.pages import display_for
 from pumps.web.fleet.admin import edit_in_bulk
@@ -82,17 +90,16 @@ class AdminPumpForm(PumpForm):
             )
             for index in range(self.slot_count)
         }
-        kept = {index: each for index, each in typed.items() if each != CandidatePump()}
-        self.instance.candidate_pumps = [asdict(each) for each in kept.values()]
-        for problem in candidate_pump_problems(list(kept.values()), self.display):
-            name = _field_name(list(kept)[problem.index or 0], problem.field)
+        filled = {index: each for index, each in typed.items() if each != CandidatePump()}
+        self.instance.candidate_pumps = [asdict(each) for each in filled.values()]
+        for problem in candidate_pump_problems(list(filled.values()), self.display):
+            name = _field_name(list(filled)[problem.index or 0], problem.field)
             self.add_error(name, sentence(problem.message))
         return super().problems()
 
 
 def _strike_field(name: str) -> forms.Field:
-    field = text_field(STRIKES[name])
-    field.required = False
+    field = text_field(STRIKES[name], required=False)
     field.widget.attrs["class"] = "vLargeTextField"
     return field
 
@@ -113,7 +120,7 @@ _ENERGY_PER_VOLUME = Number("Energy per volume", "specific_energy", 0, math.inf)
 
 
 def _problems_together(parts: Iterable[Part]) -> list[Problem]:
-    """What is impossible about a pump's motors, or its duty points, taken as a set."""
+    """The errors of a pump's motors or duty points as a set, such as too many hours in all."""
     parts = list(parts)
     motors = [part for part in parts if isinstance(part, Motor)]
     record = PumpRecord(
@@ -127,23 +134,14 @@ def _problems_together(parts: Iterable[Part]) -> list[Problem]:
     return problems
 
 
-class PartsFormSet(forms.BaseInlineFormSet[Any, Any, Any]):
-    def clean(self) -> None:
-        super().clean()
-        if any(self.errors):
-            return
-        kept = [form for form in self.forms if form not in self.deleted_forms]
-        parts = [form.instance for form in kept if form.instance.pk or form.has_changed()]
-        if problems := _problems_together(parts):
+class PartsFormSet(WholeSetFormSet):
+    def check(self, rows: list[Any]) -> None:
+        if problems := _problems_together(rows):
             raise forms.ValidationError([sentence(problem.message) for problem in problems])
 
 
-class PartInline(SiteAccessMixin, admin.StackedInline[Any, Pump]):
+class PartInline(SiteInlineMixin, admin.StackedInline[Any, Pump]):
     formset = PartsFormSet
-    extra = 0
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
 
 
 class MotorInline(PartInline):
@@ -167,7 +165,7 @@ _STRIKES = {
 
 
 @admin.register(Pump)
-class PumpAdmin(SiteAccessMixin, admin.ModelAdmin[Pump]):
+class PumpAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Pump]):
     form = AdminPumpForm
     inlines = [MotorInline, DutyPointInline]
     list_display = ["tag", "name", "site", "status", *_LISTED_RESULTS]
@@ -227,11 +225,6 @@ class PumpAdmin(SiteAccessMixin, admin.ModelAdmin[Pump]):
 
     def delete_model(self, request: HttpRequest, obj: Pump) -> None:
         editing.delete_pump(obj)
-
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Pump]) -> None:
-        with transaction.atomic():
-            for pump in queryset.order_by("site"):
-                editing.delete_pump(pump)
 
     @staticmethod
     def _result(pump: Pump) -> Assessment:
@@ -306,9 +299,10 @@ class PumpAdmin(SiteAccessMixin, admin.ModelAdmin[Pump]):
         self._set_status(request, pumps, "in_service")
 
 
-class PartAdmin(SiteAccessMixin, admin.ModelAdmin[Any]):
+class PartAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Any]):
     """Motors and duty points across pumps. They are added on their pump's page."""
 
+    site_field = "pump__site"
     readonly_fields = ["pump"]
     list_select_related = ["pump__site"]
     search_fields = ["pump__tag", "pump__site__name"]
@@ -331,11 +325,6 @@ class PartAdmin(SiteAccessMixin, admin.ModelAdmin[Any]):
 
     def delete_model(self, request: HttpRequest, obj: Part) -> None:
         editing.delete_part(obj)
-
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
-        with transaction.atomic():
-            for part in queryset.order_by("pump__site"):
-                editing.delete_part(part)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any

@@ -8,7 +8,8 @@ from django.utils import timezone
 from pumps.models import Assessment, Opportunity, Pump
 from pumps.services.fleet import priorities
 from pumps.services.fleet.priorities import due_for_test
-from pumps.web.common.pages import editable_sites, page_of
+from pumps.web.common.access import editable_sites
+from pumps.web.common.pages import page_of
 from pumps.web.common.tables import sorted_by
 from pumps.web.common.work_cells import QuestionLinks
 from pumps.web.fleet.forms import OpportunityFilter, SiteFilter, adds_questions

@@ -5,7 +5,6 @@ from django.contrib import admin, messages
 from django.contrib.auth import get_permission_codename
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
-from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
@@ -29,31 +28,32 @@ from pumps.services.sites.editing import save_site
 from pumps.services.system import jobs
 from pumps.text import UNKNOWN, money, plain
 from pumps.web.audits.drafts import pdf_response
-from pumps.web.common.admin import JobRedirectAdmin, OptimisticLockMixin, SiteAccessMixin, fieldsets
+from pumps.web.common.admin import (
+    JobRedirectAdmin,
+    OptimisticLockMixin,
+    SiteAccessMixin,
+    SiteInlineMixin,
+    WholeSetFormSet,
+    fieldsets,
+)
 from pumps.web.sites.forms import SiteForm
 
 _DELETED_WITH_A_SITE: list[Any] = [Pump, DutyPoint, Motor, Survey, Project]
 
 
-class MembershipFormSet(BaseInlineFormSet[Membership, Site, Any]):
-    def clean(self) -> None:
-        super().clean()
-        if any(self.errors) or self.instance.pk is None:
+class MembershipFormSet(WholeSetFormSet):
+    def check(self, rows: list[Any]) -> None:
+        if self.instance.pk is None:
             return
-        kept = [form.cleaned_data for form in self.forms if form not in self.deleted_forms]
-        auditors = [each["user"] for each in kept if each.get("role") == Role.AUDITOR]
+        auditors = [each.user for each in rows if each.role == Role.AUDITOR]
         if users.auditors(self.instance).exists() and not any(each.is_active for each in auditors):
             raise ValidationError("The site would have no auditor. Make someone else one first.")
 
 
-class MembershipInline(OptimisticLockMixin, SiteAccessMixin, admin.TabularInline[Membership, Site]):
+class MembershipInline(OptimisticLockMixin, SiteInlineMixin, admin.TabularInline[Membership, Site]):
     model = Membership
     formset = MembershipFormSet
-    extra = 0
     change_role = delete_role = Role.AUDITOR
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_add_permission(request, obj) and self.has_change_permission(request, obj)
 
 
 @admin.register(Site)

@@ -5,12 +5,12 @@ from django import forms
 from django.utils.html import format_html
 
 from pumps.engine.economics.money import emission_regions
-from pumps.engine.inputs.fields import DUTY, SI, SITE
+from pumps.engine.inputs.fields import SITE
 from pumps.engine.inputs.validation import Problem, site_problems
 from pumps.models import Site
 from pumps.services.pump.records import site_record
 from pumps.services.tariffs.choice import Served, pricing_tariffs
-from pumps.web.common.forms import RecordForm, Section, quantity
+from pumps.web.common.forms import RecordForm, Section
 
 _REGION_KINDS = {
     "us_state": "US states",
@@ -99,10 +99,3 @@ class ExchangeRateForm(RecordForm):
         rate = self.fields["usd_rate"]
         rate.label, rate.help_text = f"{self.instance.currency} for one US dollar", ""
         rate.required = True
-
-
-class FillGapsForm(forms.Form):
-    """Gives hours and a tariff to the pumps and sites of a fleet view that have none."""
-
-    hours = quantity(DUTY["hours"], SI, label="Hours a year, for pumps in service with none")
-    tariff = quantity(SITE["tariff_per_kwh"], SI, label="Tariff per kWh, for sites with none")

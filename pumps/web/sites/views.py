@@ -20,9 +20,9 @@ from pumps.services.sites.editing import (
 from pumps.services.tariffs.choice import Served, pricing_tariffs
 from pumps.text import counted, listed
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.pages import back, display_for, page_of
+from pumps.web.common.forms import saved
+from pumps.web.common.pages import back, confirm_delete, display_for, form_page, page_of
 from pumps.web.fleet.views import fleet_view, ranking_context
-from pumps.web.pump.views.edits import confirm_delete, saved
 from pumps.web.sites.forms import ExchangeRateForm, SiteForm
 
 
@@ -52,24 +52,20 @@ def add(request: HttpRequest) -> HttpResponse:
     form = SiteForm(posted(request), instance=Site(convention=display_for(request).system))
     if saved(form, partial(save_site, user=request.user)):
         return redirect(form.instance)
-    return render(request, "pumps/common/form_page.html", {"form": form, "title": "Add a site"})
+    return form_page(request, form, "Add a site")
 
 
 @atomic_post
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     site = find_to_edit(request, Site, pk)
-    context = {
-        "parent": Site(pk=pk, name=site.name),
-        "title": f"Edit {site}",
-        "copy_url": may_create_sites(request.user) and reverse("site_copy", args=[pk]),
-        "delete_url": has_role(request.user, site, Role.AUDITOR)
-        and reverse("site_delete", args=[pk]),
-    }
+    parent, title = Site(pk=pk, name=site.name), f"Edit {site}"
     form = SiteForm(posted(request), instance=site)
     started = []
     if saved(form, lambda site: started.append(recomputing.save_site(site, user=request.user))):
         return redirect(started[0] if started else site)
-    return render(request, "pumps/common/form_page.html", {"form": form, **context})
+    copy_url = may_create_sites(request.user) and reverse("site_copy", args=[pk])
+    delete_url = has_role(request.user, site, Role.AUDITOR) and reverse("site_delete", args=[pk])
+    return form_page(request, form, title, parent=parent, copy_url=copy_url, delete_url=delete_url)
 
 
 @atomic_post
@@ -80,8 +76,7 @@ def exchange_rate(request: HttpRequest, pk: int) -> HttpResponse:
         is_job = started and isinstance(started[0], Job)
         return redirect(started[0]) if is_job else back(request, site.get_absolute_url())
     lead = "Work with no quote is priced from a cost book in US dollars. A rough rate will do."
-    context = {"parent": site, "title": "Exchange rate", "lead": lead}
-    return render(request, "pumps/common/form_page.html", {"form": form, **context})
+    return form_page(request, form, "Exchange rate", parent=site, lead=lead)
 
 
 @atomic_post
@@ -95,8 +90,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     if saved(form, lambda site: started.append(copy_to(site))):
         return redirect(started[0])
     lead = "Its pumps and groups are copied too, without their surveys and projects."
-    context = {"parent": source, "title": f"Copy {source}", "lead": lead, "submit": "Copy"}
-    return render(request, "pumps/common/form_page.html", {"form": form, **context})
+    return form_page(request, form, f"Copy {source}", parent=source, lead=lead, submit="Copy")
 
 
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
@@ -124,8 +118,10 @@ def remove(request: HttpRequest) -> HttpResponse:
     if not removed:
         messages.info(request, "There is no demo that you may remove.")
         return redirect("demo_page")
-    said = f"The demo is removed: {counted(sum(len(each.pump_ids) for each in removed), 'pump')}."
-    if kept := [each.site.name for each in removed if each.holds_more]:
-        said += f" Kept, for what you added there: {listed(kept)}."
-    messages.success(request, said)
+    message = (
+        f"The demo is removed: {counted(sum(len(each.pump_ids) for each in removed), 'pump')}."
+    )
+    if remaining := [each.site.name for each in removed if each.holds_more]:
+        message += f" Kept, for what you added there: {listed(remaining)}."
+    messages.success(request, message)
     return redirect("fleet")

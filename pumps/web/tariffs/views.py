@@ -15,7 +15,8 @@ from pumps.services.sites import recomputing
 from pumps.services.system import jobs
 from pumps.services.tariffs.choice import Served, pricing_tariffs
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.pump.views.edits import confirm_delete, saved
+from pumps.web.common.forms import saved
+from pumps.web.common.pages import confirm_delete, form_page
 from pumps.web.tariffs.forms import ImportTariffForm, ShortTariffForm, TariffForm
 
 
@@ -63,7 +64,7 @@ def tariff(request: HttpRequest, pk: int) -> HttpResponse:
 def _form_page(request: HttpRequest, form: TariffForm, **context: Any) -> HttpResponse:
     done: list[Job | jobs.Outcome] = []
     if not saved(form, lambda row: done.append(recomputing.save_tariff(row, user=request.user))):
-        return render(request, "pumps/common/form_page.html", {"form": form, **context})
+        return form_page(request, form, **context)
     if done and isinstance(done[0], jobs.Outcome):
         return redirect("tariff", done[0].result["tariff_id"])
     return redirect(done[0] if done else form.instance)

@@ -7,22 +7,26 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
-from pumps.web.common.forms import QuantityField, SectionedForm, quantity, typed_in, units_field
+from pumps.web.common.forms import (
+    QuantityField,
+    SectionedForm,
+    add_units_field,
+    quantity,
+)
 from pumps.web.pump.forms.curves import CurveField, curve_text
 
 Values = dict[str, Any]
 
 
 class CalculatorForm(SectionedForm, forms.Form):
-    """Its units are its convention too: each tradition gets the figure that it gets by hand."""
+    """The units also set the convention, so that results match US or SI hand calculations."""
 
     # What the page opens with, as typed, in US and in SI units.
     examples: dict[str, Values]
 
     def __init__(self, data: Any = None, *, display: Display) -> None:
         super().__init__(data)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         self.add_fields()
 
     def add_fields(self) -> None:

@@ -10,9 +10,8 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.explain.dynamic_head import DynamicHead, total_dynamic_head
 from pumps.engine.explain.npsh import Npsh, most_npsh_required_m, npsh
-from pumps.engine.explain.operating_point import OperatingPoint, operating_point
+from pumps.engine.explain.operating_point import operating_point
 from pumps.engine.explain.parallel_point import (
-    ParallelPoint,
     SetPump,
     parallel_point,
     unlike_pumps_plot,
@@ -190,7 +189,35 @@ class NpshForm(CalculatorForm):
         return {}, {"npsh_available_m": result.available_m, **required}
 
 
-class OperatingPointForm(CalculatorForm):
+class SystemForm(CalculatorForm):
+    """The base of the calculators that find where pumps meet a system's curve."""
+
+    point: Any = None
+    plot: CurvePlot | None = None
+
+    def add_fields(self) -> None:
+        self.add("static", PUMP["static_head_m"], required=True)
+        self.add("flow", PUMP["system_flow_m3h"], required=True, help_text="Of all pumps together.")
+        self.add("head", PUMP["system_head_m"], required=True, help_text="At that flow.")
+        self.add("sg", PUMP["specific_gravity"], help_text="Water is 1.")
+
+    def clean(self) -> dict[str, Any]:
+        value = self.cleaned_data
+        if not self.errors and value["static"] > value["head"]:
+            self.add_error("static", "Cannot be above the head with valves open.")
+        if not self.errors:
+            self.solve(SystemCurve(value["static"], value["flow"], value["head"]))
+        return value
+
+    def solve(self, system: SystemCurve) -> None:
+        """Sets `point`, or adds an error. `plot` is drawn either way."""
+        raise NotImplementedError
+
+    def result(self) -> Any:
+        return self.point
+
+
+class OperatingPointForm(SystemForm):
     examples = {
         "us": {
             **{"static": "60", "flow": "800", "head": "95", "pumps": "1"},
@@ -206,34 +233,18 @@ class OperatingPointForm(CalculatorForm):
         Section("The system", ["static", "flow", "head", "sg"]),
         Section("The pumps", ["pumps", "speed", "trim"]),
     )
-    point: OperatingPoint | None = None
-    plot: CurvePlot | None = None
 
     def add_fields(self) -> None:
         self.fields["curve"] = CurveField(self.display)
-        self.add("static", PUMP["static_head_m"], required=True)
-        self.add("flow", PUMP["system_flow_m3h"], required=True, help_text="Of all pumps together.")
-        self.add("head", PUMP["system_head_m"], required=True, help_text="At that flow.")
-        self.add("sg", PUMP["specific_gravity"], help_text="Water is 1.")
+        super().add_fields()
         self.add("pumps", HYDRAULICS["pumps"])
         self.add("speed", DUTY["speed_pct"], help_text="Of the curve's own.")
         self.add("trim", HYDRAULICS["trim_pct"])
 
-    def clean(self) -> dict[str, Any]:
-        value = self.cleaned_data
-        if self.errors:
-            return value
-        if value["static"] > value["head"]:
-            self.add_error("static", "Cannot be above the head with valves open.")
-            return value
-        fluid = self.fluid_record()
-        curve = MakerCurve(value["curve"], water_weight(fluid))
-        system = SystemCurve(value["static"], value["flow"], value["head"])
-        pumps, speed, trim = (
-            value["pumps"] or 1,
-            (value["speed"] or 100) / 100,
-            (value["trim"] or 100) / 100,
-        )
+    def solve(self, system: SystemCurve) -> None:
+        value, fluid = self.cleaned_data, self.fluid_record()
+        curve, pumps = MakerCurve(value["curve"], water_weight(fluid)), value["pumps"] or 1
+        speed, trim = (value["speed"] or 100) / 100, (value["trim"] or 100) / 100
         try:
             self.point = operating_point(
                 curve,
@@ -244,14 +255,9 @@ class OperatingPointForm(CalculatorForm):
                 speed=speed,
                 trim=trim,
             )
-        except NoOperatingPoint as reason:
-            self.add_error(None, str(reason))
+        except NoOperatingPoint as error:
+            self.add_error(None, str(error))
         self.plot = parallel_plot(curve, system, pumps, speed * trim, self.point)
-        return value
-
-    def result(self) -> OperatingPoint:
-        assert self.point is not None
-        return self.point
 
     def known_of(self, pump: PumpAssessment) -> Values:
         record, duty = pump.record, pump.main_duty
@@ -295,7 +301,7 @@ def _curve_of(pump: ParallelPump, display: Display) -> str:
     )
 
 
-class ParallelForm(CalculatorForm):
+class ParallelForm(SystemForm):
     examples = {
         "us": {
             **{"static": "60", "flow": "1200", "head": "95", "speed1": "100", "speed2": "95"},
@@ -313,18 +319,15 @@ class ParallelForm(CalculatorForm):
         *(Section(f"Pump {n}", _names(n), folded=n > 2) for n in _NUMBERS[:_OWN_SECTIONS]),
         Section("More pumps", _names(*_NUMBERS[_OWN_SECTIONS:]), folded=True),
     )
-    point: ParallelPoint | None = None
-    plot: CurvePlot | None = None
 
     def add_fields(self) -> None:
-        self.add("static", PUMP["static_head_m"], required=True, help_text="")
-        self.add("flow", PUMP["system_flow_m3h"], required=True, help_text="Of all pumps together.")
-        self.add("head", PUMP["system_head_m"], required=True, help_text="At that flow.")
-        self.add("sg", PUMP["specific_gravity"], help_text="Water is 1.")
+        super().add_fields()
+        self.fields["static"].help_text = ""
         speed = replace(DUTY["speed_pct"], or_zero=True)  # type: ignore[arg-type]
         for number in _NUMBERS:
-            name, curve = text_field(PUMP["tag"]), CurveField(self.display, required=False)
-            name.label, name.required, name.help_text = f"Name of pump {number}", False, ""
+            label = f"Name of pump {number}"
+            name = text_field(PUMP["tag"], label=label, required=False, help_text="")
+            curve = CurveField(self.display, required=False)
             curve.label, curve.initial = f"Curve of pump {number}", ""
             curve.help_text = curve.help_text if number == 1 else ""
             curve.widget.attrs["rows"] = 5
@@ -344,27 +347,16 @@ class ParallelForm(CalculatorForm):
             if value[f"curve{number}"] and value[f"speed{number}"] != 0
         ]
 
-    def clean(self) -> dict[str, Any]:
-        value = self.cleaned_data
-        if self.errors:
-            return value
-        if value["static"] > value["head"]:
-            self.add_error("static", "Cannot be above the head with valves open.")
-        elif not (pumps := self._running()):
+    def solve(self, system: SystemCurve) -> None:
+        if not (pumps := self._running()):
             self.add_error(None, "No pump runs. Give one a curve, and a speed above 0.")
-        else:
-            system = SystemCurve(value["static"], value["flow"], value["head"])
-            weight = fluid_weight(self.fluid_record())
-            try:
-                self.point = parallel_point(pumps, system, weight=weight, display=self.display)
-            except NoOperatingPoint as reason:
-                self.add_error(None, str(reason))
-            self.plot = unlike_pumps_plot(pumps, system, self.point)
-        return value
-
-    def result(self) -> ParallelPoint:
-        assert self.point is not None
-        return self.point
+            return
+        weight = fluid_weight(self.fluid_record())
+        try:
+            self.point = parallel_point(pumps, system, weight=weight, display=self.display)
+        except NoOperatingPoint as error:
+            self.add_error(None, str(error))
+        self.plot = unlike_pumps_plot(pumps, system, self.point)
 
     def typed(self, values: Values) -> Values:
         """Text stays as it is, and an empty curve gets no header."""

@@ -5,8 +5,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils import timezone
 
 from pumps.files.errors import FileError
@@ -14,7 +12,7 @@ from pumps.files.export.writers import csv_chunks, template_header, template_xls
 from pumps.services.imports.exporting import FORMATS, write_export
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs
-from pumps.web.common.pages import attachment, display_for, file_or_job
+from pumps.web.common.pages import attachment, display_for, file_or_job, redirect_with_query
 from pumps.web.fleet.views import FleetView, fleet_view
 
 
@@ -36,7 +34,7 @@ def fleet_export(request: HttpRequest, file_format: str) -> HttpResponse:
         return _export(request, file_format)
     except FileError as error:
         messages.error(request, f"Nothing is exported. {error}")
-        return redirect(f"{reverse('fleet')}?{request.GET.urlencode()}")
+        return redirect_with_query(request, "fleet")
 
 
 def _export(request: HttpRequest, file_format: str) -> HttpResponse:

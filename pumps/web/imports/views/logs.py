@@ -8,7 +8,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from pumps.engine.inputs.fields import DUTY
@@ -30,8 +30,8 @@ from pumps.services.imports.log_questions import LogTrial
 from pumps.services.imports.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.services.imports.main_logs import save_main_log
 from pumps.text import listed
-from pumps.web.common.access import find, posted
-from pumps.web.common.pages import display_for, inline
+from pumps.web.common.access import find, find_in_query, posted
+from pumps.web.common.pages import display_for, form_page, inline
 from pumps.web.imports.forms.answers import QuestionsForm, posted_answers
 from pumps.web.imports.forms.logs import LogColumnsForm, LogSaveForm
 from pumps.web.imports.forms.uploads import LogUploadForm
@@ -78,12 +78,9 @@ def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
 
 def start(request: HttpRequest) -> HttpResponse:
     """`pump` in the query is the pump that the log is of, and `group_of` one of its group."""
-    pump, asked = None, request.GET.get("pump", request.GET.get("group_of"))
-    if asked is not None:
-        if not (asked.isascii() and asked.isdigit() and len(asked) < 19):
-            raise Http404
-        pump = find(request, Pump, int(asked), Role.MANAGER)
-    group = pump.group if pump and "pump" not in request.GET else ""
+    key = "pump" if "pump" in request.GET else "group_of"
+    pump = find_in_query(request, key, Pump, Role.MANAGER)
+    group = pump.group if pump and key == "group_of" else ""
     whose = {"group": group} if group else {"tag": pump.tag} if pump else {}
     sites = None if pump else Site.objects.visible_to(request.user, Role.MANAGER)
     form = LogUploadForm(posted(request), request.FILES or None, sites=sites)
@@ -95,16 +92,19 @@ def start(request: HttpRequest) -> HttpResponse:
         if not form.errors:
             site = pump.site if pump else form.cleaned_data["site"]
             return _begin(request, file, labels, site, **whose)
-    context = {
-        "form": form,
-        "parent": Group(site=pump.site, name=group) if pump and group else pump,
-        "title": "Import a log",
-        "lead": "A logger, building-trend or SCADA export becomes a pump’s duty points. It may "
+    lead = (
+        "A logger, building-trend or SCADA export becomes a pump’s duty points. It may "
         "hold several pumps of one site, or the total flow of a group. You see the result before "
-        "anything is saved.",
-        "submit": "Continue",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+        "anything is saved."
+    )
+    return form_page(
+        request,
+        form,
+        "Import a log",
+        parent=Group(site=pump.site, name=group) if pump and group else pump,
+        lead=lead,
+        submit="Continue",
+    )
 
 
 @_with_log

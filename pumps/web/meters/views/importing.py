@@ -11,6 +11,7 @@ from pumps.models.imports import UploadKind
 from pumps.services.imports import uploads
 from pumps.services.meters import previewing
 from pumps.web.common.access import posted
+from pumps.web.common.pages import form_page
 from pumps.web.imports.forms.answers import posted_answers
 from pumps.web.imports.views.steps import preview_again, send_back, trial_faults, with_upload
 from pumps.web.meters.forms import ReadingsAnswersForm, ReadingsUploadForm
@@ -30,14 +31,11 @@ def start(request: HttpRequest) -> HttpResponse:
     form = ReadingsUploadForm(posted(request), request.FILES or None)
     if form.is_valid():
         return begin(request, form.cleaned_data["file"])
-    context = {
-        "form": form,
-        "title": "Import bills or readings",
-        "lead": "One file may hold many meters and sites. Readings that are stored already count "
-        "once. You see where each meter goes before anything is saved.",
-        "submit": "Continue",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    lead = (
+        "One file may hold many meters and sites. Readings that are stored already count "
+        "once. You see where each meter goes before anything is saved."
+    )
+    return form_page(request, form, "Import bills or readings", lead=lead, submit="Continue")
 
 
 @with_upload(UploadKind.READINGS, "readings_import")

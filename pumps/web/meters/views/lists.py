@@ -5,19 +5,17 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 from django.views.decorators.http import require_POST
 
 from pumps.engine.tracking.sharing import Place
 from pumps.files.export.writers import csv_chunks
 from pumps.models import Pump, Role, Site
 from pumps.models.meters import Meter, Reading
-from pumps.reports.charts import svg
 from pumps.services.meters import alerts, exporting, mail, reconciling
 from pumps.services.meters.editing import add_readings
 from pumps.services.meters.places import (
@@ -33,27 +31,25 @@ from pumps.services.meters.plots import Plot, trend_plots
 from pumps.services.meters.progress import progress_pdf
 from pumps.services.meters.trends import Trend, last_month, months_after, recent_trend
 from pumps.text import counted
-from pumps.web.common.access import find, posted
-from pumps.web.common.pages import attachment, display_for, page_of
+from pumps.web.common.access import editable_sites, find, find_in_query, posted
+from pumps.web.common.pages import attachment, display_for, form_page, inline, page_of, pdf_download
 from pumps.web.meters.forms import PeriodForm, RoundForm
 
-
-def _chosen(request: HttpRequest, name: str, model: Any, role: str) -> Any:
-    if not (asked := request.GET.get(name)):
-        return None
-    if not (asked.isascii() and asked.isdigit() and len(asked) < 19):
-        raise Http404
-    return find(request, model, int(asked), role)
+CHART_WIDTH = 520
+MOST_ALERTS = 10
+SITES_A_PAGE = 200
+DIALS_A_PAGE = 100
+YEARS = (1, 2, 5, 10)
+_ROWS = {"periods": exporting.period_rows, "registers": exporting.register_rows}
 
 
 def chosen_site(request: HttpRequest, role: str = Role.VIEWER) -> Site | None:
-    site: Site | None = _chosen(request, "site", Site, role)
-    return site
+    return find_in_query(request, "site", Site, role)
 
 
 def chosen_spot(request: HttpRequest, role: str = Role.VIEWER) -> Spot | None:
     """None for the whole fleet."""
-    if pump := _chosen(request, "pump", Pump, role):
+    if pump := find_in_query(request, "pump", Pump, role):
         return Spot(pump.site, Place(pump.pk), f"Pump {pump.tag}")
     if (site := chosen_site(request, role)) is None:
         return None
@@ -73,22 +69,8 @@ def site_filter(request: HttpRequest, site: Site | None, role: str = Role.VIEWER
     return {"site": site, "sites": sites.values_list("pk", "name")}
 
 
-CHART_WIDTH = 520
-
-
 def inline_plots(plots: Iterable[Plot]) -> list[tuple[str, SafeString]]:
-    # svg() escapes all text.
-    return [(title, mark_safe(svg(drawing, title))) for title, drawing in plots]
-
-
-MOST_ALERTS = 10
-SITES_A_PAGE = 200
-DIALS_A_PAGE = 100
-YEARS = (1, 2, 5, 10)
-
-
-def _may_edit(request: HttpRequest) -> set[int]:
-    return set(Site.objects.visible_to(request.user, Role.MANAGER).values_list("pk", flat=True))
+    return [(title, inline(drawing, title)) for title, drawing in plots]
 
 
 def meters(request: HttpRequest) -> HttpResponse:
@@ -115,7 +97,7 @@ def meters(request: HttpRequest) -> HttpResponse:
         "rising_count": rises.count(),
         "guessed_count": reconciling.awaiting_hours(everything).count(),
         "lacking_count": lacking.count(),
-        "editable_sites": _may_edit(request),
+        "editable_sites": editable_sites(request.user),
         "today": timezone.localdate(),
         "offers_mail": settings.MAIL_IS_ON,
         "wants_mail": settings.MAIL_IS_ON and mail.wants_mail(request.user),
@@ -174,10 +156,8 @@ def reconcile(request: HttpRequest) -> HttpResponse:
     site = chosen_site(request)
     metered = reconciling.reconcilable(Meter.objects.all()).values("site")
     sites = Site.objects.visible_to(request.user).filter(pk__in=metered)
-    page = Paginator(sites.filter(pk=site.pk) if site else sites, SITES_A_PAGE).get_page(
-        request.GET.get("page")
-    )
-    editable = _may_edit(request)
+    page = page_of(request, sites.filter(pk=site.pk) if site else sites, SITES_A_PAGE)
+    editable = editable_sites(request.user)
     if request.method == "POST":
         own = [each for each in page if each.pk in editable]
         changed = reconciling.confirm(own, set(request.POST.getlist("take")), user=request.user)
@@ -209,9 +189,7 @@ def reading_round(request: HttpRequest) -> HttpResponse:
     has_dial = Exists(Reading.objects.filter(meter=OuterRef("pk"), start=None))
     dials = in_use.filter(has_dial) | in_use.filter(summary__read_to=None)
     dials = (dials.filter(site=site) if site else dials).select_related("site")
-    page = Paginator(dials.order_by("site__name", "name", "kind"), DIALS_A_PAGE).get_page(
-        request.GET.get("page")
-    )
+    page = page_of(request, dials.order_by("site__name", "name", "kind"), DIALS_A_PAGE)
     form = RoundForm(posted(request), meters=list(page))
     if form.is_valid():
         add_readings(form.readings, user=request.user, reason="Typed on a round")
@@ -219,9 +197,6 @@ def reading_round(request: HttpRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     context = {**site_filter(request, site, Role.MANAGER), "form": form, "page": page}
     return render(request, "pumps/meters/round.html", context)
-
-
-_ROWS = {"periods": exporting.period_rows, "registers": exporting.register_rows}
 
 
 def _csv(rows: Iterable[list[Any]], name: str) -> StreamingHttpResponse:
@@ -250,17 +225,13 @@ def progress_report(request: HttpRequest, pk: int) -> HttpResponse:
     form = PeriodForm(posted(request), initial={"first": months_after(last, -11), "last": last})
     if form.is_valid():
         first, last = form.cleaned_data["first"], form.cleaned_data["last"]
-        return HttpResponse(
-            progress_pdf(site, first, last, display_for(request)),
-            content_type="application/pdf",
-            headers=attachment(f"{site} progress {last:%Y-%m}", "pdf"),
+        return pdf_download(
+            progress_pdf(site, first, last, display_for(request)), f"{site} progress {last:%Y-%m}"
         )
-    context = {
-        "title": "Progress report",
-        "lead": "A PDF of the site’s use by month, what its projects have saved by the meter, and "
-        "what needs attention.",
-        "form": form,
-        "parent": site,
-        "submit": "Download the PDF",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    lead = (
+        "A PDF of the site’s use by month, what its projects have saved by the meter, and "
+        "what needs attention."
+    )
+    return form_page(
+        request, form, "Progress report", lead=lead, parent=site, submit="Download the PDF"
+    )

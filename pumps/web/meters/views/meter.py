@@ -19,7 +19,7 @@ from pumps.services.meters.plots import baseline_plot, trend_plots
 from pumps.services.meters.trends import recent_trend
 from pumps.text import counted
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.pages import display_for, page_of
+from pumps.web.common.pages import confirm_delete, display_for, form_page, page_of
 from pumps.web.meters.forms import (
     AcknowledgeForm,
     BillForm,
@@ -82,10 +82,6 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "pumps/meters/meter.html", context)
 
 
-def _form_page(request: HttpRequest, title: str, form: Any, **context: Any) -> HttpResponse:
-    return render(request, "pumps/common/form_page.html", {"title": title, "form": form, **context})
-
-
 def _choose_site(request: HttpRequest) -> HttpResponse:
     sites = Site.objects.visible_to(request.user, Role.MANAGER)
     form = SiteChoiceForm(posted(request), sites=sites)
@@ -95,7 +91,7 @@ def _choose_site(request: HttpRequest) -> HttpResponse:
     if len(sites) == 1 or form.is_valid():
         site = sites[0] if len(sites) == 1 else form.cleaned_data["site"]
         return redirect(f"{request.path}?site={site.pk}")
-    return _form_page(request, "Add a meter", form, submit="Continue")
+    return form_page(request, form, "Add a meter", submit="Continue")
 
 
 @atomic_post
@@ -107,7 +103,7 @@ def add(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         editing.save_meter(form.instance, user=request.user)
         return redirect(form.instance)
-    return _form_page(request, "Add a meter", form, parent=site)
+    return form_page(request, form, "Add a meter", parent=site)
 
 
 @atomic_post
@@ -118,7 +114,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
             editing.save_meter(form.instance, user=request.user)
         return redirect(form.instance)
     delete_url, stored = reverse("meter_delete", args=[pk]), Meter.objects.get(pk=pk)
-    return _form_page(request, "Edit the meter", form, parent=stored, delete_url=delete_url)
+    return form_page(request, form, "Edit the meter", parent=stored, delete_url=delete_url)
 
 
 @atomic_post
@@ -129,13 +125,11 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, f"The meter {found} is deleted.")
         return redirect("meters")
     readings = counted(found.readings.count() + found.detail.interval_count, "reading")
-    context = {
-        "title": "Delete the meter",
-        "parent": found,
-        "consequence": f"Its {readings} and its alerts go with it, for good. To keep them, edit "
-        "the meter and untick “Still in use”.",
-    }
-    return render(request, "pumps/common/delete.html", context)
+    consequence = (
+        f"Its {readings} and its alerts go with it, for good. To keep them, edit "
+        "the meter and untick “Still in use”."
+    )
+    return confirm_delete(request, found, "Delete the meter", consequence)
 
 
 def _reading_page(
@@ -147,7 +141,7 @@ def _reading_page(
         if form.has_changed():
             editing.save_reading(reading)
         return redirect(reading.meter)
-    return _form_page(request, title, form, parent=reading.meter, **context)
+    return form_page(request, form, title, parent=reading.meter, **context)
 
 
 @atomic_post
@@ -183,12 +177,9 @@ def delete_reading(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         editing.delete_reading(reading)
         return redirect(reading.meter)
-    context = {
-        "title": "Delete a bill" if reading.start else "Delete a reading",
-        "parent": reading.meter,
-        "consequence": f"{reading} will no longer count. The meter’s history keeps its value.",
-    }
-    return render(request, "pumps/common/delete.html", context)
+    title = "Delete a bill" if reading.start else "Delete a reading"
+    consequence = f"{reading} will no longer count. The meter’s history keeps its value."
+    return confirm_delete(request, reading.meter, title, consequence)
 
 
 @atomic_post
@@ -198,10 +189,10 @@ def acknowledge(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         alerts.acknowledge(alert, form.cleaned_data["note"], user=request.user)
         return redirect(alert.meter)
-    return _form_page(
+    return form_page(
         request,
-        f"Acknowledge the rise since {alert.since:%B %Y}",
         form,
+        f"Acknowledge the rise since {alert.since:%B %Y}",
         parent=alert.meter,
         lead="It leaves the Overview, and stays on the meter’s page until use is back to normal.",
         submit="Acknowledge",

@@ -18,7 +18,6 @@ from django.views.decorators.http import require_POST
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.economics.planner import OBJECTIVES
 from pumps.engine.fleet import MixedCurrencies
-from pumps.files.export.writers import csv_chunks
 from pumps.models import Opportunity, Plan, PlanLine, Project, Role, Site
 from pumps.reports.charts import line_chart
 from pumps.services.history.feed import history_of
@@ -26,18 +25,20 @@ from pumps.services.plans import saved_plans as plans
 from pumps.services.plans.planning import BudgetPlan, obstacles, plan_budget, totals_of
 from pumps.services.plans.saved_plans import digest_of, may_save, save_plan
 from pumps.text import money
-from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.pages import attachment, inline, page_of
+from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, is_id, posted
+from pumps.web.common.pages import (
+    confirm_delete,
+    csv_response,
+    form_page,
+    inline,
+    page_of,
+    redirect_with_query,
+)
 from pumps.web.plans.forms import BudgetForm, PlanForm, StartProjectsForm
 
 _EXPORTED = (
-    "savings_kwh",
-    "savings_range_kwh",
-    "savings_cost",
-    "co2e_kg",
-    "cost",
-    "payback_years",
-    "npv",
+    *("savings_kwh", "savings_range_kwh", "savings_cost", "co2e_kg"),
+    *("cost", "payback_years", "npv"),
 )
 _PRICE_RANGE = ("cost_low", "cost_high")
 
@@ -132,14 +133,6 @@ def lines_csv(lines: Iterable[Any], name: str) -> HttpResponse:
     return csv_response([header, *rows], name)
 
 
-def csv_response(rows: list[list[Any]], name: str) -> HttpResponse:
-    return HttpResponse(
-        csv_chunks(rows),
-        content_type="text/csv; charset=utf-8",
-        headers=attachment(name, "csv"),
-    )
-
-
 def _plan(request: HttpRequest) -> tuple[BudgetForm, BudgetPlan | None]:
     data = request.GET if "budget" in request.GET else None
     form = BudgetForm(data, sites=Site.objects.visible_to(request.user))
@@ -150,10 +143,6 @@ def _plan(request: HttpRequest) -> tuple[BudgetForm, BudgetPlan | None]:
     except MixedCurrencies as mixed:
         form.add_error("sites", str(mixed))
         return form, None
-
-
-def _back_to_budget(request: HttpRequest) -> HttpResponse:
-    return redirect(f"{reverse('plan')}?{request.GET.urlencode()}")
 
 
 def _chart(plan: BudgetPlan, objective: str) -> Any:
@@ -191,7 +180,7 @@ def budget(request: HttpRequest) -> HttpResponse:
 
 def export_budget(request: HttpRequest) -> HttpResponse:
     _, plan = _plan(request)
-    return _back_to_budget(request) if plan is None else lines_csv(plan.items, "plan")
+    return redirect_with_query(request, "plan") if plan is None else lines_csv(plan.items, "plan")
 
 
 @require_POST
@@ -199,20 +188,20 @@ def save_budget(request: HttpRequest) -> HttpResponse:
     """The address has the budget, and the form has the name."""
     form, planned = _plan(request)
     if planned is None or not planned.items:
-        return _back_to_budget(request)
+        return redirect_with_query(request, "plan")
     if not may_save(request.user, planned):
         raise PermissionDenied("This needs the role of manager at each site of the plan.")
     named = PlanForm(request.POST, instance=Plan(**form.terms()))
     if not named.is_valid():
         messages.error(request, "The plan is not saved. It needs a name of at most 200 characters.")
-        return _back_to_budget(request)
+        return redirect_with_query(request, "plan")
     # A search that ran out of time may end elsewhere each time, though nothing has changed.
     if planned.choice.proven and request.POST.get("shown") not in (None, digest_of(planned)):
         text = (
             "A pump has changed since you planned, so nothing is saved yet. Here is the plan now."
         )
         messages.warning(request, text)
-        return _back_to_budget(request)
+        return redirect_with_query(request, "plan")
     return redirect(save_plan(named.instance, planned))
 
 
@@ -260,14 +249,15 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = PlanForm(posted(request), instance=Plan.objects.get(pk=pk))
     if form.is_valid():
         return redirect(form.save() if form.has_changed() else plan)
-    context = {
-        "form": form,
-        "parent": plan,
-        "title": "Edit the plan",
-        "lead": "Its measures and figures stay as they were saved.",
-        "delete_url": reverse("plan_delete", args=[pk]),
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    lead = "Its measures and figures stay as they were saved."
+    return form_page(
+        request,
+        form,
+        "Edit the plan",
+        parent=plan,
+        lead=lead,
+        delete_url=reverse("plan_delete", args=[pk]),
+    )
 
 
 @atomic_post
@@ -277,12 +267,8 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         plan.delete()
         messages.success(request, f"The plan “{plan}” is deleted.")
         return redirect("plans")
-    context = {
-        "parent": plan,
-        "title": f"Delete the plan “{plan}”?",
-        "consequence": "It cannot be restored. The projects that were made from it stay.",
-    }
-    return render(request, "pumps/common/delete.html", context)
+    consequence = "It cannot be restored. The projects that were made from it stay."
+    return confirm_delete(request, plan, f"Delete the plan “{plan}”?", consequence)
 
 
 def _some(texts: list[str]) -> str:
@@ -318,7 +304,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     if not 2 <= len(ids) <= MOST_COMPARED:
         messages.error(request, f"Tick 2 to {MOST_COMPARED} plans to compare.")
         return redirect("plans")
-    if not all(each.isascii() and each.isdigit() and len(each) < 18 for each in ids):
+    if not all(map(is_id, ids)):
         raise Http404
     chosen = [find(request, Plan, int(each)) for each in ids]
     if len(currencies := {plan.currency for plan in chosen}) > 1:

@@ -21,11 +21,11 @@ from pumps.services.plans.projects import ProjectError, advance, track
 from pumps.services.pump.records import pump_record
 from pumps.services.results.offers import baseline_of, planned_work
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
-from pumps.web.common.pages import back, display_for, page_of
+from pumps.web.common.pages import back, csv_response, display_for, form_page, page_of
 from pumps.web.fleet.forms import SiteFilter
 from pumps.web.plans.changes import shown
 from pumps.web.plans.forms import DoneForm, ProjectForm, ProjectStepForm
-from pumps.web.plans.views.plans import csv_response, link_to_measures, questions_in
+from pumps.web.plans.views.plans import link_to_measures, questions_in
 
 Status = Project.Status
 _STAGES = {**dict(Status.choices), "proven": "Proven", "attention": "Needs attention"}
@@ -130,8 +130,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = ProjectForm(posted(request), instance=project)
     if form.is_valid():
         return redirect(form.save() if form.has_changed() else project)
-    context = {"form": form, "parent": project, "title": f"Edit the project on {project.subject}"}
-    return render(request, "pumps/common/form_page.html", context)
+    return form_page(request, form, f"Edit the project on {project.subject}", parent=project)
 
 
 @require_POST

@@ -11,7 +11,7 @@ from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import FileError
 from pumps.files.fleet.curves import read_curve
-from pumps.web.common.forms import OptimisticLockForm, typed_in, units_field
+from pumps.web.common.forms import OptimisticLockForm, add_units_field
 
 _HEADERS = {
     "flow_m3h": ("flow_gpm", "flow_m3h"),
@@ -76,8 +76,7 @@ class CurveForm(OptimisticLockForm, forms.Form):
     ) -> None:
         self.stored = tuple(stored)
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         self.fields["curve"] = CurveField(self.display, stored, required=False)
         self.fields["file"] = forms.FileField(
             label="Or a file",

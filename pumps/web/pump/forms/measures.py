@@ -51,11 +51,11 @@ class StrikeForm(OptimisticLockForm, forms.Form):
 
 
 def candidate_pump_fields(candidate: CandidatePump, display: Display) -> dict[str, forms.Field]:
-    name = text_field(CANDIDATE_PUMP["name"])
-    name.label, name.required, name.initial = "Name", False, candidate.name
-    name.help_text = "Maker and model. Optional."
-    price = quantity(CANDIDATE_PUMP["price"], display, initial=candidate.price)
-    price.stored = candidate.price
+    about = {"label": "Name", "help_text": "Maker and model. Optional."}
+    name = text_field(CANDIDATE_PUMP["name"], initial=candidate.name, required=False, **about)
+    price = quantity(
+        CANDIDATE_PUMP["price"], display, stored=candidate.price, initial=candidate.price
+    )
     curve = CurveField(display, candidate.curve, required=False)
     return {"name": name, "price": price, "curve": curve}
 
@@ -89,7 +89,7 @@ class CandidatePumpForm(CurveForm):
 
 
 class RemoveCandidateForm(OptimisticLockForm, forms.Form):
-    """Candidates are known by their place, which another's removal shifts."""
+    """Its URL has the candidate's index, which shifts if someone else removes an earlier one."""
 
     always_saves = True
     how_to_go_on = "Check that the one named above is the one to delete."

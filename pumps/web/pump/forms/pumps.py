@@ -177,9 +177,7 @@ class MotorForm(RecordForm):
         assert isinstance(spec, Number)
         typed_unit = self.data.get(self.add_prefix("size_unit"), self.instance.size_unit)
         unit = UNITS["kw" if typed_unit == "kW" else "hp"]
-        size = QuantityField(spec, unit, label=spec.label, required=False)
-        size.stored = self.instance.rated_kw
-        return size
+        return QuantityField(spec, unit, self.instance.rated_kw, label=spec.label, required=False)
 
     def problems(self) -> Iterable[Problem]:
         return motor_problems(motor_record(self.instance), None if self.instance.installed else 0)

@@ -18,10 +18,9 @@ from pumps.engine.inputs.units import UNITS, Display
 from pumps.web.common.forms import (
     OptimisticLockForm,
     QuantityField,
+    add_units_field,
     quantity,
     text_field,
-    typed_in,
-    units_field,
 )
 
 
@@ -38,8 +37,7 @@ class AnswerForm(OptimisticLockForm, forms.Form):
     def __init__(self, *args: Any, pump: PumpAssessment, display: Display, **kwargs: Any) -> None:
         self.pump, self.record = pump, pump.record
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         self.add_fields()
 
     def add_fields(self) -> None:
@@ -54,9 +52,8 @@ class AnswerForm(OptimisticLockForm, forms.Form):
 
     def add_number(self, name: str, spec: Spec, stored: float | None, **options: Any) -> None:
         options.setdefault("required", True)
-        field = quantity(spec, self.display, initial=stored, help_text="", **options)
-        field.stored = stored
-        self.fields[name] = field
+        options |= {"stored": stored, "initial": stored, "help_text": ""}
+        self.fields[name] = quantity(spec, self.display, **options)
 
 
 class ChoiceAnswer(AnswerForm):
@@ -177,8 +174,7 @@ class TimesAnswer(DutyAnswer):
         return duty.hours != 0 and duty.measured_kw != 0
 
     def add_field(self, name: str, duty: DutyRecord) -> None:
-        field = self.fields[name] = text_field(DUTY[self.name])
-        field.required, field.initial = True, duty.run_times
+        self.fields[name] = text_field(DUTY[self.name], initial=duty.run_times)
 
 
 class LoadAnswer(DutyAnswer):
@@ -333,8 +329,7 @@ class MotorSpeedAnswer(AnswerForm):
         spec, unit = MOTOR["rated_kw"], UNITS[self._installed.size_unit.lower()]
         assert isinstance(spec, Number)
         label = f"New motor's size ({unit.label})"
-        size = QuantityField(spec, unit, label=label, help_text="", initial=advised_kw)
-        size.stored = advised_kw
+        size = QuantityField(spec, unit, advised_kw, label=label, help_text="", initial=advised_kw)
         self.fields["rated_kw"] = size
         self.add_number("rpm", MOTOR["rpm"], None, label="Its full-load speed (rpm)")
         self.add_number("efficiency_pct", MOTOR["efficiency_pct"], None, label="Its efficiency (%)")

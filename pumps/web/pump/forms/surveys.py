@@ -21,10 +21,9 @@ from pumps.web.common.forms import (
     OptimisticLockForm,
     PastDateField,
     Section,
+    add_units_field,
     date_input,
     quantity,
-    typed_in,
-    units_field,
 )
 from pumps.web.pump.forms.pumps import DutyPointForm
 
@@ -92,8 +91,7 @@ class SurveyForm(OptimisticLockForm, forms.Form):
     ) -> None:
         self.pump, self.record = pump, record
         super().__init__(*args, **kwargs)
-        self.display = typed_in(self, display)
-        self.fields["units"] = units_field(self.display)
+        self.display = add_units_field(self, display)
         self.files_present = surveys.is_worth_filing(self.pump, record)
         if self.files_present and self.pump.surveyed_on is None:
             present_on = self.fields["present_on"]
@@ -181,8 +179,8 @@ class ReadingsForm(DutyPointForm):
         self, *args: Any, before: DutyRecord | None, outcomes: dict[str, str], **kwargs: Any
     ) -> None:
         self.before = before
-        lasting = asdict(before or DutyRecord()) | dict.fromkeys(_READINGS)
-        super().__init__(*args, instance=DutyPoint(**lasting), **kwargs)
+        carried_over = asdict(before or DutyRecord()) | dict.fromkeys(_READINGS)
+        super().__init__(*args, instance=DutyPoint(**carried_over), **kwargs)
         if before and len(outcomes) > 1:
             self.fields["outcome"] = forms.ChoiceField(
                 label="In this survey", choices=outcomes, initial="measured", required=False

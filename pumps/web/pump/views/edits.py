@@ -1,6 +1,5 @@
 """The pages that change a pump, its parts, strikes, candidate pumps, surveys and photos."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -30,8 +29,8 @@ from pumps.services.pump.records import (
 from pumps.services.pump.surveys import save_survey
 from pumps.services.sites.editing import add_site
 from pumps.web.common.access import atomic_post, find, find_to_edit, posted
-from pumps.web.common.forms import RecordForm, sentence
-from pumps.web.common.pages import back, display_for
+from pumps.web.common.forms import RecordForm, saved, sentence
+from pumps.web.common.pages import back, confirm_delete, display_for, form_page
 from pumps.web.pump.forms.curves import CurveForm
 from pumps.web.pump.forms.measures import CandidatePumpForm, RemoveCandidateForm, StrikeForm
 from pumps.web.pump.forms.pumps import DutyPointForm, MotorForm, NewPumpForm, PlaceForm, PumpForm
@@ -42,25 +41,6 @@ from pumps.web.pump.forms.surveys import (
     check_whole,
     readings_forms,
 )
-
-
-def saved(form: RecordForm, save: Callable[[Any], object]) -> bool:
-    """Saves a valid form through a service. What the service refuses goes back on the form."""
-    if not form.is_valid():
-        return False
-    try:
-        if form.has_changed() or form.instance.pk is None:
-            save(form.instance)
-    except InvalidRecord as invalid:
-        form.report(invalid.problems)
-    return not form.errors
-
-
-def confirm_delete(
-    request: HttpRequest, parent: object, title: str, consequence: str
-) -> HttpResponse:
-    context = {"parent": parent, "title": title, "consequence": consequence}
-    return render(request, "pumps/common/delete.html", context)
 
 
 def place_pump(request: HttpRequest, place: PlaceForm, record: PumpRecord) -> Pump | None:
@@ -97,26 +77,22 @@ def add(request: HttpRequest) -> HttpResponse:
         )
         if added := place_pump(request, place, record):
             return redirect(added)
-    refused = any(form.errors for form in forms.values())
+    has_errors = any(form.errors for form in forms.values())
     application, *rest = pump.visible_fields()
     first = [application, *place.visible_fields(), *rest]
-    context = {**forms, "first": first, "title": "Add a pump", "refused": refused}
+    context = {**forms, "first": first, "title": "Add a pump", "has_errors": has_errors}
     return render(request, "pumps/pump/add.html", context)
 
 
 @atomic_post
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     pump = find_to_edit(request, Pump, pk)
-    context = {
-        "parent": Pump(pk=pk, tag=pump.tag),
-        "title": f"Edit {pump}",
-        "copy_url": reverse("pump_copy", args=[pk]),
-        "delete_url": reverse("pump_delete", args=[pk]),
-    }
+    parent, title = Pump(pk=pk, tag=pump.tag), f"Edit {pump}"
     form = PumpForm(posted(request), instance=pump, display=display_for(request))
     if saved(form, editing.save_pump):
         return redirect(pump)
-    return render(request, "pumps/common/form_page.html", {"form": form, **context})
+    copy_url, delete_url = reverse("pump_copy", args=[pk]), reverse("pump_delete", args=[pk])
+    return form_page(request, form, title, parent=parent, copy_url=copy_url, delete_url=delete_url)
 
 
 @atomic_post
@@ -127,14 +103,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     if place.is_valid() and (added := place_pump(request, place, pump_record(pump))):
         return redirect(added)
     lead = "Its motors, duty points and curve are copied. Its surveys and projects are not."
-    context = {
-        "form": place,
-        "parent": pump,
-        "title": f"Copy {pump}",
-        "lead": lead,
-        "submit": "Copy",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    return form_page(request, place, f"Copy {pump}", parent=pump, lead=lead, submit="Copy")
 
 
 @atomic_post
@@ -161,8 +130,7 @@ def curve(request: HttpRequest, pk: int) -> HttpResponse:
             editing.save_curve(pump, form.points)
         return redirect(f"{pump.get_absolute_url()}#curves")
     lead = "On water, at full speed, with the present impeller. Clear the points to remove it."
-    context = {"form": form, "parent": pump, "title": "Maker's curve", "lead": lead}
-    return render(request, "pumps/common/form_page.html", context)
+    return form_page(request, form, "Maker's curve", parent=pump, lead=lead)
 
 
 def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) -> HttpResponse:
@@ -185,9 +153,7 @@ def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) ->
     context["title"] = f"{'Add' if part.pk is None else 'Edit'} {noun}"
     if saved(form, editing.save_part):
         return redirect(f"{part.pump.get_absolute_url()}#{anchor}")
-    return render(
-        request, "pumps/common/form_page.html", {"form": form, "parent": part.pump, **context}
-    )
+    return form_page(request, form, parent=part.pump, **context)
 
 
 @atomic_post
@@ -232,8 +198,7 @@ def delete_part(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
 @atomic_post
 def strike(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     """Strikes a kind of measure out, or with `undo` brings it back."""
-    find(request, Pump, pk, Role.AUDITOR)
-    pump = find_to_edit(request, Pump, pk)
+    pump = find_to_edit(request, Pump, pk, Role.AUDITOR)
     if kind not in MEASURE_KINDS:
         raise Http404("There is no such measure.")
     title, form = MEASURE_KINDS[kind], StrikeForm(posted(request), pump=pump, kind=kind)
@@ -245,14 +210,9 @@ def strike(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     lead = "It then enters no saving, plan or recommendation for this pump, until you undo this."
     if kind in ("pump", "motor"):
         lead += f" That holds for its candidate {kind}s too."
-    context = {
-        "form": form,
-        "parent": pump,
-        "title": f"Strike out “{title}”",
-        "lead": lead,
-        "submit": "Strike it out",
-    }
-    return render(request, "pumps/common/form_page.html", context)
+    return form_page(
+        request, form, f"Strike out “{title}”", parent=pump, lead=lead, submit="Strike it out"
+    )
 
 
 def _candidate_gone(request: HttpRequest, pump: Pump) -> HttpResponse:
@@ -278,15 +238,10 @@ def candidate_pump(request: HttpRequest, pk: int, index: int | None = None) -> H
         if form.has_changed():
             editing.save_candidate_pumps(pump, form.all_candidates())
         return redirect(f"{pump.get_absolute_url()}#candidates")
-    context = {
-        "form": form,
-        "parent": pump,
-        "title": f"{'Add' if index is None else 'Edit'} candidate pump",
-        "lead": "Its curve is on water, at full speed, with the impeller that is quoted.",
-    }
-    if index is not None:
-        context["delete_url"] = reverse("candidate_pump_delete", args=[pk, index])
-    return render(request, "pumps/common/form_page.html", context)
+    title = f"{'Add' if index is None else 'Edit'} candidate pump"
+    lead = "Its curve is on water, at full speed, with the impeller that is quoted."
+    delete_url = index is not None and reverse("candidate_pump_delete", args=[pk, index])
+    return form_page(request, form, title, parent=pump, lead=lead, delete_url=delete_url)
 
 
 @atomic_post
@@ -299,13 +254,9 @@ def delete_candidate_pump(request: HttpRequest, pk: int, index: int) -> HttpResp
     if form.is_valid():
         editing.save_candidate_pumps(pump, [*candidates[:index], *candidates[index + 1 :]])
         return redirect(f"{pump.get_absolute_url()}#savings")
-    context = {
-        "form": form,
-        "parent": pump,
-        "title": f"Delete “{candidate_names(candidates)[index]}”?",
-        "consequence": "The pump's savings will be worked out again without it.",
-    }
-    return render(request, "pumps/common/delete.html", context)
+    title = f"Delete “{candidate_names(candidates)[index]}”?"
+    consequence = "The pump's savings will be worked out again without it."
+    return confirm_delete(request, pump, title, consequence, form)
 
 
 def _survey_saved(request: HttpRequest, form: SurveyForm, readings: list[ReadingsForm]) -> bool:
@@ -336,7 +287,7 @@ def new_survey(request: HttpRequest, pk: int) -> HttpResponse:
         "parent": pump,
         "title": f"Survey of {pump}",
         "submit": "Save the survey",
-        "is_refused": data is not None,
+        "has_errors": data is not None,
         "lost_photos": request.FILES and "photos" not in form.errors,
     }
     return render(request, "pumps/pump/survey.html", context)
@@ -354,11 +305,7 @@ def upload_photos(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         add_photos(pump, form.cleaned_data["photos"], timezone.localdate())
         return redirect(f"{pump.get_absolute_url()}#photos")
-    return render(
-        request,
-        "pumps/common/form_page.html",
-        {"form": form, "parent": pump, "title": "Add photos"},
-    )
+    return form_page(request, form, "Add photos", parent=pump)
 
 
 @atomic_post

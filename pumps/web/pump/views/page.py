@@ -40,9 +40,9 @@ from pumps.services.pump.records import pump_record
 from pumps.services.pump.surveys import Dated, timeline
 from pumps.services.results.offers import shows_forecast
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role
+from pumps.web.common.forms import saved
 from pumps.web.common.pages import display_for, inline
 from pumps.web.pump.forms.measures import TermsForm
-from pumps.web.pump.views.edits import saved
 from pumps.web.pump.views.questions import questions_of
 
 

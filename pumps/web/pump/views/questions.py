@@ -118,12 +118,12 @@ def questions_of(pump_id: int, pump: PumpAssessment, display: Display) -> list[P
 def _outcome(before: PumpAssessment, after: PumpAssessment) -> str:
     was, now = (rough(round(each.firm_savings_kwh or 0), 3) for each in (before, after))
     change = f"stay at {now}" if was == now else f"go from {was} to {now}"
-    said = f"Saved. The firm savings of {after.record.tag} {change} kWh a year."
+    message = f"Saved. The firm savings of {after.record.tag} {change} kWh a year."
     if after.has_finding("inconsistent_readings"):
-        return f"{said} Its readings now contradict each other: see its findings."
+        return f"{message} Its readings now contradict each other: see its findings."
     if left := _open_questions(after):
-        return f"{said} Still open: {' '.join(question.ask for question in left)}"
-    return said
+        return f"{message} Still open: {' '.join(question.ask for question in left)}"
+    return message
 
 
 def _store(request: HttpRequest, pump: Pump, form: AnswerForm) -> bool:
