@@ -98,7 +98,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "pumps.web.common.pages.context",
             ],
-            "builtins": ["pumps.templatetags.figures"],
+            "builtins": ["pumps.templatetags.figures", "pumps.templatetags.markup"],
         },
     }
 ]

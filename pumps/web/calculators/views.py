@@ -86,6 +86,7 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
         "display": form.display,
         "result": result,
         "pump": pump,
+        "error_selectors": ",".join(f"#{each.auto_id}_problems" for each in form.visible_fields()),
         "query": urlencode({key: form.data[key] for key in form.fields if key in form.data}),
     }
     if name == "power" and result and (stages := energy_flow([(result.duty, 1)])):

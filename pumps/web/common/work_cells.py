@@ -15,14 +15,14 @@ from pumps.text import UNKNOWN, money, with_unit
 
 
 def short_title(opportunity: Opportunity) -> str:
-    """A set's own title can take several lines, so its kinds stand in for it."""
+    """Names several measures by their kinds, since their full title can take several lines."""
     first, *others = (kind_of(key).title for key in opportunity.keys.split("\n"))
     if not others:
         return opportunity.title
     return " + ".join([first, *(title[0].lower() + title[1:] for title in others)])
 
 
-def _as_sure_as_the_saving(amount: float, opportunity: Opportunity, currency: str) -> str:
+def _rounded_like_the_saving(amount: float, opportunity: Opportunity, currency: str) -> str:
     rounded = text.in_proportion(amount, opportunity.savings_kwh, opportunity.savings_range_kwh)
     return with_unit(rounded, currency)
 
@@ -31,7 +31,7 @@ def money_saved(opportunity: Opportunity, currency: str) -> str:
     """Green only if the opportunity is firm and repays."""
     if opportunity.savings_cost is None:
         return UNKNOWN
-    amount = _as_sure_as_the_saving(opportunity.savings_cost, opportunity, currency)
+    amount = _rounded_like_the_saving(opportunity.savings_cost, opportunity, currency)
     if not opportunity.is_firm:
         return format_html('{} <small class="doubt">if confirmed</small>', amount)
     if opportunity.is_ready:
@@ -52,7 +52,7 @@ def investment(opportunity: Opportunity, currency: str) -> str:
     if opportunity.cost is None:
         if opportunity.break_even_price is None:
             return UNKNOWN
-        worth = _as_sure_as_the_saving(opportunity.break_even_price, opportunity, currency)
+        worth = _rounded_like_the_saving(opportunity.break_even_price, opportunity, currency)
         return format_html("No price <small>worth up to {}</small>", worth)
     if not opportunity.cost:
         return "Nothing"
@@ -84,10 +84,10 @@ def page_url(opportunity: Opportunity) -> str:
 
 
 class QuestionLinks(NamedTuple):
-    """The sites at which the reader may answer, and the page to return to afterwards."""
+    """Links a row to its open question. `back_to` is the page to return to after the answer."""
 
-    editable_sites: Container[int] = ()
-    back_to: str = ""
+    editable_sites: Container[int]
+    back_to: str
 
     def link(self, code: str, about: Assessment | Opportunity) -> str:
         """The form opens in place. Without scripts it has a page of its own."""

@@ -11,7 +11,7 @@ from django.utils.safestring import mark_safe
 from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.inputs.next_steps import LACKING, NEXT_STEPS, UNDER_WAY, NextStep
 from pumps.engine.physics.sizing import VERDICTS
-from pumps.models import Assessment
+from pumps.models import Assessment, Opportunity
 from pumps.text import UNKNOWN, in_proportion, with_unit
 from pumps.web.common import work_cells
 from pumps.web.common.tables import Figure, ResultsTable, classes, with_range
@@ -29,16 +29,13 @@ _SECTIONS = {
 }
 
 
-def _words(title: str, css: str, **options: Any) -> tables.Column:
+def _computed(title: str, css: str, **options: Any) -> tables.Column:
+    """A column that is rendered from the whole record, whether or not it has such a field."""
     return tables.Column(title, empty_values=(), attrs=classes(css), **options)
 
 
-def _figure(title: str, quantity: str, css: str, **options: Any) -> Figure:
-    return Figure(title, quantity, empty_values=(), attrs=classes(f"num {css}"), **options)
-
-
 def _one_line(text: str) -> str:
-    """Cut off where the column ends, and whole under the pointer."""
+    """Truncated with an ellipsis, with the whole text as its tooltip."""
     return format_html('<small class="line" title="{0}">{0}</small>', text) if text else ""
 
 
@@ -67,41 +64,32 @@ def _step(pump: Assessment) -> NextStep:
 class FleetTable(ResultsTable):
     """A column is named for the stored field that it sorts by. The view hides those not needed."""
 
-    tick = _words(mark_safe('<span class="unseen">Select</span>'), "select", orderable=False)
-    rank = _words("#", "num rank", orderable=False)
-    tag = _words("Pump", "who")
-    site_name = _words("Site", "minor")
-    annual_kwh = _figure("Energy (kWh/yr)", "energy", "kwh")
-    annual_cost = _figure("Cost a year", "money", "money")
-    basis = _words("Basis", "minor whole")
-    verdict = _words("Motor check", "minor")
-    action = _words("Next action", "action", orderable=False)
-    # All that a pump could save, whatever it costs. They show where the list is in their order.
-    firm_savings_kwh = _figure("All firm savings (kWh/yr)", "energy", "kwh", orderable=False)
-    savings_kwh = _figure("Possible savings (kWh/yr)", "energy", "kwh")
-    savings_cost = _figure("Possible savings a year", "money", "money")
-    advised_kwh = _figure("Saves (kWh/yr)", "energy", "kwh", orderable=False)
-    advised_savings_cost = _figure("Saves a year", "money", "money")
-    advised_cost = _figure("Investment", "money", "terms cost", orderable=False)
-    payback_years = _figure("Payback (years)", "years", "terms kwh")
-    npv = _figure("NPV", "money", "terms money")
+    tick = _computed(mark_safe('<span class="unseen">Select</span>'), "select", orderable=False)
+    rank = _computed("#", "num rank", orderable=False)
+    tag = _computed("Pump", "who")
+    site_name = tables.Column("Site", attrs=classes("minor"))
+    annual_kwh = Figure("Energy (kWh/yr)", "energy", "kwh")
+    annual_cost = Figure("Cost a year", css="money")
+    basis = tables.Column("Basis", attrs=classes("minor whole"))
+    verdict = tables.Column("Motor check", attrs=classes("minor"))
+    action = _computed("Next action", "action", orderable=False)
+    # All that a pump could save, whatever it costs. Each is shown only when it orders the list.
+    firm_savings_kwh = Figure("All firm savings (kWh/yr)", "energy", "kwh", orderable=False)
+    savings_kwh = Figure("Possible savings (kWh/yr)", "energy", "kwh")
+    savings_cost = Figure("Possible savings a year", css="money")
+    # The figures of the work that is advised.
+    advised_kwh = Figure("Saves (kWh/yr)", "energy", "kwh", accessor="work", orderable=False)
+    advised_savings_cost = Figure("Saves a year", css="money", accessor="work")
+    advised_cost = Figure("Investment", css="terms cost", accessor="work", orderable=False)
+    payback_years = Figure("Payback (years)", "years", "terms kwh", accessor="work")
+    npv = Figure("NPV", css="terms money", accessor="work")
 
     def __init__(
-        self,
-        *args: Any,
-        ranked_field: str,
-        first_rank: int,
-        names_sites: bool,
-        question_links: work_cells.QuestionLinks,
-        **kwargs: Any,
+        self, *args: Any, ranked_field: str, first_rank: int, names_sites: bool, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.ranked_field, self.ranks = ranked_field, count(first_rank)
-        self.names_sites, self.question_links = names_sites, question_links
-        self.urls = {row.pk: reverse("pump", args=[row.pk]) for row in self.data}
-
-    def _own_currency(self, record: Assessment) -> str:
-        return "" if self.currency else record.currency
+        self.ranked_field, self.names_sites = ranked_field, names_sites
+        self.ranks = count(first_rank)
 
     def render_tick(self, record: Assessment) -> str:
         return format_html(
@@ -121,55 +109,45 @@ class FleetTable(ResultsTable):
         )
         return format_html(
             '<a href="{}">{}</a> {} {}',
-            self.urls[record.pk],
+            reverse("pump", args=[record.pk]),
             record.tag,
             _findings(record),
             _one_line(about),
         )
 
-    def render_site_name(self, record: Assessment) -> str:
-        return record.site_name
-
-    def render_annual_kwh(self, record: Assessment) -> str:
-        if record.annual_kwh is None:
-            return UNKNOWN
-        shown = with_range(record.annual_kwh, record.annual_range_kwh)
+    def render_annual_kwh(self, value: float, record: Assessment) -> str:
+        shown = with_range(value, record.annual_range_kwh)
         if guess := _guess(record):
             # A phone has no room for the basis, which says so.
             return format_html('{} <small class="doubt phone">{}</small>', shown, guess)
         return shown
 
-    def render_annual_cost(self, record: Assessment) -> str:
-        if record.annual_cost is None:
-            return UNKNOWN
-        amount = in_proportion(record.annual_cost, record.annual_kwh, record.annual_range_kwh)
-        return with_unit(amount, self._own_currency(record))
+    def render_annual_cost(self, value: float, record: Assessment) -> str:
+        amount = in_proportion(value, record.annual_kwh, record.annual_range_kwh)
+        return with_unit(amount, self.cell_currency(record))
 
     def render_basis(self, record: Assessment) -> str:
-        if not record.basis:
-            return UNKNOWN
         label = format_html('<span class="basis {}">{}</span>', record.basis, BASES[record.basis])
         if guess := _guess(record):
             return format_html('{} <small class="doubt">{}</small>', label, guess)
         return label
 
     def render_verdict(self, record: Assessment) -> str:
-        verdict = record.verdict
-        if not verdict:
-            return UNKNOWN
-        return format_html('<span class="badge {}">{}</span>', verdict, VERDICTS[verdict])
+        return format_html(
+            '<span class="badge {}">{}</span>', record.verdict, VERDICTS[record.verdict]
+        )
 
     def render_action(self, record: Assessment) -> str:
         return format_html("{} {}", self._action(record), _one_line(self._detail(record)))
 
     def _action(self, pump: Assessment) -> str:
         step, work = _step(pump), pump.work
-        text, url = NEXT_STEPS[step], self.urls[pump.pk]
+        text, url = NEXT_STEPS[step], reverse("pump", args=[pump.pk])
         if step is NextStep.ASK:
-            return self.question_links.link(pump.next_question, work or pump)
+            return self.links.link(pump.next_question, work or pump)
         if step is NextStep.TARIFF:
             return format_html('<a href="{}">{}</a>', self._tariff_url(pump), text)
-        if step is NextStep.RATE and pump.site_id in self.question_links.editable_sites:
+        if step is NextStep.RATE and pump.site_id in self.links.editable_sites:
             return format_html(
                 '<a href="{}">{}</a>', reverse("site_rate", args=[pump.site_id]), text
             )
@@ -181,7 +159,7 @@ class FleetTable(ResultsTable):
         return format_html('<span class="settled">{}</span>', text)
 
     def _tariff_url(self, pump: Assessment) -> str:
-        if pump.site_id in self.question_links.editable_sites:
+        if pump.site_id in self.links.editable_sites:
             return f"{reverse('fill')}?site={pump.site_id}"
         return reverse("site", args=[pump.site_id])
 
@@ -211,27 +189,22 @@ class FleetTable(ResultsTable):
         if not record.savings_cost:
             return UNKNOWN
         amount = in_proportion(record.savings_cost, record.savings_kwh, record.savings_range_kwh)
-        return with_unit(amount, self._own_currency(record))
+        return with_unit(amount, self.cell_currency(record))
 
-    def render_advised_kwh(self, record: Assessment) -> str:
-        if (work := record.work) is None:
-            return UNKNOWN
-        shown = with_range(work.savings_kwh, work.savings_range_kwh)
-        if work.is_firm or work.savings_cost is not None:
+    def render_advised_kwh(self, value: Opportunity) -> str:
+        shown = with_range(value.savings_kwh, value.savings_range_kwh)
+        if value.is_firm or value.savings_cost is not None:
             return shown
         return format_html('{} <small class="doubt">if confirmed</small>', shown)
 
-    def render_advised_savings_cost(self, record: Assessment) -> str:
-        work = record.work
-        return work_cells.money_saved(work, self._own_currency(record)) if work else UNKNOWN
+    def render_advised_savings_cost(self, value: Opportunity, record: Assessment) -> str:
+        return work_cells.money_saved(value, self.cell_currency(record))
 
-    def render_advised_cost(self, record: Assessment) -> str:
-        work = record.work
-        return work_cells.investment(work, self._own_currency(record)) if work else UNKNOWN
+    def render_advised_cost(self, value: Opportunity, record: Assessment) -> str:
+        return work_cells.investment(value, self.cell_currency(record))
 
-    def render_payback_years(self, record: Assessment) -> str:
-        return work_cells.payback(record.work) if record.work else UNKNOWN
+    def render_payback_years(self, value: Opportunity) -> str:
+        return work_cells.payback(value)
 
-    def render_npv(self, record: Assessment) -> str:
-        work = record.work
-        return work_cells.net_present_value(work, self._own_currency(record)) if work else UNKNOWN
+    def render_npv(self, value: Opportunity, record: Assessment) -> str:
+        return work_cells.net_present_value(value, self.cell_currency(record))

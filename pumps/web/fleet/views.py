@@ -115,13 +115,14 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
     page = page_of(request, view.rows)
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(
-        list(page),
+        page,
+        order_by=view.sort,
         exclude=_hidden_columns(view),
         currency=currencies.pop() if len(currencies) == 1 and total.annual_cost else None,
         ranked_field=ranking.RANKING_FIELDS[view.by],
         first_rank=page.start_index(),
         names_sites=not one_site and len(view.filters.sites) > 1,
-        question_links=QuestionLinks(editable, request.get_full_path()),
+        links=QuestionLinks(editable, request.get_full_path()),
     )
     title = _CHART_TITLES.get(view.by, _CHART_TITLES["savings"])
     leaders = ranking.leaders(rows, view.by, total)

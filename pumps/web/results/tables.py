@@ -1,7 +1,5 @@
 """The table of measures across pumps."""
 
-from typing import Any
-
 import django_tables2 as tables
 from django.utils.html import format_html
 
@@ -9,27 +7,18 @@ from pumps.engine.assessment.questions import Doubt
 from pumps.models import Opportunity
 from pumps.text import in_proportion
 from pumps.web.common import work_cells
-from pumps.web.common.tables import Energy, Figure, ResultsTable, classes
+from pumps.web.common.tables import Figure, ResultsTable, with_range
 
 
 class OpportunityTable(ResultsTable):
-    tag = tables.Column("Pump", accessor="pump__tag")
+    tag = tables.Column("Pump", order_by="pump__tag", empty_values=())
     title = tables.Column("Measure")
-    savings_kwh = Energy("Savings (kWh/yr)", "savings_range_kwh")
+    savings_kwh = Figure("Savings (kWh/yr)", "energy")
     savings_cost = Figure("Savings a year")
-    co2e_kg = Figure("CO₂e saved (kg/yr)", "carbon", attrs=classes("num minor"))
+    co2e_kg = Figure("CO₂e saved (kg/yr)", "carbon", "minor")
     cost = Figure("Investment", empty_values=())
-    payback_years = Figure("Payback (years)", "years", attrs=classes("num minor"))
-    npv = Figure("NPV", attrs=classes("num minor"))
-
-    def __init__(
-        self, *args: Any, question_links: work_cells.QuestionLinks | None = None, **kwargs: Any
-    ) -> None:
-        super().__init__(*args, **kwargs)
-        self.question_links = question_links or work_cells.QuestionLinks()
-
-    def _own_currency(self, record: Opportunity) -> str:
-        return "" if self.currency else record.currency
+    payback_years = Figure("Payback (years)", "years", "minor")
+    npv = Figure("NPV", css="minor")
 
     def render_tag(self, record: Opportunity) -> str:
         return format_html(
@@ -48,21 +37,24 @@ class OpportunityTable(ResultsTable):
         return format_html(
             "{} <div>{} <small>{}</small></div>",
             record.title,
-            self.question_links.link(first, record),
+            self.links.link(first, record),
             "; ".join(notes),
         )
 
+    def render_savings_kwh(self, value: float, record: Opportunity) -> str:
+        return with_range(value, record.savings_range_kwh)
+
     def render_savings_cost(self, record: Opportunity) -> str:
-        return work_cells.money_saved(record, self._own_currency(record))
+        return work_cells.money_saved(record, self.cell_currency(record))
 
     def render_co2e_kg(self, value: float, record: Opportunity) -> str:
         return in_proportion(value, record.savings_kwh, record.savings_range_kwh)
 
     def render_cost(self, record: Opportunity) -> str:
-        return work_cells.investment(record, self._own_currency(record))
+        return work_cells.investment(record, self.cell_currency(record))
 
     def render_payback_years(self, record: Opportunity) -> str:
         return work_cells.payback(record)
 
     def render_npv(self, record: Opportunity) -> str:
-        return work_cells.net_present_value(record, self._own_currency(record))
+        return work_cells.net_present_value(record, self.cell_currency(record))
