@@ -75,7 +75,7 @@ def test_deactivating_all_auditors_at_once_leaves_one(admin_client, site):
 
 def test_an_admin_cannot_shut_themselves_out(admin_client, admin_user):
     assert "cannot deactivate yourself" in words(act(admin_client, "deactivate", admin_user))
-    admin_client.post(f"{USERS}{admin_user.pk}/change/", {"username": "admin", "first_name": "A"})
+    submit(admin_client, f"{USERS}{admin_user.pk}/change/", {"first_name": "A"})
     admin = User.objects.get(first_name="A")
     assert admin.is_active and admin.is_staff and admin.is_superuser
 
