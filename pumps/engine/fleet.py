@@ -1,6 +1,6 @@
 """A fleet of assessed pumps: its ranking and its totals. Currencies are never added."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
@@ -64,6 +64,29 @@ def rank_as(
     return [(None if order[0] else place, item) for place, (order, item) in enumerate(scored, 1)]
 
 
+# What a total adds up. A PumpAssessment and its stored row have each under the same name.
+SUMMED = (
+    *("annual_kwh", "summed_range_kwh", "savings_kwh", "savings_range_kwh"),
+    *("firm_savings_kwh", "firm_savings_range_kwh"),
+    *("annual_cost", "savings_cost", "firm_savings_cost"),
+)
+
+
+class Subtotal(NamedTuple):
+    """One pump, or several that agree in the first three fields, as a database groups them.
+
+    Of the `pumps`, those that are `ranked` have annual kWh, and those that are `priced` a cost.
+    """
+
+    currency: str
+    retired: bool
+    hours_are_guessed: bool
+    pumps: int
+    ranked: int
+    priced: int
+    sums: Mapping[str, float]
+
+
 @dataclass(slots=True)
 class Totals:
     """Retired pumps are left out. Ranges add, as the same assumptions run through many pumps."""
@@ -103,41 +126,44 @@ class Totals:
         whole = self.annual_kwh or 1
         return {basis: 100 * kwh / whole for basis, kwh in self.kwh_by_basis.items()}
 
-    def add_money(
-        self, currency: str, annual_cost: float, savings_cost: float, firm_savings_cost: float = 0.0
-    ) -> None:
-        self.firm_savings_cost[currency] = (
-            self.firm_savings_cost.get(currency, 0) + firm_savings_cost
-        )
-        self.annual_cost[currency] = self.annual_cost.get(currency, 0) + annual_cost
-        self.savings_cost[currency] = self.savings_cost.get(currency, 0) + savings_cost
+    def add_subtotal(self, part: Subtotal) -> None:
+        if part.retired:
+            self.retired += part.pumps
+            return
+        self.pumps += part.pumps
+        self.ranked += part.ranked
+        self.without_tariff += part.ranked - part.priced
+        self.with_guessed_hours += part.ranked if part.hours_are_guessed else 0
+        self.annual_kwh += part.sums["annual_kwh"]
+        self.annual_range_kwh += part.sums["summed_range_kwh"]
+        self.savings_kwh += part.sums["savings_kwh"]
+        self.savings_range_kwh += part.sums["savings_range_kwh"]
+        self.firm_savings_kwh += part.sums["firm_savings_kwh"]
+        self.firm_savings_range_kwh += part.sums["firm_savings_range_kwh"]
+        if part.priced:
+            add_money(self.annual_cost, part.currency, part.sums["annual_cost"])
+            add_money(self.savings_cost, part.currency, part.sums["savings_cost"])
+            add_money(self.firm_savings_cost, part.currency, part.sums["firm_savings_cost"])
 
     def add(self, pump: PumpAssessment) -> None:
-        self.pumps += pump.record.status != "retired"
-        self.retired += pump.record.status == "retired"
-        if pump.annual_kwh is None:
-            return
-        self.ranked += 1
-        self.annual_kwh += pump.annual_kwh
-        self.annual_range_kwh += pump.summed_range_kwh or 0
-        self.savings_kwh += pump.savings_kwh or 0
-        self.savings_range_kwh += pump.savings_range_kwh or 0
-        self.firm_savings_kwh += pump.firm_savings_kwh or 0
-        self.firm_savings_range_kwh += pump.firm_savings_range_kwh or 0
-        self.with_guessed_hours += pump.hours_are_guessed
+        part = Subtotal(
+            currency=pump.record.site.currency,
+            retired=pump.record.status == "retired",
+            hours_are_guessed=pump.hours_are_guessed,
+            pumps=1,
+            ranked=int(pump.annual_kwh is not None),
+            priced=int(pump.annual_cost is not None),
+            sums={name: getattr(pump, name) or 0 for name in SUMMED},
+        )
+        self.add_subtotal(part)
         for basis in BASES:
             self.kwh_by_basis[basis] += pump.kwh_on_basis(basis)
         if pump.annual_co2e_kg is not None:
             self.annual_co2e_kg = (self.annual_co2e_kg or 0) + pump.annual_co2e_kg
-        if pump.annual_cost is None:
-            self.without_tariff += 1
-        else:
-            self.add_money(
-                pump.record.site.currency,
-                pump.annual_cost,
-                pump.savings_cost or 0,
-                pump.firm_savings_cost or 0,
-            )
+
+
+def add_money(amounts: dict[str, float], currency: str, amount: float) -> None:
+    amounts[currency] = amounts.get(currency, 0.0) + amount
 
 
 def totals(pumps: Iterable[PumpAssessment]) -> Totals:

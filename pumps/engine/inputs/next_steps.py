@@ -48,4 +48,3 @@ UNDER_WAY = (NextStep.REVIEW, NextStep.PROJECT, NextStep.PROVE)
 UNPRICED = (NextStep.QUOTE, NextStep.RATE, NextStep.TARIFF)
 # The pump has no annual energy yet, and should have.
 LACKING = (NextStep.HOURS, NextStep.POWER)
-UNRANKED = (*LACKING, NextStep.RESERVE, NextStep.ENGINE, NextStep.RETIRED)

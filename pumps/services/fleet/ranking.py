@@ -1,4 +1,4 @@
-"""The fleet as the database ranks and adds it. It agrees with pumps.engine.fleet."""
+"""Ranks and sums the stored results. pumps.engine.fleet defines what a total adds up."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -8,12 +8,20 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, Exists, F, OrderBy, OuterRef, QuerySet, Sum
+from django.db.models import Count, F, OrderBy, QuerySet, Sum
 from django.db.models.functions import Collate
 
-from pumps.engine.fleet import MixedCurrencies, ParetoBar, Totals, pareto
-from pumps.engine.inputs.next_steps import LACKING, UNDER_WAY, UNRANKED, NextStep
-from pumps.models import Assessment, Site
+from pumps.engine.fleet import (
+    SUMMED,
+    MixedCurrencies,
+    ParetoBar,
+    Subtotal,
+    Totals,
+    add_money,
+    pareto,
+)
+from pumps.engine.inputs.next_steps import LACKING, UNDER_WAY, NextStep
+from pumps.models import Assessment
 
 # The fields of each ranking, before the names that break its ties.
 RANKED_BY = {
@@ -41,9 +49,9 @@ def ordering(by: str) -> list[OrderBy]:
 
 def ranked(assessments: QuerySet[Assessment], by: str) -> QuerySet[Assessment]:
     """In rank order, the unranked last. Raises MixedCurrencies for NPV in several currencies."""
-    if by == "npv" and Site.objects.order_by().values("currency").distinct().count() > 1:
-        priced = assessments.filter(site=OuterRef("pk"), npv__isnull=False)
-        currencies = set(Site.objects.filter(Exists(priced)).values_list("currency", flat=True))
+    if by == "npv":
+        priced = assessments.filter(npv__isnull=False).order_by()
+        currencies = set(priced.values_list("currency", flat=True).distinct())
         if len(currencies) > 1:
             raise MixedCurrencies(currencies)
     return assessments.order_by(*ordering(by))
@@ -92,65 +100,39 @@ class Summary:
 
 
 def _sums(assessments: QuerySet[Assessment]) -> Iterable[dict[str, Any]]:
-    """In order of site."""
-    groups = ("site", "currency", "next_step", "advised_step", "hours_are_guessed")
-    return (
-        assessments.order_by(*groups)
-        .values(*groups)
-        .annotate(
-            listed=Count("*"),
-            kwh=Sum("annual_kwh"),
-            kwh_range=Sum("summed_range_kwh"),
-            saved=Sum("savings_kwh"),
-            saved_range=Sum("savings_range_kwh"),
-            estimated=Sum("estimated_kwh"),
-            priced=Count("annual_cost"),
-            cost=Sum("annual_cost"),
-            saved_cost=Sum("savings_cost"),
-            firm=Sum("firm_savings_kwh"),
-            firm_range=Sum("firm_savings_range_kwh"),
-            firm_cost=Sum("firm_savings_cost"),
-            work_saves=Sum("advised_savings_cost"),
-            work_costs=Sum("advised_cost"),
-        )
-    )
+    """One row for each set of like pumps, in order of site. A sum is named `COLUMN__sum`."""
+    groups = ("site", "currency", "retired", "hours_are_guessed", "next_step", "advised_step")
+    summed = (*SUMMED, "estimated_kwh", "advised_savings_cost", "advised_cost")
+    counts = {"pumps": Count("*"), "ranked": Count("annual_kwh"), "priced": Count("annual_cost")}
+    return assessments.order_by(*groups).values(*groups).annotate(*map(Sum, summed), **counts)
 
 
 def _added(rows: Iterable[dict[str, Any]]) -> Summary:
-    """Of the bases, only the estimated energy is filled in."""
+    """Only the estimated energy is stored, so the other bases and the emissions stay empty."""
     whole = Summary()
-    total = whole.totals
     for row in rows:
-        currency, step, listed = row["currency"], row["next_step"], row["listed"]
-        ranked = 0 if step in UNRANKED else listed
-        whole.pumps_by_step[step] += listed
-        total.pumps += 0 if step == NextStep.RETIRED else listed
-        total.retired += listed if step == NextStep.RETIRED else 0
-        total.ranked += ranked
-        total.annual_kwh += row["kwh"] or 0
-        total.annual_range_kwh += row["kwh_range"] or 0
-        total.savings_kwh += row["saved"] or 0
-        total.savings_range_kwh += row["saved_range"] or 0
-        total.firm_savings_kwh += row["firm"] or 0
-        total.firm_savings_range_kwh += row["firm_range"] or 0
-        total.with_guessed_hours += ranked if row["hours_are_guessed"] else 0
-        total.kwh_by_basis["estimated"] += row["estimated"]
-        total.without_tariff += ranked - row["priced"] if ranked else 0
-        if row["priced"]:
-            total.add_money(currency, row["cost"], row["saved_cost"], row["firm_cost"] or 0)
+        currency, pumps = row["currency"], row["pumps"]
+        part = Subtotal(
+            currency=currency,
+            retired=row["retired"],
+            hours_are_guessed=row["hours_are_guessed"],
+            pumps=pumps,
+            ranked=row["ranked"],
+            priced=row["priced"],
+            sums={name: row[f"{name}__sum"] or 0 for name in SUMMED},
+        )
+        whole.totals.add_subtotal(part)
+        whole.totals.kwh_by_basis["estimated"] += row["estimated_kwh__sum"]
+        whole.pumps_by_step[row["next_step"]] += pumps
         if row["advised_step"] == NextStep.DO:
-            whole.recommended_pumps += listed
-            _add(whole.recommended_savings, currency, row["work_saves"])
-            _add(whole.recommended_cost, currency, row["work_costs"])
+            whole.recommended_pumps += pumps
+            add_money(whole.recommended_savings, currency, row["advised_savings_cost__sum"])
+            add_money(whole.recommended_cost, currency, row["advised_cost__sum"])
         elif row["advised_step"] == NextStep.RATE:
-            _add(whole.unrated_savings, currency, row["work_saves"])
+            add_money(whole.unrated_savings, currency, row["advised_savings_cost__sum"])
         elif row["advised_step"] in UNDER_WAY:
-            whole.under_way += listed
+            whole.under_way += pumps
     return whole
-
-
-def _add(amounts: dict[str, float], currency: str, amount: float) -> None:
-    amounts[currency] = amounts.get(currency, 0) + amount
 
 
 def summary(assessments: QuerySet[Assessment]) -> Summary:
@@ -163,10 +145,6 @@ def totals(assessments: QuerySet[Assessment]) -> Totals:
 
 def summaries_by_site(assessments: QuerySet[Assessment]) -> dict[int, Summary]:
     return {site: _added(rows) for site, rows in groupby(_sums(assessments), itemgetter("site"))}
-
-
-def totals_by_site(assessments: QuerySet[Assessment]) -> dict[int, Totals]:
-    return {site: each.totals for site, each in summaries_by_site(assessments).items()}
 
 
 def leaders(assessments: QuerySet[Assessment], by: str, total: Totals) -> list[ParetoBar]:
