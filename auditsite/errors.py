@@ -12,13 +12,12 @@ from django.utils.deprecation import MiddlewareMixin
 
 from auditsite.limits import MB, MOST_SMALL_BYTES, TOO_LARGE
 from pumps.services.system import disk
-from pumps.services.system.database_errors import is_busy, is_out_of_space
+from pumps.services.system.database_errors import OUT_OF_SPACE, is_busy, is_out_of_space
 
 BUSY = (
     "A large change is being stored, and yours could not wait for its turn. "
     "Send it again in a minute."
 )
-OUT_OF_SPACE = "The server’s disk is full, or cannot be written. Tell your admin, then try again."
 _SMALL = f"{MOST_SMALL_BYTES / MB:g} MB"
 _OVER_A_LIMIT = (RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent)
 

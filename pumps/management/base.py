@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from django.core.management.base import BaseCommand
+from django.core.management.base import BaseCommand, CommandError
+
+from pumps.files.errors import FileError
+from pumps.management.files import error_text
 
 T = TypeVar("T")
 ITEMS_A_STEP = 500
@@ -13,6 +16,17 @@ ITEMS_A_STEP = 500
 class Command(BaseCommand):
     # The checks import every view, which would double the time that a command takes to start.
     requires_system_checks: list[str] = []
+
+    # Besides FileError, the errors whose text is for the user.
+    user_errors: tuple[type[Exception], ...] = ()
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except FileError as error:
+            raise CommandError(error_text(error)) from error
+        except self.user_errors as error:
+            raise CommandError(str(error)) from error
 
     def notice(self, text: str) -> None:
         self.stderr.write(text, style_func=str)

@@ -163,12 +163,9 @@ def _next_step(error: FileError) -> list[str]:
     return [f"Correct those rows, or leave their pumps out:\n  {command}"] if command else []
 
 
-@contextmanager
-def as_command_errors() -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        raise CommandError("\n".join([*error.messages, *_next_step(error)])) from error
+def error_text(error: FileError) -> str:
+    """Its messages, and the command to run next."""
+    return "\n".join([*error.messages, *_next_step(error)])
 
 
 @contextmanager

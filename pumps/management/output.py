@@ -5,17 +5,16 @@ import json
 import shutil
 import zlib
 from argparse import ArgumentParser
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from django.core.management.base import CommandError, OutputWrapper
+from django.core.management.base import OutputWrapper
 
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain import documents
 from pumps.engine.explain.documents import pump_document
-from pumps.engine.fleet import RANKINGS, MixedCurrencies, Totals, rank_as
+from pumps.engine.fleet import RANKINGS, Totals, rank_as
 from pumps.engine.inputs.fields import SI
 from pumps.files.export.writers import csv_chunks
 from pumps.management.advice import FleetAdvice, printable
@@ -52,14 +51,6 @@ def add_full_option(parser: Any) -> None:
     )
 
 
-@contextmanager
-def one_currency() -> Iterator[None]:
-    try:
-        yield
-    except MixedCurrencies as mixed:
-        raise CommandError(str(mixed)) from mixed
-
-
 def print_ranking(
     pumps: Iterable[PumpAssessment],
     by: str,
@@ -84,8 +75,7 @@ def print_ranking(
             return row(pump) + _csv_recommended(pump, with_questions)
         return row(pump)
 
-    with one_currency():
-        ranking = rank_as(pumps, by, keep)
+    ranking = rank_as(pumps, by, keep)
     write(ranking, total, out)
     if output_format == "json":
         out.write(f'"groups": [{", ".join(groups[key] for key in sorted(groups))}]}}')

@@ -30,12 +30,12 @@ def add_report_options(parser: ArgumentParser) -> None:
 
 def report_options(options: dict[str, Any]) -> ReportOptions:
     return ReportOptions(
-        content="summary" if options["summary"] else "full" if options.get("full") else "standard",
+        content="summary" if options["summary"] else "full" if options["full"] else "standard",
         sheets=options["sheets"],
         ranked_by=options["by"] or "kwh",
         paper=options["paper"] or "",
         units=options["units"] or "",
-        with_questions=options.get("with_questions", False),
+        with_questions=options["with_questions"],
     )
 
 

@@ -3,7 +3,7 @@
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, Subquery
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from pumps.engine.economics.planner import OBJECTIVES
@@ -106,20 +106,6 @@ class Survey(models.Model):
         return f"Survey of {self.surveyed_on}"
 
 
-class ProjectQuerySet(AtSiteQuerySet):
-    def at(self, sites: models.QuerySet[Site]) -> Self:
-        """With a join or EXISTS, the database would read the sites' pumps, which are far more."""
-        site = Subquery(Pump.objects.filter(pk=OuterRef("pump")).order_by().values("site"))
-        keys = sites.values("pk")
-        # The database works this out once, and if it holds it looks up no pump.
-        no_site_is_left_out = ~Exists(Site.objects.exclude(pk__in=keys))
-        return self.alias(site_of_pump=site).filter(no_site_is_left_out | Q(site_of_pump__in=keys))
-
-    def visible_to(self, user: Any, role: str = Role.VIEWER) -> Self:
-        is_admin = user.is_active and user.is_superuser
-        return self.all() if is_admin else self.at(Site.objects.visible_to(user, role))
-
-
 class Project(models.Model):
     """Measures that someone means to carry out. Approval freezes the forecast."""
 
@@ -180,7 +166,7 @@ class Project(models.Model):
     # By services.meters.proofs. The two figures above are a survey's alone.
     is_proven_by_meter = models.BooleanField("Proven by a meter", default=False, editable=False)
 
-    objects = ProjectQuerySet.as_manager()
+    objects = AtSiteQuerySet.as_manager()
     history = History()
 
     class Meta:

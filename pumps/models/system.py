@@ -28,7 +28,7 @@ class Job(models.Model):
     repeatable = models.BooleanField(default=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     attempts = models.IntegerField(default=0)
-    # On PostgreSQL. See services/jobs/progress.py.
+    # On PostgreSQL. See services/system/jobs.py.
     percent = models.IntegerField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)

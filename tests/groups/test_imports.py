@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 
 from pumps.files.errors import FileError
+from pumps.files.fleet.reading import open_fleet
 from pumps.files.options import NamedFile, ReadOptions
 from pumps.models import Assessment, Pump, Site
 from pumps.services.groups import editing
 from pumps.services.imports.exporting import write_export
-from pumps.services.imports.importing import import_fleet, plan_import
+from pumps.services.imports.importing import import_fleet, plan_source
 from pumps.services.imports.previewing import ranked_pumps
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites import editing as sites
@@ -32,7 +33,9 @@ def test_a_groups_file_alone_changes_pumps_that_the_sheet_does_not_list(site):
 
 def test_the_preview_solves_a_pump_with_its_stored_group(site):
     add_pair(site)
-    plan = plan_import(NamedFile(ONE_OF_THEM, "a.csv"), ReadOptions(), user=None)
+    plan = plan_source(
+        open_fleet(NamedFile(ONE_OF_THEM, "a.csv"), ReadOptions()), ReadOptions(), user=None
+    )
     assert ranked_pumps(plan).annual_kwh == pytest.approx(PAIR_KWH, rel=0.005)
 
 

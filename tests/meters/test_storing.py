@@ -12,7 +12,7 @@ from pumps.files.errors import FileError
 from pumps.models import Meter, Reading
 from pumps.services.history.deleted import restore_pump
 from pumps.services.meters import editing
-from pumps.services.meters.channels import intervals_of, replaced_intervals
+from pumps.services.meters.channels import _unpacked, intervals_of
 from pumps.services.meters.history import meter_history
 from pumps.services.meters.places import spots_of
 from pumps.services.pump.editing import delete_pump
@@ -92,8 +92,10 @@ def test_intervals_are_corrected_and_given_back(site):
     store(meter, quarters(start, [1, 5, 3, 4]))
     assert months(meter) == {"2025-01": 6, "2025-02": 7}
     assert meter.months.get(month="2025-01-01").peak_kw == 20
-    assert intervals_of(meter, date(2025, 2, 1)).amount.tolist() == [3, 4]
-    assert replaced_intervals(meter).amount.tolist() == [2]
+    assert intervals_of(meter).amount.tolist() == [1, 5, 3, 4]
+    assert [
+        _unpacked(each.replaced).amount.tolist() for each in meter.blocks.order_by("month")
+    ] == [[2], []]
     assert not Reading.objects.exists()
 
 

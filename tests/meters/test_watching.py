@@ -146,11 +146,11 @@ def test_a_project_that_a_meter_proves_waits_for_no_survey(site, pump):
     finished(pump, date(2024, 1, 1))
     projects = Project.objects.all()
     projects.update(volume_m3=120_000)
-    assert needing_attention(projects).count == 1
+    assert needing_attention(projects).count() == 1
     meter = pumping(site, [0.8] * 6)
-    assert (needing_attention(projects).count, attention_reason(projects.get())) == (0, "")
+    assert (needing_attention(projects).count(), attention_reason(projects.get())) == (0, "")
     delete_meter(meter, user=None)
-    assert needing_attention(projects).count == 1
+    assert needing_attention(projects).count() == 1
 
 
 def test_a_saving_that_only_a_meter_proves_is_not_called_unproven(signed_in, site, pump):

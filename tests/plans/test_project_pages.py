@@ -13,7 +13,7 @@ from pumps.engine.inputs.records import DutyRecord
 from pumps.models import Group, Project, Pump, Site
 from pumps.services.plans.finishing import finish
 from pumps.services.plans.planning import plan_budget
-from pumps.services.plans.portfolio import needing_attention, summary
+from pumps.services.plans.portfolio import attention_reason, needing_attention, summary
 from pumps.services.plans.projects import ProjectError, advance, propose
 from pumps.services.plans.saved_plans import start_projects
 from pumps.services.pump.editing import add_pump, save_pump
@@ -80,7 +80,7 @@ def test_a_pump_that_changed_since_the_preview_is_shown_again(signed_in, pump):
 def test_a_survey_proves_a_vfd_and_finds_no_wear(pump):
     done_on = timezone.localdate() - timedelta(100)
     finish(approved(pump, "vfd"), on=done_on)
-    assert [each.reason for each in needing_attention(Project.objects.all()).items] == [
+    assert list(map(attention_reason, needing_attention(Project.objects.all()))) == [
         "Waiting for the survey that proves it"
     ]
     survey(pump, done_on, SLOWED)
@@ -89,9 +89,11 @@ def test_a_survey_proves_a_vfd_and_finds_no_wear(pump):
     assert total.kwh_to_date == approx(20_400 * 100 / 365.25)
     assert "below_curve" not in Pump.objects.get().assessment.findings
     assert pump.surveys.count() == 1
-    assert needing_attention(Project.objects.all()).count == 0
+    assert needing_attention(Project.objects.all()).count() == 0
     survey(pump, timezone.localdate(), replace(SLOWED, measured_kw=18.4))
-    assert needing_attention(Project.objects.all()).items[0].reason == "Saves 0% of its forecast"
+    assert (
+        attention_reason(needing_attention(Project.objects.all())[0]) == "Saves 0% of its forecast"
+    )
 
 
 def test_readings_from_after_the_work_stay_and_prove_it(pump):

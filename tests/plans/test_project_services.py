@@ -5,8 +5,10 @@ import pytest
 from django.utils import timezone
 from pytest import approx
 
-from pumps.models import Pump
-from pumps.services.plans.projects import ProjectError, advance, ledger, propose
+from pumps.engine.assess import assess
+from pumps.models import Project
+from pumps.services.plans.portfolio import summary
+from pumps.services.plans.projects import ProjectError, advance, propose, track
 from pumps.services.pump.editing import add_pump, save_pump
 from pumps.services.pump.records import pump_record
 from pumps.services.pump.storing import store_pumps
@@ -80,7 +82,7 @@ def test_savings_to_date_are_measured_ones_since_the_work(pump):
     done_on = timezone.localdate() - timedelta(100)
     finished(pump, done_on)
     survey(pump, done_on, measured_kw=33)
-    book = ledger(Pump.objects.all())
+    book = summary(Project.objects.all())
     yearly = 244_047.3 - 33 * 6000
     assert book.kwh_to_date == approx(yearly * 100 / 365.25, abs=1)
     assert book.cost_to_date == {"USD": approx(0.12 * book.kwh_to_date)}
@@ -98,6 +100,6 @@ def test_savings_to_date_are_measured_ones_since_the_work(pump):
 def test_only_sound_readings_after_the_work_prove_it(pump, on, readings):
     finished(pump)
     survey(pump, on, **readings)
-    book = ledger(Pump.objects.all())
-    assert (book.verified, book.kwh_to_date) == (0, 0)
-    assert "survey" in book.projects[0].proof.missing
+    book = summary(Project.objects.all())
+    assert (book.proven, book.kwh_to_date) == (0, 0)
+    assert "survey" in track(pump, assess(pump_record(pump)))[0].proof.missing

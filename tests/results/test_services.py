@@ -59,7 +59,7 @@ def test_storing_again_changes_only_what_differs(site):
     stored = store_pumps(
         pumps=[(site, WORKED_EXAMPLE), (site, replace(WASTEFUL, duty_points=(duty,)))]
     )
-    assert (len(stored.added), len(stored.changed), len(stored.unchanged)) == (0, 1, 1)
+    assert (stored.added, stored.changed) == ([], [Pump.objects.get(tag="P-2").pk])
     assert Assessment.objects.get(tag="P-2").annual_kwh == approx(244_047 / 2, abs=1)
     assert [model.history.count() for model in (Pump, Motor, DutyPoint)] == [2, 2, 3]
 

@@ -15,7 +15,7 @@ from pumps.services.audits.issuing import issue_audit
 from pumps.services.meters.editing import delete_meter
 from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record
-from pumps.services.pump.storing import store_pumps
+from pumps.services.pump.storing import Stored, store_pumps
 from pumps.services.sites import recomputing
 from pumps.services.sites.editing import add_site, copy_site, delete_site, unsaved_copy
 from pumps.services.system import jobs
@@ -81,7 +81,7 @@ def test_savings_take_the_latest_tariff_and_a_meters_own_outranks_it(site, pump)
     meter = hourly_meter(site, days=1, pump=pump)
     own = stored_tariff(site, meter=meter)
     assert (price(pump), price(other)) == (0.2, 0.4)
-    assert store_pumps(pumps=[(site, pump_record(pump))]).unchanged == [pump.pk]
+    assert store_pumps(pumps=[(site, pump_record(pump))]) == Stored(added=[], changed=[])
     delete_meter(meter, user=None)
     own.refresh_from_db()
     assert (price(pump), own.is_in_use) == (0.4, False)

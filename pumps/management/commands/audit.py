@@ -8,19 +8,14 @@ from django.core.management.base import CommandError
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.fleet import Ranked, rank
+from pumps.engine.fleet import MixedCurrencies, Ranked, rank
 from pumps.engine.inputs.fields import SITE
 from pumps.engine.inputs.groups import joined
 from pumps.engine.inputs.records import PumpRecord
 from pumps.files.fleet.reading import read_fleet
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
-from pumps.management.output import (
-    add_full_option,
-    add_ranking_options,
-    one_currency,
-    print_ranking,
-)
+from pumps.management.output import add_full_option, add_ranking_options, print_ranking
 
 
 def _on_terms(pumps: Sequence[PumpRecord], options: dict[str, Any]) -> Sequence[PumpRecord]:
@@ -38,6 +33,7 @@ def _on_terms(pumps: Sequence[PumpRecord], options: dict[str, Any]) -> Sequence[
 
 class Command(BaseCommand):
     help = "Ranks the pumps of a file, and writes its PDF audit. Touches no database."
+    user_errors = (MixedCurrencies,)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         files.add_read_options(parser)
@@ -52,8 +48,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         if options["pdf"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
             raise CommandError("The PDF would overwrite the file that is read: name another.")
-        with files.as_command_errors():
-            fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
+        fleet = read_fleet(*files.read_file(options["file"]), files.read_options(options))
         for notice in (*fleet.notices, *files.suggested_command(fleet.questions)):
             self.notice(notice)
         pumps: Iterable[PumpAssessment] = self.tracked(
@@ -61,8 +56,7 @@ class Command(BaseCommand):
         )
         if options["pdf"]:
             pumps = list(pumps)
-            with one_currency():
-                self._write_pdf(rank(pumps, options["by"]), options)
+            self._write_pdf(rank(pumps, options["by"]), options)
         print_ranking(
             pumps, options["by"], options["format"], self.stdout, options["with_questions"]
         )

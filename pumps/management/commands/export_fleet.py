@@ -31,11 +31,7 @@ class Command(DatabaseCommand):
             site = site_named(options["site"])
             rows = rows.filter(site=site)
         units = options["units"] or (site.convention if site else "us")
-        with (
-            files.as_command_errors(),
-            files.replacing(path) as output,
-            self.progress("Exporting") as progress,
-        ):
+        with files.replacing(path) as output, self.progress("Exporting") as progress:
             ranking = ranked(rows, "kwh")
             write_export(
                 ranking,

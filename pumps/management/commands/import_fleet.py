@@ -15,7 +15,7 @@ class Command(DatabaseCommand):
 
     def handle(self, **options: Any) -> None:
         file, dry_run = files.read_file(options["file"]), options["dry_run"]
-        with files.as_command_errors(), self.progress("Importing") as progress:
+        with self.progress("Importing") as progress:
             imported = import_fleet(
                 *file, files.read_options(options), user=None, dry_run=dry_run, progress=progress
             )

@@ -20,10 +20,9 @@ class Command(DatabaseCommand):
         file, name = files.read_file(options["file"]), (site or "").strip()
         chosen = (Site.objects.filter(name=name).first() or Site(name=name)) if name else None
         is_new = chosen is not None and chosen.pk is None
-        with files.as_command_errors():
-            plan = import_readings(
-                file, meter_options(options), site=chosen, user=None, dry_run=dry_run
-            )
+        plan = import_readings(
+            file, meter_options(options), site=chosen, user=None, dry_run=dry_run
+        )
         for notice in (*plan.notices, *files.suggested_command(plan.file.questions)):
             self.notice(notice)
         if is_new and any(each.spot and each.spot.site.name == name for each in plan.targets):

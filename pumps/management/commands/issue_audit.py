@@ -1,8 +1,6 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import CommandError
-
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.services.audits.issuing import AuditError, issue_audit
@@ -10,6 +8,7 @@ from pumps.services.audits.issuing import AuditError, issue_audit
 
 class Command(DatabaseCommand):
     help = "Freezes a site's inputs, results and PDF as a numbered audit, and prints its id."
+    user_errors = (AuditError,)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--site", metavar="NAME", required=True)
@@ -19,17 +18,14 @@ class Command(DatabaseCommand):
 
     def handle(self, **options: Any) -> None:
         corrected = options["supersedes"]
-        try:
-            with self.progress("Issuing the audit") as progress:
-                audit = issue_audit(
-                    site_named(options["site"]),
-                    options=report_options(options),
-                    supersedes=None if corrected is None else audit_named(corrected),
-                    reason=options["reason"],
-                    progress=progress,
-                )
-        except AuditError as error:
-            raise CommandError(str(error)) from error
+        with self.progress("Issuing the audit") as progress:
+            audit = issue_audit(
+                site_named(options["site"]),
+                options=report_options(options),
+                supersedes=None if corrected is None else audit_named(corrected),
+                reason=options["reason"],
+                progress=progress,
+            )
         for notice in audit.notices.splitlines():
             self.notice(notice)
         self.notice(f"Issued audit {audit}. The SHA-256 of its PDF is {audit.sha256}.")

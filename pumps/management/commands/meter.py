@@ -63,9 +63,8 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         file = files.read_file(options["file"])
-        with files.as_command_errors():
-            tariff = _tariff(options["tariff_file"]) if options["tariff_file"] else None
-            found = read_meters(file, meter_options(options))
+        tariff = _tariff(options["tariff_file"]) if options["tariff_file"] else None
+        found = read_meters(file, meter_options(options))
         for notice in found.notices:
             self.notice(notice)
         names = _names(found.meters, file.stem)

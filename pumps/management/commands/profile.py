@@ -82,10 +82,9 @@ class Command(BaseCommand):
             name: options[name] for name in (*_FLAGS, "date_order", "time_zone", "pump", "phases")
         }
         settings["year"] = settings["year"] and int(settings["year"])
-        with files.as_command_errors():
-            chosen = LogOptions(**files.table_options(options), **settings)
-            logs = read_logs(files.read_file(options["file"]), chosen)
-            profiles = _profiles(logs)
+        chosen = LogOptions(**files.table_options(options), **settings)
+        logs = read_logs(files.read_file(options["file"]), chosen)
+        profiles = _profiles(logs)
         for notice in logs.notices:
             self.notice(notice)
         for name, profile in profiles.items():

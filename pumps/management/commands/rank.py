@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from pumps.engine.fleet import MixedCurrencies
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.management.output import add_ranking_options, print_ranking
 from pumps.models import Assessment
@@ -9,6 +10,7 @@ from pumps.services.results.assessments import assessed
 
 class Command(DatabaseCommand):
     help = "Ranks the stored fleet."
+    user_errors = (MixedCurrencies,)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--site", metavar="NAME", help="only this site")

@@ -18,14 +18,12 @@ def _issued(name: str) -> Report:
     notices = audit.notices.splitlines()
     if successor := getattr(audit, "successor", None):
         notices.append(f"Audit {audit} is superseded by {successor}.")
-    try:
-        return Report(issued_pdf(audit), notices)
-    except AuditError as error:
-        raise CommandError(str(error)) from error
+    return Report(issued_pdf(audit), notices)
 
 
 class Command(DatabaseCommand):
     help = "Writes a site's draft PDF, or the PDF of an issued audit."
+    user_errors = (AuditError,)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         source = parser.add_mutually_exclusive_group(required=True)

@@ -69,13 +69,14 @@ def critical_findings(scope: Scope) -> Iterator[Notice]:
 
 
 def slipping_projects(scope: Scope) -> Iterator[Notice]:
-    projects = Project.objects.at(scope.sites)
-    flagged = portfolio.needing_attention(projects, MOST_NAMED)
-    for project, reason in flagged.items:
+    flagged = portfolio.needing_attention(Project.objects.filter(pump__site__in=scope.sites))
+    count = flagged.count()
+    for project in flagged.select_related("pump")[:MOST_NAMED] if count else ():
         severity = "critical" if project.shortfall else "warning"
+        reason = portfolio.attention_reason(project)
         yield Notice(severity, f"Project on {project.pump}", reason, project.get_absolute_url())
-    if flagged.count > MOST_NAMED:
-        more = counted(flagged.count - MOST_NAMED, "more project")
+    if count > MOST_NAMED:
+        more = counted(count - MOST_NAMED, "more project")
         yield Notice(
             "warning",
             more,

@@ -30,7 +30,7 @@ from pumps.services.history.wording import Change, changes, headline
 PARTS: tuple[Any, ...] = (Motor, DutyPoint, Survey, Project)
 # Up to this many pumps, it is quicker to read all their parts' history than to go by date.
 _FEW_PUMPS = 1000
-_NEWEST_FIRST = ("-history_date", "-history_id")
+NEWEST_FIRST = ("-history_date", "-history_id")
 # The same order, but no index has it. So the database does not walk every site's changes by date.
 _NEWEST_FIRST_UNINDEXED = (Coalesce("history_date", "history_date").desc(), "-history_id")
 
@@ -51,8 +51,8 @@ class Entry(NamedTuple):
     what: str
     changes: list[Change]
     reason: str
-    tag: str
-    pump_id: int | None
+    tag: str = ""
+    pump_id: int | None = None
 
 
 class Feed(NamedTuple):
@@ -60,6 +60,12 @@ class Feed(NamedTuple):
 
     entries: list[Entry]
     older: Place | None
+
+
+def own_entry(row: Any, what: str, changed: list[Change]) -> Entry:
+    """An entry for the history page of one plan, project or meter."""
+    who = row.history_user.get_username() if row.history_user else ""
+    return Entry(row.history_date, who, what, changed, row.history_change_reason or "")
 
 
 Rows = list[tuple[Place, Any]]
@@ -81,7 +87,7 @@ def of_site(site: Site, display: Display, size: int, before: Place | None = None
     present = site.pumps.all()
     order: Sequence[Any]
     if _is_most_of_a_large_fleet(site):
-        at_site, order = Q(Exists(present.filter(pk=OuterRef("pump_id")))), _NEWEST_FIRST
+        at_site, order = Q(Exists(present.filter(pk=OuterRef("pump_id")))), NEWEST_FIRST
     else:
         at_site, order = Q(pump_id__in=present.values("pk")), _NEWEST_FIRST_UNINDEXED
     added_then = Pump.history.filter(id=OuterRef("pump_id"), history_type="+").order_by()
@@ -117,7 +123,7 @@ def _newest(
     number: int,
     size: int,
     before: Place | None,
-    order: Sequence[Any] = _NEWEST_FIRST,
+    order: Sequence[Any] = NEWEST_FIRST,
 ) -> Rows:
     if before is not None:
         table = table.filter(history_date__lte=before.when)
@@ -179,15 +185,7 @@ _MOST_ENTRIES = 50
 def history_of(record: Plan | Project) -> Feed:
     rows: list[Any] = list(record.history.select_related("history_user")[: _MOST_ENTRIES + 1])
     entries = [
-        Entry(
-            when=row.history_date,
-            who=row.history_user.username if row.history_user else "",
-            what=headline(row, {}),
-            changes=changes(earlier, row, SI),
-            reason=row.history_change_reason or "",
-            tag="",
-            pump_id=None,
-        )
+        own_entry(row, headline(row, {}), changes(earlier, row, SI))
         for row, earlier in zip(rows[:_MOST_ENTRIES], [*rows[1:], None], strict=False)
     ]
     return Feed(entries=entries, older=None)

@@ -42,7 +42,7 @@ from pumps.services.pump.records import candidate_pumps_of
 from pumps.text import plain, with_unit
 
 RESTORED = "Restored"
-_VERBS = {"+": "added", "~": "changed", "-": "deleted"}
+VERBS = {"+": "added", "~": "changed", "-": "deleted"}
 _SPECS: dict[Any, Mapping[str, Spec]] = {
     Site: SITE,
     Pump: PUMP,
@@ -87,7 +87,7 @@ class Change(NamedTuple):
 
 
 def headline(row: Any, usernames: Mapping[int, str]) -> str:
-    model, verb = row.instance_type, _VERBS[row.history_type]
+    model, verb = row.instance_type, VERBS[row.history_type]
     if model is Membership:
         name, role = usernames.get(row.user_id, "A deleted account"), row.role
         return {

@@ -1,12 +1,10 @@
 """The surveys that an import files, and the dates that it gives to pumps' readings."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db import connection
 from django.db.models import F, Max
 from django.utils import timezone
 
@@ -64,20 +62,19 @@ def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: st
 
     One of a stored day replaces it.
     """
-    as_stored = connection.ops.adapt_datefield_value
     for batch in batches(pumps):
         stored = stored_dates([pk for pk, _ in batch])
         moved = {pk: p.surveyed_on for pk, p in batch if p.surveyed_on != stored[pk].surveyed_on}
-        bulk.update(Pump, ["surveyed_on"], [(as_stored(day), pk) for pk, day in moved.items()])
+        bulk.update(Pump, ["surveyed_on"], [(day, pk) for pk, day in moved.items()])
         new, corrected = [], []
         for pk, pump in batch:
             for day, record in sorted(pump.past, key=lambda survey: survey.day, reverse=True):
-                duties = json.dumps([asdict(duty) for duty in record.duty_points])
+                duties = [asdict(duty) for duty in record.duty_points]
                 figures = (duties, *performance(assess(record)))
                 if day in stored[pk].surveys:
                     corrected.append((*figures, stored[pk].surveys[day][0]))
                 else:
-                    new.append((*figures, as_stored(day), pk))
+                    new.append((*figures, day, pk))
                     _keep_baselines(pk, day, stored[pk])
         newest = bulk.highest_id(Survey)
         bulk.insert(Survey, [*_FIGURES, "surveyed_on", "pump_id"], new[::-1])

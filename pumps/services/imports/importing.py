@@ -178,12 +178,8 @@ def import_fleet(
         raise FileError.of("site_just_added", again).about(name) from error
 
 
-def plan_import(file: NamedFile, options: ReadOptions, *, user: Any) -> ImportPlan:
-    """What importing would do. Raises FileError only for faults that are not one pump's."""
-    return plan_source(open_fleet(file, options), options, user=user)
-
-
 def plan_source(source: FleetSource, options: ReadOptions, *, user: Any) -> ImportPlan:
+    """What importing would do. Raises FileError only for faults that are not one pump's."""
     return _plan(source, read_draft(source, options), options, user)
 
 

@@ -7,11 +7,10 @@ makes a year of quarter hours twelve rows.
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import numpy as np
-from django.db import connection
 
 from pumps.engine.tracking.merging import Merged, usage
 from pumps.engine.tracking.months import LONGEST_INTERVAL, month_of
@@ -23,7 +22,6 @@ from pumps.engine.tracking.readings import (
     RegisterReading,
     Registers,
     from_seconds,
-    to_seconds,
 )
 from pumps.models.meters import IntervalBlock, Meter, Reading
 from pumps.services.pump.records import batches
@@ -83,24 +81,13 @@ def channels_of(meter_ids: Iterable[int], *, intervals: bool = True) -> dict[int
     return found
 
 
-def intervals_of(meter: Meter, start: date | None = None, end: date | None = None) -> Periods:
-    """Use over an hour or less, in order, with nothing twice, from `start` up to before `end`.
+def intervals_of(meter: Meter) -> Periods:
+    """The readings that span an hour or less, in order and with no overlap.
 
     Times are seconds on the meter's own clock, that of `meter.zone_name`.
     """
     used = usage(channels_of([meter.pk])[meter.pk])
-    wanted = used.seconds <= LONGEST_INTERVAL
-    if start:
-        wanted &= used.start >= to_seconds(start)
-    if end:
-        wanted &= used.start < to_seconds(end)
-    return used.take(wanted)
-
-
-def replaced_intervals(meter: Meter) -> Periods:
-    """What corrections have replaced."""
-    blocks = meter.blocks.order_by("month").values_list("replaced", flat=True)
-    return Periods.of().followed_by(*map(_unpacked, blocks))
+    return used.take(used.seconds <= LONGEST_INTERVAL)
 
 
 def _rows(channel: Channel) -> dict[tuple[Any, ...], tuple[Any, ...]]:
@@ -125,11 +112,7 @@ def _store_rows(meter: Meter, merged: Merged, note: dict[str, Any]) -> None:
             bulk.record_history(Reading.objects.filter(pk__in=batch), "~", **note)
     if rows:
         newest = bulk.highest_id(Reading)
-        clock = connection.ops.adapt_timefield_value
-        new = [
-            (meter.pk, start and str(start), str(end), clock(at), is_new, *values)
-            for (start, end, at, is_new), values in rows.items()
-        ]
+        new = [(meter.pk, *identity, *values) for identity, values in rows.items()]
         bulk.insert(Reading, ["meter_id", *_IDENTITY, *_VALUES], new)
         bulk.record_history(stored.filter(pk__gt=newest), "+", **note)
 

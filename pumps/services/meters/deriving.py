@@ -20,10 +20,8 @@ from pumps.services.meters.alerts import update_alerts
 from pumps.services.meters.channels import channels_of
 from pumps.services.meters.places import place_of
 from pumps.services.meters.proofs import note_proven
-from pumps.services.system import bulk
 from pumps.services.tariffs.editing import refresh_loads
 
-_MONTH_COLUMNS = ("meter_id", "month", "amount", "days", "cost", "peak_kw", "is_estimated")
 # Readings that stop within this of midnight have read that whole day.
 _END_OF_DAY = timedelta(hours=1)
 
@@ -67,20 +65,19 @@ def _remarks(channel: Channel) -> dict[str, str]:
 def _store_months(meter: Meter, channel: Channel, used: Periods) -> None:
     by_month = months(channel)
     meter.months.all().delete()
-    rows = [
-        (
-            meter.pk,
-            str(each.month),
-            each.amount,
-            each.days,
-            _whole_cost(each),
-            each.peak_kw if meter.kind == Meter.Kind.ELECTRICITY else None,
-            each.is_estimated,
+    MeterMonth.objects.bulk_create(
+        MeterMonth(
+            meter=meter,
+            month=each.month,
+            amount=each.amount,
+            days=each.days,
+            cost=_whole_cost(each),
+            peak_kw=each.peak_kw if meter.kind == Meter.Kind.ELECTRICITY else None,
+            is_estimated=each.is_estimated,
         )
         for each in by_month
         if each.amount is not None
-    ]
-    bulk.insert(MeterMonth, _MONTH_COLUMNS, rows)
+    )
     MeterSummary.objects.filter(meter=meter).update(**_summary(used, by_month))
     MeterDetail.objects.filter(meter=meter).update(
         remarks=_remarks(channel),

@@ -37,11 +37,11 @@ def _follow_multiplier(meter: Meter, old: float, user: Any) -> None:
         bulk.record_history(changed, "~", user, "Multiplier changed")
 
 
-def save_meter(meter: Meter, *, user: Any, reason: str = "") -> None:
+def save_meter(meter: Meter, *, user: Any) -> None:
     with transaction.atomic():
         lock_sites([meter.site_id])
         if meter.pk is None:
-            _add(meter, user, reason)
+            _add(meter, user, "")
         else:
             old = Meter.objects.values_list("multiplier", flat=True).get(pk=meter.pk)
             meter.save()
@@ -54,8 +54,7 @@ def delete_meter(meter: Meter, *, user: Any) -> None:
     with transaction.atomic():
         lock_sites([meter.site_id])
         # The cascade would write their history a row at a time.
-        bulk.record_history(meter.readings.all(), "-", user, "With its meter")
-        bulk.delete(Reading, list(meter.readings.values_list("pk", flat=True)))
+        bulk.delete(meter.readings.all(), user, "With its meter")
         meter.delete()
         derive(meter.site_id, ())
 

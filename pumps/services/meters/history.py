@@ -7,11 +7,10 @@ from django.utils.text import capfirst
 
 from pumps.engine.inputs.units import Display
 from pumps.models.meters import Meter, Reading
-from pumps.services.history.feed import Entry
-from pumps.services.history.wording import Change
+from pumps.services.history.feed import NEWEST_FIRST, Entry, own_entry
+from pumps.services.history.wording import VERBS, Change
 from pumps.text import plain
 
-_VERBS = {"+": "added", "~": "changed", "-": "deleted"}
 _METER_FIELDS = (
     *("name", "group", "other_share_pct", "multiplier", "time_zone"),
     *("baseline_until", "is_counted", "is_in_use"),
@@ -20,7 +19,6 @@ _READING_FIELDS = (
     *("start", "end", "at", "value", "factor", "cost", "peak_kw"),
     *("is_estimated", "starts_new_meter"),
 )
-_NEWEST_FIRST = ("-history_date", "-history_id")
 
 
 def _shown(row: Any, name: str, meter: Meter, display: Display) -> str:
@@ -35,7 +33,7 @@ def _shown(row: Any, name: str, meter: Meter, display: Display) -> str:
 
 def _entry(row: Any, old: Any, meter: Meter, display: Display) -> Entry:
     model, changes = row.instance_type, []
-    verb = _VERBS[row.history_type]
+    verb = VERBS[row.history_type]
     if model is Reading and row.history_type != "~":
         changes = [Change("Value", "", _shown(row, "value", meter, display))]
     for name in (_READING_FIELDS if model is Reading else _METER_FIELDS) if old else ():
@@ -45,15 +43,7 @@ def _entry(row: Any, old: Any, meter: Meter, display: Display) -> Entry:
     if model is Meter and old and old.pump_id != row.pump_id:
         changes.append(Change("Pump", "", "changed"))
     what = f"{row.instance} {'corrected' if old else verb}" if model is Reading else f"Meter {verb}"
-    return Entry(
-        when=row.history_date,
-        who=row.history_user.get_username() if row.history_user else "",
-        what=what,
-        changes=changes,
-        reason=row.history_change_reason or "",
-        tag="",
-        pump_id=None,
-    )
+    return own_entry(row, what, changes)
 
 
 def meter_history(meter: Meter, display: Display, most: int) -> list[Entry]:
@@ -63,7 +53,7 @@ def meter_history(meter: Meter, display: Display, most: int) -> list[Entry]:
     told = readings.filter(Q(Exists(changed)) | Q(starts_new_meter=True))
     entries = []
     for table in (Meter.history.filter(id=meter.pk), told):
-        rows = list(table.select_related("history_user").order_by(*_NEWEST_FIRST)[:most])
+        rows = list(table.select_related("history_user").order_by(*NEWEST_FIRST)[:most])
         same = table.model.objects.filter(id__in={row.id for row in rows}).order_by("history_id")
         before: dict[int, Any] = {}
         last: dict[int, Any] = {}

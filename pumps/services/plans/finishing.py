@@ -8,15 +8,14 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.inputs.validation import InvalidRecord, pump_problems
 from pumps.engine.tracking.finished_work import Work, outdates_readings, pump_after
-from pumps.engine.tracking.proof import performance
-from pumps.models import Project, Pump, Survey
+from pumps.models import Project, Pump
 from pumps.services.meters.alerts import update_alerts_around
 from pumps.services.plans.projects import ProjectError, check_step
-from pumps.services.pump.editing import changing
+from pumps.services.pump.editing import changing, validate
 from pumps.services.pump.records import pump_record, pump_records
 from pumps.services.pump.storing import store_pumps
+from pumps.services.pump.surveys import file_survey
 from pumps.services.results.assessments import refresh_projects
 from pumps.services.results.offers import planned_work
 
@@ -106,8 +105,7 @@ def finish(
         work = work or planned_work(project, assess(pump_record(project.pump)))
         changes = preview(project, on=on, work=work, keeps_equipment=keeps_equipment)
         for change in changes:
-            if problems := list(pump_problems(change.after)):
-                raise InvalidRecord(problems)
+            validate(change.after)
             if change.files_on:
                 if change.pump.pk == project.pump_id:
                     project.baseline_survey = change.pump.surveys.count()
@@ -126,12 +124,7 @@ def finish(
 
 def _file_baseline(change: PumpChange, day: date, done_on: date) -> None:
     pump = change.pump
-    Survey.objects.create(
-        pump=pump,
-        surveyed_on=day,
-        duty_points=[asdict(duty) for duty in change.before.record.duty_points],
-        **performance(change.before)._asdict(),
-    )
+    file_survey(pump, change.before.record, day)
     pump.surveyed_on, pump.test_due_on = None, done_on + timedelta(DAYS_TO_SURVEY)
     pump._change_reason = _REASON  # type: ignore[attr-defined]
     pump.save(update_fields=["surveyed_on", "test_due_on"])

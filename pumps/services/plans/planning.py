@@ -142,7 +142,7 @@ def plan_budget(
         unpriced=singles.filter(cost=None).count(),
         unvalued=singles.filter(cost__isnull=False, **{objective: None}).count(),
         questioned=0 if with_questions else left_out.exclude(kind="").count(),
-        under_way=Project.objects.at(sites).filter(holds_pump=True).count(),
+        under_way=Project.objects.filter(pump__site__in=sites, holds_pump=True).count(),
     )
 
 

@@ -1,12 +1,11 @@
 """Projects: from a proposed set of measures to its measured savings."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 from datetime import date
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from pumps.engine.assess import assess
@@ -17,7 +16,7 @@ from pumps.engine.tracking.proof import Proof, forecast_volume_m3, to_date
 from pumps.models import Project, Pump
 from pumps.services.meters.alerts import update_alerts_around
 from pumps.services.plans.proofs import DERIVED, evidence, surveys_of
-from pumps.services.pump.records import batches, project_record, pump_record, pump_records
+from pumps.services.pump.records import project_record, pump_record
 from pumps.services.results.assessments import lock_sites, refresh_projects
 from pumps.services.results.offers import baseline_of, projects_around, rivals
 
@@ -138,50 +137,10 @@ def _tracked(project: Project, proof: Proof | None) -> Tracked:
     return Tracked(project=project, proof=proof, kwh_to_date=kwh, cost_to_date=cost)
 
 
-def _track_all(pumps: Sequence[tuple[Pump, PumpAssessment]]) -> list[Tracked]:
-    projects = {pump.pk: list(pump.projects.all()) for pump, _ in pumps}
-    finished = {
-        pump.pk: present
-        for pump, present in pumps
-        if any(project.status == Status.DONE for project in projects[pump.pk])
-    }
-    surveys = surveys_of(finished)
-    return [
-        _tracked(
-            each,
-            evidence(each, own, surveys[pk], finished[pk]).proof
-            if each.status == Status.DONE
-            else None,
-        )
-        for pk, own in projects.items()
-        for each in own
-    ]
-
-
 def track(pump: Pump, present: PumpAssessment) -> list[Tracked]:
-    return _track_all([(pump, present)])
-
-
-@dataclass
-class Ledger:
-    """Many pumps' projects, and what the measured ones have saved since they were done."""
-
-    projects: list[Tracked] = field(default_factory=list)
-    verified: int = 0
-    kwh_to_date: float = 0.0
-    cost_to_date: dict[str, float] = field(default_factory=dict)
-
-
-def ledger(pumps: QuerySet[Pump]) -> Ledger:
-    chosen = pumps.filter(pk__in=Project.objects.values("pump")).order_by("tag")
-    by_id = {pump.pk: pump for pump in chosen.prefetch_related("projects")}
-    book = Ledger()
-    for batch in batches(pump_records(by_id)):
-        book.projects += _track_all([(by_id[pk], assess(record)) for pk, record in batch])
-    for project, _, kwh, cost in book.projects:
-        if kwh is not None:
-            book.verified += 1
-            book.kwh_to_date += kwh
-        if cost is not None:
-            book.cost_to_date[project.currency] = book.cost_to_date.get(project.currency, 0) + cost
-    return book
+    """The pump's projects, each finished one with its proof."""
+    projects = list(pump.projects.all())
+    done = [project for project in projects if project.status == Status.DONE]
+    surveys = surveys_of({pump.pk: present})[pump.pk] if done else []
+    proofs = {project: evidence(project, projects, surveys, present).proof for project in done}
+    return [_tracked(project, proofs.get(project)) for project in projects]

@@ -30,11 +30,15 @@ from pumps.services.results.large_changes import store_planned
 TAG_TAKEN = Problem("pump", "tag", "this site already has a pump with this tag")
 
 
+def validate(record: PumpRecord) -> None:
+    if problems := list(pump_problems(record)):
+        raise InvalidRecord(problems)
+
+
 def validate_and_assess(pump: Pump) -> None:
     """Ends a change to a pump or its parts: refuses an impossible whole, else assesses it."""
     record = pump_record(pump)
-    if problems := list(pump_problems(record)):
-        raise InvalidRecord(problems)
+    validate(record)
     store_results([(pump.pk, pump.site_id, record)])
 
 
@@ -127,9 +131,8 @@ def delete_pump(pump: Pump) -> None:
         reassess_groups([(pump.site_id, pump.group)])
 
 
-def _validate(record: PumpRecord, others: QuerySet[Pump]) -> None:
-    if problems := list(pump_problems(record)):
-        raise InvalidRecord(problems)
+def _validate_among(record: PumpRecord, others: QuerySet[Pump]) -> None:
+    validate(record)
     if others.filter(tag=record.tag).exists():
         raise InvalidRecord([TAG_TAKEN])
 
@@ -138,7 +141,7 @@ def add_pump(site: Site, record: PumpRecord, *, user: Any, reason: str = "") -> 
     """Raises InvalidRecord, for a tag that the site already has too."""
     with transaction.atomic():
         lock_sites([site.pk])
-        _validate(record, site.pumps.all())
+        _validate_among(record, site.pumps.all())
         stored = store_pumps(pumps=[(site, record)], user=user, reason=reason)
         pump: Pump = Pump.objects.get(pk=stored.added[0])
         return pump
@@ -149,7 +152,7 @@ def replace_pump(
 ) -> None:
     """Makes the pump and its parts equal to the record. Raises InvalidRecord."""
     with changing(pump):
-        _validate(record, pump.site.pumps.exclude(pk=pump.pk))
+        _validate_among(record, pump.site.pumps.exclude(pk=pump.pk))
         if record.figures_from in FROM_LOGS:
             record = after_new_readings(pump_record(pump), record)
         if (pump.tag, pump.surveyed_on) != (record.tag, surveyed_on):

@@ -1,6 +1,9 @@
-"""The engine's records -> database rows: many pumps at once, with their history and results."""
+"""Stores the engine's records of pumps and groups, with their history and results.
 
-import json
+Every whole pump is written here: from an import, the API, a bulk edit or a copy. A form that edits
+one row saves it inside `editing.changing`. Both ways end in `store_results`.
+"""
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -48,7 +51,6 @@ class Stored:
 
     added: list[int] = field(default_factory=list)
     changed: list[int] = field(default_factory=list)
-    unchanged: list[int] = field(default_factory=list)
 
 
 def store_pumps(
@@ -142,7 +144,7 @@ def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
         "candidate_pumps": [asdict(each) for each in record.candidate_pumps],
         "measure_terms": _measure_terms(record),
     }
-    return (*_own_values(record), *(json.dumps(documents[name]) for name in JSON_COLUMNS))
+    return (*_own_values(record), *(documents[name] for name in JSON_COLUMNS))
 
 
 def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
@@ -189,7 +191,6 @@ def _store_batch(
 
     stored.added += added
     stored.changed += [pk for pk in present if pk in touched]
-    stored.unchanged += sorted(present.keys() - touched)
     site_of = {pk: site_id for (site_id, _), pk in ids.items()}
     return [(pk, site_of[pk], record) for pk, record in by_id.items() if pk in touched]
 
@@ -220,8 +221,8 @@ def _match_parts(
                 deletes.append(old[-1])
             elif row != old[:-1]:
                 updates.append((*row, old[-1]))
-    _record(model, deletes, "-", note)
-    bulk.delete(model, deletes)
+    for batch in batches(deletes):
+        bulk.delete(model.objects.filter(pk__in=batch), **note)
     bulk.update(model, columns, updates)
     _record(model, [row[-1] for row in updates], "~", note)
     if inserts:

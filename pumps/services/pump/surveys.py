@@ -50,7 +50,8 @@ def _clear_readings(row: Any, specs: Mapping[str, Spec]) -> list[str]:
     return readings
 
 
-def _file(pump: Pump, record: PumpRecord, day: date) -> Survey:
+def file_survey(pump: Pump, record: PumpRecord, day: date) -> Survey:
+    """Stores the record's duty points and figures as a past survey."""
     survey: Survey = Survey.objects.create(
         pump=pump,
         surveyed_on=day,
@@ -66,7 +67,7 @@ def save_survey(pump: Pump, survey: NewSurvey, *, user: Any) -> None:
         lock_sites([pump.site_id])
         present = pump_record(pump)
         if survey.present_on:
-            _file(pump, present, survey.present_on)
+            file_survey(pump, present, survey.present_on)
         record = replace(
             present,
             duty_points=survey.duty_points,
@@ -110,7 +111,7 @@ def entered_on(pump: Pump, *, by: date) -> date:
 def record_survey(pump: Pump, *, present_on: date, new_on: date) -> Survey:
     """Files the present duty points under `present_on`, and clears their readings."""
     with changing(pump):
-        survey = _file(pump, pump_record(pump), present_on)
+        survey = file_survey(pump, pump_record(pump), present_on)
         for duty in pump.duty_points.all():
             _clear_readings(duty, DUTY)
             duty.save()

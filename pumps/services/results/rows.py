@@ -1,6 +1,5 @@
 """Pumps' records -> the rows that store their results."""
 
-import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -35,8 +34,8 @@ def _advice_columns(pump: PumpAssessment) -> dict[str, Any]:
         "advised_step": advice.step.value,
         "next_question": advice.question.value if advice.question else "",
         "unlocks_kwh": unlocks_kwh(pump),
-        "advised": share and json.dumps(_figures(share)),
-        "advised_for_group": json.dumps(_figures(whole)) if whole and whole.group else None,
+        "advised": share and _figures(share),
+        "advised_for_group": _figures(whole) if whole and whole.group else None,
         "advised_savings_cost": share and share.savings_cost,
         "advised_cost": share and share.cost,
     }

@@ -78,20 +78,14 @@ def delete_site(site: Site, *, user: Any = None, progress: Progress | None = Non
         lock_sites([site.pk])
         # The cascade would write their history a row at a time.
         for model in (DutyPoint, Motor, Survey):
-            parts = model.objects.filter(pump__site=site)
-            bulk.record_history(parts, "-", user, WITH_PUMP)
-            bulk.delete(model, list(parts.values_list("pk", flat=True)))
-        for rows in (GroupDutyPoint.objects.filter(group__site=site), site.groups.all()):
-            bulk.record_history(rows, "-", user, "")
-            bulk.delete(rows.model, list(rows.values_list("pk", flat=True)))
-        readings = Reading.objects.filter(meter__site=site)
-        bulk.record_history(readings, "-", user, "With its meter")
-        bulk.delete(Reading, list(readings.values_list("pk", flat=True)))
+            bulk.delete(model.objects.filter(pump__site=site), user, WITH_PUMP)
+        bulk.delete(GroupDutyPoint.objects.filter(group__site=site), user, "")
+        bulk.delete(site.groups.all(), user, "")
+        bulk.delete(Reading.objects.filter(meter__site=site), user, "With its meter")
         site.assessments.all().delete()
         site.opportunities.all().delete()
         bare = site.pumps.filter(**{link.name: None for link in Pump._meta.related_objects})
-        bulk.record_history(bare, "-", user, "")
-        bulk.delete(Pump, list(bare.values_list("pk", flat=True)))
+        bulk.delete(bare, user, "")
         # Those that are left have projects, photos or the like, which the cascade sees to.
         pump_ids, done = list(site.pumps.values_list("pk", flat=True)), 0
         for batch in batches(pump_ids):

@@ -1,14 +1,23 @@
-"""Writes many rows in plain SQL. bulk_create spends longer on a row than the engine on a pump."""
+"""Writes many rows in plain SQL, with their history.
 
-from collections.abc import Iterable, Sequence
+bulk_create takes about six times as long, which would hold other writers up during a large import.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import compress
 from typing import Any
 
-from django.db import connection
+from django.db import connection, connections, models
 from django.db.models import Max, Model, QuerySet
 from django.db.models.expressions import RawSQL
 from django.utils import timezone
+
+# Both databases take the values of these fields as Python gives them.
+_PLAIN = (
+    *(models.FloatField, models.IntegerField, models.BooleanField),
+    *(models.CharField, models.TextField),
+)
 
 
 def _table(model: type[Model]) -> str:
@@ -17,6 +26,23 @@ def _table(model: type[Model]) -> str:
 
 def _columns(names: Sequence[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, names))
+
+
+def _prepared(
+    model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]], database: Any
+) -> Iterator[list[Any]]:
+    """Has the model's fields convert dates, JSON and bytes for the database, as `save` does."""
+    fields: dict[Any, Any] = {field.column: field for field in model._meta.concrete_fields}
+    converted = [
+        (index, field)
+        for index, field in enumerate(fields[name] for name in columns)
+        if not isinstance(field.target_field if field.is_relation else field, _PLAIN)
+    ]
+    database = connections[database.alias]  # Not the proxy, which is slow in a loop.
+    for row in map(list, rows):
+        for index, field in converted:
+            row[index] = field.get_db_prep_save(row[index], database)
+        yield row
 
 
 def keys(ids: Iterable[int]) -> RawSQL:
@@ -38,7 +64,6 @@ def insert(
     rows: Iterable[Sequence[Any]],
     database: Any = connection,
 ) -> None:
-    """Values go to the database as they are: JSON must already be text."""
     if not rows:
         return
     if isinstance(rows, list):
@@ -46,6 +71,7 @@ def insert(
         is_used = [values.count(None) < len(values) for values in zip(*rows, strict=True)]
         columns = list(compress(columns, is_used))
         rows = [tuple(compress(row, is_used)) for row in rows]
+    rows = _prepared(model, columns, rows, database)
     target = f"{_table(model)} ({_columns(columns)})"
     with database.cursor() as cursor:
         if database.vendor == "postgresql":
@@ -62,14 +88,16 @@ def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[A
     if rows:
         changes = ", ".join(f"{connection.ops.quote_name(name)} = %s" for name in columns)
         with connection.cursor() as cursor:
-            cursor.executemany(f"UPDATE {_table(model)} SET {changes} WHERE id = %s", rows)
+            values = list(_prepared(model, columns, rows, connection))
+            cursor.executemany(f"UPDATE {_table(model)} SET {changes} WHERE id = %s", values)
 
 
-def delete(model: type[Model], ids: Sequence[int]) -> None:
-    """With no cascade and no signals."""
-    if ids:
-        with connection.cursor() as cursor:
-            cursor.executemany(f"DELETE FROM {_table(model)} WHERE id = %s", [(i,) for i in ids])
+def delete(rows: QuerySet[Any], user: Any, reason: str, when: datetime | None = None) -> None:
+    """Records the rows in their history and deletes them, with no cascade and no signals."""
+    record_history(rows, "-", user, reason, when)
+    select, parameters = rows.order_by().values("pk").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {_table(rows.model)} WHERE id IN ({select})", parameters)
 
 
 def refresh_statistics() -> None:

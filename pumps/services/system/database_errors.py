@@ -7,6 +7,8 @@ from typing import Any
 
 from django.db import OperationalError
 
+OUT_OF_SPACE = "The server’s disk is full, or cannot be written. Tell your admin, then try again."
+
 
 class TooManyWriters(OperationalError):
     """So many saves are waiting already that this one may not."""

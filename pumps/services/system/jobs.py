@@ -30,7 +30,7 @@ from django.utils import timezone
 from pumps.models import Job, Site
 from pumps.services.results.assessments import Progress
 from pumps.services.system import locks
-from pumps.services.system.database_errors import is_busy, is_out_of_space
+from pumps.services.system.database_errors import OUT_OF_SPACE, is_busy, is_out_of_space
 from pumps.services.system.disk import WAIT_AFTER_FAILURE_S, shrink_log
 from pumps.services.system.locks import lock_file
 
@@ -181,7 +181,7 @@ def _explained(job: Job, error: Exception) -> str:
     if is_busy(error):
         return "Another large change took too long. Start this again after it."
     if is_out_of_space(error):
-        return "The server’s disk is full, or cannot be written. Tell your admin, then try again."
+        return OUT_OF_SPACE
     return f"Something went wrong. The server’s log has the cause, under “Job {job.pk}”."
 
 

@@ -242,7 +242,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         if leads_to_tests
         else None,
         "questions": _questions(rows, display_for(request)),
-        "proven": portfolio.summary(Project.objects.at(sites)),
+        "proven": portfolio.summary(Project.objects.filter(pump__site__in=sites)),
         "notices": attention.notices(scope),
         "editable_sites": editable,
     }

@@ -18,8 +18,6 @@ Database = BaseDatabaseWrapper
 # Sign-ins and queued work belong to a running installation, not to its data.
 _TRANSIENT_APPS = ("sessions", "axes")
 _TRANSIENT_MODELS = ("pumps.Job",)
-# Both databases take these as Python gives them.
-_PLAIN = (models.FloatField, models.IntegerField, models.CharField, models.TextField)
 
 
 def all_models() -> list[Any]:
@@ -90,20 +88,12 @@ def unknown_migrations(executor: MigrationExecutor) -> list[str]:
     return sorted(f"{app}.{name}" for app, name in unknown if app in loader.migrated_apps)
 
 
-def _rows(model: Any, source: Database, target: Database) -> Iterator[list[Any]]:
+def _rows(model: Any, source: Database) -> Iterator[Any]:
     fields = model._meta.concrete_fields
-    special = [
-        (index, field)
-        for index, field in enumerate(fields)
-        if not isinstance(field.target_field if field.is_relation else field, _PLAIN)
-    ]
     holds_files = any(isinstance(field, models.BinaryField) for field in fields)
     rows = model._base_manager.using(source.alias).order_by("pk")
     values = rows.values_list(*(field.attname for field in fields))
-    for row in map(list, values.iterator(chunk_size=1 if holds_files else 2000)):
-        for index, field in special:
-            row[index] = field.get_db_prep_save(row[index], target)
-        yield row
+    yield from values.iterator(chunk_size=1 if holds_files else 2000)
 
 
 def _last_id(model: Any, database: Database) -> int:
@@ -145,7 +135,7 @@ def copy_tables(
     copied = backed_up_models() if copied is None else copied
     for done, model in enumerate(copied, 1):
         columns = [field.column for field in model._meta.concrete_fields]
-        bulk.insert(model, columns, _rows(model, source, target), target)
+        bulk.insert(model, columns, _rows(model, source), target)
         if model._meta.auto_field:
             _carry_last_id(model, source, target)
         if progress:

@@ -13,6 +13,7 @@ from pumps.engine.explain.documents import Document
 from pumps.models import Plan, PlanLine, Role, Site
 from pumps.services.plans import saved_plans as plans
 from pumps.services.plans.planning import plan_budget, totals_of
+from pumps.services.plans.portfolio import with_attention
 from pumps.services.pump.records import values_of
 from pumps.web.common.access import find, find_locked
 from pumps.web.common.api.errors import check, responses
@@ -183,7 +184,8 @@ def start_plan(request: HttpRequest, plan_id: int, body: PlanStart) -> HttpRespo
     check(form := StartProjectsForm(body.model_dump()))
     started = plans.start_projects(plan, user=request.user, **form.cleaned_data)
     made = {project.pk for project in started.projects}
-    stored = (each for each in plans.projects_of(plan).select_related("pump") if each.pk in made)
+    of_plan = with_attention(plans.projects_of(plan)).select_related("pump")
+    stored = (each for each in of_plan if each.pk in made)
     return JsonResponse(
         {
             "projects": [project_document(each) for each in stored],

@@ -14,7 +14,7 @@ from pumps.engine.explain.documents import Document
 from pumps.engine.inputs.fields import SI
 from pumps.models import Project, Pump, Role
 from pumps.services.plans import finishing, projects
-from pumps.services.plans.portfolio import attention_reason
+from pumps.services.plans.portfolio import attention_reason, with_attention
 from pumps.services.pump.records import pump_record, values_of
 from pumps.services.results.offers import planned_work
 from pumps.web.common.access import find, find_locked
@@ -130,7 +130,7 @@ def list_projects(request: HttpRequest, query: Query[ProjectQuery]) -> HttpRespo
     wanted = {"pump__site": query.site, **values_of(query, ("pump", "plan", "status"))}
     rows = Project.objects.visible_to(request.user).select_related("pump")
     rows = rows.filter(**{name: value for name, value in wanted.items() if value})
-    return query.response("projects", rows, project_document)
+    return query.response("projects", with_attention(rows), project_document)
 
 
 @router.post("/pumps/{int:pump_id}/projects", response=responses(created=ProjectOut))

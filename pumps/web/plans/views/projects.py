@@ -16,7 +16,7 @@ from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Plan, Project, Role
 from pumps.services.history.feed import history_of
 from pumps.services.plans import finishing
-from pumps.services.plans.portfolio import OPEN, attention_filter, attention_reason, summary
+from pumps.services.plans.portfolio import OPEN, attention_reason, summary, with_attention
 from pumps.services.plans.projects import ProjectError, advance, track
 from pumps.services.pump.records import pump_record
 from pumps.services.results.offers import baseline_of, planned_work
@@ -65,9 +65,10 @@ class ProjectFilter(SiteFilter):
         return rows
 
     def at_stage(self, rows: QuerySet[Any], name: str, stage: str) -> QuerySet[Any]:
+        if stage == "attention":
+            return with_attention(rows).exclude(attention="")
         proven = Q(proven_kwh__isnull=False) | Q(is_proven_by_meter=True)
-        others = {"proven": proven, "attention": attention_filter()}
-        return rows.filter(others.get(stage, Q(status=stage)))
+        return rows.filter(proven if stage == "proven" else Q(status=stage))
 
 
 def _filters(request: HttpRequest) -> ProjectFilter:
@@ -80,7 +81,7 @@ def _filters(request: HttpRequest) -> ProjectFilter:
 def project_list(request: HttpRequest) -> HttpResponse:
     filters = _filters(request)
     total = summary(filters.rows)
-    page = page_of(request, filters.rows.select_related("pump__site"))
+    page = page_of(request, with_attention(filters.rows).select_related("pump__site"))
     context = {
         "filters": filters,
         "summary": total,
