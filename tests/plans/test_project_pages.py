@@ -208,3 +208,23 @@ def test_work_on_one_pump_holds_its_groups_measures_but_not_its_twins(twins):
     terms = {"budget": 1e6, "objective": "savings_kwh", "with_questions": True}
     (item,) = plan_budget(sites=Site.objects.all(), **terms).items
     assert (item.pump, item.group) == (twins[0], "")
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"shortfall": "Too small.", "due_on": DAY}, "May not meet the pump's peak. Too small"),
+        ({"due_on": date(2024, 3, 5), "pump_is_behind": True}, "Overdue since 5 Mar 2024"),
+        ({"pump_is_behind": True}, "The pump's record does not show the work"),
+        ({"proven_kwh": 500}, "Saves 50% of its forecast"),
+        ({"proven_kwh": 900, "done_on": DAY}, ""),
+        ({"forecast_kwh": -10, "done_on": DAY}, "Waiting for the survey that proves it"),
+        ({"forecast_kwh": 0, "done_on": DAY}, ""),
+    ],
+)
+def test_a_project_is_listed_just_when_it_has_a_reason_for_attention(pump, fields, reason):
+    project = propose(pump, ["vfd"])
+    Project.objects.update(**{"forecast_kwh": 1000, "forecast_range_kwh": 100, **fields})
+    project.refresh_from_db()
+    assert attention_reason(project) == reason
+    assert needing_attention(Project.objects.all()).exists() == bool(reason)
