@@ -42,7 +42,7 @@ def worth(measure: Measure, currency: str) -> str:
 
 
 class _Largest:
-    """Keeps only the pumps that will be printed, so that a large fleet takes no memory."""
+    """A heap of the pumps that will be printed, so that memory does not grow with the fleet."""
 
     def __init__(self) -> None:
         self.seen = 0

@@ -88,7 +88,7 @@ def _width(out: OutputWrapper) -> int:
 
 
 def _json_row(pump: PumpAssessment) -> bytes:
-    """All but its rank and the opening brace. Packed, as a large fleet's would fill the memory."""
+    """A pump's JSON without its rank and opening brace, compressed until the fleet is sorted."""
     document = pump_document(pump)
     del document["rank"]
     return zlib.compress(json.dumps(document, allow_nan=False)[1:].encode(), 1)

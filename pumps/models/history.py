@@ -29,6 +29,6 @@ class History(HistoricalRecords):
         super().post_delete(instance, using, **kwargs)
 
     def get_change_reason_for_object(self, instance: Any, history_type: str, using: Any) -> Any:
-        """The instance's own, or else the one that the request gives for all its changes."""
+        """The instance's reason, or else the one set on the request."""
         reason = super().get_change_reason_for_object(instance, history_type, using)
         return reason or getattr(getattr(self.context, "request", None), "change_reason", None)

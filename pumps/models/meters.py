@@ -86,7 +86,7 @@ class Meter(models.Model):
 
     @property
     def price_per_kwh(self) -> float | None:
-        """Of one more kWh. The bills' mean comes second, since it holds fixed charges."""
+        """The price of one more kWh. The bills' mean is the last resort: it has fixed charges."""
         if self.summary.tariff_price is not None:
             return self.summary.tariff_price
         return self.site.tariff_per_kwh or self.summary.price_per_kwh
@@ -142,7 +142,7 @@ class IntervalBlock(models.Model):
     meter = models.ForeignKey(Meter, models.CASCADE, related_name="blocks", db_index=False)
     month = models.DateField()
     data = models.BinaryField()
-    # Those that a correction has replaced, oldest first.
+    # The intervals that corrections have replaced, oldest first, packed like `data`.
     replaced = models.BinaryField(default=bytes)
 
     class Meta:
@@ -155,7 +155,7 @@ class IntervalBlock(models.Model):
 
 
 class MeterMonth(models.Model):
-    """Derived, for the whole meter. `days` of the month are covered by readings."""
+    """A meter's total for one month, derived from its readings, which cover `days` of it."""
 
     meter = models.ForeignKey(Meter, models.CASCADE, related_name="months", db_index=False)
     month = models.DateField()
@@ -251,13 +251,13 @@ class DriftAlert(models.Model):
 
 
 class MonthlyMail(models.Model):
-    """A user's wish for it. `address` is where they reach Pumpaudit, for its links."""
+    """A user's subscription. `address` is the URL at which they reach Pumpaudit, for links."""
 
     user = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="monthly_mail"
     )
     address = models.CharField(max_length=300)
-    # The first day of the last month in which it was seen to.
+    # The first day of the last month for which the mail was sent.
     sent_for = models.DateField(null=True)
 
     def __str__(self) -> str:

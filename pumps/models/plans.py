@@ -138,7 +138,7 @@ class Project(models.Model):
     cost_high = models.FloatField(null=True, blank=True)
     # The codes of what the forecast rests on, each between commas.
     questions = models.TextField(blank=True, default="")
-    # What is to be fitted, with the fields of Work. Empty for a project of release 1.
+    # What is to be fitted, with the fields of Work. Empty for the oldest projects.
     work = models.JSONField(default=dict, blank=True)
     # For a measure of a group, its name. `pump` is then the group's lead pump.
     group = models.CharField(max_length=200, blank=True, default="")
@@ -152,7 +152,7 @@ class Project(models.Model):
     notes = models.TextField(blank=True, default="")
     pump_is_updated = models.BooleanField("Pump's record updated", default=False)
 
-    # The rest is derived by services.proofs, so that the database can filter and add.
+    # The rest is derived by services.plans.proofs, so that the database can filter and add.
     # The work is approved, or done and not yet surveyed. Nothing else is planned for the pump.
     holds_pump = models.BooleanField(default=False, db_index=True)
     # The kinds of measure that are not offered again, each between commas.

@@ -94,7 +94,7 @@ class Assessment(models.Model):
 
     @property
     def energy_is_shared(self) -> bool:
-        """Only a share of a bill adds less to a total's range than its own."""
+        """Whether its energy is a share of a bill, the one case in which these ranges differ."""
         return self.summed_range_kwh != self.annual_range_kwh
 
     @property

@@ -21,7 +21,7 @@ PAUSE_AFTER_ERROR_S = 5
 
 
 def _do_one_round(schedule: Schedule, mail: MailSchedule) -> int:
-    """Counts the jobs that it ran."""
+    """Does the backup, jobs and mail that are due, and returns how many jobs it ran."""
     # An import that was killed leaves its log behind.
     shrink_log(above=settings.SQLITE_MOST_LOG_BYTES)
     # First, so that a queue which is damaged or never empty does not keep it from being tried.

@@ -17,7 +17,7 @@ class SignOnError(Exception):
 
 
 def links() -> QuerySet[SocialAccount]:
-    """Kept by issuer, since another provider may give the same subject to someone else."""
+    """The links to this issuer. Another issuer may give the same subject to someone else."""
     found: QuerySet[SocialAccount] = SocialAccount.objects.filter(provider=settings.OIDC_ISSUER)
     return found
 
@@ -29,7 +29,7 @@ def signs_in_by_provider_only(user: Any) -> bool:
 
 
 def account_for(claims: Mapping[str, Any]) -> User:
-    """By subject, or the first time by mail address. Raises SignOnError."""
+    """Finds the account by subject, or at first by mail address. Raises SignOnError."""
     subject = str(claims["sub"])
     if link := links().filter(uid=subject).select_related("user").first():
         return _if_active(link.user)

@@ -25,7 +25,7 @@ def _digest(token: str) -> str:
 def create_token(
     user: Any, name: str, *, expires_at: datetime | None = None, read_only: bool = False
 ) -> str:
-    """The token itself, which cannot be had again."""
+    """Creates a token and returns its text. Only a hash is stored."""
     token = f"pa_{secrets.token_urlsafe(32)}"
     ApiToken.objects.create(
         user=user,
@@ -39,7 +39,7 @@ def create_token(
 
 
 def revoke_tokens(tokens: QuerySet[ApiToken]) -> int:
-    """Counts those that were not revoked before."""
+    """Revokes the tokens, and returns how many were still in use."""
     count = tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
     note_revocations()
     return count

@@ -17,7 +17,7 @@ from pumps.services.system.backups.revocations import note_revocations
 
 
 def setup_token() -> str | None:
-    """None once there is an admin. Made from the secret key, so every server knows it."""
+    """The token in the first admin's link, or None once there is an admin."""
     if User.objects.filter(is_superuser=True).exists():
         return None
     return salted_hmac("pumpaudit.first-admin", "", algorithm="sha256").hexdigest()[:32]
@@ -41,7 +41,7 @@ def is_only_auditor(site: Site, member: User) -> bool:
 
 
 def set_role(site: Site, member: User, role: str | None) -> None:
-    """None takes the member off the site. Raises LastAuditor."""
+    """Sets a member's role, or with None removes them. Raises LastAuditor."""
     with transaction.atomic():
         lock_sites([site.pk])
         if role != Role.AUDITOR and is_only_auditor(site, member):
@@ -60,9 +60,9 @@ def admins() -> QuerySet[User]:
 
 
 def deactivate(account: User, *, by: Any) -> list[Site]:
-    """Gives the sites that had no other auditor. `by`, another admin, becomes their auditor.
+    """Deactivates an account, and returns the sites where the admin `by` took over as auditor.
 
-    Refusing instead would leave the account of someone who has left open in the meantime.
+    Failing for a site's only auditor would leave the account of someone who has left open.
     """
     with transaction.atomic():
         audited = account.memberships.filter(role=Role.AUDITOR).values("site")
@@ -78,7 +78,7 @@ def deactivate(account: User, *, by: Any) -> list[Site]:
 
 
 def reactivate(account: User) -> None:
-    """Its password and roles hold again. Its tokens stay revoked."""
+    """Reactivates an account with its password and roles. Its tokens stay revoked."""
     account.is_active = True
     account.save(update_fields=["is_active"])
     note_revocations()
@@ -93,7 +93,7 @@ def must_set_up(user: Any, policy: AccessPolicy) -> bool:
 
 
 def remove_second_factor(account: Any, request: HttpRequest | None = None) -> bool:
-    """For someone who has lost both the app and the recovery codes. False if they had none."""
+    """Removes a lost second factor. Returns False if the account had none."""
     removed, _ = Authenticator.objects.filter(user=account).delete()
     if removed:
         by = f"By {request.user}" if request else "On the command line"

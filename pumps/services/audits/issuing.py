@@ -33,7 +33,7 @@ class AuditError(ValueError):
 
 
 def latest_id(site: Site) -> int:
-    """0 where the site has no audit."""
+    """The id of the site's latest audit, or 0."""
     return int(IssuedAudit.objects.filter(site=site).aggregate(last=Max("pk"))["last"] or 0)
 
 
@@ -46,7 +46,7 @@ def _locked(site: Site) -> Site:
 
 
 def _present(site: Site, options: ReportOptions) -> tuple[SiteRecord, list[Ranked], ReportOptions]:
-    """Read while the site is locked, so that no edit is half in it."""
+    """Reads the site under its lock, so that no edit is half included, and ranks its pumps."""
     with transaction.atomic():
         site = _locked(site)
         records = [record for _, record in pump_records(site.pumps.values_list("pk", flat=True))]
@@ -138,7 +138,7 @@ def _check_latest(site: Site, after: int) -> None:
 
 
 def _stored(audit: IssuedAudit, site: Site, frozen: Document, after: int) -> bool:
-    """False if its number was taken while it was drawn."""
+    """Saves the audit. Returns False if another took its number while the PDF was drawn."""
     totals = frozen["results"]["totals"]
     audit.snapshot, audit.engine_version = frozen, frozen["engine_version"]
     audit.pump_count = len(frozen["inputs"])
@@ -167,7 +167,7 @@ def issued_pdf(audit: IssuedAudit) -> bytes:
 def changes(
     site: Site, *, since: IssuedAudit, until: IssuedAudit | None = None, display: Display
 ) -> Comparison:
-    """With no `until`, up to the site as it is now, planned by the same rule."""
+    """Compares an audit with a later one or, with no `until`, with the site as it is now."""
     with_questions = since.snapshot["plan"].get("with_questions", False)
     after = until.snapshot if until else snapshot(*_present(site, DEFAULTS)[:2], with_questions)
     return compare(since.snapshot, after, display)

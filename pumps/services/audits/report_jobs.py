@@ -26,7 +26,7 @@ def _size(pumps: int, options: ReportOptions) -> int:
 
 
 def _chosen(options: ReportOptions) -> dict[str, Any]:
-    """What a user can choose, which all fits in JSON."""
+    """The options that differ from the defaults, as JSON data."""
     defaults = asdict(ReportOptions())
     return {name: value for name, value in asdict(options).items() if value != defaults[name]}
 

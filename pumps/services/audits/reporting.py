@@ -27,7 +27,7 @@ DEFAULTS = ReportOptions()
 
 
 def details_of(site: Site) -> ReportDetails:
-    """Blank and unsaved, if the site has none yet."""
+    """The site's report details, or blank, unsaved ones."""
     return ReportDetails.objects.filter(site=site).first() or ReportDetails(site=site)
 
 

@@ -17,14 +17,14 @@ MOST_QUESTIONS = 3
 
 
 class Priority(NamedTuple):
-    """A group's `work` is whole, and one of its pumps stands for it."""
+    """Work to do first. For a group, `work` is the whole of it and `pump` is one member."""
 
     pump: Assessment
     work: Opportunity
 
 
 def do_first(assessments: QuerySet[Assessment], summary: ranking.Summary) -> list[Priority]:
-    """By NPV; across currencies, where money cannot be compared, by energy."""
+    """The best ready work by NPV, or by energy saved where there are several currencies."""
     found: dict[object, Priority] = {}
     for currency in summary.recommended_savings:
         ready = assessments.filter(advised_step=NextStep.DO, currency=currency)
@@ -39,7 +39,7 @@ def do_first(assessments: QuerySet[Assessment], summary: ranking.Summary) -> lis
 
 
 def worth_asking(assessments: QuerySet[Assessment]) -> list[Assessment]:
-    """Each has a `next_question`. Those that could add most energy saved come first."""
+    """The pumps whose open question could unlock the most savings."""
     asking = assessments.filter(unlocks_kwh__isnull=False)
     return list(asking.order_by("-unlocks_kwh", "pk")[:MOST_QUESTIONS])
 
@@ -67,7 +67,7 @@ def first_to_test(assessments: QuerySet[Assessment], fleet_kwh: float) -> ToTest
 
 
 def due_for_test(pumps: QuerySet[Pump], *, within_days: int = 0) -> QuerySet[Pump]:
-    """The longest overdue first. A survey on or after the date meets it, however it came in."""
+    """The pumps due for a test, longest overdue first. Any survey since the date counts."""
     last_day = timezone.localdate() + timedelta(days=within_days)
     not_tested = Q(surveyed_on=None) | Q(surveyed_on__lt=F("test_due_on"))
     due = pumps.filter(not_tested, test_due_on__lte=last_day).exclude(status="retired")

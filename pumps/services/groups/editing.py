@@ -24,7 +24,7 @@ NAME_TAKEN = Problem("group", "name", "this site already has a group with this n
 
 
 class StoredGroup(NamedTuple):
-    """`pumps` are by their ids, in the order in which they start."""
+    """A group with its pumps, by id, in the order in which they start."""
 
     site: Site
     record: GroupRecord
@@ -43,12 +43,12 @@ class StoredGroup(NamedTuple):
         return {pump_id: pump.role for pump_id, pump in self.pumps.items()}
 
     def assessed(self, units: str | None = None) -> GroupAssessment | None:
-        """None while it has no pumps."""
+        """Assesses the group. None if it has no pumps."""
         return next((assess(pump, units).group for pump in self.pumps.values()), None)
 
 
 def find_groups(site: Site, names: Sequence[str]) -> list[StoredGroup]:
-    """Those that have a row or a pump, in the order given."""
+    """Loads the named groups that have a row or a pump, in the order given."""
     keys = [(site.pk, name) for name in names if name and "\0" not in name]
     members, known = member_ids(keys), group_records(keys)
     pumps = dict(pump_records(pk for ids in members.values() for pk in ids))
@@ -67,7 +67,7 @@ def find_group(site: Site, name: str) -> StoredGroup | None:
 
 
 def table_of(group: GroupAssessment, new_drives: Sequence[str] = ()) -> OperatorTable | None:
-    """No table is drawn from readings that contradict each other."""
+    """The operator's table, or None if any pump's readings contradict each other."""
     if any(pump.has_finding("inconsistent_readings") for pump in group.pumps):
         return None
     return operator_table(group.members, new_drives)
@@ -115,7 +115,7 @@ def save_answer(
 
 
 def follow_row(group: Group, was_named: str, *, user: Any) -> None:
-    """For admin, which has locked the site and saved the group's rows itself."""
+    """Updates pumps and results after the admin has saved a group's rows under the lock."""
     if group.name != was_named:
         _rename(group.site, was_named, group.name, user, "")
         store_pumps(pumps=_with_new_members(group.site, was_named, group.name, None), user=user)
@@ -123,7 +123,7 @@ def follow_row(group: Group, was_named: str, *, user: Any) -> None:
 
 
 def _rename(site: Site, old: str, new: str, user: Any, reason: str) -> None:
-    """Its row, its meters, and the projects and plans of its measures."""
+    """Renames a group in its own row, its meters, its projects and saved plans."""
     projects = Project.objects.filter(pump__site=site)
     for rows, column in (
         (site.groups.all(), "name"),
@@ -140,7 +140,7 @@ def _rename(site: Site, old: str, new: str, user: Any, reason: str) -> None:
 def _with_new_members(
     site: Site, old: str | None, new: str, roles: Mapping[int, str] | None
 ) -> list[tuple[Site, PumpRecord]]:
-    """A retired pump follows the name, so that it returns to its group if it returns to service."""
+    """The records of old and new members. A retired pump keeps its place in the group."""
     named = set(site.pumps.filter(group=old).values_list("pk", flat=True)) if old else set()
     chosen = set(site.pumps.filter(pk__in=list(roles or ())).values_list("pk", flat=True))
     if unknown := sorted(set(roles or ()) - chosen):
@@ -157,7 +157,7 @@ def _with_new_members(
 
 
 def delete_group(site: Site, name: str, *, user: Any = None, reason: str = "") -> None:
-    """Its pumps stay, and are each assessed alone."""
+    """Deletes a group. Its pumps stay, and are each assessed alone."""
     with transaction.atomic():
         lock_sites([site.pk])
         for group in Group.objects.filter(site=site, name=name):
@@ -172,7 +172,7 @@ def delete_group(site: Site, name: str, *, user: Any = None, reason: str = "") -
 
 
 def joining_problems(pump: Pump) -> list[Problem]:
-    """For a form that must know before it saves: whether the pump's group has room for it."""
+    """Checks, before a form saves the pump, that its group has room for it."""
     if not pump.group or pump.status == "retired" or pump.site_id is None:
         return []
     key = pump.site_id, pump.group
@@ -181,7 +181,7 @@ def joining_problems(pump: Pump) -> list[Problem]:
 
 
 def set_control(group: StoredGroup, *, is_throttled: bool, user: Any, reason: str) -> None:
-    """Says how the flow is controlled, for each of its pumps that does not say so yet."""
+    """Sets how the flow is controlled on each of the group's pumps where that is blank."""
     pumps = [
         replace(pump, control="throttle" if is_throttled else "speed" if pump.vfd else "on_off")
         for pump in group.pumps.values()

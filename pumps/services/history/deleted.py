@@ -22,7 +22,7 @@ def _still_deleted(model: Any) -> QuerySet[Any]:
 
 
 def deleted_pumps(site: Site) -> QuerySet[Any]:
-    """Rows of the history, the last deleted first. Their `id` is the pump's."""
+    """The history rows of deleted pumps, latest first. A row's `id` is the pump's."""
     rows = _still_deleted(Pump).filter(site_id=site.pk)
     return rows.select_related("history_user").order_by("-history_date", "-history_id")
 

@@ -36,7 +36,7 @@ _NEWEST_FIRST_UNINDEXED = (Coalesce("history_date", "history_date").desc(), "-hi
 
 
 class Place(NamedTuple):
-    """Where a row stands in the list. One import gives many rows the same time."""
+    """A cursor for paging. Time is not enough, since an import gives many rows the same time."""
 
     when: datetime
     table: int
@@ -56,7 +56,7 @@ class Entry(NamedTuple):
 
 
 class Feed(NamedTuple):
-    """`older` is the `before` of the next page, if there is one."""
+    """One page of history. Pass `older` as `before` to get the next page."""
 
     entries: list[Entry]
     older: Place | None
@@ -79,7 +79,7 @@ def of_pump(pump: Pump, display: Display, size: int, before: Place | None = None
 
 
 def of_site(site: Site, display: Display, size: int, before: Place | None = None) -> Feed:
-    """A new pump is one entry, without the parts that came with it."""
+    """A page of a site's history. A new pump is one entry, without the parts that came with it."""
     pumps = Pump.history.filter(site_id=site.pk)
     rows = _newest(Site.history.filter(id=site.pk), 0, size, before)
     rows += _newest(Membership.history.filter(site_id=site.pk), 1, size, before)
@@ -136,7 +136,7 @@ def _newest(
 
 
 def _previous(rows: Sequence[Any]) -> dict[Any, Any]:
-    """For each row that changed a record, the row that held the record until then."""
+    """Maps each history row of a change to the row before it for the same record."""
     changed = [row for row in rows if row.history_type == "~"]
     previous: dict[Any, Any] = {}
     for model in {type(row) for row in changed}:

@@ -105,7 +105,7 @@ def headline(row: Any, usernames: Mapping[int, str]) -> str:
 
 
 def changes(old: Any, new: Any, display: Display) -> list[Change]:
-    """With no `old` row, what the record held apart from its defaults."""
+    """The fields that differ between two rows. With no `old`, those not at their defaults."""
     model, found = new.instance_type, []
     if old is None and new.history_change_reason == RESTORED:
         return []
@@ -171,7 +171,7 @@ def _shown(row: Any, field: Any, spec: Spec | None, display: Display, digits: in
 
 
 def _from_first_difference(old: object, new: object) -> list[str]:
-    """For two long texts that begin alike."""
+    """Cuts two long texts so that both start just before they first differ."""
     pairs = zip_longest(str(old), str(new))
     differs_at = next((at for at, (was, now) in enumerate(pairs) if was != now), 0)
     start = max(differs_at - _LEAD_IN, 0)

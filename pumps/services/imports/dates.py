@@ -21,7 +21,7 @@ _FIGURES = ["duty_points", *Performance._fields]
 
 
 class StoredDates(NamedTuple):
-    """`surveys` has the id and the duty points of each past one, by its day."""
+    """A pump's stored dates. `surveys` maps each past survey's day to its id and duty points."""
 
     surveyed_on: date | None = None
     entered_on: date | None = None
@@ -60,7 +60,7 @@ def without_filed(pump: DatedPump, stored: StoredDates) -> DatedPump:
 def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: str) -> None:
     """Stores the survey dates and past surveys of (id, pump) pairs.
 
-    One of a stored day replaces it.
+    A survey replaces a stored one of the same day.
     """
     for batch in batches(pumps):
         stored = stored_dates([pk for pk, _ in batch])
@@ -93,7 +93,7 @@ def store_dates(pumps: Iterable[tuple[int, DatedPump]], *, user: Any, reason: st
 
 
 def _keep_baselines(pump_id: int, day: date, stored: StoredDates) -> None:
-    """A project knows its baseline by its place among the surveys, which an older one shifts."""
+    """Shifts projects' baseline indexes when an older survey is inserted before them."""
     if stored.surveyed_on and day < stored.surveyed_on:
         place = sum(each < day for each in stored.surveys)
         later = Project.objects.filter(pump=pump_id, baseline_survey__gte=place)

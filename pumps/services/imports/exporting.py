@@ -24,7 +24,7 @@ _STORED = [name for name in RESULT_COLUMNS if name != "rank"]
 def exported_pumps(
     rows: QuerySet[Assessment], ranked_by: str | None, progress: Progress | None = None
 ) -> Iterator[ExportedPump]:
-    """In the queryset's order, which gives their ranks if it is that of `ranked_by`."""
+    """Yields pumps in the queryset's order, with ranks if it is sorted by `ranked_by`."""
     stored = list(rows.values_list("pk", "site", "pump__surveyed_on", *_STORED))
     records = pump_records((pk for pk, *_ in stored), in_groups=False)
     given: set[GroupKey] = set()

@@ -13,7 +13,7 @@ from pumps.services.pump.records import group_records, member_ids, pump_records
 
 
 class PlannedGroup(NamedTuple):
-    """One whose own figures the import changes. `site` is the file's name for its site."""
+    """A group whose figures the import changes. `site` is the name in the file."""
 
     site: str
     before: GroupRecord
@@ -21,7 +21,7 @@ class PlannedGroup(NamedTuple):
 
 
 class Grouping(NamedTuple):
-    """`records` follow the pumps that were given, each in its group; None for one now refused."""
+    """`records` has each given pump joined to its group, or None if the group is too large."""
 
     records: list[PumpRecord | None]
     groups: list[PlannedGroup]

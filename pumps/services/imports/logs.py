@@ -212,7 +212,7 @@ def logged_pumps(logs: Logs, site: Site) -> list[LoggedPump]:
 def _as_stations(
     records: Sequence[PumpRecord], profiles: dict[str, Profile], logs: Logs
 ) -> dict[str, GroupRecord]:
-    """Gives each wholly logged group's pumps shared duties, and returns those groups by name."""
+    """Gives shared duties to the pumps of each fully logged group, and returns those groups."""
     logged = {}
     groups = {each.group: each.in_group for each in records if each.in_group}
     is_one_main = len(groups) == 1 and all(each.in_group for each in records)
@@ -245,7 +245,7 @@ def _say_main_is_read(logs: Logs, main: MainLog) -> None:
 def _among(
     pump: PumpRecord, after: Mapping[str, PumpRecord], groups: Mapping[str, GroupRecord]
 ) -> PumpRecord:
-    """The pump in its group as the log leaves that."""
+    """The pump joined to its group, with the log's changes to the group and its members."""
     if (group := pump.in_group) is None:
         return pump
     members = tuple(replace(after.get(each.tag, each), in_group=None) for each in group.pumps)

@@ -164,7 +164,7 @@ def try_upload(upload: Upload, *, columns_only: bool = False) -> FleetTrial:
 
 
 def _answered_options(upload: Upload) -> ReadOptions:
-    """The options with the answers, which it remembers. Refuses if any was not shown."""
+    """The options with the answers applied. Raises FileError for an unseen question."""
     if "answers" not in upload.choices:
         return read_options(upload)
     trial = try_upload(upload)
@@ -205,7 +205,7 @@ def confirm(
     skipped = None
 
     def replace_upload(imported: Imported) -> None:
-        """By its skipped rows, to download."""
+        """Replaces the upload with a file of its skipped rows, for the user to download."""
         nonlocal skipped
         claim(upload)
         rows = NamedFile(imported.skipped_csv, upload.name)

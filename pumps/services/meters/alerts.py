@@ -29,7 +29,7 @@ def watch(meter: Meter, observed: Sequence[Observation]) -> Watch:
 
 
 def update_alerts(meter: Meter, observed: Sequence[Observation]) -> None:
-    """An alert keeps its acknowledgement for as long as it is the same rise."""
+    """Stores the meter's rises. One that overlaps a stored alert keeps its acknowledgement."""
     baseline, later = watch(meter, observed)
     stored = list(meter.alerts.all())
     for drift in find_drifts(baseline, later):
@@ -56,7 +56,7 @@ def update_alerts(meter: Meter, observed: Sequence[Observation]) -> None:
 
 
 def update_alerts_around(pump: Pump) -> None:
-    """For when one of its projects is finished, or no longer is. Proofs follow too."""
+    """Updates alerts and proofs after one of the pump's projects is done or undone."""
     for meter in meters_around(pump):
         if meter.kind == Meter.Kind.ELECTRICITY:
             update_alerts(meter, observations_of(meter))
@@ -70,7 +70,7 @@ def acknowledge(alert: DriftAlert, note: str, *, user: Any) -> None:
 
 
 def open_alerts(meters: QuerySet[Meter]) -> QuerySet[DriftAlert]:
-    """The largest first, acknowledged or not."""
+    """The rises that have not ended, acknowledged or not, the largest first."""
     alerts = DriftAlert.objects.filter(meter__in=meters.filter(is_in_use=True), ended_on=None)
     return alerts.select_related("meter__site", "meter__summary").order_by("-kwh_per_month", "pk")
 
@@ -80,6 +80,6 @@ def new_alerts(meters: QuerySet[Meter]) -> QuerySet[DriftAlert]:
 
 
 def lacking_readings(meters: QuerySet[Meter]) -> QuerySet[Meter]:
-    """In use, and overdue or with a gap in its latest year."""
+    """The meters in use that are overdue, or have a gap in their latest year."""
     is_overdue = Q(summary__overdue_after__lt=timezone.localdate())
     return meters.filter(is_overdue | Q(summary__months_with_gaps__gt=0), is_in_use=True)

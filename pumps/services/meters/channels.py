@@ -56,7 +56,7 @@ def _is_bill(periods: Periods) -> np.ndarray:
 
 
 def channels_of(meter_ids: Iterable[int], *, intervals: bool = True) -> dict[int, Channel]:
-    """All that is stored for each meter, as it was read."""
+    """Loads each meter's readings, by its id."""
     found = {}
     for batch in batches(meter_ids):
         bills, registers, blocks = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -134,7 +134,7 @@ def _store_blocks(meter: Meter, merged: Merged) -> int:
 
 
 def store_changes(meter: Meter, merged: Merged, *, user: Any, reason: str) -> None:
-    """Inside a transaction that holds the site's lock. `merged` starts from what is stored."""
+    """Stores a merge of new readings into the stored ones. The caller has locked the site."""
     _store_rows(meter, merged, {"user": user, "reason": reason})
     if corrected := _store_blocks(meter, merged):
         note = f"{corrected:,} of its intervals corrected: {reason}"

@@ -31,7 +31,7 @@ def _whole_cost(month: Month) -> float | None:
 
 
 def _overdue_after(used: Periods) -> date:
-    """The next reading is due a usual step or a month on, and may take a month to come."""
+    """When the next reading is missing: one usual interval on, plus a month to arrive."""
     step = max(float(np.median(used.seconds[-12:])), 31 * DAY)
     return from_seconds(used.end.max() + step + 31 * DAY).date()
 
@@ -88,7 +88,7 @@ def _store_months(meter: Meter, channel: Channel, used: Periods) -> None:
 def _inner_volumes(
     place: Place, volumes: dict[Place, list[Meter]], groups: dict[int, str]
 ) -> list[Meter]:
-    """Those inside the place, if between them they count the water of all its pumps."""
+    """The volume meters inside a place, if together they cover all its pumps."""
     found: dict[int, Meter] = {}
     for pump_id, group in groups.items():
         if place.holds(pump_id, group):

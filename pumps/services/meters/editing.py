@@ -26,7 +26,7 @@ def _add(meter: Meter, user: Any, reason: str) -> None:
 
 
 def _follow_multiplier(meter: Meter, old: float, user: Any) -> None:
-    """A corrected multiplier holds back to the day on which this meter was fitted."""
+    """Applies a corrected multiplier to the readings since this meter was fitted."""
     readings = meter.readings.filter(start=None)
     if fitted := readings.filter(starts_new_meter=True).last():
         readings = readings.filter(end__gte=fitted.end).exclude(
@@ -90,7 +90,7 @@ def _check_limits(meter: Meter, channel: Channel) -> None:
 
 
 def _with_multiplier(meter: Meter, stored: Channel, new: Channel) -> Channel:
-    """Register readings that come with no multiplier take the one that held at their time."""
+    """Gives register readings with no multiplier the one in force at their time."""
     if not len(new.registers) or (new.registers.factor != 1).any():
         return new
     factors = np.full(len(new.registers), meter.multiplier)
@@ -105,7 +105,7 @@ def _with_multiplier(meter: Meter, stored: Channel, new: Channel) -> Channel:
 
 
 def merged_with_stored(meter: Meter, new: Channel) -> Merged:
-    """What storing them would come to. Raises FileError."""
+    """Merges new readings with the stored ones, and stores nothing. Raises FileError."""
     _check_limits(meter, new)
     stored = channels_of([meter.pk])[meter.pk] if meter.pk else Channel()
     return merge(stored, _with_multiplier(meter, stored, new))

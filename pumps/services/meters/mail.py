@@ -23,7 +23,7 @@ def wants_mail(user: Any) -> bool:
 
 
 def ask_for_mail(user: Any, address: str) -> None:
-    """The first comes within the hour, which shows that it works."""
+    """Subscribes the user. The first mail comes within the hour, which shows that it works."""
     MonthlyMail.objects.update_or_create({"address": address}, user=user)
 
 
@@ -50,7 +50,7 @@ def _send(wish: MonthlyMail) -> None:
 
 
 def send_due_mail() -> int:
-    """Counts those sent. One that the mail server does not take is tried again at the next call."""
+    """Sends this month's mail, and returns how many went. Failures are retried next time."""
     month, sent = timezone.localdate().replace(day=1), 0
     due = MonthlyMail.objects.filter(user__is_active=True).exclude(user__email="")
     due = due.exclude(sent_for=month)
@@ -69,7 +69,7 @@ def send_due_mail() -> int:
 
 
 class MailSchedule:
-    """A worker's."""
+    """Has a worker check for due mail once an hour."""
 
     def __init__(self) -> None:
         self._not_before = timezone.now()

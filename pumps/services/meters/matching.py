@@ -89,7 +89,7 @@ class Directory:
 
 
 def _outermost(found: Iterable[Spot]) -> Spot | None:
-    """A station and its one pump often share a name. Equals are told apart by nothing."""
+    """Picks the station over its pump of the same name. None if the name is ambiguous."""
     first, *others = sorted(found, key=lambda spot: spot.place.depth)
     if any(each.site != first.site or each.place.depth == first.place.depth for each in others):
         return None

@@ -33,7 +33,7 @@ def place_of(meter: Meter) -> Place:
 
 
 def at_place(place: Place) -> Q:
-    """For the meters of one site."""
+    """A filter for the meters at this place. Apply it to one site's meters."""
     return Q(pump=place.pump_id, group=place.group)
 
 
@@ -61,7 +61,7 @@ def spots(sites: QuerySet[Site]) -> list[Spot]:
 
 
 def spots_of(meters: Iterable[Meter]) -> dict[int, Spot]:
-    """By the meter's id. A pump that has moved is not named: the viewer may have no role there."""
+    """Each meter's place, by its id. A pump that has moved to another site is not named."""
     meters = list(meters)
     tags: dict[tuple[int, int], str] = {}
     for batch in batches({meter.pump_id for meter in meters if meter.pump_id}):
@@ -87,14 +87,14 @@ def pumps_at(site_id: int, place: Place) -> QuerySet[Pump]:
 
 
 def meters_within(site: Site, place: Place) -> QuerySet[Meter]:
-    """The place's own, and those of what it holds."""
+    """The meters at this place, and at the places inside it."""
     if place.group:
         return site.meters.filter(at_place(place) | Q(pump__in=pumps_at(site.pk, place)))
     return site.meters.filter(at_place(place)) if place.pump_id else site.meters.all()
 
 
 def meters_around(pump: Pump) -> list[Meter]:
-    """Those that its use passes through, the nearest first."""
+    """The meters that measure this pump: its own, then its group's, then its site's."""
     places = Q(pump=pump.pk) | Q(pump=None, group__in=["", pump.group])
     meters = Meter.objects.filter(places, site=pump.site_id).select_related("site", "summary")
     return sorted(meters, key=lambda meter: -place_of(meter).depth)

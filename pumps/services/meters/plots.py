@@ -25,7 +25,7 @@ class Plot(NamedTuple):
 
 
 def trend_plots(trend: Trend, display: Display, width: float) -> list[Plot]:
-    """One for each figure that any month has."""
+    """One chart for each figure that any month has."""
 
     def plot(
         title: str,
@@ -78,7 +78,7 @@ def _middle_month(period: Observation) -> date:
 def baseline_plot(
     fit: Fit, periods: Sequence[Observation], marked: Sequence[date], width: float
 ) -> Plot:
-    """Per day, so that bills of any length compare. Each is in the month that holds its middle."""
+    """Charts use per day against the baseline. A bill counts in the month of its midpoint."""
     by_month = {month: [*parts] for month, parts in groupby(periods, key=_middle_month)}
     marks, bars = {months_after(day, 0) for day in marked}, []
     month = max(min(by_month), months_after(max(by_month), 1 - _MOST_MONTHS))
@@ -100,7 +100,7 @@ def baseline_plot(
 
 
 def proof_plots(proof: MeterProof, width: float) -> list[Plot]:
-    """Of the whole meter. None without a saving to show."""
+    """The charts of the whole meter's saving. Empty if there is no saving to show."""
     saved, fit = proof.savings.periods, proof.baseline.fit
     if not saved or fit is None:
         return []

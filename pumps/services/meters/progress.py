@@ -30,7 +30,7 @@ def _lies_inside(inner: MeterProof, outer: MeterProof) -> bool:
 
 
 def proven_total(proofs: Sequence[MeterProof]) -> tuple[float, float]:
-    """kWh and their range. A meter's saving counts once, and holds that of any meter inside it."""
+    """The proven kWh and their range. Meters inside a counted meter are not added again."""
     proven = [each for each in proofs if each.is_proven]
     outermost = {
         (each.meter.pk, each.baseline.end): each.savings

@@ -73,7 +73,7 @@ def observations_of(meter: Meter) -> list[Observation]:
 
 
 def finished_projects(meter: Meter) -> QuerySet[Project]:
-    """Those whose savings pass through it."""
+    """The finished projects on the pumps that this meter measures."""
     done: QuerySet[Project] = Project.objects.filter(status=Project.Status.DONE)
     return done.filter(pump__in=pumps_at(meter.site_id, place_of(meter)), done_on__isnull=False)
 

@@ -1,4 +1,4 @@
-"""The audit beside the meters, and the confirmation by which meters replace guessed hours."""
+"""Compares the audit with the meters, and replaces guessed hours with what the meters show."""
 
 import math
 from collections import defaultdict
@@ -84,7 +84,7 @@ class Line:
 
 @dataclass(kw_only=True)
 class _Pump:
-    """`record` follows the lines as they are taken."""
+    """A pump being reconciled. `record` is updated as each line is applied."""
 
     record: PumpRecord
     kwh: float | None
@@ -160,7 +160,7 @@ def _compare(line: Line, inside: list[_Pump]) -> None:
 
 
 def _share(line: Line, left: float, pumps: dict[int, _Pump]) -> None:
-    """`pumps` are those of its place that no meter further in accounts for."""
+    """Shares `left` among the pumps of the line's place that no inner meter accounts for."""
     is_own = bool(line.spot.place.pump_id)
     takers = {key: pump for key, pump in pumps.items() if is_own or pump.is_open(line.kind)}
     others = [pump for key, pump in pumps.items() if key not in takers]
@@ -198,7 +198,7 @@ def _take(line: Line, pumps: dict[int, _Pump]) -> None:
 def _reconcile_site(
     lines: list[Line], pumps: dict[int, _Pump], chosen: Collection[str] | None
 ) -> None:
-    """Hours come first, and inner meters before outer ones. With no choice, the suggested."""
+    """Applies the chosen lines, or the suggested ones: hours first, and inner meters first."""
     lines.sort(key=lambda line: (_KINDS.index(line.kind), -line.spot.place.depth))
     for line in lines:
         given = getattr(line.meters[0].summary, _GIVEN[line.kind])
@@ -269,12 +269,12 @@ def _reconciled(
 
 
 def comparison(sites: Sequence[Site]) -> list[Line]:
-    """By site. Nothing is stored."""
+    """Compares the sites' audits with their meters, and stores nothing."""
     return [line for lines, _ in _reconciled(sites, None) for line in lines]
 
 
 def confirm(sites: Sequence[Site], chosen: Collection[str], *, user: Any) -> int:
-    """Takes the lines with these keys, and counts the pumps that changed."""
+    """Applies the lines with these keys, and returns how many pumps changed."""
     with transaction.atomic():
         lock_sites(site.pk for site in sites)
         changes = {}

@@ -31,7 +31,7 @@ def days_in(month: date) -> int:
 
 @dataclass(slots=True)
 class Month:
-    """Of the pumps alone. `sources` are the places whose electricity is counted in it."""
+    """The pumps' use in one month. `sources` has the kWh of each place that was fully read."""
 
     month: date
     kwh: float | None = None
@@ -49,7 +49,7 @@ class Month:
 
     @property
     def lacks_electricity(self) -> bool:
-        """It is not read, or not fully."""
+        """Whether electricity readings are missing for all or part of the month."""
         return self.kwh is None or Meter.Kind.ELECTRICITY in self.partial
 
     @property
@@ -126,7 +126,7 @@ class _Sum:
 
 
 def last_month(meters: QuerySet[Meter]) -> date | None:
-    """The last that is read to its end, or else the only one that is begun."""
+    """The latest month that is read to its end, or else the only month with readings."""
     span = meters.aggregate(start=Min("summary__read_from"), end=Max("summary__read_to"))
     if span["end"] is None:
         return None

@@ -39,12 +39,12 @@ class PumpChange:
 
 
 def can_finish(project: Project) -> bool:
-    """One that was only marked done can still change its pump."""
+    """True if approved, or if marked done without updating the pump's record."""
     return project.status == Status.APPROVED or project.pump_is_behind
 
 
 def pumps_of(project: Project) -> list[Pump]:
-    """As they are stored now: its own, or those of its group."""
+    """Loads the project's pump or, for a group's project, all the group's pumps."""
     own = Pump.objects.get(pk=project.pump_id)
     if project.group and own.group:
         return list(Pump.objects.filter(site=own.site_id, group=own.group).order_by("tag"))

@@ -31,7 +31,7 @@ FIGURES = (
 
 
 def totals_of(lines: Sequence[Any]) -> dict[str, float | None]:
-    """Of opportunities or a saved plan's lines. A total is unknown if any line's figure is."""
+    """Adds up opportunities or a saved plan's lines. A total is None if any line's figure is."""
     totals: dict[str, float | None] = {}
     for name in FIGURES:
         values = [getattr(line, name) for line in lines]
@@ -79,7 +79,7 @@ def _eligible(
 
 
 def _choices(eligible: QuerySet[Opportunity], objective: str) -> list[planner.Option]:
-    """A pump's options exclude each other. So do a group's, and they exclude its pumps' own."""
+    """The planner's options. It may take one for each pump, and a group's excludes its pumps'."""
     of_group: dict[Any, list[planner.Option]] = defaultdict(list)
     of_members: dict[Any, list[planner.Option]] = defaultdict(list)
     lone: list[planner.Option] = []

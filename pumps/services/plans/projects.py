@@ -59,7 +59,7 @@ def check_not_repeated(project: Project, others: Iterable[Project]) -> None:
 
 
 def check_no_overlap(others: Iterable[Project]) -> None:
-    """Two forecasts from one baseline would count the same savings twice."""
+    """Raises if another project is under way, since both would count the same savings."""
     for other in others:
         if other.status == Status.APPROVED:
             raise ProjectError(

@@ -1,4 +1,4 @@
-"""Proves finished projects by their surveys, and keeps what follows from that in their rows."""
+"""Measures what finished projects saved, from surveys, and stores that in their rows."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -38,7 +38,7 @@ class Surveyed(NamedTuple):
 
 
 def surveys_of(pumps: Mapping[int, PumpAssessment]) -> dict[int, list[Surveyed]]:
-    """For one batch of pumps by their ids: the oldest survey first, and the present one last."""
+    """The surveys of a batch of pumps, by pump id: the oldest first, the present one last."""
     found = defaultdict(list)
     filed = Survey.objects.filter(pump__in=list(pumps)).order_by("surveyed_on", "pk")
     for pump_id, day, *figures in filed.values_list("pump", "surveyed_on", *Performance._fields):
@@ -75,7 +75,7 @@ def _best_proof(project: Project, surveys: Sequence[Surveyed]) -> Proof:
 
 
 class Evidence(NamedTuple):
-    """`since` has every survey since the work."""
+    """A project's proof, and every survey `since` its work."""
 
     since: list[Surveyed]
     proof: Proof
@@ -97,7 +97,7 @@ def evidence(
 
 
 def _evidence_of_group(project: Project, group: GroupAssessment | None) -> Evidence:
-    """A group has only its present readings, so its proof is kept once later work replaces them."""
+    """Groups have no past surveys, so after later work the stored proof is reused."""
     members = Pump.objects.filter(site=project.pump.site_id, group=project.pump.group)
     later = Project.objects.filter(pump__in=members, done_on__gte=project.done_on)
     if group is None or (not project.holds_pump and later.exclude(pk__lte=project.pk).exists()):
@@ -125,7 +125,7 @@ def _spent_kinds(project: Project, since: Sequence[Surveyed]) -> str:
 def _derived(
     project: Project, others: Sequence[Project], surveys: Sequence[Surveyed], pump: PumpAssessment
 ) -> tuple[Any, ...]:
-    """In the order of DERIVED."""
+    """The values of the project's DERIVED fields, in that order."""
     if project.status == Status.REJECTED:
         return False, "", False, None, None, ""
     if project.status != Status.DONE:
@@ -157,7 +157,7 @@ def _projects_by_pump(pump_ids: Iterable[int]) -> dict[int, list[Project]]:
 
 
 def refresh_proofs(pump_ids: Iterable[int]) -> list[int]:
-    """For one batch of pumps. Gives the ids of those that have projects."""
+    """Updates the projects of a batch of pumps, and returns the ids of pumps that have any."""
     by_pump = _projects_by_pump(pump_ids)
     if not by_pump:
         return []

@@ -35,7 +35,7 @@ _REASON = "From a saved plan"
 
 
 def digest_of(planned: BudgetPlan) -> str:
-    """Tells whether a plan is still the one that a user was shown."""
+    """A hash of the plan's lines, to check that it is still the plan that the user saw."""
     lines = sorted(repr(values_of(item, _COPIED)) for item in planned.items)
     return sha256(repr(lines).encode()).hexdigest()[:20]
 
@@ -46,7 +46,7 @@ def may_save(user: Any, planned: BudgetPlan) -> bool:
 
 
 def save_plan(plan: Plan, planned: BudgetPlan) -> Plan:
-    """`plan` is new, and has its name and what it was planned for."""
+    """Saves a new `plan`, which has its name and settings, with the planned lines."""
     plan.saved_on, plan.currency, plan.budget = (
         timezone.localdate(),
         planned.currency,
@@ -71,7 +71,7 @@ def lines_of(plan: Plan) -> list[PlanLine]:
 
 
 def stored_totals(plans: Sequence[Plan]) -> dict[int, dict[str, Any]]:
-    """By plan, for a list of them. The savings are the firm ones."""
+    """Each plan's totals, by its id. Only firm savings are added."""
     firm = Q(questions="")
     lines = PlanLine.objects.filter(plan__in=plans).order_by().values("plan")
     totals = lines.annotate(
@@ -86,7 +86,7 @@ def stored_totals(plans: Sequence[Plan]) -> dict[int, dict[str, Any]]:
 
 
 def projects_of(plan: Plan) -> QuerySet[Project]:
-    """Less those whose pump has been moved to a site outside the plan."""
+    """The plan's projects, except those whose pump has moved to a site outside the plan."""
     return plan.projects.filter(pump__site__in=plan.lines.values("site"))
 
 
@@ -113,7 +113,7 @@ def compare(plans: Sequence[Sequence[PlanLine]]) -> list[Compared]:
 
 @dataclass
 class Started:
-    """`changed` are the lines whose project has other figures, as its pump has changed since."""
+    """The projects that a plan made. `changed` has the lines whose figures differ by now."""
 
     projects: list[Project] = field(default_factory=list)
     changed: list[PlanLine] = field(default_factory=list)
@@ -179,7 +179,7 @@ def _start_batch(
 def _project_for(
     line: PlanLine, pump: PumpAssessment, surveys: int, others: list[Project], approve: bool
 ) -> Project | None:
-    """A proposal of the same measures is taken up. None if the line has its project already."""
+    """A new project, or a proposal with the same measures. None if the line has one already."""
     keys = line.keys.split("\n")
     project = Project(pump_id=line.pump_id, keys=keys, group=line.group)
     for other in others:

@@ -36,7 +36,7 @@ def validate(record: PumpRecord) -> None:
 
 
 def validate_and_assess(pump: Pump) -> None:
-    """Ends a change to a pump or its parts: refuses an impossible whole, else assesses it."""
+    """Checks the pump as it is now stored, and stores its results. Raises InvalidRecord."""
     record = pump_record(pump)
     validate(record)
     store_results([(pump.pk, pump.site_id, record)])
@@ -44,7 +44,7 @@ def validate_and_assess(pump: Pump) -> None:
 
 @contextmanager
 def changing(pump: Pump) -> Iterator[None]:
-    """Wraps any change to a pump, its motors or its duty points. InvalidRecord undoes it."""
+    """A transaction for editing a pump or its parts, which ends by validating and assessing it."""
     with transaction.atomic():
         lock_sites([pump.site_id])
         yield
@@ -52,7 +52,7 @@ def changing(pump: Pump) -> Iterator[None]:
 
 
 def set_status(pumps: QuerySet[Pump], status: str, *, user: Any) -> int:
-    """Counts the pumps that this changed."""
+    """Sets the pumps' status, and returns how many changed."""
 
     def plan() -> list[tuple[Site, PumpRecord]]:
         site_of = dict(pumps.values_list("pk", "site"))
@@ -162,7 +162,7 @@ def replace_pump(
 
 
 def free_name(name: str, taken: Any, field: str) -> str:
-    """ "P-1 copy", or "P-1 copy 2" and so on if `taken`, a queryset, has it."""
+    """An unused name for a copy: "P-1 copy", then "P-1 copy 2". `taken` is a queryset."""
     names = (f"{name[:180]} copy {number}".removesuffix(" 1") for number in count(1))
     return next(each for each in names if not taken.filter(**{field: each}).exists())
 
@@ -176,5 +176,5 @@ def add_photos(pump: Pump, photos: Sequence[CleanPhoto], taken_on: date) -> None
 
 
 def listed_photos(pump: Pump) -> QuerySet[Photo]:
-    """The newest first, and without their bytes."""
+    """The pump's photos, newest first, without loading the images."""
     return pump.photos.defer("image", "thumbnail").order_by("-taken_on", "-pk")

@@ -1,4 +1,4 @@
-"""Database rows -> the engine's records."""
+"""Loads the engine's records from the database, in a fixed number of queries for each batch."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -48,7 +48,7 @@ def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
 
 
 def values_of(source: object, names: Iterable[str]) -> dict[str, Any]:
-    """Models and records name their fields alike, so this copies either way."""
+    """The named attributes as a dict, for copying between a model and a record."""
     return {name: getattr(source, name) for name in names}
 
 
@@ -93,13 +93,13 @@ def candidate_pumps_of(stored: Sequence[dict[str, Any]]) -> tuple[CandidatePump,
 
 
 def _key_batches(keys: Collection[GroupKey]) -> Iterator[tuple[set[int], set[str]]]:
-    """Sites and names to query by. They can match a name at another of the sites too."""
+    """Yields site ids and group names to filter by. The filter may also match other pairs."""
     for batch in batches(sorted(keys), BATCH // 2):
         yield {site_id for site_id, _ in batch}, {name for _, name in batch}
 
 
 def member_ids(keys: Collection[GroupKey]) -> dict[GroupKey, list[int]]:
-    """The pumps of each group, in the order of the keys. A retired pump has left its group."""
+    """The ids of each group's pumps, leaving out retired ones."""
     members: dict[GroupKey, list[int]] = {key: [] for key in keys}
     for site_ids, names in _key_batches(keys):
         pumps = Pump.objects.filter(site__in=site_ids, group__in=names).exclude(status="retired")
@@ -132,7 +132,7 @@ def group_records(keys: Collection[GroupKey]) -> dict[GroupKey, GroupRecord]:
 
 
 class SiteRecords:
-    """Sites' records, each with the tariff that prices a pump's savings. Reads each site once."""
+    """A cache of site records, each with the tariff that prices a pump's savings."""
 
     def __init__(self) -> None:
         self.book = cost_book()
@@ -158,7 +158,7 @@ class SiteRecords:
 
 
 class _Loader:
-    """Reads each site once, however many batches have its pumps."""
+    """Loads batches of pumps, and caches their sites between batches."""
 
     def __init__(self) -> None:
         self.sites = SiteRecords()
@@ -202,7 +202,7 @@ class _Loader:
         return records
 
     def in_groups(self, batch: Sequence[int]) -> dict[int, PumpRecord]:
-        """With the other pumps of their groups."""
+        """Loads pumps together with the other pumps of their groups."""
         records = self.alone(batch)
         grouped = [pump for pump in records.values() if pump.group and pump.status != "retired"]
         if not grouped:
@@ -234,7 +234,7 @@ def pump_records(
 
 
 def pump_record(pump: Pump) -> PumpRecord:
-    """The pump as it is stored now, whatever the instance holds."""
+    """Loads the pump from the database, ignoring unsaved changes to the instance."""
     for _, record in pump_records([pump.pk]):
         return record
     raise Pump.DoesNotExist

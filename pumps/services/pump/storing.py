@@ -47,7 +47,7 @@ _group_duty_values = attrgetter(*GROUP_DUTY_FIELDS)
 
 @dataclass
 class Stored:
-    """Ids of pumps."""
+    """The ids of the pumps that were added or changed."""
 
     added: list[int] = field(default_factory=list)
     changed: list[int] = field(default_factory=list)
@@ -97,12 +97,12 @@ def _at_their_sites(
 
 
 def _at(site: SiteRecord, record: PumpRecord) -> PumpRecord:
-    """Copying a record takes ten times as long as seeing that it needs no copy."""
+    """The record with this site. It is copied only if that differs, since copying is slow."""
     return record if record.site == site else replace(record, site=site)
 
 
 def _store_groups(records: dict[GroupKey, GroupRecord], user: Any, reason: str) -> set[GroupKey]:
-    """Gives those that are new or changed."""
+    """Saves the groups, and returns the keys of the new and changed ones."""
     note = {"user": user, "reason": reason, "when": timezone.now()}
     before = stored_groups(records)
     new = [key for key in records if key not in before]
@@ -148,7 +148,7 @@ def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
 
 
 def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
-    """The ids of those whose own row differs from their record."""
+    """The ids of the pumps whose row differs from their record. Parts are not compared."""
     rows = Pump.objects.filter(pk__in=bulk.keys(records)).order_by("pk")
     return [
         pk
@@ -165,7 +165,7 @@ def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
 def _store_batch(
     records: dict[tuple[int, str], PumpRecord], stored: Stored, user: Any, reason: str
 ) -> list[StoredPump]:
-    """Gives those that are new or changed."""
+    """Saves a batch of pumps with their parts, and returns the new and changed ones."""
     # One time for the batch: that is how the history knows which parts came with a new pump.
     note = {"user": user, "reason": reason, "when": timezone.now()}
     ids = _pump_ids(list(records))
@@ -203,9 +203,9 @@ def _match_parts(
     owner: str = "pump",
     **scope: Any,
 ) -> set[int]:
-    """Pairs each owner's rows with the wanted ones in order, so only real changes are history.
+    """Makes each owner's child rows equal the wanted ones, and returns the owners that changed.
 
-    Gives the owners whose rows changed.
+    Rows are paired by position, so that history records only real changes.
     """
     parts = model.objects.filter(**{f"{owner}__in": bulk.keys(wanted)}, **scope)
     present = defaultdict(list)

@@ -31,7 +31,7 @@ class Dated(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class NewSurvey:
-    """`present_on` is the day to file the present readings under. With None they are replaced."""
+    """New readings. The present ones are filed under `present_on`, or replaced if it is None."""
 
     day: date
     present_on: date | None
@@ -83,7 +83,7 @@ def save_survey(pump: Pump, survey: NewSurvey, *, user: Any) -> None:
 
 
 def is_worth_filing(pump: Pump, record: PumpRecord) -> bool:
-    """An inventory's hours alone are no survey, unless a project takes them as its baseline."""
+    """Whether the present duty points are a survey: they have readings, or are a baseline."""
     if shows_forecast(pump):
         return False
     readings = names_with_lifetime(DUTY, Lifetime.ONE_SURVEY)
@@ -92,7 +92,7 @@ def is_worth_filing(pump: Pump, record: PumpRecord) -> bool:
 
 
 def readings_still_hold(pump: Pump) -> bool:
-    """Not once a project has changed the pump since they were taken."""
+    """False if a project has changed the pump since its readings were taken."""
     return not pump.projects.filter(done_on__gte=pump.surveyed_on or date.min).exists()
 
 

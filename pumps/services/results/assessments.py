@@ -1,4 +1,4 @@
-"""Keeps the stored results current. Every change to an input ends here, in its own transaction."""
+"""Keeps the stored results current. Every change to an input ends by calling one of these."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -26,20 +26,20 @@ _collected: ContextVar[dict[int, StoredPump] | None] = ContextVar("collected", d
 
 
 def lock_sites(site_ids: Iterable[int]) -> None:
-    """Writers to a site take turns, so that none stores results from another's stale inputs."""
+    """Locks the sites until the transaction ends, so that no writer reads stale inputs."""
     for batch in batches(sorted(site_ids)):
         locked = Site.objects.filter(pk__in=batch).order_by("pk").select_for_update(no_key=True)
         list(locked.values_list("pk"))
 
 
 def lock_site_of(model: Any, pk: int) -> None:
-    """For a site, or a model that names the way to its site in `site_path`."""
+    """Locks a row's site. The model is Site, or names the way to its site in `site_path`."""
     site_path = getattr(model, "site_path", "pk")
     lock_sites(model.objects.filter(pk=pk).values_list(site_path, flat=True))
 
 
 def lock_all_sites() -> None:
-    """Those still being added too. On SQLite, beginning the transaction has done that."""
+    """Locks every site, and blocks new ones. On SQLite the transaction does that already."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
@@ -47,7 +47,7 @@ def lock_all_sites() -> None:
 
 @contextmanager
 def collecting() -> Iterator[dict[int, StoredPump]]:
-    """Inside it, pumps are only noted by id. The caller assesses them and stores the results."""
+    """Defers assessment: yields the pumps that need it, by id, for the caller to assess."""
     pumps: dict[int, StoredPump] = {}
     token = _collected.set(pumps)
     try:
@@ -65,7 +65,7 @@ def _write_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
 
 
 def _advise_again(pump_ids: Collection[int]) -> None:
-    """Projects decide what is advised and on offer, for their pumps and those pumps' groups."""
+    """Reassesses pumps and their groups, whose advice depends on their projects."""
     places = Pump.objects.filter(pk__in=pump_ids).values_list("pk", "site", "group")
     site_of = {pk: site_id for pk, site_id, _ in places}
     for (site_id, _), ids in member_ids({(site, name) for _, site, name in places if name}).items():
@@ -76,14 +76,14 @@ def _advise_again(pump_ids: Collection[int]) -> None:
 
 
 def refresh_projects(pump_ids: Iterable[int]) -> None:
-    """Ends every change to projects, or to the dates of surveys."""
+    """Updates proofs and advice. Call it after changing a project or a survey's date."""
     for batch in batches(pump_ids):
         refresh_proofs(batch)
         _advise_again(batch)
 
 
 def replace_results(pumps: Sequence[StoredPump], results: ResultRows) -> None:
-    """For one batch."""
+    """Stores one batch of results, and updates the proofs of those pumps' projects."""
     _write_results(pumps, results)
     if with_projects := refresh_proofs(pump_id for pump_id, _, _ in pumps):
         _advise_again(with_projects)
@@ -97,7 +97,7 @@ def _assess_and_store(pumps: Sequence[StoredPump]) -> None:
 
 
 def _reassess(site_of: Mapping[int, int], progress: Progress | None = None) -> None:
-    """A group is assessed once if its pumps follow each other."""
+    """Assesses pumps from the database. List a group's pumps together, so it is solved once."""
     done = 0
     for batch in batches(pump_records(site_of)):
         _assess_and_store([(pump_id, site_of[pump_id], record) for pump_id, record in batch])
@@ -107,7 +107,7 @@ def _reassess(site_of: Mapping[int, int], progress: Progress | None = None) -> N
 
 
 def reassess_groups(keys: Iterable[GroupKey]) -> None:
-    """The caller has locked their sites. Raises InvalidRecord for a group that is too large."""
+    """Reassesses groups at sites that are locked. Raises InvalidRecord for one too large."""
     members = member_ids(sorted({key for key in keys if key[1]}))
     too_large = [size_problem(name, len(ids)) for (_, name), ids in members.items()]
     if any(too_large):
@@ -116,7 +116,7 @@ def reassess_groups(keys: Iterable[GroupKey]) -> None:
 
 
 def store_results(pumps: Sequence[StoredPump], changed_groups: Iterable[GroupKey] = ()) -> None:
-    """Ends every change to pumps. It reassesses the groups that they are in or have left too."""
+    """Assesses changed pumps, and the groups that they are in or have just left."""
     groups = set(changed_groups)
     for batch in batches(pumps):
         before = Assessment.objects.filter(pump__in=bulk.keys(pump_id for pump_id, _, _ in batch))
@@ -133,14 +133,14 @@ def store_results(pumps: Sequence[StoredPump], changed_groups: Iterable[GroupKey
 
 
 def reassess(pumps: QuerySet[Pump], progress: Progress | None = None) -> None:
-    """After a change that is not to the pumps themselves, such as one to their site."""
+    """Reassesses pumps after a change to something else, such as their site or its tariff."""
     with transaction.atomic(savepoint=False):
         lock_sites(pumps.order_by().values_list("site", flat=True).distinct())
         _reassess(dict(pumps.order_by("site", "group", "pk").values_list("pk", "site")), progress)
 
 
 def stale_pumps() -> QuerySet[Pump]:
-    """Those that another version of the engine assessed, or none."""
+    """The pumps with no result, or with one from another version of the engine."""
     return Pump.objects.filter(~Q(assessment__engine_version=ENGINE_VERSION))
 
 

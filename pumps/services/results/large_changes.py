@@ -27,16 +27,16 @@ from pumps.services.results.rows import ResultRows, StoredPump, result_rows
 Plan = TypeVar("Plan")
 Result = TypeVar("Result")
 
-# So many take under a second, which is not worth writing twice for.
+# Assessing this many pumps takes under a second, so the change is written only once.
 MOST_ASSESSED_UNDER_LOCK = 500
-# So that other writers cannot hold a change off for ever, it is then planned under the lock,
+# Other writers must not delay a change for ever. After this many tries it is planned under lock.
 MOST_ATTEMPTS_TO_PLAN = 3
-# and at last assessed under the lock too.
+# After this many it is assessed under lock too.
 MOST_ATTEMPTS = 6
 
 
 class _Results:
-    """By site name and tag, since a new pump may get another id when it is written again."""
+    """A cache of results by site name and tag. A new pump's id can change after a rollback."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[str, str], tuple[PumpRecord, ResultRows]] = {}
@@ -67,7 +67,7 @@ class _Results:
 
 
 def _version(site_ids: Iterable[int]) -> list[Any]:
-    """Differs after any change to these sites, their members, their pumps or their groups."""
+    """A value that changes whenever these sites, their members, pumps or groups are edited."""
     ids = sorted(set(site_ids))
     version: list[Any] = [ids]
     for batch in batches(ids):

@@ -25,7 +25,7 @@ class Baseline(NamedTuple):
 
 
 def baseline_of(pump: PumpAssessment, group: str = "") -> Baseline:
-    """The pump's own or, for a group's name, that of the group that it is in."""
+    """The pump's baseline or, if `group` is named, that of its group."""
     subject = pump.group if group else pump
     if subject is None:
         return Baseline()
@@ -37,7 +37,7 @@ def baseline_of(pump: PumpAssessment, group: str = "") -> Baseline:
 
 
 def planned_work(project: Project, pump: PumpAssessment) -> Work:
-    """As it was approved. Release 1 kept only the keys, so today's measure stands in for that."""
+    """The work as approved. Older projects stored only keys, so today's measure is used."""
     keys = tuple(project.keys)
     if not project.work:
         measure = baseline_of(pump, project.group).option(keys)
@@ -55,7 +55,7 @@ def planned_work(project: Project, pump: PumpAssessment) -> Work:
 
 
 def projects_around(pumps: Collection[Pump]) -> list[Project]:
-    """Those on one batch of pumps, and perhaps on others of their groups. Sift with `rivals`."""
+    """The projects on a batch of pumps and on their groups, for `rivals` to filter."""
     grouped = [pump for pump in pumps if pump.group]
     near = Q(pump__in=[pump.pk for pump in pumps]) | Q(
         pump__site__in={pump.site_id for pump in grouped},
@@ -66,7 +66,7 @@ def projects_around(pumps: Collection[Pump]) -> list[Project]:
 
 
 def rivals(pump: Pump, group: str, around: Iterable[Project]) -> list[Project]:
-    """The projects that share energy with a measure of the pump or, with `group`, of its group."""
+    """The projects that would save the same energy as a measure of this pump, or of `group`."""
 
     def shares_main(other: Pump) -> bool:
         return bool(pump.group) and (other.site_id, other.group) == (pump.site_id, pump.group)
@@ -79,7 +79,7 @@ def rivals(pump: Pump, group: str, around: Iterable[Project]) -> list[Project]:
 
 
 def shows_forecast(pump: Pump) -> bool:
-    """Whether its duty points are a finished project's forecast, which is no survey to file."""
+    """Whether the pump's duty points are a finished project's forecast, and not readings."""
     if pump.surveyed_on is not None:
         return False
     waiting = Project.objects.filter(pump=pump, holds_pump=True, pump_is_updated=True)

@@ -92,7 +92,7 @@ def _assessment_row(pump_id: int, site_id: int, pump: PumpAssessment) -> dict[st
 
 
 def _figures(option: Measure) -> dict[str, Any]:
-    """By the names of an Opportunity's fields."""
+    """A measure's figures, keyed by the names of Opportunity's fields."""
     return {
         "kind": option.kind if len(option.keys) == 1 else "",
         "group": option.group,

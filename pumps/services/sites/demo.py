@@ -76,7 +76,7 @@ class DemoSite(NamedTuple):
 
 
 def _demo_pumps(user: Any, role: str = Role.VIEWER) -> QuerySet[Pump]:
-    """Those that the demo added, and that still have their tag and their site's name."""
+    """The pumps that the demo added, unless they or their site have been renamed."""
     added = Pump.history.filter(
         id=OuterRef("pk"),
         site=OuterRef("site"),
@@ -122,7 +122,7 @@ def load_demo(user: Any) -> None:
 
 
 def _holds_more(site: Site, pump_ids: list[int]) -> bool:
-    """Any kind of record that is not listed above counts, so a new kind is safe by default."""
+    """Whether the site has the user's own data. Unlisted models count, so new ones are safe."""
     others = (
         cast(Any, link.related_model)._default_manager.filter(**{link.field.name: site})
         for link in Site._meta.related_objects
@@ -137,7 +137,7 @@ def _holds_more(site: Site, pump_ids: list[int]) -> bool:
 
 
 def loaded_sites(user: Any) -> list[DemoSite]:
-    """Those that the user may remove: like deleting a site, it takes an auditor."""
+    """The demo sites that the user may remove, which takes the role of auditor."""
     by_site: dict[int, list[int]] = {}
     for site_id, pk in _demo_pumps(user, Role.AUDITOR).values_list("site", "pk"):
         by_site.setdefault(site_id, []).append(pk)
@@ -148,7 +148,7 @@ def loaded_sites(user: Any) -> list[DemoSite]:
 
 
 def remove_demo(user: Any) -> list[DemoSite]:
-    """A site that holds more stays, without the demo's pumps."""
+    """Deletes the demo. A site with the user's own data stays, without the demo's pumps."""
     with transaction.atomic():
         lock_sites([each.site.pk for each in loaded_sites(user)])
         loaded = loaded_sites(user)

@@ -30,7 +30,7 @@ NO_NEW_SITES = "Your account may not create sites. Ask an admin to add one, or f
 
 
 def may_create_sites(user: Any) -> bool:
-    """None, as on the command line, may."""
+    """Whether the user has permission to add a site. None, the command line, has."""
     if user is None or AccessPolicy.current().site_creators == AccessPolicy.SiteCreators.ANYONE:
         return True
     return bool(user.has_perm("pumps.add_site"))
@@ -64,7 +64,7 @@ def add_site(record: SiteRecord, *, user: Any = None) -> Site:
 
 
 def _delete_as(user: Any, records: Sequence[Model]) -> None:
-    """With all that hangs on them. A job has no request from which history could take the user."""
+    """Deletes records with their cascade, naming the user in history, as a job has no request."""
     collector = Collector(router.db_for_write(Site), origin=records[0])
     collector.collect(records)
     for collected in collector.data.values() if user else ():
@@ -86,7 +86,7 @@ def delete_site(site: Site, *, user: Any = None, progress: Progress | None = Non
         site.opportunities.all().delete()
         bare = site.pumps.filter(**{link.name: None for link in Pump._meta.related_objects})
         bulk.delete(bare, user, "")
-        # Those that are left have projects, photos or the like, which the cascade sees to.
+        # The remaining pumps have projects, photos or the like, so they need Django's cascade.
         pump_ids, done = list(site.pumps.values_list("pk", flat=True)), 0
         for batch in batches(pump_ids):
             _delete_as(user, list(Pump.objects.filter(pk__in=batch)))
@@ -190,7 +190,7 @@ def _delete(user: Any, progress: Progress | None, *, site_ids: list[int]) -> job
 
 
 def delete_or_start(sites: Sequence[Site], *, user: Any) -> Job | jobs.Outcome:
-    """Deletes them all or none."""
+    """Deletes all the sites or none, at once or by a job."""
     # The job is tied to no site, or its own success would hide it from its user.
     return jobs.run_or_start(
         _delete,

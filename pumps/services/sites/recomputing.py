@@ -36,7 +36,7 @@ def _shown(value: Any) -> str:
 
 
 def _apply(row: Any, changes: Changes, user: Any) -> None:
-    """Refuses to overwrite what someone else stored while the job waited."""
+    """Sets the changed fields. Fails if someone else changed one while the job waited."""
     labels = {name: row._meta.get_field(name).verbose_name for name in changes}
     yours = "; ".join(f"{labels[name]}: {_shown(new)}" for name, (_, new) in changes.items())
     for name, (old, new) in changes.items():
@@ -75,7 +75,7 @@ def change_site(
 
 
 def save_site(site: Site, *, user: Any) -> Job | jobs.Outcome:
-    """For a site that is stored already."""
+    """Saves changes to an existing site and recomputes it, at once or by a job."""
     if not (changes := _changes(site)):
         return jobs.Outcome("Nothing is changed.", site.get_absolute_url())
     return jobs.run_or_start(
@@ -93,7 +93,7 @@ _TARIFF_VALUES = ("meter_id", "name", "currency", "is_in_use", "charges", "short
 
 
 def _tariff_values(tariff: Tariff | None) -> dict[str, Any] | None:
-    """As JSON data."""
+    """The tariff's editable fields, as JSON data."""
     if tariff is None:
         return None
     days = {name: str(getattr(tariff, name) or "") for name in _TARIFF_DAYS}

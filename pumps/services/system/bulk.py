@@ -46,7 +46,7 @@ def _prepared(
 
 
 def keys(ids: Iterable[int]) -> RawSQL:
-    """For an `__in` filter. Django and the driver take long over hundreds of parameters."""
+    """Ids as literal SQL for an `__in` filter, since hundreds of parameters are slow to bind."""
     return RawSQL(", ".join([f"{key:d}" for key in ids]) or "NULL", ())
 
 
@@ -84,7 +84,7 @@ def insert(
 
 
 def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    """Each row ends with its id."""
+    """Sets these columns. Each row has their values, followed by its id."""
     if rows:
         changes = ", ".join(f"{connection.ops.quote_name(name)} = %s" for name in columns)
         with connection.cursor() as cursor:
@@ -101,7 +101,7 @@ def delete(rows: QuerySet[Any], user: Any, reason: str, when: datetime | None = 
 
 
 def refresh_statistics() -> None:
-    """Until PostgreSQL does so itself, it plans for the tables as they were before an import."""
+    """Has PostgreSQL's planner learn the tables' new sizes after a large import."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE (SKIP_LOCKED)")

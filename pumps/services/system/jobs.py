@@ -99,7 +99,11 @@ def _file(job: Job) -> Path:
 
 @contextmanager
 def reporting(job: Job) -> Iterator[Progress]:
-    """A step that cannot be reported does not fail the work."""
+    """Yields a callback that records a job's progress. A failure to record is ignored.
+
+    The work's transaction would hide progress, so it goes by a second connection on PostgreSQL,
+    and by a file on SQLite, which has one writer.
+    """
     last = None
 
     def report(done: int, total: int) -> None:
@@ -125,7 +129,7 @@ def reporting(job: Job) -> Iterator[Progress]:
 
 
 def percent(job: Job) -> int | None:
-    """None until the work has reported a step."""
+    """How far the job is. None until the work has reported a step."""
     if job.status != Job.Status.RUNNING:
         return 100 if job.status == Job.Status.DONE else None
     if connection.vendor != "sqlite":
@@ -198,7 +202,10 @@ def _run(job: Job) -> None:
 
 
 def run_job(job_id: int) -> bool:
-    """False if another worker has it."""
+    """Runs a job under a lock. Returns False if another worker has it.
+
+    So a job that is marked as running and has no lock was abandoned, and is taken up again.
+    """
     name = f"job-{job_id}"
     with locks.exclusive(name, wait=False) as ours:
         if not ours:
@@ -227,7 +234,7 @@ def start(
     title: str,
     site_ids: Iterable[int] = (),
 ) -> Job:
-    """`site_ids` are the sites whose data it shows. A double click starts one job."""
+    """Queues a job. `site_ids` are the sites whose data it shows. A double click starts one job."""
     same = {"user": user, "work": work.name, "title": title}
     with transaction.atomic():
         latest = Job.objects.filter(user=user).defer("file").first()
@@ -258,7 +265,7 @@ def run_or_start(
 
 
 def visible_to(user: Any) -> list[Job]:
-    """Their own, newest first."""
+    """The user's own jobs, newest first."""
     sites = set(Site.objects.visible_to(user).values_list("pk", flat=True))
     own = Job.objects.filter(user=user).defer("file", "arguments")
     return [job for job in own if sites.issuperset(job.site_ids)]
@@ -270,7 +277,7 @@ def find(user: Any, pk: int) -> Job | None:
 
 
 def run_waiting() -> int:
-    """Runs, oldest first, each job that no living worker has. Counts them."""
+    """Runs each job that no living worker has, oldest first, and returns how many it ran."""
     waiting = Job.objects.filter(status__in=Job.UNFINISHED).order_by("pk")
     return sum(run_job(pk) for pk in waiting.values_list("pk", flat=True))
 

@@ -1,4 +1,4 @@
-"""Named locks between processes. One that is held by a process that dies is free at once."""
+"""Named locks between processes. A process that dies releases its locks at once."""
 
 import time
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def _in_postgresql(name: str, wait: bool) -> Iterator[bool]:
 
 @contextmanager
 def exclusive(name: str, *, wait: bool = True) -> Iterator[bool]:
-    """Yields whether it got the lock, which it always does if it waits."""
+    """Takes the lock. Yields False if it is taken and `wait` is False."""
     take = _in_postgresql if connection.vendor == "postgresql" else _in_a_file
     with take(name, wait) as taken:
         yield taken
@@ -62,7 +62,7 @@ def exclusive(name: str, *, wait: bool = True) -> Iterator[bool]:
 
 @contextmanager
 def shared(name: str) -> Iterator[None]:
-    """Any number of processes can have it at once. It keeps `exclusive` out, and waits for it."""
+    """Takes a lock that many processes can share. It blocks `exclusive`, and waits for it."""
     if connection.vendor == "postgresql":
         # On a connection of its own, since Django closes and reopens the usual one.
         with closing(connection.copy()) as own, own.cursor() as cursor:
@@ -81,7 +81,7 @@ _TRIES, _PAUSE_S = 8, 0.25
 
 
 def using_the_data() -> AbstractContextManager[None]:
-    """Keeps a restore out. If one is under way, this waits for it."""
+    """A shared lock that blocks a restore. If one is under way, this waits for it."""
     return shared(_DATA)
 
 
@@ -97,7 +97,7 @@ def has_a_worker() -> bool:
 
 @contextmanager
 def alone_with_the_data() -> Iterator[bool]:
-    """Yields False if a server, a worker or a command has it."""
+    """Locks all others out. Yields False if a server, worker or command has the data."""
     for _ in range(_TRIES):
         with exclusive(_DATA, wait=False) as alone:
             # A worker takes its own lock again after PostgreSQL restarts, so ask for that too.

@@ -25,7 +25,10 @@ def is_empty() -> bool:
 
 
 def create_tables() -> None:
-    """Leaves it as the migrations would, which a test checks. All is stored, or nothing."""
+    """Sets up an empty database in one step, as replaying migrations takes seconds.
+
+    A test checks that the result is the same. All is stored, or nothing.
+    """
     loader, recorder = MigrationLoader(None), MigrationRecorder(connection)
     recorder.ensure_schema()
     applied = [key for node, each in loader.graph.nodes.items() for key in (*each.replaces, node)]

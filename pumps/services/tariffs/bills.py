@@ -63,7 +63,7 @@ def _one_price(site: Site) -> list[TariffRecord]:
 
 
 def _serving(meter: Meter) -> list[TariffRecord]:
-    """The later in the list, the higher its rank."""
+    """The tariffs that could bill this meter, in rising order of precedence."""
     rows = meter.site.tariffs.filter(is_in_use=True, currency=meter.site.currency)
     own = [each for each in rows if each.meter_id in (None, meter.pk)]
     ranked = sorted(own, key=lambda each: each.meter_id is not None)
@@ -75,7 +75,7 @@ def _covers(tariff: TariffRecord, day: str) -> bool:
 
 
 def _in_force(tariffs: Sequence[TariffRecord], use: MonthUse) -> tuple[int, bool]:
-    """Its place in the list, and whether its dates hold the month. If none do, the nearest."""
+    """The index of the month's tariff, and whether its dates cover the month or it is only near."""
     day, places = date(use.year, use.month + 1, _MIDDLE).isoformat(), range(len(tariffs))
     if covering := [at for at in places if _covers(tariffs[at], day)]:
         return covering[-1], True
@@ -83,7 +83,7 @@ def _in_force(tariffs: Sequence[TariffRecord], use: MonthUse) -> tuple[int, bool
 
 
 def _real_costs(meter: Meter, bills: Bills) -> list[float | None]:
-    """Only for months that the intervals cover as the real bills do."""
+    """Each month's real cost, or None where bills and intervals cover different days."""
     rows = {(row.month.year, row.month.month - 1): row for row in meter.months.all()}
     pairs = ((bill.use, rows.get((bill.use.year, bill.use.month))) for bill in bills.months)
     return [row.cost if row and abs(row.days - use.days) < 1 else None for use, row in pairs]

@@ -19,7 +19,7 @@ class Served(NamedTuple):
 
 
 def _served(tariff: Tariff) -> Served | None:
-    """None for the meter of a pump that has been deleted, or has moved to another site."""
+    """What a tariff serves. None if its meter's pump is deleted or has moved to another site."""
     meter = tariff.meter
     if meter is None or meter.pump_id is None:
         return Served(group=meter.group if meter else "")
@@ -46,7 +46,7 @@ def pricing_tariffs(site_ids: Iterable[int]) -> dict[int, dict[Served, Tariff]]:
 
 
 def without_tariff(sites: Iterable[Site]) -> list[Site]:
-    """Those at which the site's own price for a kWh counts."""
+    """The sites with no site-wide tariff, where the site's own price for a kWh applies."""
     listed = list(sites)
     tariffs = pricing_tariffs([site.pk for site in listed])
     return [site for site in listed if Served() not in tariffs[site.pk]]

@@ -13,7 +13,7 @@ from pumps.services.results.assessments import lock_sites, reassess
 
 
 def _meter_of(tariff: Tariff, meters: dict[int, Meter]) -> Meter | None:
-    """A site's load is known only if one meter has all of it."""
+    """The meter that gives a tariff's load: its own, or else the site's only main meter."""
     if tariff.meter_id:
         return meters[tariff.meter_id]
     mains = [
@@ -35,7 +35,7 @@ def _store_prices(site_id: int) -> None:
 
 
 def _store_loads(site_id: int) -> bool:
-    """True if that can change a result."""
+    """Stores each tariff's load from its meter. Returns True if results need recomputing."""
     if not (tariffs := list(Tariff.objects.filter(site=site_id))):
         return False
     # These load numpy.
@@ -63,7 +63,7 @@ def _store_loads(site_id: int) -> bool:
 
 
 def refresh_loads(site_id: int) -> None:
-    """After a change to a site's meters or their readings, while the site is locked."""
+    """Updates loads and results after meters or readings change. The site must be locked."""
     if _store_loads(site_id):
         reassess(Pump.objects.filter(site=site_id))
 

@@ -23,7 +23,7 @@ from pumps.text import counted, listed
 
 
 def _locked(edit_id: int) -> BulkEdit:
-    """So that a second click waits for the first, and then finds it done."""
+    """Locks the edit, so that a double click waits and then finds it done."""
     return BulkEdit.objects.select_for_update().get(pk=edit_id)
 
 
@@ -36,7 +36,7 @@ class _Edit(NamedTuple):
 
 
 class _Undoing(NamedTuple):
-    """`edited_tags` are of the pumps that were edited since. `gone` counts those out of reach."""
+    """`edited_tags` names pumps edited since. `gone` counts those deleted or now forbidden."""
 
     pumps: list[tuple[Site, PumpRecord]]
     edited_tags: list[str]
@@ -147,7 +147,7 @@ def _write_undoing(edit_id: int, planned: _Undoing, user: Any) -> BulkEdit:
 
 @jobs.work("undo_bulk_edit", errors=(InvalidRecord,), explain="Nothing is undone. {}".format)
 def _undo(user: Any, progress: Progress | None, *, edit_id: int) -> jobs.Outcome:
-    """A value that has been edited since stays as it is."""
+    """Undoes an edit, except for values that have been edited since."""
     edit = BulkEdit.objects.get(pk=edit_id)
     if edit.applied_at:
         edit = store_planned(
@@ -164,7 +164,7 @@ def _edited_pumps(edit: BulkEdit, user: Any) -> dict[int, int]:
 
 
 def _pumps_at(site_ids: list[int]) -> int:
-    """A tariff changes the whole of a site, however few of its pumps are selected."""
+    """Counts the sites' pumps, all of which a new tariff recomputes."""
     return sum(Pump.objects.filter(site__in=some).count() for some in batches(site_ids))
 
 

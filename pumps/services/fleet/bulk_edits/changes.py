@@ -16,7 +16,7 @@ PLAIN_FIELDS = ("application", "status", "group")
 
 @dataclass(frozen=True, kw_only=True)
 class Wanted:
-    """None leaves a field as it is, and "" clears it."""
+    """The values to set. None leaves a field as it is, and "" clears it."""
 
     hours: float | None = None
     replaces_known_hours: bool = False
@@ -50,7 +50,7 @@ class SkipReason(Enum):
 
 
 class Change(NamedTuple):
-    """Values are as `value_of` gives them, and fit in JSON."""
+    """One field's change. The values come from `value_of`, and fit in JSON."""
 
     field: str
     before: Any
@@ -73,7 +73,7 @@ def label(field: str) -> str:
 
 
 def value_of(record: PumpRecord, field: str) -> Any:
-    """Hours are those of each duty point, with the mark of a guess."""
+    """A field's value. For hours, that is each duty point's hours and whether they are a guess."""
     if field == HOURS:
         return {"each": [duty.hours for duty in record.duty_points], "guess": record.guessed_hours}
     return getattr(record, field)
@@ -99,7 +99,7 @@ def _why_hours_stay(record: PumpRecord, wanted: Wanted) -> SkipReason | None:
 
 
 def _with_hours(record: PumpRecord, hours: float) -> PumpRecord:
-    """Several duty points keep their shares of the year."""
+    """Sets guessed hours. Several duty points keep their shares of the year."""
     duties = record.duty_points or (DutyRecord(),)
     whole = sum(duty.hours or 0 for duty in duties)
     if record.hours_are_guessed and abs(whole - hours) < 1e-6:
@@ -112,7 +112,7 @@ def _with_hours(record: PumpRecord, hours: float) -> PumpRecord:
 
 
 def edited(record: PumpRecord, wanted: Wanted) -> Edited:
-    """The hours come last, since a pump that this makes a standby takes none."""
+    """Applies the edit. Hours are set last, since a pump that becomes a standby takes none."""
     values: dict[str, Any] = wanted.plain_values
     new, skipped = replace(record, **values), None
     if wanted.hours is not None and not (skipped := _why_hours_stay(new, wanted)):
@@ -123,7 +123,7 @@ def edited(record: PumpRecord, wanted: Wanted) -> Edited:
 
 
 def undone(record: PumpRecord, change: Change) -> PumpRecord | None:
-    """None if the field has been edited since."""
+    """Reverts one change. Returns None if the field has been edited since."""
     if value_of(record, change.field) != change.after:
         return None
     if change.field != HOURS:

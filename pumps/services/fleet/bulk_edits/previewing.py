@@ -45,7 +45,7 @@ class Preview:
 
 
 def begin(pump_ids: Iterable[int], *, user: Any, came_from: str) -> BulkEdit:
-    """Also forgets the selections that were never applied, and edits too old to undo."""
+    """Stores a selection of pumps, and deletes abandoned selections and edits too old to undo."""
     now = timezone.now()
     abandoned = Q(applied_at=None, created_at__lt=now - timedelta(days=7))
     old = Q(applied_at__lt=now - timedelta(days=UNDO_DAYS))
@@ -68,7 +68,7 @@ def sites_of(site_of: Mapping[int, int]) -> dict[int, Site]:
 
 
 def repriced(sites: Iterable[Site], tariff: float | None) -> list[Site]:
-    """Those whose tariff would change. Raises MixedCurrencies: one figure cannot fit two."""
+    """The sites whose tariff would change. Raises MixedCurrencies for several currencies."""
     if tariff is None:
         return []
     by_name = sorted(sites, key=lambda site: site.name)

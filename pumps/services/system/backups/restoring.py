@@ -103,7 +103,7 @@ def _set_aside() -> Path:
 
 
 def _shut_writers_out() -> None:
-    """On SQLite, beginning the transaction has done that."""
+    """Locks every table against writes. On SQLite the transaction does that already."""
     if connection.vendor == "postgresql":
         # Sites first, the order in which every writer takes its locks.
         names = ["pumps_site", *(model._meta.db_table for model in tables.all_models())]
@@ -134,7 +134,7 @@ def _replace_data(source: tables.Database, progress: Progress | None) -> Path:
 
 
 def restore_backup(backup: Path, progress: Progress | None = None) -> Path:
-    """Gives the place where what it replaced is kept. Raises BackupError, having lost nothing."""
+    """Restores, and returns the path of the replaced data. On BackupError nothing is lost."""
     try:
         with alone_with_the_data() as alone:
             if not alone:

@@ -33,7 +33,7 @@ def _file() -> Path:
 
 
 def known_revocations() -> Revocations:
-    """From the file, and from as much of the database as can be read."""
+    """Reads the revocations from the file, and from the database if it can be read."""
     known = Revocations()
     with suppress(OSError, ValueError, KeyError, TypeError):
         noted = json.loads(_file().read_text())
@@ -66,7 +66,7 @@ def note_revocations() -> None:
 
 
 def revoke_again(known: Revocations) -> None:
-    """For freshly restored data. It never deactivates the last admin."""
+    """Reapplies revocations to restored data. It never deactivates the last admin."""
     in_use = ApiToken.objects.filter(revoked_at=None)
     for pk, digest in list(in_use.values_list("pk", "sha256")):
         if digest in known.tokens:

@@ -64,7 +64,7 @@ def _interval() -> timedelta:
 
 
 def _scheduled() -> list[Attempt]:
-    """Oldest first. Other files in the folder are not ours to count or prune."""
+    """The scheduled backups, oldest first. Other files in the folder are ignored."""
     found = []
     with suppress(OSError):
         for path in sorted(settings.BACKUP_DIR.iterdir()):
@@ -115,7 +115,7 @@ def _is_due() -> bool:
 
 
 class Schedule:
-    """A worker's. It prunes only after a good backup, so failures never cost an older one."""
+    """Has a worker back up when due. It prunes only after a success, so failures cost nothing."""
 
     def __init__(self) -> None:
         self._not_before = timezone.now()

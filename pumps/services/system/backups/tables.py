@@ -34,7 +34,7 @@ def backed_up_models() -> list[Any]:
 
 
 def models_as_migrated(executor: MigrationExecutor) -> list[Any]:
-    """The lasting models as that database has them, which may be as an older release had."""
+    """The backed-up models as that database has them, which may be an older release's."""
     loader = executor.loader
     if not executor.migration_plan(
         [leaf for leaf in loader.graph.leaf_nodes() if leaf[0] not in _TRANSIENT_APPS]
@@ -69,7 +69,7 @@ def migrate_backed_up_apps(database: Database) -> None:
 
 
 def migrate_like(database: Database, source: MigrationExecutor) -> None:
-    """Gives an empty database the lasting tables that the source has, and no later ones."""
+    """Applies to an empty database the migrations that the source has, and no later ones."""
     executor = MigrationExecutor(database)
     plan = [
         (migration, backwards)
@@ -81,7 +81,7 @@ def migrate_like(database: Database, source: MigrationExecutor) -> None:
 
 
 def unknown_migrations(executor: MigrationExecutor) -> list[str]:
-    """Those that a later release applied."""
+    """The migrations that a later release applied."""
     loader = executor.loader
     replaced = {key for each in loader.disk_migrations.values() for key in each.replaces}
     unknown = loader.applied_migrations.keys() - loader.disk_migrations.keys() - replaced
@@ -131,7 +131,7 @@ def copy_tables(
     progress: Callable[[int, int], None] | None = None,
     copied: list[Any] | None = None,
 ) -> None:
-    """Both have these models, by default today's. The target is empty, and in a transaction."""
+    """Copies these models' rows, by default today's. The target is empty and in a transaction."""
     copied = backed_up_models() if copied is None else copied
     for done, model in enumerate(copied, 1):
         columns = [field.column for field in model._meta.concrete_fields]
@@ -143,14 +143,14 @@ def copy_tables(
 
 
 def empty(database: Database, emptied: list[Any]) -> None:
-    """Not with TRUNCATE, which would shut readers out and show a running backup empty tables."""
+    """Deletes all rows. TRUNCATE would block readers, and show a running backup empty tables."""
     with database.cursor() as cursor:
         for model in emptied:
             cursor.execute(f"DELETE FROM {database.ops.quote_name(model._meta.db_table)}")
 
 
 def erase_sign_ins(backup: Database) -> None:
-    """Whoever read a session's key in a backup could use that session."""
+    """Deletes sessions from a backup, since anyone who read a session's key could use it."""
     present = backup.introspection.table_names()
     transient = (model for model in all_models() if model._meta.app_label in _TRANSIENT_APPS)
     empty(backup, [model for model in transient if model._meta.db_table in present])
@@ -183,7 +183,7 @@ class Contents:
 
 
 def contents_of(database: Database) -> Contents:
-    """In plain SQL, since it may be from any release."""
+    """Counts the main tables in plain SQL, since the database may be from any release."""
     present, counts = database.introspection.table_names(), {}
     with database.cursor() as cursor:
         for name, table in _COUNTED.items():
