@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pumps.engine.assessment.measure_results import Advice, Measure
-from pumps.engine.assessment.questions import Doubt
+from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.economics.money import appraise, usd_rate
 from pumps.engine.inputs.measure_kinds import kind_of
@@ -153,7 +153,7 @@ def _as_approved(project: ProjectRecord, options: Iterable[Measure], site: SiteR
         cost_high=project.cost_high,
         upkeep_cost=upkeep,
         group=project.group,
-        confirm=tuple(each for each in (today.confirm if today else ()) if project.shortfall),
+        confirm=(Question(Doubt.PEAK, project.shortfall),) if project.shortfall else (),
         **appraise(site, project.cost, project.forecast_cost, upkeep)._asdict(),
     )
 

@@ -27,7 +27,7 @@ from tests.common.forms import submit, words
 from tests.engine.measures.test_safety import BYPASSED, DESCRIBED, LIFT_STATION, THROTTLED
 from tests.examples import GPM, WASTEFUL, member
 from tests.plans.stored import saved_plan
-from tests.reports.reading import text
+from tests.reports.reading import pages, text
 
 DAY = date(2026, 1, 1)
 
@@ -118,7 +118,11 @@ def test_an_open_project_that_would_now_fail_the_peak_says_so(signed_in, site):
     assert (project.forecast_kwh, project.title) == frozen
     for url in (project.get_absolute_url(), pump.get_absolute_url(), reverse("overview")):
         assert "its peak is 1,400 gpm" in words(signed_in.get(url))
-    assert "its peak is 1,400 gpm" in text(reporting.site_report(site).pdf)
+    report = reporting.site_report(site).pdf
+    assert "its peak is 1,400 gpm" in text(report)
+    assert "Review the approved work on P " in pages(report)[1]
+    [row] = signed_in.get("/").context["table"].data
+    assert not row.work.is_firm
 
 
 def test_the_sizes_of_earlier_projects_are_read_from_their_titles():
@@ -181,6 +185,8 @@ def test_outside_usd_the_saving_is_named_and_the_rate_is_asked_for(client, db):
 def test_from_three_quotes_on_the_book_can_be_scaled_to_them(admin_client, site):
     """The book has a 50 hp motor at 3,070 × 1.75 × 1.6 = 8,596 USD."""
     page, scale = (reverse(f"admin:pumps_costbookentry_{name}") for name in ("changelist", "scale"))
+    # Its quotes are fictional, and do not count.
+    load_demo(None)
     for tag, quote in (("A", 2149), ("B", 4298), ("C", 9000)):
         assert scale not in admin_client.get(page).text
         add_pump(site, replace(WASTEFUL, tag=tag, pump_quote=None, motor_quote=quote), user=None)

@@ -6,6 +6,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.fields import PUMP_TYPES
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.service import pumps_sewage
 from pumps.engine.inputs.units import M3H_PER_GPM, M_PER_FT
 from pumps.engine.physics.attainable import (
     eu_minimum_efficiency,
@@ -34,6 +35,13 @@ def _usual_stages(
     return stages
 
 
+def _usual_type(pump: PumpRecord, gpm: float) -> str:
+    if pumps_sewage(pump):
+        # It must pass solids, which costs several points of efficiency.
+        return "sewage"
+    return "end_suction" if gpm <= 5000 + 1e-6 else "double_suction"
+
+
 def attainable_efficiency_pct(
     pump: PumpRecord, flow_m3h: float, head_m: float, rpm: float, notes: Notes
 ) -> float | None:
@@ -52,11 +60,7 @@ def attainable_efficiency_pct(
         percent, within = eu_minimum_efficiency(flow_m3h, stage_m, rpm, multistage)
         notes.assume("Attainable efficiency at so small a flow is the EU minimum for water pumps.")
     else:
-        pump_type = (
-            kind.attainable_as
-            or pump.pump_type
-            or ("end_suction" if gpm <= 5000 + 1e-6 else "double_suction")
-        )
+        pump_type = kind.attainable_as or pump.pump_type or _usual_type(pump, gpm)
         percent, within = typical_efficiency(pump_type, gpm, stage_m / M_PER_FT, rpm)
         if not pump.pump_type:
             notes.assume(f"Pump type is not given: taken as {PUMP_TYPES[pump_type].lower()}.")

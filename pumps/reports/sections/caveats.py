@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
 from pumps.engine.fleet import measure_next
+from pumps.engine.inputs.next_steps import NextStep
 from pumps.reports.sections.context import Audit, amounts, brief
 from pumps.text import counted, listed, plain
 
@@ -26,6 +27,11 @@ def labels(actions: Sequence[Action]) -> str:
     """The names of some pumps, or of the groups that they stand for."""
     names = (action.measure.group or action.pump.record.tag for action in actions)
     return listed([brief(name, 24) for name in names], MOST_TAGS)
+
+
+def _unsafe_projects(audit: Audit) -> Iterator[str]:
+    if pumps := [pump for pump in audit.active if pump.advice.step is NextStep.REVIEW]:
+        yield f"Review the approved work on {tags(pumps)} before ordering: it may miss the peak."
 
 
 def _urgent(audit: Audit) -> Iterator[str]:
@@ -141,5 +147,14 @@ def _gaps(audit: Audit) -> Iterator[str]:
 
 
 def caveats(audit: Audit) -> list[str]:
-    parts = (_urgent, _basis, _guessed_hours, _shared_bills, _same_hours, _of_the_plan, _gaps)
+    parts = (
+        _unsafe_projects,
+        _urgent,
+        _basis,
+        _guessed_hours,
+        _shared_bills,
+        _same_hours,
+        _of_the_plan,
+        _gaps,
+    )
     return [text for part in parts for text in part(audit)]

@@ -183,7 +183,7 @@ def _questions(audit: Audit) -> list[Flowable]:
         + (
             f"up to {audit.display.text(each.added_kwh, 'energy')} a year more."
             if each.added_kwh
-            else "a lower bill."
+            else "a better return."
         )
         for each in open_questions(audit)[:TOP_QUESTIONS]
     ]

@@ -8,6 +8,7 @@ from django.urls import reverse
 from pumps.models import CostBookEntry, Job, Opportunity, Pump
 from pumps.services.results.assessments import Progress, lock_all_sites, reassess
 from pumps.services.results.large_changes import store_change
+from pumps.services.sites.demo import demo_pumps
 from pumps.services.system import jobs
 
 FEWEST_QUOTES = 3
@@ -25,6 +26,8 @@ class ScaleOffer(NamedTuple):
 def scale_offer() -> ScaleOffer | None:
     in_book = CostBookEntry.objects.values("kind")
     quoted = Opportunity.objects.filter(kind__in=in_book, quote_ratio__isnull=False)
+    # The demo's quotes are fictional.
+    quoted = quoted.exclude(pump__in=demo_pumps(None))
     ratios = [ratio for ratio in quoted.values_list("quote_ratio", flat=True) if ratio]
     if len(ratios) < FEWEST_QUOTES or abs(median(ratios) - 1) < _CLOSE_ENOUGH:
         return None

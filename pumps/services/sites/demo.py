@@ -75,7 +75,7 @@ class DemoSite(NamedTuple):
     holds_more: bool
 
 
-def _demo_pumps(user: Any, role: str = Role.VIEWER) -> QuerySet[Pump]:
+def demo_pumps(user: Any, role: str = Role.VIEWER) -> QuerySet[Pump]:
     """The pumps that the demo added, unless they or their site have been renamed."""
     added = Pump.history.filter(
         id=OuterRef("pk"),
@@ -91,7 +91,7 @@ def _demo_pumps(user: Any, role: str = Role.VIEWER) -> QuerySet[Pump]:
 
 
 def _missing(user: Any) -> list[str]:
-    present = set(_demo_pumps(user).values_list("site__name", flat=True))
+    present = set(demo_pumps(user).values_list("site__name", flat=True))
     return [key for key, name in SITE_NAMES.items() if not any(n.startswith(name) for n in present)]
 
 
@@ -139,7 +139,7 @@ def _holds_more(site: Site, pump_ids: list[int]) -> bool:
 def loaded_sites(user: Any) -> list[DemoSite]:
     """The demo sites that the user may remove, which takes the role of auditor."""
     by_site: dict[int, list[int]] = {}
-    for site_id, pk in _demo_pumps(user, Role.AUDITOR).values_list("site", "pk"):
+    for site_id, pk in demo_pumps(user, Role.AUDITOR).values_list("site", "pk"):
         by_site.setdefault(site_id, []).append(pk)
     return [
         DemoSite(site, by_site[site.pk], _holds_more(site, by_site[site.pk]))

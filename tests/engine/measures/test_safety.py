@@ -401,3 +401,12 @@ def test_estimates_are_ranges_with_a_least_price():
     assert (trim.cost_low, trim.cost, trim.cost_high) == approx((0, 1000, 3250))
     quoted = measure(replace(record, vfd_quote=3200), "vfd")
     assert (quoted.cost_low, quoted.cost_high, quoted.quote_ratio) == (3200, 3200, 0.5)
+
+
+def test_a_lift_station_of_no_stated_type_is_not_promised_a_clean_water_pumps_efficiency():
+    def attainable(**changes):
+        pump = assess(replace(LIFT_STATION, **changes))
+        return pump.duty_points[0].attainable_efficiency_pct
+
+    assert attainable(pump_type="") == attainable(pump_type="sewage")
+    assert attainable(pump_type="") < attainable(pump_type="end_suction")
