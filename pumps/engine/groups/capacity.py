@@ -77,8 +77,8 @@ def _at_its_hardest(station: Station, today: Today) -> Main:
 
 
 def _less_largest(pumps: Pumps, main: Main) -> Pumps:
-    """The group without the pump whose loss would cost most flow."""
-    rests = [[each for each in pumps if each is not out] for out in pumps]
+    """The group without the pump whose loss would cost most flow. A lone pump stays."""
+    rests = [[each for each in pumps if each is not out] or pumps for out in pumps]
     return min(rests, key=lambda rest: _total(rest, _head_flat_out(rest, main)))
 
 

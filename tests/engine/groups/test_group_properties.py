@@ -15,6 +15,7 @@ from pumps.engine.explain.working import working
 from pumps.engine.fleet import rank, totals
 from pumps.engine.groups.operator_table import operator_table
 from pumps.engine.inputs.fields import SI as SI_UNITS
+from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from tests.engine.groups.stations import assessed, group_of, main, member, parabola
 from tests.engine.measures.test_advice_properties import installations
 from tests.engine.strategies import any_pumps
@@ -97,3 +98,10 @@ def test_any_pumps_can_be_a_group(pumps, record):
     working(results[0], SI_UNITS)
     group_plot(results[0].group)
     operator_table(results[0].group.members)
+
+
+def test_a_standby_pump_of_which_nothing_is_known_adds_no_capacity():
+    duty = member("A", DutyRecord(hours=2000, flow_m3h=100, head_m=30))
+    bare = PumpRecord("B", group="Main", role="standby", site=duty.site)
+    alone, beside = assessed(main(), duty)[0], assessed(main(), duty, bare)[0]
+    assert beside.group.capacity_m3h == approx(alone.group.capacity_m3h)
