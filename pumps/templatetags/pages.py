@@ -9,20 +9,21 @@ from django.template import Context
 from pumps import text
 from pumps.models import Opportunity, Project, Role, Site
 from pumps.services.accounts import users
-from pumps.services.history.deleted import deleted_pumps
 from pumps.services.meters.plots import proof_plots
 from pumps.services.meters.proofs import meter_proof
-from pumps.services.plans import portfolio
 from pumps.services.sites import editing
 from pumps.services.system.backups.schedule import backup_state
 from pumps.services.system.readiness import free_bytes, readiness
 from pumps.templatetags.figures import price_note
 from pumps.web.common import work_cells
-from pumps.web.common.access import has_role
 from pumps.web.common.navigation import Navigation, navigation
 from pumps.web.meters.views.lists import CHART_WIDTH, inline_plots
 
+MOST_ADMINS_NAMED = 3
+
 register = template.Library()
+register.filter("may_create_sites", editing.may_create_sites)
+register.filter("page_url", work_cells.page_url)
 
 
 @register.simple_tag(takes_context=True)
@@ -34,11 +35,6 @@ def links(context: Context) -> Navigation:
     )
 
 
-MOST_ADMINS_NAMED = 3
-
-register.filter("may_create_sites", editing.may_create_sites)
-
-
 @register.filter
 def may_add_pumps(user: Any) -> bool:
     return editing.may_create_sites(user) or Site.objects.visible_to(user, Role.MANAGER).exists()
@@ -46,31 +42,10 @@ def may_add_pumps(user: Any) -> bool:
 
 @register.simple_tag
 def admins_to_ask(user: Any) -> list[Any]:
-    """None for an admin, or for someone who has a role already."""
+    """Empty for an admin, or for someone who has a role already."""
     if user.is_superuser or user.memberships.exists():
         return []
     return list(users.admins()[:MOST_ADMINS_NAMED])
-
-
-LATEST = 6
-
-
-@register.simple_tag
-def latest_deleted(site: Site) -> list[Any]:
-    return list(deleted_pumps(site)[:LATEST])
-
-
-@register.filter
-def audits(user: Any, site: Site) -> bool:
-    return has_role(user, site, Role.AUDITOR)
-
-
-@register.simple_tag
-def proven_at(site: Site) -> portfolio.Summary:
-    return portfolio.summary(Project.objects.filter(pump__site=site))
-
-
-register.filter("page_url", work_cells.page_url)
 
 
 @register.filter

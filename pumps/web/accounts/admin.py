@@ -130,7 +130,7 @@ class AccountAdmin(OptimisticLockMixin, SuperusersOnly, UserAdmin[User]):
         return redirect("admin:auth_user_change", object_id)
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
-        # `save_related` switches it, once the roles are stored.
+        # `save_related` changes `is_active`, once the roles are stored.
         if "is_active" in form.changed_data:
             obj.is_active = form.initial["is_active"]
         obj.save()

@@ -21,16 +21,16 @@ from pumps.web.accounts import views
 def _only_if(is_on: Callable[[], object], *patterns: URLPattern) -> list[URLPattern]:
     """Makes the pages answer 404 while their feature is off."""
 
-    def guarded(view: Any) -> Any:
+    def checked(view: Any) -> Any:
         @wraps(view)
-        def guarded_view(request: HttpRequest, **kwargs: Any) -> Any:
+        def checked_view(request: HttpRequest, **kwargs: Any) -> Any:
             if not is_on():
                 raise Http404
             return view(request, **kwargs)
 
-        return never_cache(guarded_view)
+        return never_cache(checked_view)
 
-    return [URLPattern(each.pattern, guarded(each.callback), name=each.name) for each in patterns]
+    return [URLPattern(each.pattern, checked(each.callback), name=each.name) for each in patterns]
 
 
 def _page(view: Any, template: str, **options: Any) -> Any:

@@ -46,7 +46,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
     admin = User(is_staff=True, is_superuser=True)
     form: UserCreationForm[User] = UserCreationForm(posted(request), instance=admin)
     form.fields["username"].help_text = form.fields["password2"].help_text = ""
-    form.fields["password1"].help_text = "At least 8 characters, and not a common one."
+    form.fields["password1"].help_text = PASSWORD_HELP
     if form.is_valid():
         login(request, form.save(), "django.contrib.auth.backends.ModelBackend")
         return redirect("fleet")

@@ -10,7 +10,7 @@ from pumps.reports.options import ReportOptions
 from pumps.services.audits import report_jobs
 from pumps.web.common.pages import display_for, file_or_job
 
-# Of a full report, where nobody chose a number. It says so, and still ranks every pump.
+# The default limit on a full report's pump sheets. The report says so, and still ranks every pump.
 MOST_SHEETS_UNASKED = 500
 
 
@@ -26,7 +26,7 @@ def fleet_draft(
 
 
 def pdf_response(request: HttpRequest, assessments: QuerySet[Assessment]) -> HttpResponse:
-    """Of those that the user may see."""
+    """For admin's actions: a draft of the selected pumps that the user may see."""
     visible = assessments.filter(site__in=Site.objects.visible_to(request.user))
     options = replace(default_options(request), selection="Chosen by hand")
     return fleet_draft(request, visible, options)

@@ -102,14 +102,14 @@ def logo(request: HttpRequest, pk: int) -> HttpResponse:
     return HttpResponse(picture, "image/png", headers={"Cache-Control": "private, no-cache"})
 
 
-# The database reads a whole snapshot to give one figure of it.
+# Larger audits list no firm savings, since the database reads a whole snapshot for that figure.
 MOST_PUMPS_READ_FROM_SNAPSHOT = 1000
 
 
 def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
     site = find(request, Site, pk)
     issued = IssuedAudit.objects.light().filter(site=site)
-    # The form comes back here, filled in, when a draft's options are refused.
+    # The form comes back here, filled in, when a draft's options are invalid.
     chosen = request.GET if request.GET.keys() & OPTIONS else None
     firm = Cast(KT("snapshot__results__totals__firm_savings_kwh"), FloatField())
     issued = issued.annotate(

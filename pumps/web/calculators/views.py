@@ -29,7 +29,7 @@ from pumps.web.calculators.forms.hydraulics import (
 )
 from pumps.web.calculators.forms.power import PowerForm
 from pumps.web.common.access import atomic_post, find_to_edit, is_id, posted
-from pumps.web.common.pages import display_for, form_page, inline, redirect_with_query
+from pumps.web.common.pages import display_for, form_page, inline_chart, redirect_with_query
 from pumps.web.pump.forms.pumps import PlaceForm
 from pumps.web.pump.views.edits import place_pump
 
@@ -90,9 +90,13 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
         "query": urlencode({key: form.data[key] for key in form.fields if key in form.data}),
     }
     if name == "power" and result and (stages := energy_flow([(result.duty, 1)])):
-        context["chart"] = inline(chain_chart(stages, form.display, "power"), "The power chain")
+        context["chart"] = inline_chart(
+            chain_chart(stages, form.display, "power"), "The power chain"
+        )
     if isinstance(form, SystemForm) and form.plot:
-        context["chart"] = inline(curve_chart(form.plot, form.display), "Pump and system curves")
+        context["chart"] = inline_chart(
+            curve_chart(form.plot, form.display), "Pump and system curves"
+        )
     return render(request, f"pumps/calculators/{name}.html", context)
 
 

@@ -265,7 +265,7 @@ class RecordForm(SectionedForm, OptimisticLockModelForm):
         return self.cleaned_data
 
     def _is_stored_text(self, name: str) -> bool:
-        """Browsers rewrite line ends, and drop them from one-line fields. That is no edit."""
+        """Whether the text is unchanged but for line ends, which browsers rewrite or drop."""
         if not isinstance(self.specs.get(name), Text):
             return False
         stored = _lines(self.initial.get(name) or "")

@@ -11,7 +11,7 @@ class Page(NamedTuple):
 
 
 class Section(NamedTuple):
-    """It opens at its first page. `also` are beginnings of other addresses that belong to it."""
+    """It opens at its first page. `also` has the prefixes of its other URLs."""
 
     label: str
     pages: tuple[Page, ...]

@@ -76,8 +76,8 @@ def confirm_delete(
     return render(request, "pumps/common/delete.html", context)
 
 
-def inline(drawing: Any, description: str) -> SafeString:
-    # svg() escapes all text.
+def inline_chart(drawing: Any, description: str) -> SafeString:
+    """As an <svg> element. `svg` escapes all text."""
     return mark_safe(svg(drawing, description))
 
 

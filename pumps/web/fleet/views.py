@@ -37,7 +37,7 @@ from pumps.web.common.pages import (
     attachment,
     back,
     display_for,
-    inline,
+    inline_chart,
     page_of,
     redirect_with_query,
     report_download,
@@ -59,7 +59,7 @@ _CHART_TITLES = {
     "firm": "Largest firm savings",
     "savings": "Largest possible savings",
 }
-# These sorts of the table take a ranking's order, ties and all.
+# Sorting by these columns gives the same order as a ranking, ties included.
 _SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-savings_kwh": "savings", "payback_years": "payback"}
 _BY_RETURN = ("payback_years", "npv")
 _ALL_SAVINGS = ("firm_savings_kwh", "savings_kwh", "savings_cost")
@@ -77,7 +77,7 @@ class FleetView:
 
     @property
     def ordered_by(self) -> str:
-        """The stored field."""
+        """The name of the Assessment field that the rows are in order of."""
         return self.sort.removeprefix("-") or ranking.RANKING_FIELDS[self.by]
 
 
@@ -140,7 +140,7 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         "shows_terms": view.ordered_by in _BY_RETURN,
         "rankings": RANKINGS,
         "chart_title": title,
-        "chart": inline(pareto_chart(bars, "kWh a year", width=520), title) if bars else "",
+        "chart": inline_chart(pareto_chart(bars, "kWh a year", width=520), title) if bars else "",
         "unranked_page": total.ranked // PAGE_SIZE + 1,
     }
 
@@ -258,13 +258,13 @@ def _no_such_bulk_edit(request: HttpRequest) -> HttpResponse:
     return redirect("bulk_edits")
 
 
-def _cause(error: MixedCurrencies | InvalidRecord) -> str:
+def _error_text(error: MixedCurrencies | InvalidRecord) -> str:
     if isinstance(error, MixedCurrencies):
         return f"One tariff cannot fit sites in {' and '.join(error.currencies)}."
     return " ".join(sentence(problem.message) for problem in error.problems)
 
 
-def _ticked(request: HttpRequest) -> list[int]:
+def _ticked_pumps(request: HttpRequest) -> list[int]:
     texts = request.POST.getlist("pump")[:PAGE_SIZE]
     return [int(text) for text in texts if is_id(text)]
 
@@ -272,7 +272,7 @@ def _ticked(request: HttpRequest) -> list[int]:
 @require_POST
 def select_pumps(request: HttpRequest) -> HttpResponse:
     """The rows that are ticked or, if none is, all that the query string's filter lets through."""
-    ticked = _ticked(request)
+    ticked = _ticked_pumps(request)
     if "field_sheet" in request.POST:
         return redirect(f"{reverse('field_sheet')}?{urlencode({'pump': ticked}, doseq=True)}")
     rows: QuerySet[Assessment]
@@ -309,7 +309,7 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
                 return redirect(applying.apply_or_start(edit, wanted, user=request.user))
             context["preview"], context["wanted"] = previewing.preview(site_of, wanted), wanted
         except (MixedCurrencies, InvalidRecord) as error:
-            form.add_error(None, f"Nothing is changed. {_cause(error)}")
+            form.add_error(None, f"Nothing is changed. {_error_text(error)}")
     return render(request, "pumps/fleet/bulk_edits/edit.html", context)
 
 
@@ -320,7 +320,7 @@ def undo_bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         return redirect(applying.undo_or_start(edit, user=request.user))
     except InvalidRecord as error:
-        messages.error(request, f"Nothing is undone. {_cause(error)}")
+        messages.error(request, f"Nothing is undone. {_error_text(error)}")
         return redirect(edit)
 
 

@@ -31,7 +31,7 @@ from pumps.services.plans import projects
 from pumps.web.calculators.forms.hydraulics import ParallelForm
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.web.common.forms import sentence
-from pumps.web.common.pages import confirm_delete, display_for, inline, page_of
+from pumps.web.common.pages import confirm_delete, display_for, inline_chart, page_of
 from pumps.web.groups.forms import ANSWER_FORMS, GroupAnswer, GroupForm
 
 # The questions that one press answers for the whole group: each value, with its button.
@@ -47,7 +47,7 @@ PEAK_QUESTION = Question(
 class GroupQuestion(NamedTuple):
     """`buttons` or a `form` answer it here. Else it is settled on the pages of the pumps in `tags`.
 
-    `needs_main` says that the peak is given, and cannot be shared out among the pumps.
+    `needs_main`: the group's peak is known, but cannot be split among its pumps without the main.
     """
 
     question: Question
@@ -72,7 +72,7 @@ def _answer_form(
 def open_questions(
     group: GroupAssessment, display: Display, data: QueryDict | None = None
 ) -> list[GroupQuestion]:
-    """Those of its own measures, and those of its pumps' that the group can answer for all.
+    """The questions of the group's measures, and its pumps' questions that one answer settles.
 
     `data` is an answer that was sent, which names its `question`.
     """
@@ -175,10 +175,10 @@ def _charts(
     charts = {}
     if plot := group_plot(result):
         description = "The pumps' combined curves on the system curve"
-        charts["curve_chart"] = inline(curve_chart(plot, display), description)
+        charts["curve_chart"] = inline_chart(curve_chart(plot, display), description)
     if table and table.best:
         drawing = energy_per_volume_chart(energy_per_volume(result, table), display)
-        charts["energy_chart"] = inline(drawing, "Energy per volume, today and at best")
+        charts["energy_chart"] = inline_chart(drawing, "Energy per volume, today and at best")
     return charts
 
 
@@ -207,7 +207,7 @@ def _own_work(pump: PumpAssessment) -> Measure | None:
 
 
 def _carrier(result: GroupAssessment, new_drives: tuple[str, ...]) -> str:
-    """The pump whose page takes a measure's quote and its strike."""
+    """The tag of the pump on which a group's measure is quoted or struck out."""
     return new_drives[0] if new_drives else result.lead.record.tag
 
 
@@ -222,7 +222,7 @@ def group_page(
     stored: StoredGroup,
     questions: list[GroupQuestion] | None = None,
 ) -> HttpResponse:
-    """`questions` hold an answer that was refused, with its errors."""
+    """`questions` are given after an invalid answer, and hold its form with the errors."""
     display = display_for(request)
     context: dict[str, Any] = {
         "site": site,

@@ -25,7 +25,7 @@ from pumps.web.common.api.inputs import Words
 from pumps.web.system.api import accepted
 
 router = Router(tags=["Imports"])
-# Of a short row. Counting the pumps would take as long as a good part of the import.
+# Estimates the number of pumps from the file's size, since counting them means reading it.
 _BYTES_A_PUMP = 40
 
 

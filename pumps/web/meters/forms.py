@@ -31,8 +31,7 @@ from pumps.web.common.forms import (
     quantity,
     units_field,
 )
-from pumps.web.imports.forms.answers import ANSWER_PREFIX, QuestionsForm
-from pumps.web.imports.forms.uploads import NamedFileField
+from pumps.web.imports.forms.uploads import ANSWER_PREFIX, NamedFileField, QuestionsForm
 
 _DAY = timedelta(days=1)
 _OTHER_SHARE = Number(

@@ -11,5 +11,5 @@ urlpatterns = [
     path("sites/<int:pk>/copy/", views.copy, name="site_copy"),
     path("sites/<int:pk>/delete/", views.delete, name="site_delete"),
     path("demo/data/", views.demo_page, name="demo_page"),
-    path("demo/remove/", views.remove, name="demo_remove"),
+    path("demo/remove/", views.remove_demo, name="demo_remove"),
 ]

@@ -8,8 +8,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from pumps.models import Assessment, Job, Role, Site
+from pumps.models import Assessment, Job, Project, Role, Site
 from pumps.services.fleet import ranking
+from pumps.services.history.deleted import deleted_pumps
+from pumps.services.plans import portfolio
 from pumps.services.sites import demo, editing, recomputing
 from pumps.services.sites.editing import (
     check_may_create_sites,
@@ -24,6 +26,8 @@ from pumps.web.common.forms import saved
 from pumps.web.common.pages import back, confirm_delete, display_for, form_page, page_of
 from pumps.web.fleet.views import fleet_view, ranking_context
 from pumps.web.sites.forms import ExchangeRateForm, SiteForm
+
+MOST_DELETED_SHOWN = 6
 
 
 def sites(request: HttpRequest) -> HttpResponse:
@@ -41,8 +45,14 @@ def site(request: HttpRequest, pk: int) -> HttpResponse:
     query = request.GET.copy()
     query["site"] = str(pk)
     context = ranking_context(request, fleet_view(request.user, query), one_site=True)
-    context["site"], context["can_edit"] = site, has_role(request.user, site, Role.MANAGER)
-    context["site_tariff"] = pricing_tariffs([pk])[pk].get(Served())
+    context |= {
+        "site": site,
+        "can_edit": has_role(request.user, site, Role.MANAGER),
+        "is_auditor": has_role(request.user, site, Role.AUDITOR),
+        "site_tariff": pricing_tariffs([pk])[pk].get(Served()),
+        "proven": portfolio.summary(Project.objects.filter(pump__site=site)),
+        "deleted": deleted_pumps(site)[:MOST_DELETED_SHOWN],
+    }
     return render(request, "pumps/sites/site.html", context)
 
 
@@ -113,7 +123,7 @@ def demo_page(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-def remove(request: HttpRequest) -> HttpResponse:
+def remove_demo(request: HttpRequest) -> HttpResponse:
     removed = demo.remove_demo(request.user)
     if not removed:
         messages.info(request, "There is no demo that you may remove.")

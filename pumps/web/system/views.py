@@ -32,10 +32,15 @@ from pumps.services.system.backups.schedule import backup_state
 from pumps.services.system.jobs import RETENTION
 from pumps.services.system.readiness import database_answers, passes, readiness
 
+# The status at which htmx stops polling.
+STOP_POLLING = 286
+FIRST_PAGE = "guide"
+
 
 @login_not_required
 @never_cache
 def healthz(request: HttpRequest) -> HttpResponse:
+    """Anyone may call this and `readyz`, so the cause of a failure goes only to the log."""
     if passes(database_answers):
         return HttpResponse("ok", content_type="text/plain")
     return HttpResponse("The database does not answer.", content_type="text/plain", status=503)
@@ -49,10 +54,6 @@ def readyz(request: HttpRequest) -> HttpResponse:
     # A late backup needs a person, but is no reason to send users to another server.
     answer = {"ready": ready, **checks, "backup_overdue": backup_state().overdue}
     return JsonResponse(answer, status=200 if ready else 503)
-
-
-# The status at which htmx stops polling.
-STOP_POLLING = 286
 
 
 def _job_gone(request: HttpRequest) -> HttpResponse:
@@ -89,9 +90,6 @@ def job_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     if not job or not job.file_name:
         return _job_gone(request)
     return FileResponse(BytesIO(job.file), as_attachment=True, filename=job.file_name)
-
-
-FIRST_PAGE = "guide"
 
 
 class Heading(NamedTuple):

@@ -1,4 +1,4 @@
-"""Where django-allauth's sign-in is told how Pumpaudit differs from its defaults."""
+"""Pumpaudit's changes to django-allauth's sign-in."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 
 def may_get_link(account: Any) -> bool:
-    """A password would let someone in whom the provider has since shut out."""
+    """Not for single sign-on users: a password would outlast their access at the provider."""
     return bool(account.is_active and account.email and not signs_in_by_provider_only(account))
 
 
@@ -44,7 +44,7 @@ def send_link(request: HttpRequest, account: Any, template: str) -> bool:
 
 
 def invite(request: HttpRequest, account: Any) -> None:
-    """Tells the admin who asked for it how that went."""
+    """Sends the link, and tells the admin whether it went."""
     if not may_get_link(account):
         messages.warning(
             request,

@@ -19,7 +19,7 @@ from pumps.web.accounts.sign_in.adapters import sign_in
 logger = logging.getLogger(__name__)
 
 
-def refuse(request: HttpRequest, reason: str) -> HttpResponse:
+def deny(request: HttpRequest, reason: str) -> HttpResponse:
     sign_in_trail.record(request, SignInEvent.Kind.SSO_REFUSED, "", reason)
     messages.error(request, reason)
     return redirect("login")
@@ -27,12 +27,12 @@ def refuse(request: HttpRequest, reason: str) -> HttpResponse:
 
 def fail(request: HttpRequest, cause: object) -> HttpResponse:
     logger.warning("Single sign-on with %s failed: %r", settings.OIDC_ISSUER, cause)
-    return refuse(request, "Single sign-on failed. Try again; the server’s log has the cause.")
+    return deny(request, "Single sign-on failed. Try again; the server’s log has the cause.")
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> NoReturn:
-        """Ends allauth's own way, which writes at each sign-in and so would wait for an import."""
+        """Signs in here: allauth's own flow writes each time, so would wait behind an import."""
         answer = sociallogin.account.extra_data
         token, details = answer.get("id_token"), answer.get("userinfo", {})
         if not token or details.get("sub") != token.get("sub"):
@@ -40,7 +40,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
         try:
             account = account_for(token | details)
         except SignOnError as error:
-            raise ImmediateHttpResponse(refuse(request, str(error))) from error
+            raise ImmediateHttpResponse(deny(request, str(error))) from error
         if request.user.is_authenticated:
             logout(request)
         next_url = sociallogin.get_redirect_url(request)
@@ -57,6 +57,6 @@ class ProviderAdapter(DefaultSocialAccountAdapter):
         extra_context: Any = None,
     ) -> NoReturn:
         if request.GET.get("error") == "access_denied":
-            raise ImmediateHttpResponse(refuse(request, "The provider did not sign you in."))
+            raise ImmediateHttpResponse(deny(request, "The provider did not sign you in."))
         cause = exception or request.GET.get("error") or "this browser had not started it"
         raise ImmediateHttpResponse(fail(request, cause))

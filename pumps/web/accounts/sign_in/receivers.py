@@ -37,7 +37,7 @@ def failed(credentials: dict[str, Any], request: HttpRequest | None = None, **si
     kind = Kind.WRONG_PASSWORD if "password" in credentials else Kind.WRONG_CODE
     if getattr(request, "axes_locked_out", False):
         kind = Kind.LOCKED_OUT
-    # A name that is nobody's is not kept: it is often a password typed in the wrong box.
+    # An unknown username is not logged: it is often a password typed in the wrong box.
     account = User.objects.filter(username=credentials.get("username")).first()
     if account is None:
         record(request, kind, "", "No such account")

@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 from pumps.models import AccessPolicy
 from pumps.services.accounts.users import must_set_up
 
-# When it last opened a page, in seconds since 1970. Kept up only while there is an idle timeout.
+# When it last opened a page, in seconds since 1970. Updated only while there is an idle timeout.
 SEEN_AT = "seen_at"
 # True while second factors are switched on. The account menu reads it.
 OFFERS_FACTOR = "offers_second_factor"
@@ -25,14 +25,14 @@ STEPS = "sign_in_steps"
 
 
 def note_policy(request: HttpRequest, user: Any, policy: AccessPolicy) -> None:
-    """Sets only what differs, since setting anything has the session stored again."""
+    """Copies the policy's flags into the session. Only changes, since each saves the session."""
     notes = {OFFERS_FACTOR: policy.uses_second_factor, MUST_SET_UP: must_set_up(user, policy)}
     for key, value in notes.items():
         if request.session.get(key, False) != value:
             request.session[key] = value
 
 
-# A session that was checked or noted as active so lately is not looked at again.
+# A session that was seen this recently skips the policy check.
 CHECK_EVERY_S = 60
 _SETTING_UP = {"mfa_index", "mfa_activate_totp", "account_reauthenticate", "login", "logout"}
 

@@ -37,6 +37,7 @@ def one_of(*options: Any) -> Any:
 
 
 def keys_of(record: Any, specs: Mapping[str, Spec]) -> dict[str, Any]:
+    """The pydantic fields for those of a dataclass that have a spec."""
     keys: dict[str, Any] = {}
     for field in fields(record):
         if (spec := specs.get(field.name)) is None:

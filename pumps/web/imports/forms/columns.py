@@ -21,7 +21,7 @@ from pumps.files.options import TableOptions
 from pumps.web.common.forms import Section, SectionedForm, sentence
 
 _SAMPLES = 3
-# Another of these makes another table, whose columns have to be checked afresh.
+# Changing one of these gives another table, so the choices about the old one are dropped.
 _TABLE_SETTINGS = ("sheet", "encoding")
 _OF_ONE_TABLE = ("mapping", "pumps", "answers", "remembered")
 Choices = list[tuple[str, Any]]
@@ -92,7 +92,7 @@ class ColumnsForm(SectionedForm, forms.Form):
         self.source, self.chosen = source, dict(choices)
         try:
             self.columns = self._matched(choices.get("mapping", {}))
-        except FileError:  # One that was remembered from before such mappings were refused.
+        except FileError:  # An earlier release may have stored a mapping that is now invalid.
             self.columns = self._matched({})
         names = [sheet.name for sheet in source.sheets] if source else []
         if source and len(names) > 1:
@@ -199,19 +199,19 @@ class ColumnsForm(SectionedForm, forms.Form):
             try:
                 mapping = mapping_for([self._wanted(each) for each in self.columns], self._matched)
             except FileError as error:
-                self._refuse(error)
+                self._add_errors(error)
                 return self.cleaned_data
             self.chosen["mapping"] = mapping
             self.check(replace(self.source, columns=self._matched(mapping, self.chosen["units"])))
         return self.cleaned_data
 
-    def _refuse(self, error: FileError) -> None:
+    def _add_errors(self, error: FileError) -> None:
         for message in error.messages:
             index = message.parts.get("index")
             self.add_error(None if index is None else f"field_{index}", sentence(message.plain))
 
     def check(self, source: Any) -> None:
-        """Puts each of the reader's questions beside its column, where it has one."""
+        """Adds the file reader's errors, beside their columns where possible."""
         for column in source.columns:
             key = f"unit_{column.index}"
             if column.lacks_unit and key in self.fields:

@@ -1,15 +1,22 @@
-"""The first step of an import, and the last."""
+"""The forms that upload a file, and those that answer the questions above its preview."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
+from django.http import QueryDict
+from django.utils import timezone
 
+from pumps.engine.inputs.fields import DUTY, SI, SITE
+from pumps.files.errors import shorten
 from pumps.files.formats.limits import MB, MOST_FILE_BYTES
+from pumps.files.messages import as_message
 from pumps.files.options import NamedFile
 from pumps.models import Site
-from pumps.web.common.forms import Section, SectionedForm
+from pumps.services.imports.questions import Answered, FleetTrial
+from pumps.web.common.forms import Section, SectionedForm, quantity, text_field
 
 _LIMIT = f"up to {MOST_FILE_BYTES // MB} MB"
 PASTED = "Pasted rows"
@@ -93,3 +100,143 @@ class LogUploadForm(forms.Form):
             del self.fields["site"]
         else:
             self.fields["site"].queryset = sites  # type: ignore[attr-defined]
+
+
+ANSWER_PREFIX = "answer_"
+_LONGEST_ANSWER = 500
+# With more answers than this, one is typed and not picked from a list.
+_MOST_LISTED = 200
+# htmx redraws the preview while the user types. These inputs must survive that.
+_PRESERVED = {"hx-preserve": "true"}
+
+
+class Topic(NamedTuple):
+    """Questions that are asked in the same words, each with its control."""
+
+    text: str
+    rows: list[tuple[Answered, forms.BoundField]]
+
+
+def posted_answers(data: Mapping[str, Any]) -> dict[str, str]:
+    """The posted answers, by question key. A trial ignores any that is not offered."""
+    return {
+        name.removeprefix(ANSWER_PREFIX): value.replace("\0", "")[:_LONGEST_ANSWER]
+        for name, value in data.items()
+        if name.startswith(ANSWER_PREFIX) and name.isidentifier()
+    }
+
+
+class QuestionsForm(forms.Form):
+    """Shows a trial's questions, with the answers that its preview rests on."""
+
+    answers: Sequence[Answered] = ()
+
+    def ask(self, answers: Sequence[Answered]) -> None:
+        self.answers = answers
+        for answered in answers:
+            self.fields[ANSWER_PREFIX + answered.question.key] = forms.CharField(
+                required=False, initial=answered.value, widget=_widget(answered)
+            )
+
+    @property
+    def topics(self) -> list[Topic]:
+        return self._topics(self.answers)
+
+    def _topics(self, answers: Iterable[Answered]) -> list[Topic]:
+        topics: dict[str, Topic] = {}
+        for each in answers:
+            topic = topics.setdefault(each.question.text, Topic(each.question.text, []))
+            topic.rows.append((each, self[ANSWER_PREFIX + each.question.key]))
+        return list(topics.values())
+
+
+def _widget(answered: Answered) -> forms.Widget:
+    question = answered.question
+    label = {"aria-label": shorten(question.subject or question.column or question.text)}
+    if not question.answers and question.takes_text:
+        return forms.TextInput({**label, "inputmode": "decimal"})
+    if question.takes_text and len(question.answers) > _MOST_LISTED:
+        return forms.TextInput(
+            {**label, "list": "suggestions", "autocomplete": "off", "placeholder": "Left out"}
+        )
+    choices = [(answer.value, answer.label) for answer in question.answers]
+    if not question.answer(answered.value):
+        choices.insert(0, ("", "Choose…" if question.is_blocking else "Not known"))
+    return forms.Select(label, choices)
+
+
+class FleetAnswersForm(QuestionsForm):
+    """Bound, it only collects what was sent. `show` then fits it to a trial of the file."""
+
+    site = text_field(SITE["name"])
+    site.label, site.required = "Site", False
+    site.help_text = "One of yours, or a new name."
+    site.widget = forms.TextInput({"list": "suggestions", "autocomplete": "off"})
+    hours = quantity(DUTY["hours"], SI, help_text="A guess, for pumps with none.")
+    tariff = quantity(SITE["tariff_per_kwh"], SI, help_text="For sites with none.")
+    read_on = forms.DateField(
+        label="Date of the new readings", required=False, widget=forms.DateInput({"type": "date"})
+    )
+    sheet = forms.CharField(label="Sheet", required=False, strip=False, max_length=200)
+
+    def __init__(self, data: QueryDict | None, *, choices: Mapping[str, Any]) -> None:
+        super().__init__(data, initial=dict(choices))
+        self.choices = choices
+        for name in ("site", "hours", "tariff", "read_on"):
+            self.fields[name].widget.attrs |= _PRESERVED
+
+    @property
+    def chosen(self) -> dict[str, Any]:
+        """The upload's choices with all that was sent and is valid."""
+        self.is_valid()
+        valid = getattr(self, "cleaned_data", {})
+        sent = {name: value for name, value in valid.items() if name in self.data}
+        if sent.get("read_on"):
+            sent["read_on"] = sent["read_on"].isoformat()
+        if sent.pop("sheet", None) not in (None, "", self.data.get("shown_sheet")):
+            # Another sheet has other columns.
+            return {"sheet": self.data["sheet"], **sent}
+        answers = {**self.choices.get("answers", {}), **posted_answers(self.data)}
+        return {**self.choices, **sent, "answers": answers}
+
+    def show(self, trial: FleetTrial) -> None:
+        for name in self.fields.keys() - _wanted_defaults(trial) - self.errors.keys():
+            if name in ("sheet", "read_on") or self.choices.get(name) in (None, ""):
+                del self.fields[name]
+        if trial.source:
+            self.initial["site"] = self.initial.get("site") or trial.source.file.stem[:200]
+            self.initial["sheet"] = trial.source.table.sheet.name
+        if trial.source and "sheet" in self.fields:
+            self.fields["sheet"].widget = forms.Select(
+                choices=[(sheet.name, sheet.name) for sheet in trial.source.sheets]
+            )
+        self.initial["read_on"] = self.initial.get("read_on") or timezone.localdate()
+        self.defaults = [self[name] for name in self.fields]
+        self.ask(trial.answers)
+
+    def _is_remembered(self, answered: Answered) -> bool:
+        return answered.question.key in self.choices.get("remembered", ())
+
+    @property
+    def open_topics(self) -> list[Topic]:
+        return self._topics(each for each in self.answers if not self._is_remembered(each))
+
+    @property
+    def remembered_topics(self) -> list[Topic]:
+        return self._topics(filter(self._is_remembered, self.answers))
+
+
+def _wanted_defaults(trial: FleetTrial) -> set[str]:
+    """The names of the fields that would change something about this file."""
+    source, plan = trial.source, trial.plan
+    if source is None:
+        return set()
+    keys = {column.key for column in source.columns}
+    wanted = {
+        "site": plan.draft.uses_default_site if plan else "site" not in keys,
+        "hours": plan.lacks_hours if plan else "hours" not in keys,
+        "tariff": plan.lacks_tariff if plan else "tariff_per_kwh" not in keys,
+        "read_on": any(option.flag == "--survey-date" for option in trial.answer_options),
+        "sheet": any(as_message(each).code == "other_sheets" for each in source.notices.messages()),
+    }
+    return {name for name, is_wanted in wanted.items() if is_wanted}

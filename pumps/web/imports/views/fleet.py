@@ -21,15 +21,14 @@ from pumps.services.imports.importing import ACTIONS, ADDED, CHANGED, REFUSED, U
 from pumps.services.system import jobs
 from pumps.web.common.access import posted
 from pumps.web.common.pages import attachment, display_for, page_of
-from pumps.web.imports.forms.answers import FleetAnswersForm
 from pumps.web.imports.forms.columns import FleetColumnsForm
-from pumps.web.imports.forms.uploads import FleetUploadForm
+from pumps.web.imports.forms.uploads import FleetAnswersForm, FleetUploadForm
 from pumps.web.imports.views.logs import read_as_log
 from pumps.web.imports.views.steps import (
     columns_step,
-    fatal_faults,
-    send_back,
-    trial_faults,
+    fatal_errors,
+    redirect_with_errors,
+    trial_errors,
     with_upload,
 )
 from pumps.web.meters.views.importing import begin as begin_readings
@@ -62,7 +61,7 @@ def start(request: HttpRequest) -> HttpResponse:
             labels = find_fleet_table(file, ReadOptions()).table.labels
             choices.update(uploads.remembered_choices(request.user, labels))
 
-        for fault in fatal_faults(open_and_recall):
+        for fault in fatal_errors(open_and_recall):
             form.add_error(None, fault)
         if not form.errors:
             upload = uploads.store(file, UploadKind.FLEET, choices, user=request.user, **beside)
@@ -114,7 +113,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         "is_remembered": "remembered" in upload.choices and upload.choices.get("mapping"),
         "suggestions": sites.values_list("name", flat=True),
         "unanswered": len(trial.unanswered),
-        "faults": trial_faults(trial),
+        "faults": trial_errors(trial),
         "read": previewing.preview_columns(trial.source) if trial.source else [],
         **(_outcome(request, trial.plan) if trial.plan and not trial.unanswered else {}),
     }
@@ -161,7 +160,7 @@ def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
         )
     except FileError as error:
         messages.error(request, "Nothing is imported.")
-        return send_back(request, error, "import_preview", upload.pk)
+        return redirect_with_errors(request, error, "import_preview", upload.pk)
     except jobs.Failure as failure:
         # The form was sent twice, and the first has just been stored.
         messages.error(request, str(failure))

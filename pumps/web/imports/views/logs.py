@@ -31,16 +31,15 @@ from pumps.services.imports.logs import LoggedPump, Logs, likely_site, save_logs
 from pumps.services.imports.main_logs import save_main_log
 from pumps.text import listed
 from pumps.web.common.access import find, find_in_query, posted
-from pumps.web.common.pages import display_for, form_page, inline
-from pumps.web.imports.forms.answers import QuestionsForm, posted_answers
+from pumps.web.common.pages import display_for, form_page, inline_chart
 from pumps.web.imports.forms.logs import LogColumnsForm, LogSaveForm
-from pumps.web.imports.forms.uploads import LogUploadForm
+from pumps.web.imports.forms.uploads import LogUploadForm, QuestionsForm, posted_answers
 from pumps.web.imports.views.steps import (
     columns_step,
-    fatal_faults,
+    fatal_errors,
     preview_again,
-    send_back,
-    trial_faults,
+    redirect_with_errors,
+    trial_errors,
     with_upload,
 )
 
@@ -69,7 +68,7 @@ def read_as_log(request: HttpRequest, upload: Upload) -> HttpResponse:
     try:
         source = open_log(file, LogOptions())
     except FileError as error:
-        return send_back(request, error, "log_import")
+        return redirect_with_errors(request, error, "log_import")
     if site := likely_site({column.pump for column in source.readings}, sites):
         return _begin(request, file, source.table.labels, site)
     messages.info(request, f"{file.name} is a log. Choose its site, and give the file again.")
@@ -87,7 +86,7 @@ def start(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         file = form.cleaned_data["file"]
         labels: list[str] = []
-        for fault in fatal_faults(lambda: labels.extend(open_log(file, LogOptions()).table.labels)):
+        for fault in fatal_errors(lambda: labels.extend(open_log(file, LogOptions()).table.labels)):
             form.add_error("file", fault)
         if not form.errors:
             site = pump.site if pump else form.cleaned_data["site"]
@@ -142,13 +141,13 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
                 return _save_main(request, upload, site, found.logs, found.main.after.record.name)
             return _save(request, upload, site, found.logs, dating.cleaned_data.get("present_on"))
         except FileError as error:
-            return send_back(request, error, "log_preview", upload.pk)
+            return redirect_with_errors(request, error, "log_preview", upload.pk)
     notices = map(as_message, found.logs.notices if found.logs else [])
     context = {
         "upload": upload,
         "form": form,
         "dating": dating,
-        "faults": trial_faults(found),
+        "faults": trial_errors(found),
         "cards": [_card(each, display_for(request)) for each in found.logged],
         "annual_kwh": sum(each.after.annual_kwh or 0 for each in found.logged),
         "read": [_read_as(each) for each in _columns_read(found)],
@@ -247,7 +246,7 @@ def _charts(profile: Profile, display: Display) -> list[tuple[str, str]]:
     def chart(title: str, points: Any, across: str) -> tuple[str, str]:
         shown = [(x, y if y is None else display.value(y, spec.quantity)) for x, y in points]
         drawing = line_chart(shown, x_label=across, y_label=_title(spec, display), width=520)
-        return title, inline(drawing, title)
+        return title, inline_chart(drawing, title)
 
     return [
         chart("Readings", profile.trace, "Time"),

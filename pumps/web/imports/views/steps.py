@@ -23,14 +23,14 @@ _MOST_MESSAGES = 10
 
 
 def with_upload(kind: str, start: str) -> Callable[[View], View]:
-    """Gives the view the user's own upload. Another's is answered like one that is gone."""
+    """Passes the view the user's own upload. Someone else's is treated as missing."""
 
     def decorate(view: View) -> View:
         @wraps(view)
         def wrapped(request: HttpRequest, pk: int) -> HttpResponse:
             if upload := uploads.find(pk, kind, user=request.user):
                 return view(request, upload)
-            if "HX-Request" in request.headers:  # An update that its import has overtaken.
+            if "HX-Request" in request.headers:  # A late update, after the import has finished.
                 return HttpResponse(status=204)
             messages.info(request, "That file is imported already, or is no longer kept.")
             return redirect(start)
@@ -46,14 +46,14 @@ def error_texts(error: FileError) -> list[str]:
     return texts[:_MOST_MESSAGES] + ([f"And {counted(more, 'more problem')}."] if more > 0 else [])
 
 
-def send_back(request: HttpRequest, error: FileError, *to: Any) -> HttpResponse:
+def redirect_with_errors(request: HttpRequest, error: FileError, *to: Any) -> HttpResponse:
     for text in error_texts(error):
         messages.error(request, text)
     return redirect(*to)
 
 
-def trial_faults(trial: Trial[Any]) -> list[str]:
-    """What is wrong, apart from what the page is asking about."""
+def trial_errors(trial: Trial[Any]) -> list[str]:
+    """The trial's errors, without those that an open question on the page will settle."""
     faults = trial.error.messages if trial.error else []
     return error_texts(
         FileError(*(each for each in faults if not (trial.unanswered and each.hints)))
@@ -67,7 +67,7 @@ def preview_again(request: HttpRequest) -> HttpResponse:
     return redirect(request.path)
 
 
-def fatal_faults(opening: Callable[[], object]) -> list[str]:
+def fatal_errors(opening: Callable[[], object]) -> list[str]:
     """The errors of opening a file, unless an option on the next page can solve them."""
     try:
         opening()
@@ -103,7 +103,7 @@ def columns_step(
             return redirect(request.path)
         uploads.remember(upload, source.table.labels)
         return redirect(context["preview"], upload.pk)
-    # A refusal may have sent the user back here, to a setting that is usually folded away.
+    # An error may have sent the user back here, to a setting that is usually folded away.
     form.unfolded = bool(faults or messages.get_messages(request))
     context |= {
         "upload": upload,

@@ -12,8 +12,13 @@ from pumps.services.imports import uploads
 from pumps.services.meters import previewing
 from pumps.web.common.access import posted
 from pumps.web.common.pages import form_page
-from pumps.web.imports.forms.answers import posted_answers
-from pumps.web.imports.views.steps import preview_again, send_back, trial_faults, with_upload
+from pumps.web.imports.forms.uploads import posted_answers
+from pumps.web.imports.views.steps import (
+    preview_again,
+    redirect_with_errors,
+    trial_errors,
+    with_upload,
+)
 from pumps.web.meters.forms import ReadingsAnswersForm, ReadingsUploadForm
 from pumps.web.meters.views.lists import chosen_site
 
@@ -50,13 +55,13 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         try:
             plan = previewing.confirm(upload, found)
         except FileError as error:
-            return send_back(request, error, "readings_preview", upload.pk)
+            return redirect_with_errors(request, error, "readings_preview", upload.pk)
         messages.success(request, plan.summary)
         return redirect(plan.parts[0].meter if len(plan.targets) == 1 else "meters")
     context = {
         "upload": upload,
         "plan": found.plan,
-        "faults": trial_faults(found),
+        "faults": trial_errors(found),
         "form": ReadingsAnswersForm(found),
         "places": found.places.labels,
         "left_out": sum(target.spot is None for target in found.targets),

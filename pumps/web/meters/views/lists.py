@@ -32,7 +32,14 @@ from pumps.services.meters.progress import progress_pdf
 from pumps.services.meters.trends import Trend, last_month, months_after, recent_trend
 from pumps.text import counted
 from pumps.web.common.access import editable_sites, find, find_in_query, posted
-from pumps.web.common.pages import attachment, display_for, form_page, inline, page_of, pdf_download
+from pumps.web.common.pages import (
+    attachment,
+    display_for,
+    form_page,
+    inline_chart,
+    page_of,
+    pdf_download,
+)
 from pumps.web.meters.forms import PeriodForm, RoundForm
 
 CHART_WIDTH = 520
@@ -48,7 +55,7 @@ def chosen_site(request: HttpRequest, role: str = Role.VIEWER) -> Site | None:
 
 
 def chosen_spot(request: HttpRequest, role: str = Role.VIEWER) -> Spot | None:
-    """None for the whole fleet."""
+    """The site, group or pump that the query string names. None for the whole fleet."""
     if pump := find_in_query(request, "pump", Pump, role):
         return Spot(pump.site, Place(pump.pk), f"Pump {pump.tag}")
     if (site := chosen_site(request, role)) is None:
@@ -70,7 +77,7 @@ def site_filter(request: HttpRequest, site: Site | None, role: str = Role.VIEWER
 
 
 def inline_plots(plots: Iterable[Plot]) -> list[tuple[str, SafeString]]:
-    return [(title, inline(drawing, title)) for title, drawing in plots]
+    return [(title, inline_chart(drawing, title)) for title, drawing in plots]
 
 
 def meters(request: HttpRequest) -> HttpResponse:
@@ -183,7 +190,7 @@ def reconcile(request: HttpRequest) -> HttpResponse:
 
 
 def reading_round(request: HttpRequest) -> HttpResponse:
-    """Of the meters that have a dial, or no readings yet."""
+    """A form to type one day's readings of all meters that have a dial, or no readings yet."""
     site = chosen_site(request, Role.MANAGER)
     in_use = Meter.objects.visible_to(request.user, Role.MANAGER).filter(is_in_use=True)
     has_dial = Exists(Reading.objects.filter(meter=OuterRef("pk"), start=None))

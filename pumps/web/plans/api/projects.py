@@ -22,8 +22,8 @@ from pumps.web.common.api.errors import check, responses
 from pumps.web.common.api.inputs import Input, Paging
 from pumps.web.common.api.outputs import page_schema
 from pumps.web.common.api.versions import IF_MATCH, check_version, versioned, with_etag
-from pumps.web.plans.changes import shown
 from pumps.web.plans.forms import DETAILS, DoneForm, ProjectForm, ProjectStepForm
+from pumps.web.plans.tables import change_table
 
 router = Router(tags=["Projects"])
 LARGEST_ID = 2**62
@@ -195,7 +195,7 @@ def _done_form(project: Project, body: FinishedWork) -> DoneForm:
 
 def _changes(changes: list[finishing.PumpChange]) -> Iterator[dict[str, Any]]:
     for change in changes:
-        words = shown(change, SI)
+        words = change_table(change, SI)
         for duty, rows in (("", words.equipment), *words.duties):
             yield from ({"tag": change.pump.tag, "duty_point": duty, **r._asdict()} for r in rows)
 

@@ -30,7 +30,7 @@ from pumps.web.common.pages import (
     confirm_delete,
     csv_response,
     form_page,
-    inline,
+    inline_chart,
     page_of,
     redirect_with_query,
 )
@@ -53,7 +53,7 @@ class Row(NamedTuple):
 
 
 def questions_in(codes: str) -> list[str]:
-    """From stored codes, each between commas."""
+    """The questions in words, from stored codes such as ",hours,peak,"."""
     return [ask for code, ask in ASKS.items() if f",{code}," in codes]
 
 
@@ -154,7 +154,7 @@ def _chart(plan: BudgetPlan, objective: str) -> Any:
         highlight=(plan.choice.cost, plan.choice.value),
         width=520,
     )
-    return inline(drawing, "What each budget buys")
+    return inline_chart(drawing, "What each budget buys")
 
 
 def budget(request: HttpRequest) -> HttpResponse:

@@ -23,8 +23,8 @@ from pumps.services.results.offers import baseline_of, planned_work
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.web.common.pages import back, csv_response, display_for, form_page, page_of
 from pumps.web.fleet.forms import SiteFilter
-from pumps.web.plans.changes import shown
 from pumps.web.plans.forms import DoneForm, ProjectForm, ProjectStepForm
+from pumps.web.plans.tables import change_table
 from pumps.web.plans.views.plans import link_to_measures, questions_in
 
 Status = Project.Status
@@ -177,6 +177,6 @@ def finish(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "parent": project,
         "title": f"Mark the work on {project.subject} done",
-        "changes": [shown(each, display) for each in finishing.preview(project, **choices)],
+        "changes": [change_table(each, display) for each in finishing.preview(project, **choices)],
     }
     return render(request, "pumps/plans/projects/done.html", context)

@@ -124,19 +124,19 @@ class DutyAnswer(AnswerForm):
     def add_field(self, name: str, duty: DutyRecord) -> None:
         self.add_number(name, DUTY[self.name], getattr(duty, self.name))
 
-    def _asked(self) -> Iterator[tuple[str, int, DutyRecord]]:
+    def _duty_fields(self) -> Iterator[tuple[str, int, DutyRecord]]:
         for index, duty in enumerate(self._duties):
             if self.is_asked_of(index, duty):
                 yield f"{self.name}_{index}", index, duty
 
     def add_fields(self) -> None:
-        for name, index, duty in self._asked():
+        for name, index, duty in self._duty_fields():
             self.add_field(name, duty)
             _name_the_duty(self.fields[name], self.record, duty, index)
 
     def answered(self) -> PumpRecord:
         duties = list(self._duties)
-        for name, index, duty in self._asked():
+        for name, index, duty in self._duty_fields():
             duties[index] = replace(duty, **{self.name: self.cleaned_data[name]})
         return replace(self.record, duty_points=tuple(duties))
 

@@ -193,7 +193,7 @@ class ReadingsForm(DutyPointForm):
                 field.widget.attrs.pop("data-when", None)
 
     def _is_set(self, field: forms.BoundField) -> bool:
-        """The instruments that were read last time are shown, and what only carries over is not."""
+        """Unfolds the sections that had readings last time, but not for values that carry over."""
         if field.name in _READINGS:
             return super()._is_set(field) or getattr(self.before, field.name, None) is not None
         return self.is_bound and field.name in self.edited

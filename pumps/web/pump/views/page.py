@@ -41,7 +41,7 @@ from pumps.services.pump.surveys import Dated, timeline
 from pumps.services.results.offers import shows_forecast
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role
 from pumps.web.common.forms import saved
-from pumps.web.common.pages import display_for, inline
+from pumps.web.common.pages import display_for, inline_chart
 from pumps.web.pump.forms.measures import TermsForm
 from pumps.web.pump.views.questions import questions_of
 
@@ -109,7 +109,7 @@ def candidate_pump_columns(pump: PumpAssessment) -> list[PumpColumn]:
 
 
 def _own_recommended(result: PumpAssessment) -> Measure | None:
-    """A share of its group's measure is bought on the group's page."""
+    """The advised work, unless it is the group's: that is shown on the group's page."""
     option = result.advice.planned()
     return None if option is None or option.group else option
 
@@ -165,7 +165,9 @@ def _measures_context(
         context["changes"] = list(zip(result.duty_points, joint.duty_points, strict=True))
         context["joint_steps"] = list(measure_steps(result, joint))
         if joint.moves_curve and (plot := pump_plot(result, joint)):
-            context["measure_chart"] = inline(curve_chart(plot, display), "Curves after the change")
+            context["measure_chart"] = inline_chart(
+                curve_chart(plot, display), "Curves after the change"
+            )
     return context
 
 
@@ -182,7 +184,7 @@ def _trend_charts(surveys: list[Dated], display: Display) -> list[str]:
             drawing = line_chart(
                 points, x_label="Survey", y_label=label, markers=True, from_zero=False
             )
-            charts.append(inline(drawing, f"{title} at each survey"))
+            charts.append(inline_chart(drawing, f"{title} at each survey"))
     return charts
 
 
@@ -230,8 +232,9 @@ def _page(request: HttpRequest, pump: Pump, keys: list[str] | None, **more: Any)
         "today": timezone.localdate(),
         "motors": motor_columns(result, motors),
         "candidate_pumps": candidate_pump_columns(result),
-        "chain_chart": stages and inline(chain_chart(stages, display, "power"), "The power chain"),
-        "curve_chart": plot and inline(curve_chart(plot, display), "Pump and system curves"),
+        "chain_chart": stages
+        and inline_chart(chain_chart(stages, display, "power"), "The power chain"),
+        "curve_chart": plot and inline_chart(curve_chart(plot, display), "Pump and system curves"),
         "working": working(result, display),
         "surveys": surveys,
         "photos": listed_photos(pump),
@@ -249,7 +252,7 @@ def pump(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _with_terms(record: PumpRecord, terms: TermsForm) -> PumpRecord:
-    """A value that was refused stays as it is stored."""
+    """Applies the form's valid values. An invalid one leaves the stored value."""
     valid = terms.cleaned_data.keys() & TermsForm.Meta.fields
     return replace(record, **{name: terms.cleaned_data[name] for name in valid})
 

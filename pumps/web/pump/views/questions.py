@@ -59,7 +59,7 @@ def _is_for_group(pump: PumpAssessment, code: Doubt) -> bool:
 
 
 def _added(option: Measure | None, firm: Measure | None) -> tuple[float, float | None]:
-    """Energy and money a year."""
+    """The kWh and money a year that `option` saves beyond `firm`."""
     if option is None:
         return 0.0, None
     kwh = max(option.savings_kwh - (firm.savings_kwh if firm else 0), 0)
@@ -145,7 +145,7 @@ def _store(request: HttpRequest, pump: Pump, form: AnswerForm) -> bool:
 
 @atomic_post
 def answer(request: HttpRequest, pk: int, code: str) -> HttpResponse:
-    """A GET, or a refused answer, gives the question a page of its own."""
+    """A GET, or an invalid answer, gives the question a page of its own."""
     pump, display = find_to_edit(request, Pump, pk), display_for(request)
     if code not in ASKS:
         raise Http404("There is no such question.")

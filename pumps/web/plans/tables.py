@@ -13,18 +13,18 @@ from pumps.text import UNKNOWN, money
 _SIZE = ("rated_kw", "size_unit")
 
 
-class Changed(NamedTuple):
+class ChangeRow(NamedTuple):
     label: str
     before: str
     after: str
 
 
-class Shown(NamedTuple):
+class ChangeTable(NamedTuple):
     """`duties` has each duty point's label, and what changes in it."""
 
     change: PumpChange
-    equipment: list[Changed]
-    duties: list[tuple[str, list[Changed]]]
+    equipment: list[ChangeRow]
+    duties: list[tuple[str, list[ChangeRow]]]
     loses_curve: bool
 
 
@@ -38,11 +38,11 @@ def _text(value: Any, spec: Spec, display: Display) -> str:
 
 def _fields(
     before: object, after: object, specs: Mapping[str, Spec], display: Display
-) -> Iterator[Changed]:
+) -> Iterator[ChangeRow]:
     for name, spec in specs.items():
         old, new = (_text(getattr(each, name), spec, display) for each in (before, after))
         if old != new:
-            yield Changed(label=spec.label, before=old, after=new)
+            yield ChangeRow(label=spec.label, before=old, after=new)
 
 
 def _curve(pump: PumpRecord, display: Display) -> str:
@@ -62,14 +62,14 @@ def _parts(pump: PumpRecord, display: Display) -> dict[str, str]:
     }
 
 
-def shown(change: PumpChange, display: Display) -> Shown:
+def change_table(change: PumpChange, display: Display) -> ChangeTable:
     before, after = change.before.record, change.after
     old, new = _parts(before, display), _parts(after, display)
     motors = (each.motor or MotorRecord() for each in (before, after))
     nameplate = {name: spec for name, spec in MOTOR.items() if name not in _SIZE}
     equipment = [
         *_fields(before, after, PUMP, display),
-        *(Changed(label, old[label], new[label]) for label in old if old[label] != new[label]),
+        *(ChangeRow(label, old[label], new[label]) for label in old if old[label] != new[label]),
         *_fields(next(motors), next(motors), nameplate, display),
     ]
     pairs = enumerate(zip(before.duty_points, after.duty_points, strict=True), 1)
@@ -78,7 +78,7 @@ def shown(change: PumpChange, display: Display) -> Shown:
         for place, (was, now) in pairs
         if (changed := list(_fields(was, now, DUTY, display)))
     ]
-    return Shown(
+    return ChangeTable(
         change=change,
         equipment=equipment,
         duties=duties,
