@@ -8,7 +8,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from pumps.engine.inputs.fields import DUTY
@@ -79,6 +79,8 @@ def start(request: HttpRequest) -> HttpResponse:
     """`pump` in the query is the pump that the log is of, and `group_of` one of its group."""
     key = "pump" if "pump" in request.GET else "group_of"
     pump = find_in_query(request, key, Pump, Role.MANAGER)
+    if key in request.GET and pump is None:
+        raise Http404
     group = pump.group if pump and key == "group_of" else ""
     whose = {"group": group} if group else {"tag": pump.tag} if pump else {}
     sites = None if pump else Site.objects.visible_to(request.user, Role.MANAGER)
