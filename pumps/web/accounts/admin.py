@@ -30,7 +30,7 @@ from pumps.services.results.assessments import lock_sites
 from pumps.text import counted
 from pumps.web.accounts.sign_in.mail import invite
 from pumps.web.accounts.sign_in.session import note_policy
-from pumps.web.common.admin import OptimisticLockMixin, WholeSetFormSet
+from pumps.web.common.admin import OptimisticLockMixin, WholeSetFormSet, if_edited
 from pumps.web.common.forms import OptimisticLockModelForm
 
 
@@ -129,6 +129,7 @@ class AccountAdmin(OptimisticLockMixin, SuperusersOnly, UserAdmin[User]):
         self.message_user(request, message, messages.WARNING)
         return redirect("admin:auth_user_change", object_id)
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
         # `save_related` changes `is_active`, once the roles are stored.
         if "is_active" in form.changed_data:
@@ -228,6 +229,7 @@ class AccessPolicyAdmin(NeverAddedOrDeleted):
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> AccessPolicy:
         return AccessPolicy.current()
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: AccessPolicy, form: Any, change: bool) -> None:
         obj.save()
         note_policy(request, request.user, obj)

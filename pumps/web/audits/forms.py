@@ -133,17 +133,6 @@ class DetailsForm(SectionedForm, OptimisticLockModelForm):
         if not self.instance.logo:
             del self.fields["remove_logo"]
 
-    @property
-    def edited(self) -> list[str]:
-        """Browsers rewrite line ends, which is no edit."""
-        return [name for name in super().edited if not self._has_stored_lines(name)]
-
-    def _has_stored_lines(self, name: str) -> bool:
-        stored = self.initial.get(name)
-        return (
-            isinstance(stored, str) and stored.splitlines() == (self[name].data or "").splitlines()
-        )
-
     def clean_new_logo(self) -> bytes | None:
         upload: UploadedFile | None = self.cleaned_data["new_logo"]
         try:

@@ -1,5 +1,7 @@
 """What the admin classes share: access by site, units, errors, optimistic locking and jobs."""
 
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from django.contrib import admin
@@ -58,6 +60,17 @@ def figure(name: str, spec: Spec, display: Display) -> Any:
 
 def in_units_of(request: HttpRequest, form: Any) -> Any:
     return type(form.__name__, (form,), {"display": display_for(request)})
+
+
+def if_edited(save_model: Callable[..., None]) -> Callable[..., None]:
+    """Admin saves a form that nobody has edited too, which would add to the record's history."""
+
+    @wraps(save_model)
+    def save(self: Any, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if not change or form.has_changed():
+            save_model(self, request, obj, form, change)
+
+    return save
 
 
 class SiteAccessMixin:

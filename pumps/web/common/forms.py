@@ -44,7 +44,10 @@ class QuantityField(forms.FloatField):
         return f"{self.unit.from_si(value):.10g}" if isinstance(value, int | float) else value
 
     def _is_shown_as(self, value: float | None, typed: float | None) -> bool:
-        return typed == (None if value is None else float(self.prepare_value(value)))
+        if value is None:
+            return typed is None
+        # A page shows ten digits, and the API all of them.
+        return typed in (float(self.prepare_value(value)), self.unit.from_si(value))
 
     def clean(self, value: Any) -> float | None:
         typed = super().clean(value)
@@ -213,7 +216,13 @@ class OptimisticLockForm(forms.BaseForm):
         self.data[self.add_prefix("seen")] = self._digest
 
 
+def _lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
 class OptimisticLockModelForm(OptimisticLockForm, forms.ModelForm[Any]):
+    """A value that comes back as it was shown stays exactly as it is stored."""
+
     # Declared as well, so that admin's fieldsets can name it.
     seen = seen_field()
 
@@ -226,9 +235,28 @@ class OptimisticLockModelForm(OptimisticLockForm, forms.ModelForm[Any]):
             values.append(sorted(each.pk for each in field.value_from_object(record)))
         return values
 
+    @property
+    def edited(self) -> list[str]:
+        return [name for name in super().edited if not self._is_stored_text(name)]
 
-def _lines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+    def _is_stored_text(self, name: str) -> bool:
+        """Browsers rewrite line ends, and drop them from one-line fields. That is no edit."""
+        field, stored = self.fields[name], self.initial.get(name)
+        if not (isinstance(field, forms.CharField) and isinstance(stored, str)):
+            return False
+        typed, stored = _lines(self[name].data or ""), _lines(stored)
+        is_one_line = not isinstance(field.widget, forms.Textarea)
+        return typed == stored or (is_one_line and typed == stored.replace("\n", ""))
+
+    def _clean_fields(self) -> None:
+        for name, field in self.fields.items():
+            if isinstance(field, QuantityField) and field.stored is None:
+                field.stored = self.initial.get(name)
+        super()._clean_fields()  # type: ignore[misc]
+        for name, typed in self.cleaned_data.items():
+            if isinstance(typed, str):
+                is_same = self._is_stored_text(name)
+                self.cleaned_data[name] = self.initial[name] if is_same else _lines(typed)
 
 
 class RecordForm(SectionedForm, OptimisticLockModelForm):
@@ -248,35 +276,15 @@ class RecordForm(SectionedForm, OptimisticLockModelForm):
 
     def adapted(self, name: str, spec: Spec, field: forms.Field) -> forms.Field:
         if isinstance(spec, Number):
-            options: dict[str, Any] = {"required": field.required, "initial": field.initial}
-            return quantity(spec, self.display, stored=self.initial.get(name), **options)
+            return quantity(spec, self.display, required=field.required, initial=field.initial)
         field.help_text = spec.help
         if isinstance(spec, Choice) and isinstance(field, forms.ChoiceField) and not field.required:
             field.choices = [("", "Not known"), *spec.options.items()]
         return field
 
-    @property
-    def edited(self) -> list[str]:
-        return [name for name in super().edited if not self._is_stored_text(name)]
-
     def clean(self) -> dict[str, Any]:
         super().clean()  # It turns on the check of unique fields.
-        self._keep_unchanged_text()
         return self.cleaned_data
-
-    def _is_stored_text(self, name: str) -> bool:
-        """Whether the text is unchanged but for line ends, which browsers rewrite or drop."""
-        if not isinstance(self.specs.get(name), Text):
-            return False
-        stored = _lines(self.initial.get(name) or "")
-        return _lines(self[name].data or "") in (stored, stored.replace("\n", ""))
-
-    def _keep_unchanged_text(self) -> None:
-        for name, typed in self.cleaned_data.items():
-            if self._is_stored_text(name):
-                self.cleaned_data[name] = self.initial.get(name) or ""
-            elif isinstance(typed, str):
-                self.cleaned_data[name] = _lines(typed)
 
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]

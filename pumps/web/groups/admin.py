@@ -21,6 +21,7 @@ from pumps.web.common.admin import (
     SiteInlineMixin,
     WholeSetFormSet,
     fieldsets,
+    if_edited,
 )
 from pumps.web.common.forms import RecordForm, Section, sentence
 
@@ -86,14 +87,16 @@ class GroupAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Group]):
         links = ((pump.get_absolute_url(), pump.tag) for pump in pumps)
         return format_html_join(", ", '<a href="{}">{}</a>', links) or UNKNOWN
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Group, form: Any, change: bool) -> None:
         lock_sites([obj.site_id])
         obj.save()
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
-        was_named = form.initial["name"] if change else form.instance.name
-        editing.follow_row(form.instance, was_named, user=request.user)
+        if not change or any(each.has_changed() for each in (form, *formsets)):
+            was_named = form.initial["name"] if change else form.instance.name
+            editing.follow_row(form.instance, was_named, user=request.user)
 
     def delete_model(self, request: HttpRequest, obj: Group) -> None:
         editing.delete_group(obj.site, obj.name, user=request.user)

@@ -9,7 +9,7 @@ from django.utils.html import format_html
 
 from pumps.models.meters import Meter, Reading
 from pumps.services.meters import editing
-from pumps.web.common.admin import DeleteEachMixin, ReadOnlyMixin, SiteAccessMixin
+from pumps.web.common.admin import DeleteEachMixin, ReadOnlyMixin, SiteAccessMixin, if_edited
 from pumps.web.meters.forms import MeterFields
 
 
@@ -26,6 +26,7 @@ class MeterAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Meter]):
     def get_readonly_fields(self, request: HttpRequest, obj: Meter | None = None) -> list[str]:
         return ["site"] if obj else []
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Meter, form: Any, change: bool) -> None:
         editing.save_meter(obj, user=request.user)
 

@@ -78,8 +78,6 @@ class MeterFields(SectionedForm, OptimisticLockModelForm):
         super().__init__(*args, **kwargs)
         if self.instance.pk and "kind" in self.fields:
             self.fields["kind"].disabled = True
-        for name in {"other_share_pct", "multiplier"} & self.fields.keys():
-            self.fields[name].stored = self.initial.get(name)  # type: ignore[attr-defined]
 
     def clean_time_zone(self) -> str:
         name: str = self.cleaned_data["time_zone"]

@@ -9,13 +9,17 @@ from pumps.engine.inputs.fields import SI
 from pumps.models import Plan, Project
 from pumps.services.results.assessments import refresh_projects
 from pumps.text import money
-from pumps.web.common.admin import SiteAccessMixin
+from pumps.web.common.admin import SiteAccessMixin, if_edited
 from pumps.web.plans.forms import DETAILS, PlanForm, ProjectForm
 
 
 class NoAddAdmin(SiteAccessMixin, admin.ModelAdmin[Any]):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    @if_edited
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.save()
 
 
 @admin.register(Project)

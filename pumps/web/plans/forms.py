@@ -139,6 +139,14 @@ class DoneForm(OptimisticLockForm, forms.Form):
         return {"on": data["on"], "work": self.fitted(), "keeps_equipment": data["keeps_equipment"]}
 
 
+class SitesField(forms.ModelMultipleChoiceField[Site]):
+    def clean(self, value: Any) -> Any:
+        try:
+            return super().clean(value)
+        except OverflowError:  # SQLite cannot look up a number past 64 bits.
+            raise forms.ValidationError("There is no such site.") from None
+
+
 class BudgetForm(SectionedForm, forms.Form):
     sections: Sequence[Section] = (
         Section("", ["budget", "currency", "objective", "payback", "with_questions"]),
@@ -152,9 +160,7 @@ class BudgetForm(SectionedForm, forms.Form):
     )
     payback = quantity(Number("Longest payback", "years", 0, 1000, "Optional."), SI)
     with_questions = forms.BooleanField(label="Add savings that rest on a question", required=False)
-    sites = forms.ModelMultipleChoiceField(
-        Site.objects.none(), required=False, widget=forms.CheckboxSelectMultiple
-    )
+    sites = SitesField(Site.objects.none(), required=False, widget=forms.CheckboxSelectMultiple)
 
     def __init__(self, *args: Any, sites: QuerySet[Site], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Any
 
@@ -37,6 +38,7 @@ from pumps.web.common.admin import (
     WholeSetFormSet,
     fieldsets,
     figure,
+    if_edited,
     result_filter,
 )
 from pumps.web.common.forms import sentence, text_field
@@ -206,13 +208,15 @@ class PumpAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Pump]):
     def _may_strike(request: HttpRequest, pump: Pump | None) -> bool:
         return has_role(request.user, pump, Role.AUDITOR) if pump else request.user.is_superuser
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Pump, form: Any, change: bool) -> None:
         obj.save()
         if change and "site" in form.changed_data:
             obj.photos.update(site=obj.site)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
-        with editing.changing(form.instance):
+        is_edited = not change or any(each.has_changed() for each in (form, *formsets))
+        with editing.changing(form.instance) if is_edited else nullcontext():
             super().save_related(request, form, formsets, change)
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
@@ -320,6 +324,7 @@ class PartAdmin(DeleteEachMixin, SiteAccessMixin, admin.ModelAdmin[Any]):
 
         return AmongSiblings
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Part, form: Any, change: bool) -> None:
         editing.save_part(obj)
 

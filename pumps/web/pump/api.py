@@ -135,7 +135,8 @@ def change_pump(request: HttpRequest, pump_id: int, body: PumpChange) -> HttpRes
         if "test_due_on" in sent.model_fields_set and sent.test_due_on != pump.test_due_on:
             pump.test_due_on = sent.test_due_on
             pump.save()
-        editing.replace_pump(pump, record, surveyed_on=day, user=request.user, reason=REASON)
+        if (record, day) != (stored, pump.surveyed_on):
+            editing.replace_pump(pump, record, surveyed_on=day, user=request.user, reason=REASON)
         return with_etag(_document(pump))
 
 

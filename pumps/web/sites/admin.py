@@ -35,6 +35,7 @@ from pumps.web.common.admin import (
     SiteInlineMixin,
     WholeSetFormSet,
     fieldsets,
+    if_edited,
 )
 from pumps.web.sites.forms import SiteForm
 
@@ -55,6 +56,13 @@ class MembershipInline(OptimisticLockMixin, SiteInlineMixin, admin.TabularInline
     formset = MembershipFormSet
     change_role = delete_role = Role.AUDITOR
 
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """Staff are not shown other sites' people. The Members page adds anyone by name."""
+        if db_field.name == "user" and not request.user.is_superuser:
+            known = Membership.objects.visible_to(request.user).values("user")
+            kwargs["queryset"] = db_field.related_model.objects.filter(pk__in=known)
+        return super().formfield_for_foreignkey(db_field, request, **kwargs)
+
 
 @admin.register(Site)
 class SiteAdmin(SiteAccessMixin, JobRedirectAdmin):
@@ -67,6 +75,7 @@ class SiteAdmin(SiteAccessMixin, JobRedirectAdmin):
     actions = ["pdf", "copy"]
     delete_role = Role.AUDITOR
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Site, form: Any, change: bool) -> None:
         if change:
             self.redirect_if_job(request, recomputing.save_site(obj, user=request.user))
@@ -142,6 +151,7 @@ class CostBookAdmin(OptimisticLockMixin, JobRedirectAdmin):
             return redirect("admin:pumps_costbookentry_changelist")
         return redirect(done)
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: CostBookEntry, form: Any, change: bool) -> None:
         saved = recomputing.save_cost_book(user=request.user, saved=obj)
         if isinstance(saved, jobs.Outcome):

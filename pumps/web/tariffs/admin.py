@@ -8,7 +8,7 @@ from django.utils.html import format_html_join
 from pumps.engine.explain.tariff_wording import charges_of
 from pumps.models import Tariff
 from pumps.services.sites import recomputing
-from pumps.web.common.admin import JobRedirectAdmin, SiteAccessMixin, fieldsets
+from pumps.web.common.admin import JobRedirectAdmin, SiteAccessMixin, fieldsets, if_edited
 from pumps.web.tariffs.forms import TariffForm
 
 
@@ -35,6 +35,7 @@ class TariffAdmin(SiteAccessMixin, JobRedirectAdmin):
     def terms(self, tariff: Tariff) -> str:
         return format_html_join("", "{}: {}<br>", charges_of(tariff.record))
 
+    @if_edited
     def save_model(self, request: HttpRequest, obj: Tariff, form: Any, change: bool) -> None:
         self.redirect_if_job(request, recomputing.save_tariff(obj, user=request.user))
 

@@ -85,10 +85,10 @@ def _store(request: HttpRequest, tariff: Tariff, body: TariffChange, status: int
             raise HttpError(422, f"urdb: {error}") from None
         tariff.currency = record.currency
     data = values_of(tariff, TariffForm.Meta.fields) | {"serves": serves_of(tariff)} | sent
-    if body.prices or not tariff.charges:
-        check(ShortTariffForm(data | dict(body.prices or {}), instance=tariff))
-    else:
-        check(TariffForm(data, instance=tariff))
+    form_class = ShortTariffForm if body.prices or not tariff.charges else TariffForm
+    check(form := form_class(data | dict(body.prices or {}), instance=tariff))
+    if tariff.pk and body.urdb is None and not form.has_changed():
+        return with_etag(_document(Tariff.objects.get(pk=tariff.pk)), status)
     saved = recomputing.save_tariff(tariff, user=request.user)
     if isinstance(saved, Job):
         return accepted(saved)

@@ -54,7 +54,8 @@ class TariffForm(RecordForm):
                 *((str(meter.pk), f"The meter “{meter}”") for meter in meters),
                 (COMPARING, "Nothing: it is only for comparing bills"),
             ]
-            self.fields["currency"].initial = tariff.site.currency
+        if currency := self.fields.get("currency"):
+            currency.initial = tariff.site.currency
         self.initial["serves"] = serves_of(tariff)
 
     def stored_state(self) -> object:
@@ -116,8 +117,6 @@ class ShortTariffForm(TariffForm):
         for name, spec in SHORT_TARIFF.items():
             self.fields[name] = quantity(spec, SI) if isinstance(spec, Number) else text_field(spec)
             self.fields[name].required = name == "price_per_kwh"
-            if isinstance(spec, Number):
-                self.fields[name].stored = self.initial.get(name)  # type: ignore[attr-defined]
             if name.startswith(SEASON) and name != "season_months":
                 self.fields[name].label = f"{spec.label}, in that season"
                 self.fields[name].help_text = ""

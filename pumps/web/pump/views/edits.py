@@ -12,7 +12,13 @@ from django.utils import timezone
 from django.views.decorators.cache import cache_control
 
 from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
-from pumps.engine.inputs.records import PumpRecord, SiteRecord, candidate_names
+from pumps.engine.inputs.records import (
+    DutyRecord,
+    MotorRecord,
+    PumpRecord,
+    SiteRecord,
+    candidate_names,
+)
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import DutyPoint, Motor, Pump, Role
 from pumps.models.pump import PUMP_COLUMNS, Photo
@@ -133,6 +139,12 @@ def curve(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(request, form, "Maker's curve", parent=pump, lead=lead)
 
 
+def _is_blank(part: Motor | DutyPoint) -> bool:
+    if isinstance(part, DutyPoint):
+        return duty_record(part) == DutyRecord()
+    return motor_record(part) == MotorRecord(size_unit=part.size_unit)
+
+
 def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) -> HttpResponse:
     form: RecordForm
     display = display_for(request)
@@ -151,6 +163,8 @@ def _part_form(request: HttpRequest, part: Motor | DutyPoint, **context: Any) ->
         context["copy_url"] = reverse(f"{anchor}_copy", args=[part.pk])
         context["delete_url"] = reverse(f"{anchor}_delete", args=[part.pk])
     context["title"] = f"{'Add' if part.pk is None else 'Edit'} {noun}"
+    if part.pk is None and form.is_valid() and _is_blank(part):
+        form.add_error(None, f"Enter something about the {noun} first.")
     if saved(form, editing.save_part):
         return redirect(f"{part.pump.get_absolute_url()}#{anchor}")
     return form_page(request, form, parent=part.pump, **context)
