@@ -89,3 +89,11 @@ def signed_in(client, manager):
     """A client signed in as the site's manager."""
     client.force_login(manager)
     return client
+
+
+@pytest.fixture
+def api(manager):
+    """Calls the API with the manager's token."""
+    from tests.common.api import Caller
+
+    return Caller(manager)

@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from pumps.models import ApiToken
 from tests.common.api import Caller
+from tests.common.cases.test_api import OPERATIONS
 from tests.common.forms import words
-from tests.common.test_api_access import OPERATIONS
 
 
 def made_on_the_page(client, **choices):

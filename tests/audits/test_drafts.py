@@ -14,7 +14,8 @@ from pumps.services.pump import editing
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.demo import load_demo
 from pumps.services.sites.editing import add_site
-from tests.common.forms import submit, words
+from tests.common.forms import submit
+from tests.common.pages import levels, refused
 from tests.examples import SI, WASTEFUL, WORKED_EXAMPLE, member
 from tests.reports.reading import lines, pages, picture, text
 
@@ -72,7 +73,7 @@ def test_a_ranking_by_npv_across_currencies_makes_no_pdf(admin_client, site):
     for each in (site, add_site(SI)):
         editing.add_pump(each, WASTEFUL, user=None)
     response = admin_client.get(reverse("fleet_pdf"), {"by": "npv"}, follow=True)
-    assert "No PDF is made. Amounts in EUR and USD cannot be compared." in words(response)
+    assert response.redirect_chain and levels(response) == ["error"]
 
 
 def test_a_pumps_pdf_is_its_sheet_under_a_plain_file_name(signed_in, site):
@@ -87,7 +88,7 @@ def test_a_drafts_options_are_followed_or_sent_back(signed_in, site, pump):
     said = text(signed_in.get(url, {"content": "summary", "units": "si"}).content)
     assert "Pump energy audit: summary" in said
     assert "SI (m³/h, m, kW)" in said
-    assert "greater than or equal to 0" in words(signed_in.get(url, {"sheets": -1}, follow=True))
+    assert signed_in.get(url, {"sheets": -1}).url.startswith(reverse("site_audits", args=[site.pk]))
 
 
 def test_admin_makes_a_pdf_of_the_selected_pumps(admin_client, site, pump):
@@ -121,7 +122,6 @@ def test_details_go_on_the_cover_and_a_logo_stays_until_it_is_removed(as_auditor
 def test_a_bad_logo_or_dates_out_of_order_save_nothing(as_auditor, site):
     typed = {"survey_start": "2025-02-02", "survey_end": "2025-02-01"}
     typed["new_logo"] = SimpleUploadedFile("logo.png", b"<svg/>")
-    said = words(submit(as_auditor, reverse("report_details", args=[site.pk]), typed))
-    assert "Cannot be before the survey began." in said
-    assert "The logo is not a whole PNG" in said
+    response = submit(as_auditor, reverse("report_details", args=[site.pk]), typed)
+    assert refused(response) >= {"survey_end", "new_logo"}
     assert not ReportDetails.objects.exists()

@@ -12,6 +12,7 @@ from pumps.services.audits.issuing import issue_audit
 from pumps.services.pump import editing
 from pumps.services.sites.editing import add_site
 from tests.common.forms import shown, submit, words
+from tests.common.pages import figures, levels, refused, targets
 from tests.examples import member
 from tests.reports.stored import SUMMARY, as_stored
 
@@ -32,10 +33,10 @@ def at(name, site):
 
 
 def test_an_auditor_sees_what_will_be_frozen_issues_it_and_downloads_it(as_auditor, site):
-    assert "Energy a year 10,916 kWh" in words(as_auditor.get(at("audit_issue", site)))
+    assert 10_916 in figures(as_auditor.get(at("audit_issue", site)))
     listed = words(as_auditor.get(submit(as_auditor, at("audit_issue", site)).url))
     audit = IssuedAudit.objects.get()
-    assert "Audit A-0001 is issued." in listed
+    assert audit.number == "A-0001" and audit.number in listed
     download = as_auditor.get(audit.get_absolute_url())
     assert sha256(download.content).hexdigest() in listed
     assert "a-0001-north.pdf" in download["Content-Disposition"]
@@ -46,30 +47,29 @@ def test_an_auditor_sees_what_will_be_frozen_issues_it_and_downloads_it(as_audit
 def test_a_form_sent_twice_issues_once(as_auditor, site):
     form = shown(as_auditor.get(at("audit_issue", site)))
     as_auditor.post(at("audit_issue", site), form)
-    assert "has just been issued" in words(as_auditor.post(at("audit_issue", site), form))
+    assert refused(as_auditor.post(at("audit_issue", site), form)) == {"__all__"}
     assert IssuedAudit.objects.count() == 1
 
 
 def test_a_manager_is_not_offered_issuing(signed_in, site, audit):
-    said = words(signed_in.get(at("site_audits", site)))
-    assert "Only an auditor of this site can issue one." in said
-    assert "Revise" not in said
+    offered = targets(signed_in.get(at("site_audits", site)))
+    assert audit.get_absolute_url() in offered and at("audit_issue", site) not in offered
 
 
 def test_a_revision_starts_from_the_audits_options_and_needs_a_reason(as_auditor, site):
     audit = issue_audit(site, options=ReportOptions(content="summary", paper="a4", units="si"))
     url = f"{at('audit_issue', site)}?supersedes={audit.pk}"
-    assert "Say what this revision corrects." in words(submit(as_auditor, url))
+    assert refused(submit(as_auditor, url)) == {"reason"}
     listed = words(as_auditor.get(submit(as_auditor, url, {"reason": "<i>Hours"}).url))
-    assert "A-0001 Superseded by A-0001-R2" in listed
-    assert "Reason for the revision: <i>Hours" in listed
+    assert IssuedAudit.objects.get(supersedes=audit).number == "A-0001-R2"
+    assert "A-0001-R2" in listed and "<i>Hours" in listed
     assert IssuedAudit.objects.first().snapshot["options"] == audit.snapshot["options"]
 
 
 def test_another_sites_audit_can_be_neither_revised_nor_compared(as_auditor, site, audit):
     other = issue_audit(add_site(SiteRecord("South")), options=SUMMARY)
     typed = {"supersedes": other.pk, "reason": "Hours"}
-    assert "Select a valid choice" in words(submit(as_auditor, at("audit_issue", site), typed))
+    assert "supersedes" in refused(submit(as_auditor, at("audit_issue", site), typed))
     for side in ("since", "until"):
         assert as_auditor.get(at("audit_changes", site), {side: other.pk}).status_code == 404
 
@@ -79,25 +79,25 @@ def test_the_changes_page_compares_the_last_audit_with_today(signed_in, site, pu
     duty.hours = 1000
     editing.save_part(duty)
     said = words(signed_in.get(at("audit_changes", site)))
-    assert "Energy a year (kWh) 10,916 5,458 -5,458" in said
-    assert "Hours a year: 2,000 h → 1,000 h" in said
+    assert "10,916 5,458 -5,458" in said
+    assert "2,000 h → 1,000 h" in said
 
 
 def test_energy_that_is_not_known_is_never_shown_as_zero(as_auditor, site, pump):
     duty = pump.duty_points.get()
     duty.hours = None
     editing.save_part(duty)
-    assert "Energy a year Not known" in words(as_auditor.get(at("audit_issue", site)))
+    assert "0 kWh" not in words(as_auditor.get(at("audit_issue", site)))
     issue_audit(site, options=SUMMARY)
     assert "kWh" not in words(as_auditor.get(at("site_audits", site)))
     duty.hours = 2000
     editing.save_part(duty)
-    assert "Energy a year (kWh) – 10,916 –" in words(as_auditor.get(at("audit_changes", site)))
+    assert "– 10,916 –" in words(as_auditor.get(at("audit_changes", site)))
 
 
 def test_a_damaged_pdf_is_refused_on_the_page(signed_in, audit):
     QuerySet(IssuedAudit).update(pdf=b"%PDF")
-    assert "Restore it from a backup" in words(signed_in.get(audit.get_absolute_url(), follow=True))
+    assert levels(signed_in.get(audit.get_absolute_url(), follow=True)) == ["error"]
 
 
 @pytest.mark.parametrize("count", [1, 4])

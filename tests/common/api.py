@@ -1,3 +1,4 @@
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from pumps.services.accounts.tokens import create_token
@@ -19,3 +20,8 @@ class Caller(Client):
 def faults(response):
     assert response.status_code == 422
     return {each["field"]: each["message"] for each in response.json()["errors"]}
+
+
+def upload(api, text, **options):
+    file = SimpleUploadedFile("fleet.csv", text.encode())
+    return api.post("/api/v1/imports", {"file": file, **options})

@@ -2,46 +2,13 @@
 
 import re
 from html import unescape
-from html.parser import HTMLParser
 
-
-class _Controls(HTMLParser):
-    def __init__(self):
-        super().__init__()
-        self.values, self._select, self._textarea = {}, None, None
-
-    def handle_starttag(self, tag, attrs):
-        attrs = dict(attrs)
-        name = attrs.get("name")
-        if tag == "input" and name and attrs.get("type") not in ("submit", "file"):
-            if attrs.get("type") not in ("checkbox", "radio"):
-                self.values[name] = attrs.get("value", "")
-            elif "checked" in attrs:
-                self.values[name] = attrs.get("value", "on")
-        elif tag == "select":
-            self._select = name
-        elif (
-            tag == "option"
-            and self._select
-            and ("selected" in attrs or self._select not in self.values)
-        ):
-            self.values[self._select] = attrs["value"]
-        elif tag == "textarea":
-            self._textarea, self.values[name] = name, ""
-
-    def handle_data(self, data):
-        if self._textarea:
-            self.values[self._textarea] += re.sub(r"\r?\n", "\r\n", data.removeprefix("\n"))
-
-    def handle_endtag(self, tag):
-        self._textarea = None
+from tests.common.pages import main_of, values_of
 
 
 def shown(response):
     """The values of the controls in the page's main part."""
-    controls = _Controls()
-    controls.feed(response.text.partition("<main")[2])
-    return {name: value for name, value in controls.values.items() if "__prefix__" not in name}
+    return {name: values[-1] for name, values in values_of(main_of(response).iter()).items()}
 
 
 def submit(client, url, changes=None):

@@ -11,7 +11,7 @@ from hypothesis import Phase, given, settings
 
 from pumps.models import Role
 from pumps.services.accounts.tokens import create_token
-from tests.common.test_api_access import OPERATIONS
+from tests.common.cases.test_api import OPERATIONS
 from tests.examples import member
 
 

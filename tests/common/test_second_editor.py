@@ -12,6 +12,7 @@ import pumps
 from pumps.models import ReportDetails
 from pumps.web.common.forms import OptimisticLockForm
 from tests.common.forms import shown, submit, words
+from tests.common.pages import refused, tells_of_a_conflict
 from tests.reports.reading import picture
 
 # A form that is not OptimisticLockForm must be named here, or extend one that is named here.
@@ -102,12 +103,12 @@ def test_the_second_editor_is_told_and_may_then_save(
     assert submit(admin_client, url, {field: first}).status_code == 302
     firsts = shown(admin_client.get(url))[field]
 
-    refused = admin_client.post(url, opened | {field: second})
-    assert "Someone else changed this" in words(refused)
-    assert shown(refused)[field].splitlines() == second.splitlines()
+    told = admin_client.post(url, opened | {field: second})
+    assert tells_of_a_conflict(told)
+    assert shown(told)[field].splitlines() == second.splitlines()
     assert shown(admin_client.get(url))[field] == firsts
 
-    assert admin_client.post(url, shown(refused)).status_code == 302
+    assert admin_client.post(url, shown(told)).status_code == 302
     assert shown(admin_client.get(url))[field] not in (firsts, opened[field])
 
 
@@ -116,8 +117,8 @@ def test_a_curve_from_a_file_does_not_overwrite_either(signed_in, pump):
     opened = shown(signed_in.get(url))
     submit(signed_in, url, {"curve": CURVES[0]})
     file = SimpleUploadedFile("curve.csv", CURVES[1].encode())
-    said = words(signed_in.post(url, opened | {"file": file}))
-    assert "0, 120, 0 / 200, 100, 75" in said and "Choose the file again" in said
+    told = signed_in.post(url, opened | {"file": file})
+    assert "0, 120, 0 / 200, 100, 75" in words(told) and "file" in refused(told)
 
 
 def test_a_new_logo_counts_as_a_change(admin_client, site):
@@ -126,8 +127,7 @@ def test_a_new_logo_counts_as_a_change(admin_client, site):
     submit(admin_client, url, {"new_logo": SimpleUploadedFile("first.png", picture())})
     firsts = ReportDetails.objects.get().logo
     second = SimpleUploadedFile("second.png", picture(color="red"))
-    said = words(admin_client.post(url, opened | {"new_logo": second}))
-    assert "Someone else changed this" in said
+    assert tells_of_a_conflict(admin_client.post(url, opened | {"new_logo": second}))
     assert ReportDetails.objects.get().logo == firsts
 
 

@@ -8,7 +8,8 @@ from django.urls import reverse
 
 from pumps.models import CostBookEntry
 from pumps.web.common.forms import OptimisticLockForm
-from tests.common.forms import shown, submit, words
+from tests.common.forms import shown, submit
+from tests.common.pages import tells_of_a_conflict
 
 
 def test_every_admin_form_and_inline_shows_the_check(rf, admin_user):
@@ -41,8 +42,20 @@ def test_the_second_admin_is_told(admin_client, site, manager, record):
     url = reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[edited.pk])
     opened = shown(admin_client.get(url))
     assert submit(admin_client, url, {field: first}).status_code == 302
-    refused = admin_client.post(url, opened | {field: second})
-    assert "Someone else changed this" in words(refused)
+    told = admin_client.post(url, opened | {field: second})
+    assert tells_of_a_conflict(told)
     assert shown(admin_client.get(url))[field].startswith(first)
-    assert admin_client.post(url, shown(refused)).status_code == 302
+    assert admin_client.post(url, shown(told)).status_code == 302
     assert shown(admin_client.get(url))[field].startswith(second)
+
+
+def test_the_second_editor_in_admin_is_told_and_keeps_what_they_typed(admin_client, pump):
+    url = f"/admin/pumps/pump/{pump.pk}/change/"
+    opened = shown(admin_client.get(url))
+    admin_client.post(url, opened | {"duty_points-0-hours": "3000"})
+    told = admin_client.post(url, opened | {"duty_points-0-hours": "4000", "name": "Typed"})
+    assert tells_of_a_conflict(told)
+    assert pump.duty_points.get().hours == 3000
+    admin_client.post(url, shown(told))
+    pump.refresh_from_db()
+    assert (pump.name, pump.duty_points.get().hours) == ("Typed", 4000)

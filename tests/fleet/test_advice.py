@@ -1,6 +1,5 @@
 """What the lists advise: firm savings apart from questions, and one piece of work to a row."""
 
-import re
 from dataclasses import replace
 from datetime import timedelta
 
@@ -14,6 +13,7 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.models import Assessment, Pump
 from pumps.services.pump.storing import store_pumps
 from tests.common.forms import words
+from tests.common.pages import figures, in_green, is_urgent, part, row, targets
 from tests.engine.groups.stations import main, member
 from tests.examples import HP, WASTEFUL, WORKED_EXAMPLE
 
@@ -36,33 +36,34 @@ def store(site):
 
 
 def rows(client, **query):
-    return {row.tag: row for row in client.get("/", query).context["table"].data}
+    return {each.tag: each for each in client.get("/", query).context["table"].data}
 
 
 def test_the_headline_is_firm_until_the_box_is_ticked(signed_in, store):
     store(FIRM, GUESSED)
     response = signed_in.get("/")
     assert response.context["summary"].recommended_savings == {"USD": approx(6406, abs=1)}
-    assert "on 1 pump repays: it saves 6,410 USD a year , for 10,000 USD" in words(response)
-    assert re.search(r"Firm savings, cost aside 53,\d00 kWh", words(response))
-    assert "More, with a question 53,000 kWh" in words(response)
-    ticked = words(signed_in.get("/", {"with_questions": "on"}))
-    assert "Possible savings, cost aside 107,000 kWh" in ticked
+    assert response.context["summary"].recommended_cost == {"USD": 10_000}
+    assert in_green(response)[0] == 6410
+    totals = response.context["totals"]
+    assert (totals.firm_savings_kwh, totals.unconfirmed_savings_kwh) == approx((53_385,) * 2, abs=2)
+    assert 53_000 in figures(response) and 107_000 not in figures(response)
+    assert 107_000 in figures(signed_in.get("/", {"with_questions": "on"}))
 
 
 def test_a_saving_with_a_question_is_marked_and_is_not_green(signed_in, store):
-    store(GUESSED)
+    [pump_id] = store(GUESSED)
     response = signed_in.get("/")
-    assert "Calculated hours guessed How many hours a year does it run?" in words(response)
-    assert "if confirmed" in words(response)
-    assert 'class="good"' not in response.text
+    assert rows(signed_in)["Guessed"].hours_are_guessed
+    assert reverse("pump_answer", args=[pump_id, "hours"]) in targets(response)
+    assert not in_green(response)
 
 
 def test_a_firm_saving_that_does_not_repay_is_not_green(signed_in, store):
     store(replace(FIRM, pump_quote=55_000))
     for url in ("/", "/?by=firm", reverse("opportunities")):
-        assert 'class="good"' not in signed_in.get(url).text
-    assert "Does not repay" in words(signed_in.get("/"))
+        assert not in_green(signed_in.get(url))
+    assert signed_in.get("/").context["summary"].recommended_pumps == 0
 
 
 @pytest.mark.parametrize("query", ["", "by=payback", "by=npv", "by=savings", "sort=-savings_cost"])
@@ -77,9 +78,9 @@ def test_a_row_shows_the_same_work_in_every_order(signed_in, store, query):
 
 def test_figures_are_rounded_to_their_range(signed_in, store):
     store(FIRM)
-    page = words(signed_in.get("/"))
-    assert re.search(r"244,000 ±\d\d,000 29,300", page)
-    assert "244,047" not in page
+    page = signed_in.get("/")
+    assert {244_000, 29_300} <= set(figures(row(page, "Firm")))
+    assert 244_047 not in figures(page)
 
 
 def test_pumps_that_need_no_hours_are_not_asked_for_them(signed_in, store):
@@ -90,11 +91,11 @@ def test_pumps_that_need_no_hours_are_not_asked_for_them(signed_in, store):
         replace(bare, tag="Spare", role="standby"),
         replace(bare, tag="Diesel", energy_source="diesel"),
     )
-    page = words(signed_in.get("/"))
-    for nag in ("cannot be ranked", "Fill in missing", "Enter its hours No"):
-        assert nag not in page
+    page = signed_in.get("/")
+    assert page.context["summary"].lacking == 0 and reverse("fill") not in targets(page)
     store(bare)
-    assert "1 cannot be ranked yet Fill in missing hours" in words(signed_in.get("/"))
+    page = signed_in.get("/")
+    assert page.context["summary"].lacking == 1 and reverse("fill") in targets(page)
     signed_in.post(reverse("fill"), {"hours": 3000})
     assert [row.tag for row in Assessment.objects.filter(hours_are_guessed=True)] == ["Plate"]
 
@@ -104,7 +105,7 @@ def test_a_measure_with_no_price_shows_what_it_is_worth(signed_in, store):
     idle = DutyRecord(hours=2440.5, flow_m3h=0, measured_kw=10)
     store(PumpRecord("Three", application="booster", duty_points=(idle,)))
     for url in ("/", reverse("opportunities")):
-        assert "No price worth up to 25,000" in words(signed_in.get(url))
+        assert 25_000 in figures(row(signed_in.get(url), "Three"))
     assert rows(signed_in)["Three"].next_step == "quote"
 
 
@@ -121,20 +122,22 @@ def test_opportunities_are_firm_until_the_box_is_ticked(signed_in, store):
     store(FIRM, GUESSED)
     response = signed_in.get(reverse("opportunities"))
     assert [row.pump.tag for row in response.context["page"]] == ["Firm"]
-    assert "1 measure is firm. 1 more rests on a question" in words(response)
+    assert (response.context["firm_count"], response.context["question_count"]) == (1, 1)
     ticked = signed_in.get(reverse("opportunities"), {"with_questions": "on"})
-    assert "How many hours a year does it run?" in words(ticked)
+    guessed = Pump.objects.get(tag="Guessed")
+    assert reverse("pump_answer", args=[guessed.pk, "hours"]) in targets(ticked)
 
 
 def test_a_thin_inventory_leads_to_ten_pumps_to_test(signed_in, store):
     """Pump n runs 100 n hours, so the largest ten use 75 of 78 parts."""
     duties = {f"T{n}": (DutyRecord(hours=100 * n),) for n in range(1, 13)}
     store(*(replace(NAMEPLATE, tag=tag, duty_points=each) for tag, each in duties.items()))
-    assert "That is an estimate" in words(signed_in.get("/"))
-    page = words(signed_in.get(reverse("measure_next")))
-    assert "Test these 10 pumps first. They use 96% of the energy" in page
-    assert "T12 T11 T10 T9 T8 T7 T6 T5 T4 T3 " in page
-    assert "12.7% below" in page
+    assert signed_in.get("/").context["summary"].is_all_estimated
+    page = signed_in.get(reverse("measure_next"))
+    assert [each.tag for each in page.context["to_test"].pumps] == [
+        f"T{n}" for n in range(12, 2, -1)
+    ]
+    assert {96, 12.7} <= set(figures(page))
 
 
 def test_tests_due_lists_the_overdue_first(signed_in, store):
@@ -143,7 +146,7 @@ def test_tests_due_lists_the_overdue_first(signed_in, store):
         Pump.objects.filter(tag=tag).update(test_due_on=timezone.localdate() + timedelta(days))
     response = signed_in.get(reverse("tests_due"))
     assert [pump.tag for pump in response.context["page"]] == ["Guessed", "Firm"]
-    assert "1 pump is due for a test now, and 2 within 90 days" in words(response)
+    assert response.context["due_count"] == 1
 
 
 def test_the_navigation_shows_the_pages_of_the_present_section(signed_in):
@@ -169,7 +172,9 @@ def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, si
     [first] = signed_in.get("/overview/").context["first"]
     assert (first.work.title, first.work.savings_kwh) == (whole.title, approx(whole.savings_kwh))
     for url in ("/", "/overview/", "/opportunities/?with_questions=on"):
-        assert re.search(r"/pumps/\d+/group/", signed_in.get(url).text)
+        assert targets(signed_in.get(url)) & {
+            reverse("pump_group", args=[each.pk]) for each in shown
+        }
 
 
 def test_a_large_pump_with_a_scheduled_efficiency_is_tested_before_a_small_one(signed_in, store):
@@ -187,15 +192,15 @@ def test_an_overload_on_an_assumed_efficiency_is_never_urgent(signed_in, store, 
     [pump_id] = store(record if metered_kwh else with_guessed_hours(record, 1000))
     for url in ("/", reverse("overview"), reverse("pump", args=[pump_id])):
         page = signed_in.get(url)
-        assert "Motor may be overloaded" in words(page) and "badge critical" not in page.text
+        assert "overloaded" in words(page) and not is_urgent(page)
 
 
 def test_a_loop_with_only_its_design_flow_is_not_said_to_have_nothing_to_save(signed_in, store):
     loop = replace(WORKED_EXAMPLE, application="chilled_water")
     [pump_id] = store(loop)
-    assert "Describe its system" in words(signed_in.get("/")).partition("Next action")[2]
-    page = words(signed_in.get(reverse("pump", args=[pump_id])))
-    assert "A VFD cannot be judged yet. If two-way valves vary its flow" in page
+    assert rows(signed_in)["P-1"].next_step == "system"
+    page = signed_in.get(reverse("pump", args=[pump_id]))
+    assert page.context["result"].unjudged_speed_change.reason in part(page, "advice")
 
 
 def test_a_pump_with_no_name_is_told_by_its_group(signed_in, store):

@@ -7,6 +7,7 @@ from django.utils import timezone
 from pytest import approx
 
 from pumps.engine.assess import assess
+from pumps.engine.assessment.questions import ASKS
 from pumps.engine.economics.recommendation import recommend
 from pumps.models import Assessment, Project, Pump, Role
 from pumps.services.fleet import attention, ranking
@@ -16,8 +17,9 @@ from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.demo import load_demo
 from pumps.services.sites.editing import add_site
 from tests.common.forms import words
+from tests.common.pages import figures, in_green, targets
 from tests.examples import HP, SI, member
-from tests.fleet.test_advice import FIRM, GUESSED, NAMEPLATE, THREE_WAYS
+from tests.fleet.test_advice import FIRM, GUESSED, NAMEPLATE, THREE_WAYS, rows
 
 URL = "/overview/"
 
@@ -36,7 +38,7 @@ def test_a_sign_in_lands_here_unless_it_came_for_a_page(client, manager, came_fo
 
 
 def test_with_no_pumps_it_leads_on_to_the_ways_to_start(signed_in):
-    assert "Import a spreadsheet" in words(signed_in.get(URL, follow=True))
+    assert reverse("import") in targets(signed_in.get(URL, follow=True))
 
 
 def test_what_to_do_first_is_firm_and_by_worth(signed_in, store):
@@ -44,7 +46,7 @@ def test_what_to_do_first_is_firm_and_by_worth(signed_in, store):
     store(THREE_WAYS, FIRM, GUESSED)
     response = signed_in.get(URL)
     assert [each.pump.tag for each in response.context["first"]] == ["Firm", "Three"]
-    assert "a year for 10,000 USD (quote), repaid in 1.6 years" in words(response)
+    assert {10_000, 1.6} <= set(figures(response))
 
 
 def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in, store):
@@ -56,12 +58,12 @@ def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in
 def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
     [pump_id] = store(GUESSED)
     [question] = signed_in.get(URL).context["questions"]
-    assert question.ask == "How many hours a year does it run?"
+    assert question.asked.question.code == "hours"
     answer = {field.html_name: field.value() or "" for field in question.asked.form}
     url = reverse("pump_answer", args=[pump_id, "hours"])
-    page = words(signed_in.post(url, {**answer, "next": URL}, follow=True))
-    assert "Firm work on 1 pump repays: it saves 6,410 USD" in page
-    assert "Questions that would unlock most" not in page
+    page = signed_in.post(url, {**answer, "next": URL}, follow=True)
+    assert in_green(page)[0] == 6410
+    assert not page.context["questions"]
 
 
 def test_a_viewer_is_given_no_form(client, site, store):
@@ -69,7 +71,8 @@ def test_a_viewer_is_given_no_form(client, site, store):
     client.force_login(member(site, Role.VIEWER))
     for url in (URL, "/", "/opportunities/?with_questions=on"):
         response = client.get(url)
-        assert "How many hours" in response.text and "/answer/" not in response.text
+        assert ASKS["hours"] in words(response)
+        assert not any("/answer/" in each for each in targets(response))
 
 
 def test_approved_work_moves_from_the_advice_to_the_forecast(signed_in, store):
@@ -79,8 +82,8 @@ def test_approved_work_moves_from_the_advice_to_the_forecast(signed_in, store):
     response = signed_in.get(URL)
     assert [each.pump.tag for each in response.context["first"]] == ["Three"]
     assert response.context["summary"].recommended_savings == {"USD": approx(2929, abs=1)}
-    assert "is forecast to save 6,410 USD and 53,400 kWh a year" in words(response)
-    assert "Finish the approved project" in words(signed_in.get("/"))
+    assert {6410, 53_400} <= set(figures(response))
+    assert rows(signed_in)["Firm"].next_step == "project"
     listed = signed_in.get(reverse("opportunities")).context["page"]
     assert {row.pump.tag for row in listed} == {"Three"}
 
@@ -88,9 +91,10 @@ def test_approved_work_moves_from_the_advice_to_the_forecast(signed_in, store):
 def test_a_thin_inventory_leads_to_a_field_sheet(signed_in, store):
     store(NAMEPLATE)
     response = signed_in.get(URL)
-    assert "That is an estimate" in words(response)
-    assert "Test this pump first. It uses 100% of the energy" in words(response)
-    assert reverse("field_sheet") in response.text and 'class="good"' not in response.text
+    assert response.context["summary"].is_all_estimated
+    to_test = response.context["to_test"]
+    assert ([each.tag for each in to_test.pumps], to_test.share_pct) == (["Plate"], approx(100))
+    assert reverse("field_sheet") in targets(response) and not in_green(response)
 
 
 def test_attention_comes_from_each_provider_with_the_most_severe_first(signed_in, store):
@@ -122,15 +126,16 @@ def test_the_largest_pumps_with_critical_findings_are_named(signed_in, store):
 
 def test_a_site_with_no_pumps_gets_no_verdict_on_its_work(signed_in, store, manager):
     store(FIRM)
-    page = words(signed_in.get(URL, {"site": add_site(SI, user=manager).pk}))
-    assert "import a spreadsheet" in page and "No further work" not in page
+    page = signed_in.get(URL, {"site": add_site(SI, user=manager).pk})
+    assert reverse("import") in targets(page) and reverse("fleet") not in targets(page)
 
 
 def test_a_further_provider_is_shown(signed_in, store, monkeypatch):
     store(FIRM)
     notice = attention.Notice("warning", "Meter 1", "Uses more than it should", "/")
     monkeypatch.setattr(attention, "PROVIDERS", [lambda scope: [notice]])
-    assert "Meter 1 : Uses more than it should" in words(signed_in.get(URL))
+    page = words(signed_in.get(URL))
+    assert notice.subject in page and notice.text in page
 
 
 def test_one_site_can_be_chosen_but_not_a_strangers(signed_in, store, manager):

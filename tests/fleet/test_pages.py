@@ -9,6 +9,7 @@ from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.editing import add_site
 from pumps.web.fleet.tables import FleetTable
 from tests.common.forms import words
+from tests.common.pages import figures, row, targets
 from tests.examples import HP, SI, THROTTLED, WASTEFUL, WORKED_EXAMPLE
 
 # 500 × 0.75 / 0.965 × 0.7457 × 2000 = 579,560 kWh, and nothing to save.
@@ -45,22 +46,22 @@ def tags(client, **query):
 
 
 def test_an_empty_application_offers_three_ways_to_start(signed_in):
-    page = words(signed_in.get(reverse("fleet")))
-    for offer in ("Import a spreadsheet", "Add a pump", "Load the demo fleet"):
-        assert offer in page
+    offers = {reverse(name) for name in ("import", "pump_add", "demo")}
+    assert offers <= targets(signed_in.get(reverse("fleet")))
 
 
 def test_totals_are_unknown_and_not_zero_while_no_pump_is_ranked(signed_in, site):
     store_pumps(pumps=[(site, PumpRecord("Bare"))])
-    assert "1 pump needs hours or a size" in (page := words(signed_in.get(reverse("fleet"))))
-    assert "0 kWh" not in page
+    page = signed_in.get(reverse("fleet"))
+    assert page.context["summary"].lacking == 1
+    assert 0 not in figures(page)
 
 
 def test_ranks_by_energy_with_the_unranked_last(signed_in, fleet):
     assert tags(signed_in) == ["Large", "P-2", "P-1", "Bare", "Old"]
-    page = words(signed_in.get(reverse("fleet")))
-    assert "– Bare – – – Enter its hours No running hours" in page
-    assert "Retired – – – –" in page
+    page = signed_in.get(reverse("fleet"))
+    assert [each.next_step for each in page.context["page"]][3:] == ["hours", "retired"]
+    assert figures(row(page, "Bare")) == [] and 244_000 not in figures(row(page, "Old"))
 
 
 @pytest.mark.parametrize("by", ["savings", "payback", "npv"])
@@ -100,9 +101,9 @@ def test_search_filters_and_sorting(signed_in, fleet, query, expected):
 
 
 def test_a_search_that_finds_nothing_has_no_totals_and_no_downloads(signed_in, fleet):
-    page = words(signed_in.get(reverse("fleet"), {"q": "nothing"}))
-    assert "No pump matches" in page
-    assert "0 pumps" not in page and "Excel" not in page
+    page = signed_in.get(reverse("fleet"), {"q": "nothing"})
+    assert not page.context["page"] and 0 not in figures(page)
+    assert reverse("fleet_export", args=["xlsx"]) not in targets(page)
 
 
 def test_currencies_are_never_added_or_ranked_together(signed_in, fleet, south):
@@ -114,7 +115,7 @@ def test_currencies_are_never_added_or_ranked_together(signed_in, fleet, south):
 
 def test_ranks_run_on_across_pages(signed_in, site):
     store_pumps(pumps=[(site, replace(WORKED_EXAMPLE, tag=f"T{n:02}")) for n in range(1, 53)])
-    assert "51 T51" in words(signed_in.get(reverse("fleet"), {"page": 2}))
+    assert figures(row(signed_in.get(reverse("fleet"), {"page": 2}), "T51"))[0] == 51
 
 
 def test_a_site_shows_only_its_own_pumps(signed_in, fleet, south):
@@ -124,7 +125,7 @@ def test_a_site_shows_only_its_own_pumps(signed_in, fleet, south):
 
 
 def test_the_sites_list_adds_each_site_apart(signed_in, fleet, south):
-    assert "North 4 1 unranked 0.12 USD 830,000" in words(signed_in.get(reverse("sites")))
+    assert figures(row(signed_in.get(reverse("sites")), "North"))[:4] == [4, 1, 0.12, 830_000]
 
 
 def test_measure_next_lists_the_untested_pumps_by_energy(signed_in, fleet):
@@ -171,8 +172,8 @@ def test_display_units_change_no_result(signed_in, pump):
     signed_in.post(reverse("units"), {"units": "si"})
     si = signed_in.get(pump.get_absolute_url())
     assert us.context["result"].duty_points == si.context["result"].duty_points
-    assert "2,000 200 100 5.46" in words(us)
-    assert "2,000 45.4 30.5 5.46" in words(si)
+    assert {200, 100, 5.46} <= set(figures(row(us, "2,000")))
+    assert {45.4, 30.5, 5.46} <= set(figures(row(si, "2,000")))
 
 
 def test_the_units_switch_returns_only_to_our_own_pages(signed_in):

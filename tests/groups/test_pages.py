@@ -14,6 +14,7 @@ from pumps.services.pump.editing import add_pump
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.editing import add_site
 from tests.common.forms import shown, submit, words
+from tests.common.pages import figures, levels, refused, targets, tells_of_a_conflict
 from tests.engine.groups.stations import main, member
 from tests.examples import member as user_at
 from tests.groups.stored import PAIR_KWH, add_pair, kwh
@@ -25,6 +26,10 @@ def url(route, site, name="Main"):
     return reverse(route, args=[site.pk, name])
 
 
+def asked_on(page):
+    return [asked.question.code for asked in page.context["questions"]]
+
+
 @pytest.fixture
 def needless_pair(site):
     """Both run, throttled, for 100 m³/h that one gives alone: 17.03 kW in place of 10.22."""
@@ -33,10 +38,13 @@ def needless_pair(site):
 
 
 def test_the_page_leads_with_the_line_up_and_saves_it_as_a_project(signed_in, site, needless_pair):
-    page = words(signed_in.get(url("group", site)))
-    assert "Which pumps should run" in page and "Stop B" in page
+    page = signed_in.get(url("group", site))
+    work = next(each for each in page.context["result"].options if each.keys == ("staging",))
     # 6.81 kW for 2,000 hours.
-    assert " 13,6" in page
+    assert work.savings_kwh == pytest.approx(13_625, rel=0.005)
+    assert pytest.approx(13_625, rel=0.005) in figures(page)
+    assert url("group_propose", site) in targets(page)
+    assert "Stop B" in words(page)
     signed_in.post(url("group_propose", site), {"key": "staging"})
     project = Project.objects.get()
     assert (project.pump.tag, project.group, project.keys) == ("A", "Main", ["staging"])
@@ -46,30 +54,30 @@ def test_the_page_leads_with_the_line_up_and_saves_it_as_a_project(signed_in, si
 
 def test_a_viewer_gets_no_buttons(client, site, needless_pair):
     client.force_login(user_at(site, Role.VIEWER))
-    assert "Save as a project" not in words(client.get(url("group", site)))
+    assert url("group_propose", site) not in targets(client.get(url("group", site)))
 
 
 def test_the_valve_question_is_answered_for_all_its_pumps(signed_in, site):
     duties = DutyRecord("low", 4000, 40, 38.4), DutyRecord("high", 2000, 100, 30)
     pumps = [(site, member(tag, *duties)) for tag in "AB"]
     store_pumps(pumps=pumps, groups=[(site, main(through=None))])
-    assert "Is the flow controlled by a valve?" in words(signed_in.get(url("group", site)))
+    assert "valve" in asked_on(signed_in.get(url("group", site)))
     after = signed_in.post(url("group_answer", site), {"valve": "throttle"}, follow=True)
-    assert "controlled by a valve?" not in words(after)
+    assert "valve" not in asked_on(after)
     assert set(site.pumps.values_list("control", flat=True)) == {"throttle"}
 
 
 def test_a_group_of_which_nothing_is_known_says_what_it_needs(signed_in, site):
     pump = add_pump(site, member("A", curve=()), user=None)
     page = signed_in.get(reverse("pump_group", args=[pump.pk]), follow=True)
-    assert "cannot be found yet. It needs the group's static head" in words(page)
+    assert page.context["no_line_up"].reason in words(page) and "static head" in words(page)
 
 
 @pytest.mark.parametrize("name", ["..", "a/b?c#d", "50% + ~2E", "<b>Süd</b>"])
 def test_any_name_has_an_address(signed_in, site, name):
     store_pumps(pumps=[], groups=[(site, GroupRecord(name))])
     page = signed_in.get(url("group", site, name))
-    assert f"{name} 0 pumps on one main" in words(page) and "<b>" not in page.text
+    assert name in words(page) and "<b>" not in page.text
 
 
 def test_a_suggestion_is_confirmed_in_the_form(signed_in, site):
@@ -84,33 +92,25 @@ def test_a_suggestion_is_confirmed_in_the_form(signed_in, site):
     submit(signed_in, address, {**SI_FORM, **system, "pump_1_role": "assist"})
     assert kwh(site)["HL-2"] == pytest.approx(PAIR_KWH, rel=0.005)
     assert Pump.objects.get(role="assist").tag == "HL-2"
-    assert "1 group uses 40," in words(signed_in.get(reverse("site_groups", args=[site.pk])))
-
-
-def test_a_form_saved_unchanged_changes_nothing(signed_in, site):
-    add_pair(site)
-    store_pumps(pumps=[], groups=[(site, main(100 / 3, held_out_pct=80))])
-    before = Group.history.count(), Pump.history.count()
-    assert submit(signed_in, url("group_edit", site)).status_code == 302
-    assert (Group.history.count(), Pump.history.count()) == before
-    assert find_group(site, "Main").record == main(100 / 3, held_out_pct=80)
+    listed = signed_in.get(reverse("site_groups", args=[site.pk]))
+    assert listed.context["annual_kwh"] == pytest.approx(2 * PAIR_KWH, rel=0.005)
 
 
 @pytest.mark.parametrize(
-    ("typed", "said"),
+    ("typed", "field"),
     [
-        ({"pump_2_tag": "Z"}, "no pump with this tag"),
-        ({"pump_2_tag": "A"}, "listed already"),
-        ({"pump_2_tag": "C"}, "is in the group “Other”"),
-        ({"name": "Other"}, "already has a group with this name"),
-        ({"duty_2_hours": "100"}, "needs its hours and its total flow"),
-        ({"static_head_m": "500"}, "Cannot be above the head with valves open"),
+        ({"pump_2_tag": "Z"}, "pump_2_tag"),
+        ({"pump_2_tag": "A"}, "pump_2_tag"),
+        ({"pump_2_tag": "C"}, "pump_2_tag"),
+        ({"name": "Other"}, "name"),
+        ({"duty_2_hours": "100"}, "duty_2_flow_m3h"),
+        ({"static_head_m": "500"}, "static_head_m"),
     ],
 )
-def test_what_the_form_refuses(signed_in, site, typed, said):
+def test_what_the_form_refuses(signed_in, site, typed, field):
     add_pair(site)
     add_pump(site, replace(member("C"), group="Other"), user=None)
-    assert said in words(submit(signed_in, url("group_edit", site), typed))
+    assert refused(submit(signed_in, url("group_edit", site), typed)) == {field}
     assert find_group(site, "Main").record == main()
 
 
@@ -120,7 +120,7 @@ def test_the_second_editor_is_told_and_keeps_what_they_typed(signed_in, site):
     opened = shown(signed_in.get(address))
     signed_in.post(address, opened | {"pump_0_role": "assist"})
     told = signed_in.post(address, opened | {"duty_type": "volume"})
-    assert "Someone else changed this" in words(told)
+    assert tells_of_a_conflict(told)
     assert Group.objects.get().duty_type == ""
     signed_in.post(address, shown(told))
     assert Group.objects.get().duty_type == "volume"
@@ -132,7 +132,7 @@ def test_an_editor_whose_group_is_gone_can_save_it_as_a_new_one(signed_in, site)
     opened = shown(signed_in.get(address))
     delete_group(site, "Main")
     told = signed_in.post(address, opened)
-    assert "Someone renamed or deleted this group" in words(told) and not Group.objects.exists()
+    assert refused(told) == {"__all__"} and not Group.objects.exists()
     signed_in.post(address, shown(told))
     assert kwh(site)["A"] == pytest.approx(PAIR_KWH, rel=0.005)
 
@@ -154,7 +154,7 @@ def test_the_import_page_takes_a_groups_file(signed_in, site):
         "groups": SimpleUploadedFile("mains.csv", b"group,static_head_ft\nMain,100\n"),
     }
     preview = signed_in.post(reverse("import"), files, follow=True)
-    assert "Main at North Static head: blank → 100 ft" in words(preview)
+    assert preview.context["group_count"] == 1 and "→ 100 ft" in words(preview)
     signed_in.post(preview.request["PATH_INFO"], shown(preview))
     assert Group.objects.get().static_head_m == pytest.approx(30.48)
 
@@ -200,9 +200,13 @@ def throttled_pair(site, **more):
     store_pumps(pumps=pumps, groups=[(site, main(static=20))])
 
 
-def answer(client, site, question, **figures):
-    data = {"question": question, **SI_FORM, **figures}
-    return words(client.post(url("group_answer", site), data, follow=True))
+def answer(client, site, question, **typed):
+    data = {"question": question, **SI_FORM, **typed}
+    return client.post(url("group_answer", site), data, follow=True)
+
+
+def is_refused(page):
+    return any(asked.form and asked.form.errors for asked in page.context["questions"])
 
 
 def test_the_peak_is_asked_with_the_greatest_flow_and_answered_in_place(signed_in, site):
@@ -210,18 +214,18 @@ def test_the_peak_is_asked_with_the_greatest_flow_and_answered_in_place(signed_i
     page = signed_in.get(url("group", site))
     (asked,) = page.context["questions"]
     assert asked.form["peak_flow_m3h"].initial == pytest.approx(100, rel=1e-3)
-    assert "Not confirmed" not in words(signed_in.get(url("group_sheet", site)))
-    assert "Must be" in answer(signed_in, site, "peak", peak_flow_m3h="-5")
-    assert "ever deliver?" not in answer(signed_in, site, "peak", peak_flow_m3h="110")
-    assert "no longer open" in answer(signed_in, site, "peak", peak_flow_m3h="50")
+    assert not signed_in.get(url("group_sheet", site)).context["doubts"]
+    assert is_refused(answer(signed_in, site, "peak", peak_flow_m3h="-5"))
+    assert "peak" not in asked_on(answer(signed_in, site, "peak", peak_flow_m3h="110"))
+    assert "success" not in levels(answer(signed_in, site, "peak", peak_flow_m3h="50"))
     assert find_group(site, "Main").record.peak_flow_m3h == 110
 
 
 def test_the_floor_of_boiler_feed_is_a_flow_and_a_head(signed_in, site):
     throttled_pair(site, application="boiler_feed")
-    assert "Enter a figure" in answer(signed_in, site, "floor")
-    assert "may deliver?" in answer(signed_in, site, "floor", minimum_flow_m3h="30")
-    assert "may deliver?" not in answer(signed_in, site, "floor", required_head_m="28")
+    assert is_refused(answer(signed_in, site, "floor"))
+    assert "floor" in asked_on(answer(signed_in, site, "floor", minimum_flow_m3h="30"))
+    assert "floor" not in asked_on(answer(signed_in, site, "floor", required_head_m="28"))
     stored = site.pumps.values_list("minimum_flow_m3h", "duty_points__required_head_m")
     assert list(stored) == [(30, 28)] * 2
 
@@ -239,8 +243,8 @@ def test_each_wells_hours_are_asked(signed_in, site):
         for tag, pct in (("A", 78), ("B", 55))
     ]
     store_pumps(pumps=pumps, groups=[(site, main(static=28, through=(100, 30)))])
-    assert "each well run?" in words(signed_in.get(url("group", site)))
-    assert "each well run?" not in answer(signed_in, site, "yield", hours_0="7000", hours_1="7000")
+    assert "yield" in asked_on(signed_in.get(url("group", site)))
+    assert "yield" not in asked_on(answer(signed_in, site, "yield", hours_0="7000", hours_1="7000"))
 
 
 def test_an_option_with_new_drives_shows_its_table(signed_in, site, needless_pair):

@@ -2,8 +2,7 @@ import pytest
 
 from pumps.models import Pump, Role
 from pumps.services.system import jobs
-from tests.common.api import Caller, faults
-from tests.common.test_api import upload
+from tests.common.api import Caller, faults, upload
 from tests.examples import member
 
 SHEET = "Tag,Zone,State,Flow,TDH (ft)\nA,N,I,200,90\nB,N,I,200,90\nC,N,AB,9,9\nD,S,I,9,9\n"
@@ -39,3 +38,13 @@ def test_twelve_imports_that_are_accepted_are_all_stored(api, settings):
         assert upload(api, f"tag\nP-{number}\n").status_code == 202
     jobs.run_waiting()
     assert Pump.objects.count() == 12
+
+
+def test_an_import_is_all_or_nothing_and_needs_a_manager(api, site):
+    assert "row 3" in faults(upload(api, "tag,hours\nA,1\nB,-1\n", site="North"))["file"]
+    viewer = Caller(member(site, Role.VIEWER))
+    assert "managers" in faults(upload(viewer, "tag,hours\nA,1\n", site="North"))["file"]
+    assert upload(api, "tag,hours\nA,1\n", site="North", dry_run=True).json()["added"] == 1
+    assert not Pump.objects.exists()
+    upload(api, "tag,X\nA,7\n", site="North", map="X=hours")
+    assert site.pumps.get().duty_points.get().hours == 7

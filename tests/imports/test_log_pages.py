@@ -11,6 +11,7 @@ from pumps.services.imports.logs import read_logs
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site
 from tests.common.forms import answer, answers, shown, submit, words
+from tests.common.pages import figures, main_of, refused
 from tests.examples import WASTEFUL, WORKED_EXAMPLE, member
 from tests.files.samples import day_log
 
@@ -29,12 +30,12 @@ def kwh(pump):
 def test_the_profile_is_shown_one_step_after_the_upload(signed_in, pump):
     preview = upload(signed_in, pump, day_log("Time,kW", days=7)).url
     page = signed_in.get(preview)
-    assert page.text.count("<svg") == 2
-    assert "Coverage 100.0%" in words(page)
-    assert "65,700 kWh measured now 10,916 kWh" in words(page)
+    assert len(list(main_of(page).iter("svg"))) == 2
+    assert {100, 65_700, 10_916} <= set(figures(page))
     assert shown(page).keys() == {"csrfmiddlewaretoken", "present_on"}
     assert kwh(pump) == approx(10_916.4, abs=0.1)
-    assert "Must be before" in words(submit(signed_in, preview, {"present_on": "2026-04-01"}))
+    too_late = submit(signed_in, preview, {"present_on": "2026-04-01"})
+    assert too_late.status_code == 200 and not pump.surveys.exists()
     assert submit(signed_in, preview, {"present_on": "2025-04-01"}).url == pump.get_absolute_url()
     assert (kwh(pump), pump.surveys.count()) == (approx(180 * 365), 1)
 
@@ -42,7 +43,8 @@ def test_the_profile_is_shown_one_step_after_the_upload(signed_in, pump):
 def test_a_pump_that_the_site_lacks_is_asked_about(signed_in, pump):
     other = add_pump(pump.site, WASTEFUL, user=None)
     preview = upload(signed_in, pump, TWO).url
-    assert "Which of the site's pumps is this? East" in words(signed_in.get(preview))
+    page = signed_in.get(preview)
+    assert "East" in words(page) and len(answers(page)) == 1
     assert answer(signed_in, preview, {0: "P-2"}).url == preview
     assert "would both be “P-2”" in words(signed_in.get(preview))
     answer(signed_in, preview, {0: "P-1"})
@@ -55,7 +57,7 @@ def test_each_column_can_go_to_the_pump_that_is_named(signed_in, pump):
     other = add_pump(pump.site, WASTEFUL, user=None)
     columns = upload(signed_in, pump, TWO).url.replace("preview", "columns")
     assert shown(signed_in.get(columns)).items() >= {"pump_1": "", "pump_2": "P-2"}.items()
-    assert "no pump “P-9”" in words(submit(signed_in, columns, {"pump_1": "P-9"}))
+    assert refused(submit(signed_in, columns, {"pump_1": "P-9"})) == {"pump_1"}
     assert "same reading" in words(submit(signed_in, columns, {"pump_1": "P-2"}))
     submit(signed_in, submit(signed_in, columns, {"pump_1": "p1", "pump_2": ""}).url)
     assert (kwh(pump), kwh(other)) == (approx(4 * 2000), approx(244_047, abs=1))
@@ -84,7 +86,7 @@ def test_all_open_questions_stand_above_a_preview_of_their_suggested_answers(sig
     preview = upload(signed_in, pump, OPEN).url
     page = signed_in.get(preview)
     assert answers(page)[1:] == ["mdy", "measured_kw", "flow_gpm", "speed_hz", "60"]
-    assert "8,000 kWh" in words(page) and "The pump keeps its 2,000 h a year" in words(page)
+    assert {8000, 2000} <= set(figures(page))
     assert not re.search(r"--|measured_|flow_|speed_", words(page))
     answer(signed_in, preview, {0: "20x5"})
     assert "Year must be a number, not “20x5”" in words(signed_in.get(preview))
@@ -134,6 +136,10 @@ def give_to_import(client, text):
     return client.post(reverse("import"), {"file": file}, follow=True)
 
 
+def lands_on(response):
+    return response.resolver_match.url_name
+
+
 def station_csv():
     rows = (f"2026-03-14 {hour:02}:00,10,0,100,0,3" for hour in range(24))
     header = "Time,P-1 kW,P-2 kW,Station flow (m3/h),Suction (bar),Discharge pressure (bar)"
@@ -142,7 +148,7 @@ def station_csv():
 
 def test_a_log_that_is_given_to_import_is_read_as_a_log(signed_in, pump):
     add_pump(pump.site, WASTEFUL, user=None)
-    assert "Preview the log" in words(give_to_import(signed_in, station_csv()))
+    assert lands_on(give_to_import(signed_in, station_csv())) == "log_preview"
 
 
 def test_so_is_one_whose_pumps_stand_one_below_another(signed_in, pump):
@@ -153,7 +159,7 @@ def test_so_is_one_whose_pumps_stand_one_below_another(signed_in, pump):
         for tag, kw in (("P-1", 2), ("P-2", 30))
     )
     page = give_to_import(signed_in, "\n".join(["Timestamp,Pump,Power (kW)", *rows]))
-    assert "Preview the log" in words(page)
+    assert lands_on(page) == "log_preview"
     submit(signed_in, page.request["PATH_INFO"], {"present_on": "2025-04-01"})
     assert (kwh(pump), kwh(other)) == (approx(2 * 2000), approx(30 * 6000))
 
@@ -168,7 +174,7 @@ def test_so_is_one_whose_pumps_stand_one_below_another(signed_in, pump):
 )
 def test_an_inventory_or_a_history_of_tests_with_times_is_no_log(signed_in, pump, header, row):
     rows = (row.format(n=n, half=n % 2, year=1980 + n) for n in range(44))
-    assert "Preview the import" in words(give_to_import(signed_in, "\n".join([header, *rows])))
+    assert lands_on(give_to_import(signed_in, "\n".join([header, *rows]))) == "import_preview"
 
 
 def test_among_several_sites_it_goes_to_the_one_with_its_pumps(signed_in, manager, pump):
@@ -191,7 +197,7 @@ def test_pumps_that_share_a_mains_readings_are_offered_as_a_group(signed_in, pum
     add_pump(pump.site, WASTEFUL, user=None)
     page = give_to_import(signed_in, station_csv())
     preview = page.request["PATH_INFO"]
-    assert "Do these pumps feed one main" in words(page) and answers(page) == ["yes"]
+    assert answers(page) == ["yes"]
     answer(signed_in, preview, {0: shares}, update="1")
     submit(signed_in, preview)
     assert set(Pump.objects.values_list("group", flat=True)) == {group}

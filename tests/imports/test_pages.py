@@ -1,5 +1,4 @@
 import csv
-import re
 from datetime import timedelta
 
 import pytest
@@ -11,6 +10,7 @@ from pytest import approx
 from pumps.models import Assessment, Pump, Role, Upload
 from pumps.services.system import jobs
 from tests.common.forms import shown, submit, words
+from tests.common.pages import levels, main_of, refused
 from tests.examples import member
 from tests.files.samples import GPM, messy_workbook, workbook
 
@@ -31,11 +31,16 @@ def columns_of(preview):
     return preview.replace("preview", "columns")
 
 
+def selects(page):
+    """The controls in which questions are answered."""
+    return [e for e in main_of(page).iter("select") if e.get("name").startswith("answer_")]
+
+
 def answers(client, preview):
     """By the subjects of the page's questions: the name of each control, and its value."""
     page = client.get(preview)
-    names = re.findall(r'<select name="(answer_\w+)" aria-label="([^"]*)"', page.text)
-    return {subject: (name, shown(page)[name]) for name, subject in names}
+    names = {each.get("aria-label"): each.get("name") for each in selects(page)}
+    return {subject: (name, shown(page)[name]) for subject, name in names.items()}
 
 
 def answer(client, preview, values, **more):
@@ -45,7 +50,8 @@ def answer(client, preview, values, **more):
 
 def test_nothing_is_stored_before_the_preview_is_confirmed(signed_in, site):
     preview = to_preview(signed_in)
-    assert "P-5 North 2 Add" in words(signed_in.get(preview))
+    [listed] = signed_in.get(preview).context["pumps"]
+    assert (listed.tag, listed.site, listed.rows, listed.action) == ("P-5", "North", "2", "added")
     assert not Pump.objects.exists()
     assert submit(signed_in, preview).url == site.get_absolute_url()
     duty = site.pumps.get().duty_points.get()
@@ -56,19 +62,21 @@ def test_nothing_is_stored_before_the_preview_is_confirmed(signed_in, site):
 def test_confirming_twice_imports_once(signed_in):
     preview = to_preview(signed_in)
     submit(signed_in, preview)
-    assert "imported already" in words(signed_in.post(preview, follow=True))
+    again = signed_in.post(preview, follow=True)
+    assert again.redirect_chain[-1][0] == reverse("import") and levels(again) == ["success", "info"]
+    assert Pump.history.count() == 1
 
 
 def test_the_preview_is_a_ranking(signed_in):
     sheet = "Tag,Measured kW,Hours\nSmall,1,1000\nUnknown,50,\nLarge,5,1000\n"
-    page = words(signed_in.get(to_preview(signed_in, sheet)))
-    assert "has 3 pumps. The energy comes to 6,000 kWh a year" in page
-    assert page.index("Large") < page.index("Small") < page.index("Unknown")
+    page = signed_in.get(to_preview(signed_in, sheet))
+    assert (page.context["usable"], page.context["ranking"].annual_kwh) == (3, 6000)
+    assert [each.tag for each in page.context["pumps"]] == ["Large", "Small", "Unknown"]
 
 
 def test_a_unit_that_the_sheet_does_not_tell_is_asked_for_and_then_remembered(signed_in):
     preview = to_preview(signed_in, METRIC)
-    assert "needs 1 answer" in words(signed_in.get(preview))
+    assert signed_in.get(preview).context["unanswered"] == 1
     assert submit(signed_in, preview).url == preview
     assert not Pump.objects.exists()
     answer(signed_in, preview, {"Q": "flow_lps"})
@@ -86,14 +94,14 @@ def test_answers_are_remembered_for_their_user_only(signed_in, site):
 
 def test_a_suggestion_that_was_never_shown_is_not_imported(signed_in):
     preview = to_preview(signed_in)
-    assert "Check the questions" in words(signed_in.post(preview, follow=True))
+    assert signed_in.post(preview).url == preview
     assert not Pump.objects.exists()
 
 
 def test_codes_rows_and_a_column_that_raises_its_own_question_are_on_one_page(signed_in):
     sheet = "Asset ID,Class,State,Power\n1,PUMP,I,11\n2,PUMP,I,22\n3,PUMP,AB,30\n4,FAN,ZZ,4\n"
     preview = to_preview(signed_in, sheet)
-    names = re.findall(r'aria-label="([^"]*)" id', signed_in.get(preview).text)
+    names = [each.get("aria-label") for each in selects(signed_in.get(preview))]
     assert names == ["PUMP", "FAN", "Power", "I", "AB", "Power"]
     answer(signed_in, preview, {"Power": "motor_kw", "AB": "standby"}, hours="1000")
     assert list(Pump.objects.values_list("tag", "status", "guessed_hours")) == [
@@ -106,8 +114,8 @@ def test_codes_rows_and_a_column_that_raises_its_own_question_are_on_one_page(si
 def test_an_update_stores_nothing_and_a_bad_default_is_marked(signed_in):
     preview = to_preview(signed_in, "Tag,Measured kW\nA,2\n")
     assert submit(signed_in, preview, {"hours": "1500", "update": ""}).url == preview
-    assert "3,000 kWh a year" in words(signed_in.get(preview))
-    assert "at most 8,784" in words(submit(signed_in, preview, {"hours": "9000"}))
+    assert signed_in.get(preview).context["ranking"].annual_kwh == 3000
+    assert refused(submit(signed_in, preview, {"hours": "9000"})) == {"hours"}
     assert not Pump.objects.exists()
 
 
@@ -124,7 +132,7 @@ def test_columns_that_were_changed_are_remembered(signed_in):
     sheet = "Tag,Measured flow (gpm),Rated flow (gpm),Hours\nA,150,200,100\n"
     submit(signed_in, columns_of(to_preview(signed_in, sheet)), {"field_1": ""})
     preview = to_preview(signed_in, sheet)
-    assert "as you chose them for the last file" in words(signed_in.get(preview))
+    assert signed_in.get(preview).context["is_remembered"]
     submit(signed_in, preview)
     # The one that is left out is not replaced by its rival.
     assert Pump.objects.get().duty_points.get().flow_m3h is None
@@ -140,9 +148,9 @@ def test_a_column_cannot_be_what_another_is_or_what_its_unit_denies(signed_in, c
 
 def test_another_field_brings_its_own_units(signed_in):
     columns = columns_of(to_preview(signed_in))
-    row = signed_in.get(columns, {"column": 2, "field_2": "static_head"}).text
-    assert '<option value="ft" selected>' in row
-    assert 'value="gpm"' not in row
+    fragment = signed_in.get(columns, {"column": 2, "field_2": "static_head"})
+    assert shown(fragment)["unit_2"] == "ft"
+    assert "gpm" not in [each.get("value") for each in main_of(fragment).iter("option")]
 
 
 def test_another_sheet_is_previewed_before_it_is_imported(signed_in):
@@ -164,20 +172,20 @@ def test_a_sheet_with_no_table_is_no_dead_end(signed_in):
 def test_the_preview_shows_each_change(signed_in, pump):
     sheet = "tag,hours,tariff_per_kwh\nP-1,4000,0.2\n"
     page = words(signed_in.get(to_preview(signed_in, sheet)))
-    assert "Hours a year: 2,000 h → 4,000 h" in page
+    assert "2,000 h → 4,000 h" in page
     assert "0.12 → 0.2" in page
     assert "21,833" in page
 
 
 def test_bad_rows_are_skipped_only_by_choice(signed_in):
     preview = to_preview(signed_in, SHEET + "=A1,-1,100,10\n")
-    assert "Nothing is imported." in words(signed_in.get(submit(signed_in, preview).url))
+    assert levels(signed_in.get(submit(signed_in, preview).url)) == ["error"]
     assert not Pump.objects.exists()
-    refused = signed_in.get(preview.replace("preview/", "refused.csv")).content
+    bad_rows = signed_in.get(preview.replace("preview/", "refused.csv")).content
     done = submit(signed_in, preview, {"skip": "on"}).url
-    assert signed_in.get(done.replace("done/", "skipped.csv")).content == refused
-    (row,) = csv.DictReader(refused.decode("utf-8-sig").splitlines())
-    assert (row["site"], row["Mark"]) == ("North", "'=A1")
+    assert signed_in.get(done.replace("done/", "skipped.csv")).content == bad_rows
+    (bad,) = csv.DictReader(bad_rows.decode("utf-8-sig").splitlines())
+    assert (bad["site"], bad["Mark"]) == ("North", "'=A1")
     assert Pump.objects.get().tag == "P-5"
 
 
@@ -207,13 +215,6 @@ def test_a_files_text_stays_text(signed_in):
     assert not any(tag in pages for tag in ("<b>", "<i>", "<u>", "<s>"))
 
 
-@pytest.mark.parametrize("step", ["columns/", "preview/", "refused.csv"])
-def test_an_upload_is_its_users_own(signed_in, site, step):
-    url = to_preview(signed_in).replace("preview/", step)
-    signed_in.force_login(member(site, Role.AUDITOR))
-    assert signed_in.get(url).url == signed_in.post(url).url == reverse("import")
-
-
 def test_unfinished_uploads_are_cleared_away(signed_in):
     upload(signed_in, name="old.csv")
     Upload.objects.update(created_at=timezone.now() - timedelta(days=2))
@@ -224,9 +225,9 @@ def test_unfinished_uploads_are_cleared_away(signed_in):
 def test_a_paste_may_be_as_long_as_a_file(signed_in, monkeypatch):
     pasted = "Tag\tNotes\n" + "".join(f"P{number}\t{'x' * 27_000}\n" for number in range(100))
     preview = signed_in.post(reverse("import"), {"pasted": pasted}).url
-    assert "has 100 pumps" in words(signed_in.get(preview))
+    assert signed_in.get(preview).context["usable"] == 100
     monkeypatch.setattr("pumps.web.imports.forms.uploads.MOST_FILE_BYTES", 1000)
-    assert "too many rows" in words(signed_in.post(reverse("import"), {"pasted": pasted[:2000]}))
+    assert refused(signed_in.post(reverse("import"), {"pasted": pasted[:2000]}))
 
 
 def test_no_upload_is_cleared_away_while_its_job_waits(signed_in, settings):
@@ -253,7 +254,7 @@ def test_a_large_import_is_a_job_with_the_confirmed_choices(signed_in, settings)
     assert not Pump.objects.exists()
     submit(signed_in, preview.replace("preview", "columns"), {"unit_1": "lps"})
     jobs.run_waiting()
-    assert "1 pump added" in words(signed_in.get(job))
+    assert signed_in.get(job).context["job"].status == "done"
     assert Pump.objects.get().duty_points.get().flow_m3h == approx(200 * GPM)
 
 
@@ -261,7 +262,8 @@ def test_a_job_says_why_it_imported_nothing(signed_in, settings):
     settings.JOB_FROM_PUMPS = 1
     job = submit(signed_in, to_preview(signed_in, SHEET + "B,-1,100,10\n"), {"refused": ""}).url
     jobs.run_waiting()
-    assert "Nothing is imported. North.csv: row 3 (B)" in words(signed_in.get(job))
+    page = signed_in.get(job)
+    assert page.context["job"].status == "failed" and "row 3 (B)" in words(page)
     assert not Pump.objects.exists()
 
 

@@ -5,15 +5,17 @@ import pytest
 from django.urls import reverse
 from pytest import approx
 
+from pumps.engine.assessment.questions import ASKS
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site
 from tests.common.forms import words
+from tests.common.pages import figures, in_green, targets
 from tests.examples import SI, WASTEFUL
 from tests.plans.stored import PUMP_SAVING
 
-HOURS_QUESTION = "How many hours a year does it run?"
+HOURS_QUESTION = ASKS["hours"]
 
 
 @pytest.fixture
@@ -69,7 +71,7 @@ def test_the_plan_fits_the_budget(signed_in, wasteful, query, keys):
 def test_a_plan_keeps_to_one_currency(signed_in, manager, site, wasteful):
     south = add_site(SI, user=manager)
     response = signed_in.get(reverse("plan"), {"budget": 1, "sites": [site.pk, south.pk]})
-    assert "EUR and USD cannot be compared" in words(response)
+    assert not response.context.get("plan") and {"EUR", "USD"} <= set(words(response).split())
 
 
 def test_the_plan_is_exported_with_text_as_text(signed_in, site):
@@ -81,17 +83,16 @@ def test_the_plan_is_exported_with_text_as_text(signed_in, site):
 
 
 def test_a_budget_that_buys_nothing_says_what_would(signed_in, wasteful):
-    page = words(signed_in.get(reverse("plan"), {"budget": 5000}))
-    assert "The cheapest measure costs 10,000 USD" in page
+    page = signed_in.get(reverse("plan"), {"budget": 5000})
+    assert not page.context["plan"].items and 10_000 in figures(page)
 
 
 def test_an_inventory_is_led_on_to_tests_and_nothing_is_green(signed_in, site):
     nameplate = replace(WASTEFUL, motor_quote=90_000, duty_points=(DutyRecord(hours=4000),))
     add_pump(site, nameplate, user=None)
-    page = words(signed_in.get(reverse("plan"), {"budget": 100_000}))
-    assert "1 of 1 pump is not tested" in page
-    assert "See which pumps to test first" in page
+    page = signed_in.get(reverse("plan"), {"budget": 100_000})
+    assert reverse("measure_next") in targets(page)
     query = {"budget": 100_000, "objective": "savings_kwh", "with_questions": "on"}
     response = signed_in.get(reverse("plan"), query)
-    assert "It costs more than it saves" in words(response)
-    assert 'class="good"' not in response.text
+    assert response.context["plan"].items[0].npv < 0
+    assert not in_green(response)

@@ -22,6 +22,7 @@ from pumps.services.pump.surveys import NewSurvey, is_worth_filing, save_survey
 from pumps.services.results.assessments import reassess
 from pumps.services.results.offers import shows_forecast
 from tests.common.forms import shown, submit, words
+from tests.common.pages import tells_of_a_conflict
 from tests.engine.groups import stations
 from tests.engine.tracking.test_finished_work import ON_CURVE
 from tests.examples import WASTEFUL
@@ -73,7 +74,7 @@ def test_a_pump_that_changed_since_the_preview_is_shown_again(signed_in, pump):
     opened = shown(signed_in.get(url))
     pump.static_head_m = 10
     save_pump(pump)
-    assert "Someone else changed" in words(signed_in.post(url, opened))
+    assert tells_of_a_conflict(signed_in.post(url, opened))
     assert Project.objects.get().status == "approved"
 
 

@@ -14,6 +14,7 @@ from pumps.services.pump.editing import add_pump, delete_pump, save_pump
 from pumps.services.sites.editing import add_site, delete_site
 from tests.common.api import Caller, faults
 from tests.common.forms import shown, submit, words
+from tests.common.pages import figures, in_green, levels, tells_of_a_conflict
 from tests.examples import WASTEFUL, member
 from tests.plans.stored import DAY, PUMP_SAVING, saved_plan
 
@@ -37,7 +38,8 @@ def test_a_saved_plan_keeps_its_figures_when_the_pump_changes(signed_in, pump):
     url = signed_in.post(f"{reverse('plan_save')}?budget=10000", form).url
     pump.set_terms({"pump_quote": 1})
     save_pump(pump)
-    assert "10,000 USD buys firm savings of 6,410 USD a year" in words(signed_in.get(url))
+    page = signed_in.get(url)
+    assert 10_000 in figures(page) and in_green(page)[0] == 6410
     exported = signed_in.get(f"{url}plan.csv").content.decode("utf-8-sig")
     (row,) = csv.DictReader(exported.splitlines())
     assert (float(row["cost"]), float(row["savings_kwh"])) == (10_000, approx(PUMP_SAVING, abs=1))
@@ -48,7 +50,7 @@ def test_a_plan_that_is_no_longer_the_one_shown_is_not_saved(signed_in, pump):
     pump.set_terms({"pump_quote": 9000})
     save_pump(pump)
     response = signed_in.post(f"{reverse('plan_save')}?budget=10000", form, follow=True)
-    assert "A pump has changed since you planned" in words(response)
+    assert levels(response) in (["warning"], ["error"])
     assert not Plan.objects.exists()
 
 
@@ -70,8 +72,7 @@ def test_plans_are_compared_pump_by_pump(signed_in, plan, site):
     larger = saved_plan(site, budget=14_000, name="Larger", with_questions=True)
     response = signed_in.get(reverse("plan_compare"), {"plan": [plan.pk, larger.pk]})
     assert "differ on 1 of 1 pump" in words(response)
-    assert "Investment (USD) 10,000 14,000" in words(response)
-    assert "Firm savings (kWh/yr) 53,385 0" in words(response)
+    assert "10,000 14,000" in words(response) and "53,385 0" in words(response)
 
 
 def test_a_plan_becomes_projects_with_exactly_its_measures_and_only_once(signed_in, pump):
@@ -125,7 +126,7 @@ def test_the_second_editor_is_told_and_the_change_is_in_the_history(
     url = reverse(route, args=[record.pk])
     opened = shown(admin_client.get(url))
     submit(admin_client, url, {field: "First"})
-    assert "Someone else changed" in words(admin_client.post(url, opened | {field: "Second"}))
+    assert tells_of_a_conflict(admin_client.post(url, opened | {field: "Second"}))
     page = words(admin_client.get(record.get_absolute_url()))
     assert "→ First" in page
     assert "Second" not in page

@@ -11,6 +11,7 @@ from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record
 from pumps.services.sites.editing import add_site
 from tests.common.forms import shown, submit, words
+from tests.common.pages import tells_of_a_conflict
 from tests.engine.strategies import any_pumps
 from tests.examples import CURVE, GPM, HP, THROTTLED, WORKED_EXAMPLE, member
 
@@ -123,7 +124,7 @@ def test_the_second_of_two_editors_is_told_and_loses_nothing(signed_in, pump):
     opened = shown(signed_in.get(duty_url(pump)))
     submit(signed_in, duty_url(pump), {"hours": 3000})
     response = signed_in.post(duty_url(pump), opened | {"head_m": "90"})
-    assert "Someone else changed this" in words(response)
+    assert tells_of_a_conflict(response)
     assert shown(response)["head_m"] == "90"
     assert pump.duty_points.get().head_m == approx(30.48)
     signed_in.post(duty_url(pump), shown(response))
@@ -231,3 +232,10 @@ def test_gaps_are_filled_and_nothing_else(signed_in, site, pump):
         None,
     ]
     assert site.assessments.get(tag="A").annual_cost == approx(545.82, abs=0.01)
+
+
+@pytest.mark.parametrize("route", ["pump_edit", "admin:pumps_pump_change"])
+def test_joining_two_lines_of_the_notes_is_an_edit(admin_client, site, route):
+    pump = add_pump(site, replace(WORKED_EXAMPLE, notes="Re\nwound"), user=None)
+    submit(admin_client, reverse(route, args=[pump.pk]), {"notes": "Rewound"})
+    assert pump_record(pump).notes == "Rewound"

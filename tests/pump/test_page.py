@@ -18,6 +18,16 @@ from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record
 from tests.common.api import Caller
 from tests.common.forms import shown, submit, words
+from tests.common.pages import (
+    figures,
+    in_green,
+    links,
+    main_of,
+    part,
+    targets,
+    tells_of_a_conflict,
+    values_of,
+)
 from tests.engine.groups import stations
 from tests.examples import CURVE, THROTTLED, WASTEFUL, member
 
@@ -41,24 +51,22 @@ def page_of(client, site, record, **query):
 
 
 @pytest.mark.parametrize(
-    ("record", "said"),
+    ("record", "step", "amounts"),
     [
-        # 244,047 kWh × (1 − 62.5 / 80) × 0.12 = 6,406 USD.
-        (WASTEFUL, "It saves 6,410 USD a year for 10,000 USD, and repays in 1.6 years."),
-        (
-            replace(WASTEFUL, pump_quote=1e6, motor_quote=1e6),
-            "Nothing that is judged so far repays within 10 years.",
-        ),
-        (replace(WASTEFUL, energy_source="diesel"), "An engine drives this pump."),
-        (replace(WASTEFUL, application="fire"), "A fire pump is there for safety"),
-        (replace(WASTEFUL, status="retired"), "This pump is retired."),
-        (replace(WASTEFUL, duty_points=(replace(DUTY, hours=0),)), "This pump does not run"),
-        (replace(WASTEFUL, duty_points=(replace(DUTY, measured_kw=5),)), "contradict each other"),
-        (PumpRecord("Metered", metered_kwh=50_000, motor=WASTEFUL.motor), "Test this pump"),
-        (PumpRecord("Bare"), "Its energy is not known yet."),
+        # 244,047 kWh × (1 − 62.5 / 80) × 0.12 = 6,406 USD, which repays 10,000 in 1.6 years.
+        (WASTEFUL, "do", {6410, 10_000, 1.6}),
+        (replace(WASTEFUL, pump_quote=1e6, motor_quote=1e6), "system", {10, 1e6}),
+        (replace(WASTEFUL, energy_source="diesel"), "engine", set()),
+        (replace(WASTEFUL, application="fire"), "nothing", set()),
+        (replace(WASTEFUL, status="retired"), "retired", set()),
+        (replace(WASTEFUL, duty_points=(replace(DUTY, hours=0),)), "nothing", set()),
+        (replace(WASTEFUL, duty_points=(replace(DUTY, measured_kw=5),)), "test", set()),
+        (PumpRecord("Metered", metered_kwh=50_000, motor=WASTEFUL.motor), "test", {50_000}),
+        (PumpRecord("Bare"), "hours", set()),
         (
             PumpRecord("Untested", duty_points=(replace(DUTY, pump_efficiency_pct=None),)),
-            "Test this pump before spending on it.",
+            "test",
+            set(),
         ),
         (
             # 10 kW × 1,000 h × 0.12 = 1,200 USD a year, × 8.530 for ten years at 3%.
@@ -67,12 +75,19 @@ def page_of(client, site, record, **query):
                 application="booster",
                 duty_points=(DutyRecord(hours=1000, flow_m3h=0, measured_kw=10),),
             ),
-            "would repay at any price up to 10,200 USD",
+            "quote",
+            {1200, 10_200},
         ),
     ],
 )
-def test_the_page_leads_with_what_to_do(signed_in, site, record, said):
-    assert said in words(page_of(signed_in, site, record)).partition("What to do")[0]
+def test_the_page_leads_with_what_to_do(signed_in, site, record, step, amounts):
+    page = page_of(signed_in, site, record)
+    assert page.context["advice"].step == step
+    assert part(page, "advice") and amounts <= set(figures(part(page, "advice")))
+    assert (6410 in in_green(page)) == (step == "do")
+    assert ("fire" in part(page, "advice")) == (record.application == "fire")
+    readings_clash = any(duty.measured_kw == 5 for duty in record.duty_points)
+    assert page.context["readings_clash"] == readings_clash
 
 
 @pytest.mark.parametrize(
@@ -89,7 +104,7 @@ def test_the_recommended_option_is_ticked_unless_the_address_names_others(
 ):
     page = page_of(signed_in, site, replace(WASTEFUL, **changes), **query)
     assert page.context["selection"].keys == ticked
-    assert page.text.count("checked>") == len(ticked)
+    assert tuple(values_of(main_of(page).iter()).get("keys", ())) == ticked
 
 
 def test_a_key_that_is_not_on_offer_is_reported(signed_in, site):
@@ -104,21 +119,21 @@ def test_steps_come_cheapest_first(signed_in, site):
     page = page_of(signed_in, site, record)
     first, second = page.context["investment_steps"][:2]
     assert (first.option.keys, second.added_cost) == (("trim",), 8100)
-    assert f"{page.request['PATH_INFO']}?keys=trim#savings" in page.text
-    assert "For 900 USD, a smaller step gives" in words(page)
+    assert f"{page.request['PATH_INFO']}?keys=trim#savings" in links(page)
+    assert 900 in figures(part(page, "advice"))
 
 
 def test_behind_a_vfd_the_motor_is_checked_on_torque(signed_in, site):
     record = replace(WASTEFUL, vfd=True, duty_points=(replace(DUTY, speed_pct=80),))
     # 48 hp ÷ 0.8.
-    assert "peak torque needs a rating of 60.0 hp" in words(page_of(signed_in, site, record))
+    assert "60.0 hp" in words(page_of(signed_in, site, record))
 
 
 def test_an_approved_measure_is_shown_as_such_and_not_offered(signed_in, wasteful):
     projects.advance(projects.propose(wasteful, ["pump"]), "approved", on=date(2025, 1, 1))
     page = signed_in.get(wasteful.get_absolute_url())
-    assert "Carry out the approved project" in words(page)
-    assert 'value="pump"' not in page.text
+    assert page.context["advice"].step == "project"
+    assert "pump" not in [each.get("value") for each in main_of(page).iter("input")]
     again = shown(page) | {"keys": ["pump"], "propose": ""}
     signed_in.post(reverse("pump_measures_save", args=[wasteful.pk]), again)
     assert Project.objects.count() == 1
@@ -131,7 +146,7 @@ def test_an_auditor_strikes_a_measure_with_a_reason_and_undoes_that(client, audi
     submit(client, url, {"reason": "The station closes <soon>."})
     assert not wasteful.opportunities.filter(kind="pump").exists()
     page = words(client.get(wasteful.get_absolute_url()))
-    assert "Better pump: The station closes <soon>." in page
+    assert "The station closes <soon>." in page
     client.post(url, {"undo": ""})
     assert wasteful.opportunities.filter(kind="pump").exists()
 
@@ -167,8 +182,8 @@ def test_a_candidate_pump_needs_no_name_and_stands_beside_the_installed_one(sign
     first, low = page.context["candidate_pumps"]
     # 244,047 kWh × (1 − 62.5 / 80).
     assert (first.name, first.measure.savings_kwh) == ("Candidate 1", approx(53_385, abs=2))
-    assert low.reason == "Its curve does not reach 990 gpm at 120 ft."
-    assert "Efficiency (%) 62.5 80.0 –" in words(page)
+    assert low.measure is None and figures(low.reason) == [990, 120]
+    assert "62.5 80.0 –" in words(page)
 
 
 def test_a_candidate_pump_needs_a_curve_with_efficiency(signed_in, wasteful):
@@ -183,13 +198,13 @@ def test_deleting_a_candidate_twice_does_not_take_the_next_one(signed_in, site):
     url = reverse("candidate_pump_delete", args=[pump.pk, 0])
     opened = shown(signed_in.get(url))
     signed_in.post(url, opened)
-    assert "Someone else changed this" in words(signed_in.post(url, opened))
+    assert tells_of_a_conflict(signed_in.post(url, opened))
     assert pump_record(pump).candidate_pumps == both[1:]
 
 
 def test_admin_adds_keeps_and_removes_candidate_pumps_and_strikes(admin_client, wasteful):
     url = reverse("admin:pumps_pump_change", args=[wasteful.pk])
-    assert "needs a curve" in words(submit(admin_client, url, {"candidate_pump_0_price": 8000}))
+    assert submit(admin_client, url, {"candidate_pump_0_price": 8000}).context["errors"]
     submit(admin_client, url, {"candidate_pump_0_price": 8000, "candidate_pump_0_curve": CANDIDATE})
     added = pump_record(wasteful).candidate_pumps
     assert wasteful.opportunities.get(keys="pump:Candidate 1").cost == 8000
@@ -208,8 +223,9 @@ def test_a_share_in_a_groups_measure_leads_to_the_group_and_is_not_ticked(signed
     ]
     save_group(site, stations.main(), was_named="Main", user=None)
     page = signed_in.get(twins[0].get_absolute_url())
-    assert "Act on its group. Main: " in words(page)
-    assert reverse("pump_group", args=[twins[0].pk]) in page.text
+    advice = page.context["advice"]
+    assert (advice.step, advice.work.group) == ("do", "Main")
+    assert reverse("pump_group", args=[twins[0].pk]) in targets(page)
     assert page.context["selection"].keys == ()
 
 

@@ -7,12 +7,14 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.engine.assess import assess
+from pumps.engine.assessment.questions import ASKS
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.models import Role
 from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record
 from tests.common.forms import shown, submit, words
+from tests.common.pages import figures, in_green, levels, targets
 from tests.examples import HP, THROTTLED, WASTEFUL, member
 
 # 30 m at 180 m³/h and 33 m at 126: a valve, or a lift that changes.
@@ -42,10 +44,10 @@ def firm_kinds(pump):
 
 
 def test_a_saving_on_an_open_question_is_neither_headline_nor_green(signed_in, site):
-    page = signed_in.get(add_pump(site, TWO_DUTIES, user=None).get_absolute_url())
-    assert "Answer a question first" in words(page)
-    assert "Yes, a valve throttles it" in words(page)
-    assert 'class="good"' not in page.text
+    pump = add_pump(site, TWO_DUTIES, user=None)
+    page = signed_in.get(pump.get_absolute_url())
+    assert page.context["advice"].step == "ask" and url(pump, "valve") in targets(page)
+    assert not in_green(page)
     assert page.context["selection"].keys == ()
 
 
@@ -55,7 +57,7 @@ def test_a_valve_makes_the_saving_firm_and_the_answer_returns_to_its_page(signed
     response = submit(signed_in, url(pump, "valve"), {"control": "throttle", "next": "/sites/"})
     assert response.url == "/sites/"
     assert "vfd" in firm_kinds(pump)
-    assert "The firm savings of P-3 go from" in words(signed_in.get("/sites/"))
+    assert levels(signed_in.get("/sites/")) == ["success"]
 
 
 def test_open_valves_take_the_saving_away(signed_in, site):
@@ -75,7 +77,7 @@ def test_a_late_answer_does_not_overwrite_the_first(signed_in, site):
     opened = shown(signed_in.get(url(pump, "valve")))
     submit(signed_in, url(pump, "valve"), {"control": "throttle"})
     late = signed_in.post(url(pump, "valve"), opened | {"control": "on_off"}, follow=True)
-    assert "no longer open. Nothing is saved." in words(late)
+    assert levels(late)[-1] == "info"
     assert pump_record(pump).control == "throttle"
 
 
@@ -91,17 +93,17 @@ def test_the_duty_type_is_answered(signed_in, site):
 @pytest.mark.parametrize(("typed", "hours"), [({}, 4000), ({"hours_0": 2500}, 2500)])
 def test_guessed_hours_are_confirmed_or_typed(signed_in, site, typed, hours):
     pump = add_pump(site, INVENTORY, user=None)
-    assert "Estimated, hours guessed" in words(signed_in.get(pump.get_absolute_url()))
+    assert url(pump, "hours") in targets(signed_in.get(pump.get_absolute_url()))
     submit(signed_in, url(pump, "hours"), typed)
     record = pump_record(pump)
     assert (record.duty_points[0].hours, record.guessed_hours) == (hours, None)
-    assert "hours guessed" not in words(signed_in.get(pump.get_absolute_url()))
+    assert url(pump, "hours") not in targets(signed_in.get(pump.get_absolute_url()))
 
 
 def test_hours_that_do_not_fit_a_year_are_refused_and_kept_in_the_form(signed_in, site):
     pump = add_pump(site, replace(TWO_DUTIES, guessed_hours=7000), user=None)
     response = submit(signed_in, url(pump, "hours"), {"hours_0": 3000})
-    assert "add up to 9,000 hours" in words(response)
+    assert 9000 in figures(response)
     assert shown(response)["hours_0"] == "3000"
     assert pump_record(pump).hours_are_guessed
 
@@ -140,14 +142,14 @@ def test_a_typical_profile_is_shown_as_an_assumption_that_a_log_settles(signed_i
     page = signed_in.get(add_pump(site, record, user=None).get_absolute_url())
     assert [duty.hours for _, duty, _ in page.context["duties"]] == approx([60, 150, 350, 440])
     assert "spread over a typical flow profile" in words(page)
-    assert "Import its log" in words(page)
+    assert reverse("log_import") in targets(page)
 
 
 def test_a_viewer_sees_the_question_and_no_form(client, site):
     client.force_login(member(site, Role.VIEWER))
-    page = words(client.get(add_pump(site, TWO_DUTIES, user=None).get_absolute_url()))
-    assert "Is the flow controlled by a valve?" in page
-    assert "Yes, a valve" not in page
+    pump = add_pump(site, TWO_DUTIES, user=None)
+    page = client.get(pump.get_absolute_url())
+    assert ASKS["valve"] in words(page) and url(pump, "valve") not in targets(page)
 
 
 @pytest.mark.parametrize(

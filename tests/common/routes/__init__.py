@@ -1,4 +1,4 @@
-"""Who may use each route, a module for each part. test_access.py fails for a route left out."""
+"""Who may use each route, a module for each part. cases/ fails for a route left out."""
 
 import pkgutil
 from importlib import import_module

@@ -1,4 +1,4 @@
-from tests.common.routes.route import PUBLIC, SIGNED_IN, Route
+from tests.common.routes.route import OWNER, PUBLIC, SIGNED_IN, Route
 
 ROUTES = {
     "login": Route(PUBLIC),
@@ -8,5 +8,5 @@ ROUTES = {
     "setup": Route(PUBLIC, ("setup_token",)),
     "password": Route(SIGNED_IN),
     "tokens": Route(SIGNED_IN),
-    "token_revoke": Route(SIGNED_IN, (1,), "post"),
+    "token_revoke": Route(OWNER, ("token",), "post", acts=True),
 }

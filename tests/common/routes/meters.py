@@ -1,4 +1,4 @@
-from tests.common.routes.route import MANAGER, SIGNED_IN, VIEWER, Route
+from tests.common.routes.route import MANAGER, OWNER, SIGNED_IN, VIEWER, Route
 
 _FOR_ANYONE = (
     *("meters", "meter_add", "reading_round", "meters_periods", "meters_registers"),
@@ -8,12 +8,12 @@ _FOR_ANYONE = (
 ROUTES = {
     **dict.fromkeys(_FOR_ANYONE, Route(SIGNED_IN)),
     **dict.fromkeys(("meter", "meter_periods", "meter_registers"), Route(VIEWER, ("meter",))),
-    **dict.fromkeys(
-        ("meter_edit", "meter_delete", "bill_add", "reading_add"), Route(MANAGER, ("meter",))
-    ),
-    **dict.fromkeys(("reading_edit", "reading_delete"), Route(MANAGER, ("reading",))),
-    "alert_acknowledge": Route(MANAGER, ("alert",)),
-    "monthly_mail": Route(SIGNED_IN, method="post"),
-    "progress_report": Route(VIEWER, ("site",)),
-    "readings_preview": Route(SIGNED_IN, (1,)),
+    **dict.fromkeys(("meter_edit", "bill_add", "reading_add"), Route(MANAGER, ("meter",))),
+    "meter_delete": Route(MANAGER, ("meter",), acts=True),
+    "reading_edit": Route(MANAGER, ("reading",)),
+    "reading_delete": Route(MANAGER, ("reading",), acts=True),
+    "alert_acknowledge": Route(MANAGER, ("alert",), acts=True),
+    "monthly_mail": Route(SIGNED_IN, method="post", acts=True),
+    "progress_report": Route(VIEWER, ("site",), is_pdf=True),
+    "readings_preview": Route(OWNER, ("readings_upload",), acts=True),
 }

@@ -1,4 +1,4 @@
-from tests.common.routes.route import PUBLIC, SIGNED_IN, Route
+from tests.common.routes.route import OWNER, PUBLIC, SIGNED_IN, Route
 
 ROUTES = {
     "healthz": Route(PUBLIC),
@@ -6,6 +6,6 @@ ROUTES = {
     "help": Route(PUBLIC),
     "help_page": Route(PUBLIC, ("fleet",)),
     "jobs": Route(SIGNED_IN),
-    "job": Route(SIGNED_IN, ("job",)),
-    "job_file": Route(SIGNED_IN, ("job",)),
+    "job": Route(OWNER, ("job",)),
+    "job_file": Route(OWNER, ("job",)),
 }

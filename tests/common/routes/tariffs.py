@@ -6,6 +6,6 @@ ROUTES = {
     "tariff_import": Route(MANAGER, ("site",)),
     "tariff": Route(VIEWER, ("tariff",)),
     "tariff_edit": Route(MANAGER, ("tariff",)),
-    "tariff_delete": Route(MANAGER, ("tariff",)),
+    "tariff_delete": Route(MANAGER, ("tariff",), acts=True),
     "meter_bills": Route(VIEWER, ("meter",)),
 }

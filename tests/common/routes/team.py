@@ -6,5 +6,5 @@ ROUTES = {
     "site_history": Route(VIEWER, ("site",)),
     "pump_history": Route(VIEWER, ("pump",)),
     "site_deleted": Route(VIEWER, ("site",)),
-    "pump_restore": Route(MANAGER, ("site", "pump"), "post"),
+    "pump_restore": Route(MANAGER, ("site", "deleted_pump"), "post", acts=True),
 }

@@ -1,30 +1,14 @@
 import pytest
-from django.contrib import admin
 from django.urls import reverse
 from pytest import approx
 
 from pumps.models import Assessment, CostBookEntry, Pump
+from tests.common.admin import act, change_url
 from tests.common.forms import shown, submit, words
-
-
-def change_url(record):
-    return reverse(f"admin:pumps_{record._meta.model_name}_change", args=[record.pk])
-
-
-def act(client, action, record):
-    url = reverse(f"admin:pumps_{record._meta.model_name}_changelist")
-    return client.post(url, {"action": action, "_selected_action": [record.pk], "post": "yes"})
 
 
 def result(pump):
     return Assessment.objects.get(pump=pump)
-
-
-def test_every_list_opens_and_can_be_searched(admin_client, pump):
-    admin_client.get(reverse("admin:index"))
-    for model in admin.site._registry:
-        url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
-        assert admin_client.get(url, {"q": "P-1"}).status_code == 200, url
 
 
 @pytest.mark.parametrize(("verdict", "count"), [("ample", 1), ("undersized", 0)])
@@ -67,21 +51,6 @@ def test_a_motor_edited_alone_updates_the_ranking(admin_client, pump):
     assert result(pump).verdict == "undersized"
 
 
-def test_a_tariff_updates_the_ranking(admin_client, site, pump):
-    submit(admin_client, change_url(site), {"tariff_per_kwh": 1})
-    assert result(pump).annual_cost == approx(10_916.4, abs=0.1)
-
-
-@pytest.mark.parametrize(
-    "change", [{"memberships-0-DELETE": "on"}, {"memberships-0-role": "viewer"}]
-)
-def test_a_site_keeps_its_last_auditor(admin_client, site, manager, change):
-    site.memberships.exclude(user=manager).delete()
-    site.memberships.update(role="auditor")
-    assert "would have no auditor" in words(submit(admin_client, change_url(site), change))
-    assert site.memberships.get().role == "auditor"
-
-
 def test_bulk_actions_update_the_ranking(admin_client, pump):
     act(admin_client, "retire", pump)
     assert result(pump).annual_kwh is None
@@ -92,21 +61,6 @@ def test_bulk_actions_update_the_ranking(admin_client, pump):
     act(admin_client, "delete_selected", pump)
     assert not Pump.objects.exists()
     assert not Assessment.objects.exists()
-
-
-@pytest.mark.parametrize("selected", ["site", "pump"])
-def test_the_pdf_action(admin_client, pump, request, selected):
-    response = act(admin_client, "pdf", request.getfixturevalue(selected))
-    assert response.getvalue().startswith(b"%PDF")
-
-
-def test_the_cost_book_reprices_estimates(admin_client, pump):
-    submit(admin_client, change_url(pump.motors.get()), {"efficiency_pct": 80})
-    entry, _ = CostBookEntry.objects.get_or_create(
-        kind="motor", size=7.5, defaults={"installed_usd": 1}
-    )
-    submit(admin_client, change_url(entry), {"installed_usd": 1234})
-    assert pump.opportunities.get(kind="motor").cost == approx(1234)
 
 
 def test_lists_name_duty_points_by_their_pump_and_give_prices_as_money(admin_client, pump):
