@@ -38,7 +38,7 @@ def _write_station(folder: Path, duty_type: str) -> list[str | Path]:
     ]
 
 
-def group_figures(postgresql_url: str | None = None) -> Iterator[Figure]:
+def group_figures(postgresql_url: str | None) -> Iterator[Figure]:
     for duty_type in ("flow", "volume"):
         with installation(postgresql_url) as fresh:
             fresh.run("import_fleet", *_write_station(fresh.folder, duty_type), "--tariff", 0.12)
@@ -52,8 +52,3 @@ def group_figures(postgresql_url: str | None = None) -> Iterator[Figure]:
         yield Figure(
             f"Saving a pump in a group of 4 unlike, with 10 {duty_type} duties", duration(seconds)
         )
-
-
-if __name__ == "__main__":
-    for figure in group_figures():
-        print(f"| {figure.work} | {figure.result} |", flush=True)

@@ -56,7 +56,7 @@ def _import_quarters(url: str | None, years: int) -> Run:
         return fresh.run("import_readings", file, "--site", "Works")
 
 
-def meter_figures(postgresql_url: str | None = None, runs: int = 3) -> Iterator[Figure]:
+def meter_figures(postgresql_url: str | None, runs: int = 3) -> Iterator[Figure]:
     for years, span in ((1, "a year"), (10, "ten years")):
         run = median_run([_import_quarters(postgresql_url, years) for _ in range(runs)])
         yield Figure(f"`import_readings`, {span} of quarter hours", str(run))
@@ -78,8 +78,3 @@ def _page_figures(visitor: Visitor, of_all: str) -> Iterator[Figure]:
 
     for name, path in _PAGES.items():
         yield Figure(f"{name}, {of_all}", timed(path))
-
-
-if __name__ == "__main__":
-    for figure in meter_figures():
-        print(f"| {figure.work} | {figure.result} |", flush=True)

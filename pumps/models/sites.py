@@ -39,6 +39,9 @@ class SiteQuerySet(models.QuerySet["Site"]):
             return self.all()
         return self.filter(pk__in=_sites_of_member(user, role))
 
+    def ids_visible_to(self, user: Any, role: str = Role.VIEWER) -> set[int]:
+        return set(self.visible_to(user, role).values_list("pk", flat=True))
+
 
 class AtSiteQuerySet(models.QuerySet[Any]):
     """For a model that names the way to its site in `site_path`."""

@@ -49,7 +49,7 @@ class Job(models.Model):
         return reverse("job", args=[self.pk])
 
     def is_visible_to(self, user: Any) -> bool:
-        sites = set(Site.objects.visible_to(user).values_list("pk", flat=True))
+        sites = Site.objects.ids_visible_to(user)
         return user.is_active and user.pk == self.user_id and sites.issuperset(self.site_ids)
 
     @property

@@ -20,10 +20,6 @@ from pumps.services.tariffs.choice import without_tariff
 _MOST_PRICES = 5
 
 
-def lacking_hours(assessments: QuerySet[Assessment]) -> QuerySet[Assessment]:
-    return assessments.filter(next_step=NextStep.HOURS)
-
-
 def billed_prices(assessments: QuerySet[Assessment]) -> list[tuple[str, float, str]]:
     """The name, mean price a kWh and currency of each site that has bills and no price yet."""
     summaries = MeterSummary.objects.filter(
@@ -59,7 +55,7 @@ def fill_gaps(
     def plan() -> list[tuple[Site, PumpRecord]]:
         if hours is None:
             return []
-        site_of = dict(lacking_hours(assessments).values_list("pk", "site"))
+        site_of = dict(assessments.filter(next_step=NextStep.HOURS).values_list("pk", "site"))
         return [
             (Site(pk=site_of[pump_id]), with_guessed_hours(record, hours))
             for pump_id, record in pump_records(site_of, in_groups=False)

@@ -258,7 +258,7 @@ def _unaudited_sites(draft: FleetDraft, sites: dict[str, Site], user: Any) -> se
     """The file's names for the stored sites at which this user may not strike a measure."""
     if user is None or draft.attributes("pump").isdisjoint(STRIKES):
         return set()
-    audited = set(Site.objects.visible_to(user, Role.AUDITOR).values_list("pk", flat=True))
+    audited = Site.objects.ids_visible_to(user, Role.AUDITOR)
     return {name for name, site in sites.items() if site.pk not in audited}
 
 

@@ -41,17 +41,14 @@ def digest_of(planned: BudgetPlan) -> str:
 
 
 def may_save(user: Any, planned: BudgetPlan) -> bool:
-    managed = Site.objects.visible_to(user, Role.MANAGER).values_list("pk", flat=True)
-    return {item.site_id for item in planned.items} <= set(managed)
+    managed = Site.objects.ids_visible_to(user, Role.MANAGER)
+    return {item.site_id for item in planned.items} <= managed
 
 
 def save_plan(plan: Plan, planned: BudgetPlan) -> Plan:
     """Saves a new `plan`, which has its name and settings, with the planned lines."""
-    plan.saved_on, plan.currency, plan.budget = (
-        timezone.localdate(),
-        planned.currency,
-        planned.budget,
-    )
+    plan.saved_on = timezone.localdate()
+    plan.currency, plan.budget = planned.currency, planned.budget
     with transaction.atomic():
         lock_sites({item.site_id for item in planned.items})
         plan.save()
@@ -133,14 +130,18 @@ def start_projects(
     with transaction.atomic():
         lines = list(plan.lines.all())
         lock_sites({line.site_id for line in lines})
-        details = {name: value for name, value in (("owner", owner), ("due_on", due_on)) if value}
         for batch in batches(lines):
-            _start_batch(batch, approve, details, started, user)
+            _start_batch(batch, approve, owner, due_on, started, user)
     return started
 
 
 def _start_batch(
-    lines: list[PlanLine], approve: bool, details: dict[str, Any], started: Started, user: Any
+    lines: list[PlanLine],
+    approve: bool,
+    owner: str,
+    due_on: date | None,
+    started: Started,
+    user: Any,
 ) -> None:
     ids = [line.pump_id for line in lines]
     pumps = {pk: assess(record) for pk, record in pump_records(ids)}
@@ -160,8 +161,7 @@ def _start_batch(
             continue
         if project is None:
             continue
-        for name, value in details.items():
-            setattr(project, name, value)
+        project.owner, project.due_on = owner or project.owner, due_on or project.due_on
         if project.pk:
             project.save()
         else:

@@ -266,7 +266,7 @@ def run_or_start(
 
 def visible_to(user: Any) -> list[Job]:
     """The user's own jobs, newest first."""
-    sites = set(Site.objects.visible_to(user).values_list("pk", flat=True))
+    sites = Site.objects.ids_visible_to(user)
     own = Job.objects.filter(user=user).defer("file", "arguments")
     return [job for job in own if sites.issuperset(job.site_ids)]
 

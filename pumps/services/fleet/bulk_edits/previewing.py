@@ -55,7 +55,7 @@ def begin(pump_ids: Iterable[int], *, user: Any, came_from: str) -> BulkEdit:
 
 def editable(pump_ids: Iterable[int], user: Any) -> dict[int, int]:
     """The site of each pump that still exists and that the user may edit, in the order given."""
-    sites = set(Site.objects.visible_to(user, Role.MANAGER).values_list("pk", flat=True))
+    sites = Site.objects.ids_visible_to(user, Role.MANAGER)
     site_of: dict[int, int] = {}
     for batch in batches(pump_ids):
         found = dict(Pump.objects.filter(pk__in=batch).values_list("pk", "site"))
