@@ -1,5 +1,6 @@
 """What the system needs of a pump, against what the pump delivers."""
 
+import math
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -84,6 +85,8 @@ class Need(NamedTuple):
     is_inferred: bool = False
     # The main is shared, so its head does not fall with this pump's flow alone.
     is_shared: bool = False
+    # With the valves open the head falls only with the flow, so a required head sets a floor.
+    least_flow_m3h: float = 0.0
 
     def head_at(self, flow_m3h: float) -> float | None:
         """The head needed at a flow up to the present one; None if nothing tells."""
@@ -111,8 +114,11 @@ def _need(
 ) -> Need:
     flow, head = result.flow_m3h or 0, result.head_m or 0
     required_flow = min(duty.required_flow_m3h or flow, flow)
-    typed_head = duty.required_head_m
+    typed_head, least_flow = duty.required_head_m, 0.0
     if pump.control == "on_off" and required_flow == flow:
+        if typed_head and system and system.static_m < min(typed_head, system.head_m):
+            friction_share = (typed_head - system.static_m) / (system.head_m - system.static_m)
+            least_flow = system.flow_m3h * math.sqrt(friction_share)
         typed_head = None  # With the valves open, this flow takes all of the head.
     follows_set_point = has_three_way_valves(pump) and system is not None
     keeps_head = pump.control == "bypass" and pump.system_flow_m3h is None and not follows_set_point
@@ -126,6 +132,7 @@ def _need(
         typed_head_m=typed_head,
         system=system,
         is_inferred=not pump.control and pump.system_flow_m3h is None and typed_head is None,
+        least_flow_m3h=least_flow,
     )
 
 

@@ -68,7 +68,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
                 continue
             present = need.present_flow_m3h
             flow = present * share if is_free(need) else need.flow_m3h
-            flow = max(flow, lowest_flow_m3h(pump, present))
+            flow = max(flow, need.least_flow_m3h, lowest_flow_m3h(pump, present))
             flow = min(flow + step * (present - flow), present)
             hours = result.hours and result.hours * (present / flow if runs_longer else 1)
             found.append(Target(flow_m3h=flow, head_m=need.head_at(flow), hours=hours))

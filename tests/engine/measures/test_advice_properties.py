@@ -71,6 +71,9 @@ def test_no_firm_measure_delivers_less_water_or_head_than_is_needed(record):
                 is_told = record.application or record.control == "bypass"
                 assert after.flow_m3h >= (needed_flow if is_told else typed.flow_m3h * 0.997) - 1e-6
             least_head = typed.required_head_m or record.static_head_m or typed.head_m
+            if record.application == "pool" and not (typed.required_head_m or record.static_head_m):
+                # It returns to the level that it draws from, so all of its head is friction.
+                least_head = 0
             if (
                 not typed.required_head_m
                 and not record.control

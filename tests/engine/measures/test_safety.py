@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from pumps.engine.assess import assess
-from pumps.engine.inputs.records import CandidatePump, DutyRecord
+from pumps.engine.inputs.records import CandidatePump, DutyRecord, PumpRecord
 from tests.engine.measures.installations import (
     CURVE,
     SI,
@@ -410,3 +410,17 @@ def test_a_lift_station_of_no_stated_type_is_not_promised_a_clean_water_pumps_ef
 
     assert attainable(pump_type="") == attainable(pump_type="sewage")
     assert attainable(pump_type="") < attainable(pump_type="end_suction")
+
+
+def test_a_volume_is_never_moved_at_less_than_its_required_head():
+    """10 + 30 × (Q ÷ 100)² is 29.2 m at 80 m³/h."""
+    duty = DutyRecord(hours=2000, flow_m3h=100, head_m=40, pump_efficiency_pct=70)
+    pump = PumpRecord("T", application="transfer", control="on_off", static_head_m=10)
+
+    def slowed(**changes):
+        result = assess(replace(pump, duty_points=(replace(duty, **changes),)))
+        return next(each for each in result.measures if each.kind == "vfd").duty_points[0]
+
+    assert slowed().flow_m3h < 70
+    limited = slowed(required_head_m=29.2)
+    assert (limited.flow_m3h, limited.head_m) == approx((80, 29.2))
