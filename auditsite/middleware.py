@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.urls import resolve
 
@@ -21,6 +22,17 @@ def content_security_policy(get_response: View) -> View:
         return response
 
     return add_policy
+
+
+def refuse_nul_in_admin_query(get_response: View) -> View:
+    """Admin's filters pass their values on unchecked, and PostgreSQL fails on this character."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith("/admin/") and "%00" in request.GET.urlencode():
+            raise BadRequest("The query holds a NUL character.")
+        return get_response(request)
+
+    return respond
 
 
 def answer_probes(get_response: View) -> View:

@@ -75,6 +75,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "auditsite.middleware.refuse_nul_in_admin_query",
     "simple_history.middleware.HistoryRequestMiddleware",
     "auditsite.writers.count_writers",
     *SIGN_IN_MIDDLEWARE,
