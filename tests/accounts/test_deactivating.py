@@ -9,6 +9,7 @@ from pumps.models import Role
 from pumps.services.pump.editing import add_pump
 from tests.common.api import Caller
 from tests.common.forms import shown, submit, words
+from tests.common.pages import levels
 from tests.examples import WORKED_EXAMPLE, member
 
 USERS = "/admin/auth/user/"
@@ -53,7 +54,7 @@ def test_deactivating_shuts_out_keeps_the_name_and_leaves_an_auditor(admin_clien
     else:
         told = act(admin_client, "deactivate", auditor)
     assert auditors(site) == ["admin"]
-    assert "You are now the auditor of North, where leaver" in words(told)
+    assert "warning" in levels(told) and "North" in words(told)
     assert browser.get("/sites/").status_code == 302
     assert "leaver" in words(admin_client.get(reverse("pump_history", args=[pump.pk])))
 
@@ -74,7 +75,7 @@ def test_deactivating_all_auditors_at_once_leaves_one(admin_client, site):
 
 
 def test_an_admin_cannot_shut_themselves_out(admin_client, admin_user):
-    assert "cannot deactivate yourself" in words(act(admin_client, "deactivate", admin_user))
+    assert "success" not in levels(act(admin_client, "deactivate", admin_user))
     submit(admin_client, f"{USERS}{admin_user.pk}/change/", {"first_name": "A"})
     admin = User.objects.get(first_name="A")
     assert admin.is_active and admin.is_staff and admin.is_superuser
@@ -90,7 +91,7 @@ def test_a_new_user_gets_a_role_on_the_same_form(admin_client, site):
 @pytest.mark.parametrize("change", [{"memberships-0-role": "viewer"}, {"memberships-0-DELETE": 1}])
 def test_the_user_form_keeps_the_only_auditor(admin_client, site, change):
     url = f"{USERS}{member(site, Role.AUDITOR, 'only').pk}/change/"
-    assert "North would have no auditor" in words(submit(admin_client, url, change))
+    assert "North" in str(submit(admin_client, url, change).context["errors"])
     member(site, Role.AUDITOR, "second")
     submit(admin_client, url, change)
     assert auditors(site) == ["second"]

@@ -15,6 +15,7 @@ from pumps.web.accounts import urls
 from tests.accounts.steps import is_signed_in, set_policy, sign_in, trail
 from tests.common.api import Caller
 from tests.common.forms import shown, submit, words
+from tests.common.pages import tells_of_a_conflict
 
 POLICY = "/admin/pumps/accesspolicy/"
 
@@ -91,10 +92,13 @@ def test_pages_offer_nothing_that_would_be_refused(client, db):
 
 
 def test_an_admin_sets_the_policy(admin_client):
-    assert "greater than or equal to 5" in words(submit(admin_client, POLICY, {"idle_minutes": 1}))
+    assert (
+        "idle_minutes"
+        in submit(admin_client, POLICY, {"idle_minutes": 1}).context["adminform"].errors
+    )
     opened = shown(admin_client.get(POLICY))
     submit(admin_client, POLICY, {"idle_minutes": 30})
-    assert "Someone else" in words(admin_client.post(POLICY, opened | {"trail_days": 9}))
+    assert tells_of_a_conflict(admin_client.post(POLICY, opened | {"trail_days": 9}))
     submit(admin_client, POLICY, {"trail_days": 90})
     assert list(AccessPolicy.objects.values_list("idle_minutes", "trail_days")) == [(30, 90)]
 

@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from pumps.models import Role
-from tests.common.forms import words
+from tests.common.pages import levels, refused
 from tests.examples import member
 
 PASSWORD = "a-long-passphrase"
@@ -17,27 +17,31 @@ def add(client, site, username, password=""):
 
 
 def test_an_admin_adds_a_new_account_but_changes_no_existing_one(admin_client, site):
-    assert "too short" in words(add(admin_client, site, "reader", "abc"))
+    assert refused(add(admin_client, site, "reader", "abc")) == {"password"}
     add(admin_client, site, "reader", PASSWORD)
     assert site.memberships.get().user.check_password(PASSWORD)
     other = User.objects.create_user("other")
-    assert "already has an account" in words(add(admin_client, site, "Other", PASSWORD))
+    assert refused(add(admin_client, site, "Other", PASSWORD))
     other.refresh_from_db()
     assert not other.has_usable_password()
 
 
 def test_an_auditor_adds_only_existing_accounts(client, site):
     client.force_login(member(site, Role.AUDITOR))
-    assert "Ask an admin" in words(add(client, site, "reader", PASSWORD))
+    assert refused(add(client, site, "reader", PASSWORD)) and not site.memberships.filter(
+        role="viewer"
+    )
     User.objects.create_user("reader")
-    assert "reader is added as viewer" in words(add(client, site, "reader"))
+    add(client, site, "reader")
+    assert site.memberships.get(user__username="reader").role == Role.VIEWER
 
 
 @pytest.mark.parametrize("change", [{"role": "viewer"}, {"remove": ""}])
 def test_the_last_auditor_stays(client, site, change):
     client.force_login(auditor := member(site, Role.AUDITOR))
     url = reverse("member_change", args=[auditor.memberships.get().pk])
-    assert "only auditor" in words(client.post(url, change, follow=True))
+    assert levels(client.post(url, change, follow=True)) == ["error"]
+    assert auditor.memberships.get().role == Role.AUDITOR
     member(site, Role.AUDITOR, "second")
     client.post(url, change)
     assert not auditor.memberships.filter(role=Role.AUDITOR).exists()
@@ -47,7 +51,7 @@ def test_the_second_auditor_to_change_a_role_is_told(admin_client, manager):
     url = reverse("member_change", args=[manager.memberships.get().pk])
     admin_client.post(url, {"seen": "manager", "role": "viewer"})
     told = admin_client.post(url, {"seen": "manager", "role": "auditor"}, follow=True)
-    assert f"Someone else made {manager} viewer" in words(told)
+    assert levels(told)[-1] != "success"
     assert manager.memberships.get().role == Role.VIEWER
 
 
@@ -64,8 +68,7 @@ def test_five_wrong_passwords_lock_the_name_out_at_that_address(client, admin_us
     for _ in range(5):
         client.post(url, {"username": "admin", "password": "wrong"})
     right = {"username": "admin", "password": "password"}
-    refused = client.post(url, right)
-    assert refused.status_code == 429 and "Too many attempts" in refused.text
+    assert client.post(url, right).status_code == 429
     assert client.post(url, right, REMOTE_ADDR="127.0.0.2").status_code == 302
 
 

@@ -13,6 +13,7 @@ from pumps.services.groups.editing import find_group
 from pumps.services.pump.storing import store_pumps
 from tests import riverside
 from tests.common.forms import answer, answers, submit, words
+from tests.common.pages import links
 
 
 @pytest.fixture
@@ -48,7 +49,7 @@ def test_a_stations_flow_becomes_the_groups_total_flows(signed_in, station):
 
 def test_from_the_groups_page_any_flow_is_the_groups(signed_in, station):
     url = f"{reverse('log_import')}?group_of={Pump.objects.get(tag='HL-1').pk}"
-    assert url in signed_in.get(reverse("group", args=[station.pk, "Main"])).text
+    assert url in links(signed_in.get(reverse("group", args=[station.pk, "Main"])))
     preview = upload(signed_in, riverside.flow_log(header="Time,FT-101 flow (gpm)"), url)
     columns = preview.replace("preview", "columns")
     assert submit(signed_in, columns, {"season_hours": "4380"}).url == preview

@@ -45,13 +45,6 @@ def pumping(site, factors, name="Main", **place):
     return new_meter(site, monthly(kwh), name, **place)
 
 
-def meter_records(site, name):
-    """For the tests of access."""
-    meter = new_meter(site, monthly([1000]), name)
-    alert = meter.alerts.create(since=START, raised_on=START, rise_pct=10, kwh_per_month=100)
-    return {"meter": meter, "reading": meter.readings.get(), "alert": alert}
-
-
 def sheet(rows, header="Meter,Start,End,kWh"):
     return "\n".join([header, *(",".join(map(str, row)) for row in rows), ""]).encode()
 

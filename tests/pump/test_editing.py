@@ -74,7 +74,7 @@ def test_a_pumps_hours_together_fit_in_a_year(signed_in, pump):
 
 def test_a_second_pump_cannot_take_a_tag(signed_in, site, pump):
     response = submit(signed_in, reverse("pump_add"), {"tag": pump.tag, "duty-hours": 5})
-    assert "already has a pump with this tag" in words(response)
+    assert "tag" in response.context["place"].errors
     assert shown(response)["duty-hours"] == "5"
 
 

@@ -24,6 +24,7 @@ from pumps.templatetags.figures import about
 from pumps.text import money
 from tests.common.api import Caller
 from tests.common.forms import submit, words
+from tests.common.pages import figures, part, targets
 from tests.engine.measures.test_safety import BYPASSED, DESCRIBED, LIFT_STATION, THROTTLED
 from tests.examples import GPM, WASTEFUL, member
 from tests.plans.stored import saved_plan
@@ -71,7 +72,7 @@ def test_every_demo_pump_has_the_same_advice_everywhere(admin_client, admin_user
         for each in rows:
             work = each[pump.tag].work
             assert (work.title, work.savings_cost, work.cost) == named
-        currency, lead = pump.site.currency, words(page).partition("Energy a year")[0]
+        currency, lead = pump.site.currency, part(page, "advice")
         assert advice["title"] in lead and about(advice["savings_cost"], currency) in lead
         title = squeezed(whole.title.removeprefix(f"{whole.group}: "))
         for printed in (pdfs[pump.site_id], table):
@@ -90,7 +91,7 @@ def test_an_approved_project_outranks_better_work_until_it_is_rejected(signed_in
     assert "Already approved" in report and "Add a VFD" in report
     # Only the pump's sheet lists it, among the measures that were considered.
     assert "Fit a new pump" not in report.partition("Data quality Energy is")[0]
-    assert "Finish the approved project" in words(signed_in.get("/"))
+    assert signed_in.get("/").context["page"][0].next_step == "project"
     assert not Opportunity.objects.exists()
     projects.advance(project, "rejected", on=DAY)
     assert "pump" in signed_in.get("/").context["table"].data[0].work.keys
@@ -117,7 +118,7 @@ def test_an_open_project_that_would_now_fail_the_peak_says_so(signed_in, site):
     project.refresh_from_db()
     assert (project.forecast_kwh, project.title) == frozen
     for url in (project.get_absolute_url(), pump.get_absolute_url(), reverse("overview")):
-        assert "its peak is 1,400 gpm" in words(signed_in.get(url))
+        assert 1400 in figures(signed_in.get(url))
     report = reporting.site_report(site).pdf
     assert "its peak is 1,400 gpm" in text(report)
     assert "Review the approved work on P " in pages(report)[1]
@@ -156,7 +157,7 @@ def test_an_answer_makes_the_saving_firm(signed_in, site, record, code, typed, k
         Opportunity.objects.filter(keys=key, questions=""),
         reverse("pump_answer", args=[pump.pk, code]),
     )
-    assert not firm.exists() and url in signed_in.get(pump.get_absolute_url()).text
+    assert not firm.exists() and url in targets(signed_in.get(pump.get_absolute_url()))
     blank = submit(signed_in, url, dict.fromkeys(typed, ""))
     assert blank.status_code == 200 and pump_record(pump).duty_points == record.duty_points
     assert submit(signed_in, url, typed).status_code == 302 and firm.exists()

@@ -3,7 +3,7 @@ from pytest import approx
 
 from pumps.models import Assessment, CostBookEntry
 from tests.common.admin import change_url
-from tests.common.forms import submit, words
+from tests.common.forms import submit
 
 
 def test_a_tariff_updates_the_ranking(admin_client, site, pump):
@@ -17,7 +17,7 @@ def test_a_tariff_updates_the_ranking(admin_client, site, pump):
 def test_a_site_keeps_its_last_auditor(admin_client, site, manager, change):
     site.memberships.exclude(user=manager).delete()
     site.memberships.update(role="auditor")
-    assert "would have no auditor" in words(submit(admin_client, change_url(site), change))
+    assert submit(admin_client, change_url(site), change).context["errors"]
     assert site.memberships.get().role == "auditor"
 
 

@@ -9,6 +9,7 @@ from pumps.services.pump import editing
 from pumps.services.pump.records import pump_record
 from pumps.services.sites import demo
 from pumps.services.sites.editing import add_site
+from tests.common.pages import levels
 from tests.examples import US, WORKED_EXAMPLE, member
 
 pytestmark = pytest.mark.django_db
@@ -31,12 +32,13 @@ def test_removing_the_demo_leaves_all_else_and_it_loads_again(admin_client, admi
     renamed.tag = "My well"
     editing.save_pump(renamed)
     editing.add_pump(pump.site, pump_record(waterworks.pumps.get(tag="P-101")), user=None)
-    assert "The site stays" in admin_client.get(reverse("demo_page")).text
+    loaded = admin_client.get(reverse("demo_page")).context["loaded"]
+    assert [each.site.name for each in loaded if each.holds_more] == [WATERWORKS]
 
     viewer = member(waterworks, "manager")
     assert demo.remove_demo(viewer) == []
     response = admin_client.post(reverse("demo_remove"), follow=True)
-    assert f"Kept, for what you added there: {WATERWORKS}." in response.text
+    assert any(WATERWORKS in str(each) for each in response.context["messages"])
     kept = [(WATERWORKS, "Mine"), (WATERWORKS, "My well"), ("North", "P-1"), ("North", "P-101")]
     assert tags() == kept
     assert not Site.objects.filter(name=DAIRY).exists()
@@ -51,5 +53,5 @@ def test_removing_the_demo_leaves_all_else_and_it_loads_again(admin_client, admi
 def test_a_site_that_only_has_the_demos_name_is_not_removed(admin_client):
     editing.add_pump(add_site(replace(US, name=DAIRY)), WORKED_EXAMPLE, user=None)
     response = admin_client.post(reverse("demo_remove"), follow=True)
-    assert "There is no demo that you may remove." in response.text
+    assert levels(response) == ["info"]
     assert tags() == [(DAIRY, "P-1")]

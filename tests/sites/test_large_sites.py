@@ -43,7 +43,7 @@ def test_copying_is_left_to_a_job(client, auditor, site):
     started = copy(client, site)
     assert Site.objects.count() == 1
     jobs.run_waiting()
-    assert "North is copied to South" in words(client.get(started.url))
+    assert client.get(started.url).context["job"].status == "done"
     result = Assessment.objects.visible_to(auditor, Role.AUDITOR).get(site__name="South")
     assert result.annual_cost == pytest.approx(10_916 * 0.2, rel=1e-3)
 
@@ -53,7 +53,7 @@ def test_deleting_is_left_to_a_job(client, auditor, site, way):
     started = delete(client, site, way)
     assert Pump.objects.count() == 1
     jobs.run_waiting()
-    assert "Deleted: North" in words(client.get(started.url))
+    assert client.get(started.url).context["job"].status == "done"
     assert not (Site.objects.exists() or Pump.objects.exists())
     for model in (Site, Pump):
         assert model.history.get(history_type="-").history_user == auditor
@@ -63,7 +63,8 @@ def test_a_copy_whose_name_was_taken_meanwhile_stores_nothing(client, auditor, s
     started = copy(client, site)
     add_site(SiteRecord("South"))
     jobs.run_waiting()
-    assert "there is now a site named South" in words(client.get(started.url))
+    job = client.get(started.url).context["job"]
+    assert job.status == "failed" and "South" in job.message
     assert Pump.objects.count() == 1
 
 

@@ -20,6 +20,7 @@ from pumps.services.sites import recomputing
 from pumps.services.sites.editing import add_site, copy_site, delete_site, unsaved_copy
 from pumps.services.system import jobs
 from tests.common.api import Caller
+from tests.common.pages import figures, refused
 from tests.examples import WORKED_EXAMPLE, member
 from tests.files.tariffs.test_urdb import RECORD
 from tests.meters.bills import store
@@ -46,16 +47,16 @@ def test_a_tariff_from_the_short_form_prices_the_site_until_it_is_deleted(signed
 
 
 @pytest.mark.parametrize(
-    ("changes", "said"),
+    ("changes", "field"),
     [
-        ({"currency": "EUR"}, "never converted"),
-        ({"peak_hours": "noon"}, "is not a day"),
-        ({"starts_on": "2025-02-01", "ends_on": "2025-01-01"}, "cannot be before the first"),
-        ({"serves": "999"}, "valid choice"),
+        ({"currency": "EUR"}, "currency"),
+        ({"peak_hours": "noon"}, "peak_hours"),
+        ({"starts_on": "2025-02-01", "ends_on": "2025-01-01"}, "__all__"),
+        ({"serves": "999"}, "serves"),
     ],
 )
-def test_bad_answers_store_nothing(signed_in, site, changes, said):
-    assert said in signed_in.post(reverse("tariff_add", args=[site.pk]), FORM | changes).text
+def test_bad_answers_store_nothing(signed_in, site, changes, field):
+    assert refused(signed_in.post(reverse("tariff_add", args=[site.pk]), FORM | changes)) == {field}
     assert not Tariff.objects.exists()
 
 
@@ -121,7 +122,7 @@ def test_bills_take_each_months_tariff_beside_the_real_bill_and_another(signed_i
     months = response.context["billed"].months
     assert [each.bill.total for each in months] == pytest.approx([14_880, 20_160])
     assert [each.real for each in months] == [pytest.approx(15_000), None]
-    assert "20,880 USD less" in response.text and "37,200 kWh × 0.3" in response.text
+    assert {20_880, 37_200, 0.3} <= set(figures(response))
 
 
 def test_a_large_site_is_saved_by_a_job_that_respects_other_editors(site, pump, manager, settings):

@@ -188,7 +188,7 @@ def test_any_sort_page_or_nonsense_in_the_query(visit, world):
         for parameter in (each for each in described["parameters"] if each["in"] == "query"):
             name, kind = parameter["name"], parameter["schema"]
             # Parameters that are declared alike are checked alike.
-            for value in (*NONSENSE, TOO_LARGE) if (name, str(kind)) not in tried else ():
+            for value in (*NONSENSE, TOO_LARGE, "nan") if (name, str(kind)) not in tried else ():
                 visitor.call("get", with_query(path, {name: value}))
             tried.add((name, str(kind)))
             choices = [v for each in kind.get("anyOf", [kind]) for v in each.get("enum", ())]

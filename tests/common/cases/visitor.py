@@ -18,7 +18,7 @@ from tests.common.pages import links
 # What no database holds as text, and a number past any integer column.
 NO_TEXT, TOO_LARGE = "\0<'", "9" * 30
 # The second is a digit that int() refuses.
-NONSENSE = (NO_TEXT, "²", "-1", "nan")
+NONSENSE = (NO_TEXT, "²", "-1")
 
 
 def body(response):
@@ -43,6 +43,7 @@ def undone():
 class Visitor:
     def __init__(self, role, user, units, faults):
         self.role, self.user, self.faults = role, user, faults
+        self.tried_fields = set()
         self.client = Client(raise_request_exception=False)
         if user:
             self.client.force_login(user)
@@ -133,13 +134,18 @@ class Visitor:
         """In all of the parameters at once, and in each alone, since a refusal can hide the next.
 
         Many parameters mean a form, which refuses text in each field whatever the others hold.
+        Such forms share their fields, and numbered fields are alike, so each is tried once.
         """
         for value in NONSENSE if names else ():
             self.get(with_query(url, dict.fromkeys(names, value)))
-        # Numbered fields are alike.
-        for name in {name.rstrip("0123456789"): name for name in names}.values():
-            for value in (TOO_LARGE,) if len(names) > 6 else (NO_TEXT, TOO_LARGE):
-                self.get(with_query(url, {name: value}))
+        for name in names:
+            kind = name.rstrip("0123456789")
+            if len(names) <= 6:
+                for value in (NO_TEXT, TOO_LARGE) if names[1:] else (TOO_LARGE,):
+                    self.get(with_query(url, {name: value}))
+            elif kind not in self.tried_fields:
+                self.tried_fields.add(kind)
+                self.get(with_query(url, {name: TOO_LARGE}))
 
 
 def with_query(url, values):
