@@ -28,6 +28,8 @@ from pumps.engine.physics.sizing import service_factor
 _RISES_TO_SHUT_OFF = (1.15, 1.4)
 # A motor's load at a flow that was not read is never put lower than these efficiencies give.
 _MOST_SCALED_EFFICIENCY_PCT = 85.0
+# Below this load a power reading is mostly the motor's and the drive's losses. Our own figure.
+_LEAST_TELLING_LOAD_PCT = 15
 _EFFICIENCY_WITH_NO_READING_PCT = 60.0
 _FULL_SPEED_PCT = 99.8
 
@@ -148,11 +150,14 @@ def _todays_curve(chain: Chain, duty: DutyResult) -> ScaledCurve:
     if shape is not None and shape.covers(flow) and shape.head(flow) > 0 and shape.efficiency(flow):
         curve = shape
     efficiency = duty.pump_efficiency_pct or _EFFICIENCY_WITH_NO_READING_PCT
+    most_pct = max(efficiency, _MOST_SCALED_EFFICIENCY_PCT)
+    if duty.is_tested and (duty.motor_load_pct or 100) < _LEAST_TELLING_LOAD_PCT:
+        most_pct = _EFFICIENCY_WITH_NO_READING_PCT
     return ScaledCurve(
         curve,
         head_scale=head / curve.head(flow),
         efficiency_scale=efficiency / (curve.efficiency(flow) or 1),
-        most_efficiency_pct=max(efficiency, _MOST_SCALED_EFFICIENCY_PCT),
+        most_efficiency_pct=most_pct,
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from pumps.engine.assess import assess
-from pumps.engine.inputs.records import CandidatePump, DutyRecord, PumpRecord
+from pumps.engine.inputs.records import CandidatePump, DutyRecord, MotorRecord, PumpRecord
 from tests.engine.measures.installations import (
     CURVE,
     SI,
@@ -424,3 +424,25 @@ def test_a_volume_is_never_moved_at_less_than_its_required_head():
     assert slowed().flow_m3h < 70
     limited = slowed(required_head_m=29.2)
     assert (limited.flow_m3h, limited.head_m) == approx((80, 29.2))
+
+
+def test_a_reading_at_almost_no_load_does_not_size_the_motor():
+    """With the valves open the water alone takes 59.8 × 71.1 ÷ 3,960 = 1.07 hp."""
+    night = DutyRecord(
+        hours=5800, flow_m3h=12.7 * GPM, head_m=24 * FT, measured_kw=0.36, speed_pct=53.6
+    )
+    pump = PumpRecord(
+        "HWP",
+        application="heating",
+        control="speed",
+        vfd=True,
+        static_head_m=21.5 * FT,
+        system_flow_m3h=59.8 * GPM,
+        system_head_m=71.1 * FT,
+        motor=MotorRecord(rated_kw=3 * HP, size_unit="hp", efficiency_pct=85.8, rpm=1770),
+        duty_points=(night,),
+    )
+    result = assess(pump)
+    sizes = [each.new_motor for each in result.options if each.new_motor and each.is_firm]
+    # No pump so small is over 70% efficient.
+    assert min(size.kw for size in (result.recommended_motor, *sizes)) >= 1.07 / 0.7 * HP
