@@ -77,6 +77,14 @@ def test_total_dynamic_head_fills_a_pumps_system(signed_in, pump):
     assert (pump.static_head_m, pump.system_head_m) == (10, approx(13.181, abs=0.002))
 
 
+def test_with_no_pipes_it_fills_only_the_static_head(signed_in, pump):
+    duty = pump.duty_points.get()
+    fill(signed_in, pump, "head", {"flow": 36, "lift": 10, "method": "hazen"}, duty.pk)
+    pump.refresh_from_db()
+    assert (pump.static_head_m, pump.system_head_m) == (10, None)
+    assert pump.duty_points.get().head_m == duty.head_m
+
+
 def test_npsh_fills_a_duty_point_and_raises_its_finding(signed_in, pump):
     query = {"temperature": 20, "altitude": 0, "level": -5, "losses": 1, "required": 3.5}
     fill(signed_in, pump, "npsh", query, pump.duty_points.get().pk)

@@ -127,6 +127,9 @@ class HeadForm(CalculatorForm):
 
     def for_pump(self) -> tuple[Values, Values]:
         head, flow = self.result(), self.cleaned_data["flow"]
+        if head.total_m <= head.static_m:
+            # A system with no friction would make all of the pump's other head look wasted.
+            return {"static_head_m": head.static_m}, {}
         system = {"system_flow_m3h": flow, "system_head_m": head.total_m}
         return {"static_head_m": head.static_m, **system}, {
             "flow_m3h": flow,
