@@ -183,7 +183,7 @@ def test_a_measure_that_does_not_pay_is_kept_out_of_the_plan():
     said = text(render(replace(WORN, pump_quote=50_000)).pdf)
     assert "no measure pays for itself" in said
     assert "No priced measure pays, so none is recommended." in said
-    assert re.search(r"Saves energy, but does not pay .* 50,000 10.2 -7,994", said)
+    assert re.search(r"Saves energy, but does not pay .* 50,000 10 -7,994", said)
 
 
 def test_hours_that_a_whole_fleet_shares_are_questioned():

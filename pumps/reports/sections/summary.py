@@ -2,6 +2,7 @@
 
 from pumps.engine.assessment.duty_results import Basis
 from pumps.engine.economics.recommendation import Action
+from pumps.engine.inputs.units import Display
 from pumps.reports.layout import blocks
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.flowables import Flowable, height_of
@@ -11,7 +12,7 @@ from pumps.reports.line_ups import work_title
 from pumps.reports.sections import wording
 from pumps.reports.sections.caveats import caveats, labels
 from pumps.reports.sections.context import Audit, amounts, basis_cell, brief, spread, with_spread
-from pumps.reports.sections.questions import open_questions
+from pumps.reports.sections.questions import OpenQuestion, open_questions
 from pumps.text import UNKNOWN, counted, listed, money, payback
 
 TOP_ACTIONS = 5
@@ -177,14 +178,16 @@ def _actions(audit: Audit, count: int) -> list[Flowable]:
     return flowables
 
 
+def _gain(question: OpenQuestion, display: Display) -> str:
+    if question.added_kwh:
+        return f"up to {display.text(question.added_kwh, 'energy')} a year more"
+    saves_energy = any(each.measure.savings_kwh for each in question.actions)
+    return "a better return" if saves_energy else "a lower bill"
+
+
 def _questions(audit: Audit) -> list[Flowable]:
     text = [
-        f"{each.ask} For {labels(each.actions)}, "
-        + (
-            f"up to {audit.display.text(each.added_kwh, 'energy')} a year more."
-            if each.added_kwh
-            else "a better return."
-        )
+        f"{each.ask} For {labels(each.actions)}, {_gain(each, audit.display)}."
         for each in open_questions(audit)[:TOP_QUESTIONS]
     ]
     return (
