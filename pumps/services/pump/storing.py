@@ -7,8 +7,8 @@ one row saves it inside `editing.changing`. Both ways end in `store_results`.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from itertools import zip_longest
-from operator import attrgetter
+from itertools import compress, zip_longest
+from operator import attrgetter, ne, or_
 from typing import Any
 
 from django.db import transaction
@@ -147,19 +147,24 @@ def _pump_row(record: PumpRecord) -> tuple[Any, ...]:
     return (*_own_values(record), *(documents[name] for name in JSON_COLUMNS))
 
 
-def _edited_pumps(records: dict[int, PumpRecord]) -> list[int]:
-    """The ids of the pumps whose row differs from their record. Parts are not compared."""
+def _update_pumps(records: dict[int, PumpRecord]) -> list[int]:
+    """Updates the pumps whose row differs from their record, and returns their ids."""
     rows = Pump.objects.filter(pk__in=bulk.keys(records)).order_by("pk")
-    return [
-        pk
-        for pk, curve, candidates, terms, *own in rows.values_list(
-            "pk", "curve", "candidate_pumps", "measure_terms", *PUMP_COLUMNS
-        )
-        if tuple(own) != _own_values(record := records[pk])
-        or curve_of(curve) != record.curve
-        or candidate_pumps_of(candidates) != record.candidate_pumps
-        or terms != _measure_terms(record)
-    ]
+    edited, differs = {}, [False] * len(_PUMP_COLUMNS)
+    for pk, *old in rows.values_list("pk", *_PUMP_COLUMNS):
+        record, stored = records[pk], dict(zip(JSON_COLUMNS, old[len(PUMP_COLUMNS) :], strict=True))
+        if (
+            tuple(old[: len(PUMP_COLUMNS)]) != _own_values(record)
+            or curve_of(stored["curve"]) != record.curve
+            or candidate_pumps_of(stored["candidate_pumps"]) != record.candidate_pumps
+            or stored["measure_terms"] != _measure_terms(record)
+        ):
+            edited[pk] = _pump_row(record)
+            differs = list(map(or_, differs, map(ne, old, edited[pk])))
+    # Only the columns that change, since the database checks the limits of each one that is set.
+    values = [(*compress(row, differs), pk) for pk, row in edited.items()]
+    bulk.update(Pump, list(compress(_PUMP_COLUMNS, differs)), values)
+    return list(edited)
 
 
 def _store_batch(
@@ -170,12 +175,11 @@ def _store_batch(
     note = {"user": user, "reason": reason, "when": timezone.now()}
     ids = _pump_ids(list(records))
     present = {pk: records[key] for key, pk in ids.items()}
-    edited = _edited_pumps(present)
+    edited = _update_pumps(present)
     new = [key for key in records if key not in ids]
     bulk.insert(Pump, [*_PUMP_COLUMNS, "site_id"], [(*_pump_row(records[k]), k[0]) for k in new])
     ids |= _pump_ids(new)
     added = [ids[key] for key in new]
-    bulk.update(Pump, _PUMP_COLUMNS, [(*_pump_row(present[pk]), pk) for pk in edited])
     _record(Pump, added, "+", note)
     _record(Pump, edited, "~", note)
 

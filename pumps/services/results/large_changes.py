@@ -11,7 +11,9 @@ Others may write in between. A plan is made again if its sites have changed, and
 only for a record that equals the one assessed. So nothing stale is stored.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import gc
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from django.db import transaction
@@ -85,6 +87,16 @@ def _version(site_ids: Iterable[int]) -> list[Any]:
     return version
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Each full collection walks every record and result in memory, while other writers wait."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def store_planned(
     plan: Callable[[], Plan],
     write: Callable[[Plan], Result],
@@ -102,7 +114,7 @@ def store_planned(
         attempt += 1
         if (now := _version(sites())) != version:
             version, planned = now, plan()
-        with transaction.atomic():
+        with _without_garbage_collection(), transaction.atomic():
             lock_sites(site_ids := set(sites()))
             if (now := _version(site_ids)) != version:
                 if attempt <= MOST_ATTEMPTS_TO_PLAN:

@@ -85,7 +85,7 @@ def insert(
 
 def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
     """Sets these columns. Each row has their values, followed by its id."""
-    if rows:
+    if rows and columns:
         changes = ", ".join(f"{connection.ops.quote_name(name)} = %s" for name in columns)
         with connection.cursor() as cursor:
             values = list(_prepared(model, columns, rows, connection))
