@@ -113,6 +113,10 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
     with_questions = adds_questions(request.GET)
     total = summary.totals
     page = page_of(request, view.rows)
+    if page.number > 1:
+        # The database sorts the rows that it skips too. With whole rows, 100,000 take 2 s.
+        keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
+        page.object_list = view.rows.filter(pk__in=list(keys))
     currencies, editable = {row.currency for row in page}, editable_sites(request.user)
     table = FleetTable(
         page,
