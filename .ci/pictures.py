@@ -93,7 +93,8 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
             assert server.stdout
             url, setup = (re.findall(r"http://\S+", server.stdout.readline())[0] for _ in "12")
             browser = playwright.chromium.launch(
-                executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+                executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium"),
+                args=["--disable-background-networking"],
             )
             take_pictures(browser.new_page(base_url=url), setup)
         finally:
