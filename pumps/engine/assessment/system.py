@@ -1,6 +1,5 @@
 """What the system needs of a pump, against what the pump delivers."""
 
-import math
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -116,9 +115,8 @@ def _need(
     required_flow = min(duty.required_flow_m3h or flow, flow)
     typed_head, least_flow = duty.required_head_m, 0.0
     if pump.control == "on_off" and required_flow == flow:
-        if typed_head and system and system.static_m < min(typed_head, system.head_m):
-            friction_share = (typed_head - system.static_m) / (system.head_m - system.static_m)
-            least_flow = system.flow_m3h * math.sqrt(friction_share)
+        if typed_head and system:
+            least_flow = system.least_flow_for(typed_head)
         typed_head = None  # With the valves open, this flow takes all of the head.
     follows_set_point = has_three_way_valves(pump) and system is not None
     keeps_head = pump.control == "bypass" and pump.system_flow_m3h is None and not follows_set_point

@@ -1,6 +1,5 @@
 """What each of a group's duties needs, which may be less than it gets today."""
 
-import math
 from typing import NamedTuple
 
 from pumps.engine.groups.station import Station
@@ -94,9 +93,8 @@ def least_running_flow_m3h(station: Station, today: Today) -> float:
     for duty in today.duties:
         required = sum(run.record.required_flow_m3h or 0 for run in duty.runs)
         head_m = required_head_m(station, duty)
-        if head_m and main and main.static_m < min(head_m, main.head_m):
-            friction = (head_m - main.static_m) / (main.head_m - main.static_m)
-            required = max(required, main.flow_m3h * math.sqrt(friction))
+        if head_m and main:
+            required = max(required, main.least_flow_for(head_m))
         running = max((spell.line_up.flow_m3h for spell in duty.spells), default=duty.flow_m3h)
         least = max(least, min(required, 0.99 * (running or 0)))
     return least

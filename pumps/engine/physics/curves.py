@@ -250,6 +250,16 @@ class SystemCurve(NamedTuple):
         """
         return self.static_m + (self.head_m - self.static_m) * (flow_m3h / self.flow_m3h) ** 2
 
+    def least_flow_for(self, head_m: float) -> float:
+        """The flow below which the head is less than this. 0 if the static head gives it.
+
+        >>> round(SystemCurve(10, 100, 40).least_flow_for(29.2))
+        80
+        """
+        if self.static_m >= min(head_m, self.head_m):
+            return 0.0
+        return self.flow_m3h * math.sqrt((head_m - self.static_m) / (self.head_m - self.static_m))
+
     def required_head(self, flow_m3h: float) -> float:
         """Past the known point all head is taken as friction, so no saving rests on a guess."""
         if flow_m3h <= self.flow_m3h:
