@@ -1,9 +1,11 @@
 """The entry point of both `manage.py` and the installed `pumpaudit` command."""
 
+import gc
 import io
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 # Loading the apps and their models would take up to half of these commands' time.
 _WITHOUT_MODELS = ("audit", "calc", "meter")
@@ -21,6 +23,18 @@ def _check_backup_has_database(arguments: list[str]) -> None:
         sys.exit(f"Nothing is backed up: there is no database at {path}. Check PUMPAUDIT_DATA.")
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules and models last as long as the process, so the garbage collector may skip them."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@_loading()
 def _set_up(command: str) -> Callable[[list[str]], None]:
     """Loads what this command needs, and gives the function that runs it."""
     import django
@@ -37,6 +51,8 @@ def _set_up(command: str) -> Callable[[list[str]], None]:
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "auditsite.settings")
+    # Our arrays are too small to gain from numpy's threads, which take time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Tags can be in any script, and Windows would otherwise write a pipe in a legacy code page.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -44,6 +44,7 @@ if PROXY_NETWORKS:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+# Without django-filter and django-tables2: they load slowly, and we use none of their templates.
 INSTALLED_APPS = [
     "pumps",
     # The admin classes load with the URLs, which spares the commands their import.
@@ -55,9 +56,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     *SIGN_IN_APPS,
-    "django_filters",
     "django_htmx",
-    "django_tables2",
     "simple_history",
 ]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from pumps.engine.inputs.records import CurvePoint, DutyRecord, MotorRecord, PumpRecord, SiteRecord
 from pumps.engine.physics.sizing import LADDERS, ladder_size
 from pumps.files.export.rows import ExportedPump, FleetLayout, Value
-from pumps.files.export.writers import csv_chunks
+from pumps.files.formats.csv_output import csv_chunks
 
 SITES = tuple(
     SiteRecord(f"Fictional works {number + 1:02}", tariff_per_kwh=0.08 + number / 500)

@@ -1,13 +1,14 @@
 """The base of the commands. They fail with a CommandError: a message and no traceback."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import Any, TypeVar
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any, TypeVar
 
 from django.core.management.base import BaseCommand, CommandError
 
 from pumps.files.errors import FileError
-from pumps.management.files import error_text
+from pumps.management.suggestions import error_text
 
 T = TypeVar("T")
 ITEMS_A_STEP = 500
@@ -56,3 +57,20 @@ class Command(BaseCommand):
                 yield item
                 if done % ITEMS_A_STEP == 0:
                     progress(done, total)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A failure part way leaves an earlier file of that name as it was."""
+    if path.is_dir():
+        raise CommandError(f"{path} is a folder: name a file.")
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    except OSError as error:
+        raise CommandError(f"{path} cannot be written: {error.strerror}.") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()

@@ -1,28 +1,22 @@
 """What the commands that read or write a user's file share."""
 
 import math
-import os
-import shlex
-import subprocess
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
-from django.core.management import find_commands
 from django.core.management.base import CommandError
 
 from pumps.engine.inputs.fields import CONVENTIONS, DUTY, SITE
 from pumps.engine.inputs.specs import Spec
-from pumps.files.errors import FileError
 from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.limits import MOST_FILE_BYTES
 from pumps.files.formats.numbers import MARKS
 from pumps.files.kinds import FileKind, check_kind
-from pumps.files.messages import Option, suggested_options
+from pumps.files.messages import Option
 from pumps.files.meters.records import ANSWERS, MeterOptions
 from pumps.files.options import (
     BY_NAME,
@@ -33,9 +27,6 @@ from pumps.files.options import (
     ReadOptions,
     option_parts,
 )
-from pumps.files.questions import Question
-
-_FOLDER = str(Path(__file__).parent)
 
 
 def number_within(spec: Spec) -> Callable[[str], float]:
@@ -167,62 +158,6 @@ def read_main_file(options: dict[str, Any], *wanted: FileKind) -> NamedFile:
     if not (options["map"] or options["sheet"]):
         check_kind(file, *wanted)
     return file
-
-
-def _command_with(options: Iterable[Option]) -> str:
-    """The command that is running, whole, with more options. Empty if there are none to add."""
-    more = [word for option in dict.fromkeys(options) for word in option if word]
-    if not more or len(sys.argv) < 2 or sys.argv[1] not in find_commands(_FOLDER):
-        return ""  # Called from a program, there is no command line to repeat.
-    start = [sys.executable] if sys.argv[0].endswith(".py") else []
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return join([*start, *sys.argv, *more])
-
-
-def _suggested(questions: Iterable[Question]) -> list[Option]:
-    # The rows and the values that these suggest are those that are taken anyway.
-    wanted = (each for each in questions if each.code not in ("rows", "conflict"))
-    return [option for each in wanted for option in each.suggested_options]
-
-
-def suggested_command(
-    questions: Iterable[Question] = (), messages: Iterable[str] = ()
-) -> list[str]:
-    """A last notice, if any, for a file that was read but left something open."""
-    command = _command_with(_suggested(questions) + suggested_options(messages))
-    return [f"To take the suggested answers, check them and run:\n  {command}"] if command else []
-
-
-def _next_step(error: FileError) -> list[str]:
-    options = suggested_options(error.messages) + _suggested(error.questions)
-    if command := _command_with(options):
-        return [f"Check these answers, and run:\n  {command}"]
-    is_only_rows = all("tag" in message.parts for message in error.messages)
-    if is_only_rows and "--skip-invalid" not in sys.argv:
-        command = _command_with([Option("--skip-invalid")])
-    return [f"Correct those rows, or leave them out:\n  {command}"] if command else []
-
-
-def error_text(error: FileError) -> str:
-    """Its messages, and the command to run next."""
-    return "\n".join([*error.messages, *_next_step(error)])
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A failure part way leaves an earlier file of that name as it was."""
-    if path.is_dir():
-        raise CommandError(f"{path} is a folder: name a file.")
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        with partial.open("wb") as file:
-            yield file
-        partial.replace(path)
-    except OSError as error:
-        raise CommandError(f"{path} cannot be written: {error.strerror}.") from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def add_meter_options(parser: ArgumentParser) -> None:

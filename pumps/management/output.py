@@ -19,11 +19,12 @@ from pumps.engine.fleet import RANKINGS, Totals, rank_as
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.next_steps import NEXT_STEPS, NextStep
 from pumps.engine.prospects import grade
-from pumps.files.export.writers import csv_chunks
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.management.advice import FleetAdvice, printable
+from pumps.management.table import table_lines
 from pumps.text import UNKNOWN, about, counted, money, rough, span
 
-# rich lays out about 1,000 rows a second, and nobody reads more than this in a terminal.
+# Nobody reads more than this in a terminal.
 MOST_TABLE_ROWS = 2000
 _CSV_FIGURES = (
     *("basis", "annual_kwh", "annual_range_kwh", "annual_cost", "savings_kwh"),
@@ -181,26 +182,14 @@ def _table_row(pump: PumpAssessment) -> list[str]:
 
 
 def _print_table(ranking: _Rows, total: Totals, out: OutputWrapper) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    table.add_column("#", justify="right")
     has_sites = len({row[0] for _, row in ranking}) > 1
     shown = [has_sites or place > 0 for place in range(len(_TABLE_TITLES))]
     shown[-1] = any(row[-1] for _, row in ranking)
-    for title, is_figure in compress(_TABLE_TITLES.items(), shown):
-        if is_figure:
-            table.add_column(title, justify="right", no_wrap=True)
-        else:
-            table.add_column(title, overflow="fold")
-    for number, row in ranking[:MOST_TABLE_ROWS]:
-        table.add_row(str(number or UNKNOWN), *compress(row, shown))
-    console = Console(width=_width(out), markup=False, emoji=False, highlight=False)
-    with console.capture() as capture:
-        console.print(table)
-    out.write("\n".join(line.rstrip() for line in capture.get().splitlines()))
+    columns = {"#": True} | dict(compress(_TABLE_TITLES.items(), shown))
+    rows = [
+        [str(number or UNKNOWN), *compress(row, shown)] for number, row in ranking[:MOST_TABLE_ROWS]
+    ]
+    out.write("\n".join(table_lines([*columns], rows, [*columns.values()], _width(out))))
     if len(ranking) > MOST_TABLE_ROWS:
         out.write(f"… and {len(ranking) - MOST_TABLE_ROWS:,} more: use --format csv for all.")
     if not total.ranked:

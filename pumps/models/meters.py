@@ -8,6 +8,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from pumps.engine.inputs.units import Display
+from pumps.engine.tracking.reconciling import LEAST_DAYS_OF_YEAR
 from pumps.models.history import History
 from pumps.models.pump import Pump
 from pumps.models.sites import AtSiteQuerySet, Site
@@ -245,9 +246,6 @@ class MeterSummary(models.Model):
 
     @property
     def has_a_year(self) -> bool:
-        # Here, since the models load without numpy.
-        from pumps.engine.tracking.reconciling import LEAST_DAYS_OF_YEAR
-
         return self.year_days >= LEAST_DAYS_OF_YEAR
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from pumps.engine.tracking.months import Month
+if TYPE_CHECKING:
+    from pumps.engine.tracking.months import Month  # It loads numpy.
 
 # With less, a season would pass for the year.
 LEAST_DAYS_OF_YEAR = 330
@@ -28,7 +29,7 @@ class MeteredYear(NamedTuple):
         return self.days >= LEAST_DAYS_OF_YEAR
 
 
-def metered_year(by_month: Sequence[Month]) -> MeteredYear | None:
+def metered_year(by_month: Sequence["Month"]) -> MeteredYear | None:
     """The latest year of any kind of meter. `by_month` is in order of time.
 
     Twelve bills that start mid-month touch thirteen months, so the first makes up the last.

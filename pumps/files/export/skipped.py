@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pumps.files.export.writers import csv_chunks
 from pumps.files.fleet.drafts import FleetDraft
 from pumps.files.fleet.reading import FleetSource
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.files.formats.sheet import Cell, cell_text, folded
 from pumps.files.headers.columns import PROBLEM_COLUMN
 from pumps.files.headers.mapping import Column

@@ -1,6 +1,5 @@
 """Writes CSV and xlsx, in which text stays text whatever it begins with."""
 
-import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,10 +19,9 @@ from pumps.files.export.rows import (
 )
 from pumps.files.fleet.groups import GROUPS_SHEET
 from pumps.files.fleet.reading import CURVES_SHEET, GUIDE_SHEET
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.files.headers.columns import FIELDS, RECORD_FIELDS, RESULT_COLUMNS
-from pumps.files.headers.values import FORMULA_START
 
-_CHUNK_CHARACTERS = 64 * 1024
 _SHEET_ROWS = 1_048_576
 _NUMBER_FORMATS = {
     **dict.fromkeys(("annual_kwh", "annual_range_kwh", "annual_cost"), "#,##0"),
@@ -44,30 +42,6 @@ _OWNERS = {
     "offer": "candidate pump",
     "offer_curve": "candidate pump's curve point",
 }
-
-
-def csv_chunks(rows: Iterable[Sequence[Value]], separator: str = ",") -> Iterator[bytes]:
-    """UTF-8 with the mark that Excel needs. Formula-like text gets an apostrophe before it.
-
-    >>> b"".join(csv_chunks([["=1+1", -2.0, None]])).decode("utf-8-sig")
-    "'=1+1,-2,\\r\\n"
-    """
-    buffer = io.StringIO("\ufeff")
-    buffer.seek(1)
-    writer = csv.writer(buffer, delimiter=separator)
-    for row in rows:
-        writer.writerow([value if value is None else _csv_cell(value) for value in row])
-        if buffer.tell() > _CHUNK_CHARACTERS:
-            yield buffer.getvalue().encode()
-            buffer.seek(0)
-            buffer.truncate()
-    yield buffer.getvalue().encode()
-
-
-def _csv_cell(value: str | float) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if FORMULA_START.match(value) else value
-    return f"{value:.13g}"
 
 
 def fleet_csv(

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from pumps.engine.inputs.specs import Choice, DayOrYear, Number
 from pumps.engine.inputs.units import Unit
 from pumps.files.errors import BadCell, Notices, quoted, shorten
+from pumps.files.formats.csv_output import FORMULA_START
 from pumps.files.formats.numbers import (
     MARKS,
     DecimalMark,
@@ -45,7 +46,6 @@ from pumps.files.messages import hint
 from pumps.files.options import TableOptions
 from pumps.text import plain
 
-FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|Err:5\d\d")
 _ABOUT = re.compile(r"\s*([~≈]|(ca|approx)\.?|about)\s*(?=\d)", re.IGNORECASE)
 _AS_IT_IS = Unit("")

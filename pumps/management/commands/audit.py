@@ -16,7 +16,9 @@ from pumps.files.fleet.reading import read_fleet
 from pumps.files.kinds import PUMPS
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
+from pumps.management.base import replacing
 from pumps.management.output import add_full_option, add_ranking_options, print_ranking
+from pumps.management.suggestions import suggested_command
 
 
 def _on_terms(pumps: Sequence[PumpRecord], options: dict[str, Any]) -> Sequence[PumpRecord]:
@@ -50,7 +52,7 @@ class Command(BaseCommand):
         if options["pdf"] and Path(options["pdf"]).resolve() == Path(options["file"]).resolve():
             raise CommandError("The PDF would overwrite the file that is read: name another.")
         fleet = read_fleet(*files.read_main_file(options, *PUMPS), files.read_options(options))
-        for notice in (*fleet.notices, *files.suggested_command(fleet.questions)):
+        for notice in (*fleet.notices, *suggested_command(fleet.questions)):
             self.notice(notice)
         pumps: Iterable[PumpAssessment] = self.tracked(
             "Assessing", map(assess, _on_terms(fleet.pumps, options)), len(fleet.pumps)
@@ -71,7 +73,7 @@ class Command(BaseCommand):
             with_questions=options["with_questions"],
         )
         path = Path(options["pdf"])
-        with files.replacing(path) as output, self.progress("Writing the report") as progress:
+        with replacing(path) as output, self.progress("Writing the report") as progress:
             report = render_audit(ranking, chosen, progress)
             output.write(report.pdf)
         for notice in report.notices:

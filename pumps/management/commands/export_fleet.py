@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from pumps.engine.inputs.fields import CONVENTIONS
-from pumps.management import files
+from pumps.management.base import replacing
 from pumps.management.database import DatabaseCommand, site_named
 from pumps.models import Assessment, Site
 from pumps.services.fleet.ranking import ranked
@@ -31,7 +31,7 @@ class Command(DatabaseCommand):
             site = site_named(options["site"])
             rows = rows.filter(site=site)
         units = options["units"] or (site.convention if site else "us")
-        with files.replacing(path) as output, self.progress("Exporting") as progress:
+        with replacing(path) as output, self.progress("Exporting") as progress:
             ranking = ranked(rows, "kwh")
             write_export(
                 ranking,

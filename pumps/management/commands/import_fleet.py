@@ -4,6 +4,7 @@ from typing import Any
 from pumps.files.kinds import PUMPS
 from pumps.management import files
 from pumps.management.database import DatabaseCommand
+from pumps.management.suggestions import suggested_command
 from pumps.services.imports.importing import import_fleet
 
 
@@ -23,6 +24,6 @@ class Command(DatabaseCommand):
             )
         # Once readings are replaced, it is too late to file them.
         questions = [each for each in imported.questions if dry_run or each.code != "survey"]
-        for notice in (*imported.notices, *files.suggested_command(questions)):
+        for notice in (*imported.notices, *suggested_command(questions)):
             self.notice(notice)
         self.stdout.write("Dry run, nothing is stored: " * dry_run + imported.summary)

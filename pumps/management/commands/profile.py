@@ -13,6 +13,7 @@ from pumps.files.kinds import FileKind
 from pumps.files.options import GAPS, LOG_SETTINGS, LogOptions
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
+from pumps.management.suggestions import suggested_command
 from pumps.services.imports.logs import Logs, read_logs
 from pumps.text import counted, plain
 
@@ -91,7 +92,7 @@ class Command(BaseCommand):
         for name, profile in profiles.items():
             for remark in profile.remarks:
                 self.notice(f"{name}: {remark}" if len(profiles) > 1 else remark)
-        for line in files.suggested_command(messages=logs.problems):
+        for line in suggested_command(messages=logs.problems):
             self.notice(line)
         if options["json"]:
             documents = [

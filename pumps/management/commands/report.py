@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
+from pumps.management.base import replacing
 from pumps.management.database import DatabaseCommand, site_named
-from pumps.management.files import replacing
 from pumps.management.reports import add_report_options, audit_named, report_options
 from pumps.reports.audit import Report
 from pumps.reports.options import ReportOptions

@@ -67,7 +67,8 @@ def _longest(cells: Sequence[Cell]) -> float:
     widths = []
     for cell in cells:
         font = fonts.REGULAR if cell.look in ("plain", "muted") else fonts.BOLD
-        widths.append(fonts.ems("0000" if cell.page_of else cell.text, font))
+        lines = ["0000"] if cell.page_of else cell.text.split("\n")
+        widths += [fonts.ems(line, font) for line in lines]
         if cell.note:
             widths.append(fonts.ems(cell.note, fonts.REGULAR))
     return max(widths, default=0)

@@ -13,7 +13,7 @@ from django.db.models import QuerySet, Sum
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.merging import latest
 from pumps.engine.tracking.readings import DAY, Periods
-from pumps.files.export.writers import csv_chunks
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.files.meters.blocks import SLOTS_A_DAY
 from pumps.models.meters import Meter
 from pumps.services.meters.channels import channels_of

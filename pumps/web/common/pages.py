@@ -16,7 +16,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.views.decorators.http import require_POST
 
 from pumps.engine.inputs.units import Display
-from pumps.files.export.writers import csv_chunks
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.models import Job, Site
 from pumps.reports.audit import Report
 from pumps.reports.charts import svg

@@ -8,7 +8,8 @@ from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.utils import timezone
 
 from pumps.files.errors import FileError
-from pumps.files.export.writers import csv_chunks, template_header, template_xlsx
+from pumps.files.export.writers import template_header, template_xlsx
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.services.imports.exporting import FORMATS, write_export
 from pumps.services.results.assessments import Progress
 from pumps.services.system import jobs

@@ -15,7 +15,7 @@ from django.utils.safestring import SafeString
 from django.views.decorators.http import require_POST
 
 from pumps.engine.tracking.sharing import Place
-from pumps.files.export.writers import csv_chunks
+from pumps.files.formats.csv_output import csv_chunks
 from pumps.models import Pump, Role, Site
 from pumps.models.meters import Meter
 from pumps.services.meters import alerts, exporting, mail, reconciling
