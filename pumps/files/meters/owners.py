@@ -1,14 +1,15 @@
 """Whose reading each row is, and what its type, unit and remarks say about it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from pumps.engine.tracking.readings import Flags, Kind
+from pumps.engine.tracking.readings import DAY, Flags, Kind
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import FileError, quoted
 from pumps.files.formats.sheet import folded
@@ -30,6 +31,11 @@ _ROLLED = re.compile(r"(?i).*\broll(ed)?[- ]?over\b.*")
 _FUEL_METER = re.compile(r"(?i)(.*\W)?gas(\W+(meter|supply))?(\W*\d+)?\W*")
 _EXPORT_METER = re.compile(r"(?i)(.*\W)?export(\W+meter)?(\W*\d+)?\W*")
 _BAND = {"peak", "offpeak", "onpeak", "shoulder", "day", "night", "controlled", "ht", "nt"}
+# Above this rank, a column of serial numbers has the meters' own.
+_MOST_RANK_OF_AN_ACCOUNT = 2
+_MOST_DAYS_MOVED = 3
+# Two meters can agree by chance in fewer different amounts than this.
+_FEWEST_TELLING_BILLS = 3
 _KIND_OF = {
     **dict.fromkeys(("energy", "power"), Kind.ELECTRICITY),
     **dict.fromkeys(("volume", "flow"), Kind.VOLUME),
@@ -71,14 +77,20 @@ def _labels(block: Block, role: Role) -> list[str]:
     return names
 
 
-def groups(block: Block, when: Array, marks: np.ndarray | None = None) -> list[Group]:
+def groups(
+    block: Block, when: Array, context: Context, marks: np.ndarray | None = None
+) -> list[Group]:
     """Groups the rows by meter, type, unit and band. A row with no time in `when` is left out.
 
-    By their `marks`, a supplier's account and a network's are seen to be of one meter.
+    `marks` are given for bills, where a supplier's account and a network's may be of one meter.
     """
     sites, names = _labels(block, Role.SITE), _labels(block, Role.METER)
     serials = _labels(block, Role.SERIAL)
     pumps = _names(block, Role.PUMP) if any(names) else _labels(block, Role.PUMP)
+    account = block.best(Role.SERIAL)
+    if marks is not None and account and account.rank <= _MOST_RANK_OF_AN_ACCOUNT:
+        places = list(zip(sites, names, pumps, strict=True))
+        serials = _by_supply(block, places, serials, when, marks, context)
     typed = [block.texts(column) for column in block.every(Role.TYPE)] or [block.texts(None)]
     types = [" ".join(each).strip() for each in zip(*typed, strict=True)]
     if any(mark_of(text) & DELIVERY for text in set(types)):
@@ -108,6 +120,53 @@ def groups(block: Block, when: Array, marks: np.ndarray | None = None) -> list[G
     if is_other := _other_fuels(block):
         return [each._replace(is_other_fuel=is_other[each.rows[0]]) for each in result]
     return result
+
+
+def _by_supply(
+    block: Block,
+    places: Sequence[tuple[str, ...]],
+    accounts: Sequence[str],
+    when: Array,
+    marks: np.ndarray,
+    context: Context,
+) -> list[str]:
+    """Each row's account, with one name for all the accounts that bill the same supply.
+
+    Those have the same dates and kWh in most bills. A place's only supplier and only network need
+    only the same dates. The network's account gives the name, since suppliers change.
+    """
+    used = [block.texts(c) for c in block.every(Role.AMOUNT) if c.form in (Form.USED, Form.OPEN)]
+    rows_of: dict[tuple[tuple[str, ...], str], list[int]] = defaultdict(list)
+    for row in np.flatnonzero(~np.isnan(when)).tolist():
+        if any(re.search("[1-9]", texts[row]) for texts in used):
+            rows_of[places[row], accounts[row]].append(row)
+    party = {key: marks[rows[0]] & (SUPPLY | DELIVERY) for key, rows in rows_of.items()}
+    parties = defaultdict(list)
+    for (place, _), own in party.items():
+        parties[place].append(own)
+
+    billed_by: dict[tuple[object, ...], str] = {}
+    renamed = {}
+    for key in sorted(rows_of, key=lambda key: (party[key] != DELIVERY, -len(rows_of[key]))):
+        place, account = key
+        is_pair = sorted(parties[place]) == [SUPPLY, DELIVERY]
+        bills = {(when[row], tuple(t[row] for t in used if not is_pair)) for row in rows_of[key]}
+        shared = Counter(
+            billed_by.get((place, start + days * DAY, kwh))
+            for start, kwh in bills
+            for days in range(-_MOST_DAYS_MOVED, _MOST_DAYS_MOVED + 1)
+        )
+        del shared[None]
+        if 2 * max(shared.values(), default=0) <= len(bills):
+            billed_by |= {(place, *bill): account for bill in bills}
+            continue
+        renamed[key] = other = shared.most_common(1)[0][0] or ""
+        text = f"The accounts {quoted(account)} and {quoted(other)} are read as one meter"
+        context.note("same_supply", f"{text}, as they bill the same periods")
+        if len({kwh for _, kwh in bills}) < _FEWEST_TELLING_BILLS and not place[1]:
+            # It may be chance, so questions about their rows offer to read them as two meters.
+            context.label = block.best(Role.SERIAL)
+    return [renamed.get(key, key[1]) for key in zip(places, accounts, strict=True)]
 
 
 def _other_fuels(block: Block) -> list[bool]:

@@ -42,7 +42,7 @@ def read_table(block: Block, mark: DecimalMark, into: Collector, context: Contex
     if times is None:
         # The units and numbers are still checked, so that all problems come at once.
         everything = np.arange(len(block.rows), dtype=float)
-        for group in owners.groups(block, everything):
+        for group in owners.groups(block, everything, context):
             for column in amounts:
                 if known := owners.measured(column, group, block.above, context):
                     cells.numbers(block, known, group.rows.tolist(), mark, context)
@@ -97,9 +97,10 @@ class _Table:
         return any(is_filled(self.block.rows[row][column.index]) for row in rows.tolist())
 
     def read(self, amounts: list[Column], into: Collector) -> None:
-        groups = owners.groups(self.block, self.times.start, self.remarks.marks)
         dates = np.unique(self.times.start[self.times.is_dated])
         are_intervals = len(dates) > 1 and bool(np.median(np.diff(dates)) < DAY - HOUR)
+        marks = None if are_intervals else self.remarks.marks
+        groups = owners.groups(self.block, self.times.start, self.context, marks)
         measured = partial(owners.measured, context=self.context, are_intervals=are_intervals)
         found: dict[Column, list[tuple[Group, Array]]] = defaultdict(list)
         beside: dict[int, list[Column]] = {}

@@ -52,7 +52,7 @@ def read_day_rows(block: Block, mark: DecimalMark, into: Collector, context: Con
     days = times.start // DAY * DAY
     length = DAY / SLOTS_A_DAY[len(block.slots)]
     amounts, remarks = _amounts(block, block.slots, context), owners.remarks(block)
-    groups = owners.groups(block, days)
+    groups = owners.groups(block, days, context)
     find_label(block, groups, days, context)
     for group in groups:
         column = amounts.role and owners.measured(
@@ -123,7 +123,7 @@ def read_month_columns(block: Block, mark: DecimalMark, into: Collector, context
             notice = Message("total_rows", "A total is not read as a reading")
             context.notices.add(notice, block.numbers[row])
     amounts = _amounts(block, indexes, context)
-    groups = owners.groups(block, years)
+    groups = owners.groups(block, years, context)
     find_label(block, groups, years, context)
     for group in groups:
         column = amounts.role and owners.measured(amounts, group, block.above, context)

@@ -200,6 +200,62 @@ def test_a_suppliers_generation_under_its_own_account_is_the_same_use():
         assert (totals(found), totals(found, Kind.EXPORT), paid(found)) == ({"A": 500}, {}, 60)
 
 
+def accounts(*rows):
+    """Each row has an account, its invoices' words, their cost and each month's kWh."""
+    lines = (
+        f"{account},{words},2025-{month:02},{kwh},{cost}"
+        for account, words, cost, months in rows
+        for month, kwh in enumerate(months, 1)
+        if kwh is not None
+    )
+    return bills(*lines, header="Account,Invoice,Month,kWh,Cost")
+
+
+@pytest.mark.parametrize(
+    ("suppliers", "kwh", "cost"),
+    [
+        ([("77", "Supply", 40, [500, 700, 600])], {"88": 1800}, 180),
+        (
+            [("77", "Supply", 40, [500, 700]), ("78", "Supply", 50, [None, None, 600])],
+            {"88": 1800},
+            190,
+        ),
+        ([("77", "Supply", 40, [505, 707, 606])], {"88": 1818}, 180),
+        (
+            [("77", "Supply", 40, [500, 700, 600]), ("99", "", 9, [5, 6, 7])],
+            {"88": 1800, "99": 18},
+            180,
+        ),
+    ],
+    ids=["a pair", "a new supplier", "with losses", "another supply"],
+)
+def test_a_suppliers_and_a_networks_accounts_are_one_meter(suppliers, kwh, cost):
+    found = read(accounts(("88", "Delivery", 20, [500, 700, 600]), *suppliers))
+    assert (totals(found), paid(found)) == (kwh, cost)
+
+
+def test_accounts_with_the_same_kwh_month_after_month_are_one_meter_whatever_they_are_called():
+    text = accounts(("77", "", "", [500, 700, 600]), ("88", "", "", [500, 700, 600]))
+    assert totals(read(text)) == {"77": 1800}
+
+
+def test_accounts_that_agree_in_one_bill_are_asked_about():
+    text = accounts(("77", "", 40, [500]), ("88", "", 20, [500]))
+    assert asked(text) == {
+        "--invoices last": "500 kWh, costing 20.00 on 1 meter",
+        "--invoices add": "500 kWh, costing 60.00 on 1 meter",
+        "--map Account=meter": "1,000 kWh, costing 60.00 on 2 meters",
+    }
+
+
+@pytest.mark.parametrize(("months", "kwh"), [([500, 701, 601], 1802), ([0, 0, 9], 9)])
+def test_accounts_with_other_kwh_are_other_meters(months, kwh):
+    text = accounts(
+        ("77", "", 40, [500, 700, 600]), ("88", "", 20, months), ("99", "", 5, [0, 0, 8])
+    )
+    assert totals(read(text)) == {"77": 1800, "88": kwh, "99": 8}
+
+
 def test_one_reading_a_day_of_a_days_counter_is_that_days_use():
     text = "Date,Energy today (kWh)\n2025-01-01,5\n2025-01-02,7\n2025-01-03,9\n"
     assert totals(read(text)) == {"": 21}
