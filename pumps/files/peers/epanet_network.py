@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import fmean
 from typing import NamedTuple
 
@@ -49,21 +49,25 @@ class Network:
             for index, level in enumerate(run.levels)
         }
         self._tanks = {level.node for level in run.levels if level.is_tank}
+        self._nearest_level = dict(self._reached(self._level_m, math.inf))
 
-    def _reached(self, start: int, within_m: float) -> Iterator[int]:
-        """Nodes by their distance along the pipes, the nearest first. It stops at a water level."""
+    def _reached(self, starts: Iterable[int], within_m: float) -> Iterator[tuple[int, int]]:
+        """Each node within this length of pipe, and its nearest start. A tank ends a path."""
         reached: set[int] = set()
-        waiting = [(0.0, start)]
+        waiting = sorted((0.0, start, start) for start in starts)
         while waiting:
-            distance, node = heapq.heappop(waiting)
+            distance, start, node = heapq.heappop(waiting)
             if node not in reached and distance <= within_m:
                 reached.add(node)
-                yield node
-                for other, length_m in () if node in self._level_m else self._pipes[node]:
-                    heapq.heappush(waiting, (distance + length_m, other))
+                yield node, start
+                is_end = node in self._level_m and node != start
+                for other, length_m in () if is_end else self._pipes[node]:
+                    heapq.heappush(waiting, (distance + length_m, start, other))
 
     def _side(self, node: int) -> _Side:
-        near = set(self._reached(node, STATION_PIPE_M))
+        near = {node}
+        if node not in self._level_m:
+            near = {each for each, _ in self._reached(near, STATION_PIPE_M)}
         reservoirs = {each for each in near if each in self._level_m} - self._tanks
         return _Side(
             node=node,
@@ -90,10 +94,7 @@ class Network:
 
     def lift(self, pump: ModelPump) -> Lift:
         """The static lift between the mean levels of the nearest tanks or reservoirs."""
-        source, target = (
-            next((node for node in self._reached(end, math.inf) if node in self._level_m), None)
-            for end in (pump.inlet, pump.outlet)
-        )
+        source, target = map(self._nearest_level.get, (pump.inlet, pump.outlet))
         if source is None or target is None or source == target:
             return Lift(static_m=None, fills_a_tank=False)
         static_m = self._level_m[target] - self._level_m[source]

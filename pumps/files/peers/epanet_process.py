@@ -10,6 +10,8 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 # From the model's flow unit, in the order of EPANET's codes for them, to m³/h.
 _M3H = (101.9406, 0.2271247, 157.7255, 189.4204, 51.39508, 3.6, 0.06, 1000 / 24, 1, 1 / 24, 3600)
 _FIRST_METRIC_UNIT = 5
@@ -36,7 +38,7 @@ class _Failed(Exception):
 
 class _Step(NamedTuple):
     seconds: float
-    pumps: list[list[float]]
+    pumps: np.ndarray
     levels_m: list[float]
     is_unbalanced: bool
     lacks_pressure: bool
@@ -68,6 +70,7 @@ class _Run:
         self.to_m3h, self.to_m = _M3H[unit], 1.0 if unit >= _FIRST_METRIC_UNIT else 0.3048
         self.links = range(1, self.api.getcount(self.en.EN_LINKCOUNT) + 1)
         self.pumps = [each for each in self.links if self.api.getlinktype(each) == self.en.EN_PUMP]
+        self.pump_places = np.array(self.pumps, dtype=int) - 1
         nodes = range(1, self.api.getcount(self.en.EN_NODECOUNT) + 1)
         self.levels = [each for each in nodes if self.api.getnodetype(each) != self.en.EN_JUNCTION]
         self.tanks = [each for each in self.levels if self.api.getnodetype(each) == self.en.EN_TANK]
@@ -116,12 +119,12 @@ class _Run:
             if api.getlinktype(link) not in dividing
         ]
 
-    def reading(self, link: int) -> list[float]:
-        """Flow, head, kW, speed and efficiency."""
-        value, en = self.api.getlinkvalue, self.en
-        flow, head = value(link, en.EN_FLOW) * self.to_m3h, -value(link, en.EN_HEADLOSS) * self.to_m
-        others = en.EN_ENERGY, en.EN_SETTING, en.EN_PUMP_EFFIC
-        return [flow, head, *(value(link, each) for each in others)]
+    def readings(self) -> np.ndarray:
+        """For each pump: flow, head, kW, speed and efficiency."""
+        en = self.en
+        codes = en.EN_FLOW, en.EN_HEADLOSS, en.EN_ENERGY, en.EN_SETTING, en.EN_PUMP_EFFIC
+        values = np.array([self.api.getlinkvalues_numpy(code) for code in codes], dtype=float)
+        return values.T[self.pump_places] * [self.to_m3h, -self.to_m, 1, 1, 1]
 
     def stored_m3(self) -> list[float]:
         volumes = (self.api.getnodevalue(each, self.en.EN_TANKVOLUME) for each in self.tanks)
@@ -155,7 +158,7 @@ class _Run:
         api.runH()
         is_unbalanced = self.check() == _UNBALANCED
         lacks_pressure = api.getstatistic(en.EN_DEFICIENTNODES) > 0
-        readings = [self.reading(link) for link in self.pumps]
+        readings = self.readings()
         levels = [api.getnodevalue(node, en.EN_HEAD) * self.to_m for node in self.levels]
         seconds: float = api.nextH()
         self.check()
@@ -177,7 +180,7 @@ class _Run:
         api, en = self.api, self.en
         api.settimeparam(en.EN_HTIME, 0)
         for link, (status, setting) in states.items():
-            is_pump = link in self.pumps
+            is_pump = api.getlinktype(link) == en.EN_PUMP
             is_regulating = status > 0 and setting > 0 and api.getlinktype(link) > en.EN_PIPE
             if is_regulating and (is_pump or api.getlinktype(link) != en.EN_GPV):
                 api.setlinkvalue(link, en.EN_SETTING, setting)
@@ -247,7 +250,7 @@ def main() -> None:
         answer = _Run().answer()
     except _Failed as failure:
         answer = {"error": str(failure)}
-    Path("run.json").write_text(json.dumps(answer))
+    Path("run.json").write_text(json.dumps(answer, default=np.ndarray.tolist))
 
 
 if __name__ == "__main__":
