@@ -35,13 +35,15 @@ _OTHER_OF = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 
 def is_same(stored: Any, value: Any) -> bool:
     """Ignores a difference that is only the rounding of a unit conversion."""
-    if isinstance(stored, float | int) and isinstance(value, float):
-        return math.isclose(stored, value, rel_tol=1e-10)
-    if isinstance(stored, dict) and isinstance(value, dict):
+    if stored == value:
+        return True
+    if isinstance(value, float):
+        return isinstance(stored, float | int) and math.isclose(stored, value, rel_tol=1e-10)
+    if isinstance(value, dict) and isinstance(stored, dict):
         return all(is_same(stored.get(name), each) for name, each in value.items())
-    if isinstance(stored, list | tuple) and isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) and isinstance(stored, list | tuple):
         return len(stored) == len(value) and all(map(is_same, stored, value))
-    return bool(stored == value)
+    return False
 
 
 def updated(stored: Record, values: Values) -> Record:
@@ -128,12 +130,13 @@ class Merge:
                 self.draft.notices.add("Blank cells erase stored values", self.row or None)
         taken: Values = {}
         waiting = [each for each in values.items() if each[0] != "size_unit"]
+        last = self.memory.get(place, {})
         for name, value in waiting:
             was = getattr(stored, name)
-            is_open = was == _default(stored, name) or name in guesses
+            is_open = was is None or was == _default(stored, name) or name in guesses
             if is_same(was, value):
                 taken |= {name: value} if is_open else {}
-            elif not self.is_unchanged(place, {name: value}) and (
+            elif not (name in last and self.is_unchanged(place, {name: value})) and (
                 is_open
                 or self.is_from_a_file(place, name, was)
                 or self.prefers_file(place, name, value, self._edit(name, was, value, specs, title))

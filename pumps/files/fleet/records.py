@@ -51,6 +51,7 @@ _PARTS = {
     "curve": CURVE,
     "offer_curve": CURVE,
 }
+_NO_MOTOR = MotorRecord()
 # Nobody types these.
 _BOOKKEEPING = ("guessed_hours", "figures_from")
 _LABELS = {(field.part, field.attribute): field.label for field in RECORD_FIELDS}
@@ -153,17 +154,22 @@ class Builder:
     ) -> PumpRecord:
         """The pump with all that the file says of it, but for its duty points and readings."""
         site = self.sites[draft.site]
-        record = (
-            replace(without_glycol_figures(stored), site=site)
-            if stored
-            else PumpRecord(draft.tag, site=site)
-        )
-        record = replace(record, tag=draft.tag) if draft.is_renamed else record
         own = {name: v for name, v in draft.values.items() if name not in PUMP_READINGS}
-        motor = record.motor or MotorRecord()
+        motor, motor_differs = (stored and stored.motor) or _NO_MOTOR, False
+        if only_fills:
+            motor, motor_differs = merge.fill("motor", motor, draft.motor)
+        else:
+            blanks = self._blanks("motor", draft)
+            motor = merge.over("motor", motor, draft.motor, MOTOR, blanks=blanks)
+        is_empty = motor.rated_kw is None and motor == MotorRecord(size_unit=motor.size_unit)
+        known = None if is_empty and not (stored and motor is stored.motor) else motor
+        if stored is None:
+            record = PumpRecord(draft.tag, site=site, motor=known)
+        else:
+            tag = draft.tag if draft.is_renamed else stored.tag
+            record = replace(without_glycol_figures(stored), tag=tag, site=site, motor=known)
         if only_fills:
             record, differs = merge.fill("pump", record, own)
-            motor, motor_differs = merge.fill("motor", motor, draft.motor)
             if differs or motor_differs:
                 self.notices.add(
                     "Dated readings leave a stored nameplate alone, though this file's differs; "
@@ -173,12 +179,6 @@ class Builder:
         else:
             blanks = self._blanks("pump", draft) - {*PUMP_READINGS}
             record = merge.over("pump", record, own, PUMP, blanks=blanks, guesses=_BOOKKEEPING)
-            motor = merge.over(
-                "motor", motor, draft.motor, MOTOR, blanks=self._blanks("motor", draft)
-            )
-        if motor is not record.motor:
-            is_empty = motor == MotorRecord(size_unit=motor.size_unit)
-            record = replace(record, motor=None if is_empty else motor)
         if not record.application and draft.answered_application:
             record = replace(record, application=draft.answered_application)
         implied = {name: value for name, value in draft.implied.items() if name not in own}
@@ -193,12 +193,12 @@ class Builder:
 
     def _with_lists(self, merge: Merge, draft: PumpDraft, record: PumpRecord) -> PumpRecord:
         lists: dict[str, tuple[Any, str, str]] = {}
-        if self.columns["candidate"]:
+        if self.columns["candidate"] and (draft.candidates or record.candidates):
             lists["candidates"] = self._candidates(draft, record.candidates), "Candidates", "motor"
-        if draft.curve or self.columns["curve"]:
+        if draft.curve or (self.columns["curve"] and record.curve):
             curve = _curve(draft, draft.curve, record.curve, draft.curve_source)
             lists["curve"] = curve, "Maker’s curve", "point"
-        if draft.offers or self.columns["offer_curve"]:
+        if draft.offers or (self.columns["offer_curve"] and record.candidate_pumps):
             offers = _candidate_pumps(draft, record.candidate_pumps)
             lists["candidate_pumps"] = offers, "Candidates", "pump"
         merged = {n: merge.whole(n, getattr(record, n), *each) for n, each in lists.items()}

@@ -114,10 +114,9 @@ def dated_pump(
         return None
     merge, surveys = builder.merge(draft, stored), _as_surveyed(draft)
     has_own_dates = ("survey", "date") in builder.draft.columns
-    said = _said(draft.duties, draft.readings)
+    said = _said(draft.duties, draft.readings) if surveys and not has_own_dates else {}
     # A date that is given for the whole file does not make its old readings new.
-    is_old = stored and merge.is_all_unchanged(said) and _are_outdated(merge, said, stored)
-    if is_old and not has_own_dates:
+    if stored and merge.is_all_unchanged(said) and _are_outdated(merge, said, stored):
         surveys = []
     only_fills = bool(stored and surveys and has_own_dates and not builder.draft.is_export)
     only_fills = only_fills and surveys[-1].day != dates.surveyed_on
@@ -129,7 +128,7 @@ def dated_pump(
             return None
     if not surveys:
         history.add_undated()
-    if surveys and not has_own_dates:
+    if surveys:
         merge.note_all(said)
     finished: PumpRecord | None = None if draft.problems else history.record
     if finished is record:  # Only past surveys were read, so it has not been checked.
@@ -192,10 +191,9 @@ class _History:
     def add_undated(self) -> None:
         """Readings with no date never change a dated survey: they follow it, or are left out."""
         draft, merge = self.draft, self.merge
-        survey = SurveyDraft(date.max, draft.duties, draft.readings)
-        said = _said(draft.duties, draft.readings)
-        if not (self.day and said):
+        if not (self.day and (said := _said(draft.duties, draft.readings))):
             return self._merge_present(draft.duties, draft.readings)
+        survey = SurveyDraft(date.max, draft.duties, draft.readings)
         added = _with_readings(self.record, survey, keeps_others=True)
         side = ""
         if readings_of(added) != readings_of(self.record) and not merge.is_all_unchanged(said):

@@ -43,7 +43,7 @@ from pumps.models import Role, Site
 from pumps.services.imports.dates import stored_dates
 from pumps.services.imports.groups import PlannedGroup, plan_groups
 from pumps.services.imports.matching import match_pumps, named_site_ids, stored_sites
-from pumps.services.imports.memory import recall_pumps, recall_sites, remember
+from pumps.services.imports.memory import LastValues, recall_pumps, recall_sites
 from pumps.services.imports.tariffs import add_tariffs, tariffs_to_add
 from pumps.services.pump.entries import PumpEntry
 from pumps.services.pump.records import (
@@ -192,16 +192,19 @@ def import_fleet(
     unplanned = [draft]
     recognised: set[int] = set()
 
-    def plan() -> tuple[ImportPlan, Imported]:
+    def plan() -> tuple[ImportPlan, Imported, LastValues]:
         fresh = unplanned.pop() if unplanned else read_draft(source, options)
         planned = _accepted(_plan(source, fresh, options, user), options)
         recognised.update(site.stored.pk for site in planned.sites.values() if site.stored)
-        return planned, _outcome(planned)
+        accepted = (pump.draft for pump in planned.pumps if pump.record)
+        return planned, _outcome(planned), LastValues.of(fresh, accepted)
 
-    def write(prepared: tuple[ImportPlan, Imported]) -> Imported:
-        planned, imported = prepared
+    def write(prepared: tuple[ImportPlan, Imported, LastValues]) -> Imported:
+        planned, imported, memory = prepared
         also_store(imported)
-        return replace(imported, site_ids=_store(planned, user))
+        sites = _store(planned, user)
+        memory.store(sites)
+        return replace(imported, site_ids=[site.pk for site in sites.values()])
 
     def site_ids() -> set[int]:
         return recognised | set(named_site_ids(draft).values())
@@ -347,7 +350,7 @@ def _planned(
     builder: Builder, pump: PumpDraft, before: PumpRecord | None, dates: StoredDates
 ) -> PlannedPump:
     after = dated_pump(builder, pump, before, dates)
-    days = (after.surveyed_on, *(survey.day for survey in after.past)) if after else ()
+    days = filter(None, (after.surveyed_on, *(each.day for each in after.past)) if after else ())
     for problem in filter(None, (date_problem(day, timezone.localdate()) for day in days)):
         column = builder.draft.columns.get(("survey", "date"), "")
         pump.problems.append(
@@ -362,7 +365,7 @@ def _planned(
     return PlannedPump(UNCHANGED if is_same else CHANGED, pump, after.record, pump.stored_id, dated)
 
 
-def _store(plan: ImportPlan, user: Any) -> list[int]:
+def _store(plan: ImportPlan, user: Any) -> dict[str, Site]:
     sites = {name: _store_site(planned, user) for name, planned in plan.sites.items()}
     reason = import_reason(plan.draft.name)
     pumps = [
@@ -372,8 +375,7 @@ def _store(plan: ImportPlan, user: Any) -> list[int]:
     ]
     groups = [(sites[group.site], group.record) for group in plan.groups]
     store_pumps(pumps=pumps, groups=groups, user=user, reason=reason)
-    remember(plan.draft, sites, (pump.draft for pump in plan.pumps if pump.record))
-    return [site.pk for site in sites.values()]
+    return sites
 
 
 def _entry(site: Site, record: PumpRecord, pump: PlannedPump) -> PumpEntry:

@@ -1,13 +1,14 @@
 """Loads and stores what files have said of each pump and site, which the next is merged by."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from pumps.files.fleet.drafts import FleetDraft, Memory, PumpDraft
+from django.db import connection
+
+from pumps.files.fleet.drafts import FleetDraft, PumpDraft
 from pumps.models import LastImport, Pump, Site
 from pumps.services.pump.records import BATCH, batches
-from pumps.services.system import bulk
-
-_COLUMNS = ["name", "file_name", "said"]
 
 
 def recall_sites(draft: FleetDraft, sites: Mapping[str, Site]) -> None:
@@ -24,29 +25,44 @@ def recall_pumps(pumps: Sequence[PumpDraft]) -> None:
         by_id[pk].memory = said
 
 
-def remember(draft: FleetDraft, sites: Mapping[str, Site], pumps: Iterable[PumpDraft]) -> None:
-    """Call it once the pumps are stored. An export leaves what is known of stored ones as it is."""
-    _store(draft, "site", {s.pk: (name, draft.sites[name].memory) for name, s in sites.items()})
-    # Half a batch, since a query has both their sites and their tags.
-    for batch in batches(pumps, BATCH // 2):
-        new = [pump for pump in batch if pump.stored_id is None]
-        added = Pump.objects.filter(
-            site__in={sites[pump.site].pk for pump in new}, tag__in={pump.tag for pump in new}
+class LastValues(NamedTuple):
+    """An import's memory as JSON, which is slow to write, so it is made before the transaction."""
+
+    file_name: str
+    is_export: bool
+    sites: dict[str, str]
+    pumps: list[tuple[PumpDraft, str]]
+
+    @classmethod
+    def of(cls, draft: FleetDraft, pumps: Iterable[PumpDraft]) -> "LastValues":
+        return cls(
+            file_name=draft.name[:255],
+            is_export=bool(draft.revisions),
+            sites={name: json.dumps(site.memory) for name, site in draft.sites.items()},
+            pumps=[(pump, json.dumps(pump.memory)) for pump in pumps],
         )
-        ids = {(site, tag): pk for site, tag, pk in added.values_list("site", "tag", "pk")}
-        said = {p.stored_id or ids[sites[p.site].pk, p.tag]: (p.tag, p.memory) for p in batch}
-        _store(draft, "pump", said)
 
+    def store(self, sites: Mapping[str, Site]) -> None:
+        """Call it once the pumps are stored. `sites` is keyed by the file's names."""
+        self._upsert("site_id", [(site.pk, name, self.sites[name]) for name, site in sites.items()])
+        # Half a batch, since a query has both their sites and their tags.
+        for batch in batches(self.pumps, BATCH // 2):
+            new = [pump for pump, _ in batch if pump.stored_id is None]
+            added = Pump.objects.filter(
+                site__in={sites[pump.site].pk for pump in new}, tag__in={pump.tag for pump in new}
+            )
+            ids = {(site, tag): pk for site, tag, pk in added.values_list("site", "tag", "pk")}
+            rows = [(p.stored_id or ids[sites[p.site].pk, p.tag], p.tag, s) for p, s in batch]
+            self._upsert("pump_id", rows)
 
-def _store(draft: FleetDraft, owner: str, said: Mapping[int, tuple[str, Memory]]) -> None:
-    found = LastImport.objects.filter(**{f"{owner}__in": bulk.keys(said)})
-    stored = {pk: row for pk, *row in found.values_list(owner, *_COLUMNS, "pk")}
-    new, changed = [], []
-    for pk, (name, memory) in said.items():
-        row = [name, draft.name[:255], memory]
-        if pk not in stored:
-            new.append((*row, pk))
-        elif stored[pk][:-1] != row and not draft.revisions:
-            changed.append((*row, stored[pk][-1]))
-    bulk.insert(LastImport, [*_COLUMNS, f"{owner}_id"], new)
-    bulk.update(LastImport, _COLUMNS, changed)
+    def _upsert(self, owner: str, rows: Sequence[tuple[int, str, str]]) -> None:
+        """An export leaves what is known of stored pumps and sites as it is."""
+        columns = ("name", "said", "file_name")
+        update = "UPDATE SET " + ", ".join(f"{name} = excluded.{name}" for name in columns)
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f"INSERT INTO {LastImport._meta.db_table} ({owner}, name, said, file_name) "
+                f"VALUES (%s, %s, %s, %s) ON CONFLICT ({owner}) DO "
+                f"{'NOTHING' if self.is_export else update}",
+                [(*row, self.file_name) for row in rows],
+            )
