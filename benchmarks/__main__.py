@@ -10,6 +10,7 @@ from benchmarks.figures import Figure, pace
 from benchmarks.fleet import MOST_PUMPS_A_SHEET, write_fleet
 from benchmarks.groups import group_figures
 from benchmarks.installation import Installation, Run, installation, median_run
+from benchmarks.limits import limit_figures
 from benchmarks.log_year import log_page_figures, write_log
 from benchmarks.meters import meter_figures
 from benchmarks.tariffs import tariff_command_figures, tariff_figures
@@ -91,6 +92,7 @@ def main() -> None:
             _print(f"{database}, logs", log_page_figures(url))
             _print(f"{database}, meters", meter_figures(url))
             _print(f"{database}, tariffs", tariff_command_figures(url))
+            _print(f"{database}, limits", limit_figures(url))
     # Last, as a process's peak memory starts from that of its parent.
     _print("Engine", engine_figures())
     _print("Tariffs", tariff_figures())

@@ -35,7 +35,7 @@ class Installation(NamedTuple):
     folder: Path
     environment: dict[str, str]
 
-    def run(self, *arguments: object) -> Run:
+    def run(self, *arguments: object, fails: bool = False) -> Run:
         start = time.perf_counter()
         command = [*MANAGE, *map(str, arguments)]
         with tempfile.TemporaryFile() as notices:
@@ -44,9 +44,9 @@ class Installation(NamedTuple):
             )
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
+            if process.returncode != fails:
                 notices.seek(0)
-                raise RuntimeError(f"{arguments[0]} failed: {notices.read().decode()}")
+                raise RuntimeError(f"{arguments[0]} ended so: {notices.read().decode()}")
         # macOS counts in bytes, Linux in KiB.
         peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
         return Run(time.perf_counter() - start, peak_mb)

@@ -9,6 +9,8 @@ FORMATS = ("PNG", "JPEG", "GIF", "WEBP")
 MOST_PHOTO_BYTES = 20_000_000
 # Enough for a phone's 50-megapixel camera.
 MOST_PHOTO_PIXELS = 52_000_000
+# Pillow keeps a pointer and buffers for each row, so a thin picture costs far more than its pixels.
+LONGEST_SIDE = 30_000
 # A nameplate's small print can still be read at this size.
 PHOTO_SIZE = (2000, 2000)
 THUMBNAIL_SIZE = (400, 400)
@@ -23,10 +25,12 @@ class CleanPhoto(NamedTuple):
     thumbnail: bytes
 
 
-def _decoded(data: bytes, most_pixels: int, size: tuple[int, int]) -> Image.Image:
+def _decoded(data: bytes, name: str, most_pixels: int, size: tuple[int, int]) -> Image.Image:
     with Image.open(BytesIO(data), formats=FORMATS) as image:
         if image.width * image.height > most_pixels:
             raise Image.DecompressionBombError
+        if max(image.size) > LONGEST_SIDE:
+            raise BadPicture(f"{name} is more than {LONGEST_SIDE:,} pixels wide or high.")
         # A JPEG can be decoded at a fraction of its size, which saves time and memory.
         image.draft(None, size)
         upright = ImageOps.exif_transpose(image)
@@ -43,7 +47,9 @@ def pixels_of(
     if len(data) > most_bytes:
         raise BadPicture(f"{name} is larger than {most_bytes // 10**6} MB.")
     try:
-        image = _decoded(data, most_pixels, size)
+        image = _decoded(data, name, most_pixels, size)
+    except BadPicture:
+        raise
     except Image.DecompressionBombError:
         raise BadPicture(f"{name} has more than {most_pixels // 10**6} million pixels.") from None
     except (OSError, ValueError, SyntaxError):

@@ -11,6 +11,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +24,8 @@ _TOO_LARGE = (
     "the workbook is damaged, or a sheet spans too many cells to read; delete stray cells far "
     "from the table, or save the sheet as CSV"
 )
+# In each megabyte of XML. Spreadsheets write about two for each tag.
+_MOST_ATTRIBUTES_A_TAG, _SPARE_ATTRIBUTES = 20, 2000
 _CAUSES = {
     "password": "the workbook has a password; save a copy without one",
     "damaged": _DAMAGED,
@@ -65,14 +68,34 @@ def _rows(batches: list[bytes]) -> Iterator[Row]:
         yield from pickle.loads(zlib.decompress(batch))
 
 
+def _check_attributes(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """An XML parser holds all of a tag's attributes at once, so they are counted before it runs."""
+    # Only these two kinds are unpacked a piece at a time.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise FileError.of("damaged", _DAMAGED)
+    # A damaged part is reported by the library, if it needs that part.
+    with (
+        suppress(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError),
+        archive.open(member) as xml,
+    ):
+        while piece := xml.read(limits.MB):
+            most = _SPARE_ATTRIBUTES + _MOST_ATTRIBUTES_A_TAG * piece.count(b"<")
+            # An attribute has an equals sign and two quote marks. A cell's text may have either.
+            if piece.count(b"=") > most and piece.count(b'"') + piece.count(b"'") > 2 * most:
+                raise FileError.of("damaged", "the XML has far more attributes than a workbook has")
+
+
 def _check_archive(data: bytes) -> None:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
+            if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:
+                raise limits.too_large_unpacked(limits.MOST_UNPACKED_BYTES)
+            for member in members:
+                if member.filename.lower().endswith((".xml", ".rels")):
+                    _check_attributes(archive, member)
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise FileError.of("damaged", _DAMAGED) from None
-    if sum(member.file_size for member in members) > limits.MOST_UNPACKED_BYTES:
-        raise limits.too_large_unpacked(limits.MOST_UNPACKED_BYTES)
     names = {member.filename.lower() for member in members}
     # Its errors would arrive as empty cells, and an empty cell takes a default.
     if "xl/workbook.bin" in names:

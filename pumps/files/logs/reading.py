@@ -81,6 +81,10 @@ def _read(source: LogSource, options: LogOptions) -> LogContents:
         raise FileError(*problems.values(), *missing)
     readable = [column for column in source.readings if column.index not in problems]
     shared = main_columns(source)
+    most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(readable + shared), 1))
+    if source.table.is_longer_than(most_rows):
+        too_long = f"it has more than the limit of {most_rows:,} rows; split it"
+        raise FileError(Message("too_long", too_long), *problems.values())
     mark = decimal_mark(source.table, readable + shared, options, source.notices)
     columns, of_main = ([LogColumn(each, mark) for each in own] for own in (readable, shared))
     try:
@@ -136,11 +140,6 @@ def _found(wanted: str, names: list[str]) -> list[str]:
 
 
 def _read_rows(source: LogSource, columns: list[LogColumn], wanted: str | None) -> _Rows:
-    most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(columns), 1))
-    if source.table.is_longer_than(most_rows):
-        raise FileError.of(
-            "too_long", f"it has more than the limit of {most_rows:,} rows; split it"
-        )
     stamps, tag_column = Timestamps(), source.keyed("tag")
     if tag_column is None:
         _fill(columns, _timed_rows(source, stamps))
