@@ -26,6 +26,15 @@ DATA_DIR = environment.data_folder()
 DATABASES = {"default": database(env.str("DATABASE_URL", ""), DATA_DIR)}
 SQLITE_MOST_LOG_BYTES = MOST_LOG_BYTES
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    "groups": {
+        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "LOCATION": DATA_DIR / "groups",
+        "TIMEOUT": None,
+        "OPTIONS": {"MAX_ENTRIES": 3000},
+    },
+}
 
 DEBUG = env.bool("PUMPAUDIT_DEBUG", False)
 ALLOWED_HOSTS = environment.allowed_hosts()

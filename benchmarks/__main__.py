@@ -13,6 +13,7 @@ from benchmarks.installation import Installation, Run, installation, median_run
 from benchmarks.limits import limit_figures
 from benchmarks.log_year import log_page_figures, write_log
 from benchmarks.meters import meter_figures
+from benchmarks.scaling import scaling_figures
 from benchmarks.tariffs import tariff_command_figures, tariff_figures
 from benchmarks.waits import wait_figures
 from benchmarks.web import web_figures
@@ -93,6 +94,7 @@ def main() -> None:
             _print(f"{database}, meters", meter_figures(url))
             _print(f"{database}, tariffs", tariff_command_figures(url))
             _print(f"{database}, limits", limit_figures(url))
+            _print(f"{database}, ten times the input", scaling_figures(url))
     # Last, as a process's peak memory starts from that of its parent.
     _print("Engine", engine_figures())
     _print("Tariffs", tariff_figures())

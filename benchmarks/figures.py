@@ -12,14 +12,16 @@ class Figure(NamedTuple):
     target: str = ""
 
 
+def once_s(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def median_s(work: Callable[[], object], runs: int = 9) -> float:
     """After one run to warm up."""
-    times = []
-    for _ in range(runs + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times[1:])
+    work()
+    return statistics.median(once_s(work) for _ in range(runs))
 
 
 def pace() -> str:

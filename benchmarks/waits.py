@@ -1,12 +1,13 @@
 """How long a save waits while a large change is stored at its site."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from benchmarks.figures import Figure, duration
+from benchmarks.figures import Figure, duration, once_s
 from benchmarks.fleet import SITES, write_fleet
-from benchmarks.installation import installation
+from benchmarks.installation import Run, installation
 from benchmarks.web import ADD_USERS, Visitor
 
 PUMPS = 10_000
@@ -32,8 +33,20 @@ applying.apply_or_start(edit, changes.Wanted(status="standby"), user=user)
 }
 
 
+def longest_wait(visitor: Visitor, change: Callable[[], Run]) -> tuple[Run, float]:
+    """Saves a pump again and again while the change runs."""
+    with ThreadPoolExecutor(1) as pool:
+        running, longest = pool.submit(change), 0.0
+        while not running.done():
+            # Saved unchanged, the form still takes the site's lock.
+            save = partial(visitor.open, "/pumps/1/edit/", visitor.form("/pumps/1/edit/"))
+            longest = max(longest, once_s(save))
+            time.sleep(0.2)
+    return running.result(), longest
+
+
 def wait_figures(url: str | None) -> Iterator[Figure]:
-    with installation(url) as fresh, ThreadPoolExecutor(1) as pool:
+    with installation(url) as fresh:
         (first,), (sheet,) = (write_fleet(fresh.folder, count, SITES[0]) for count in (1, PUMPS))
         changed = fresh.folder / "changed.csv"
         changed.write_bytes(sheet.read_bytes().replace(b"Duty 1", b"Day"))
@@ -47,12 +60,7 @@ def wait_figures(url: str | None) -> Iterator[Figure]:
         with fresh.serving() as address:
             visitor = Visitor(address)
             for title, command in commands.items():
-                change, longest = pool.submit(fresh.run, *command), 0.0
-                while not change.done():
-                    # Saved unchanged, the form still takes the site's lock.
-                    form, start = visitor.form("/pumps/1/edit/"), time.perf_counter()
-                    visitor.open("/pumps/1/edit/", form)
-                    longest = max(longest, time.perf_counter() - start)
-                    time.sleep(0.2)
-                took = duration(change.result().seconds)
-                yield Figure(f"{title}, which takes {took}", duration(longest), TARGET)
+                took, waited = longest_wait(visitor, partial(fresh.run, *command))
+                yield Figure(
+                    f"{title}, which takes {duration(took.seconds)}", duration(waited), TARGET
+                )

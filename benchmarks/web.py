@@ -88,6 +88,10 @@ class Visitor:
         with self.opener.open(self.address + path, data) as reply:
             return reply.url.removeprefix(self.address), reply.read().decode()
 
+    def download(self, path: str) -> bytes:
+        with self.opener.open(self.address + path) as reply:
+            return bytes(reply.read())
+
     def form(self, path: str) -> dict[str, str]:
         page = self.open(path)[1].partition("<main")[2]
         found = re.findall(r'<input [^>]*?name="([^"]+)" value="([^"]*)"', page)

@@ -11,8 +11,11 @@ class PumpsConfig(AppConfig):
     verbose_name = "Pump fleet"
 
     def ready(self) -> None:
+        from pumps.engine.groups import cache
+        from pumps.services.results.group_store import GroupStore
         from pumps.services.system.backups.journal import watch_for_changes
         from pumps.services.system.disk import make_private
 
+        cache.store = GroupStore()
         watch_for_changes()
         connection_created.connect(make_private)

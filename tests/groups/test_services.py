@@ -1,9 +1,12 @@
 """Whatever changes a pump or its group, the whole group's stored results follow."""
 
+import errno
 from dataclasses import replace
 
 import pytest
+from django.core.cache import caches
 
+from pumps.engine import assess as engine
 from pumps.engine.inputs.records import DutyRecord, GroupRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Job, Opportunity, Pump, Site
@@ -135,3 +138,45 @@ def test_a_few_pumps_in_groups_are_recomputed_by_a_job(site, manager, settings):
     store_pumps(pumps=[(site, member(tag)) for tag in "ABC"], groups=[(site, main(100))])
     site.tariff_per_kwh = 0.2
     assert isinstance(save_site(site, user=manager), Job)
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The names of the groups that get solved, as in a process that has just started."""
+    names, solve = [], engine.assess_group
+    monkeypatch.setattr(engine, "_assess_group", engine._assess_group.__wrapped__)
+    monkeypatch.setattr(
+        engine,
+        "assess_group",
+        lambda group, *rest: names.append(group.record.name) or solve(group, *rest),
+    )
+    caches["groups"].clear()
+    return names
+
+
+def test_a_group_is_solved_once_for_every_process_and_page(site, signed_in, solved):
+    first, _ = add_pair(site)
+    for path in (first.get_absolute_url(), f"/pumps/{first.pk}/group/"):
+        assert signed_in.get(path, follow=True).status_code == 200
+    assert solved == ["Main"]
+
+
+def test_a_description_is_saved_without_solving_the_group(site, solved):
+    first, _ = add_pair(site)
+    editing.change(first, user=None, notes="Noisy", name="East", serial="77")
+    result = engine.assess(records.pump_record(first))
+    assert solved == ["Main"]
+    assert [(pump.record.name, pump.as_run.notes) for pump in result.group.pumps] == [
+        ("East", "Noisy"),
+        ("", ""),
+    ]
+    assert site.assessments.get(name="East").annual_kwh == pytest.approx(PAIR_KWH, rel=0.005)
+
+
+def test_a_group_is_assessed_on_a_disk_that_takes_no_file(site, solved, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(caches["groups"], "set", refuse)
+    add_pair(site)
+    assert kwh(site) == close(A=PAIR_KWH, B=PAIR_KWH)

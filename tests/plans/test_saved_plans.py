@@ -12,6 +12,7 @@ from pytest import approx
 from pumps.engine.inputs.records import SiteRecord
 from pumps.models import Job, Plan, Project, Role
 from pumps.services.history.deleted import restore_pump
+from pumps.services.plans import starting
 from pumps.services.plans.projects import advance, propose
 from pumps.services.plans.starting import start_projects
 from pumps.services.pump.editing import add_pump, delete_pump, save_pump
@@ -195,3 +196,14 @@ def test_the_api_goes_from_a_budget_to_finished_work(site, pump):
     assert caller.call("post", f"{url}/done", fitted).json()["status"] == "done"
     assert (pump.motors.get().rated_kw, pump.motors.get().efficiency_pct) == approx((37.285, 95))
     assert caller.call("post", f"{url}/done", "{}").status_code == 409
+
+
+def test_a_long_plan_that_was_cut_short_is_finished_by_starting_it_again(site, pump, monkeypatch):
+    add_pump(site, replace(WASTEFUL, tag="N"), user=None)
+    plan = saved_plan(site, budget=20_000)
+    monkeypatch.setattr(starting, "_EFFORT_OF_A_BATCH", 1)
+    with pytest.raises(ZeroDivisionError):
+        start_projects(plan, approve=True, progress=lambda done, total: 1 / 0)
+    assert Project.objects.filter(holds_pump=True).count() == 1
+    start_projects(plan, approve=True)
+    assert sorted(Project.objects.values_list("pump__tag", flat=True)) == ["N", "P-2"]

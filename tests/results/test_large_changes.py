@@ -11,8 +11,12 @@ from pumps.services.imports.importing import import_fleet
 from pumps.services.pump import editing
 from pumps.services.pump.storing import store_pumps
 from pumps.services.results import large_changes
+from pumps.services.results.assessments import stale_pumps
 from pumps.services.sites import recomputing
+from tests.engine.groups.stations import main
 from tests.examples import WORKED_EXAMPLE
+from tests.groups.stored import add_pair
+from tests.tariffs.stored import hourly_meter, stored_tariff
 
 # 200 gpm × 100 ft ÷ 3,960 ÷ 0.75 ÷ 0.92 × 0.7457 kW/hp.
 KW = 5.458
@@ -109,3 +113,33 @@ def test_a_plan_is_not_written_if_its_site_changes_before_the_lock(site):
 
     assert large_changes.store_planned(plan, lambda hours: hours, sites=lambda: [site.pk]) == 1000
     assert plans == [2000, 1000]
+
+
+def test_a_group_that_is_edited_meanwhile_is_assessed_again(site, manager):
+    Pump.objects.all().delete()
+    add_pair(site)
+    # Through (100, 37.5): 50 m³/h × 37.5 m × 9.79 kN/m³ ÷ 3,600 ÷ 60% is 8.5 kW each.
+    steeper = [(site, main(through=(100, 37.5)))]
+    change_tariff(site, manager, once(lambda: store_pumps(pumps=[], groups=steeper)))
+    assert stored("annual_cost") == [8.5 * 2000 * 0.5] * 2
+
+
+def test_a_few_pumps_in_a_group_are_assessed_outside_the_transaction(site, manager, monkeypatch):
+    Pump.objects.all().delete()
+    add_pair(site)
+    monkeypatch.setattr(large_changes, "MOST_ASSESSED_UNDER_LOCK", 7)
+    unlocked = []
+    change_tariff(site, manager, lambda done, total: unlocked.append(done))
+    assert unlocked == [1, 2]
+
+
+def test_new_readings_reprice_a_large_site_after_their_commit(
+    site, django_capture_on_commit_callbacks
+):
+    stored_tariff(site)
+    Assessment.objects.update(annual_cost=0)
+    with django_capture_on_commit_callbacks(execute=True):
+        hourly_meter(site, days=365)
+        assert stale_pumps().count() == 2
+    assert not stale_pumps().exists()
+    assert stored("annual_cost") == [KW * 2000 * 0.2] * 2

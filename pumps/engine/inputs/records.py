@@ -1,7 +1,6 @@
 """What is known about a pump. None is unknown; field names match the models and the limits."""
 
 import math
-import pickle
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -167,15 +166,16 @@ class PumpGroup:
     pumps: tuple["PumpRecord", ...]
 
     @cached_property
-    def _digest(self) -> bytes:
-        # Records cannot be hashed, and their equality leaves out projects and bills.
-        return sha256(pickle.dumps((self.record, self.pumps))).digest()
+    def digest(self) -> str:
+        """The same in every process. Records cannot be hashed."""
+        pumps = [(pump, pump.projects, pump.bill_limit) for pump in self.pumps]
+        return sha256(ascii((self.record, pumps)).encode()).hexdigest()
 
     def __hash__(self) -> int:
-        return hash(self._digest)
+        return hash(self.digest)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PumpGroup) and self._digest == other._digest
+        return isinstance(other, PumpGroup) and self.digest == other.digest
 
 
 class OnMain(NamedTuple):

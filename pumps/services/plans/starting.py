@@ -21,8 +21,15 @@ from pumps.services.plans.projects import (
     check_not_repeated,
     forecast,
 )
-from pumps.services.pump.records import batches, member_ids, pump_records, values_of
-from pumps.services.results.assessments import Progress, effort_of, lock_sites, refresh_projects
+from pumps.services.pump.records import member_ids, pump_records, values_of
+from pumps.services.results.assessments import (
+    Progress,
+    effort_of,
+    group_effort,
+    let_others_write,
+    lock_sites,
+    refresh_projects,
+)
 from pumps.services.results.offers import projects_around, rivals
 from pumps.services.system import bulk, jobs
 from pumps.text import counted
@@ -32,6 +39,7 @@ _REASON = "From a saved plan"
 _MOST_NAMED = 5
 # Each pump is assessed for its forecast, for its duty and for its new advice.
 _ASSESSMENTS = 3
+_EFFORT_OF_A_BATCH = 1000
 
 
 @dataclass
@@ -52,18 +60,37 @@ def start_projects(
     due_on: date | None = None,
     progress: Progress | None = None,
 ) -> Started:
-    """One project for each line, with exactly its measures. Doing it again makes none twice."""
-    started = Started()
-    with transaction.atomic():
-        lines = list(plan.lines.all())
-        lock_sites({line.site_id for line in lines})
-        done = 0
-        for batch in batches(lines):
+    """One project for each line, with exactly its measures.
+
+    A long plan takes several transactions. Doing it again makes the rest, and none twice.
+    """
+    started, done, lines = Started(), 0, list(plan.lines.all())
+    for batch in _short_batches(plan, lines):
+        if done:
+            let_others_write()
+        with transaction.atomic():
+            lock_sites({line.site_id for line in batch})
             _start_batch(batch, approve, owner, due_on, started, user)
-            done += len(batch)
-            if progress:
-                progress(done, len(lines))
+        done += len(batch)
+        if progress:
+            progress(done, len(lines))
     return started
+
+
+def _short_batches(plan: Plan, lines: list[PlanLine]) -> Iterator[list[PlanLine]]:
+    """Batches that hold the lock for about a second. A pump in a group has it assessed whole."""
+    grouped = Pump.objects.filter(pk__in=plan.lines.values("pump")).exclude(group="")
+    groups = member_ids(set(grouped.values_list("site", "group")))
+    efforts = {pk: group_effort(len(ids)) for ids in groups.values() for pk in ids}
+    batch, effort = [], 0
+    for line in lines:
+        batch.append(line)
+        effort += _ASSESSMENTS * efforts.get(line.pump_id, 1)
+        if effort >= _EFFORT_OF_A_BATCH:
+            yield batch
+            batch, effort = [], 0
+    if batch:
+        yield batch
 
 
 def _start_batch(

@@ -1,5 +1,7 @@
 """Keeps the stored results current. Every change to an input ends by calling one of these."""
 
+import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +15,7 @@ from pumps.engine import ENGINE_VERSION
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.groups import size_problem
+from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Opportunity, Pump, Site
 from pumps.services.plans.proofs import refresh_proofs
@@ -44,6 +47,12 @@ def lock_all_sites() -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("LOCK pumps_site IN EXCLUSIVE MODE")
+
+
+def let_others_write() -> None:
+    """Call it between the transactions of long work. SQLite's waiting writers try every 0.1 s."""
+    if connection.vendor == "sqlite":
+        time.sleep(0.12)
 
 
 @contextmanager
@@ -85,7 +94,7 @@ def refresh_projects(pump_ids: Iterable[int]) -> None:
 
 def fit_to_bills(site_ids: Collection[int]) -> None:
     """Call it after changing a site's results or its meters."""
-    if _collected.get() is None:
+    if not is_collecting():
         for batch in batches(update_bill_limits(site_ids)):
             _advise_again(batch)
 
@@ -149,10 +158,26 @@ def reassess(pumps: QuerySet[Pump], progress: Progress | None = None) -> None:
         _reassess(dict(pumps.order_by("site", "group", "pk").values_list("pk", "site")), progress)
 
 
+def group_effort(size: int) -> int:
+    """The work of assessing a group, in lone pumps."""
+    return size**3
+
+
+def _effort(sizes: Iterable[tuple[Any, str, int]]) -> int:
+    return sum(group_effort(size) if group else size for _, group, size in sizes)
+
+
 def effort_of(pumps: QuerySet[Pump]) -> int:
-    """The work of assessing them, in lone pumps. A group takes about the cube of its size."""
-    sizes = pumps.order_by().values_list("site", "group").annotate(Count("pk"))
-    return sum(size**3 if group else size for _, group, size in sizes)
+    return _effort(pumps.order_by().values_list("site", "group").annotate(Count("pk")))
+
+
+def effort_of_records(records: Iterable[PumpRecord]) -> int:
+    sizes = Counter((record.site.name, record.group) for record in records)
+    return _effort((*place, size) for place, size in sizes.items())
+
+
+def is_collecting() -> bool:
+    return _collected.get() is not None
 
 
 def stale_pumps() -> QuerySet[Pump]:

@@ -20,27 +20,37 @@ from django.db import transaction
 from django.db.models import Count, Max
 
 from pumps.engine.inputs.records import PumpRecord
-from pumps.models import DutyPoint, Membership, Motor, Pump, Site, Survey
+from pumps.models import Assessment, DutyPoint, Membership, Motor, Pump, Site, Survey
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.services.pump.records import batches
 from pumps.services.results.assessments import (
     Progress,
     collecting,
+    effort_of,
+    effort_of_records,
     fit_to_bills,
+    is_collecting,
     lock_sites,
+    reassess,
     replace_results,
+    stale_pumps,
 )
 from pumps.services.results.rows import ResultRows, StoredPump, result_rows
 
 Plan = TypeVar("Plan")
 Result = TypeVar("Result")
 
-# Assessing this many pumps takes under a second, so the change is written only once.
+# Assessing this many lone pumps takes under a second, so the change is written only once.
 MOST_ASSESSED_UNDER_LOCK = 500
 # Other writers must not delay a change for ever. After this many tries it is planned under lock.
 MOST_ATTEMPTS_TO_PLAN = 3
 # After this many it is assessed under lock too.
 MOST_ATTEMPTS = 6
+
+
+def _inputs(record: PumpRecord) -> tuple[Any, ...]:
+    """All that a result rests on. The equality of records leaves out the last three."""
+    return record, record.in_group, record.projects, record.bill_limit
 
 
 class _Results:
@@ -52,7 +62,7 @@ class _Results:
     def lacking(self, pumps: Iterable[StoredPump]) -> list[StoredPump]:
         def is_known(record: PumpRecord) -> bool:
             known = self._known.get((record.site.name, record.tag))
-            return known is not None and known[0] == record
+            return known is not None and _inputs(known[0]) == _inputs(record)
 
         return [pump for pump in pumps if not is_known(pump[2])]
 
@@ -129,7 +139,8 @@ def store_planned(
             with collecting() as pumps:
                 outcome = write(planned)
             lacking = results.lacking(pumps.values())
-            if len(lacking) <= MOST_ASSESSED_UNDER_LOCK or attempt == MOST_ATTEMPTS:
+            effort = effort_of_records(record for _, _, record in lacking)
+            if effort <= MOST_ASSESSED_UNDER_LOCK or attempt == MOST_ATTEMPTS:
                 results.assess(lacking)
                 results.store(pumps.values())
                 fit_to_bills({site_id for _, site_id, _ in pumps.values()})
@@ -141,3 +152,18 @@ def store_planned(
 def store_change(write: Callable[[], Result], progress: Progress | None = None) -> Result:
     """As store_planned, for a change with nothing to plan. `write` takes its own locks."""
     return store_planned(lambda: None, lambda _: write(), sites=list, progress=progress)
+
+
+def reassess_site(site_id: int) -> None:
+    """For a change that cannot be written twice, such as new readings. The site is locked.
+
+    A large site is assessed straight after the commit. Should the process die before that, its
+    results are stale, and the next start recomputes them.
+    """
+    pumps = Pump.objects.filter(site=site_id)
+    if is_collecting() or effort_of(pumps) <= MOST_ASSESSED_UNDER_LOCK:
+        reassess(pumps)
+    else:
+        Assessment.objects.filter(site=site_id).update(engine_version="")
+        stale = stale_pumps().filter(site=site_id)
+        transaction.on_commit(lambda: store_change(lambda: reassess(stale)))

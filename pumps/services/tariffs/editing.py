@@ -15,6 +15,7 @@ from pumps.engine.inputs.tariffs import TariffRecord, as_plain
 from pumps.models import Meter, Pump, Site, Tariff
 from pumps.models.meters import MeterMonth, MeterSummary
 from pumps.services.results.assessments import lock_sites, reassess
+from pumps.services.results.large_changes import reassess_site
 from pumps.services.system import bulk
 from pumps.services.tariffs.choice import current, tariffs_for_meter, tariffs_in_use
 
@@ -103,7 +104,7 @@ def _derive(site_id: int, changed: Collection[int] = ()) -> bool:
 def refresh_loads(site_id: int, changed: Collection[int] = ()) -> None:
     """After a change to meters, with the ids of those with new readings. The site is locked."""
     if Tariff.objects.filter(site=site_id).exists() and _derive(site_id, changed):
-        reassess(Pump.objects.filter(site=site_id))
+        reassess_site(site_id)
 
 
 def follow_tariff_dates() -> None:
