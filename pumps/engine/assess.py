@@ -25,7 +25,7 @@ from pumps.engine.assessment.system import valve_loss_is_unknown
 from pumps.engine.economics import money
 from pumps.engine.economics.worth import Pricer, pricer_for
 from pumps.engine.groups.assess import assess_group
-from pumps.engine.groups.cache import described_as, stored
+from pumps.engine.groups.cache import described_as, stored, without_descriptions
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
@@ -81,10 +81,12 @@ def _with_member(group: PumpGroup, pump: PumpRecord) -> PumpGroup:
 
 @lru_cache(maxsize=1024)
 def _assess_group(group: PumpGroup, units: str) -> GroupAssessment:
-    def solve(bare: PumpGroup) -> GroupAssessment:
+    bare = without_descriptions(group)
+
+    def solve() -> GroupAssessment:
         return advise_group(assess_group(bare, partial(_assess_alone, units=units), Display(units)))
 
-    solved = stored(group, f"assessment in {units}", solve)
+    solved = stored(bare, f"assessment in {units}", solve)
     pumps = (
         replace(each, record=pump, as_run=each.as_run and described_as(pump, each.as_run))
         for each, pump in zip(solved.pumps, group.pumps, strict=True)

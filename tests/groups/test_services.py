@@ -7,6 +7,7 @@ import pytest
 from django.core.cache import caches
 
 from pumps.engine import assess as engine
+from pumps.engine.groups import cache, measures
 from pumps.engine.inputs.records import DutyRecord, GroupRecord
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Assessment, Job, Opportunity, Pump, Site
@@ -19,6 +20,7 @@ from pumps.services.sites import editing as sites
 from pumps.services.sites.recomputing import save_site
 from tests.engine.groups.stations import main, member
 from tests.groups.stored import PAIR_KWH, add_pair, kwh
+from tests.tariffs.stored import stored_tariff
 
 # Alone on that main, H = 40 − Q² ÷ 1000 meets 10 + Q² ÷ 2000 at 141.4 m³/h and 20 m, where the
 # pump is 66.27% efficient: 11.63 kW for 2,000 hours.
@@ -180,3 +182,16 @@ def test_a_group_is_assessed_on_a_disk_that_takes_no_file(site, solved, monkeypa
     monkeypatch.setattr(caches["groups"], "set", refuse)
     add_pair(site)
     assert kwh(site) == close(A=PAIR_KWH, B=PAIR_KWH)
+
+
+def test_a_new_price_searches_no_line_up_and_gives_what_a_search_would(site, solved, monkeypatch):
+    pumps = [member("A", vfd=True), member("B")]
+    store_pumps(pumps=[(site, pump) for pump in pumps], groups=[(site, main(60, 150))])
+    with monkeypatch.context() as patch:
+        patch.delattr(measures, "Improver")
+        stored_tariff(site)
+        editing.change(site.pumps.get(tag="B"), user=None, vfd_quote=900)
+        record = records.pump_record(site.pumps.get(tag="B"))
+        from_the_store = engine.assess(record).group
+    monkeypatch.setattr(cache, "store", None)
+    assert from_the_store.options and from_the_store == engine.assess(record).group

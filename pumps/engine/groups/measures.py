@@ -19,6 +19,7 @@ from pumps.engine.economics.appraisal import (
     range_of,
     unbilled_questions,
 )
+from pumps.engine.groups.cache import stored_hydraulics
 from pumps.engine.groups.improving import Improved, Improver
 from pumps.engine.groups.new_drives import drive_choices, sized_case, takes_a_vfd, with_drives_on
 from pumps.engine.groups.pricing import controls_part, group_load
@@ -203,10 +204,22 @@ class _Appraiser:
         )
 
 
+def _best_line_ups(
+    station: Station, today: Today, choices: Sequence[tuple[str, ...]]
+) -> list[list[Improved | None]]:
+    """For each choice of new drives, the best way to meet each duty."""
+
+    def search() -> list[list[Improved | None]]:
+        improvers = (Improver(station, today, with_drives_on(station, tags)) for tags in choices)
+        return [[improver.improve(duty) for duty in today.duties] for improver in improvers]
+
+    return stored_hydraulics(station.group, f"line-ups with {choices}", search)
+
+
 def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -> list[Measure]:
     station, today, found = appraiser.station, appraiser.today, []
-    for tags in drive_choices(station):
-        improver = Improver(station, today, with_drives_on(station, tags))
+    choices = list(drive_choices(station))
+    for tags, improved in zip(choices, _best_line_ups(station, today, choices), strict=True):
         drives = [
             (
                 station.chains[tag].installation.pump,
@@ -221,7 +234,7 @@ def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -
                 appraiser.measure(
                     f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}",
                     f"add a VFD to {whom}, and change which pumps run",
-                    [improver.improve(duty) for duty in today.duties],
+                    improved,
                     [staging, *drives],
                     tags,
                 )
@@ -270,8 +283,7 @@ def find_group_measures(
         )
     if reason := lacking(station, today):
         return GroupMeasures(unknown, skipped=(_skipped("staging", reason, needs_input=True),))
-    improver = Improver(station, today, station.available)
-    improved = [improver.improve(duty) for duty in today.duties]
+    [improved] = _best_line_ups(station, today, [()])
     _note_assumptions(station, today, notes)
     if len(station.pumps) == 1:
         return GroupMeasures(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import LineUp
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.groups.cache import stored
+from pumps.engine.groups.cache import stored_hydraulics
 from pumps.engine.groups.improving import Improver
 from pumps.engine.groups.measures import lacking
 from pumps.engine.groups.meeting import at_full_speed
@@ -209,7 +209,7 @@ def _bands_in_turn(corners: Sequence[LineUp], system: SystemCurve) -> list[Band]
 @lru_cache(maxsize=256)
 def operator_table(group: PumpGroup, new_drives: tuple[str, ...] = ()) -> OperatorTable | None:
     """The table with today's drives and a VFD on these pumps. None if no line-up is found."""
-    return stored(group, f"table with {new_drives}", lambda bare: _table(bare, new_drives))
+    return stored_hydraulics(group, f"table with {new_drives}", lambda: _table(group, new_drives))
 
 
 def _table(group: PumpGroup, new_drives: tuple[str, ...]) -> OperatorTable | None:

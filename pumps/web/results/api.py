@@ -4,6 +4,7 @@ from typing import Literal
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import Query, Router
+from pydantic_core import to_json
 
 from pumps.engine.assess import assess
 from pumps.engine.explain import documents
@@ -79,9 +80,11 @@ def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpRespons
         for pk, pump in assessed.items()
     ]
     groups = [documents.GroupResult.of(group) for group in groups_of(assessed.values())]
-    return JsonResponse(
-        query.document(count, pumps=pumps, groups=groups, totals=documents.Totals.of(total))
+    ranking_page = query.document(
+        count, pumps=pumps, groups=groups, totals=documents.Totals.of(total)
     )
+    # The standard library takes four times as long over so many numbers.
+    return HttpResponse(to_json(ranking_page), content_type="application/json")
 
 
 @router.get("/pumps/{int:pump_id}/assessment", response=responses(ok=outputs.Assessment))
