@@ -4,7 +4,7 @@ from typing import Literal
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import Query, Router
-from pydantic_core import to_json
+from pydantic import TypeAdapter
 
 from pumps.engine.assess import assess
 from pumps.engine.explain import documents
@@ -84,7 +84,7 @@ def get_ranking(request: HttpRequest, query: Query[RankingQuery]) -> HttpRespons
         count, pumps=pumps, groups=groups, totals=documents.Totals.of(total)
     )
     # The standard library takes four times as long over so many numbers.
-    return HttpResponse(to_json(ranking_page), content_type="application/json")
+    return HttpResponse(TypeAdapter(dict).dump_json(ranking_page), content_type="application/json")
 
 
 @router.get("/pumps/{int:pump_id}/assessment", response=responses(ok=outputs.Assessment))
