@@ -2,6 +2,7 @@ from collections import defaultdict
 from datetime import timedelta
 
 import pytest
+from django.core.management import CommandError, call_command
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -52,6 +53,25 @@ def test_a_new_password_revokes_tokens_unless_unticked(
         del sent["revoke_tokens"]
     assert client.post(page, sent).status_code == 302
     assert script.call("get", "/sites").status_code == (200 if is_unticked else 401)
+
+
+@pytest.mark.parametrize(("options", "status"), [([], 401), (["--keep-tokens"], 200)])
+def test_changepassword_revokes_the_accounts_tokens(user, admin_user, monkeypatch, options, status):
+    own, anothers = Caller(user), Caller(admin_user)
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "a new pass phrase")
+    call_command("changepassword", user.username, *options)
+    user.refresh_from_db()
+    assert user.check_password("a new pass phrase")
+    assert own.call("get", "/sites").status_code == status
+    assert anothers.call("get", "/sites").status_code == 200
+
+
+def test_a_password_that_is_refused_revokes_nothing(user, monkeypatch):
+    script = Caller(user)
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "short")
+    with pytest.raises(CommandError, match="Aborting"):
+        call_command("changepassword", user.username)
+    assert script.call("get", "/sites").status_code == 200
 
 
 def test_a_token_expires(signed_in, monkeypatch):
