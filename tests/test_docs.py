@@ -157,9 +157,10 @@ def test_the_commands_and_their_options():
         return set(re.findall(r"--[a-z-]+", command.create_parser("", "").format_usage()))
 
     offered = set().union(*(options(load_command_class("pumps", name)) for name in ours))
+    djangos = options(BaseCommand()) | {"--database"}
     pages = ("commands", "import", "logs", "meters", "tariffs", "reports")
     documented = set(re.findall(r"--[a-z][a-z-]*", "".join(MANUAL[page] for page in pages)))
-    assert documented == offered - options(BaseCommand())
+    assert documented == offered - djangos
 
 
 def test_the_settings():
