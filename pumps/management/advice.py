@@ -26,7 +26,7 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def worth(measure: Measure, currency: str) -> str:
+def _worth(measure: Measure, currency: str) -> str:
     text = f"Saves {SI.text(measure.savings_kwh, 'energy')}"
     if measure.savings_cost is not None:
         text += f" and {money(measure.savings_cost, currency)}"
@@ -76,10 +76,9 @@ class FleetAdvice:
         self.with_questions = with_questions
         self.planned, self.waiting, self.unpriced = _Largest(), _Largest(), _Largest()
         self.compared, self.struck, self.groups = _Largest(), _Largest(), _Largest()
+        self.approved, self.leads = _Largest(), _Largest()
         self._groups_seen: set[tuple[str, str]] = set()
-        self.approved = _Largest()
         self._purchases_seen: set[tuple[int, str, str]] = set()
-        self.leads = _Largest()
 
     def add(self, pump: PumpAssessment) -> None:
         key = pump.record.site.name, pump.record.group
@@ -117,7 +116,7 @@ class FleetAdvice:
         if option is None:
             return
         yield _name(pump, option.group)
-        yield f"{work_title(option)}. {worth(option, currency)}"
+        yield f"{work_title(option)}. {_worth(option, currency)}"
         yield from (f"Check first: {question.message}" for question in option.confirm)
         steps = [] if option.group else telling_steps(pump, with_questions=self.with_questions)
         for number, step in enumerate(steps if len(steps) > 1 else (), 1):
@@ -167,12 +166,12 @@ def _name(pump: PumpAssessment, group: str = "") -> str:
 
 # Each entry is a name, and then its lines.
 def _question_entry(pump: PumpAssessment) -> Iterator[str]:
-    if pump.blocking_question and not to_confirm(pump, with_questions=False):
-        yield from (_name(pump), pump.blocking_question.message)
-    elif option := to_confirm(pump, with_questions=False):
+    if option := to_confirm(pump, with_questions=False):
         yield _name(pump, option.group)
         yield from (question.message for question in option.confirm)
-        yield f"If confirmed: {work_title(option)}. {worth(option, pump.record.site.currency)}"
+        yield f"If confirmed: {work_title(option)}. {_worth(option, pump.record.site.currency)}"
+    elif pump.blocking_question:
+        yield from (_name(pump), pump.blocking_question.message)
 
 
 def _lead_entry(pump: PumpAssessment) -> Iterator[str]:
@@ -187,7 +186,7 @@ def _lead_entry(pump: PumpAssessment) -> Iterator[str]:
 
 def _offer(measure: Measure, currency: str) -> str:
     asks = "".join(f" {question.ask}" for question in measure.confirm)
-    return f"{work_title(measure)}. {worth(measure, currency)}{asks}"
+    return f"{work_title(measure)}. {_worth(measure, currency)}{asks}"
 
 
 def _group_entry(pump: PumpAssessment) -> Iterator[str]:
@@ -215,7 +214,7 @@ def _unpriced_entry(pump: PumpAssessment) -> Iterator[str]:
 def _approved_entry(pump: PumpAssessment) -> Iterator[str]:
     if (work := pump.advice.work) and (project := pump.advice.project):
         yield _name(pump, work.group)
-        yield f"{work_title(work)}. {worth(work, pump.record.site.currency)}"
+        yield f"{work_title(work)}. {_worth(work, pump.record.site.currency)}"
         if project.shortfall:
             yield f"Review it before ordering. {project.shortfall}"
 

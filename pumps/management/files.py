@@ -52,9 +52,20 @@ def _shaped(flag: str) -> Callable[[str], Option]:
     return option
 
 
-def _day(text: str) -> str:
+def _add_repeatable(parser: ArgumentParser, *options: tuple[str, str, str]) -> None:
+    for flag, shape, meaning in options:
+        parser.add_argument(
+            flag, type=_shaped(flag), action="append", default=[], metavar=shape, help=meaning
+        )
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def day(text: str) -> date:
     try:
-        return date.fromisoformat(text).isoformat()
+        return date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"must be a day such as 2026-05-31, not “{text}”") from None
 
@@ -72,11 +83,12 @@ def add_table_options(parser: ArgumentParser) -> None:
     parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet to read")
     parser.add_argument("--decimal", choices=MARKS, help="where the numbers do not tell")
     parser.add_argument("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
 
 
 def table_options(options: dict[str, Any]) -> dict[str, Any]:
-    chosen = {name: options[name] for name in ("units", "sheet", "decimal", "encoding")}
-    return {"mapping": dict(options["map"]), **chosen}
+    names = ("units", "sheet", "decimal", "encoding", "date_order")
+    return {"mapping": dict(options["map"])} | {name: options[name] for name in names}
 
 
 def add_read_options(parser: ArgumentParser) -> None:
@@ -94,48 +106,41 @@ def add_read_options(parser: ArgumentParser) -> None:
     parser.add_argument("--groups", metavar="FILE", help="the mains that groups of pumps share")
     parser.add_argument("--skip-repeats", action="store_true", help="count a repeated row once")
     parser.add_argument("--skip-invalid", action="store_true", help="leave out pumps with bad rows")
-    for flag, shape, meaning in (
+    _add_repeatable(
+        parser,
         ("--value", "COLUMN:THEIRS=OURS", "read one of their values as ours; repeatable"),
         ("--where", "COLUMN=VALUE", "read only these rows; repeatable"),
         ("--application", "[WORD=]NAME", "of pumps that do not tell theirs; repeatable"),
         ("--roles", "TAG=ROLES", "of a row of several pumps, as duty/standby; repeatable"),
-    ):
-        parser.add_argument(
-            flag, type=_shaped(flag), action="append", default=[], metavar=shape, help=meaning
-        )
+    )
     parser.add_argument("--tag", metavar="NAME", help="of the one pump in a file with no tags")
     parser.add_argument(
         "--last-is-standby", action="store_true", help="in each row of several pumps with no roles"
     )
-    parser.add_argument(
-        "--survey-date", metavar="DATE", type=_day, help="of readings that have no date"
-    )
-    parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
+    parser.add_argument("--survey-date", metavar="DATE", type=day, help="of undated readings")
     parser.add_argument("--model-run", choices=MODEL_RUNS, help="which stands for a model's year")
 
 
 def add_merge_options(parser: ArgumentParser) -> None:
     """For a file whose pumps may be stored already."""
     parser.add_argument("--clear-blanks", action="store_true", help="a blank cell erases its value")
-    for flag, shape, meaning in (
+    _add_repeatable(
+        parser,
         ("--conflicts", "[TAG=]file|stored", "where the file differs from a typed value"),
         ("--same", "THEIRS=STORED", "a site or a tag under a new name; with no STORED, it is new"),
-    ):
-        parser.add_argument(
-            flag, type=_shaped(flag), action="append", default=[], metavar=shape, help=meaning
-        )
+    )
     parser.add_argument("--untagged", choices=UNTAGGED, help="whether rows with no tags are stored")
 
 
 def read_options(options: dict[str, Any]) -> ReadOptions:
+    names = ("site", "hours", "tariff", "currency", "tag", "model_run")
+    switches = ("skip_invalid", "skip_repeats", "last_is_standby")
     return ReadOptions(
         **table_options(options),
-        **{name: options[name] for name in ("site", "hours", "tariff", "currency", "skip_invalid")},
+        **{name: options[name] for name in (*names, *switches)},
         clear_blanks=options.get("clear_blanks", False),
-        skip_repeats=options["skip_repeats"],
         untagged=options.get("untagged"),
-        **{name: options[name] for name in ("tag", "last_is_standby", "survey_date", "date_order")},
-        model_run=options["model_run"],
+        survey_date=options["survey_date"] and str(options["survey_date"]),
         curves=read_file(options["curves"]) if options["curves"] else None,
         groups=read_file(options["groups"]) if options["groups"] else None,
     ).adding(each for name in ("value", "where", *BY_NAME) for each in options.get(name, ()))
@@ -163,7 +168,6 @@ def read_main_file(options: dict[str, Any], *wanted: FileKind) -> NamedFile:
 def add_meter_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a spreadsheet, Green Button XML or NEM12")
     add_table_options(parser)
-    parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
     parser.add_argument("--time-zone", metavar="NAME", help="the meter's, such as Europe/Berlin")
     year = LOG_SETTINGS["year"]
     parser.add_argument("--year", metavar="N", type=number_within(year), help=year.help)
@@ -174,7 +178,7 @@ def add_meter_options(parser: ArgumentParser) -> None:
 
 
 def meter_options(options: dict[str, Any]) -> MeterOptions:
-    names = ("date_order", "time_zone", "meter", "skip_invalid", *ANSWERS)
+    names = ("time_zone", "meter", "skip_invalid", *ANSWERS)
     return MeterOptions(
         **table_options(options),
         **{name: options[name] for name in names},

@@ -14,7 +14,6 @@ from django.core.management.base import OutputWrapper
 from pumps.engine.assessment.measure_results import GRADES
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain import documents
-from pumps.engine.explain.documents import pump_document
 from pumps.engine.fleet import RANKINGS, Totals, rank_as
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.next_steps import NEXT_STEPS, NextStep
@@ -101,7 +100,7 @@ def _width(out: OutputWrapper) -> int:
 
 def _json_row(pump: PumpAssessment) -> bytes:
     """A pump's JSON without its rank and opening brace, compressed until the fleet is sorted."""
-    document = pump_document(pump)
+    document = documents.pump_document(pump)
     del document["rank"]
     return zlib.compress(json.dumps(document, allow_nan=False)[1:].encode(), 1)
 

@@ -4,7 +4,6 @@ from typing import Any
 from pumps.files.kinds import FileKind
 from pumps.management import files
 from pumps.management.database import DatabaseCommand
-from pumps.management.files import add_meter_options, meter_options
 from pumps.models import Site
 from pumps.services.meters.importing import import_readings
 
@@ -13,7 +12,7 @@ class Command(DatabaseCommand):
     help = "Stores bills, register readings or intervals, all or nothing. Nothing counts twice."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        add_meter_options(parser)
+        files.add_meter_options(parser)
         parser.add_argument("--site", metavar="NAME", help="for meters that name no place")
         parser.add_argument("--dry-run", action="store_true", help="only say what would change")
 
@@ -22,7 +21,7 @@ class Command(DatabaseCommand):
         chosen = (Site.objects.filter(name=name).first() or Site(name=name)) if name else None
         is_new = chosen is not None and chosen.pk is None
         plan = import_readings(
-            file, meter_options(options), site=chosen, user=None, dry_run=dry_run
+            file, files.meter_options(options), site=chosen, user=None, dry_run=dry_run
         )
         for notice in plan.notices:
             self.notice(notice)

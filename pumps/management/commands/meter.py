@@ -3,7 +3,6 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 from django.core.management.base import CommandError
@@ -22,16 +21,8 @@ from pumps.files.meters.reading import read_meters
 from pumps.files.tariffs.downloads import read_urdb
 from pumps.management import files
 from pumps.management.base import Command as BaseCommand
-from pumps.management.files import add_meter_options, meter_options
 from pumps.management.meter_text import VOLUME_UNITS, summary_text
 from pumps.text import counted, figure
-
-
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"must be a day such as 2026-01-01, not “{text}”") from None
 
 
 def _tariff(options: dict[str, Any]) -> TariffRecord:
@@ -44,15 +35,11 @@ def _tariff(options: dict[str, Any]) -> TariffRecord:
         raise error.about(file.name) from None
     given = {name: options[name] for name in ASKED_OF_A_RECORD if options[name] is not None}
     tariff = replace(tariff, holidays=options["holidays"], **given)
-    problems = [f"{why}: add {_flag(name)}" for name, why in unanswered(tariff).items()]
+    problems = [f"{why}: add {files.flag_of(name)}" for name, why in unanswered(tariff).items()]
     problems += filter(None, [tariff_price_problem(tariff)])
     if problems:
         raise CommandError("\n".join(f"{file.name}: {problem}." for problem in problems))
     return tariff
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def _holidays(text: str) -> str:
@@ -74,11 +61,11 @@ class Command(BaseCommand):
     help = "Shows bills, register readings or intervals by month. Touches no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        add_meter_options(parser)
+        files.add_meter_options(parser)
         parser.add_argument(
             "--baseline-until",
             metavar="DATE",
-            type=_day,
+            type=files.day,
             help="the first day after the baseline, with which later periods are compared",
         )
         parser.add_argument("--tariff-file", metavar="URDB.json", help="to bill intervals under")
@@ -86,7 +73,7 @@ class Command(BaseCommand):
             "--tariff-name", metavar="WORDS", default="", help="picks one of the file's tariffs"
         )
         for name, spec in ASKED_OF_A_RECORD.items():
-            parser.add_argument(_flag(name), type=files.number_within(spec), help=spec.help)
+            parser.add_argument(files.flag_of(name), type=files.number_within(spec), help=spec.help)
         parser.add_argument(
             "--holidays", metavar="DAYS", type=_holidays, default="", help="billed as weekends"
         )
@@ -95,7 +82,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         file = files.read_main_file(options, FileKind.READINGS)
         tariff = _tariff(options) if options["tariff_file"] else None
-        found = read_meters(file, meter_options(options))
+        found = read_meters(file, files.meter_options(options))
         for notice in found.notices:
             self.notice(notice)
         names = _names(found.meters, file.stem)

@@ -8,7 +8,6 @@ from pumps.engine.inputs.fields import DUTY, SI
 from pumps.engine.inputs.specs import Number
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.profile import Profile, profile_document
-from pumps.files.formats.dates import ORDERS
 from pumps.files.kinds import FileKind
 from pumps.files.options import GAPS, LOG_SETTINGS, LogOptions
 from pumps.management import files
@@ -23,7 +22,7 @@ _FLAGS = {
     "full_speed": ("--full-speed", "N"),
     "year": ("--year", "N"),
 }
-_CHOICES = ("gaps", "date_order", "time_zone", "pump", "phases")
+_CHOICES = ("gaps", "time_zone", "pump", "phases")
 
 
 def _profiles(logs: Logs) -> dict[str, Profile]:
@@ -77,7 +76,6 @@ class Command(BaseCommand):
         parser.add_argument("--gaps", choices=GAPS, help="what a time with no rows means")
         parser.add_argument("--pump", metavar="NAME", help="only this one, of several in the file")
         parser.add_argument("--phases", type=int, choices=(1, 3), help="of the motor")
-        parser.add_argument("--date-order", choices=ORDERS, help="where the dates do not tell")
         parser.add_argument("--time-zone", metavar="NAME", help="such as Europe/Berlin")
         parser.add_argument("--json", action="store_true")
 
