@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from pumps.engine.inputs.run_times import clock_problem
 from pumps.engine.inputs.specs import Choice, DayOrYear, Number
 from pumps.engine.inputs.units import Unit
 from pumps.files.errors import BadCell, Notices, quoted, shorten
@@ -204,6 +205,8 @@ class CellReader:
             return Reading(self.field.attribute, shorten(text, spec.longest), remark=remark)
         if problem := spec.problem(text):
             raise BadCell.of("bad_text", problem)
+        if self.field.key == "run_times" and not self.verbatim and (doubt := clock_problem(text)):
+            raise BadCell.of("bad_text", doubt)
         return Reading(self.field.attribute, text if text.strip() else None)
 
     def _day(self, text: str) -> Reading:

@@ -19,7 +19,7 @@ from pumps.files.export.writers import fleet_csv, template_header, template_xlsx
 from tests.files.samples import fleet, refusal
 
 WRITTEN = {
-    "run_times": "6-18",
+    "run_times": "2-7",
     "upkeep_changes": "vfd -20",
     "measure_lives": "vfd 12; belt 5",
     "typical_values": "well 800 2500 5500",

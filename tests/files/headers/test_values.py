@@ -40,6 +40,13 @@ def test_numbers_as_people_type_them(header, cell, attribute, value):
     assert getattr(duty(f"Tag\t{header}\nA\t{cell}\n"), attribute) == pytest.approx(value)
 
 
+def test_nine_to_five_is_not_taken_for_twenty_hours():
+    sheet = "tag,hours,run_times\nA,2000,{}\n"
+    assert "“9am-5pm”" in refusal(sheet.format("Mon-Fri 9-5"))
+    for clear in ("Mon-Fri 9am-5pm", "9-17", "09:00-05:00"):
+        assert duty(sheet.format(clear)).run_times == clear
+
+
 @pytest.mark.parametrize("cell", ["7-1/2 HP", "7 1/2 hp", "7½hp", "7,5 hp"])
 def test_motor_sizes(cell):
     assert pump(f"Tag;Motor size\nA;{cell}\n").motor.size_text == "7.5 hp"
