@@ -1,26 +1,27 @@
 """Work that needs no database, timed in this process."""
 
+import statistics
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from benchmarks.figures import Figure, duration, median_s
+from benchmarks.figures import Figure, duration, median_s, once_s
 from benchmarks.fleet import fictional_fleet
+from benchmarks.groups import write_stations
 from pumps.engine.assess import assess
 from pumps.engine.assessment.chain import run_chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.economics import planner
-from pumps.engine.groups.line_ups import LineUpSearch
-from pumps.engine.groups.station import Station
+from pumps.engine.groups.operator_table import operator_table
 from pumps.engine.inputs.records import (
-    CurvePoint,
     DutyRecord,
-    GroupRecord,
     MotorRecord,
-    PumpGroup,
     PumpRecord,
 )
 from pumps.engine.inputs.units import Display
-from pumps.engine.physics.curves import SystemCurve
+from pumps.library import read_file
 
 _MEASURED = PumpRecord(
     "P-1",
@@ -54,34 +55,23 @@ def engine_figures() -> Iterator[Figure]:
         median_s(partial(planner.choose, options, budget), 3) for budget in (5e4, 5e5, 5e6)
     )
     yield Figure("Budget plan, 2,000 pumps, slowest of three budgets", duration(slowest))
-    yield from _line_up_figures()
+    yield from _group_figures()
 
 
-def _station(kinds: list[int]) -> Station:
-    """A pump with a VFD for each entry. Pumps of one kind are alike."""
-    pumps = []
-    for number, kind in enumerate(kinds):
-        flow, head, best = 100 + 45 * kind, 40 - 1.5 * kind, 76 + 2 * kind
-        shares = [step / 5 for step in range(9)]
-        curve = [CurvePoint(flow * r, head * (4 - r * r) / 3, best * r * (2 - r)) for r in shares]
-        motor = MotorRecord(rated_kw=15 * (kind + 2), efficiency_pct=93)
-        pumps.append(PumpRecord(f"P-{number}", vfd=True, curve=tuple(curve), motor=motor))
-    return Station(PumpGroup(GroupRecord("Main"), tuple(pumps)))
+def _first_times_s(size: int, duty_type: str, price: float) -> tuple[float, float]:
+    """To assess a group, and then to make its table. A new price keeps both out of the caches."""
+    with TemporaryDirectory() as name:
+        write_stations(folder := Path(name), duty_type, size)
+        parts = {part: folder / f"{part}.csv" for part in ("curves", "groups")}
+        [pump, *_] = read_file(folder / "pumps.csv", **parts, tariff=price).pumps
+    assert pump.in_group is not None
+    return once_s(partial(assess, pump)), once_s(partial(operator_table, pump.in_group))
 
 
-def _best_line_ups(kinds: list[int]) -> None:
-    search = LineUpSearch(_station(kinds).available)
-    system = SystemCurve(15, sum(100 + 45 * kind for kind in kinds), 34)
-    for step in range(1, 11):
-        flow = system.flow_m3h * step / 10
-        search.best(flow, system.head(flow))
-
-
-def _line_up_figures() -> Iterator[Figure]:
-    for name, kinds in (
-        ("4 unlike pumps", [0, 1, 2, 3]),
-        ("8 pumps of 3 kinds", [0, 0, 0, 1, 1, 1, 2, 2]),
-    ):
-        yield Figure(
-            f"Best line-up at 10 flows, {name}", duration(median_s(partial(_best_line_ups, kinds)))
-        )
+def _group_figures() -> Iterator[Figure]:
+    for size, duty_type in product((8, 12), ("volume", "flow")):
+        runs = [_first_times_s(size, duty_type, price) for price in (0.1, 0.11, 0.12)]
+        assess_s, table_s = map(statistics.median, zip(*runs, strict=True))
+        group = f"{size} unlike pumps with 10 {duty_type} duties"
+        yield Figure(f"Assessing {group}", duration(assess_s), "500 ms" if size == 8 else "")
+        yield Figure(f"The operator's table of {group}", duration(table_s))

@@ -1,5 +1,6 @@
 """Which pumps of a group run at each flow, and what they draw."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -57,3 +58,29 @@ class GroupDutyResult(NamedTuple):
     tags: tuple[str, ...]
     best: LineUp | None = None
     best_spells: tuple[Spell, ...] = ()
+
+
+OFF = LineUp(0.0, ())
+
+
+def mean_of(spells: Sequence[Spell]) -> LineUp:
+    """Flows and powers are means over all the time; head and speeds, over the running time."""
+    if len(spells) == 1 and spells[0].share == 1:
+        return spells[0].line_up
+    runs: dict[str, list[tuple[float, Running]]] = {}
+    for share, line_up in spells:
+        for pump in line_up.pumps:
+            runs.setdefault(pump.tag, []).append((share, pump))
+    pumps = tuple(
+        Running(
+            tag=tag,
+            speed_pct=sum(share * pump.speed_pct for share, pump in each)
+            / sum(share for share, _ in each),
+            flow_m3h=sum(share * pump.flow_m3h for share, pump in each),
+            brake_kw=sum(share * pump.brake_kw for share, pump in each),
+            input_kw=sum(share * pump.input_kw for share, pump in each),
+        )
+        for tag, each in runs.items()
+    )
+    running = sum(share for share, _ in spells)
+    return LineUp(sum(share * each.head_m for share, each in spells) / (running or 1), pumps)

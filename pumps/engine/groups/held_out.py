@@ -1,13 +1,13 @@
 """Tries a line-up that was learnt from some days of a log on the other days."""
 
 from pumps.engine.assessment.chain import annual_kwh
+from pumps.engine.assessment.group_results import mean_of
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.groups.improving import Improver, modelled_today
 from pumps.engine.groups.measures import LEAST_GAIN, lacking
 from pumps.engine.groups.new_drives import drive_choices, with_drives_on
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Today, run_today
-from pumps.engine.groups.volumes import mean_of
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import PumpGroup
 
@@ -47,8 +47,8 @@ def _tried(
     improver, promised, confirmed = Improver(first, other, learnt), 0.0, 0.0
     pumps = {tag: fit.pump for tag, fit in second.fitted.items()}
     pumps |= {pump.tag: pump for pump in with_drives_on(second, new_drives)}
-    for duty in other.duties:
-        improved, present = improver.improve(duty), modelled_today(second, duty)
+    for duty, improved in zip(other.duties, improver.improve(), strict=True):
+        present = modelled_today(second, duty)
         if improved is None or present is None or improved.input_share >= 1:
             continue
         after_kw = sum(

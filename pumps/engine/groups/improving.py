@@ -1,26 +1,29 @@
 """The best way to meet each of a group's duties with a given set of pumps."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
-from pumps.engine.assessment.group_results import LineUp, Spell
-from pumps.engine.groups.line_ups import LineUpSearch, Subset
-from pumps.engine.groups.meeting import within_limits
+from pumps.engine.assessment.group_results import OFF, LineUp, Spell, mean_of
 from pumps.engine.groups.needs import Need, least_running_flow_m3h, need_of
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Today
-from pumps.engine.groups.volumes import OFF, VolumePlanner, mean_of
 from pumps.engine.inputs.service import available_hours
-from pumps.engine.measures.safety import is_lower
+from pumps.engine.measures.safety import LEAST_CHANGE, is_lower
 from pumps.engine.physics.curves import SystemCurve
+
+if TYPE_CHECKING:
+    from pumps.engine.groups.line_ups import LineUpSearch
+    from pumps.engine.groups.volumes import VolumePlanner
 
 # Figures on fitted curves differ from their readings by this much with no change at all.
 MISFIT = 0.02
 
 
-class Improved(NamedTuple):
+@dataclass(frozen=True)
+class Improved:
     """Today's line-up and the best, both on the fitted curves, so that misfit is no saving."""
 
     present: tuple[Spell, ...]
@@ -28,15 +31,15 @@ class Improved(NamedTuple):
     need: Need | None
     is_changed: bool = False
 
-    @property
+    @cached_property
     def today(self) -> LineUp:
         return mean_of(self.present)
 
-    @property
+    @cached_property
     def best(self) -> LineUp:
         return mean_of(self.spells)
 
-    @property
+    @cached_property
     def input_share(self) -> float:
         return self.best.input_kw / self.today.input_kw
 
@@ -78,39 +81,58 @@ def _spare_time(station: Station, today: Today, duty: Duty) -> float:
 
 
 class Improver:
+    """`pumps` are those that may run, with any drives that are added."""
+
     def __init__(self, station: Station, today: Today, pumps: Sequence[ParallelPump]) -> None:
-        self.station, self.today = station, today
-        self.search = LineUpSearch(pumps, may_throttle=station.may_throttle)
+        self.station, self.today, self.pumps = station, today, pumps
         self._has_new_drive = any(pump is not station.fitted[pump.tag].pump for pump in pumps)
+
+    def _search(self, *only: Collection[str]) -> "LineUpSearch":
+        from pumps.engine.groups.line_ups import LineUpSearch  # Imported here: it loads numpy.
+
+        return LineUpSearch(self.pumps, may_throttle=self.station.may_throttle, only=only)
 
     @cached_property
     def takes_turns(self) -> bool:
         """Whether line-ups start and stop to give a mean flow, as they do for a volume."""
-        duties, has_vfd = self.today.duties, any(pump.has_vfd for pump in self.search.pumps)
+        duties, has_vfd = self.today.duties, any(pump.has_vfd for pump in self.pumps)
         is_on_off = not (self.station.may_throttle or has_vfd)
         return self.station.moves_a_volume or (
             is_on_off and bool(duties) and all(duty.spells for duty in duties)
         )
 
-    def _new_planner(self, system: SystemCurve, among: Sequence[Subset] = ()) -> VolumePlanner:
+    @cached_property
+    def _needs(self) -> list[Need | None]:
+        """Each duty's need. None for one that cannot be modelled."""
+        station, today = self.station, self.today
+        return [
+            need_of(station, today, duty) if modelled_today(station, duty) else None
+            for duty in today.duties
+        ]
+
+    @property
+    def running_needs(self) -> list[Need]:
+        return [need for need in self._needs if need and need.flow_m3h]
+
+    def _new_planner(
+        self, system: SystemCurve, flows_m3h: Sequence[float], *only: Collection[str]
+    ) -> "VolumePlanner":
+        from pumps.engine.groups.volumes import VolumePlanner  # Imported here: it loads numpy.
+
         least_flow = least_running_flow_m3h(self.station, self.today)
-        return VolumePlanner(
-            self.search, system, least_flow, is_rough=self._has_new_drive, among=among
-        )
+        return VolumePlanner(self._search(*only), system, flows_m3h, least_flow)
 
     @cached_property
-    def planner(self) -> VolumePlanner:
+    def planner(self) -> "VolumePlanner":
         """One volume planner for all the duties, since the operators have one table."""
         station, today = self.station, self.today
         assert today.system is not None
-        planner = self._new_planner(today.system)
-        for duty in today.duties:
-            if modelled_today(station, duty) and (need := need_of(station, today, duty)):
-                planner.refine(need.flow_m3h / _spare_time(station, today, duty))
-        return planner
-
-    def _subset(self, tags: Sequence[str]) -> Subset:
-        return tuple(pump for pump in self.search.pumps if pump.tag in tags)
+        flows = [
+            need.flow_m3h / _spare_time(station, today, duty)
+            for duty, need in zip(today.duties, self._needs, strict=True)
+            if need
+        ]
+        return self._new_planner(today.system, flows)
 
     def _in_turn(self, duty: Duty, need: Need) -> tuple[Spell, ...] | None:
         spare = _spare_time(self.station, self.today, duty)
@@ -118,51 +140,56 @@ class Improver:
         spells = self.planner.spells(flow)
         if spells and need.system != self.today.system:
             # The same pumps, on the main as it is at this duty.
-            own = self._new_planner(need.system, [self._subset(s.line_up.tags) for s in spells])
-            own.refine(flow)
-            spells = own.spells(flow)
+            same = (each.line_up.tags for each in spells)
+            spells = self._new_planner(need.system, [flow], *same).spells(flow)
         return spells and tuple(each._replace(share=each.share * spare) for each in spells)
 
-    def _unthrottled(self, subset: Subset, need: Need) -> LineUp | None:
-        """The line-up with no valve, where fixed-speed pumps must give at least the flow needed."""
-        if any(pump.has_vfd for pump in subset):
-            return None
-        if (key := (subset, need.system)) not in self.station.flat_out:
-            at_speeds = [(pump, 1.0) for pump in subset]
-            self.station.flat_out[key] = within_limits(at_speeds, need.system, may_throttle=False)
-        found = self.station.flat_out[key]
-        if found is None or is_lower(found.flow_m3h, need.flow_m3h):
-            return None
-        return None if is_lower(found.head_m, need.head_m) else found
+    def steady_line_ups(
+        self, needs: Sequence[Need], tags: Collection[str] | None = None
+    ) -> dict[Need, LineUp | None]:
+        """The cheapest line-up that meets each need steadily; or these pumps', if they can."""
+        is_available = tags is None or (tags and set(tags) <= {pump.tag for pump in self.pumps})
+        if not (needs and is_available):
+            return dict.fromkeys(needs)
+        search = self._search(tags) if tags else self._search()
+        flows, heads, _ = zip(*needs, strict=True)
+        found = dict(zip(needs, search.best(flows, heads), strict=True))
+        if self.station.may_throttle:
+            return found
+        # With no valve, fixed-speed pumps give what they give, which must be at least the need.
+        flat_out = cache(search.flat_out)
+        for need, slowed in found.items():
+            points, enough = flat_out(need.system), 1 - LEAST_CHANGE
+            meets = (points.flow_m3h >= enough * need.flow_m3h) & (
+                points.head_m >= enough * need.head_m
+            )
+            if meets.any():
+                fixed = search.line_up(points, int(meets.argmax()))
+                found[need] = slowed if slowed and slowed.input_kw <= fixed.input_kw else fixed
+        return found
 
-    def line_up_for(self, need: Need, tags: Sequence[str] | None = None) -> LineUp | None:
-        """The cheapest line-up that meets the need steadily; or these pumps', if they can."""
-        among = self.search.subsets if tags is None else [self._subset(tags)]
-        if not among[0] or (tags and len(among[0]) < len(tags)):
-            return None
-        found = [self.search.best(need.flow_m3h, need.head_m, among)]
-        if not self.station.may_throttle:
-            found += [self._unthrottled(subset, need) for subset in among]
-        return min(filter(None, found), key=lambda each: each.input_kw, default=None)
+    def improve(self) -> list[Improved | None]:
+        """The best way to meet each duty: today's if nothing beats it, and None if not known."""
+        steady = {} if self.takes_turns else self.steady_line_ups(self.running_needs)
 
-    def _spells(self, duty: Duty, need: Need) -> tuple[Spell, ...] | None:
-        if not need.flow_m3h:
-            return (Spell(1.0, OFF),)
-        if self.takes_turns:
-            return self._in_turn(duty, need)
-        line_up = self.line_up_for(need)
-        return line_up and (Spell(1.0, line_up),)
+        def best_spells(duty: Duty, need: Need) -> tuple[Spell, ...] | None:
+            if not need.flow_m3h:
+                return (Spell(1.0, OFF),)
+            if self.takes_turns:
+                return self._in_turn(duty, need)
+            return (line_up := steady[need]) and (Spell(1.0, line_up),)
 
-    def improve(self, duty: Duty) -> Improved | None:
-        """The best way to meet a duty, today's if nothing beats it.
+        return [
+            self._against_today(duty, need, need and best_spells(duty, need))
+            for duty, need in zip(self.today.duties, self._needs, strict=True)
+        ]
 
-        None if it cannot be modelled.
-        """
+    def _against_today(
+        self, duty: Duty, need: Need | None, spells: tuple[Spell, ...] | None
+    ) -> Improved | None:
         if (present := modelled_today(self.station, duty)) is None:
             return None
-        need = need_of(self.station, self.today, duty)
         unchanged = Improved(present, self._with_drives(present), need)
-        spells = need and self._spells(duty, need)
         if not need or not spells or self._is_the_same(duty, need, present, spells):
             return unchanged
         # Where the table cannot tell the operators to go on as today, what it costs them counts.
@@ -186,10 +213,12 @@ class Improver:
         line_ups = {each.line_up.tags for each in spells}
         if line_ups != {each.line_up.tags for each in present}:
             return False
-        if any(pump.has_vfd for tags in line_ups for pump in self._subset(tags)):
+        if any(pump.has_vfd and pump.tag in tags for tags in line_ups for pump in self.pumps):
             return False
         if self.station.may_throttle and self.takes_turns:
-            return not is_lower(mean_of(spells).head_m, mean_of(present).head_m * (1 - MISFIT))
+            return (
+                abs(mean_of(spells).head_m / mean_of(present).head_m - 1) <= MISFIT + LEAST_CHANGE
+            )
         gives_less = is_lower(need.flow_m3h, duty.flow_m3h)
         return not (gives_less and (self.station.may_throttle or self.takes_turns))
 
@@ -198,7 +227,7 @@ class Improver:
         if not self._has_new_drive:
             return present
         pumps = {tag: fit.pump for tag, fit in self.station.fitted.items()}
-        pumps |= {pump.tag: pump for pump in self.search.pumps}
+        pumps |= {pump.tag: pump for pump in self.pumps}
         return tuple(
             Spell(
                 share,

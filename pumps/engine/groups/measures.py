@@ -211,7 +211,7 @@ def _best_line_ups(
 
     def search() -> list[list[Improved | None]]:
         improvers = (Improver(station, today, with_drives_on(station, tags)) for tags in choices)
-        return [[improver.improve(duty) for duty in today.duties] for improver in improvers]
+        return [improver.improve() for improver in improvers]
 
     return stored_hydraulics(station.group, f"line-ups with {choices}", search)
 

@@ -85,23 +85,7 @@ def at_one_speed(pumps: Sequence[ParallelPump], flow_m3h: float, head_m: float) 
     return line_up if line_up.head_m >= header_m else at_head(at(speed), header_m)
 
 
-def kept_on_curve(pumps: AtSpeeds, system: SystemCurve) -> LineUp:
-    """As on_system(), but a valve keeps each pump from running past the end of its curve."""
-    return at_head(pumps, max(on_system(pumps, system).head_m, _lowest_head(pumps)))
-
-
-def within_limits(pumps: AtSpeeds, system: SystemCurve, *, may_throttle: bool) -> LineUp | None:
-    """The pumps on the main. None if one would be starved, overloaded or off its curve."""
-    open_m = on_system(pumps, system).head_m
-    if open_m < _lowest_head(pumps) * (1 - 1e-6) and not may_throttle:
-        return None
-    line_up = at_head(pumps, max(open_m, _lowest_head(pumps)))
-    is_allowed = all(
-        line_up.head_m <= speed**2 * pump.top_head and pump.can_run(running)
-        for (pump, speed), running in zip(pumps, line_up.pumps, strict=True)
-    )
-    return line_up if is_allowed else None
-
-
 def at_full_speed(pumps: Sequence[ParallelPump], system: SystemCurve) -> LineUp:
-    return kept_on_curve([(pump, 1.0) for pump in pumps], system)
+    """As on_system(), but a valve keeps each pump from running past the end of its curve."""
+    at_speeds = [(pump, 1.0) for pump in pumps]
+    return at_head(at_speeds, max(on_system(at_speeds, system).head_m, _lowest_head(at_speeds)))

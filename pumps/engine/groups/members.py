@@ -7,6 +7,9 @@ from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Run, Today, needed_head_m
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
 
+# A power chain takes no efficiency of 1% or less from a curve.
+_TRICKLE_EFFICIENCY_PCT = 1.01
+
 
 def _load_is_solved(run: Run) -> bool:
     return run.is_solved and run.record.measured_kw is None and run.record.measured_amps is None
@@ -35,14 +38,16 @@ def _solved_record(station: Station, run: Run) -> DutyRecord:
 
 def _on_main(station: Station, today: Today, duty: Duty, run: Run) -> OnMain:
     needed_m, header_m = needed_head_m(station, today, duty), duty.head_m
-    is_shut_out = run.is_solved and run.flow_m3h == 0
+    shut_off_brake_kw = None
+    if run.is_solved:
+        pump, flow = station.fitted[run.tag].pump, run.flow_m3h or 0
+        if not flow or pump.efficiency_pct(flow, run.speed) <= _TRICKLE_EFFICIENCY_PCT:
+            shut_off_brake_kw = pump.at_speed(flow, run.speed).brake_kw
     return OnMain(
         excess_head_m=header_m - needed_m if header_m and needed_m else 0.0,
         is_inferred=today.system_is_inferred and not station.control,
         is_assumed=duty.is_assumed and (run.is_solved or len(duty.runs) > 1),
-        shut_off_brake_kw=station.fitted[run.tag].pump.at_speed(0, run.speed).brake_kw
-        if is_shut_out
-        else None,
+        shut_off_brake_kw=shut_off_brake_kw,
         is_solved=_load_is_solved(run),
     )
 

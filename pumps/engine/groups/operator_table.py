@@ -4,11 +4,11 @@ It holds the very line-ups on which the group's saving rests, so following it gi
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from itertools import groupby, pairwise
+from functools import cache, lru_cache, partial
+from itertools import groupby, pairwise, starmap
 from typing import NamedTuple
 
-from pumps.engine.assessment.group_results import LineUp
+from pumps.engine.assessment.group_results import OFF, LineUp, mean_of
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.groups.cache import stored_hydraulics
 from pumps.engine.groups.improving import Improver
@@ -18,7 +18,6 @@ from pumps.engine.groups.needs import Need
 from pumps.engine.groups.new_drives import with_drives_on
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import run_today
-from pumps.engine.groups.volumes import OFF, mean_of
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.records import PumpGroup
 from pumps.engine.physics.curves import SystemCurve
@@ -31,6 +30,8 @@ KEEP_WITHIN = 0.03
 _NARROWEST_BAND = 3
 # Flows, heads and powers within this share of each other are the same to an operator.
 _ALIKE = 0.02
+# For the tags of some pumps, how they would meet the need of each step.
+_RunBy = Callable[[tuple[str, ...]], dict[Need, LineUp | None]]
 
 
 class Band(NamedTuple):
@@ -86,8 +87,8 @@ class _Step(NamedTuple):
 def _duty_steps(improver: Improver) -> list[_Step]:
     """The table's steps at the duties. A changed line-up outranks today's at the same flow."""
     changed, unchanged = list[_Step](), list[_Step]()
-    for duty in improver.today.duties:
-        improved = improver.improve(duty)
+    best_for = improver.steady_line_ups(improver.running_needs)
+    for duty, improved in zip(improver.today.duties, improver.improve(), strict=True):
         if improved is None or improved.need is None or not improved.need.flow_m3h:
             continue
         need, line_up = improved.need, max((each.line_up for each in improved.spells), key=_flow)
@@ -97,7 +98,7 @@ def _duty_steps(improver: Improver) -> list[_Step]:
         if improver.lacks_its_valve(duty, need):
             continue
         # Of like pumps the table names the first, whichever of them runs today.
-        best = improver.line_up_for(need)
+        best = best_for[need]
         is_as_good = best and best.input_kw <= mean_of(improved.spells).input_kw * (1 + _ALIKE / 4)
         unchanged.append(_Step(need, best if is_as_good else line_up, is_duty=True))
     for step in unchanged:
@@ -132,21 +133,19 @@ def _steps(improver: Improver, system: SystemCurve, step_m3h: float) -> list[_St
         if flow >= improver.station.floor_m3h
         if all(abs(flow / each.flow_m3h - 1) > 0.99 * _ALIKE for each in duties)
     ]
-    return sorted(
-        [*duties, *(_Step(need, improver.line_up_for(need)) for need in needs)], key=_flow
-    )
+    return sorted([*duties, *starmap(_Step, improver.steady_line_ups(needs).items())], key=_flow)
 
 
-def _steadied(improver: Improver, steps: Sequence[_Step], step_m3h: float) -> list[_Step]:
+def _steadied(run_by: _RunBy, steps: Sequence[_Step], step_m3h: float) -> list[_Step]:
     """The steps with fewer changes of line-up. No duty's line-up is touched."""
     duties, chosen = [each for each in steps if each.is_duty], list[_Step]()
     for step in steps:
         near = min(duties, key=lambda duty: abs(duty.flow_m3h - step.flow_m3h), default=None)
         line_up = None
         if near and not step.is_duty and abs(near.flow_m3h - step.flow_m3h) <= step_m3h * 1.01:
-            line_up = improver.line_up_for(step.need, near.tags)
+            line_up = run_by(near.tags)[step.need]
         if not line_up and step.line_up and not step.is_duty and chosen and chosen[-1].tags:
-            unchanged = improver.line_up_for(step.need, chosen[-1].tags)
+            unchanged = run_by(chosen[-1].tags)[step.need]
             is_near = unchanged and unchanged.input_kw <= step.line_up.input_kw * (1 + KEEP_WITHIN)
             line_up = unchanged if is_near else None
         chosen.append(step._replace(line_up=line_up or step.line_up))
@@ -156,7 +155,7 @@ def _steadied(improver: Improver, steps: Sequence[_Step], step_m3h: float) -> li
         if not (span[0].tags and is_narrow) or any(each.is_duty for each in span):
             continue
         for neighbour in (*spans[max(place - 1, 0) : place], *spans[place + 1 : place + 2]):
-            instead = [improver.line_up_for(each.need, neighbour[0].tags) for each in span]
+            instead = [run_by(neighbour[0].tags)[each.need] for each in span]
             if all(instead):
                 span[:] = [s._replace(line_up=new) for s, new in zip(span, instead, strict=True)]
                 break
@@ -168,13 +167,13 @@ def _spans(steps: Sequence[_Step]) -> list[list[_Step]]:
     return [list(span) for _, span in groupby(steps, key=lambda step: step.tags)]
 
 
-def _steady_bands(improver: Improver, steps: Sequence[_Step]) -> list[Band]:
+def _steady_bands(run_by: _RunBy, steps: Sequence[_Step], may_throttle: bool) -> list[Band]:
     bands, before = [], None
     for span in _spans(steps):
         last = span[-1]
         if last.tags:
             if before and before.tags and not before.is_duty:
-                joining = improver.line_up_for(before.need, last.tags)
+                joining = run_by(last.tags)[before.need]
                 span = [before._replace(line_up=joining), *span] if joining else span
             running = [(each.line_up, each.need) for each in span if each.line_up]
             bands.append(
@@ -182,7 +181,7 @@ def _steady_bands(improver: Improver, steps: Sequence[_Step]) -> list[Band]:
                     from_m3h=span[0].flow_m3h,
                     to_m3h=last.flow_m3h,
                     line_ups=tuple(line_up for line_up, _ in running),
-                    is_throttled=improver.station.may_throttle
+                    is_throttled=may_throttle
                     and any(each.head_m > need.head_m * (1 + _ALIKE) for each, need in running),
                 )
             )
@@ -224,10 +223,11 @@ def _table(group: PumpGroup, new_drives: tuple[str, ...]) -> OperatorTable | Non
     if improver.takes_turns:
         corners = improver.planner.corners
         return OperatorTable(system, _bands_in_turn(corners, system), corners)
-    step_m3h = at_full_speed(improver.search.pumps, system).flow_m3h * (1 - 1e-6) / FLOW_STEPS
+    step_m3h = at_full_speed(improver.pumps, system).flow_m3h * (1 - 1e-6) / FLOW_STEPS
     steps = _steps(improver, system, step_m3h)
+    run_by = cache(partial(improver.steady_line_ups, [step.need for step in steps]))
     return OperatorTable(
         system=system,
-        bands=_steady_bands(improver, _steadied(improver, steps, step_m3h)),
+        bands=_steady_bands(run_by, _steadied(run_by, steps, step_m3h), station.may_throttle),
         best=list(dict.fromkeys(each.line_up for each in steps if each.line_up)),
     )

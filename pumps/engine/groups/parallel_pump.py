@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable
 from copy import copy
 from functools import cached_property
-from typing import NamedTuple
 
 from pumps.engine.assessment.group_results import Running
 from pumps.engine.physics.curves import LEAST_SHARE_OF_BEST_FLOW, PumpCurve, slowed_efficiency_pct
@@ -17,14 +16,6 @@ _TABLE_STEPS = 96
 _LOAD_SLACK = 0.02
 # Power at no flow is read this close to it, where flow ÷ efficiency has a limit.
 _NEAR_SHUT_OFF = 0.03
-
-
-class FlowSpan(NamedTuple):
-    """The flows that a pump can give at one head. Where it can give none, the nearest."""
-
-    least: float
-    most: float
-    is_possible: bool
 
 
 class ParallelPump:
@@ -51,10 +42,9 @@ class ParallelPump:
         `most_shaft_kw` is what its motor may be asked for at full speed. While it runs, it must
         give `floor_m3h`.
         """
-        self._most_brake_kw = most_shaft_kw * train.belt_efficiency * (1 + _LOAD_SLACK)
+        self.most_brake_kw = most_shaft_kw * train.belt_efficiency * (1 + _LOAD_SLACK)
         self.tag, self.train, self.weight, self.least_speed = tag, train, weight, least_speed
         self.floor_m3h = floor_m3h
-        self._spans: dict[float, FlowSpan] = {}
         self.best_flow = curve.best_flow or curve.most_flow / 2
         step = (curve.most_flow - curve.least_flow) / _TABLE_STEPS
         flows = [curve.least_flow + step * index for index in range(_TABLE_STEPS + 1)]
@@ -70,6 +60,8 @@ class ParallelPump:
         self._shapes = [
             flow / math.sqrt(head) for flow, head in zip(self.flows, self.heads, strict=True)
         ]
+        figures = (*self.flows[::24], *self.heads[::24], *self.efficiencies[::24], weight)
+        self._outline = tuple(f"{figure:.3g}" for figure in figures)
         self.least_flow = min(
             max(LEAST_SHARE_OF_BEST_FLOW * self.best_flow, self.flows[0]), self.flows[-1]
         )
@@ -89,14 +81,11 @@ class ParallelPump:
     @property
     def likeness(self) -> Hashable:
         """A key that is equal for pumps which a line-up need not tell apart."""
-        figures = (*self.flows[::24], *self.heads[::24], *self.efficiencies[::24], self.weight)
-        shape = tuple(f"{figure:.3g}" for figure in figures)
-        return shape, self.train, self.least_speed, self.floor_m3h
+        return self._outline, self.train, self.least_speed, self.floor_m3h
 
     def with_vfd(self, size_kw: float, least_speed: float) -> "ParallelPump":
         driven = copy(self)
         driven.train, driven.least_speed = self.train._replace(vfd_kw=size_kw), least_speed
-        driven._spans = {}
         return driven
 
     def head(self, flow_m3h: float) -> float:
@@ -113,32 +102,6 @@ class ParallelPump:
 
     def is_past_end(self, head_m: float, speed: float) -> bool:
         return head_m < speed * speed * self.heads[-1] * (1 - 1e-6)
-
-    def full_speed_flow(self, head_m: float) -> float:
-        """The flow at full speed, limited to between its least flow and its curve's end."""
-        return max(self._flow_on_curve(head_m), self.least_flow)
-
-    def span(self, head_m: float) -> FlowSpan:
-        """The flows that it can give at a head, within its limits of speed and of flow.
-
-        Each is kept, since the line-ups that share this pump are tried at the same heads.
-        """
-        span = self._spans.get(head_m)
-        if span is None:
-            span = self._spans[head_m] = self._span(head_m)
-        return span
-
-    def _span(self, head_m: float) -> FlowSpan:
-        fastest = self.full_speed_flow(head_m)
-        is_possible = head_m <= self.top_head * (1 + 1e-9) and not self.is_past_end(
-            head_m, self.least_speed
-        )
-        if not self.has_vfd or head_m >= self.top_head:
-            return FlowSpan(fastest, fastest, is_possible)
-        slowest = max(self._flow_on_curve(head_m / self.least_speed**2), self.least_flow)
-        least = slowest * math.sqrt(head_m / self.head(slowest))
-        most = fastest * math.sqrt(head_m / self.head(fastest))
-        return FlowSpan(least, most, is_possible)
 
     def speed_for(self, flow_m3h: float, head_m: float) -> float:
         """s = q ÷ u, where u ÷ √h(u) = q ÷ √H. With no VFD it is 1."""
@@ -175,13 +138,6 @@ class ParallelPump:
     def at_head(self, flow_m3h: float, head_m: float) -> Running:
         return self.at_speed(flow_m3h, self.speed_for(flow_m3h, head_m))
 
-    def overloads_motor(self, brake_kw: float, speed: float) -> bool:
-        return brake_kw > self._most_brake_kw * speed
-
-    def can_run(self, running: Running) -> bool:
-        is_overloaded = self.overloads_motor(running.brake_kw, running.speed_pct / 100)
-        return not is_overloaded and running.flow_m3h >= self.floor_m3h * (1 - 1e-6)
-
     def most_flow(self, head_m: float) -> float:
         """What it can give against this head, held back where its motor would be overloaded."""
         return min(self.flow_at(head_m, 1.0), self._most_carried_flow)
@@ -191,18 +147,9 @@ class ParallelPump:
         carried = (
             flow
             for flow in reversed(self.flows)
-            if not self.overloads_motor(self.at_speed(flow, 1.0).brake_kw, 1.0)
+            if self.at_speed(flow, 1.0).brake_kw <= self.most_brake_kw
         )
         return next(carried, 0.0)
-
-    def input_kw(self, flow_m3h: float, head_m: float) -> float:
-        """As at_head() for a flow within its span, but quicker. Infinite if it cannot run."""
-        speed = self.speed_for(flow_m3h, head_m)
-        efficiency = self.efficiency_pct(flow_m3h, speed)
-        brake_kw = 100 * hydraulic_kw(self.weight, flow_m3h, head_m) / efficiency
-        if self.overloads_motor(brake_kw, speed) or flow_m3h < self.floor_m3h * (1 - 1e-6):
-            return math.inf
-        return self.train.up(brake_kw / self.train.belt_efficiency)[1] or brake_kw
 
 
 def _falling(heads: list[float]) -> list[float]:

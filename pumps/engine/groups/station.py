@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TypeVar
 
 from pumps.engine.assessment.chain import Chain, run_chain
-from pumps.engine.assessment.group_results import LineUp
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.groups.fitting import Fitted, fit_pump
 from pumps.engine.groups.parallel_pump import ParallelPump
@@ -31,10 +30,6 @@ class Station:
     group: PumpGroup
     # By tag. The searches for new drives share these, and so what each has worked out.
     with_new_drive: dict[str, ParallelPump] = field(default_factory=dict)
-    # How fixed-speed pumps run together on a main with no valve, for those searches too.
-    flat_out: dict[tuple[tuple[ParallelPump, ...], SystemCurve], LineUp | None] = field(
-        default_factory=dict
-    )
 
     @cached_property
     def pumps(self) -> list[PumpRecord]:

@@ -2,15 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from pumps.engine.inputs.records import CurvePoint
 from pumps.engine.physics.fluid import ViscousFactors, hydraulic_kw
 from pumps.engine.physics.numerics import Pchip, root
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+# One flow, or an array of them.
+Flows = TypeVar("Flows", float, "NDArray[np.float64]")
 PREFERRED_REGION = (0.7, 1.2)
 # No flow that we choose for a pump is below this share of its best-efficiency flow.
 LEAST_SHARE_OF_BEST_FLOW = 0.30
+SLOWING_EXPONENT = -0.1
 TRIM_CUT_SHARE = 0.75
 TRIM_EFFICIENCY_LOSS = 0.4
 
@@ -35,7 +42,7 @@ def slowed_efficiency_pct(efficiency_pct: float, speed: float) -> float:
     """
     if speed >= 1:
         return efficiency_pct
-    return max(100 - (100 - efficiency_pct) * math.pow(speed, -0.1), efficiency_pct / 2)
+    return max(100 - (100 - efficiency_pct) * math.pow(speed, SLOWING_EXPONENT), efficiency_pct / 2)
 
 
 def trimmed_diameter(affinity_ratio: float) -> float:
@@ -242,7 +249,7 @@ class SystemCurve(NamedTuple):
     flow_m3h: float
     head_m: float
 
-    def head(self, flow_m3h: float) -> float:
+    def head(self, flow_m3h: Flows) -> Flows:
         """In m from m³/h. Friction follows the flow squared, as it does in turbulent flow.
 
         >>> round(SystemCurve(20, 180, 30).head(126), 1)

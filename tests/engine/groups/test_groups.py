@@ -204,8 +204,9 @@ def test_no_line_up_overloads_a_motor():
     # Alone at 125 m³/h and 23.9 m, one pump takes 10.8 kW, which is too much for a 9 kW motor.
     def can_one_and_two(motor_kw):
         pumps = [member(tag, vfd=True, motor=iec(motor_kw, 100)) for tag in "AB"]
-        search = LineUpSearch(Station(group_of(main(static=20), *pumps).members).available)
-        return [search.best(125, 23.9, [subset]) is not None for subset in search.subsets]
+        available = Station(group_of(main(static=20), *pumps).members).available
+        searches = (LineUpSearch(available, only=[tags]) for tags in (["A"], ["A", "B"]))
+        return [search.best([125], [23.9]) != [None] for search in searches]
 
     assert (can_one_and_two(15), can_one_and_two(9)) == ([True, True], [False, True])
 

@@ -1,52 +1,42 @@
-"""Large groups are screened. The reference is the search that solves every line-up."""
+"""The searches for line-ups, against a brute force on formulas."""
 
-from random import Random
-
+import numpy as np
 import pytest
 from pytest import approx
 
-from pumps.engine.groups import line_ups
+from pumps.engine.assessment.group_results import Spell, mean_of
+from pumps.engine.groups.line_ups import LineUpSearch
 from pumps.engine.groups.station import Station
-from pumps.engine.groups.volumes import VolumePlanner, mean_of
+from pumps.engine.groups.volumes import VolumePlanner
 from pumps.engine.inputs.groups import joined
 from pumps.engine.physics.curves import SystemCurve
+from tests.engine.groups.brute_force import least_mean_kw, operating_points, station
 from tests.engine.groups.stations import group_of, main, member, parabola
-from tests.engine.measures.installations import iec
-
-SEEDS = range(6)
 
 
-def unlike(random, count):
-    """Some have a VFD, a weak head, or a motor that carries only a part of the curve."""
-    for number in range(count):
-        flow, head = random.uniform(40, 400), random.uniform(22, 45)
-        motor = iec(flow * head / 367 / 0.75 * random.uniform(0.95, 1.5), 93)
-        curve = parabola(flow, head, random.uniform(62, 86))
-        yield member(f"P{number}", curve=curve, motor=motor, vfd=random.random() < 0.3)
+@pytest.mark.parametrize(("seed", "count"), list(enumerate([2, 3, 4, 6, 8, 9, 10, 12], 500)))
+def test_the_least_power_is_within_one_percent_of_a_brute_force(seed, count):
+    site = station(seed, count)
+    records = [pump.record(f"P{number}") for number, pump in enumerate(site.pumps)]
+    pumps = Station(joined(records, {})[0].in_group).available
+    search = LineUpSearch(pumps, may_throttle=site.may_throttle)
+    flows, steady_kw, _ = points = operating_points(site, steps=240, every=12)
 
+    can = np.isfinite(steady_kw)
+    found = search.best(flows[can], site.head(flows[can]))
+    for line_up, flow, least_kw in zip(found, flows[can], steady_kw[can], strict=True):
+        assert line_up.flow_m3h == approx(flow, rel=1e-4)
+        assert site.checked_kw([Spell(1, line_up)]) == approx(line_up.input_kw, rel=0.003)
+        assert line_up.input_kw <= 1.01 * least_kw
 
-def powers(seed):
-    """The least kW at eight flows: steadily, and by taking turns."""
-    random = Random(seed)
-    records = list(unlike(random, 7))
-    [first, *_] = joined(records, {(records[0].site.name, "Main"): main()})
-    pumps = Station(first.in_group).available
-    top = sum(pump.best_flow for pump in pumps)
-    system = SystemCurve(random.uniform(2, 24), top, random.uniform(25, 40))
-    search = line_ups.LineUpSearch(pumps, may_throttle=seed % 3 > 0)
-    planner, found = VolumePlanner(search, system), []
-    for flow in (top * step / 9 for step in range(1, 9)):
-        planner.refine(flow)
-        steady, spells = search.best(flow, system.head(flow)), planner.spells(flow)
-        found += [steady.input_kw if steady else 0, mean_of(spells).input_kw if spells else 0]
-    return found
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_screening_comes_within_one_percent_of_solving_every_line_up(seed, monkeypatch):
-    screened = powers(seed)
-    monkeypatch.setattr(line_ups, "MOST_UNSCREENED", 4095)
-    assert any(screened) and screened == approx(powers(seed), rel=0.01)
+    least, most_m3h = least_mean_kw(points)
+    means = [share * most_m3h for share in (0.1, 0.3, 0.5, 0.7, 0.85, 0.97)]
+    planner = VolumePlanner(search, SystemCurve(site.static, *site.through), means)
+    for flow in means:
+        mean = mean_of(spells := planner.spells(flow))
+        assert mean.flow_m3h == approx(flow, rel=1e-3)
+        assert site.checked_kw(spells) == approx(mean.input_kw, rel=0.003)
+        assert mean.input_kw <= 1.01 * least(flow)
 
 
 def test_of_twelve_unlike_pumps_the_one_that_fits_runs():
