@@ -31,6 +31,8 @@ def _loading() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # A page or an import makes far more than the default 700 objects, and few cycles.
+        gc.set_threshold(20_000)
         gc.enable()
 
 

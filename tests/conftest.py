@@ -1,5 +1,6 @@
 """Fixtures import what needs Django themselves, so that the engine's tests run without it."""
 
+import gc
 import os
 from contextlib import suppress
 from importlib import import_module
@@ -21,6 +22,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Walking the modules and the collected tests again and again would take a tenth of the run.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

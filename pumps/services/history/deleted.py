@@ -162,7 +162,7 @@ def restore_site(deletion: Deletion, *, user: Any, name: str = "") -> Job | jobs
     return jobs.run_or_start(
         _restore_site,
         {"site_id": deletion.record_id, "name": name},
-        pumps=deletion.links["pump_count"],
+        pumps=deletion.links["effort"],
         user=user,
         title=f"Restore {name}",
     )

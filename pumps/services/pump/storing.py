@@ -5,7 +5,7 @@ A form, admin, the API and an import each make records, and hand them to `store_
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import compress, zip_longest
 from operator import attrgetter, ne, or_
 from typing import Any
@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from pumps.engine.inputs.fields import GROUP, MEASURE_TERMS
 from pumps.engine.inputs.guessed_hours import without_idle_guess
-from pumps.engine.inputs.records import GroupRecord, PumpRecord
+from pumps.engine.inputs.records import CurvePoint, GroupRecord, PumpRecord
 from pumps.models import Deletion, DutyPoint, Motor, Photo, Pump, Site, Survey
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.history import MOVED_AWAY
@@ -45,6 +45,7 @@ from pumps.services.system import bulk
 
 _PLAIN_COLUMNS = [*PUMP_COLUMNS, *Dates._fields, "site_id"]
 _PUMP_COLUMNS = [*_PLAIN_COLUMNS, *JSON_COLUMNS]
+_CURVE_FIELDS = [each.name for each in fields(CurvePoint)]
 _own_values = attrgetter(*PUMP_COLUMNS)
 _motor_values = attrgetter(*MOTOR_FIELDS)
 _duty_values = attrgetter(*DUTY_FIELDS)
@@ -154,7 +155,7 @@ def _plain_row(entry: PumpEntry) -> tuple[Any, ...]:
 def _pump_row(entry: PumpEntry) -> tuple[Any, ...]:
     record = entry.record
     documents = {
-        "curve": [asdict(point) for point in record.curve],
+        "curve": [values_of(point, _CURVE_FIELDS) for point in record.curve],
         "candidate_pumps": [asdict(each) for each in record.candidate_pumps],
         "measure_terms": _measure_terms(record),
     }

@@ -80,7 +80,7 @@ def delete_site(site: Site, *, user: Any = None) -> None:
             user=user,
             name=site.name,
             description=counted(count, "pump"),
-            links={"pump_count": count},
+            links={"effort": effort_of(site.pumps.all())},
         )
         FormerMember.objects.bulk_create(FormerMember(deletion=deletion, **each) for each in roles)
 

@@ -39,9 +39,16 @@ def _prepared(
         if not isinstance(field.target_field if field.is_relation else field, _PLAIN)
     ]
     database = connections[database.alias]  # Not the proxy, which is slow in a loop.
+    # Most values are None, [] or {}, so each of those is converted once.
+    empty: dict[tuple[int, type], Any] = {}
     for row in map(list, rows):
         for index, field in converted:
-            row[index] = field.get_db_prep_save(row[index], database)
+            if value := row[index]:
+                row[index] = field.get_db_prep_save(value, database)
+                continue
+            if (key := (index, type(value))) not in empty:
+                empty[key] = field.get_db_prep_save(value, database)
+            row[index] = empty[key]
         yield row
 
 
