@@ -36,16 +36,29 @@ def _loading() -> Iterator[None]:
         gc.enable()
 
 
+def _execute(argv: list[str]) -> None:
+    from django.core.management import execute_from_command_line
+
+    from pumps.management.overview import overview, version
+
+    if argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+        print(overview())
+    elif argv[1:] in (["version"], ["--version"]):
+        print(version())
+    else:
+        execute_from_command_line(argv)
+
+
 @_loading()
 def _set_up(command: str) -> Callable[[list[str]], None]:
     """Loads what this command needs, and gives the function that runs it."""
     import django
     from django.conf import settings
-    from django.core.management import execute_from_command_line, load_command_class
+    from django.core.management import load_command_class
 
     if command not in _WITHOUT_MODELS:
         django.setup()
-        return execute_from_command_line
+        return _execute
     # Reading a setting loads them all, which sets the time zone that dates a report.
     _ = settings.TIME_ZONE
     return load_command_class("pumps", command).run_from_argv

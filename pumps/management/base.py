@@ -8,6 +8,7 @@ from typing import IO, Any, TypeVar
 from django.core.management.base import BaseCommand, CommandError
 
 from pumps.files.errors import FileError
+from pumps.management.overview import version
 from pumps.management.suggestions import error_text
 
 T = TypeVar("T")
@@ -20,6 +21,9 @@ class Command(BaseCommand):
 
     # Besides FileError, the errors whose text is for the user.
     user_errors: tuple[type[Exception], ...] = ()
+
+    def get_version(self) -> str:
+        return version()
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

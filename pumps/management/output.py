@@ -21,7 +21,17 @@ from pumps.engine.prospects import grade
 from pumps.files.formats.csv_output import csv_chunks
 from pumps.management.advice import FleetAdvice, printable
 from pumps.management.table import table_lines
-from pumps.text import UNKNOWN, about, counted, money, rough, span
+from pumps.text import (
+    UNKNOWN,
+    about,
+    counted,
+    in_proportion,
+    money,
+    rough,
+    span,
+    to_range,
+    with_unit,
+)
 
 # Nobody reads more than this in a terminal.
 MOST_TABLE_ROWS = 2000
@@ -181,6 +191,9 @@ def _table_row(pump: PumpAssessment) -> list[str]:
 
 
 def _print_table(ranking: _Rows, total: Totals, out: OutputWrapper) -> None:
+    if not ranking:
+        out.write("There are no pumps yet. `import_fleet FILE` stores a list.")
+        return
     has_sites = len({row[0] for _, row in ranking}) > 1
     shown = [has_sites or place > 0 for place in range(len(_TABLE_TITLES))]
     shown[-1] = any(row[-1] for _, row in ranking)
@@ -191,19 +204,26 @@ def _print_table(ranking: _Rows, total: Totals, out: OutputWrapper) -> None:
     out.write("\n".join(table_lines([*columns], rows, [*columns.values()], _width(out))))
     if len(ranking) > MOST_TABLE_ROWS:
         out.write(f"… and {len(ranking) - MOST_TABLE_ROWS:,} more: use --format csv for all.")
+    out.write("")
     if not total.ranked:
-        out.write(f"\nNone of the {total.pumps:,} pumps has an annual figure yet.")
+        out.write(f"No annual figure yet, for {counted(total.pumps, 'pump')}.")
         return
-    costs = "".join(f", {money(cost, currency)}" for currency, cost in total.annual_cost.items())
+    kwh, spread = total.annual_kwh, total.annual_range_kwh
+    costs = "".join(
+        f", {with_unit(in_proportion(cost, kwh, spread), currency)}"
+        for currency, cost in total.annual_cost.items()
+    )
     out.write(
-        f"\n{total.ranked:,} of {total.pumps:,} pumps have a figure: "
-        f"{SI.text(total.annual_kwh, 'energy')} "
+        f"{total.ranked:,} of {total.pumps:,} pumps have a figure: {to_range(kwh, spread)} kWh "
         f"({span(total.annual_low_kwh, total.annual_high_kwh)}){costs} a year."
     )
-    out.write(
-        f"Likely savings: {about(total.likely_savings_kwh, 'kWh')} a year, of which "
-        f"{about(total.firm_savings_kwh, 'kWh')} is sure."
-    )
+    likely, sure = total.likely_savings_kwh, total.firm_savings_kwh
+    if sure:
+        out.write(
+            f"Likely savings: {about(likely, 'kWh')} a year, of which {about(sure, 'kWh')} is sure."
+        )
+    elif likely:
+        out.write(f"Likely savings: {rough(round(likely))} kWh a year, of which none is sure yet.")
     if total.with_guessed_hours:
         out.write(f"Hours are a guess for {counted(total.with_guessed_hours, 'pump')}.")
 

@@ -5,21 +5,17 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable
-from pathlib import Path
-
-from django.core.management import find_commands
 
 from pumps.files.errors import FileError
 from pumps.files.messages import Option, suggested_options
 from pumps.files.questions import Question
-
-_FOLDER = str(Path(__file__).parent)
+from pumps.management.overview import our_commands
 
 
 def _command_with(options: Iterable[Option]) -> str:
     """The command that is running, whole, with more options. Empty if there are none to add."""
     more = [word for option in dict.fromkeys(options) for word in option if word]
-    if not more or len(sys.argv) < 2 or sys.argv[1] not in find_commands(_FOLDER):
+    if not more or len(sys.argv) < 2 or sys.argv[1] not in our_commands():
         return ""  # Called from a program, there is no command line to repeat.
     start = [sys.executable] if sys.argv[0].endswith(".py") else []
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join

@@ -1,10 +1,12 @@
 import csv
 import json
+import re
 
 import pytest
 from django.core.management import CommandError, call_command
 from pytest import approx
 
+from auditsite import cli
 from pumps.services.pump.editing import add_pump
 from tests.examples import WASTEFUL
 
@@ -52,6 +54,33 @@ def test_rank_gives_one_ranking_in_every_format(run, site, pump):
     first = next(csv.DictReader(run("rank --format csv").splitlines()))
     assert float(first["annual_kwh"]) == approx(244_047, abs=1)
     assert "244,047" in run("rank --site North")
+
+
+def test_rank_says_how_to_begin(run, db):
+    assert "import_fleet" in run("rank")
+
+
+def test_a_guessed_total_has_no_more_digits_than_its_range(run, tmp_path):
+    # 200 gpm at 100 ft draw 5.458 kW, so a booster's typical 6,500 hours take 35,478 kWh.
+    (sheet := tmp_path / "list.csv").write_text(
+        "tag,application,flow_gpm,head_ft,pump_efficiency_pct,motor_efficiency_pct\n"
+        "P-1,booster,200,100,75,92\n"
+    )
+    said = run(f"audit {sheet} --tariff 0.1")
+    assert re.search(r"a figure: 35,000 kWh \(.*\), \$3,500 a year", said)
+    assert "none is sure yet" in said
+
+
+@pytest.mark.parametrize("asked", [[], ["help"], ["--help"]])
+def test_help_lists_our_commands_with_what_they_do(asked, capsys):
+    cli._execute(["pumpaudit", *asked])
+    said = capsys.readouterr().out
+    assert re.search(r"serve +Runs the web application", said) and "startproject" not in said
+
+
+def test_the_version_is_ours_and_not_djangos(capsys):
+    cli._execute(["pumpaudit", "--version"])
+    assert capsys.readouterr().out.startswith("Pumpaudit, engine ")
 
 
 def test_rank_names_a_site_that_is_not_there(run, site):
