@@ -168,6 +168,9 @@ def shortfall(chain: Chain, capacity: Capacity, display: Display) -> str:
         if keep.is_known:
             return "It would give less than today when the main's head is at its highest."
         return f"It would then give at most {after}. Today it may well give more, and have to."
+    if not capacity.flow_m3h:
+        # Where the static head is not known, all of today's head may be static.
+        return f"It might no longer make the head that {needed} needs."
     if keep.is_stated:
         return f"It would give at most {after}, and its peak is {needed}."
     at_least = "" if keep.is_known else "at least "

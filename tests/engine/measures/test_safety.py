@@ -80,6 +80,14 @@ def test_one_reading_in_spring_never_firmly_sizes_a_pump(control):
     assert (result.recommended_motor, result.suggested_peak_m3h) == (None, None)
 
 
+def test_with_no_static_head_the_question_does_not_say_that_nothing_would_flow():
+    pool = pump(us_duty(7400, 600, 60, measured_kw=10.6), site=US, application="pool")
+    questions = measure(replace(pool, minimum_flow_m3h=400 * GPM), "trim").confirm
+    assert [each.why for each in questions] == [
+        "It might no longer make the head that 600 gpm needs."
+    ]
+
+
 def test_the_peak_is_asked_with_the_figures_and_a_suggestion():
     result, (question,) = assess(DESCRIBED), measure(DESCRIBED, "pump").confirm
     assert result.capacity_m3h == approx(1500 * GPM) == result.suggested_peak_m3h
