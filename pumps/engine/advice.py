@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pumps.engine.assessment.measure_results import Advice, Measure
+from pumps.engine.assessment.measure_results import Advice, Measure, with_keys
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.economics.money import appraise, usd_rate
@@ -146,7 +146,7 @@ def _nearest(options: Iterable[Measure]) -> Measure | None:
 
 def _as_approved(project: ProjectRecord, options: Iterable[Measure], site: SiteRecord) -> Measure:
     """Its figures are those that were frozen, whatever the pump would give today."""
-    today = next((each for each in options if set(each.keys) == set(project.keys)), None)
+    today = with_keys(options, project.keys)
     upkeep = today.upkeep_cost if today else 0.0
     source = "estimate" if project.cost_is_estimate else "quote" if project.cost else "free"
     return Measure(

@@ -12,9 +12,9 @@ from pumps.engine.assessment.capacity import (
     suggested_peak_m3h,
 )
 from pumps.engine.assessment.chain import Chain
-from pumps.engine.assessment.duty_results import Basis
+from pumps.engine.assessment.duty_results import Basis, weakest
 from pumps.engine.assessment.energy import annual_energy
-from pumps.engine.assessment.measure_results import Skipped
+from pumps.engine.assessment.measure_results import Skipped, largest
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.assessment.ranges import (
@@ -23,6 +23,7 @@ from pumps.engine.assessment.ranges import (
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.assessment.system import valve_loss_is_unknown
 from pumps.engine.economics import money
+from pumps.engine.economics.appraisal import at_one_price
 from pumps.engine.economics.worth import Pricer, pricer_for
 from pumps.engine.groups.assess import assess_group
 from pumps.engine.groups.cache import described_as, stored, without_descriptions
@@ -30,7 +31,6 @@ from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.service import (
-    demand_months,
     moves_a_volume,
     peak_share,
     runs_flat_out,
@@ -50,7 +50,6 @@ from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, check_motor, ladder_size
 from pumps.text import plain, rough
 
-_WEAKEST_FIRST = tuple(reversed(Basis))
 _SERVICE_QUESTION = Question(Doubt.SERVICE, "That tells its usual hours, and where to look.")
 _LIFT_QUESTION = Question(Doubt.LIFT, "The less of its head is lift, the more a VFD would save.")
 
@@ -114,11 +113,15 @@ def _assess_alone(given: PumpRecord, units: str | None) -> PumpAssessment:
 
     kwh, range_kwh, offset_kwh = energy = annual_energy(chain, hours)
     peak_kw = chains.peak_input_kw(results)
-    pricer = None if kwh is None else pricer_for(pump, chain.duties, chain.results, kwh)
+    pricer = cost = None
+    if kwh is not None:
+        pricer = pricer_for(pump, chain.duties, results, kwh)
+        cost = pricer.running_cost() if pricer else at_one_price(pump, kwh, peak_kw or 0)
     for assumption in pricer.assumptions() if pricer and kwh else ():
         notes.assume(assumption)
     found = _measures(chain, kwh, trusted, notes, pricer)
-    has_leads = kwh and trusted and not pump.service.is_for_emergencies and not _is_in_hand(pump)
+    is_in_hand = any(project.holds_pump for project in pump.projects)
+    has_leads = kwh and trusted and not pump.service.is_for_emergencies and not is_in_hand
     leads = find_leads(chain, energy, found, pricer) if has_leads else ()
     result = PumpAssessment(
         record=given,
@@ -128,7 +131,7 @@ def _assess_alone(given: PumpRecord, units: str | None) -> PumpAssessment:
         annual_kwh=kwh,
         annual_range_kwh=range_kwh,
         range_offset_kwh=offset_kwh,
-        annual_cost=_annual_cost(pump, kwh, peak_kw, pricer),
+        annual_cost=cost and cost.total,
         annual_co2e_kg=None if kwh is None else money.co2e_kg(site, kwh),
         annual_volume_m3=chains.annual_volume_m3(results),
         peak_input_kw=peak_kw,
@@ -140,7 +143,7 @@ def _assess_alone(given: PumpRecord, units: str | None) -> PumpAssessment:
         ),
         measures=found.measures,
         options=found.options,
-        best=max(found.options, key=lambda option: option.size, default=None),
+        best=largest(found.options),
         leads=tuple(each for each in leads if not _is_spent(pump, each.keys[0])),
         skipped=found.skipped,
         findings=notes.findings(),
@@ -157,10 +160,6 @@ def _assess_alone(given: PumpRecord, units: str | None) -> PumpAssessment:
     return replace(result, advice=advise(result))
 
 
-def _is_in_hand(pump: PumpRecord) -> bool:
-    return any(project.holds_pump for project in pump.projects)
-
-
 def _is_spent(pump: PumpRecord, kind: str) -> bool:
     """Whether finished work has taken what a lead would find. A mended pump is not worn."""
     kinds = ("pump", "overhaul") if kind == "test" else (kind,)
@@ -169,7 +168,7 @@ def _is_spent(pump: PumpRecord, kind: str) -> bool:
 
 def _blocking_question(chain: Chain, found: Found) -> Question | None:
     """What keeps a lower speed or a trim from being judged, if one answer can settle that."""
-    pump = chain.installation.pump
+    pump = chain.pump
     is_unjudged = any(
         each.needs_input and each.kind in ("vfd", "speed", "trim") for each in found.skipped
     )
@@ -184,18 +183,6 @@ def _blocking_question(chain: Chain, found: Found) -> Question | None:
     return _LIFT_QUESTION if is_unjudged and lacks_lift else None
 
 
-def _annual_cost(
-    pump: PumpRecord, kwh: float | None, peak_kw: float | None, pricer: Pricer | None
-) -> float | None:
-    if pricer is not None:
-        return pricer.running_cost().total
-    return (
-        None
-        if kwh is None
-        else money.energy_cost(pump.site, kwh, peak_kw or 0, demand_months(pump))
-    )
-
-
 def _recommended_motor(chain: Chain, needed_kw: float | None, notes: Notes) -> MotorSize | None:
     if needed_kw is None:
         return None
@@ -205,7 +192,7 @@ def _recommended_motor(chain: Chain, needed_kw: float | None, notes: Notes) -> M
             "at full speed, and has less to spare if it runs slower."
         )
         return None
-    pump, keep = chain.installation.pump, duty_to_keep(chain)
+    pump, keep = chain.pump, duty_to_keep(chain)
     site, rated_kw = pump.site, chain.installation.motor.rated_kw
     if pump.service.is_for_emergencies or weight_is_unknown(pump):
         what = "A fire" if pump.service.is_for_emergencies else "The fluid's unknown weight"
@@ -227,7 +214,7 @@ def _recommended_motor(chain: Chain, needed_kw: float | None, notes: Notes) -> M
 
 
 def _note_assumptions(chain: Chain, hours: HoursGuess | None, notes: Notes) -> None:
-    pump = chain.installation.pump
+    pump = chain.pump
     if not pump.fluid and pump.specific_gravity is None and pump.density_kg_m3 is None:
         notes.assume("Fluid is not given: taken as water.")
     if hours is not None:
@@ -258,22 +245,22 @@ def _note_assumptions(chain: Chain, hours: HoursGuess | None, notes: Notes) -> N
 
 def _basis(chain: Chain) -> Basis | None:
     """The weakest basis among the duty points that run, or among all if none does."""
-    if chain.installation.pump.metered_kwh is not None:
+    if chain.pump.metered_kwh is not None:
         return Basis.MEASURED
     running = [result for result in chain.results if result.hours != 0] or chain.results
     bases = {result.basis for result in running}
-    return None if None in bases else next(basis for basis in _WEAKEST_FIRST if basis in bases)
+    return None if None in bases else weakest(bases)
 
 
 def _check_candidate(chain: Chain, motor: MotorRecord, shaft_kw: float | None) -> MotorCheck | None:
-    ratio = speed_ratio(motor, chain.installation.motor, chain.installation.pump.has_vfd)
-    return check_motor(motor, shaft_kw and shaft_kw * power_ratio(chain.installation.pump, ratio))
+    ratio = speed_ratio(motor, chain.installation.motor, chain.pump.has_vfd)
+    return check_motor(motor, shaft_kw and shaft_kw * power_ratio(chain.pump, ratio))
 
 
 def _measures(
     chain: Chain, kwh: float | None, trusted: bool, notes: Notes, pricer: Pricer | None
 ) -> Found:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.status == "retired":
         reason, needs_input = "The pump is retired.", False
     elif not pump.is_electric:

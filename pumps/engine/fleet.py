@@ -231,7 +231,7 @@ _UNTOLD: Shares = {"fluid": 1.0}
 
 
 def _fluid_shares(chain: Chain, need: Need | None) -> Shares:
-    pump = chain.installation.pump
+    pump = chain.pump
     if need is None or need.is_inferred:
         return _UNTOLD
     head_m = need.head_at(need.flow_m3h)

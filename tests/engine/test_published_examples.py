@@ -6,7 +6,8 @@ import pytest
 from pytest import approx
 
 from pumps.engine.assess import assess
-from pumps.engine.economics.money import appraise, energy_cost
+from pumps.engine.economics.appraisal import at_one_price
+from pumps.engine.economics.money import appraise
 from pumps.engine.explain.dynamic_head import total_dynamic_head
 from pumps.engine.explain.operating_point import operating_point
 from pumps.engine.inputs.records import CurvePoint, DutyRecord, MotorRecord, PumpRecord, SiteRecord
@@ -17,6 +18,10 @@ from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.motors import electric_kw
 from pumps.engine.physics.pipes import PipeRun
 from tests.examples import FT, GPM, HP, US
+
+
+def energy_cost(price, kwh):
+    return at_one_price(PumpRecord("P", site=SiteRecord(tariff_per_kwh=price)), kwh, 0).total
 
 
 def us_curve(points):
@@ -101,7 +106,7 @@ def test_vfd_with_no_static_head(kw, speed, drive_factor, hours, slowed_kw, savi
     assert GenericCurve(100).speed_for(100 * speed, head, 1) == approx(speed)
     after_kw = kw * hydraulic_kw(1, 100 * speed, head) / hydraulic_kw(1, 100, 1) * drive_factor
     assert after_kw == approx(slowed_kw, rel=0.003)
-    money = energy_cost(SiteRecord(tariff_per_kwh=0.11), (kw - after_kw) * hours, 0)
+    money = energy_cost(0.11, (kw - after_kw) * hours)
     assert money == approx(saving, rel=0.002)
 
 
@@ -123,9 +128,7 @@ def test_motor_upgrade():
     """aeusp.com/fundamentals/demh.asp: 25 hp, 88.5% to 91%."""
     old, new = (DriveTrain(1, 25 * HP, each, None).up(25 * HP)[1] for each in (0.885, 0.91))
     assert old - new == approx(0.578, abs=0.001)
-    assert energy_cost(SiteRecord(tariff_per_kwh=0.06), (old - new) * 4000, 0) == approx(
-        138.95, abs=0.1
-    )
+    assert energy_cost(0.06, (old - new) * 4000) == approx(138.95, abs=0.1)
 
 
 def test_shaft_power_us():
@@ -145,4 +148,4 @@ def test_three_phase_power():
     """shaftalignment.hamarlaser.com: one amp less at 480 V and 0.85."""
     kw = electric_kw(480, 1, 0.85, 3)
     assert kw == approx(0.706, abs=0.001)
-    assert energy_cost(SiteRecord(tariff_per_kwh=0.06), kw * 8400, 0) == approx(355.82, rel=0.001)
+    assert energy_cost(0.06, kw * 8400) == approx(355.82, rel=0.001)

@@ -7,7 +7,7 @@ open, within its motor's rating. The duty to keep is the stated peak, or else to
 import math
 from typing import NamedTuple
 
-from pumps.engine.assessment.chain import Chain, needed_motor_kw, once_per_chain
+from pumps.engine.assessment.chain import Chain, cached_per_chain, needed_motor_kw
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.system import Need, needs
 from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
@@ -112,7 +112,7 @@ def _at_full_speed(pump: PumpRecord, duty: DutyResult) -> Point:
 
 
 def _design_duty(chain: Chain) -> DutyResult | None:
-    pump = chain.installation.pump
+    pump = chain.pump
     if not (pump.design_flow_m3h and pump.design_head_m):
         return None
     return chain.results[0]._replace(
@@ -126,11 +126,11 @@ def _design_duty(chain: Chain) -> DutyResult | None:
 def _static_head_is_given(chain: Chain) -> bool:
     """Whether it is entered. The service's usual one may judge a saving, but not a capacity."""
     given = (duty.duty_static_head_m for duty in chain.duties)
-    return any(each is not None for each in (chain.installation.pump.static_head_m, *given))
+    return any(each is not None for each in (chain.pump.static_head_m, *given))
 
 
 def _open_system(chain: Chain, duty: DutyResult, need: Need | None) -> OpenSystem:
-    pump = chain.installation.pump
+    pump = chain.pump
     is_own = _static_head_is_given(chain)
     static_m = need.system.static_m if need and need.system and is_own else pump.static_head_m
     if pump.system_flow_m3h and pump.system_head_m and not (need and need.is_shared):
@@ -144,7 +144,7 @@ def _open_system(chain: Chain, duty: DutyResult, need: Need | None) -> OpenSyste
 
 
 def _todays_curve(chain: Chain, duty: DutyResult) -> ScaledCurve:
-    pump, shape = chain.installation.pump, chain.installation.curve
+    pump, shape = chain.pump, chain.installation.curve
     flow, head = _at_full_speed(pump, duty)
     curve: PumpCurve = GenericCurve(max(flow, pump.system_flow_m3h or pump.design_flow_m3h or 0))
     if shape is not None and shape.covers(flow) and shape.head(flow) > 0 and shape.efficiency(flow):
@@ -195,7 +195,7 @@ def _capacity(
     chain: Chain, duty: DutyResult, system: OpenSystem, curve: ScaledCurve | None
 ) -> Point:
     """The greatest flow that the curve, the valves-open point, the design or a reading shows."""
-    pump, read = chain.installation.pump, _at_full_speed(chain.installation.pump, duty)
+    pump, read = chain.pump, _at_full_speed(chain.pump, duty)
     flow = read.flow_m3h
     if curve is not None and read.head_m > system.head(flow) * (1 + 1e-9):
         flow = max(system.flow_of(curve), flow)
@@ -210,7 +210,7 @@ def _capacity(
 
 def _capacity_is_known(chain: Chain, duty: DutyResult) -> bool:
     """A reading shows capacity only at full speed, with valves that are open or never move."""
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.system_flow_m3h or pump.design_flow_m3h:
         return True
     # Against a lift, a slowed pump runs far back on its curve. Only the maker's tells how far.
@@ -228,7 +228,7 @@ def _peak_point(
     chain: Chain, peak_m3h: float, duty: DutyResult, need: Need | None, system: OpenSystem
 ) -> Point:
     """The stated peak flow, with the head that it needs at the greatest lift of any duty point."""
-    pump, head_m = chain.installation.pump, system.head(peak_m3h)
+    pump, head_m = chain.pump, system.head(peak_m3h)
     others = [each for each in needs(chain) if each]
     is_told = need and (need.typed_head_m is not None or _static_head_is_given(chain))
     if need and is_told and peak_m3h <= need.present_flow_m3h:
@@ -258,10 +258,10 @@ def _bounds(
     return [Parabola.through(*nearest, capacity.flow_m3h, rise) for rise in _RISES_TO_SHUT_OFF]
 
 
-@once_per_chain
+@cached_per_chain
 def duty_to_keep(chain: Chain) -> DutyToKeep | None:
     """What the pump must still give after any work. None where no flow and head are known."""
-    pump = chain.installation.pump
+    pump = chain.pump
     read = [pair for pair in zip(chain.results, needs(chain), strict=True) if pair[1]]
     if not read and (design := _design_duty(chain)):
         read = [(design, None)]
@@ -319,13 +319,13 @@ def rating_to_keep_kw(chain: Chain, curve: PumpCurve | None = None, *, has_vfd: 
 
 def greatest_load_is_unknown(chain: Chain) -> bool:
     """True if the fluid's weight is unknown, or the pump draws most at its highest head."""
-    pump = chain.installation.pump
+    pump = chain.pump
     return weight_is_unknown(pump) or kind_of_pump(pump).draws_most_at_high_head
 
 
 def suggested_peak_m3h(chain: Chain) -> float | None:
     """The greatest flow that is needed. One moment's flow, where that varies, is no guide."""
-    pump, keep = chain.installation.pump, duty_to_keep(chain)
+    pump, keep = chain.pump, duty_to_keep(chain)
     if keep is None:
         return None
     if pump.service.takes_inflow:

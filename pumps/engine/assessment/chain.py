@@ -33,6 +33,7 @@ class Chain(NamedTuple):
     `duties` and `results` match one to one.
     """
 
+    pump: PumpRecord
     installation: Installation
     train: DriveTrain
     duties: tuple[DutyRecord, ...]
@@ -45,7 +46,7 @@ class Chain(NamedTuple):
     @property
     def is_spot_reading(self) -> bool:
         """Whether the power of a moment, or of a few days, stands for a year of varying flow."""
-        pump = self.installation.pump
+        pump = self.pump
         spans_the_year = pump.metered_kwh is not None or pump.figures_from == FROM_LOG
         if spans_the_year or not flow_may_vary(pump) or pump.flow_varies == "no":
             return False
@@ -61,12 +62,12 @@ def is_idle(duty: DutyRecord, result: DutyResult) -> bool:
     return is_useless and bool(result.hours and result.input_kw)
 
 
-def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
+def cached_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
     """Caches the result for the latest chain, since each of a pump's measures asks for it again."""
     latest: tuple[Chain, T] | None = None
 
     @wraps(work)
-    def remembering(chain: Chain) -> T:
+    def cached(chain: Chain) -> T:
         nonlocal latest
         # Read once, since another thread may be assessing another pump.
         known = latest
@@ -74,7 +75,7 @@ def once_per_chain(work: Callable[[Chain], T]) -> Callable[[Chain], T]:
             known = latest = chain, work(chain)
         return known[1]
 
-    return remembering
+    return cached
 
 
 def run_chain(pump: PumpRecord, notes: Notes) -> Chain:
@@ -115,12 +116,10 @@ def run_chain(pump: PumpRecord, notes: Notes) -> Chain:
     places = _places(duties) if follows_profile else places
     hours_are_guessed = pump.hours_are_guessed
     if pump.metered_kwh is not None and pump.is_electric:
-        metered = fit_to_meter(pump, train, results, places, notes)
-        results, hours_are_guessed = (
-            metered.results,
-            hours_are_guessed and not metered.hours_are_found,
-        )
+        results, hours_are_found = fit_to_meter(pump, train, results, places, notes)
+        hours_are_guessed = hours_are_guessed and not hours_are_found
     return Chain(
+        pump=pump,
         installation=installation,
         train=train,
         duties=duties,
@@ -203,15 +202,8 @@ def peak_input_kw(results: tuple[DutyResult, ...]) -> float | None:
 
 def known_peak_shaft_kw(results: tuple[DutyResult, ...]) -> float | None:
     """The greatest shaft power, leaving out loads that are only assumed from the nameplate."""
-    peak = 0.0
-    for result in results:
-        if (
-            result.shaft_kw is not None
-            and result.shaft_kw > peak
-            and result.method != Method.NAMEPLATE
-        ):
-            peak = result.shaft_kw
-    return peak or None
+    known = [each.shaft_kw for each in results if each.shaft_kw and each.method != Method.NAMEPLATE]
+    return max(known, default=None)
 
 
 def needed_motor_kw(results: tuple[DutyResult, ...]) -> float | None:

@@ -1,6 +1,6 @@
 """The power chain at one duty point, and what it rests on. None is unknown."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -120,6 +120,15 @@ class DutyResult(NamedTuple):
             return None
         attainable = self.attainable_efficiency_pct
         return None if attainable is None else attainable - self.pump_efficiency_pct
+
+
+def weakest(bases: Container[str | None]) -> Basis | None:
+    return next((basis for basis in reversed(Basis) if basis in bases), None)
+
+
+def main_duty(duties: Iterable[DutyResult]) -> DutyResult:
+    """The duty point that uses most energy, or failing that most power."""
+    return max(duties, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
 
 
 def load_is_assumed(duties: Iterable[DutyResult]) -> bool:

@@ -22,7 +22,7 @@ class Energy(NamedTuple):
 
 
 def annual_energy(chain: Chain, typical: HoursGuess | None) -> Energy:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.status == "retired" or not pump.is_electric:
         return Energy()
     if pump.metered_kwh is not None:

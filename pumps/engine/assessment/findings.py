@@ -3,7 +3,13 @@
 from pumps.engine.assessment.capacity import duty_to_keep, rating_to_keep_kw
 from pumps.engine.assessment.chain import Chain, all_loads_known, is_idle, known_peak_shaft_kw
 from pumps.engine.assessment.duty_chain import MOST_PUMP_EFFICIENCY_PCT, NO_PUMP_IS_ABOVE
-from pumps.engine.assessment.duty_results import Basis, DutyResult, Method, load_is_assumed
+from pumps.engine.assessment.duty_results import (
+    Basis,
+    DutyResult,
+    Method,
+    load_is_assumed,
+    main_duty,
+)
 from pumps.engine.assessment.notes import Notes, at_duty
 from pumps.engine.assessment.system import Need, needs, static_head_m, valve_loss_m
 from pumps.engine.inputs.pump_kinds import kind_of_pump
@@ -100,7 +106,7 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
 
 def load_at_capacity_kw(chain: Chain) -> float:
     """The motor rating that the duty to keep needs, or else the readings scaled to full speed."""
-    pump = chain.installation.pump
+    pump = chain.pump
     if duty_to_keep(chain) is not None:
         return rating_to_keep_kw(chain, has_vfd=pump.has_vfd) / chain.train.belt_efficiency
     power = 3 if kind_of_pump(pump).is_rotodynamic else 1
@@ -119,7 +125,7 @@ def _check_need(
     chain: Chain, duty: DutyRecord, result: DutyResult, place: str, notes: Notes
 ) -> None:
     """Notes impossible readings: a need below the static head, or a valve that adds pressure."""
-    static_m = static_head_m(chain.installation.pump, duty, duty)
+    static_m = static_head_m(chain.pump, duty, duty)
     loss_m = valve_loss_m(chain, duty)
     needed = {"The required head": duty.required_head_m}
     if loss_m is not None and result.head_m is not None:
@@ -150,7 +156,7 @@ def _check_bypass(pump: PumpRecord, need: Need, place: str, notes: Notes) -> Non
 
 
 def _check_hours_and_speed(chain: Chain, notes: Notes) -> None:
-    pump = chain.installation.pump
+    pump = chain.pump
     running = [
         duty
         for duty, result in zip(chain.duties, chain.results, strict=True)
@@ -171,7 +177,7 @@ def _check_hours_and_speed(chain: Chain, notes: Notes) -> None:
 
 
 def _check_peak(chain: Chain, notes: Notes) -> None:
-    peak_m3h = chain.installation.pump.peak_flow_m3h
+    peak_m3h = chain.pump.peak_flow_m3h
     keep = duty_to_keep(chain) if peak_m3h else None
     if keep and peak_m3h and keep.capacity_m3h < peak_m3h * (1 - SHORT_OF_PEAK_SHARE):
         capacity, peak = (notes.show(each, "flow") for each in (keep.capacity_m3h, peak_m3h))
@@ -212,7 +218,7 @@ def _check_throttling(pump: PumpRecord, need: Need, place: str, notes: Notes) ->
 
 def _check_against_attainable(results: tuple[DutyResult, ...], notes: Notes) -> None:
     """Judges the duty point that uses most energy, since any pump is poor at a small part flow."""
-    main = max(results, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
+    main = main_duty(results)
     gap, attainable = main.efficiency_gap_pct, main.attainable_efficiency_pct
     if main.is_tested and gap and attainable and gap > FAR_BELOW_ATTAINABLE_SHARE * attainable:
         place = at_duty(main.label, results.index(main), len(results))
@@ -286,7 +292,7 @@ def _check_npsh(curve: MakerCurve | None, duty: DutyRecord, place: str, notes: N
 def next_reading(chain: Chain) -> str:
     """The reading that would do most to settle the pump's figures; empty if none is needed."""
     methods = {result.method for result in chain.results if result.hours != 0}
-    if not chain.installation.pump.is_electric:
+    if not chain.pump.is_electric:
         return ""
     if Method.PROFILE in methods:
         return "A log of flow or power over a season, in place of the typical profile"

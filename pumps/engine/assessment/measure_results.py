@@ -1,5 +1,6 @@
 """Measures as they are judged, and the advice that chooses among them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import DutyResult
@@ -98,11 +99,6 @@ class Measure(NamedTuple):
     upside: float = 1.0
 
     @property
-    def size(self) -> tuple[float, float]:
-        """A sort key: energy saved, and then money saved."""
-        return self.savings_kwh, self.savings_cost or 0.0
-
-    @property
     def is_firm(self) -> bool:
         return not self.confirm
 
@@ -124,7 +120,7 @@ class Measure(NamedTuple):
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        return tuple(key.partition(":")[0] for key in self.keys)
+        return tuple([key.partition(":")[0] for key in self.keys])
 
     @property
     def kind(self) -> str:
@@ -144,6 +140,20 @@ class Measure(NamedTuple):
         return not self.group and bool(
             self.changes & {Changes.SPEED, Changes.DIAMETER, Changes.PUMP}
         )
+
+
+def largest(options: Iterable[Measure]) -> Measure | None:
+    """The one that saves most energy, and of those, most money."""
+    return max(options, key=lambda each: (each.savings_kwh, each.savings_cost or 0), default=None)
+
+
+def eligible(options: Iterable[Measure], with_questions: bool) -> list[Measure]:
+    """The firm options, or all of them."""
+    return [each for each in options if with_questions or each.is_firm]
+
+
+def with_keys(options: Iterable[Measure], keys: Iterable[str]) -> Measure | None:
+    return next((each for each in options if set(each.keys) == set(keys)), None)
 
 
 class Skipped(NamedTuple):

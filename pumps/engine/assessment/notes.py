@@ -1,7 +1,6 @@
 """Collects a pump's findings and assumptions while it is assessed."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from pumps.engine.assessment.results import SEVERITIES, Finding
@@ -191,17 +190,15 @@ class Notes:
         if is_assumed:
             self._assumed_codes += (code,)
 
-    @contextmanager
-    def kept_unless(self, failure: type[Exception]) -> Iterator[None]:
-        """A block whose notes are rolled back if it raises `failure`."""
-        assumptions, codes = len(self._assumptions), len(self._findings)
-        try:
-            yield
-        except failure:
-            for notes, count in ((self._assumptions, assumptions), (self._findings, codes)):
-                while len(notes) > count:
-                    notes.popitem()
-            raise
+    def checkpoint(self) -> tuple[int, int]:
+        return len(self._assumptions), len(self._findings)
+
+    def roll_back(self, checkpoint: tuple[int, int]) -> None:
+        assumptions, findings = checkpoint
+        while len(self._assumptions) > assumptions:
+            self._assumptions.popitem()
+        while len(self._findings) > findings:
+            self._findings.popitem()
 
     def found(self, code: str) -> bool:
         return code in self._findings

@@ -11,12 +11,15 @@ from pumps.engine.assessment.duty_results import (
     Method,
     MethodKind,
     load_is_assumed,
+    main_duty,
 )
 from pumps.engine.assessment.group_results import GroupDutyResult
 from pumps.engine.assessment.measure_results import (
     Advice,
     Measure,
     Skipped,
+    eligible,
+    largest,
 )
 from pumps.engine.assessment.questions import Question, one_of_each
 from pumps.engine.assessment.ranges import metered_range_kwh
@@ -140,8 +143,7 @@ class PumpAssessment:
         return NextStep.CHECK if is_urgent and self.annual_kwh is not None else self.advice.step
 
     def eligible(self, with_questions: bool) -> list[Measure]:
-        """The firm options, or all of them."""
-        return [each for each in self.options if with_questions or each.is_firm]
+        return eligible(self.options, with_questions)
 
     @property
     def firm_best(self) -> Measure | None:
@@ -178,13 +180,13 @@ class PumpAssessment:
             return _beyond(self.eligible(with_questions), [self._own_best(with_questions)])
         if not self.annual_kwh or not (group_kwh := self.group.annual_kwh):
             return 0.0
-        options = [each for each in self.group.options if with_questions or each.is_firm]
+        options = eligible(self.group.options, with_questions)
         best = self.group.saves_most(with_questions)
         counted = [best] if best else [pump._own_best(with_questions) for pump in self.group.pumps]
         return _beyond(options, counted) * self.annual_kwh / group_kwh
 
     def _own_best(self, with_questions: bool) -> Measure | None:
-        return max(self.eligible(with_questions), key=lambda option: option.size, default=None)
+        return largest(self.eligible(with_questions))
 
     @property
     def questions(self) -> tuple[Question, ...]:
@@ -290,8 +292,7 @@ class PumpAssessment:
 
     @property
     def main_duty(self) -> DutyResult:
-        """The duty point that uses most energy, or failing that most power."""
-        return max(self.duty_points, key=lambda duty: (duty.annual_kwh or 0, duty.input_kw or 0))
+        return main_duty(self.duty_points)
 
     @property
     def weakest_method(self) -> str:
@@ -413,11 +414,8 @@ class GroupAssessment:
 
     def saves_most(self, with_questions: bool) -> Measure | None:
         """The group's option that saves most energy, if that beats its pumps' own together."""
-        eligible = [each for each in self.options if with_questions or each.is_firm]
-        best, own_kwh = (
-            max(eligible, key=lambda each: each.size, default=None),
-            self._pumps_kwh(with_questions),
-        )
+        best = largest(eligible(self.options, with_questions))
+        own_kwh = self._pumps_kwh(with_questions)
         # One that saves only money counts where its pumps' own measures save nothing.
         return best if best and (best.savings_kwh > own_kwh or not own_kwh) else None
 

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from pumps.engine.assessment.chain import Chain, once_per_chain
+from pumps.engine.assessment.chain import Chain, cached_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpRecord
@@ -12,7 +12,7 @@ from pumps.engine.physics.curves import SystemCurve
 from pumps.engine.physics.fluid import pressure_head_m
 
 
-@once_per_chain
+@cached_per_chain
 def largest_flow(chain: Chain) -> int | None:
     """The index of the duty point of largest flow, among those that have a head."""
     points = [
@@ -25,7 +25,7 @@ def largest_flow(chain: Chain) -> int | None:
 
 def open_point(chain: Chain) -> tuple[float, float] | None:
     """Flow and head with the valves open: as typed, else the duty point of largest flow."""
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.system_flow_m3h is not None and pump.system_head_m is not None:
         return pump.system_flow_m3h, pump.system_head_m
     if (index := largest_flow(chain)) is None:
@@ -60,7 +60,7 @@ def static_head_m(pump: PumpRecord, duty: DutyRecord, reference: DutyRecord) -> 
 
 def system_curve(chain: Chain) -> SystemCurve | None:
     """The system curve through the valves-open point, with the static head that holds there."""
-    pump, index, point = chain.installation.pump, largest_flow(chain), open_point(chain)
+    pump, index, point = chain.pump, largest_flow(chain), open_point(chain)
     static_m = pump.static_head_m
     if index is not None and (pump.system_flow_m3h is None or static_m is None):
         static_m = static_head_m(pump, chain.duties[index], chain.duties[index])
@@ -154,10 +154,10 @@ def _need_on_main(pump: PumpRecord, duty: DutyRecord, result: DutyResult, on_mai
     )
 
 
-@once_per_chain
+@cached_per_chain
 def needs(chain: Chain) -> tuple[Need | None, ...]:
     """What each duty point needs; None for one that lacks flow or head."""
-    pump, index = chain.installation.pump, largest_flow(chain)
+    pump, index = chain.pump, largest_flow(chain)
     if index is None:
         return (None,) * len(chain.results)
     shared, found = system_curve(chain), list[Need | None]()
@@ -188,7 +188,7 @@ def needs(chain: Chain) -> tuple[Need | None, ...]:
 
 def valve_loss_is_unknown(chain: Chain) -> bool:
     """A valve is said to throttle it, and nothing tells by how much at its largest flow."""
-    pump, index = chain.installation.pump, largest_flow(chain)
+    pump, index = chain.pump, largest_flow(chain)
     if pump.control != "throttle" or index is None or pump.system_flow_m3h is not None:
         return False
     duty, need = chain.duties[index], needs(chain)[index]

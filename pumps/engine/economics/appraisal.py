@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pumps.engine.assessment.duty_results import DutyResult
+from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.economics import money
 from pumps.engine.economics.money import Price
@@ -10,12 +12,14 @@ from pumps.engine.economics.worth import Worth
 from pumps.engine.inputs.by_kind import figures_by_kind
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.service import demand_months
+from pumps.engine.physics.sizing import MotorCheck
 
 # The pump that a part is bought for, its kind of measure, and its price after any rebate.
 Part = tuple[PumpRecord, str, Price]
 
 
 def at_one_price(pump: PumpRecord, kwh: float, kw: float) -> Worth | None:
+    """kWh × tariff, and peak kW × demand charge × the months for which that peak is billed."""
     site = pump.site
     if site.tariff_per_kwh is None:
         return None
@@ -29,11 +33,6 @@ def unbilled_questions(site: SiteRecord, *, moves_peak: bool) -> list[Question]:
         return []
     charges = "; ".join(each[0].lower() + each[1:] for each in tariff.in_question)
     return [Question(Doubt.CHARGES, f"The money saved leaves out {charges}.")]
-
-
-def range_of(worth: Worth | None, kwh: float, range_kwh: float) -> float | None:
-    """The ± on the money saved, which is as uncertain as the energy."""
-    return None if worth is None or kwh <= 0 else abs(worth.total) * range_kwh / kwh
 
 
 def renewal_share(site: SiteRecord, kind: str) -> float:
@@ -66,28 +65,53 @@ def _quote_ratio(pump: PumpRecord, kind: str, price: Price) -> float | None:
     return (price.amount + (getattr(pump, f"{kind}_rebate") or 0)) / price.estimate
 
 
-def money_figures(
-    site: SiteRecord, worth: Worth | None, range_cost: float | None, parts: Sequence[Part]
-) -> dict[str, Any]:
-    """A measure's money figures, by the names of Measure's fields."""
-    saving, price = worth and worth.total, money.total_price([price for *_, price in parts])
-    upkeep = sum(figures_by_kind(pump.upkeep_changes).get(kind, 0.0) for pump, kind, _ in parts)
+def appraised(
+    parts: Sequence[Part],
+    worth: Worth | None,
+    *,
+    kwh: float,
+    range_kwh: float,
+    kw: float = 0.0,
+    range_cost: float | None = None,
+    duty_points: tuple[DutyResult, ...] = (),
+    motor_check: MotorCheck | None = None,
+    **other_fields: Any,
+) -> Measure:
+    """The measure that buys these parts, saves `kwh` and `kw`, and takes `worth` off the bill.
+
+    With no `range_cost`, the money is as uncertain as the energy.
+    """
+    site = parts[0][0].site
+    saving, price = worth and worth.total, money.total_price([price for _, _, price in parts])
+    if range_cost is None and saving is not None and kwh > 0:
+        range_cost = abs(saving) * range_kwh / kwh
+    upkeep = sum([figures_by_kind(pump.upkeep_changes).get(kind, 0.0) for pump, kind, _ in parts])
     renewals = renewal = 0.0
     if site.measure_lives:
         renewals = sum(map(_renewals, parts))
         renewal = max(renewal_share(site, kind) for _, kind, _ in parts)
     present = 0.0 if saving is None else money.present_savings(site, saving, upkeep)
-    return {
-        "savings_cost": saving,
-        "savings_energy_cost": worth and worth.energy,
-        "savings_demand_cost": worth and worth.demand,
-        "savings_range_cost": range_cost,
-        "upkeep_cost": upkeep,
-        "cost": price.amount,
-        "cost_source": price.source,
-        "cost_low": price.amount and price.amount - price.under,
-        "cost_high": None if price.amount is None else price.amount + price.over,
-        "quote_ratio": _quote_ratio(*parts[0]) if len(parts) == 1 else None,
-        "break_even_price": present / (1 + renewal) if present > 0 else None,
-        **money.appraise(site, price.amount, saving, upkeep, renewals)._asdict(),
-    }
+    payback_years, npv, sir = money.appraise(site, price.amount, saving, upkeep, renewals)
+    return Measure(
+        duty_points=duty_points,
+        motor_check=motor_check,
+        savings_kwh=kwh,
+        savings_range_kwh=range_kwh,
+        savings_kw=kw,
+        savings_cost=saving,
+        savings_range_cost=range_cost,
+        savings_co2e_kg=money.co2e_kg(site, kwh),
+        cost=price.amount,
+        cost_source=price.source,
+        payback_years=payback_years,
+        npv=npv,
+        sir=sir,
+        break_even_price=present / (1 + renewal) if present > 0 else None,
+        savings_energy_cost=worth and worth.energy,
+        savings_demand_cost=worth and worth.demand,
+        upkeep_cost=upkeep,
+        cost_low=price.amount and price.amount - price.under,
+        cost_high=None if price.amount is None else price.amount + price.over,
+        quote_ratio=_quote_ratio(*parts[0]) if len(parts) == 1 else None,
+        **other_fields,
+    )

@@ -1,12 +1,10 @@
-"""Money and carbon: running cost, budget estimates, and the worth of an investment."""
+"""Money and carbon: budget estimates, and the worth of an investment."""
 
-import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from pumps.engine.inputs.measure_kinds import KINDS
 from pumps.engine.inputs.records import CostBook, PumpRecord, SiteRecord
-from pumps.engine.inputs.units import MONTHS_PER_YEAR
 from pumps.engine.physics.sizing import NEMA_HP
 from pumps.engine.physics.tables import interpolate, rows
 
@@ -19,15 +17,6 @@ HIGH_FACTOR = 2.5
 COST_BOOK_SIZES = {
     key: kind.pricing.book_size for key, kind in KINDS.items() if kind.pricing.book_size
 }
-
-
-def energy_cost(
-    site: SiteRecord, kwh: float, peak_kw: float, demand_months: float = MONTHS_PER_YEAR
-) -> float | None:
-    """kWh × tariff + peak input kW × demand charge × the months for which that peak is billed."""
-    if site.tariff_per_kwh is None:
-        return None
-    return kwh * site.tariff_per_kwh + peak_kw * (site.demand_charge_per_kw or 0) * demand_months
 
 
 def co2e_kg(site: SiteRecord, kwh: float) -> float | None:
@@ -44,13 +33,6 @@ def annuity_factor(discount_rate_pct: float, years: int, rise_pct: float = 0.0) 
 def savings_factor(site: SiteRecord) -> float:
     """What a yearly saving of 1 at today's prices is worth over the study period."""
     return annuity_factor(site.discount_rate_pct, site.study_years, site.price_rise_pct or 0.0)
-
-
-def break_even_price(site: SiteRecord, yearly_saving: float | None) -> float | None:
-    """The price at which a saving just repays: its present value over the study period."""
-    if yearly_saving is None or yearly_saving <= 0:
-        return None
-    return yearly_saving * savings_factor(site)
 
 
 class Appraisal(NamedTuple):
@@ -171,16 +153,14 @@ def after_rebate(pump: PumpRecord, kind: str, full: Price) -> Price:
 
 def total_price(prices: list[Price]) -> Price:
     """The sum of some prices. Its source is the least certain among its parts."""
-    if any(each.amount is None for each in prices):
-        return Price(None, None)
-    sources = {each.source for each in prices}
-    source = next((each for each in ("estimate", "quote") if each in sources), "free")
-    return Price(
-        math.fsum(each.amount or 0 for each in prices),
-        source,
-        under=sum(each.under for each in prices),
-        over=sum(each.over for each in prices),
-    )
+    amount, source, under, over = 0.0, "free", 0.0, 0.0
+    for each in prices:
+        if each.amount is None:
+            return Price(None, None)
+        amount, under, over = amount + each.amount, under + each.under, over + each.over
+        if each.source == "estimate" or source == "free":
+            source = each.source or source
+    return Price(amount, source, under, over)
 
 
 class Region(NamedTuple):

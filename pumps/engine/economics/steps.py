@@ -26,11 +26,6 @@ class InvestmentStep(NamedTuple):
     share_of_last_pct: float
     replaces_previous: bool
 
-    @property
-    def added_payback_years(self) -> float | None:
-        saving = self.added_savings_cost
-        return self.added_cost / saving if saving and saving > 0 else None
-
 
 def _cost(option: Measure) -> float:
     return option.cost or 0.0

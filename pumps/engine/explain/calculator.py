@@ -10,7 +10,7 @@ from pumps.engine.assessment.head import duty_head_m
 from pumps.engine.assessment.installation import installation_of
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import Finding
-from pumps.engine.economics.money import energy_cost
+from pumps.engine.economics.appraisal import at_one_price
 from pumps.engine.explain.money_working import cost_step
 from pumps.engine.explain.steps import OperandWriter, Step
 from pumps.engine.explain.working import duty_steps, motor_steps
@@ -84,11 +84,11 @@ def calculate(pump: PumpRecord) -> Calculation:
         findings.check_motor_load(check, True, False, notes)
 
     operand = OperandWriter(display)
-    steps = list(duty_steps(Chain(installation, train, (duty,), (result,)), 0, operand))
-    if result.input_kw is not None and (kwh := result.annual_kwh) is not None:
-        cost = energy_cost(site, kwh, result.input_kw)
-        if cost is not None:
-            steps.append(cost_step("Annual cost", site, kwh, result.input_kw, cost))
+    steps = list(duty_steps(Chain(pump, installation, train, (duty,), (result,)), 0, operand))
+    kw, kwh = result.input_kw, result.annual_kwh
+    if kw is not None and kwh is not None and (worth := at_one_price(pump, kwh, kw)):
+        cost = worth.total
+        steps.append(cost_step("Annual cost", site, kwh, kw, cost))
     steps += motor_steps(site, result.shaft_kw, recommended, check, operand)
     return Calculation(
         duty=result,

@@ -83,7 +83,7 @@ def with_system(plot: CurvePlot, system: SystemCurve | None) -> CurvePlot:
 
 
 def _new_curve(chain: Chain, measure: Measure) -> PumpCurve | None:
-    pump = chain.installation.pump
+    pump = chain.pump
     if measure.new_pump is not None:
         return curve_of(measure.new_pump)
     for name, candidate in zip(
@@ -159,7 +159,7 @@ def pump_plot(
     """
     chain = chain_of(pump)
     curve, system = chain.installation.curve, system_curve(chain)
-    if any(each.excess_head_m is not None for each in chain.installation.pump.on_main):
+    if any(each.excess_head_m is not None for each in chain.pump.on_main):
         system = None  # The main's curve is against the group's flow, and is on the group's chart.
     plot = _maker_plot(curve) if curve else CurvePlot([], [], [], None)
     if not with_efficiency:

@@ -176,7 +176,7 @@ def _reading_steps(
 
 
 def _metered_step(chain: Chain, result: DutyResult, operand: OperandWriter) -> Step:
-    metered_kwh = chain.installation.pump.metered_kwh or 0
+    metered_kwh = chain.pump.metered_kwh or 0
     formula, numbers = "metered energy", operand(metered_kwh, "energy")
     if sum(bool(each.hours) for each in chain.results) > 1:
         formula += " × this duty point's share"

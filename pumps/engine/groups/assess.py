@@ -6,12 +6,12 @@ from dataclasses import replace
 from pumps.engine.assessment.group_results import GroupDutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
+from pumps.engine.groups.appraising import Appraiser
 from pumps.engine.groups.capacity import capacity_of
 from pumps.engine.groups.findings import Found, check_duties, check_peak, check_twins
 from pumps.engine.groups.improving import Improved
 from pumps.engine.groups.measures import find_group_measures
 from pumps.engine.groups.members import as_run
-from pumps.engine.groups.shift import with_shift
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Today, run_today
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS
@@ -94,8 +94,7 @@ def assess_group(
     for each in found:
         notes.find(each.code, each.message)
     duties = [_duty_result(duty, pumps) for duty in today.duties]
-    judged = station, today, duties, list(pumps.values()), notes
-    measures = with_shift(find_group_measures(*judged), *judged)
+    measures = find_group_measures(Appraiser(station, today, duties, list(pumps.values()), notes))
     if measures.options or any(each.best for each in measures.improved if each):
         # The group's main is known, so what a lower speed would save is worked out.
         pumps = {tag: _only_wear_is_open(pump) for tag, pump in pumps.items()}
@@ -105,7 +104,7 @@ def assess_group(
         duty_points=tuple(map(_with_best, duties, measures.improved)),
         # Each can be undone: it only starts, stops and slows the pumps that there are.
         options=tuple(each._replace(capacity_m3h=capacity_m3h) for each in measures.options),
-        skipped=measures.skipped,
+        skipped=tuple(measures.skipped),
         findings=notes.findings(),
         assumptions=notes.assumptions(),
         capacity_m3h=capacity_m3h,

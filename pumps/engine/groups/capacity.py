@@ -19,7 +19,7 @@ Pumps = Sequence[ParallelPump]
 # The head that the main needs for a total flow.
 Main = Callable[[float], float]
 # Curves that are fitted to a reading miss it by about this much.
-_SHORT_SHARE = 0.01
+SHORT_SHARE = 0.01
 
 
 class Capacity(NamedTuple):
@@ -42,7 +42,7 @@ def suggested_peak_m3h(group: GroupAssessment) -> float | None:
     """The greatest total flow of its duties. A mean tells no peak, and nor does a dry day."""
     station = Station(group.members)
     has_means = station.moves_a_volume and group.record.duty_points
-    if has_means or any(pump.service.takes_inflow for pump in station.pumps):
+    if has_means or station.takes_inflow:
         return group.capacity_m3h
     return max((duty.flow_m3h for duty in group.duty_points if duty.flow_m3h), default=None)
 
@@ -62,7 +62,7 @@ def _at_its_hardest(station: Station, today: Today) -> Main:
     systems, process_heads = [today.system], [0.0]
     needs_margin = any(pump.service.needs_head_margin for pump in station.pumps)
     for duty in today.duties:
-        if any(run.record.duty_static_head_m is not None for run in duty.runs):
+        if duty.static_head_m is not None:
             systems.append(system_at(station, today, duty) or today.system)
         required = [run.record.required_head_m or 0 for run in duty.runs]
         process_heads += required
@@ -107,7 +107,7 @@ def _peak_points(
     total = sum(flows.values())
     # Any of these that meets the peak today must do so afterwards.
     totals = total, _total(station.available, head_m), total - max(flows.values())
-    enough = [each for each in totals if each >= peak_m3h * (1 - _SHORT_SHARE)]
+    enough = [each for each in totals if each >= peak_m3h * (1 - SHORT_SHARE)]
     if not enough:
         return None
     share = min(peak_m3h / min(enough), 1)
@@ -131,7 +131,7 @@ def capacity_of(station: Station, today: Today) -> Capacity | None:
         return Capacity(flow, {})
     peak = stated_peak_m3h(station)
     points = _peak_points(station, pumps, peak, hardest(peak)) if peak else None
-    falls_short = bool(peak and flow < peak * (1 - _SHORT_SHARE))
+    falls_short = bool(peak and flow < peak * (1 - SHORT_SHARE))
     if points is None:
         points = _todays_points(pumps, on_duty, (open_main, hardest))
     shares = {

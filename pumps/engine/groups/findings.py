@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import Basis, DutyResult
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.groups.capacity import Capacity, stated_peak_m3h
+from pumps.engine.groups.capacity import SHORT_SHARE, Capacity, stated_peak_m3h
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import Duty, Run, Today
 from pumps.engine.inputs.records import PumpRecord
@@ -17,7 +17,6 @@ from pumps.engine.physics.curves import LEAST_SHARE_OF_BEST_FLOW
 LIKE_SHARE = 0.05
 # A wider gap between twins is more than two sets of readings would differ by.
 CLEARLY_MORE = 0.10
-_SHORT_SHARE = 0.01
 
 
 class Found(NamedTuple):
@@ -53,8 +52,8 @@ def _of_flow(station: Station, today: Today, duty: Duty, display: Display) -> It
     asked = f"{_place(duty)}{display.text(wanted, 'flow')}"
     has_vfd = {station.fitted[run.tag].pump.has_vfd for run in duty.runs if run.is_solved}
     is_steady = len(duty.spells) == 1 and duty.spells[0].share == 1
-    is_throttled = is_steady and (duty.head_m or 0) > today.system.head(flow) * (1 + _SHORT_SHARE)
-    if flow < wanted * (1 - _SHORT_SHARE):
+    is_throttled = is_steady and (duty.head_m or 0) > today.system.head(flow) * (1 + SHORT_SHARE)
+    if flow < wanted * (1 - SHORT_SHARE):
         reserve = (
             ", with the standby in reserve"
             if any(pump.is_standby for pump in station.pumps)

@@ -73,7 +73,7 @@ def fit_pump(chain: Chain) -> Fitted | None:
 
     None if it has no curve and no point to draw one.
     """
-    installation, pump = chain.installation, chain.installation.pump
+    installation, pump = chain.installation, chain.pump
     kind, maker = kind_of_pump(pump), installation.curve
     duties = [
         each for each in chain.results if each.flow_m3h and each.head_m and each.pump_efficiency_pct

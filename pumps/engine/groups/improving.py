@@ -70,11 +70,11 @@ def modelled_today(station: Station, duty: Duty) -> tuple[Spell, ...] | None:
 
 def _spare_time(station: Station, today: Today, duty: Duty) -> float:
     """By what factor a duty's hours may grow. A group's own duties include idle time."""
-    if not station.moves_a_volume or any(each.wanted_flow_m3h for each in today.duties):
+    if not station.moves_a_volume or today.has_total_flows:
         return 1.0
     # An assist pump starts because the inflow is too much for the others, and that cannot wait.
     is_assisted = len(duty.runs) > min(len(each.runs) for each in today.duties)
-    if is_assisted and any(pump.service.takes_inflow for pump in station.pumps):
+    if is_assisted and station.takes_inflow:
         return 1.0
     hours = sum(each.hours for each in today.duties)
     return max(min(map(available_hours, station.pumps)) / hours, 1.0)

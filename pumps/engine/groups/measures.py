@@ -1,49 +1,27 @@
-"""A group's measures: run the best line-up, with the drives that it has or with new ones."""
+"""A group's measures: run the best line-up, with its drives or new ones, or at cheap hours."""
 
-import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from itertools import groupby
 
-from pumps.engine.assessment.group_results import GroupDutyResult
 from pumps.engine.assessment.measure_results import Measure, Skipped
 from pumps.engine.assessment.notes import Notes
-from pumps.engine.assessment.questions import Doubt, Question, one_of_each
-from pumps.engine.assessment.ranges import allowing_for_guess, with_spot_allowance
-from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.economics import money
-from pumps.engine.economics.appraisal import (
-    Part,
-    at_one_price,
-    money_figures,
-    range_of,
-    unbilled_questions,
-)
+from pumps.engine.groups.appraising import Appraiser
 from pumps.engine.groups.cache import stored_hydraulics
 from pumps.engine.groups.improving import Improved, Improver
 from pumps.engine.groups.new_drives import drive_choices, sized_case, takes_a_vfd, with_drives_on
-from pumps.engine.groups.pricing import controls_part, group_load
-from pumps.engine.groups.safety import changes_in, check_line_ups
+from pumps.engine.groups.safety import changes_in
 from pumps.engine.groups.station import Station
-from pumps.engine.groups.titles import at_the_bypass, staging_title
-from pumps.engine.groups.today import Today, needed_head_m
-from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
-from pumps.engine.inputs.service import may_feed_sprinklers
-from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
+from pumps.engine.groups.titles import staging_title
+from pumps.engine.groups.today import Today
 from pumps.engine.measures.case import NotOffered
 from pumps.engine.measures.pricing import price_of
-from pumps.engine.measures.safety import LEAST_CHANGE
-from pumps.engine.measures.targets import SPRINKLERS_QUESTION, VALVE_QUESTION
+from pumps.engine.measures.shift import has_cheap_hours
 
 ALL_PUMPS = "*"
 # A measure must save this share of the group's energy more than a simpler one does.
 LEAST_GAIN = 0.002
-
-LINE_UP_QUESTION = Question(
-    Doubt.LINE_UP,
-    "Which pumps run today is assumed. Give each pump's duty points, with one label for those that "
-    "run together.",
-)
 
 
 _NOT_HELD_OUT = (
@@ -52,12 +30,21 @@ _NOT_HELD_OUT = (
 )
 
 
-class GroupMeasures(NamedTuple):
+@dataclass
+class GroupMeasures:
     """`improved` has each duty's best line-up with today's drives."""
 
     improved: list[Improved | None]
-    options: tuple[Measure, ...] = ()
-    skipped: tuple[Skipped, ...] = ()
+    options: list[Measure] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+
+    @contextmanager
+    def trying(self, kind: str) -> Iterator[None]:
+        """Lists this kind of measure as skipped if the block raises NotOffered."""
+        try:
+            yield
+        except NotOffered as error:
+            self.skipped.append(error.skipped(kind))
 
 
 def lacking(station: Station, today: Today) -> str:
@@ -89,121 +76,6 @@ def lacking(station: Station, today: Today) -> str:
     return ""
 
 
-class _Appraiser:
-    def __init__(
-        self,
-        station: Station,
-        today: Today,
-        duties: Sequence[GroupDutyResult],
-        pumps: Sequence[PumpAssessment],
-        notes: Notes,
-    ) -> None:
-        self.station, self.today, self.duties, self.notes = station, today, duties, notes
-        self.site = station.pumps[0].site
-        self.annual_kwh = sum(pump.annual_kwh or 0 for pump in pumps)
-        self.load = group_load(station, today.duties, duties)
-        self.questions = list(self._questions())
-
-    def _questions(self) -> Iterator[Question]:
-        station, today = self.station, self.today
-        is_groups_year = any(duty.wanted_flow_m3h for duty in today.duties)
-        for tag in {run.tag for duty in today.duties for run in duty.runs if run.index is not None}:
-            for question in questions_about_today(station.chains[tag], self.notes):
-                if question.code != Doubt.LOAD and not (
-                    is_groups_year and question.code == Doubt.HOURS
-                ):
-                    yield question
-        if any(duty.is_assumed for duty in today.duties):
-            yield LINE_UP_QUESTION
-        is_throttled = any(
-            (needed_head_m(station, today, duty) or 0) < (duty.head_m or 0) * (1 - LEAST_CHANGE)
-            for duty in today.duties
-        )
-        if is_throttled and today.system_is_inferred and not station.control:
-            yield VALVE_QUESTION
-        is_said = station.group.record.duty_type or any(pump.duty_type for pump in station.pumps)
-        if not is_said and any(may_feed_sprinklers(pump) for pump in station.pumps):
-            yield SPRINKLERS_QUESTION
-
-    def _range_kwh(self, kwh: float, improved: Sequence[Improved | None]) -> float:
-        """The ± on a saving: the readings' error, and the curves' on the energy that changes."""
-        is_guess = any(chain.hours_are_guessed for chain in self.station.chains.values())
-        site, fitted = allowing_for_guess(self.site, is_guess), self.station.fitted.values()
-        curve_pct = site.accuracy_typed_efficiency_pct * (
-            2 if any(each.is_generic for each in fitted) else 1
-        )
-        if any(each.is_estimated for each in fitted):
-            curve_pct = max(curve_pct, site.accuracy_assumed_efficiency_pct)
-        moved_kwh = sum(
-            duty.hours * (duty.input_kw or 0) * each.input_share
-            for duty, each in zip(self.duties, improved, strict=True)
-            if each and abs(each.input_share - 1) > 1e-6
-        )
-        scaling_pct = math.hypot(
-            site.accuracy_hours_pct, site.accuracy_flow_pct, site.accuracy_head_pct
-        )
-        range_kwh = math.hypot(kwh * scaling_pct, moved_kwh * curve_pct) / 100
-        read = {run.tag for duty in self.today.duties for run in duty.runs if not duty.spells}
-        is_spot = len(self.duties) == 1 and any(
-            self.station.chains[t].is_spot_reading for t in read
-        )
-        return with_spot_allowance(range_kwh, kwh) if is_spot else range_kwh
-
-    def _saved_kw(self, improved: Sequence[Improved | None]) -> float:
-        before = after = 0.0
-        for duty, typed, each in zip(self.duties, self.today.duties, improved, strict=True):
-            peak = max(
-                (spell.line_up.input_kw for spell in typed.spells), default=duty.input_kw or 0
-            )
-            before, after = (
-                max(before, peak),
-                max(after, (duty.input_kw or 0) * each.peak_share if each else peak),
-            )
-        is_inflow = any(pump.service.takes_inflow for pump in self.station.pumps)
-        return min(before - after, 0) if is_inflow else before - after
-
-    def measure(
-        self,
-        key: str,
-        title: str,
-        improved: Sequence[Improved | None],
-        parts: Sequence[Part],
-        tags: tuple[str, ...] = (),
-    ) -> Measure:
-        """The measure for these line-ups. Raises NotOffered if they break a limit."""
-        station, site, record = self.station, self.site, self.station.group.record
-        changes = changes_in(self.today, improved)
-        questions = [*self.questions, *check_line_ups(station, self.today, changes)]
-        if ending := at_the_bypass(station, changes):
-            title, parts = title + ending, [*parts, controls_part(station, "bypass")]
-        kwh = sum(
-            duty.hours * (duty.input_kw or 0) * (1 - each.input_share)
-            for duty, each in zip(self.duties, improved, strict=True)
-            if each
-        )
-        if record.held_out_pct is not None:
-            kwh *= record.held_out_pct / 100
-        range_kwh, kw = self._range_kwh(kwh, improved), self._saved_kw(improved)
-        questions += unbilled_questions(site, moves_peak=abs(kw) > 1e-6)
-        first = self.station.pumps[0]
-        worth = self.load.worth_of(kwh, kw) if self.load else at_one_price(first, kwh, kw)
-        return Measure(
-            keys=(key,),
-            title=f"{record.name}: {title}",
-            duty_points=(),
-            motor_check=None,
-            annual_kwh=self.annual_kwh - kwh,
-            savings_kwh=kwh,
-            savings_range_kwh=range_kwh,
-            savings_kw=kw,
-            savings_co2e_kg=money.co2e_kg(site, kwh),
-            **money_figures(site, worth, range_of(worth, kwh, range_kwh), parts),
-            confirm=one_of_each([*questions, *([RANGE_QUESTION] if range_kwh >= kwh else [])]),
-            group=record.name,
-            new_drives=tags,
-        )
-
-
 def _best_line_ups(
     station: Station, today: Today, choices: Sequence[tuple[str, ...]]
 ) -> list[list[Improved | None]]:
@@ -216,106 +88,70 @@ def _best_line_ups(
     return stored_hydraulics(station.group, f"line-ups with {choices}", search)
 
 
-def _with_new_drives(appraiser: _Appraiser, staging: Part, to_beat_kwh: float) -> list[Measure]:
-    station, today, found = appraiser.station, appraiser.today, []
+def _with_new_drives(appraiser: Appraiser, to_beat_kwh: float) -> list[Measure]:
+    """The best single VFD, and a VFD on every pump, each if it beats what is simpler."""
+    station, found = appraiser.station, []
     choices = list(drive_choices(station))
-    for tags, improved in zip(choices, _best_line_ups(station, today, choices), strict=True):
+    line_ups = _best_line_ups(station, appraiser.today, choices)
+    for tags, improved in zip(choices, line_ups, strict=True):
         drives = [
-            (
-                station.chains[tag].installation.pump,
-                "vfd",
-                price_of("vfd", station.chains[tag], sized_case(station, tag)),
-            )
-            for tag in tags
+            (chain.pump, "vfd", price_of("vfd", chain, sized_case(station, chain.pump.tag)))
+            for chain in (station.chains[tag] for tag in tags)
         ]
         whom = tags[0] if len(tags) == 1 else f"each of {', '.join(tags)}"
+        key = f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}"
+        title = f"add a VFD to {whom}, and change which pumps run"
         with suppress(NotOffered):
-            found.append(
-                appraiser.measure(
-                    f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}",
-                    f"add a VFD to {whom}, and change which pumps run",
-                    improved,
-                    [staging, *drives],
-                    tags,
-                )
-            )
-    margin = LEAST_GAIN * appraiser.annual_kwh
-    one = max(
-        (each for each in found if len(each.new_drives) == 1),
-        key=lambda each: each.savings_kwh,
-        default=None,
-    )
-    kept = [one] if one and one.savings_kwh > to_beat_kwh + margin else []
-    to_beat_kwh = max([to_beat_kwh, *(each.savings_kwh for each in kept)])
-    return kept + [
-        each
-        for each in found
-        if len(each.new_drives) > 1 and each.savings_kwh > to_beat_kwh + margin
-    ]
+            found.append(appraiser.measure(key, title, improved, drives))
+    better = []
+    for _, rivals in groupby(found, lambda each: len(each.new_drives)):
+        best = max(rivals, key=lambda each: each.savings_kwh)
+        if best.savings_kwh > to_beat_kwh + LEAST_GAIN * appraiser.annual_kwh:
+            better.append(best)
+            to_beat_kwh = best.savings_kwh
+    return better
 
 
-def _skipped(
-    kind: str, reason: str, *, needs_input: bool = False, is_struck: bool = False
-) -> Skipped:
-    return Skipped(
-        kind=kind,
-        title=MEASURE_KINDS[kind],
-        reason=reason,
-        needs_input=needs_input,
-        is_struck=is_struck,
-    )
-
-
-def find_group_measures(
-    station: Station,
-    today: Today,
-    duties: Sequence[GroupDutyResult],
-    pumps: Sequence[PumpAssessment],
-    notes: Notes,
-) -> GroupMeasures:
-    unknown: list[Improved | None] = [None] * len(duties)
-    if any(pump.has_finding("inconsistent_readings") for pump in pumps):
-        return GroupMeasures(
-            unknown,
-            skipped=(
-                _skipped("staging", "A pump's readings contradict each other.", needs_input=True),
-            ),
-        )
+def _add_line_ups(appraiser: Appraiser, found: GroupMeasures) -> None:
+    """Raises NotOffered where the pumps that run are not to be changed at all."""
+    station, today = appraiser.station, appraiser.today
+    appraiser.check_readings()
     if reason := lacking(station, today):
-        return GroupMeasures(unknown, skipped=(_skipped("staging", reason, needs_input=True),))
-    [improved] = _best_line_ups(station, today, [()])
-    _note_assumptions(station, today, notes)
+        raise NotOffered(reason, needs_input=True)
+    _note_assumptions(station, today, appraiser.notes)
+    if station.is_never_slowed and len(station.pumps) > 1:
+        raise NotOffered("A backwash needs its full flow, and is never slowed.")
+    [found.improved] = _best_line_ups(station, today, [()])
     if len(station.pumps) == 1:
-        return GroupMeasures(
-            improved, skipped=(_skipped("staging", "It has one pump, whose own fixes apply."),)
-        )
-    if station.is_never_slowed:
-        reason = "A backwash needs its full flow, and is never slowed."
-        return GroupMeasures(unknown, skipped=(_skipped("staging", reason),))
-    if struck := next(filter(None, (pump.struck_because("staging") for pump in station.pumps)), ""):
-        return GroupMeasures(improved, skipped=(_skipped("staging", struck, is_struck=True),))
+        raise NotOffered("It has one pump, whose own fixes apply.")
+    if struck := station.struck_because("staging"):
+        raise NotOffered(struck, is_struck=True)
     if station.group.record.held_out_pct == 0:
-        return GroupMeasures(
-            improved, skipped=(_skipped("staging", _NOT_HELD_OUT, needs_input=True),)
-        )
-    appraiser, controls = (
-        _Appraiser(station, today, duties, pumps, notes),
-        controls_part(station, "staging"),
-    )
-    title = staging_title(station, today, changes_in(today, improved))
-    options, skipped, staged_kwh = [], [], 0.0
-    try:
-        staging = appraiser.measure("staging", title, improved, [controls])
+        raise NotOffered(_NOT_HELD_OUT, needs_input=True)
+
+    staged_kwh = 0.0
+    with found.trying("staging"):
+        title = staging_title(station, today, changes_in(today, found.improved))
+        staging = appraiser.measure("staging", title, found.improved)
         staged_kwh = max(staging.savings_kwh, 0)
         if staged_kwh <= LEAST_GAIN * appraiser.annual_kwh:
             raise NotOffered("No other choice of pumps would use less than today's.")
-        options.append(staging)
-    except NotOffered as error:
-        skipped.append(_skipped("staging", error.reason))
-    drives = _with_new_drives(appraiser, controls, staged_kwh)
-    if not drives and any(map(takes_a_vfd, station.pumps)):
-        skipped.append(_skipped("vfd", "With its own losses, a VFD would save nothing more."))
-    return GroupMeasures(improved, options=(*options, *drives), skipped=tuple(skipped))
+        found.options.append(staging)
+    with found.trying("vfd"):
+        drives = _with_new_drives(appraiser, staged_kwh)
+        if not drives and any(map(takes_a_vfd, station.pumps)):
+            raise NotOffered("With its own losses, a VFD would save nothing more.")
+        found.options += drives
+
+
+def find_group_measures(appraiser: Appraiser) -> GroupMeasures:
+    station, found = appraiser.station, GroupMeasures([None] * len(appraiser.duties))
+    with found.trying("staging"):
+        _add_line_ups(appraiser, found)
+    if station.moves_a_volume and any(has_cheap_hours(pump.site) for pump in station.pumps):
+        with found.trying("shift"):
+            found.options.append(appraiser.at_cheap_hours())
+    return found
 
 
 def _note_assumptions(station: Station, today: Today, notes: Notes) -> None:

@@ -60,9 +60,8 @@ def as_run(
         return pump
     chain, group = station.chains[pump.tag], station.group.record
     runs = [(duty, run) for duty in today.duties for run in duty.runs if run.tag == pump.tag]
-    is_groups_year = any(duty.wanted_flow_m3h for duty in today.duties)
     duties = list(chain.duties) if pump.duty_points else []
-    if is_groups_year:
+    if today.has_total_flows:
         duties = [replace(duty, hours=0.0) for duty in duties]
     on_main = [OnMain(is_assumed=bool(today.unclear)) for _ in duties]
     for duty, run in runs:
@@ -72,7 +71,7 @@ def as_run(
         else:
             duties[run.index] = _solved_record(station, run)
             on_main[run.index] = _on_main(station, today, duty, run)
-    if is_groups_year or any(run.is_solved for _, run in runs):
+    if today.has_total_flows or any(run.is_solved for _, run in runs):
         idle = (DutyRecord(hours=0.0),)
         pump = replace(pump, duty_points=tuple(duties) or idle, flow_profile="")
     if group.duty_type and not pump.duty_type:

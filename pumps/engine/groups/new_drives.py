@@ -3,12 +3,11 @@
 from collections.abc import Collection, Iterator
 
 from pumps.engine.groups.parallel_pump import ParallelPump
-from pumps.engine.groups.pricing import case_today
 from pumps.engine.groups.station import Station
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.measures.case import Case, motor_size_kw
+from pumps.engine.measures.case import Case, case_today, motor_size_kw
 
 
 def takes_a_vfd(pump: PumpRecord) -> bool:
@@ -32,7 +31,7 @@ def drive_choices(station: Station) -> Iterator[tuple[str, ...]]:
 
 def sized_case(station: Station, tag: str) -> Case:
     """The pump as its VFD is sized: with no motor size, for the end of its curve."""
-    case, pump = case_today(station, tag), station.fitted[tag].pump
+    case, pump = case_today(station.chains[tag]), station.fitted[tag].pump
     duty = case.duty_points[0]._replace(
         brake_kw=pump.at_speed(pump.flows[-1], 1).brake_kw, speed_pct=100.0
     )
@@ -43,7 +42,7 @@ def _with_new_drive(station: Station, pump: ParallelPump) -> ParallelPump:
     if pump.tag not in station.with_new_drive:
         chain = station.chains[pump.tag]
         size_kw = motor_size_kw(chain, sized_case(station, pump.tag))
-        least_speed = kind_of_pump(chain.installation.pump).least_speed
+        least_speed = kind_of_pump(chain.pump).least_speed
         station.with_new_drive[pump.tag] = pump.with_vfd(size_kw, least_speed)
     return station.with_new_drive[pump.tag]
 

@@ -95,9 +95,7 @@ def _about_floors(station: Station, changes: Changes) -> Iterator[Question]:
 
 def _about_valves(station: Station, changes: Changes) -> Iterator[Question]:
     if station.control == "bypass" and lowers_flow(changes):
-        if struck := next(
-            filter(None, (pump.struck_because("bypass") for pump in station.pumps)), ""
-        ):
+        if struck := station.struck_because("bypass"):
             raise NotOffered(f"It needs the bypass closed, which is not for us: {struck}")
         is_quoted = any(pump.quote_for("bypass") is not None for pump in station.pumps)
         if any(map(has_three_way_valves, station.pumps)) and not is_quoted:

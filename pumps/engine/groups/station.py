@@ -49,6 +49,10 @@ class Station:
             for pump in self.pumps
         }
 
+    def struck_because(self, kind: str) -> str:
+        """The first reason why any of its pumps rules this kind of measure out."""
+        return next(filter(None, (pump.struck_because(kind) for pump in self.pumps)), "")
+
     def share_of_hours(self, pump: PumpRecord) -> float:
         """Lead and lag pumps take turns at a loop's hours, as do those of one wet well."""
         on_duty = [each for each in self.pumps if not each.is_standby]
@@ -123,6 +127,10 @@ class Station:
     def floor_m3h(self) -> float:
         """The least total flow while any pump runs, as far as it is known."""
         return max((least_flow_m3h(pump) or 0 for pump in self.pumps), default=0.0)
+
+    @property
+    def takes_inflow(self) -> bool:
+        return any(pump.service.takes_inflow for pump in self.pumps)
 
     @property
     def is_never_slowed(self) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.group_results import LineUp, Spell
+from pumps.engine.assessment.group_results import OFF, LineUp, Spell
 from pumps.engine.assessment.notes import Notes, duty_name
 from pumps.engine.assessment.system import valve_loss_m
 from pumps.engine.groups.meeting import (
@@ -59,6 +59,12 @@ class Duty:
         return len(self.spells) > 1 or any(spell.share < 1 for spell in self.spells)
 
     @property
+    def static_head_m(self) -> float | None:
+        """The greatest that its duty points give for themselves."""
+        given = (run.record.duty_static_head_m for run in self.runs)
+        return max((each for each in given if each is not None), default=None)
+
+    @property
     def flow_m3h(self) -> float | None:
         if any(run.flow_m3h is None for run in self.runs) or not self.runs:
             return None
@@ -92,6 +98,11 @@ class Today(NamedTuple):
     unclear: str = ""
     lifts_differ: bool = False
 
+    @property
+    def has_total_flows(self) -> bool:
+        """Whether the group's own duties make up its year, in place of its pumps' hours."""
+        return any(duty.wanted_flow_m3h for duty in self.duties)
+
 
 def _run(tag: str, index: int, record: DutyRecord, result: DutyResult) -> Run:
     return Run(
@@ -121,9 +132,8 @@ def _runs_by_label(station: Station) -> dict[str, list[Run]]:
 
 def _run_together(runs: list[Run]) -> bool:
     hours = [run.hours for run in runs]
-    return len({run.tag for run in runs}) == len(runs) and max(hours) - min(
-        hours
-    ) <= _SAME_HOURS * max(hours)
+    are_alike = max(hours) - min(hours) <= _SAME_HOURS * max(hours)
+    return are_alike and len({run.tag for run in runs}) == len(runs)
 
 
 def _typed_duties(station: Station, by_label: dict[str, list[Run]]) -> Iterator[Duty]:
@@ -207,7 +217,7 @@ def _usual_spells(station: Station, flow_m3h: float, system: SystemCurve) -> lis
 
     For a volume, fixed-speed pumps start and stop.
     """
-    pumps, before = station.available, LineUp(0.0, ())
+    pumps, before = station.available, OFF
     for count in range(1, len(pumps) + 1):
         flat_out = at_full_speed(pumps[:count], system)
         if line_up := at_one_speed(pumps[:count], flow_m3h, system.head(flow_m3h)):
@@ -317,36 +327,19 @@ def run_today(station: Station, notes: Notes) -> Today:
 
 def system_at(station: Station, today: Today, duty: Duty) -> SystemCurve | None:
     """The system curve at a duty. With the valves open, a head that was read lies on it."""
-    flow, head, static_m = duty.flow_m3h, duty.head_m, station.static_head_m
+    flow, head, own_m, system = duty.flow_m3h, duty.head_m, duty.static_head_m, today.system
     is_read = not all(run.is_solved for run in duty.runs)
-    own = [
-        run.record.duty_static_head_m
-        for run in duty.runs
-        if run.record.duty_static_head_m is not None
-    ]
-    static_m = max(own, default=static_m)
+    static_m = station.static_head_m if own_m is None else own_m
     if static_m is not None and station.control == "open" and is_read and flow and head:
         return SystemCurve(min(static_m, head), flow, head)
-    if today.system is None or static_m is None or not own:
-        return today.system
-    top = max(
-        (each for each in today.duties if each.flow_m3h),
-        key=lambda each: each.flow_m3h or 0,
-        default=duty,
-    )
-    at_top = [
-        run.record.duty_static_head_m
-        for run in top.runs
-        if run.record.duty_static_head_m is not None
-    ]
-    base_m = (
-        max(at_top, default=today.system.static_m)
-        if today.system_is_inferred
-        else today.system.static_m
-    )
-    return SystemCurve(
-        static_m, today.system.flow_m3h, static_m + max(today.system.head_m - base_m, 0)
-    )
+    if system is None or own_m is None:
+        return system
+    base_m = system.static_m
+    if today.system_is_inferred:
+        # It was drawn through the duty of largest flow, at that duty's static head.
+        top_m = max(today.duties, key=lambda each: each.flow_m3h or 0).static_head_m
+        base_m = base_m if top_m is None else top_m
+    return SystemCurve(own_m, system.flow_m3h, own_m + max(system.head_m - base_m, 0))
 
 
 def needed_head_m(station: Station, today: Today, duty: Duty) -> float | None:

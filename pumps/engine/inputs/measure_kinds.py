@@ -7,6 +7,7 @@ The table is among the inputs because each row gives the pump three fields: `KEY
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
+from functools import lru_cache
 
 PUMP_SIZE, MOTOR_SIZE = "gpm × √ft", "hp"
 
@@ -185,6 +186,7 @@ KINDS = {kind.key: kind for kind in _ROWS}
 MEASURE_KINDS = {kind.key: kind.title for kind in _ROWS}
 
 
+@lru_cache(maxsize=1024)
 def kind_of(key: str) -> MeasureKind:
     """A measure's key is its kind's, or "kind:NAME" for a candidate."""
     return KINDS[key.partition(":")[0]]

@@ -259,10 +259,6 @@ def hours_text(weekday: Sequence[bool], weekend: Sequence[bool]) -> str:
     return "; ".join(f"{name}, {_day_text(hours)}" for name, hours in days.items() if any(hours))
 
 
-def is_logged(text: str) -> bool:
-    return bool(_LOGGED.fullmatch(text.strip()))
-
-
 def in_short(text: str) -> str:
     """The times in words. A log's pattern names the hours in which it runs most.
 

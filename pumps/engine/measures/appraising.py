@@ -16,11 +16,9 @@ from pumps.engine.assessment.ranges import (
     savings_range_kwh,
     with_spot_allowance,
 )
-from pumps.engine.economics import money
 from pumps.engine.economics.appraisal import (
+    appraised,
     at_one_price,
-    money_figures,
-    range_of,
     unbilled_questions,
 )
 from pumps.engine.economics.worth import Pricer, draws_of
@@ -46,12 +44,13 @@ class Today(NamedTuple):
     annual_kwh: float
     peak_kw: float
     questions: tuple[Question, ...]
-    pricer: Pricer | None = None
+    pricer: Pricer | None
+    is_spot_reading: bool
 
 
 def _power_rests_on_a_split(chain: Chain) -> bool:
     """Whether the power comes from a guessed share of several pumps' bill."""
-    return chain.installation.pump.energy_is_shared and any(
+    return chain.pump.energy_is_shared and any(
         duty.hours != 0 and duty.measured_kw is None and duty.measured_amps is None
         for duty in chain.duties
     )
@@ -63,7 +62,7 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
         yield GUESSED_HOURS
     elif notes.found("meter_gap"):
         yield Question(Doubt.HOURS, "Its hours and measured power do not agree with its meter.")
-    if chain.installation.pump.figures_from == "model":
+    if chain.pump.figures_from == "model":
         yield Question(Doubt.MODEL, "Its duty points and its efficiency are a network model's.")
     if Method.NAMEPLATE in methods:
         yield Question(Doubt.LOAD, f"Its load is only assumed: {ASSUMED_LOAD:.0%} of its motor.")
@@ -73,7 +72,7 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
         yield Question(
             Doubt.PROFILE, "Its duty points are assumed. A log would show the real ones."
         )
-    if any(each.is_assumed and each.is_solved for each in chain.installation.pump.on_main):
+    if any(each.is_assumed and each.is_solved for each in chain.pump.on_main):
         yield _LINE_UP_QUESTION
     if chain.speed_is_unknown:
         yield Question(Doubt.SPEED, "Its speed is not given, and is taken as 100%.")
@@ -81,7 +80,7 @@ def questions_about_today(chain: Chain, notes: Notes) -> Iterator[Question]:
 
 def _rests_on_line_up(chain: Chain, keys: tuple[str, ...], case: Case) -> bool:
     """Whether the work depends on which other pumps run. Work that only cuts losses does not."""
-    if not any(each.is_assumed for each in chain.installation.pump.on_main):
+    if not any(each.is_assumed for each in chain.pump.on_main):
         return False
     moves_its_curve = bool(changes_of(keys) & _FELT_ON_THE_MAIN) or case.affinity_ratio != 1
     return moves_its_curve or has_weaker_motor(chain, case)
@@ -127,7 +126,7 @@ def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
 def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
     """Works out a set's savings, price and questions. Raises NotOffered if it is unsafe."""
     chain, case = today.chain, changed[-1][1].case
-    pump, keys = chain.installation.pump, tuple(key for key, _ in changed)
+    pump, keys = chain.pump, tuple([key for key, _ in changed])
     site, after, effects = pump.site, run_case(case), _effects(keys)
     after_kwh = chains.annual_kwh(after) or 0.0
     kwh, kw = today.annual_kwh - after_kwh, today.peak_kw - (chains.peak_input_kw(after) or 0)
@@ -138,21 +137,14 @@ def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
         after, after_kwh, kwh, kw = chain.results, today.annual_kwh, 0.0, 0.0
     accuracies = allowing_for_guess(site, chain.hours_are_guessed or pump.energy_is_shared)
     range_kwh = savings_range_kwh(
-        accuracies,
-        chain.results,
-        after,
-        new_pump=effects.new_pump,
-        new_motor=effects.new_motor,
-        new_head=effects.new_head,
+        accuracies, chain.results, after, effects.new_pump, effects.new_motor, effects.new_head
     )
-    if chain.is_spot_reading:
+    if today.is_spot_reading:
         range_kwh = with_spot_allowance(range_kwh, kwh)
-    capacity_m3h, unsafe = check_safety(chain, case, notes)
-    questions = [
-        *unsafe,
-        *today.questions,
-        *(each for _, change in changed for each in change.questions),
-    ]
+    capacity_m3h, questions = check_safety(chain, case, notes)
+    questions += today.questions
+    for _, change in changed:
+        questions += change.questions
     questions += unbilled_questions(site, moves_peak=bool(case.shift) or abs(kw) > 1e-6)
     if _rests_on_line_up(chain, keys, case):
         questions.append(_LINE_UP_QUESTION)
@@ -165,7 +157,7 @@ def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
     else:
         worth = today.pricer.saving(draws_of(after), case.shift.plan if case.shift else None)
         worth = worth._replace(demand=min(worth.demand, 0.0)) if keeps_peak else worth
-    range_cost = range_of(worth, kwh, range_kwh)
+    range_cost = None
     if case.shift and worth:
         # What the shift adds is as sure as the pump's energy is, not as the energy that is saved.
         gain, share = case.shift.gain, annual_range_kwh(accuracies, after) / after_kwh
@@ -177,19 +169,19 @@ def appraise_changes(today: Today, changed: Changed, notes: Notes) -> Measure:
             raise NotOffered("It needs two-way valves, which are not for us.")
         title += f"; {TWO_WAY_VALVES[0].lower()}{TWO_WAY_VALVES[1:]}"
         parts.append((pump, "bypass", price_of("bypass", chain, case)))
-    return Measure(
+    has_size = case.train.rated_kw is not None
+    return appraised(
+        parts,
+        worth,
+        kwh=kwh,
+        range_kwh=range_kwh,
+        kw=kw,
+        range_cost=range_cost,
         keys=keys,
         title=title,
         duty_points=after,
-        motor_check=None
-        if case.train.rated_kw is None
-        else check_motor(case.motor, chains.needed_motor_kw(after)),
+        motor_check=check_motor(case.motor, chains.needed_motor_kw(after)) if has_size else None,
         annual_kwh=after_kwh,
-        savings_kwh=kwh,
-        savings_range_kwh=range_kwh,
-        savings_kw=kw,
-        savings_co2e_kg=money.co2e_kg(site, kwh),
-        **money_figures(site, worth, range_cost, parts),
         confirm=one_of_each(questions),
         shifted=case.shift.moved if case.shift else (),
         run_times=case.shift.run_times if case.shift else "",

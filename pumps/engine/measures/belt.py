@@ -9,7 +9,7 @@ from pumps.engine.physics.drivetrain import BELT_EFFICIENCY
 
 
 def synchronous_belt(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump, best = chain.installation.pump, BELT_EFFICIENCY["synchronous_belt"]
+    pump, best = chain.pump, BELT_EFFICIENCY["synchronous_belt"]
     if pump.drive not in ("v_belt", "notched_belt"):
         raise NotOffered("The pump has no V-belt or notched belt.")
     if case.train.belt_efficiency >= best:

@@ -19,7 +19,7 @@ TWO_WAY_VALVES = "Change the three-way valves for two-way ones"
 
 def close_bypass(chain: Chain, case: Case, notes: Notes) -> Change:
     """At its fixed speed, the pump rides back on its curve to the required flow."""
-    pump, duty_points = chain.installation.pump, []
+    pump, duty_points = chain.pump, []
     if not kind_of_pump(pump).is_rotodynamic:
         raise NotOffered("A positive displacement pump would burst its pipe with no bypass.")
     is_cautious = least_flow_m3h(pump) is None

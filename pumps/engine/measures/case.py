@@ -6,11 +6,12 @@ from typing import NamedTuple
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_chain import run_up
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.measure_results import NewPump
+from pumps.engine.assessment.measure_results import NewPump, Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
 from pumps.engine.economics.money import Price
 from pumps.engine.economics.shifting import Shift
+from pumps.engine.inputs.measure_kinds import MEASURE_KINDS
 from pumps.engine.inputs.records import MotorRecord
 from pumps.engine.physics.curves import PumpCurve
 from pumps.engine.physics.drivetrain import DriveTrain
@@ -47,11 +48,20 @@ class Change(NamedTuple):
 class NotOffered(Exception):
     """Says why a measure is not listed."""
 
-    def __init__(self, reason: str, *, needs_input: bool = False) -> None:
-        self.reason, self.needs_input = reason, needs_input
+    def __init__(self, reason: str, *, needs_input: bool = False, is_struck: bool = False) -> None:
+        self.reason, self.needs_input, self.is_struck = reason, needs_input, is_struck
+
+    def skipped(self, key: str) -> Skipped:
+        kind, _, name = key.partition(":")
+        title = f"{kind.capitalize()} “{name}”" if name else MEASURE_KINDS[kind]
+        return Skipped(kind, title, self.reason, self.needs_input, self.is_struck, key)
 
 
 Apply = Callable[[Chain, Case, Notes], Change]
+
+
+def case_today(chain: Chain) -> Case:
+    return Case(chain.results, chain.train, chain.installation.motor)
 
 
 def is_running(duty: DutyResult) -> bool:
@@ -92,18 +102,14 @@ def motor_size_kw(chain: Chain, case: Case) -> float:
     """The motor's size, or else the standard one for its load."""
     if case.motor.rated_kw is not None:
         return case.motor.rated_kw
-    step = ladder_size(case_needed_kw(case), chain.installation.pump.site.convention)
+    step = ladder_size(case_needed_kw(case), chain.pump.site.convention)
     return step.kw if step else case_needed_kw(case)
 
 
 def run_case(case: Case) -> tuple[DutyResult, ...]:
     """The duty points, carried through the drive train to the meter."""
-    return tuple(
-        [
-            run_up(case.train, duty, duty.brake_kw) if duty.brake_kw else duty
-            for duty in case.duty_points
-        ]
-    )
+    train, duties = case.train, case.duty_points
+    return tuple([run_up(train, each, each.brake_kw) if each.brake_kw else each for each in duties])
 
 
 def case_kwh(case: Case) -> float:

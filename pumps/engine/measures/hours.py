@@ -12,7 +12,7 @@ from pumps.text import plain
 
 def fewer_hours(chain: Chain, case: Case, notes: Notes) -> Change:
     """Cuts hours from idle duty points first, and never from one with a required flow."""
-    pump = chain.installation.pump
+    pump = chain.pump
     # Of today, since slowing a volume duty lengthens the hours that the target is a share of.
     hours = [result.hours or 0 if result.brake_kw else 0 for result in chain.results]
     pairs = list(enumerate(zip(chain.duties, chain.results, strict=True)))

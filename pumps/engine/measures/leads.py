@@ -14,8 +14,8 @@ from pumps.engine.assessment.flow_profiles import power_share, set_point_share, 
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import GUESSED_HOURS, Doubt, Question, one_of_each
 from pumps.engine.assessment.system import valve_loss_is_unknown
-from pumps.engine.economics import money
-from pumps.engine.economics.appraisal import at_one_price, money_figures, range_of
+from pumps.engine.economics.appraisal import appraised, at_one_price
+from pumps.engine.economics.money import Price
 from pumps.engine.economics.worth import Pricer, Worth
 from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.measure_kinds import KINDS, Stage
@@ -23,7 +23,7 @@ from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import duty_type_of, has_three_way_valves
 from pumps.engine.inputs.typical import chance_flow_varies
-from pumps.engine.measures.case import Case
+from pumps.engine.measures.case import case_today
 from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.safety import VALVES_QUESTION
 from pumps.engine.measures.search import Found
@@ -90,14 +90,14 @@ def varies_question(pump: PumpRecord) -> Question:
 
 
 def _static_share(chain: Chain) -> float | None:
-    static_m = chain.installation.pump.static_head_m
+    static_m = chain.pump.static_head_m
     head_m = max(duty.head_m or 0 for duty in chain.results)
     return min(static_m / head_m, 1.0) if static_m is not None and head_m else None
 
 
 def _drive_share(chain: Chain, kwh: float) -> float:
     """The share of today's energy that a VFD saves, if the flow does vary."""
-    pump = chain.installation.pump
+    pump = chain.pump
     profile = pump.flow_profile or pump.service.profile
     if pump.service.is_closed_loop:
         saved = mean_power(RIDING_THE_CURVE, profile) - mean_power(AT_A_FIXED_PRESSURE, profile)
@@ -125,7 +125,7 @@ def _about_the_loss(chain: Chain) -> Question:
 
 def _at_fixed_speed(chain: Chain, kwh: float) -> Iterator[_Guess]:
     """A VFD where the flow varies, and a trim where it does not: their chances add up to 1."""
-    pump = chain.installation.pump
+    pump = chain.pump
     is_throttled, varies = pump.control == "throttle", chance_flow_varies(pump)
     if (_static_share(chain) or 0) > MOSTLY_LIFT and not pump.service.holds_pressure:
         varies = 0.0
@@ -144,7 +144,7 @@ def _at_fixed_speed(chain: Chain, kwh: float) -> Iterator[_Guess]:
 
 
 def _behind_a_vfd(chain: Chain) -> Iterator[_Guess]:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.control == "throttle":
         share, asked = _at_most_friction(chain, THROTTLED_SHARE), _about_the_loss(chain)
         yield _Guess("speed", "Open the valve and slow the VFD", share, 1, (asked,))
@@ -163,7 +163,7 @@ def _is_worked_out(chain: Chain, found: Found) -> bool:
     """
     if any(KINDS[each.kinds[0]].stage is Stage.MATCH_TO_NEED for each in found.measures):
         return True
-    pump = chain.installation.pump
+    pump = chain.pump
     kind = "speed" if pump.has_vfd else "vfd"
     if any(each.kind in (kind, "all") and each.needs_input for each in found.skipped):
         return False
@@ -173,7 +173,7 @@ def _is_worked_out(chain: Chain, found: Found) -> bool:
 
 
 def _matching(chain: Chain, kwh: float, found: Found) -> Iterator[_Guess]:
-    pump = chain.installation.pump
+    pump = chain.pump
     # A service with no typical figures, such as dosing, has no usual saving either.
     is_untypical = pump.application and not pump.service.typical
     if _is_worked_out(chain, found) or pump.service.is_never_slowed or is_untypical:
@@ -189,7 +189,7 @@ def _matching(chain: Chain, kwh: float, found: Found) -> Iterator[_Guess]:
 
 
 def _wear(chain: Chain) -> Iterator[_Guess]:
-    pump = chain.installation.pump
+    pump = chain.pump
     running = [
         result
         for duty, result in zip(chain.duties, chain.results, strict=True)
@@ -209,7 +209,7 @@ def _wear(chain: Chain) -> Iterator[_Guess]:
 
 
 def _is_possible(chain: Chain, guess: _Guess) -> bool:
-    pump = chain.installation.pump
+    pump = chain.pump
     is_barred = set(KINDS[guess.kind].changes) & kind_of_pump(pump).cannot_change.keys()
     is_single_phase = guess.kind == "vfd" and chain.installation.motor.phases == 1
     is_refused = pump.struck_because(guess.kind) or (
@@ -227,33 +227,26 @@ def _worth(pump: PumpRecord, pricer: Pricer | None, share: float, kwh: float) ->
 
 def _lead(chain: Chain, guess: _Guess, energy: Energy, pricer: Pricer | None) -> Measure:
     kwh, range_kwh = energy.kwh or 0, energy.range_kwh or 0
-    pump, saved = chain.installation.pump, guess.share * kwh
+    pump, saved = chain.pump, guess.share * kwh
     spread = saved * min(math.hypot(RULE_OF_THUMB_RANGE, range_kwh / kwh), _WIDEST_RANGE)
-    worth = _worth(pump, pricer, guess.share, kwh)
-    case = Case(duty_points=chain.results, train=chain.train, motor=chain.installation.motor)
+    case = case_today(chain)
     is_sized = case.motor.rated_kw or any(duty.brake_kw for duty in chain.results)
-    price = price_of(guess.kind, chain, case) if is_sized else money.Price(None, None)
-    figures = money_figures(
-        pump.site, worth, range_of(worth, saved, spread), [(pump, guess.kind, price)]
-    )
-    # A rule of thumb gives no return that anyone should rank or spend by.
-    figures.update(payback_years=None, npv=None, sir=None, quote_ratio=None)
-    return Measure(
+    price = price_of(guess.kind, chain, case) if is_sized else Price(None, None)
+    lead = appraised(
+        [(pump, guess.kind, price)],
+        _worth(pump, pricer, guess.share, kwh),
+        kwh=saved,
+        range_kwh=spread,
         keys=(guess.kind,),
         title=guess.title,
-        duty_points=(),
-        motor_check=None,
         annual_kwh=kwh - saved,
-        savings_kwh=saved,
-        savings_range_kwh=spread,
-        savings_kw=0.0,
-        savings_co2e_kg=money.co2e_kg(pump.site, saved),
-        **figures,
         confirm=one_of_each([*guess.questions, *[GUESSED_HOURS] * chain.hours_are_guessed]),
         is_lead=True,
         chance=guess.chance,
         upside=(1 + RULE_OF_THUMB_RANGE) * (kwh + energy.offset_kwh + range_kwh) / kwh,
     )
+    # A rule of thumb gives no return that anyone should rank or spend by.
+    return lead._replace(payback_years=None, npv=None, sir=None, quote_ratio=None)
 
 
 def find_leads(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pumps.engine.assessment.chain import Chain, once_per_chain
+from pumps.engine.assessment.chain import Chain, cached_per_chain
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Question
@@ -82,7 +82,7 @@ class Fit(NamedTuple):
 
 def pump_curve(chain: Chain) -> PumpCurve | None:
     """The maker's curve if it has efficiencies, else the generic shape where that suits."""
-    pump, curve = chain.installation.pump, chain.installation.curve
+    pump, curve = chain.pump, chain.installation.curve
     if curve is not None and curve.best_flow:
         return curve
     point, index = open_point(chain), largest_flow(chain)
@@ -117,14 +117,14 @@ def fit_through(curve: PumpCurve | None, duty: DutyResult, flow_m3h: float, head
 
 def _has_one_flow_in_a_loop(chain: Chain) -> bool:
     """Whether a heating or cooling loop has only its design flow, which it seldom needs."""
-    pump = chain.installation.pump
+    pump = chain.pump
     is_constant = pump.control in ("on_off", "bypass")
     is_loop = pump.service.is_closed_loop
     return is_loop and len(chain.results) == 1 and not is_constant
 
 
 def _lacking_head(chain: Chain) -> NotOffered:
-    has_static = chain.installation.pump.static_head_m is not None
+    has_static = chain.pump.static_head_m is not None
     if has_static or all(duty.duty_static_head_m is not None for duty in chain.duties):
         reason = "The static head is above the head that the pump makes: check both."
     elif valve_loss_is_unknown(chain):
@@ -137,7 +137,7 @@ def _lacking_head(chain: Chain) -> NotOffered:
 
 
 def _fits(chain: Chain, found_needs: Sequence[Need | None], share: float) -> list[Fit | None]:
-    is_rotodynamic = kind_of_pump(chain.installation.pump).is_rotodynamic
+    is_rotodynamic = kind_of_pump(chain.pump).is_rotodynamic
     curve = pump_curve(chain) if is_rotodynamic else None
     found: list[Fit | None] = []
     for result, target in zip(chain.results, targets(chain, found_needs, share), strict=True):
@@ -155,7 +155,7 @@ def _fits(chain: Chain, found_needs: Sequence[Need | None], share: float) -> lis
     return found
 
 
-@once_per_chain
+@cached_per_chain
 def _required_fits(chain: Chain) -> list[Fit | None]:
     return _fits(chain, needs(chain), 1.0)
 
@@ -182,7 +182,7 @@ def match_to_need(
 
     A volume duty with no required flow takes the flow of least energy at the meter.
     """
-    pump, found_needs = chain.installation.pump, needs(chain)
+    pump, found_needs = chain.pump, needs(chain)
     found = fits(chain)
     if may_choose_flow and moves_a_volume(pump) and any(map(is_free, found_needs)):
         share = _best_share(chain, found_needs, apply)
@@ -209,7 +209,7 @@ def match_to_need(
 def _best_share(
     chain: Chain, found_needs: Sequence[Need | None], apply: Callable[[list[Fit | None]], Case]
 ) -> float:
-    pump = chain.installation.pump
+    pump = chain.pump
     least_speed = kind_of_pump(pump).least_speed
 
     def is_allowed(fit: Fit) -> bool:
@@ -232,7 +232,7 @@ def _best_share(
 
 
 def _note_assumptions(chain: Chain, found: list[Fit], notes: Notes) -> None:
-    pump, curve = chain.installation.pump, found[0].curve
+    pump, curve = chain.pump, found[0].curve
     if isinstance(curve, GenericCurve):
         notes.assume(
             "With no maker's efficiency curve, slowing and trimming are judged on a typical curve "
@@ -271,7 +271,7 @@ def _no_slower_than(fit: Fit, least_speed: float) -> Fit:
 
 def slowed(chain: Chain, case: Case, found: list[Fit | None]) -> Case:
     """Each duty point at the speed that just meets its need, or at the pump's least."""
-    least_speed = kind_of_pump(chain.installation.pump).least_speed
+    least_speed = kind_of_pump(chain.pump).least_speed
     found = [fit and _no_slower_than(fit, least_speed) for fit in found]
     duty_points = tuple(
         duty
@@ -290,7 +290,7 @@ def slowed(chain: Chain, case: Case, found: list[Fit | None]) -> Case:
 
 def note_slowest(chain: Chain, match: Match, notes: Notes) -> None:
     slowest = min(fit.speed for fit in match.fits if fit)
-    if slowest < kind_of_pump(chain.installation.pump).least_speed - 1e-9:
+    if slowest < kind_of_pump(chain.pump).least_speed - 1e-9:
         notes.find(
             "low_speed",
             f"Its need allows {slowest:.0%} speed, which is too slow for such a pump.",

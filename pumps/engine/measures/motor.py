@@ -37,7 +37,7 @@ _SAME_SPEED = 0.003
 
 def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
     """A standard size: the present one, unless that is oversized, undersized or not sold."""
-    pump, keep = chain.installation.pump, duty_to_keep(chain)
+    pump, keep = chain.pump, duty_to_keep(chain)
     convention = pump.site.convention
     same = standard_size(rated_kw, case.motor.size_unit)
     needed_kw = case_needed_kw(case)
@@ -62,7 +62,7 @@ def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
 
 
 def better_motor(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump, old = chain.installation.pump, case.motor
+    pump, old = chain.pump, case.motor
     if old.rated_kw is None:
         raise NotOffered("It needs the size of the present motor.", needs_input=True)
     size = _new_size(chain, case, old.rated_kw)
@@ -128,7 +128,7 @@ def _speed_question(pump: PumpRecord, before: Case, after: Case) -> tuple[Questi
 
 
 def candidate_motor(new: MotorRecord, chain: Chain, case: Case, notes: Notes) -> Change:
-    pump, rated_kw, efficiency_pct = chain.installation.pump, new.rated_kw or 0, new.efficiency_pct
+    pump, rated_kw, efficiency_pct = chain.pump, new.rated_kw or 0, new.efficiency_pct
     if efficiency_pct is None and new.efficiency_class:
         entry = table_entry(chain.installation, new, rated_kw, new.efficiency_class)
         efficiency_pct = entry.efficiency_pct

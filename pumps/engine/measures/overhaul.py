@@ -37,7 +37,7 @@ def _restored(curve: MakerCurve, today: DutyResult) -> tuple[float, float]:
 
 
 def overhaul(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump, curve = chain.installation.pump, chain.installation.curve
+    pump, curve = chain.pump, chain.installation.curve
     if curve is None:
         raise NotOffered("It needs the maker's curve, which shows wear.", needs_input=True)
     if not notes.found("below_curve"):

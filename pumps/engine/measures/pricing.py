@@ -21,7 +21,7 @@ SMALLEST_PRICED_PUMP_HP = 3
 
 
 def _pump_estimate(chain: Chain, case: Case, size_hp: float) -> float | None:
-    pump = chain.installation.pump
+    pump = chain.pump
     size = max(
         (duty.flow_m3h or 0) / M3H_PER_GPM * math.sqrt((duty.head_m or 0) / M_PER_FT)
         for duty in case.duty_points
@@ -41,17 +41,17 @@ def _estimate(kind: str, chain: Chain, case: Case) -> float | None:
     pricing, size_hp = KINDS[kind].pricing, motor_size_kw(chain, case) / KW_PER_HP
     if pricing.book_size == PUMP_SIZE:
         return _pump_estimate(chain, case, size_hp)
-    estimate = budget_estimate(chain.installation.pump.site, kind, size_hp)
+    estimate = budget_estimate(chain.pump.site, kind, size_hp)
     if estimate is None and pricing.share_of_pump is not None:
         whole = _pump_estimate(chain, case, size_hp)
-        least = PLANNING_FACTOR * pricing.least_usd * (usd_rate(chain.installation.pump.site) or 0)
+        least = PLANNING_FACTOR * pricing.least_usd * (usd_rate(chain.pump.site) or 0)
         return None if whole is None else max(pricing.share_of_pump * whole, least)
     return estimate
 
 
 def candidate_price(kind: str, chain: Chain, case: Case, quote: float | None) -> Price:
     """A quote if there is one, 0 included; else the estimate for the pump and motor in `case`."""
-    pump = chain.installation.pump
+    pump = chain.pump
     pricing = KINDS[kind].pricing
     estimate = None if pricing.is_free else _estimate(kind, chain, case)
     if quote is not None:
@@ -63,4 +63,4 @@ def candidate_price(kind: str, chain: Chain, case: Case, quote: float | None) ->
 
 def price_of(kind: str, chain: Chain, case: Case) -> Price:
     """A measure's price, with the pump's own quote for this kind of measure if it has one."""
-    return candidate_price(kind, chain, case, chain.installation.pump.quote_for(kind))
+    return candidate_price(kind, chain, case, chain.pump.quote_for(kind))

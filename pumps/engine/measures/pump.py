@@ -54,7 +54,7 @@ def _pumping(case: Case) -> list[DutyResult]:
 
 
 def _best_efficiency_pct(chain: Chain, duties: list[DutyResult], notes: Notes) -> float:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.target_pump_efficiency_pct is not None:
         return pump.target_pump_efficiency_pct
     duty, efficiency = max(duties, key=lambda duty: duty.hydraulic_kw or 0), None
@@ -71,7 +71,7 @@ def _best_efficiency_pct(chain: Chain, duties: list[DutyResult], notes: Notes) -
 
 
 def _has_vfd(chain: Chain, case: Case) -> bool:
-    return chain.installation.pump.has_vfd or case.train.vfd_kw is not None
+    return chain.pump.has_vfd or case.train.vfd_kw is not None
 
 
 def _serving(
@@ -79,7 +79,7 @@ def _serving(
 ) -> DutyResult:
     """A duty point on a new curve, at its own flow: slowed to it, or else throttled."""
     flow, head = duty.flow_m3h or 0, duty.head_m or 0
-    least_speed = kind_of_pump(chain.installation.pump).least_speed
+    least_speed = kind_of_pump(chain.pump).least_speed
     running = running_on(curve, flow, head, has_vfd=_has_vfd(chain, case), least_speed=least_speed)
     if running is None:
         point = f"{notes.show(flow, 'flow')} at {notes.show(head, 'head')}"
@@ -92,7 +92,7 @@ def _serving(
 def _on_curve(
     chain: Chain, case: Case, duties: tuple[DutyResult, ...], curve: PumpCurve, notes: Notes
 ) -> Case:
-    pump, served = chain.installation.pump, []
+    pump, served = chain.pump, []
     runs_open = moves_a_volume(pump) and pump.control != "throttle" and not _has_vfd(chain, case)
     for record, duty in zip(chain.duties, duties, strict=True):
         if delivers(duty):
@@ -165,7 +165,7 @@ def _same_duty(
     chain: Chain, case: Case, pumping: list[DutyResult], notes: Notes
 ) -> tuple[Case, str]:
     """The duty points at a new efficiency, with no curve: for one point, or a flat efficiency."""
-    kind = kind_of_pump(chain.installation.pump)
+    kind = kind_of_pump(chain.pump)
     if len(pumping) > 1 and kind.is_rotodynamic:
         reason = _NEEDS_DUTY if kind.has_typical_curve else "It needs a candidate pump's curve."
         raise NotOffered(reason, needs_input=True)
@@ -188,7 +188,7 @@ def _valve_question(chain: Chain) -> tuple[Question, ...]:
 
 
 def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
-    kind, pumping = kind_of_pump(chain.installation.pump), _pumping(case)
+    kind, pumping = kind_of_pump(chain.pump), _pumping(case)
     if kind.has_typical_curve and all(map(delivers, pumping)):
         after, duty = _typical_pump(chain, case, notes)
     else:
@@ -205,7 +205,7 @@ def better_pump(chain: Chain, case: Case, notes: Notes) -> Change:
 
 
 def candidate_pump(new: CandidatePump, chain: Chain, case: Case, notes: Notes) -> Change:
-    pump = chain.installation.pump
+    pump = chain.pump
     if not kind_of_pump(pump).is_rotodynamic:
         raise NotOffered(
             "A curve does not describe this type of pump. It needs a target efficiency.",

@@ -35,7 +35,7 @@ def delivers(duty: DutyResult) -> bool:
 
 def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
     """The duty points that a new pump is sized for: the need, wherever no question hangs on it."""
-    pump = chain.installation.pump
+    pump = chain.pump
     if case.is_matched or pump.has_vfd:
         return case.duty_points
     found_needs, duties = needs(chain), []
@@ -64,7 +64,7 @@ def duties_to_serve(chain: Chain, case: Case) -> tuple[DutyResult, ...]:
 def points_to_reach(chain: Chain) -> tuple[Point, ...]:
     """What a new pump must reach besides: a stated peak, or today's capacity for a volume."""
     keep = duty_to_keep(chain)
-    is_sized_for_it = keep and (keep.is_stated or moves_a_volume(chain.installation.pump))
+    is_sized_for_it = keep and (keep.is_stated or moves_a_volume(chain.pump))
     return keep.points if keep and is_sized_for_it else ()
 
 

@@ -77,7 +77,7 @@ def floor_questions(
 
 def needs_two_way_valves(chain: Chain, case: Case) -> bool:
     pairs = zip(case.duty_points, chain.results, strict=True)
-    return has_three_way_valves(chain.installation.pump) and any(
+    return has_three_way_valves(chain.pump) and any(
         is_lower(after.flow_m3h, today.flow_m3h) for after, today in pairs
     )
 
@@ -117,7 +117,7 @@ class Capacity(NamedTuple):
 
 def _without_flows(chain: Chain, case: Case) -> Capacity:
     """Judges by power alone, which shows the greatest load only if the pump runs flat out."""
-    pump = chain.installation.pump
+    pump = chain.pump
     is_smaller = case.new_curve is not None or case.affinity_ratio < 1
     has_load = all(each.basis == Basis.MEASURED for each in chain.results if each.hours != 0)
     carries_it = not has_weaker_motor(chain, case) or (runs_flat_out(pump) and has_load)
@@ -177,14 +177,9 @@ def shortfall(chain: Chain, capacity: Capacity, display: Display) -> str:
     return f"It can give {at_least}{needed} today, and would give at most {after} afterwards."
 
 
-class Checked(NamedTuple):
-    capacity_m3h: float | None
-    questions: list[Question]
-
-
-def check_safety(chain: Chain, case: Case, notes: Notes) -> Checked:
-    """Checks a set against the duty to keep. Raises NotOffered if it fails a stated limit."""
-    pump, questions = chain.installation.pump, []
+def check_safety(chain: Chain, case: Case, notes: Notes) -> tuple[float | None, list[Question]]:
+    """A set's capacity and its questions. Raises NotOffered if it fails a stated limit."""
+    pump, questions = chain.pump, []
     if has_weaker_motor(chain, case) and greatest_load_is_unknown(chain):
         raise NotOffered(
             "Its greatest load is not known, so no smaller motor is shown to carry it."
@@ -192,7 +187,8 @@ def check_safety(chain: Chain, case: Case, notes: Notes) -> Checked:
     for duty, today, after in zip(chain.duties, chain.results, case.duty_points, strict=True):
         if after is today or not (after.hours and after.flow_m3h and after.head_m):
             continue
-        if is_lower(after.flow_m3h, lowest_flow_m3h(pump, today.flow_m3h or 0)):
+        has_moved = after.flow_m3h != today.flow_m3h
+        if has_moved and is_lower(after.flow_m3h, lowest_flow_m3h(pump, today.flow_m3h or 0)):
             flow = notes.show(after.flow_m3h, "flow")
             raise NotOffered(f"It would run at {flow}, which is below its minimum flow.")
         questions += floor_questions(pump, duty, today, after.flow_m3h, after.head_m)
@@ -203,4 +199,4 @@ def check_safety(chain: Chain, case: Case, notes: Notes) -> Checked:
         if keep is None or keep.is_stated:
             raise NotOffered(why, needs_input=keep is None)
         questions.append(Question(Doubt.PEAK, why))
-    return Checked(capacity.flow_m3h, questions)
+    return capacity.flow_m3h, questions

@@ -1,7 +1,7 @@
 """Finds a pump's measures, alone and in every compatible set."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from itertools import combinations
 from typing import NamedTuple
@@ -16,7 +16,6 @@ from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.inputs.measure_kinds import (
     KINDS,
     Changes,
-    Stage,
     exclude_each_other,
     kind_of,
 )
@@ -24,7 +23,7 @@ from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.measures.appraising import Changed, Today, appraise_changes, questions_about_today
 from pumps.engine.measures.at_failure import with_prospects_at_failure
-from pumps.engine.measures.case import Apply, Case, NotOffered
+from pumps.engine.measures.case import Apply, NotOffered, case_today
 from pumps.engine.physics.sizing import Verdict
 
 LEAST_SAVING_SHARE = 1e-6
@@ -32,23 +31,24 @@ _KIND_ORDER = {kind: place for place, kind in enumerate(MEASURE_KINDS)}
 
 
 @cache
-def _offers_of(kind: str) -> Callable[[PumpRecord], dict[str, Apply]]:
+def _offers() -> list[Callable[[PumpRecord], dict[str, Apply]]]:
     """Each kind's module has `offers`, which gives the pump's measures of that kind by key."""
-    return import_module(f"pumps.engine.measures.{kind}").offers
+    kinds = sorted(KINDS.values(), key=lambda kind: kind.stage)
+    modules = (f"pumps.engine.measures.{kind.key}" for kind in kinds if kind.has_module)
+    return [import_module(each).offers for each in modules]
 
 
-def stages(pump: PumpRecord) -> list[dict[str, Apply]]:
-    """Measures in the order in which they are applied. Those of one stage exclude each other."""
-    by_stage: dict[Stage, dict[str, Apply]] = {stage: {} for stage in Stage}
-    for kind in KINDS.values():
-        if kind.has_module:
-            by_stage[kind.stage] |= _offers_of(kind.key)(pump)
-    return list(by_stage.values())
+def offered(pump: PumpRecord) -> dict[str, Apply]:
+    """The pump's measures by key, in the order in which they are applied."""
+    found: dict[str, Apply] = {}
+    for offers in _offers():
+        found |= offers(pump)
+    return found
 
 
 def conflict(pump: PumpRecord, keys: Sequence[str]) -> list[str]:
     """Two of the keys that exclude each other; empty if all go together."""
-    chosen = [key for stage in stages(pump) for key in stage if key in keys]
+    chosen = [key for key in offered(pump) if key in keys]
     pairs = combinations(chosen, 2)
     return next((list(pair) for pair in pairs if exclude_each_other(*map(kind_of, pair))), [])
 
@@ -67,30 +67,28 @@ class _Set(NamedTuple):
 def find_measures(
     chain: Chain, annual_kwh: float, notes: Notes, pricer: Pricer | None = None
 ) -> Found:
-    pump = chain.installation.pump
+    pump = chain.pump
     today = Today(
         chain=chain,
         annual_kwh=annual_kwh,
         peak_kw=chains.peak_input_kw(chain.results) or 0,
         questions=tuple(questions_about_today(chain, notes)),
         pricer=pricer,
+        is_spot_reading=chain.is_spot_reading,
     )
     alone, skipped = [], []
     sets: list[_Set] = []
-    for stage in stages(pump):
-        grown: list[_Set] = []
-        for key, apply in stage.items():
-            if struck := pump.struck_because(kind_of(key).key):
-                skipped.append(_skipped(key, struck, is_struck=True))
-                continue
-            try:
-                single = _alone(today, key, apply, notes)
-            except NotOffered as error:
-                skipped.append(_skipped(key, error.reason, needs_input=error.needs_input))
-                continue
+    for key, apply in offered(pump).items():
+        checkpoint = notes.checkpoint()
+        try:
+            single = _alone(today, key, apply, notes)
+        except NotOffered as error:
+            # What a measure assumes is only worth noting if it is then offered.
+            notes.roll_back(checkpoint)
+            skipped.append(error.skipped(key))
+        else:
             alone.append(single.measure)
-            grown += [single, *_extended(today, sets, single, apply, notes)]
-        sets += grown
+            sets += [single, *_extended(today, sets, single, apply, notes)]
     alone = with_prospects_at_failure(pump.site, alone)
     alone.sort(key=lambda measure: _KIND_ORDER[measure.kind])
     skipped.sort(key=lambda each: _KIND_ORDER[each.kind])
@@ -101,21 +99,25 @@ def find_measures(
 def _alone(today: Today, key: str, apply: Apply, notes: Notes) -> _Set:
     """Appraises one measure. Raises NotOffered unless it suits the pump and saves on its own."""
     chain, kind = today.chain, kind_of(key)
-    for change, reason in kind_of_pump(chain.installation.pump).cannot_change.items():
+    if struck := chain.pump.struck_because(kind.key):
+        raise NotOffered(struck, is_struck=True)
+    for change, reason in kind_of_pump(chain.pump).cannot_change.items():
         if change in kind.changes:
             raise NotOffered(reason)
-    if Changes.SPEED in kind.changes and chain.installation.pump.service.is_never_slowed:
+    if Changes.SPEED in kind.changes and chain.pump.service.is_never_slowed:
         raise NotOffered("A filter is cleaned only by its full flow, so the pump is never slowed.")
-    case = Case(duty_points=chain.results, train=chain.train, motor=chain.installation.motor)
-    # What a measure assumes is only worth noting if it is then offered.
-    with notes.kept_unless(NotOffered):
-        changed = ((key, apply(chain, case, notes)),)
-        measure = appraise_changes(today, changed, notes)
-        if not measure.shifted and measure.savings_kwh <= today.annual_kwh * LEAST_SAVING_SHARE:
-            raise NotOffered(_no_saving(measure, notes))
-        if _overloads_motor(today, measure):
-            raise NotOffered("It would overload the present motor.")
+    changed = ((key, apply(chain, case_today(chain), notes)),)
+    measure = appraise_changes(today, changed, notes)
+    if not measure.shifted and measure.savings_kwh <= today.annual_kwh * LEAST_SAVING_SHARE:
+        raise NotOffered(_no_saving(measure, notes))
+    if _overloads_motor(today, measure):
+        raise NotOffered("It would overload the present motor.")
     return _Set(changed, measure)
+
+
+@lru_cache(maxsize=1024)
+def _is_excluded(key: str, keys: tuple[str, ...]) -> bool:
+    return any(exclude_each_other(kind_of(key), kind_of(other)) for other in keys)
 
 
 def _extended(
@@ -124,7 +126,7 @@ def _extended(
     """Each earlier set with this measure added, where that saves more than either does."""
     key = single.changed[0][0]
     for earlier in sets:
-        if any(exclude_each_other(kind_of(key), kind_of(other)) for other in earlier.measure.keys):
+        if _is_excluded(key, earlier.measure.keys):
             continue
         try:
             change = apply(today.chain, earlier.changed[-1][1].case, notes)
@@ -133,15 +135,14 @@ def _extended(
         except NotOffered:
             continue  # The earlier measures leave nothing for this one to do, or no room.
         parts = earlier.measure, single.measure
-        if _saves_more(measure, parts) and not _overloads_motor(today, measure):
+        saves_more = measure.savings_kwh > max(each.savings_kwh for each in parts)
+        # A shift of hours saves only money.
+        if (saves_more or measure.shifted) and not _overloads_motor(today, measure):
             # A saving that may be nothing does not become firm beside a large one.
             unsure = [each for part in parts for each in part.confirm if each.code == Doubt.RANGE]
-            yield _Set(changed, measure._replace(confirm=one_of_each([*measure.confirm, *unsure])))
-
-
-def _saves_more(measure: Measure, parts: Sequence[Measure]) -> bool:
-    """Whether a set saves more energy, or more money where it shifts hours."""
-    return bool(measure.shifted) or measure.savings_kwh > max(each.savings_kwh for each in parts)
+            if unsure:
+                measure = measure._replace(confirm=one_of_each([*measure.confirm, *unsure]))
+            yield _Set(changed, measure)
 
 
 def _overloads_motor(today: Today, measure: Measure) -> bool:
@@ -150,16 +151,6 @@ def _overloads_motor(today: Today, measure: Measure) -> bool:
     if check is None or check.verdict != Verdict.UNDERSIZED:
         return False
     return check.peak_shaft_kw > (chains.needed_motor_kw(today.chain.results) or 0) * (1 + 1e-9)
-
-
-def _skipped(
-    key: str, reason: str, *, needs_input: bool = False, is_struck: bool = False
-) -> Skipped:
-    kind, _, name = key.partition(":")
-    title = f"{kind.capitalize()} “{name}”" if name else MEASURE_KINDS[kind]
-    return Skipped(
-        kind=kind, title=title, reason=reason, needs_input=needs_input, is_struck=is_struck, key=key
-    )
 
 
 def _no_saving(measure: Measure, notes: Notes) -> str:

@@ -87,7 +87,7 @@ def shifted(
 
 
 def at_cheap_hours(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.group:
         raise NotOffered("Pumps on one main share their storage, so it is judged for their group.")
     pricer = pricer_for(pump, chain.duties, chain.results, chains.annual_kwh(chain.results) or 0)

@@ -31,7 +31,7 @@ def slow_the_drive(chain: Chain, case: Case, notes: Notes) -> Change:
     note_slowest(chain, match, notes)
     return Change(
         case=match.case,
-        title=_title(chain.installation.pump),
+        title=_title(chain.pump),
         price=price_of("speed", chain, case),
         questions=match.questions,
     )

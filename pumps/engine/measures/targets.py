@@ -57,7 +57,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
     A volume duty runs longer at less flow: hours = present hours × present flow ÷ new flow. Where
     that would pass the available hours, the flows are raised until it does not.
     """
-    pump = chain.installation.pump
+    pump = chain.pump
     runs_longer = moves_a_volume(pump)
 
     def raised_by(step: float) -> list[Target | None]:
@@ -89,7 +89,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
 
 def questions_about(chain: Chain, need: Need, flow_m3h: float, head_m: float) -> list[Question]:
     """What must be confirmed before one duty point drops to this flow and head."""
-    pump, questions = chain.installation.pump, []
+    pump, questions = chain.pump, []
     has_less_head = head_m < need.present_head_m * (1 - LEAST_CHANGE)
     if need.is_inferred and has_less_head and need.excess_head_share > LEAST_CHANGE:
         questions.append(VALVE_QUESTION)

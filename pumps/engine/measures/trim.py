@@ -66,7 +66,7 @@ def _title(pump: PumpRecord, diameter_pct: float, display: Display) -> str:
 
 
 def trim_impeller(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.has_vfd:
         raise NotOffered("The pump has a VFD, which can slow it instead.")
     least_ratio = max(LEAST_TRIM, _ratio_for_the_peak(chain))

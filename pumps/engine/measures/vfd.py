@@ -12,7 +12,7 @@ from pumps.engine.measures.pricing import price_of
 
 
 def add_vfd(chain: Chain, case: Case, notes: Notes) -> Change:
-    pump = chain.installation.pump
+    pump = chain.pump
     if pump.has_vfd:
         raise NotOffered("The pump already has a VFD.")
     is_single_phase = case.motor.phases == 1

@@ -23,7 +23,7 @@ class WellLosses(NamedTuple):
 
 def well_losses(chain: Chain) -> WellLosses:
     """The losses to allow for: only where today's efficiency is from readings that hold them."""
-    pump, index = chain.installation.pump, largest_flow(chain)
+    pump, index = chain.pump, largest_flow(chain)
     if index is None or not chain.results[index].is_tested:
         return WellLosses()
     level_m, flow = chain.duties[index].pumping_level_m, chain.results[index].flow_m3h or 1

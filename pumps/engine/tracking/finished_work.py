@@ -8,7 +8,7 @@ from typing import Any
 from pumps.engine.assessment.chain import run_chain
 from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.installation import installation_of
-from pumps.engine.assessment.measure_results import Measure, NewPump
+from pumps.engine.assessment.measure_results import Measure, NewPump, with_keys
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.fields import DUTY, PUMP, SI, names_with_lifetime
@@ -25,9 +25,9 @@ from pumps.engine.inputs.records import (
 from pumps.engine.inputs.specs import Lifetime
 from pumps.engine.inputs.typical import as_guessed
 from pumps.engine.inputs.validation import duty_problems
-from pumps.engine.measures.case import Case
+from pumps.engine.measures.case import case_today
 from pumps.engine.measures.motor import speed_ratio
-from pumps.engine.measures.search import stages
+from pumps.engine.measures.search import offered
 from pumps.engine.physics.curves import TRIM_CUT_SHARE, trimmed_efficiency_share
 from pumps.engine.physics.numerics import root
 
@@ -92,10 +92,10 @@ def _new_motor(pump: PumpRecord, keys: Sequence[str]) -> MotorRecord:
     """The motor that the work fits, sized for the load that the other measures leave."""
     notes = Notes(SI)
     chain = run_chain(as_guessed(pump), notes)
-    case = Case(duty_points=chain.results, train=chain.train, motor=chain.installation.motor)
-    for stage in stages(pump):
-        for key in stage.keys() & keys:
-            case = stage[key](chain, case, notes).case
+    case = case_today(chain)
+    for key, apply in offered(pump).items():
+        if key in keys:
+            case = apply(chain, case, notes).case
     return replace(case.motor, price=None)
 
 
@@ -244,7 +244,7 @@ def _without_spent_terms(pump: PumpRecord, work: Work) -> PumpRecord:
 
 def _forecast_of(before: PumpAssessment, work: Work) -> Sequence[DutyResult] | None:
     """One result for each of the record's duty points. Those that a group assumes follow them."""
-    measure = next((each for each in before.options if set(each.keys) == set(work.keys)), None)
+    measure = with_keys(before.options, work.keys)
     if measure is None:
         return None
     if abs((measure.diameter_pct or 0) - (work.diameter_pct or 0)) > _SAME_TRIM_PCT:

@@ -2,6 +2,7 @@
 
 from pumps.engine.assessment.chain import run_chain
 from pumps.engine.assessment.installation import corrected_curve
+from pumps.engine.assessment.measure_results import with_keys
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.fields import SI
@@ -23,7 +24,7 @@ def shortfall_of(pump: PumpAssessment, work: Work) -> str:
     chain = run_chain(pump.as_run or pump.record, notes)
     installation = chain.installation
     # Today's forecast of the same measures has the loads that they leave.
-    same = next((each for each in pump.options if set(each.keys) == set(work.keys)), None)
+    same = with_keys(pump.options, work.keys)
     case = Case(same.duty_points if same else chain.results, chain.train, installation.motor)
     if Changes.DRIVE in work.changes:
         case = case._replace(train=case.train._replace(vfd_kw=motor_size_kw(chain, case)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.chain import annual_volume_m3
-from pumps.engine.assessment.duty_results import Basis
+from pumps.engine.assessment.duty_results import Basis, weakest
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.inputs.logged_figures import FROM_LOG
@@ -54,7 +54,7 @@ def group_performance(group: GroupAssessment) -> Performance:
     kwh, volume_m3 = group.annual_kwh, group.annual_volume_m3
     is_sound = all(each.kwh_per_m3 is not None for each in running)
     return Performance(
-        basis=next((basis for basis in reversed(Basis) if basis in bases), ""),
+        basis=weakest(bases) or "",
         annual_kwh=kwh,
         kwh_per_m3=kwh / volume_m3 if kwh and volume_m3 and is_sound else None,
         pump_efficiency_pct=None,

@@ -211,6 +211,12 @@ def test_no_line_up_overloads_a_motor():
     assert (can_one_and_two(15), can_one_and_two(9)) == ([True, True], [False, True])
 
 
+def test_a_group_of_only_engine_driven_pumps_can_move_a_volume():
+    pumps = [member(tag, energy_source="diesel") for tag in "AB"]
+    group = group_of(main(100, duty_type="volume"), *pumps)
+    assert (group.annual_kwh, group.options) == (None, ())
+
+
 def test_filled_in_hours_do_not_make_lead_and_lag_run_together():
     pumps = [member(tag, duty(2000, 100, 30), guessed_hours=2000) for tag in "AB"]
     assert [each.tags for each in group_of(None, *pumps).duty_points] == [("A",), ("B",)]

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from pumps.engine.advice import waits_for_the_rate
 from pumps.engine.assess import assess
 from pumps.engine.assessment.duty_results import DutyResult
-from pumps.engine.assessment.measure_results import Measure
+from pumps.engine.assessment.measure_results import Measure, largest
 from pumps.engine.assessment.ranges import efficiency_range_pct
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.recommendation import Action
@@ -132,8 +132,7 @@ def _on_offer(result: PumpAssessment) -> PumpAssessment:
     if (options := result.offered) == result.options:
         return result
     measures = tuple(filter(result.is_offered, result.measures))
-    best = max(options, key=lambda option: option.size, default=None)
-    return replace(result, measures=measures, options=options, best=best)
+    return replace(result, measures=measures, options=options, best=largest(options))
 
 
 def _measures_context(
