@@ -52,6 +52,14 @@ def asked_on(page):
     return re.search(r'type="radio" name="(answer_\w+)"', page.text)[1]
 
 
+def test_the_command_asks_for_the_site_and_takes_its_name_in_any_case(tmp_path, site):
+    bills = sheet([("Main", *JANUARY, 100)], "Meter,Start,End,kWh")
+    with pytest.raises(CommandError, match="--site"):
+        run(tmp_path, bills)
+    run(tmp_path, bills, "--site", "north")
+    assert Meter.objects.get().site == site
+
+
 def test_files_with_no_meters_name_join_one_meter_whatever_they_are_called(tmp_path, site):
     first = sheet([(*JANUARY, 100)], "Start,End,kWh")
     assert "Dry run" in run(tmp_path, first, "--site", "North", "--dry-run")

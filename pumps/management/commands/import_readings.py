@@ -18,7 +18,9 @@ class Command(DatabaseCommand):
 
     def handle(self, *, site: str | None, dry_run: bool, **options: Any) -> None:
         file, name = files.read_main_file(options, FileKind.READINGS), (site or "").strip()
-        chosen = (Site.objects.filter(name=name).first() or Site(name=name)) if name else None
+        alike = Site.objects.filter(name__iexact=name)
+        stored = alike.filter(name=name).first() or alike.first()
+        chosen = (stored or Site(name=name)) if name else None
         is_new = chosen is not None and chosen.pk is None
         plan = import_readings(
             file, files.meter_options(options), site=chosen, user=None, dry_run=dry_run

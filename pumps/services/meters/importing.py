@@ -16,6 +16,7 @@ from pumps.engine.tracking.merging import Merged, usage, ways_to_join
 from pumps.engine.tracking.months import Month, months
 from pumps.engine.tracking.readings import Channel, Kind, MeterReadings, Periods, from_seconds
 from pumps.files.errors import FileError, quoted
+from pumps.files.messages import hint
 from pumps.files.meters.context import answers, open_question
 from pumps.files.meters.doubts import Totals
 from pumps.files.meters.reading import read_meters
@@ -313,9 +314,11 @@ def import_readings(
         if site and site.pk is None and not (target.read.site and target.spot):
             target.spot = whole_site(site)
     if lost := [quoted(target.title) for target in targets if not target.spot]:
-        raise FileError(
-            f"No site, group, pump or stored meter has the name of {listed(lost)}. Add each as a "
-            "meter first, or use the Import page, which asks where they belong."
+        raise FileError.of(
+            "no_place",
+            f"No site, group, pump or stored meter has the name of {listed(lost)}. Use the Import "
+            "page, which asks where they belong, or give their site",
+            hint("--site"),
         )
     plan = plan_readings(read, targets, directory)
     if plan.stored_zone and not options.time_zone:

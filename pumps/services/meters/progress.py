@@ -150,7 +150,7 @@ def _use(use: Trend, saved: Total, display: Display, width: float) -> Part:
         return Part(title, f"{text}No meter is read for them." if text else "")
     if use.kwh:
         cost = f", for {amounts(use.cost)}" if use.cost else ""
-        text += f"The metered pumps used {about(use.kwh, 'kWh')}{cost}."
+        text += f"Metered use was {about(use.kwh, 'kWh')}{cost}."
     if (change := use.change_pct) is not None:
         text += (
             f" That is {abs(change):.1f}% {'more' if change > 0 else 'less'} than a year before, "
