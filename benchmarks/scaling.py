@@ -12,7 +12,7 @@ from benchmarks.web import ADD_USERS, Visitor
 
 _SAVE_PLAN = """
 from pumps.services.plans import planning, saved_plans
-terms = {"budget": 1e12, "objective": "kwh", "with_questions": True}
+terms = {"budget": 1e12, "objective": "savings_kwh", "with_questions": True}
 planned = planning.plan_budget(sites=Site.objects.all(), **terms)
 saved_plans.save_plan(Plan(name="All", **terms), planned)
 """
