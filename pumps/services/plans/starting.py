@@ -39,7 +39,7 @@ _REASON = "From a saved plan"
 _MOST_NAMED = 5
 # Each pump is assessed for its forecast, for its duty and for its new advice.
 _ASSESSMENTS = 3
-_EFFORT_OF_A_BATCH = 1000
+_EFFORT_OF_A_BATCH = 300
 
 
 @dataclass
@@ -78,7 +78,7 @@ def start_projects(
 
 
 def _short_batches(plan: Plan, lines: list[PlanLine]) -> Iterator[list[PlanLine]]:
-    """Batches that hold the lock for about a second. A pump in a group has it assessed whole."""
+    """Batches that hold the lock for under a second. A pump in a group has it assessed whole."""
     grouped = Pump.objects.filter(pk__in=plan.lines.values("pump")).exclude(group="")
     groups = member_ids(set(grouped.values_list("site", "group")))
     efforts = {pk: group_effort(len(ids)) for ids in groups.values() for pk in ids}
