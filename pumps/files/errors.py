@@ -13,8 +13,7 @@ class FileError(Exception):
 
     def __init__(self, *messages: str) -> None:
         self.messages = list(map(as_message, messages))
-        # What else is open about the file, so that it can all be settled in one go.
-        self.questions: list[Question] = []
+        self.questions = [question for each in self.messages for question in each.questions]
         super().__init__("\n".join(messages))
 
     @classmethod
@@ -27,7 +26,8 @@ class FileError(Exception):
         return named.with_questions(self.questions)
 
     def with_questions(self, questions: Iterable[Question]) -> "FileError":
-        self.questions = list(questions)
+        """Adds the file's other open questions, so that all can be answered in one go."""
+        self.questions = list(dict.fromkeys([*questions, *self.questions]))
         return self
 
 
@@ -70,13 +70,18 @@ class RowProblem(NamedTuple):
 class Notices:
     """Collects each remark once, with the rows that it is about.
 
-    `encoding` is the text's, if it was guessed or named, and `questions` ask about a guess.
+    `encoding` is the text's, if it was guessed or named.
     """
 
     def __init__(self) -> None:
         self._rows: dict[str, list[int]] = {}
         self.encoding = ""
-        self.questions: list[Question] = []
+
+    @property
+    def questions(self) -> list[Question]:
+        """Those that the notices carry. The file can be read without answering them."""
+        asked = (question for each in self._rows for question in as_message(each).questions)
+        return list(dict.fromkeys(asked))
 
     def add(self, message: str, row: int | None = None) -> None:
         rows = self._rows.setdefault(message, [])
@@ -90,7 +95,7 @@ class Notices:
     def copy(self) -> "Notices":
         twin = Notices()
         twin._rows = {message: list(rows) for message, rows in self._rows.items()}
-        twin.encoding, twin.questions = self.encoding, list(self.questions)
+        twin.encoding = self.encoding
         return twin
 
     def include(self, other: "Notices", source: str) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from enum import Enum
 
 from pumps.files.errors import FileError, Notices
-from pumps.files.fleet.columns import keyed
 from pumps.files.fleet.reading import find_fleet_table, interpret
 from pumps.files.formats.grid import JsonFile, head_of, open_sheets
 from pumps.files.formats.limits import MB
+from pumps.files.headers.mapping import keyed
 from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.files.peers.epanet_text import is_epanet_model
 

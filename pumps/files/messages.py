@@ -2,7 +2,10 @@
 
 import shlex
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from pumps.files.questions import Question
 
 
 class Option(NamedTuple):
@@ -43,9 +46,9 @@ def hint(flag: str, *values: str) -> Hint:
 
 
 class Message(str):
-    """As text it is what the command line prints. Pages have fields, so they show `plain`.
+    """An error or a notice. Commands print it whole; pages show `plain`, which has no options.
 
-    Programs go by `code` and `parts`, never by the words.
+    Programs go by `code` and `parts`, never by the words. Answering its `questions` solves it.
 
     >>> error = Message("no_unit", "choose its unit", hint("--units", "us", "si"), column="Flow")
     >>> print(error, error.plain, error.code, error.parts, sep="\\n")
@@ -58,6 +61,7 @@ class Message(str):
     code: str
     pieces: tuple[str | Hint, ...]
     parts: Mapping[str, Any]
+    questions: tuple["Question", ...] = ()
 
     def __new__(cls, code: str, /, *pieces: str | Hint, **parts: Any) -> "Message":
         """A piece may itself be a Message, whose hints are then kept."""
@@ -83,7 +87,13 @@ class Message(str):
 
     def between(self, before: str, after: str = "", **parts: Any) -> "Message":
         """Returns the message with text before and after it, and with any further parts."""
-        return Message(self.code, before, self, after, **{**self.parts, **parts})
+        longer = Message(self.code, before, self, after, **{**self.parts, **parts})
+        return longer.asking(*self.questions)
+
+    def asking(self, *questions: "Question") -> "Message":
+        """Attaches questions to a new message. A FileError or Notices that gets it asks them."""
+        self.questions = questions
+        return self
 
 
 def as_message(text: str) -> Message:

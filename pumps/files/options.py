@@ -40,9 +40,11 @@ _SHAPES = {
     "--same": (re.compile(r"(.+?)=(.*)", re.DOTALL), "Their name=stored name"),
     "--conflicts": (re.compile(r"(?:(.+)=)?(file|stored)", re.DOTALL), "[Tag=]file|stored"),
 }
-# These repeat, each time for one thing in the file, or with no name for all the others.
+# Repeatable options of the form "name=value". A bare value is for everything not named.
 BY_NAME = ("application", "roles", "same", "conflicts")
 UNTAGGED = ("same", "new")
+# What a column is mapped to, to leave it out.
+IGNORE = "ignore"
 
 
 def option_parts(flag: str, text: str) -> list[str]:
@@ -190,3 +192,5 @@ class LogOptions(TableOptions):
     pump: str | None = None
     # 1 or 3, where power is logged for only some phases.
     phases: int | None = None
+    # The site's units, "us" or "si". They only guide what is suggested.
+    convention: str | None = None

@@ -1,6 +1,7 @@
 """A reader's questions about a file, which pages, commands and the API all ask alike."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,20 @@ class Answer(NamedTuple):
     value: str
     label: str
     options: tuple[Option, ...] = ()
+
+
+def answers(
+    flag: str, labels: Mapping[str, str], prefix: str = "", *, default: str | None = None
+) -> tuple[Answer, ...]:
+    """An Answer for each value of one option. The reader's `default` needs no option.
+
+    >>> answers("--map", {"kwh": "Energy", "ignore": "Leave it out"}, "Use=", default="ignore")[0]
+    Answer(value='kwh', label='Energy', options=(Option(flag='--map', value='Use=kwh'),))
+    """
+    return tuple(
+        Answer(value, label, () if value == default else (Option(flag, prefix + value),))
+        for value, label in labels.items()
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

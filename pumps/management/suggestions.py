@@ -28,11 +28,9 @@ def _suggested(questions: Iterable[Question]) -> list[Option]:
     return [option for each in wanted for option in each.suggested_options]
 
 
-def suggested_command(
-    questions: Iterable[Question] = (), messages: Iterable[str] = ()
-) -> list[str]:
+def suggested_command(questions: Iterable[Question]) -> list[str]:
     """A last notice, if any, for a file that was read but left something open."""
-    command = _command_with(_suggested(questions) + suggested_options(messages))
+    command = _command_with(_suggested(questions))
     return [f"To take the suggested answers, check them and run:\n  {command}"] if command else []
 
 

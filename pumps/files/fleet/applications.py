@@ -9,15 +9,15 @@ from pumps.engine.inputs.applications import SERVICES
 from pumps.engine.inputs.fields import APPLICATIONS
 from pumps.engine.inputs.records import PumpRecord
 from pumps.files.errors import quoted, shorten
-from pumps.files.fleet.columns import keyed, tells_service
+from pumps.files.fleet.columns import tells_service
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft, Untold
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.layout import Table
-from pumps.files.headers.mapping import Column
+from pumps.files.headers.mapping import Column, keyed
 from pumps.files.headers.services import Mention, circuit_varies, mentions
 from pumps.files.headers.values import UNKNOWN
-from pumps.files.messages import Message, Option, hint
-from pumps.files.questions import Answer, Question
+from pumps.files.messages import Message, hint
+from pumps.files.questions import Question, answers
 from pumps.text import counted, listed
 
 # With more unknown words than this, the column holds names, and one question covers them all.
@@ -29,7 +29,7 @@ _NUMBERING = re.compile(r"[\s#-]+(no\.? ?)?\d+[a-z]?$", re.IGNORECASE)
 
 
 class _Told(NamedTuple):
-    """What a pump's own cells say. `word` is the text that leaves it open, if any does."""
+    """The services that a pump's own cells allow. `word` is the text to ask about, if any."""
 
     meanings: Mapping[str, tuple[str, ...]] = {}
     word: str = ""
@@ -38,11 +38,14 @@ class _Told(NamedTuple):
 def add_applications(
     draft: FleetDraft, table: Table, columns: Sequence[Column], given: Mapping[str, str]
 ) -> None:
-    """`given` has the user's answers by word, and under "" the one for all other pumps."""
+    """Gives each pump the service that the sheet or the user's answers tell.
+
+    `given` has those answers by word, and under "" the one for all other pumps.
+    """
     given = {folded(word): application for word, application in given.items()}
     services = _service_texts(table, columns)
     own_header, place_header = (
-        _only(each.label for key in keys for each in keyed(columns, key))
+        _only(each.label for each in keyed(columns, *keys))
         for keys in (("tag",), ("site", "group"))
     )
     told = [(pump, _told(pump, services.get(pump.rows[0], ""))) for pump in draft.pumps]
@@ -209,13 +212,6 @@ def _lacks_hours(record: PumpRecord) -> bool:
     return _has_no_hours(record) or record.hours_are_guessed
 
 
-def _answers(start: str, first: Sequence[str]) -> list[Answer]:
-    return [
-        Answer(key, APPLICATIONS[key], (Option("--application", start + key),))
-        for key in dict.fromkeys((*first, *APPLICATIONS))
-    ]
-
-
 def _tags(pumps: Sequence[PumpDraft]) -> str:
     return listed([shorten(pump.tag, 24) for pump in pumps], 3)
 
@@ -224,13 +220,14 @@ def _about_a_word(pumps: Sequence[PumpDraft]) -> Question:
     assert pumps[0].untold is not None
     word, meanings = pumps[0].untold
     could_be = " or ".join(APPLICATIONS[key].lower() for key in meanings[:2])
-    unknown = Answer(UNKNOWN, "Something else, or I don’t know")
+    labels = {key: APPLICATIONS[key] for key in (*meanings, *APPLICATIONS)}
+    labels[UNKNOWN] = "Something else, or I don’t know"
     return Question(
         code="application",
         text="What do these pumps serve?",
         subject=quoted(word),
         detail=_tags(pumps) + (f". It could be {could_be}" if meanings else ""),
-        answers=(*_answers(f"{word}=", meanings), unknown),
+        answers=answers("--application", labels, f"{word}=", default=UNKNOWN),
         suggested=UNKNOWN,
         is_for_one_file=bool(meanings),
     )
@@ -238,17 +235,14 @@ def _about_a_word(pumps: Sequence[PumpDraft]) -> Question:
 
 def _about_the_rest(pumps: Sequence[PumpDraft], draft: FleetDraft) -> Question:
     taken = pumps[0].implied.get("application", UNKNOWN)
-    unknown = Answer(UNKNOWN, "They differ, or I don’t know", (Option("--application", UNKNOWN),))
+    labels = {**APPLICATIONS, UNKNOWN: "They differ, or I don’t know"}
     is_all = len(pumps) == sum(pump.values.get("status") != "retired" for pump in draft.pumps)
     return Question(
         code="application",
         text="What do these pumps serve?",
         subject="All the pumps" if is_all else "The other pumps",
         detail=f"{counted(len(pumps), 'pump')}: {_tags(pumps)}",
-        answers=tuple(
-            each._replace(options=()) if each.value == taken else each
-            for each in (*_answers("", ()), unknown)
-        ),
+        answers=answers("--application", labels, default=taken),
         suggested=draft.hinted_application or UNKNOWN,
         is_for_one_file=True,
     )

@@ -1,22 +1,22 @@
 """Questions about columns: one that could be two things, and one that states no unit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from statistics import median
 
 from pumps.engine.inputs.units import WATER_WEIGHT
 from pumps.engine.physics.sizing import IEC_KW
 from pumps.files.errors import quoted, shorten
 from pumps.files.fleet.value_checks import figures, is_slow_speed
-from pumps.files.formats.numbers import split_number
 from pumps.files.formats.unit_names import DIMENSIONS, SYSTEM_UNITS, US_UNITS, fitting_unit
 from pumps.files.headers.columns import FIELDS
-from pumps.files.headers.layout import Table
-from pumps.files.headers.mapping import IGNORE, Column, is_shaft_power, target
+from pumps.files.headers.mapping import Column, is_shaft_power, target
 from pumps.files.headers.matching import CHOSEN, WEAK
 from pumps.files.headers.wording import wording
-from pumps.files.messages import Message, Option
-from pumps.files.questions import Answer, Question
+from pumps.files.messages import Message
+from pumps.files.options import IGNORE
+from pumps.files.questions import Question, answers
 
 _SAMPLES = 3
 # Hydraulic power as a share of the motor's size. The usual flow units are further apart than this.
@@ -30,8 +30,25 @@ def samples_of(column: Column) -> str:
     return ", ".join(shorten(text, 24) for text in list(dict.fromkeys(column.samples))[:_SAMPLES])
 
 
-def mapping_answer(table: Table, column: Column, wanted: str, label: str) -> Answer:
-    return Answer(wanted, label, (Option("--map", f"{table.reference(column.index)}={wanted}"),))
+def column_question(
+    column: Column,
+    labels: Mapping[str, str],
+    *,
+    default: str,
+    suggested: str,
+    code: str = "column",
+    text: str = "What do these columns hold?",
+) -> Question:
+    """Asks what to map a column to. `labels` is by target, and `default` is how it is read now."""
+    return Question(
+        code=code,
+        text=text,
+        column=column.name,
+        subject=column.name,
+        detail=samples_of(column),
+        answers=answers("--map", labels, f"{column.reference}=", default=default),
+        suggested=suggested,
+    )
 
 
 def _could_be(column: Column, columns: Sequence[Column]) -> tuple[tuple[str, ...], str]:
@@ -55,7 +72,10 @@ def _could_be(column: Column, columns: Sequence[Column]) -> tuple[tuple[str, ...
 
 
 def _likeliest_power(sizes: list[float], columns: Sequence[Column]) -> str:
-    """Nameplates have standard or round sizes. Beside a size in hp, kW may only repeat it."""
+    """Guesses whether a bare kW column is the motor's size or a reading. Empty if it cannot.
+
+    Nameplates have standard or round sizes. Beside a size in hp, kW may only repeat it.
+    """
     if motor_kw := _in_si(columns, "motor"):
         middle = median(sizes)
         return (
@@ -69,7 +89,8 @@ def _are_round(sizes: list[float]) -> bool:
     return 4 * sum(size in IEC_KW or size % 0.5 == 0 for size in sizes) > 3 * len(sizes)
 
 
-def field_question(table: Table, column: Column, columns: Sequence[Column]) -> Question | None:
+def field_question(column: Column, columns: Sequence[Column]) -> Question | None:
+    """Asks what an unread column of numbers holds, if its header fits one of a few fields."""
     if column.field or column.passed_over or not figures(column):
         return None
     keys, likeliest = _could_be(column, columns)
@@ -81,59 +102,39 @@ def field_question(table: Table, column: Column, columns: Sequence[Column]) -> Q
     )
     if not keys or wording(column.label).strange:
         return None
-    return Question(
-        code="column",
-        text="What do these columns hold?",
-        column=column.name,
-        subject=column.name,
-        detail=samples_of(column),
-        answers=(
-            *(mapping_answer(table, column, key, FIELDS[key].label) for key in keys),
-            Answer(IGNORE, "Something else: leave it out"),
-        ),
-        suggested=likeliest if likeliest in keys else IGNORE,
-    )
+    labels = {key: FIELDS[key].label for key in keys} | {IGNORE: "Something else: leave it out"}
+    suggested = likeliest if likeliest in keys else IGNORE
+    return column_question(column, labels, default=IGNORE, suggested=suggested)
 
 
-def reading_question(table: Table, column: Column) -> Question | None:
+def reading_question(column: Column) -> Question | None:
     """About a column that is read, but whose header and values allow a very different reading."""
     parsed, sizes = wording(column.label), figures(column)
     if column.rank == CHOSEN or column.has_our_name or not any(sizes):
         return None
     is_annual = "annual" in parsed.words
-    has_units = any(parts[1] for parts in filter(None, map(split_number, column.samples)))
-    if column.key == "hours" and not (column.unit or is_annual or has_units) and max(sizes) <= 168:
-        own, others = "Hours a year", {"hours_day": "Hours a day", "hours_week": "Hours a week"}
-        likeliest = "hours_day" if max(sizes) <= 24 else "hours_week" if 168 in sizes else ""
+    has_no_period = not (column.unit or is_annual) and column.has_bare_numbers
+    if column.key == "hours" and has_no_period and max(sizes) <= 168:
+        labels = {"own": "Hours a year", "hours_day": "Hours a day", "hours_week": "Hours a week"}
+        likeliest = "hours_day" if max(sizes) <= 24 else "hours_week" if 168 in sizes else "own"
     elif column.key == "pump_efficiency_pct" and column.rank == WEAK:
         middle = median(size * 100 if size <= 1 else size for size in sizes)
         if middle < _LEAST_MOTOR_PCT:
             return None
-        own, others = "Pump efficiency", {"motor_efficiency_pct": "Motor efficiency"}
-        likeliest = "motor_efficiency_pct" if middle > _MOST_PUMP_PCT else ""
+        labels = {"own": "Pump efficiency", "motor_efficiency_pct": "Motor efficiency"}
+        likeliest = "motor_efficiency_pct" if middle > _MOST_PUMP_PCT else "own"
     elif column.key == "metered" and not is_annual:
-        own, others, likeliest = (
-            "A whole year’s energy",
-            {IGNORE: "Another period’s: leave it out"},
-            "",
-        )
+        labels = {"own": "A whole year’s energy", IGNORE: "Another period’s: leave it out"}
+        likeliest = "own"
     else:
         return None
-    return Question(
-        code="column",
-        text="What do these columns hold?",
-        column=column.name,
-        subject=column.name,
-        detail=samples_of(column),
-        answers=(Answer("own", own), *(mapping_answer(table, column, *o) for o in others.items())),
-        suggested=likeliest or "own",
-        is_for_one_file=True,
-    )
+    question = column_question(column, labels, default="own", suggested=likeliest)
+    return replace(question, is_for_one_file=True)
 
 
-def remark_on_doubts(table: Table, columns: Sequence[Column]) -> None:
+def remark_on_doubts(columns: Sequence[Column]) -> None:
     for column in columns:
-        if question := field_question(table, column, columns):
+        if question := field_question(column, columns):
             fields = " or the ".join(FIELDS[each.value].spoken for each in question.answers[:-1])
             doubt = f"is not read, as it could be the {fields}, or something else; say which"
             column.remark = Message("doubtful_column", doubt, question.hint)
@@ -180,28 +181,23 @@ def is_unit_needed(column: Column) -> bool:
     return column.is_needed or column.rank == CHOSEN
 
 
-def unit_question_for(table: Table, column: Column, columns: Sequence[Column]) -> Question:
+def unit_question(column: Column, columns: Sequence[Column]) -> Question:
     field = column.field
     assert field is not None
     likeliest = likeliest_unit(column, columns)
     strange = f"; {quoted(column.strange_unit)} is not known" if column.strange_unit else ""
     read_as = "" if field.label.casefold() in column.name.casefold() else f"{field.label}: "
-    left_out = mapping_answer(table, column, IGNORE, "Leave it out")
-    return Question(
+    is_needed = is_unit_needed(column)
+    default = "" if is_needed else IGNORE
+    labels = {
+        target(field.key, key): each.label for key, each in DIMENSIONS[field.dimension].items()
+    }
+    question = column_question(
+        column,
+        labels | {IGNORE: "Leave it out"},
+        default=default,
+        suggested=target(field.key, likeliest) if likeliest else default,
         code="unit",
         text="Which units are these columns in?",
-        column=column.name,
-        subject=column.name,
-        detail=f"{read_as}{samples_of(column)}{strange}",
-        answers=(
-            *(
-                mapping_answer(table, column, target(field.key, key), unit.label)
-                for key, unit in DIMENSIONS[field.dimension].items()
-            ),
-            left_out if is_unit_needed(column) else left_out._replace(options=()),
-        ),
-        suggested=target(field.key, likeliest)
-        if likeliest
-        else ("" if is_unit_needed(column) else IGNORE),
-        is_blocking=is_unit_needed(column),
     )
+    return replace(question, detail=read_as + question.detail + strange, is_blocking=is_needed)

@@ -1,6 +1,6 @@
 """Settles what each column of a fleet sheet is read as, once its header has been matched."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import FileError, quoted
@@ -12,7 +12,7 @@ from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.choices import known_spelling, spellings
 from pumps.files.headers.columns import DESIGN_FIGURES, FIELDS, READINGS
 from pumps.files.headers.layout import Table, is_named, mapped_name
-from pumps.files.headers.mapping import Column, match_columns, no_such_column, settle_rivals
+from pumps.files.headers.mapping import Column, keyed, match_columns, no_such_column, settle_rivals
 from pumps.files.headers.matching import CHOSEN, FLEET, PLAIN, RATED, WEAK, Match
 from pumps.files.headers.values import UNKNOWN, understood
 from pumps.files.headers.wording import wording
@@ -37,14 +37,10 @@ def fleet_columns(table: Table, options: TableOptions) -> list[Column]:
     _settle_tag(table, columns, may_guess=given.tag is None)
     _settle_site(table, columns)
     _settle_design_figures(columns)
-    settle_rivals(columns, lambda column: column.key)
-    _settle_what_needs_company(columns)
-    remark_on_doubts(table, columns)
+    settle_rivals(columns)
+    _drop_unaccompanied(columns)
+    remark_on_doubts(columns)
     return columns
-
-
-def keyed(columns: Iterable[Column], key: str) -> list[Column]:
-    return [column for column in columns if column.key == key]
 
 
 def check_meanings(table: Table, columns: Sequence[Column], options: ReadOptions) -> None:
@@ -53,7 +49,7 @@ def check_meanings(table: Table, columns: Sequence[Column], options: ReadOptions
     for name, meanings in options.values.items():
         named = [column for column in columns if is_named(table, column.index, name)]
         if not named:
-            faults.append(no_such_column(name, table))
+            faults.append(no_such_column(name, table.labels))
         elif (field := named[0].field) is None:
             unread = f"column {quoted(name)} is not read, so choose what it holds first"
             faults.append(Message("column_not_read", unread, column=name))
@@ -104,7 +100,7 @@ def coded_columns(columns: Sequence[Column]) -> list[Column]:
 
 
 def dated_columns(columns: Sequence[Column]) -> list[Column]:
-    return keyed(columns, "survey_date") + keyed(columns, "installed_on")
+    return keyed(columns, "survey_date", "installed_on")
 
 
 def possible_tags(table: Table, columns: Sequence[Column]) -> list[Column]:
@@ -132,7 +128,7 @@ def possible_tags(table: Table, columns: Sequence[Column]) -> list[Column]:
 
 
 def _settle_tag(table: Table, columns: list[Column], *, may_guess: bool) -> None:
-    """A wrong tag column would merge different pumps, so a doubtful one must tell rows apart."""
+    """Chooses the tag column. A wrong one would merge pumps, so a guess must tell rows apart."""
     tags = [column for column in keyed(columns, "tag") if column.samples]
     if not any(column.rank > WEAK for column in tags):
         tags += [each for each in keyed(columns, "name") if each.samples and each.rank == PLAIN]
@@ -141,7 +137,7 @@ def _settle_tag(table: Table, columns: list[Column], *, may_guess: bool) -> None
         if not may_guess:
             tags = []
     has_figures = any(column.field and column.field.dimension for column in columns)
-    has_duties = keyed(columns, "duty") or keyed(columns, "survey_date")
+    has_duties = keyed(columns, "duty", "survey_date")
     if not tags and may_guess and has_figures and not has_duties:
         tags = possible_tags(table, columns)[:1]
     if not tags:
@@ -163,7 +159,7 @@ def _settle_site(table: Table, columns: list[Column]) -> None:
     """A location or a group is the site where tags repeat from one to the next."""
     if not (tags := keyed(columns, "tag")) or any(site.samples for site in keyed(columns, "site")):
         return
-    for place in (*keyed(columns, "group"), *keyed(columns, "location")):
+    for place in keyed(columns, "group", "location"):
         indexes = tags[0].index, place.index
         pairs = {tuple(cell_text(row[index]) for index in indexes) for row in table.samples}
         located = [pair[0] for pair in pairs if all(pair)]
@@ -184,7 +180,8 @@ def _settle_design_figures(columns: list[Column]) -> None:
                 column.field = FIELDS[key]
 
 
-def _settle_what_needs_company(columns: list[Column]) -> None:
+def _drop_unaccompanied(columns: list[Column]) -> None:
+    """Drops the columns that mean nothing without another, such as a drawdown with no level."""
     keys = {column.key for column in columns}
     for column in columns:
         if column.key == "pump_efficiency_pct" and column.rank == WEAK:

@@ -17,14 +17,14 @@ from pumps.files.formats.unit_names import US_UNITS
 from pumps.files.headers.layout import Table, find_table
 from pumps.files.headers.mapping import (
     Column,
+    check_units,
     match_columns,
     report_unread,
     settle_rivals,
-    unit_questions,
 )
 from pumps.files.headers.matching import CURVE
 from pumps.files.headers.rows import read_rows
-from pumps.files.messages import Message, as_message, hint
+from pumps.files.messages import Message
 from pumps.files.options import TableOptions
 from pumps.text import listed
 
@@ -42,7 +42,7 @@ def read_curve(data: bytes, name: str, *, units: str | None = None) -> tuple[Cur
     notices, options = Notices(), TableOptions(units=units)
     try:
         sheets = [_split_at_spaces(sheet) for sheet in open_sheets(data, None, notices)]
-        table = _unnamed_table(sheets) or find_table(sheets, CURVE, options, notices)
+        table = _unnamed_table(sheets) or find_table(sheets, CURVE.recognise, options, notices)
         columns = _columns(table, options)
         points = list(_points(table, columns, options, notices))
         problems = [problem for _, _, found in points for problem in found]
@@ -83,7 +83,7 @@ def attach_curves(
 ) -> None:
     """Gives the draft's pumps their curves. A curve with no site goes to each pump of its tag."""
     notices = Notices()
-    table = find_table(sheets, CURVE, options, notices)
+    table = find_table(sheets, CURVE.recognise, options, notices)
     columns = _columns(table, options)
     sole_tag = ""
     if not any(column.key == "tag" for column in columns):
@@ -118,21 +118,14 @@ def attach_curves(
 
 def _columns(table: Table, options: TableOptions) -> list[Column]:
     columns = match_columns(table, CURVE, options)
-    settle_rivals(columns, lambda column: column.key)
+    settle_rivals(columns)
     keys = {column.key for column in columns}
     if "flow" not in keys or not keys & {"head", "pressure_rise"}:
         raise FileError.of(
             "no_curve", "a curve needs a flow column and a head column, each with its unit"
         )
-    if questions := unit_questions(columns):
-        # A mapping is of the fleet's columns, so it cannot help here.
-        raise FileError(*(_with_units_hint(as_message(question)) for question in questions))
+    check_units(columns)
     return columns
-
-
-def _with_units_hint(message: Message) -> Message:
-    hints = [hint("--units", "us", "si")] if message.code == "no_unit" else []
-    return Message(message.code, message.plain, *hints, **message.parts)
 
 
 def _points(

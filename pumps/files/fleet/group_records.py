@@ -9,11 +9,10 @@ from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, group_problems, size_pr
 from pumps.engine.inputs.records import GroupDuty, GroupRecord, PumpRecord
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import FileError, Notices, RowProblem, quoted
-from pumps.files.fleet.columns import keyed
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, PumpDraft
 from pumps.files.fleet.merging import Merge
 from pumps.files.formats.sheet import loosely
-from pumps.files.headers.mapping import Column
+from pumps.files.headers.mapping import Column, keyed
 from pumps.files.headers.matching import WEAK
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, hint

@@ -11,14 +11,14 @@ from pumps.files.headers.groups import GROUPS, GROUPS_IN_FLEET, PREFIX
 from pumps.files.headers.layout import Table, find_table
 from pumps.files.headers.mapping import (
     Column,
+    check_units,
     match_columns,
     report_unread,
     settle_rivals,
-    unit_questions,
 )
 from pumps.files.headers.matching import CHOSEN, FLEET, PLAIN
 from pumps.files.headers.rows import ReadRow, read_rows
-from pumps.files.messages import Message, as_message, hint
+from pumps.files.messages import Message
 from pumps.files.options import TableOptions
 
 GROUPS_SHEET = "Groups"
@@ -47,17 +47,14 @@ def read_groups(
 ) -> None:
     """Adds groups to the draft. One bad row refuses the file, since it would change the advice."""
     notices = Notices()
-    table = find_table(sheets, GROUPS, options, notices)
+    table = find_table(sheets, GROUPS.recognise, options, notices)
     columns = match_columns(table, GROUPS, options)
-    settle_rivals(columns, lambda column: column.key)
+    settle_rivals(columns)
     keys = {column.key for column in columns}
     if "group" not in keys or not keys - {"", "site", "group"}:
         needed = "it needs a “group” column, and one such as “static_head_m” or “flow_m3h”"
         raise NoGroups(Message("no_groups", needed))
-    if questions := unit_questions(columns):
-        # A mapping is of the fleet's columns, so it cannot help here.
-        units = hint("--units", "us", "si")
-        raise FileError(*(Message(q.code, q.plain, units) for q in map(as_message, questions)))
+    check_units(columns)
     report_unread(columns, notices)
     last: tuple[str | None, str] = None, ""
 
@@ -78,7 +75,7 @@ def read_groups(
 def pass_over_group_columns(columns: Iterable[Column]) -> None:
     for column in columns:
         if column.rank != CHOSEN and _is_of_groups(column):
-            column.field, column.passed_over = None, True
+            column.pass_over()
 
 
 def _is_of_groups(column: Column) -> bool:

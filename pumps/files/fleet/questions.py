@@ -2,32 +2,34 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from pumps.engine.inputs.specs import Choice
 from pumps.files.errors import RowProblem, quoted
 from pumps.files.fleet.column_questions import (
+    column_question,
     field_question,
-    mapping_answer,
     reading_question,
     samples_of,
-    unit_question_for,
+    unit_question,
 )
-from pumps.files.fleet.columns import coded_columns, dated_columns, keyed, possible_tags
+from pumps.files.fleet.columns import coded_columns, dated_columns, possible_tags
 from pumps.files.fleet.fluids import is_known_fluid
 from pumps.files.fleet.value_checks import figures
-from pumps.files.formats.numbers import MARKS, DecimalMark, means_unknown
+from pumps.files.formats.dates import order_question
+from pumps.files.formats.numbers import mark_question, means_unknown
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.choices import likely_meanings, spellings
 from pumps.files.headers.days import is_day, order_of
 from pumps.files.headers.layout import Table
-from pumps.files.headers.mapping import IGNORE, Column
+from pumps.files.headers.mapping import Column, first_keyed, keyed
 from pumps.files.headers.matching import CHOSEN, FLEET, WEAK
 from pumps.files.headers.values import UNKNOWN, understood
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, Option, as_message, hint
-from pumps.files.options import ReadOptions
-from pumps.files.questions import Answer, Question
+from pumps.files.options import IGNORE, ReadOptions
+from pumps.files.questions import Answer, Question, answers
 from pumps.text import counted, listed
 
 MOST_VALUES_ASKED = 40
@@ -40,20 +42,16 @@ _WHEN_UNKNOWN = {
     "energy_source": "electric",
     "fluid": "water",
 }
+_GLYCOLS = [
+    f"{strength}% {kind} glycol"
+    for kind in ("propylene", "ethylene")
+    for strength in (20, 30, 40, 50)
+]
+_GRAVITIES = [f"{tenths / 10:g}" for tenths in range(6, 19) if tenths != 10]
 _FLUIDS = (
-    Answer("water", "Water"),
-    Answer("seawater", "Seawater"),
-    Answer("light_oil", "Light oil"),
-    *(
-        Answer(f"{strength}% {kind} glycol", f"{strength}% {kind} glycol")
-        for kind in ("propylene", "ethylene")
-        for strength in (20, 30, 40, 50)
-    ),
-    *(
-        Answer(f"{tenths / 10:g}", f"Specific gravity {tenths / 10:g}")
-        for tenths in range(6, 19)
-        if tenths != 10
-    ),
+    {"water": "Water", "seawater": "Seawater", "light_oil": "Light oil"}
+    | {name: name for name in _GLYCOLS}
+    | {gravity: f"Specific gravity {gravity}" for gravity in _GRAVITIES}
 )
 
 
@@ -64,11 +62,11 @@ def questions_about(
     table.count_together([column.index for column in coded + dated])
     questions = [*_tag_questions(table, columns, options), *_place_questions(table, columns)]
     questions += _repeat_questions(table, columns)
-    questions += filter(None, (field_question(table, column, columns) for column in columns))
+    questions += filter(None, (field_question(column, columns) for column in columns))
     has_schedule = any(column.field and column.field.part == "schedule" for column in columns)
     doubtful = [column for column in columns if not (has_schedule and column.key == "hours")]
-    questions += filter(None, (reading_question(table, column) for column in doubtful))
-    questions += [unit_question_for(table, each, columns) for each in columns if each.lacks_unit]
+    questions += filter(None, (reading_question(column) for column in doubtful))
+    questions += [unit_question(each, columns) for each in columns if each.lacks_unit]
     for column in coded:
         questions += _value_questions(table, column, columns)
     return questions + list(_date_questions(table, dated if options.date_order is None else []))
@@ -78,12 +76,12 @@ def _tag_questions(
     table: Table, columns: Sequence[Column], options: ReadOptions
 ) -> Iterator[Question]:
     """Asks which column holds the tags, if no header clearly says so."""
-    tag = next(iter(keyed(columns, "tag")), None)
+    tag = first_keyed(columns, "tag")
     others = [column for column in possible_tags(table, columns) if column is not tag]
     if options.tag or len(table.samples) < 2 or (tag and tag.rank != WEAK):
         return
     repeats = tag is not None and len(set(tag.samples)) < len(tag.samples)
-    has_duties = keyed(columns, "duty") or keyed(columns, "survey_date") or keyed(columns, "site")
+    has_duties = keyed(columns, "duty", "survey_date", "site")
     header = FLEET.match_text(tag.label) if tag else None
     is_named = header is not None and header.field.key in ("tag", "name")
     if is_named and not (repeats and others and not has_duties):
@@ -91,8 +89,10 @@ def _tag_questions(
     one = Answer("one", "None: all rows are one pump's", (Option("--tag", FIRST_PUMP),))
     own = Answer("own", f"The column {quoted(tag.name)}" if tag else "None: each row is a pump")
     named = [
-        mapping_answer(table, each, "tag", f"The column {quoted(each.name)}")._replace(
-            value=f"#{each.index + 1}"
+        Answer(
+            f"#{each.index + 1}",
+            f"The column {quoted(each.name)}",
+            (Option("--map", f"{each.reference}=tag"),),
         )
         for each in others[:10]
     ]
@@ -125,41 +125,32 @@ def _place_questions(table: Table, columns: Sequence[Column]) -> Iterator[Questi
             "location": "Locations within one site",
             IGNORE: "Leave it out",
         }
-        answers = (mapping_answer(table, column, key, label) for key, label in labels.items())
-        yield Question(
-            code="place",
-            text="What kind of place do these columns name?",
-            column=column.name,
-            subject=column.name,
-            detail=f"{counted(len(table.counts(column.index)), 'name')}: {samples_of(column)}",
-            answers=tuple(a._replace(options=()) if a.value == column.key else a for a in answers),
-            suggested=column.key,
+        text = "What kind of place do these columns name?"
+        question = column_question(
+            column, labels, default=column.key, suggested=column.key, code="place", text=text
         )
+        names = counted(len(table.counts(column.index)), "name")
+        yield replace(question, detail=f"{names}: {question.detail}")
 
 
 def _repeat_questions(table: Table, columns: Sequence[Column]) -> Iterator[Question]:
     """Where tags repeat, asks if an unread column that tells them apart is site or duty."""
-    tag = next(iter(keyed(columns, "tag")), None)
-    if tag is None or any(keyed(columns, key) for key in ("site", "duty", "survey_date")):
+    tag = first_keyed(columns, "tag")
+    if tag is None or keyed(columns, "site", "duty", "survey_date"):
         return
     rows = [row for row in table.samples if cell_text(row[tag.index])]
     for column in columns if len(set(tag.samples)) < len(rows) else ():
         is_unread = not (column.field or column.passed_over or figures(column))
         pairs = {(row[tag.index], row[column.index]) for row in rows}
         if is_unread and len(pairs) == len(rows) == len(column.samples):
-            yield Question(
-                code="column",
-                text="Tags repeat, and this column tells their rows apart. What does it hold?",
-                column=column.name,
-                subject=column.name,
-                detail=samples_of(column),
-                answers=(
-                    mapping_answer(table, column, "site", "Sites, each with its own pumps"),
-                    mapping_answer(table, column, "duty", "Duties of the same pump"),
-                    Answer(IGNORE, "Something else: leave it out"),
-                ),
-                suggested="site" if column.index < tag.index else "duty",
-            )
+            labels = {
+                "site": "Sites, each with its own pumps",
+                "duty": "Duties of the same pump",
+                IGNORE: "Something else: leave it out",
+            }
+            likeliest = "site" if column.index < tag.index else "duty"
+            text = "Tags repeat, and this column tells their rows apart. What does it hold?"
+            yield column_question(column, labels, default=IGNORE, suggested=likeliest, text=text)
             return
 
 
@@ -218,33 +209,29 @@ def _value_questions(table: Table, column: Column, columns: Sequence[Column]) ->
         return
     if field.key == "application":  # Its words are weighed with each pump's other cells.
         return
-    if field.key == "fluid" and (
-        keyed(columns, "specific_gravity")
-        or keyed(columns, "density_kg_m3")
-        or keyed(columns, "glycol_pct")
-    ):
+    if field.key == "fluid" and (keyed(columns, "specific_gravity", "density_kg_m3", "glycol_pct")):
         return
     unknown = _unknown_values(table, column)
     suggested = _suggestions(table, column, unknown, columns)
     is_blocking = column.rank == CHOSEN and field.key in _DECISIVE
-    choices: Sequence[Answer] = _FLUIDS
+    labels = _FLUIDS
     if isinstance(field.spec, Choice):
-        choices = [Answer(_written(value), label) for value, label in field.spec.options.items()]
+        labels = {_written(value): label for value, label in field.spec.options.items()}
     otherwise = (
         f"Not known: {_WHEN_UNKNOWN[field.key]}" if field.key in _WHEN_UNKNOWN else "Not known"
     )
     for text, rows in unknown.most_common(MOST_VALUES_ASKED):
-        start = f"{table.reference(column.index)}:{text}="
-        unknown_options = (Option("--value", start + UNKNOWN),) if is_blocking else ()
         yield Question(
             code="value",
             text=f"What do these values of {quoted(column.name)} mean?",
             column=column.name,
             subject=text,
             detail=counted(rows, "row"),
-            answers=(
-                *(a._replace(options=(Option("--value", start + a.value),)) for a in choices),
-                Answer(UNKNOWN, otherwise, unknown_options),
+            answers=answers(
+                "--value",
+                labels | {UNKNOWN: otherwise},
+                f"{column.reference}:{text}=",
+                default=None if is_blocking else UNKNOWN,
             ),
             suggested=_written(suggested.get(text, UNKNOWN)),
             is_blocking=is_blocking,
@@ -276,19 +263,11 @@ def questions_of_problems(problems: Sequence[RowProblem]) -> Iterator[Question]:
     for problem in problems:
         if (message := as_message(problem.message)).code == "decimal_mark":
             digits = message.parts["value"]
-            yield Question(
+            yield replace(
+                mark_question(digits, "."),
                 code="decimal",
-                text="Which is the file's decimal mark?",
                 subject=digits,
                 detail=f"Row {problem.row}, {problem.column}",
-                answers=tuple(
-                    Answer(
-                        name,
-                        f"A {name}: that is {DecimalMark(mark).value(digits):g}",
-                        (Option("--decimal", name),),
-                    )
-                    for name, mark in MARKS.items()
-                ),
                 is_blocking=True,
             )
             return
@@ -297,15 +276,10 @@ def questions_of_problems(problems: Sequence[RowProblem]) -> Iterator[Question]:
 def _date_questions(table: Table, dated: Sequence[Column]) -> Iterator[Question]:
     for column in dated:
         if any(map(is_day, column.samples)) and order_of(table.counts(column.index)) is None:
-            yield Question(
-                code="date_order",
-                text="Which comes first in the dates?",
+            yield replace(
+                order_question(("dmy", "mdy"), column.samples[0]),
                 subject="Dates",
                 detail=f"{column.name}: {samples_of(column)}",
-                answers=(
-                    Answer("dmy", "The day", (Option("--date-order", "dmy"),)),
-                    Answer("mdy", "The month", (Option("--date-order", "mdy"),)),
-                ),
                 is_blocking=column.is_needed,
             )
             return

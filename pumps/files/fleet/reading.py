@@ -13,7 +13,7 @@ from pumps.engine.inputs.validation import MOST_DUTY_POINTS
 from pumps.files.errors import FileError, Notices, RowProblem, quoted
 from pumps.files.fleet.applications import add_applications, ask_applications
 from pumps.files.fleet.column_questions import is_unit_needed, likeliest_unit
-from pumps.files.fleet.columns import check_meanings, fleet_columns, keyed
+from pumps.files.fleet.columns import check_meanings, fleet_columns
 from pumps.files.fleet.curves import attach_curves
 from pumps.files.fleet.drafts import FleetDraft, all_problems
 from pumps.files.fleet.field_sheet import tested_rows
@@ -39,7 +39,7 @@ from pumps.files.formats.sheet import Sheet, cell_text, folded
 from pumps.files.headers.columns import FIELDS
 from pumps.files.headers.days import has_time_of_day
 from pumps.files.headers.layout import Table, find_table, is_named
-from pumps.files.headers.mapping import Column, report_unread, unit_question
+from pumps.files.headers.mapping import Column, keyed, report_unread, unit_problem
 from pumps.files.headers.matching import FLEET
 from pumps.files.headers.rows import check_length, is_own_export, read_rows
 from pumps.files.headers.values import UNKNOWN
@@ -83,8 +83,7 @@ class FleetSource:
         return [*filter(None, [self._why_no_pumps()]), *units]
 
     def unit_message(self, column: Column) -> Message:
-        likeliest = likeliest_unit(column, self.columns)
-        return unit_question(column, likeliest, self.table.reference(column.index))
+        return unit_problem(column, likeliest_unit(column, self.columns))
 
     @property
     def is_a_log(self) -> bool:
@@ -211,7 +210,7 @@ def find_fleet_table(file: NamedFile, options: ReadOptions) -> FleetTable:
             if not (_is_curves(sheet) or is_groups_sheet(sheet) or sheet.name == GUIDE_SHEET)
         ]
         searched = sheets if options.sheet else others or sheets
-        table = find_table(searched, FLEET, options, notices)
+        table = find_table(searched, FLEET.recognise, options, notices)
         check_length(table)
         return FleetTable(file, sheets, reshaped(table, notices), notices)
     except FileError as error:
@@ -249,7 +248,7 @@ def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
             columns = fleet_columns(table, options)
         for column in columns:
             if says_only_pump(column):
-                column.field, column.passed_over = None, True
+                column.pass_over()
         check_meanings(table, columns, options)
     except FileError as error:
         raise with_encoding_advice(error, notices).about(found.file.name) from None

@@ -71,7 +71,7 @@ def chosen_rows(
         for name in where
     }
     if missing := [name for name, index in places.items() if index < 0]:
-        raise FileError(*(no_such_column(name, table) for name in missing))
+        raise FileError(*(no_such_column(name, table.labels) for name in missing))
     for name, index in places.items():
         found = listed([quoted(text) for text, _ in table.counts(index).most_common()], 20)
         wanted = listed([quoted(value) for value in where[name]])
@@ -115,7 +115,7 @@ def only_pumps(
     others = [kind for kind in kinds if kind not in included]
     blanks = sum(1 for _ in table.rows()) - kinds.total()
     table, count = _without(table, column.index, _tag_index(columns), {"", *map(folded, included)})
-    name = table.reference(column.index)
+    name = column.reference
     pumps = next(kind for kind in included if is_pump(kind))
     notices.add(
         Message(

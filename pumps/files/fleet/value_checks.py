@@ -110,8 +110,9 @@ def is_slow_speed(column: Column) -> bool:
     """A bare "Speed" of 80 is percent or hertz, and no pump's rpm."""
     parsed = wording(column.label)
     is_bare = set(parsed.words) - {"pump", "measured"} == {"speed"} and not parsed.unit
-    has_units = any(parts[1] for parts in filter(None, map(split_number, column.samples)))
-    return is_bare and not has_units and 0 < max(figures(column), default=0) <= _FASTEST_PCT
+    return (
+        is_bare and column.has_bare_numbers and 0 < max(figures(column), default=0) <= _FASTEST_PCT
+    )
 
 
 def _is_no_rpm(column: Column, field: Field) -> str | None:
@@ -128,7 +129,7 @@ def _is_something_else(column: Column, field: Field) -> str | None:
     return "" if share_that_fits(column, field) == 0 else None
 
 
-# Each gives the remark for a column that it does not believe, which may be empty; else None.
+# Each returns None to accept a column. To drop it, it returns the remark, which may be empty.
 _DOUBTS: tuple[Callable[[Column, Field], str | None], ...] = (
     _holds_words,
     _counts_a_lifetime,

@@ -3,13 +3,16 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.unit_names import plain_letters
 from pumps.files.messages import Message, hint
+from pumps.files.questions import Question, answers
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
+UNKNOWN_ORDER = "the dates do not tell whether the day or the month comes first"
 # English, German, French and Spanish, by their first letters.
 _MONTH_NAMES = (
     *("jan ene", "feb fev", "mar mrz", "apr avr abr", "may mai", "jun juin", "jul juil"),
@@ -120,6 +123,30 @@ def is_ambiguous(text: str) -> bool:
     return all(map(str.isdigit, parts)) and len(parts[0]) < 4
 
 
+def order_question(orders: Sequence[str], example: str) -> Question:
+    return Question(
+        code="date_order",
+        text="Does the day or the month come first in the dates?",
+        answers=answers("--date-order", {order: ORDERS[order].capitalize() for order in orders}),
+        detail=f"One is {quoted(example.strip())}.",
+    )
+
+
+def missing_year(problem: str, likely: int) -> Message:
+    """The problem of dates that have no year, with the question that asks for it."""
+    question = Question(
+        code="no_year",
+        text="The dates have no year. In which does the file begin?",
+        subject="Year",
+        answers=(),
+        suggested=str(likely),
+        is_blocking=True,
+        takes_text=True,
+        flag="--year",
+    )
+    return Message(question.code, problem, question.hint).asking(question)
+
+
 def read_dates(
     texts: Sequence[str],
     order: str | None,
@@ -127,7 +154,7 @@ def read_dates(
     notices: Notices,
     year: int | None = None,
 ) -> list[dt.date]:
-    """The log's distinct dates, all in one order. `readings` is the number of its rows.
+    """Parses a file's distinct dates, all in one order. `readings` is its number of rows.
 
     With `year` the dates have none, and are in the file's order.
     """
@@ -174,11 +201,9 @@ def read_dates(
     else:
         # A log is likelier to last days than months.
         orders = sorted(whole, key=lambda each: max(whole[each]) - min(whole[each]))
-        raise FileError.of(
-            "date_order",
-            f"the dates do not tell whether the day or the month comes first ({quoted(texts[0])})",
-            hint("--date-order", *orders),
-        )
+        question = replace(order_question(orders, texts[0]), suggested=orders[0])
+        text = f"{UNKNOWN_ORDER} ({quoted(texts[0])})"
+        raise FileError(Message("date_order", text, hint("--date-order", *orders)).asking(question))
     if whole.keys() >= {"dmy", "mdy"} or chosen == "ymd":
         text = f"Dates are read with the {ORDERS[chosen]}, as {why}"
         notices.add(Message("date_order_taken", text, hint("--date-order")))

@@ -7,8 +7,8 @@ import re
 from charset_normalizer import from_bytes
 
 from pumps.files.errors import FileError, Notices, quoted, shorten
-from pumps.files.messages import Message, Option, hint
-from pumps.files.questions import Answer, Question
+from pumps.files.messages import Message, hint
+from pumps.files.questions import Question, answers
 
 # With more code pages to choose from, short Western files are misread.
 _DETECTED = ["utf_8", "utf_16", "utf_32", "cp1252"]
@@ -65,12 +65,12 @@ def _detect(data: bytes, notices: Notices) -> str:
         raise error.with_questions([_encoding_question(data, guess="")])
     if best.encoding == "cp1252":
         notices.encoding = best.encoding
-        notices.questions.append(_encoding_question(data, guess=best.encoding))
         guess = (
             "The file does not state its encoding. It is read as cp1252, which gives "
             f"{quoted(_foreign_names(data, 'cp1252'))}; if that is wrong, name the encoding"
         )
-        notices.add(Message("encoding_guessed", guess, hint("--encoding"), encoding="cp1252"))
+        notice = Message("encoding_guessed", guess, hint("--encoding"), encoding="cp1252")
+        notices.add(notice.asking(_encoding_question(data, guess=best.encoding)))
     return str(best)
 
 
@@ -92,19 +92,16 @@ def _foreign_names(data: bytes, encoding: str) -> str:
 
 def _encoding_question(data: bytes, guess: str) -> Question:
     readings = {encoding: _foreign_names(data, encoding) for encoding in _OFFERED}
+    labels = {
+        encoding: f"{names} ({_OFFERED[encoding]})"
+        for encoding, names in readings.items()
+        if "\ufffd" not in names and (guess or encoding != "cp1252")
+    }
     return Question(
         code="encoding",
         text="The file does not state its encoding. Which of these reads correctly?",
         subject="Letters",
-        answers=tuple(
-            Answer(
-                encoding,
-                f"{names} ({_OFFERED[encoding]})",
-                () if encoding == guess else (Option("--encoding", encoding),),
-            )
-            for encoding, names in readings.items()
-            if "\ufffd" not in names and (guess or encoding != "cp1252")
-        ),
+        answers=answers("--encoding", labels, default=guess),
         suggested=guess,
         is_blocking=not guess,
     )
@@ -119,6 +116,4 @@ def with_encoding_advice(error: FileError, notices: Notices) -> FileError:
             "another encoding, name that"
         )
         messages.append(Message("wrong_encoding", doubt, hint("--encoding")))
-    return FileError(*messages).with_questions(
-        dict.fromkeys([*notices.questions, *error.questions])
-    )
+    return FileError(*messages).with_questions([*notices.questions, *error.questions])

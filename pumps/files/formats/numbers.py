@@ -13,6 +13,7 @@ from pumps.files.errors import BadCell, Notices, quoted
 from pumps.files.formats.sheet import Cell
 from pumps.files.formats.unit_names import split_currency
 from pumps.files.messages import Message, hint
+from pumps.files.questions import Question, answers
 
 MARKS = {"point": ".", "comma": ","}
 _NAMES = {mark: name for name, mark in MARKS.items()}
@@ -112,6 +113,16 @@ class DecimalMark:
         raise BadCell.of("not_a_number", f"{quoted(digits)} is not a number", value=digits)
 
 
+def mark_question(digits: str, likeliest: str) -> Question:
+    """Asks which decimal mark a number such as 1,250 has. The likeliest, "." or ",", is first."""
+    labels = {
+        _NAMES[mark]: f"A {_NAMES[mark]}, so {digits} is {DecimalMark(mark).value(digits):g}"
+        for mark in (likeliest, _OTHER[likeliest])
+    }
+    text = "Which is the file's decimal mark?"
+    return Question(code="decimal_mark", text=text, answers=answers("--decimal", labels))
+
+
 def _fraction(digits: str) -> float:
     """Parses a size such as 1-1/2. Only lowest terms count: 10/15 and 11/15 are two ratings."""
     if found := _FRACTION.fullmatch(digits):
@@ -134,7 +145,7 @@ def _is_unusual(digits: str, spec: Number | None) -> bool:
 def decide_mark(
     cells: Iterable[tuple[str, Number | None, bool]], separator: str, notices: Notices
 ) -> DecimalMark:
-    """From text cells, each with its limits in its own unit, and whether that is a US one.
+    """Decides a file's decimal mark. Each cell is (text, its limits, whether its unit is US).
 
     A number that reads only one way decides. Failing one, 1,250 and 1.250 are settled by what
     is possible (no specific gravity is 1025), then by what is usual (hours are not given to three

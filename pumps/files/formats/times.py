@@ -206,8 +206,8 @@ class Timestamps:
         if year:
             return dates.read_dates(texts, order, rows, notices, year)
         likely = dates.likely_year(texts, dt.date.today())
-        question = f"the dates have no year ({example}); give that of the first reading"
-        problems = [Message("no_year", question, hint("--year", str(likely)))]
+        no_year = f"the dates have no year ({example}); give that of the first reading"
+        problems = [dates.missing_year(no_year, likely)]
         try:
             dates.read_dates(texts, order, rows, notices, likely)
         except FileError as error:

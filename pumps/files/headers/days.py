@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from pumps.files.errors import BadCell, quoted
-from pumps.files.formats.dates import is_ambiguous, read_date
+from pumps.files.formats.dates import UNKNOWN_ORDER, is_ambiguous, read_date
 from pumps.files.messages import hint
 
 _TIME_OF_DAY = re.compile(r"[T\s,]+\d{1,2}:\d\d.*")
@@ -63,11 +63,8 @@ def read_day(text: str, order: str | None) -> str:
         day for each in ([order] if order else ["dmy", "mdy"]) if (day := _in_order(text, each))
     }
     if len(days) > 1:
-        raise BadCell.of(
-            "date_order",
-            "the dates do not tell whether the day or the month comes first; choose",
-            hint("--date-order", "dmy", "mdy"),
-        )
+        either = hint("--date-order", "dmy", "mdy")
+        raise BadCell.of("date_order", f"{UNKNOWN_ORDER}; choose", either)
     if not days:
         raise BadCell.of("not_a_date", f"{quoted(text)} is not a date with its year", value=text)
     return days.pop().isoformat()

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, repeat
+from typing import NamedTuple
 
 from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, folded, is_filled
 from pumps.files.formats.unit_names import split_currency, unit_key
-from pumps.files.headers.matching import Kind
 from pumps.files.messages import Message, hint
 from pumps.files.options import TableOptions
 from pumps.text import listed
@@ -21,9 +21,22 @@ _SEARCHED_ROWS = 100
 _MOST_ROWS_ABOVE = _MOST_ROWS_BELOW = 2
 _MOST_ROWS_TO_DATA = 8
 _STARTS_AS_NUMBER = re.compile(r"\W{0,2}\d(?!/min)")
+_PLAIN_LABEL = re.compile(r"(?![-#])[^=:]{1,60}")
 _NO_UNIT = re.compile(
     r"\W*|\W?((eng\w*\W*)?units?:?|uom|text|number|n/?a|none|ts|rn)\W?", re.IGNORECASE
 )
+
+
+class Heading(NamedTuple):
+    """What a reader takes one column's header for. `key` is its name for what the column holds."""
+
+    key: str
+    unit: str = ""
+    pump: str = ""
+
+
+# All that the search for a header needs from a reader. It gives None for an unknown header.
+Recogniser = Callable[[Header], Heading | None]
 
 
 @dataclass(frozen=True)
@@ -71,13 +84,6 @@ class Table:
     @cached_property
     def _counted(self) -> dict[int, Counter[str]]:
         return {}
-
-    def reference(self, index: int) -> str:
-        """How an option names this column: by its header, if that tells it from the others."""
-        label = self.labels[index]
-        namesakes = [each for each in self.headers if folded(label) in _names(each)]
-        is_plain = label.isprintable() and not re.search(r"^[-#]|[=:]", label)
-        return label if label and is_plain and len(namesakes) == 1 else f"#{index + 1}"
 
     def is_longer_than(self, most_rows: int) -> bool:
         if self.sheet.most_rows is not None and self.sheet.most_rows <= most_rows:
@@ -129,6 +135,26 @@ def _names(header: Header) -> set[str]:
     return {folded(name) for name in (" ".join(header), " ".join(own), *own[-1:])}
 
 
+def own_name(header: Sequence[str]) -> str:
+    """A header without the name of its group above it, or its unit below."""
+    return next((level for level in reversed(header) if not level.startswith("(")), "")
+
+
+def references(headers: Sequence[Header]) -> list[str]:
+    """How an option names each column: by its header if that is plain and unique, else by place.
+
+    >>> references([("Flow", "(gpm)"), ("kW",), ("kW",), ("a=b",)])
+    ['Flow (gpm)', '#2', '#3', '#4']
+    """
+    namesakes = Counter(name for header in headers for name in _names(header))
+    return [
+        label
+        if label.isprintable() and _PLAIN_LABEL.fullmatch(label) and namesakes[folded(label)] == 1
+        else f"#{place}"
+        for place, label in enumerate(map(" ".join, headers), 1)
+    ]
+
+
 def mapped_name(header: Header, index: int, mapping: Mapping[str, object]) -> str | None:
     """The key under which the user's mapping names this column; the last, if several do."""
     names = {f"#{index + 1}", *_names(header)}
@@ -140,10 +166,20 @@ def is_named(table: Table, index: int, name: str) -> bool:
 
 
 def find_table(
-    sheets: Sequence[Sheet], kind: Kind, options: TableOptions, notices: Notices
+    sheets: Sequence[Sheet],
+    recognise: Recogniser,
+    options: TableOptions,
+    notices: Notices,
+    runs_across: Callable[[list[str]], bool] = lambda row: False,
 ) -> Table:
-    """The table whose header names the most fields of this kind of file."""
-    found = [_sheet_table(sheet, kind, options.mapping) for sheet in chosen_sheets(sheets, options)]
+    """Finds the table whose header has the most columns that the reader recognises.
+
+    A header is mostly words, unless `runs_across` says that it is one of times or months.
+    """
+    found = [
+        sheet_table(sheet, recognise, options.mapping, runs_across)
+        for sheet in chosen_sheets(sheets, options)
+    ]
     if not any(found):
         raise FileError.of("empty", "the file is empty")
     return _best_table(list(filter(None, found)), notices)
@@ -176,15 +212,15 @@ def _best_table(tables: Sequence[Table], notices: Notices) -> Table:
     return best
 
 
-def _searched_rows(sheet: Sheet) -> list[int]:
-    """The indexes of the rows among which a header is looked for."""
-    filled = [index for index, row in enumerate(sheet.top) if any(map(cell_text, row))]
-    return filled[:_SEARCHED_ROWS]
-
-
-def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table | None:
+def sheet_table(
+    sheet: Sheet,
+    recognise: Recogniser,
+    mapping: Mapping[str, str],
+    runs_across: Callable[[list[str]], bool] = lambda row: False,
+) -> Table | None:
+    """Finds a sheet's best header row, and adds the rows of group names and units beside it."""
     top = [[cell_text(cell) for cell in row] for row in sheet.top]
-    filled = _searched_rows(sheet)
+    filled = [index for index, row in enumerate(top) if any(row)][:_SEARCHED_ROWS]
     if not filled:
         return None
     # A mapping by position fits any row, so it cannot help to find the header.
@@ -192,9 +228,9 @@ def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table 
 
     def table(start: int, end: int) -> Table:
         headers = _headers(top, start, end, sheet)
-        return Table(sheet, headers, start, end, _score(headers, kind, by_name))
+        return Table(sheet, headers, start, end, _score(headers, recognise, by_name))
 
-    worded = [i for i in filled if _is_mostly_words(top[i]) or kind.runs_across(top[i])]
+    worded = [i for i in filled if _is_mostly_words(top[i]) or runs_across(top[i])]
     worded = worded or filled[:1]
     best = max((table(index, index + 1) for index in worded), key=lambda each: each.score)
     widest = max(worded, key=lambda index: sum(map(bool, top[index])))
@@ -203,8 +239,8 @@ def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table 
     for _ in range(_MOST_ROWS_BELOW):
         if best.end < len(top) and _is_words(below := top[best.end]):
             taller = table(best.start, best.end + 1)
-            is_units = _is_unit_row(below)
-            if (is_units or taller.score > best.score) and not _has_tag(below, best, kind, by_name):
+            adds_to_it = _is_unit_row(below) or taller.score > best.score
+            if adds_to_it and not _has_tag(below, best, recognise, by_name):
                 best = taller
     for _ in range(_MOST_ROWS_ABOVE):
         if best.start and _is_words(above := top[best.start - 1]) and not _is_title(above, best):
@@ -214,14 +250,14 @@ def _sheet_table(sheet: Sheet, kind: Kind, mapping: Mapping[str, str]) -> Table 
     return best
 
 
-def _score(headers: Sequence[Header], kind: Kind, mapping: Mapping[str, str]) -> float:
+def _score(headers: Sequence[Header], recognise: Recogniser, mapping: Mapping[str, str]) -> float:
     """One for each field that the headers name, and a little for each unit."""
     found: dict[object, float] = {}
     for index, header in enumerate(headers):
         if mapping and header and mapped_name(header, index, mapping):
             found[index] = 1.1
-        elif header and (match := kind.match(header)):
-            found[match.field.key, match.pump] = 1.1 if match.unit else 1
+        elif header and (heading := recognise(header)):
+            found[heading.key, heading.pump] = 1.1 if heading.unit else 1
     return sum(found.values())
 
 
@@ -240,13 +276,15 @@ def _is_title(row: list[str], table: Table) -> bool:
     return cells == row[first : first + 1] or cells[0].endswith(":") or cells[0].startswith("#")
 
 
-def _has_tag(row: list[str], table: Table, kind: Kind, mapping: Mapping[str, str]) -> bool:
+def _has_tag(
+    row: list[str], table: Table, recognise: Recogniser, mapping: Mapping[str, str]
+) -> bool:
     """True if the row is a pump's and not a row of units, though its tag may be "A" or "W"."""
     for index, (header, cell) in enumerate(zip(table.headers, row, strict=False)):
-        match = kind.match(header) if header else None
+        heading = recognise(header) if header else None
         chosen = mapping.get(mapped_name(header, index, mapping) or "")
-        if (chosen or (match and match.field.key)) == "tag" and not _NO_UNIT.fullmatch(cell):
-            return not kind.match((*header, cell)) or bool(unit_key(cell))
+        if (chosen or (heading and heading.key)) == "tag" and not _NO_UNIT.fullmatch(cell):
+            return not recognise((*header, cell)) or bool(unit_key(cell))
     return False
 
 

@@ -1,6 +1,6 @@
 """Decides what each column of a table is read as, from its header and the user's choices."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from pumps.engine.inputs.specs import Number
@@ -15,28 +15,29 @@ from pumps.files.formats.unit_names import (
     unit_label,
 )
 from pumps.files.headers.columns import DESCRIPTIVE, PROBLEM_COLUMN, RESULT_COLUMNS, Field
-from pumps.files.headers.layout import Table, is_named, mapped_name
+from pumps.files.headers.layout import Table, is_named, mapped_name, references
 from pumps.files.headers.matching import CHOSEN, PLAIN, WEAK, Kind, Match, names_no_unit
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Message, as_message, hint
-from pumps.files.options import TableOptions
+from pumps.files.options import IGNORE, TableOptions
 from pumps.text import listed
 
-IGNORE = "ignore"
 _SHAFT_WORDS = {"brake", "shaft", "absorbed", "p2", "hydraulic"}
 
 
 @dataclass(slots=True)
 class Column:
-    """With no `field` the column is not read, and `remark` may say why.
+    """One column, and what it is read as. With no `field` it is not read; `remark` may say why.
 
     `unit_index` is that of a column which gives this one's unit row by row. `meanings` takes a
-    folded value to the text that the user wants it read as.
+    folded value to the text that the user wants it read as. `reference` names the column in an
+    option. One that is `passed_over` is left out without a notice.
     """
 
     index: int
     label: str
     samples: list[str]
+    reference: str
     field: Field | None = None
     unit: str = ""
     rank: int = PLAIN
@@ -62,7 +63,7 @@ class Column:
 
     @property
     def is_needed(self) -> bool:
-        """If not, what cannot be read in it is unknown, and refuses nothing."""
+        """True if a bad cell refuses its row. Otherwise such a cell is read as unknown."""
         is_strict = self.has_our_name and "_" in self.label and self.key != "installed_on"
         return is_strict or self.key not in DESCRIPTIVE
 
@@ -73,8 +74,13 @@ class Column:
             return False
         if self.strange_unit:
             return bool(self.samples)
+        return self.field.needs_unit and self.has_bare_numbers
+
+    @property
+    def has_bare_numbers(self) -> bool:
+        """True if it holds numbers, and none has a unit in its own cell."""
         numbers = [parts for text in self.samples if (parts := split_number(text))]
-        return self.field.needs_unit and bool(numbers) and not any(unit for _, unit in numbers)
+        return bool(numbers) and not any(unit for _, unit in numbers)
 
     def take(self, match: Match) -> None:
         self.field, self.unit, self.rank, self.strange_unit, self.currency, self.pump = match
@@ -82,16 +88,29 @@ class Column:
     def drop(self, remark: str) -> None:
         self.field, self.remark = None, remark
 
+    def pass_over(self) -> None:
+        self.field, self.passed_over = None, True
+
+
+def keyed(columns: Sequence[Column], *keys: str) -> list[Column]:
+    """The columns that are read as these fields, in the order of the keys."""
+    return [column for key in keys for column in columns if column.key == key]
+
+
+def first_keyed(columns: Iterable[Column], key: str) -> Column | None:
+    return next((column for column in columns if column.key == key), None)
+
 
 def match_columns(table: Table, kind: Kind, options: TableOptions) -> list[Column]:
     columns = []
     faults: list[str] = [
-        no_such_column(name, table)
+        no_such_column(name, table.labels)
         for name in options.mapping
         if not any(is_named(table, index, name) for index in range(len(table.headers)))
     ]
-    for index, header in enumerate(table.headers):
-        column = Column(index, table.labels[index], table.column_samples(index))
+    for index, reference in enumerate(references(table.headers)):
+        header = table.headers[index]
+        column = Column(index, table.labels[index], table.column_samples(index), reference)
         if found := kind.match(header) if header else None:
             column.take(found)
         if (key := mapped_name(header, index, options.mapping)) is not None:
@@ -113,8 +132,8 @@ def match_columns(table: Table, kind: Kind, options: TableOptions) -> list[Colum
     return columns
 
 
-def no_such_column(name: str, table: Table) -> Message:
-    headers = listed([quoted(label) for label in table.labels if label], 40)
+def no_such_column(name: str, labels: Iterable[str]) -> Message:
+    headers = listed([quoted(label) for label in labels if label], 40)
     missing = f"there is no column {quoted(name)}; it has {headers}"
     return Message("no_such_column", missing, column=name)
 
@@ -148,7 +167,7 @@ def _measures_something_else(column: Column, field: Field) -> str:
 
 def _choose(column: Column, target: str, kind: Kind) -> None:
     if folded(target) in ("", IGNORE):
-        column.field, column.passed_over = None, True
+        column.pass_over()
         return
     chosen = kind.named(target) or kind.match_text(target)
     if chosen is None:
@@ -195,16 +214,16 @@ def _link_unit_columns(columns: Sequence[Column]) -> None:
         for owner in (*named, *before):
             if owner is not column and owner.field and isinstance(owner.field.spec, Number):
                 owner.unit_index = column.index
-                column.field, column.passed_over = None, True
+                column.pass_over()
                 break
 
 
-def settle_rivals(columns: Sequence[Column], group: Callable[[Column], object]) -> None:
+def settle_rivals(columns: Sequence[Column]) -> None:
     """Keeps the likeliest of several columns for one field. Tied numbers stay, and must agree."""
-    rivals: dict[object, list[Column]] = {}
+    rivals: dict[str, list[Column]] = {}
     for column in columns:
         if column.field:
-            rivals.setdefault(group(column), []).append(column)
+            rivals.setdefault(column.key, []).append(column)
     for same in rivals.values():
         best = max(same, key=lambda each: (each.rank == CHOSEN, bool(each.samples), each.rank))
         is_number = best.field and isinstance(best.field.spec, Number)
@@ -215,25 +234,38 @@ def settle_rivals(columns: Sequence[Column], group: Callable[[Column], object]) 
                 column.passed_over = not column.samples
 
 
-def unit_questions(columns: Sequence[Column]) -> list[str]:
-    return [unit_question(column) for column in columns if column.lacks_unit]
+def check_units(columns: Sequence[Column]) -> None:
+    """Refuses a curves or groups table with a column that has no unit.
+
+    `--map` is for the fleet's own columns, so only `--units` can help here.
+    """
+    problems = []
+    for column in columns:
+        if column.lacks_unit:
+            problem = unit_problem(column)
+            hints = [] if column.strange_unit else [hint("--units", "us", "si")]
+            problems.append(Message(problem.code, problem.plain, *hints, **problem.parts))
+    if problems:
+        raise FileError(*problems)
 
 
-def unit_question(column: Column, likeliest: str = "", reference: str = "") -> Message:
-    """The message for a column with no unit. `reference` replaces its header in options."""
-    field, name = column.field, reference or column.name
+def unknown_unit(column: Column) -> str:
+    """Says that a column's unit is not known. It suggests none, which might be copied unchecked."""
+    assert column.field is not None
+    known = ", ".join(unit.label for unit in DIMENSIONS[column.field.dimension].values())
+    return (
+        f"{quoted(column.strange_unit)} is not a unit that is known for it; convert its values "
+        f"and header to one that is ({known}), or leave it out"
+    )
+
+
+def unit_problem(column: Column, likeliest: str = "") -> Message:
+    field, name = column.field, column.reference
     assert field is not None
-    units = DIMENSIONS[field.dimension]
     start = f"column {quoted(column.name)} is the {field.spoken}, but "
     if column.strange_unit:
-        # No example of a unit to choose: copied as it is, it would misread every value.
-        known = ", ".join(unit.label for unit in units.values())
-        problem = (
-            f"{quoted(column.strange_unit)} is not a unit that is known for it; convert its values "
-            f"and header to one that is ({known}), or leave it out"
-        )
         leave_out = hint("--map", f"{name}={IGNORE}")
-        return Message("unknown_unit", start, problem, leave_out, column=column.name)
+        return Message("unknown_unit", start, unknown_unit(column), leave_out, column=column.name)
     usual = [likeliest] if likeliest else dict.fromkeys(SYSTEM_UNITS[field.dimension].values())
     return Message(
         "no_unit",

@@ -18,6 +18,7 @@ from pumps.files.headers.columns import (
     Field,
     column_names,
 )
+from pumps.files.headers.layout import Header, Heading, own_name
 from pumps.files.headers.vocabulary import (
     CURVE_PHRASES,
     FLEET_PHRASES,
@@ -72,9 +73,9 @@ class Kind:
         twin = self.fields[TWINS[field.key]] if field.key in TWINS else field
         return twin if fitting_unit(unit, twin.dimension) else field
 
-    def runs_across(self, row: Sequence[str]) -> bool:
-        """True for a header of times or months, which is mostly numbers."""
-        return False
+    def recognise(self, header: Header) -> Heading | None:
+        found = self.match(header)
+        return Heading(found.field.key, found.unit, found.pump) if found else None
 
     def named(self, header: str) -> Match | None:
         """A column under our own name, such as flow_gpm or "Flow GPM"."""
@@ -83,8 +84,7 @@ class Kind:
 
     def match(self, levels: Sequence[str]) -> Match | None:
         """Matches a header, given as its cells from the top down: group, name, (unit)."""
-        whole = " ".join(levels)
-        name = next((level for level in reversed(levels) if not level.startswith("(")), "")
+        whole, name = " ".join(levels), own_name(levels)
         own = " ".join(levels[levels.index(name) :]) if name else whole
         if own != whole and "_" in name and self.named(name):
             return self.match_text(own)

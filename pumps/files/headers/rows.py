@@ -13,7 +13,7 @@ from pumps.files.formats.sheet import Cell, Row, cell_text, is_filled
 from pumps.files.headers.columns import RESULT_COLUMNS
 from pumps.files.headers.days import order_of
 from pumps.files.headers.layout import ShortRow, Table
-from pumps.files.headers.mapping import Column, is_another_header
+from pumps.files.headers.mapping import Column, first_keyed, is_another_header
 from pumps.files.headers.matching import Kind
 from pumps.files.headers.values import NOT_UNDERSTOOD, CellReader, Reading, decimal_mark
 from pumps.files.messages import Message, as_message
@@ -139,7 +139,7 @@ class _RowClassifier:
 
     def __init__(self, table: Table, columns: Sequence[Column], notices: Notices) -> None:
         self.table, self.notices = table, notices
-        self.tag = next((column for column in columns if column.key == "tag"), None)
+        self.tag = first_keyed(columns, "tag")
         self.width = len(table.headers)
         self.usual_width = min(len(row) for row in table.samples)
         self.named_columns = sum(map(bool, table.headers))

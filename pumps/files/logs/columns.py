@@ -11,7 +11,7 @@ from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import Row, Sheet, cell_text, folded, is_filled
 from pumps.files.formats.times import Timestamps, read_clock
 from pumps.files.headers.layout import Table, find_table, with_units_below
-from pumps.files.headers.mapping import Column, match_columns
+from pumps.files.headers.mapping import Column, first_keyed, match_columns
 from pumps.files.headers.matching import CHOSEN, Match
 from pumps.files.logs.matching import LOG, log_wording
 from pumps.files.logs.points import side_by_side
@@ -35,7 +35,7 @@ class LogSource:
     shared: Sequence[Column] = ()
 
     def keyed(self, key: str) -> Column | None:
-        return next((column for column in self.columns if column.key == key), None)
+        return first_keyed(self.columns, key)
 
     @property
     def readings(self) -> list[Column]:
@@ -68,7 +68,7 @@ def open_log(file: NamedFile, options: LogOptions) -> LogSource:
     try:
         sheets = open_sheets(file.data, options.encoding, notices)
         table = side_by_side(sheets, options, notices) or with_units_below(
-            find_table(sheets, LOG, options, notices), _is_a_reading
+            find_table(sheets, LOG.recognise, options, notices), _is_a_reading
         )
         source = LogSource(file, sheets, table, log_columns(table, options), notices)
     except FileError as error:
@@ -182,7 +182,7 @@ def _explain(column: Column, *, has_power: bool) -> None:
     elif words & OTHER_FLOWS - {"air", "gas"}:
         column.drop("is not read, as it is not what the pump delivers")
     elif set(parsed.words) - {"pump"} == {"pressure"}:
-        targets = [f"{column.name}={key}" for key in ("discharge", "pressure_rise")]
+        targets = [f"{column.reference}={key}" for key in ("discharge", "pressure_rise")]
         remark = "is not read, as it could be the discharge gauge or the pressure rise; say which"
         column.drop(Message("doubtful", remark, hint("--map", *targets)))
 

@@ -20,7 +20,7 @@ from pumps.engine.tracking.traces import Array
 from pumps.files.logs.vocabulary import SIGNALS
 from pumps.files.messages import Message, hint
 from pumps.files.options import GAPS, LogOptions
-from pumps.files.questions import differ
+from pumps.files.questions import Question, answers, differ
 from pumps.text import counted
 
 # One gap in a steady beat is an outage. It takes this many long ones, or short ones, for a habit.
@@ -125,14 +125,14 @@ def gap_problem(logs: Sequence[Log], options: LogOptions) -> Message | None:
     if silences > _FEWEST_GAPS:  # So many are likelier a habit than outages.
         meanings["missing"] = meanings.pop("missing")
     totals = {name: _totals(profiles) for name, profiles in meanings.items()}
-    question = f"the log has {counted(silences, 'gap')}; say what happened in that time"
+    text = f"log has {counted(silences, 'gap')}; say what happened in that time"
     labels = {name: f"{GAPS[name]}: {total}" for name, total in totals.items()}
-    return Message(
-        "gaps",
-        f"{question}: ",
-        "; ".join(f"{GAPS[name].lower()} ({total})" for name, total in totals.items()),
-        hint("--gaps", *totals),
-        question=question,
-        answers=list(labels.items()),
-        outcomes=list(labels.values()),
+    question = Question(
+        code="gaps",
+        text=f"The {text}",
+        answers=answers("--gaps", labels),
+        suggested=next(iter(labels)),
+        detail=". ".join(labels.values()),
     )
+    outcomes = "; ".join(f"{GAPS[name].lower()} ({total})" for name, total in totals.items())
+    return Message("gaps", f"the {text}: {outcomes}", hint("--gaps", *totals)).asking(question)

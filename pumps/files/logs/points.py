@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from pumps.files.errors import FileError, Notices
 from pumps.files.formats.sheet import Row, Sheet, cell_text
-from pumps.files.headers.layout import Table, chosen_sheets
+from pumps.files.headers.layout import Header, Heading, Table, chosen_sheets, own_name, sheet_table
 from pumps.files.logs.pump_names import pump_key
 from pumps.files.options import TableOptions
 
@@ -17,7 +17,6 @@ _POINTS = {
 }
 _OWNERS = {"pump", "pumpid", "asset", "assetid", "device", "deviceid", "equipment"}
 _UNITS = {"unit", "units", "uom", "engunits", "einheit"}
-_SEARCHED_ROWS = 20
 _SAMPLES = 200
 _MOST_POINTS = 200
 
@@ -28,17 +27,20 @@ def side_by_side(sheets: Sequence[Sheet], options: TableOptions, notices: Notice
     if mapped & _VALUES:  # The user has said what the values are.
         return None
     for sheet in chosen_sheets(sheets, options)[:1]:
-        for start, row in enumerate(sheet.top[:_SEARCHED_ROWS]):
-            keys = [pump_key(cell_text(cell)) for cell in row]
-            if len(keys) > 2 and _POINTS & set(keys) and _VALUES & set(keys):
-                notices.add("Each row holds one point's value, so each point is read as a column")
-                return _spread(sheet, start, keys)
+        table = sheet_table(sheet, _recognise, {})
+        keys = [pump_key(own_name(header)) for header in table.headers] if table else []
+        if table and len(keys) > 2 and _POINTS & set(keys) and _VALUES & set(keys):
+            notices.add("Each row holds one point's value, so each point is read as a column")
+            return _spread(table, keys)
     return None
 
 
-def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
-    header = [cell_text(cell) for cell in sheet.top[start]]
-    long = Table(sheet, tuple((name,) for name in header), start, start + 1)
+def _recognise(header: Header) -> Heading | None:
+    key = pump_key(own_name(header))
+    return Heading("point") if key in _POINTS else Heading("value") if key in _VALUES else None
+
+
+def _spread(long: Table, keys: list[str]) -> Table:
     value = next(at for at, key in enumerate(keys) if key in _VALUES)
     naming = [at for kinds in (_OWNERS, _POINTS) for at, key in enumerate(keys) if key in kinds]
     unit = next((at for at, key in enumerate(keys) if key in _UNITS), None)
@@ -71,8 +73,9 @@ def _spread(sheet: Sheet, start: int, keys: list[str]) -> Table:
             wide[places[point(row)]], last = row[value], number
             yield wide
 
-    headers = (*((header[at],) for at in other_columns), *places)
-    return _Spread(replace(sheet, rows=rows, merged=()), headers, start, start + 1, firsts=firsts)
+    headers = (*((own_name(long.headers[at]),) for at in other_columns), *places)
+    sheet = replace(long.sheet, rows=rows, merged=())
+    return _Spread(sheet, headers, long.start, long.end, firsts=firsts)
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,7 @@ def assign_pumps(readings: list[Column], pumps: Mapping[int, str]) -> None:
         if column.index in pumps:
             column.pump = pumps[column.index]
         else:
-            column.field, column.passed_over = None, True
+            column.pass_over()
 
 
 def settle_pumps(readings: list[Column], wanted: str | None = None) -> list[Column]:

@@ -1,13 +1,9 @@
-"""Finds the problems in a log's headers, and turns them into questions.
-
-A problem is a Message. Its part `answers` pairs each value of its option with a label for pages.
-"""
+"""Finds the problems in a log's headers. Each is a Message with the question that solves it."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from pumps.files.errors import quoted
-from pumps.files.formats.dates import ORDERS
 from pumps.files.formats.unit_names import (
     DIMENSIONS,
     SYSTEM_UNITS,
@@ -15,7 +11,7 @@ from pumps.files.formats.unit_names import (
     fitting_unit,
     unit_label,
 )
-from pumps.files.headers.mapping import IGNORE, Column
+from pumps.files.headers.mapping import Column, target, unknown_unit
 from pumps.files.headers.matching import CHOSEN
 from pumps.files.logs.matching import LOG, log_wording
 from pumps.files.logs.phases import column_phases
@@ -28,9 +24,9 @@ from pumps.files.logs.vocabulary import (
     REGISTER_OF,
     USE_WORDS,
 )
-from pumps.files.messages import Message, Option, as_message, hint, suggested_options
-from pumps.files.options import LOG_SETTINGS
-from pumps.files.questions import Answer, Question
+from pumps.files.messages import Hint, Message, as_message, hint
+from pumps.files.options import LogOptions
+from pumps.files.questions import Question, answers
 from pumps.text import listed
 
 # A field's key and a unit's; the key is empty for leaving the column out.
@@ -44,49 +40,6 @@ _VAGUE_WORDS = {"load", "demand", "discharge", "suction", "input", "measured", "
 _GAUGES = {"head_m", "pressure_rise_kpa", "suction_kpa", "discharge_kpa"}
 _FOREIGN_UNIT = re.compile(r"(?i).+/ ?\d+ ?min.*|m?va?r?h?|kva.*|°.*|mm/s|ma")
 _OFFERED_UNITS = 4
-_LABELS = {
-    **{order: words.capitalize() for order, words in ORDERS.items()},
-    "point": "Point: 1.5",
-    "comma": "Comma: 1,5",
-}
-
-
-def questions_from(problems: Iterable[Message], convention: str) -> Iterator[Question]:
-    """A question for each problem that suggests an option. `convention` is the site's."""
-    for problem in problems:
-        for option in suggested_options([problem]):
-            if option.flag != "--map" or "index" in problem.parts:
-                yield _question(problem, option, convention)
-
-
-def _question(problem: Message, suggested: Option, convention: str) -> Question:
-    parts, flag = problem.parts, suggested.flag
-    values = [option.value for option in problem.hints[0].options]
-    labelled = parts.get("answers") or [(each, _LABELS[each]) for each in values if each in _LABELS]
-    # Headers can be alike, so an answer names its column by its place.
-    place = f"#{parts['index'] + 1}=" if flag == "--map" else ""
-    targets = [(value.rpartition("=")[2], label) for value, label in labelled]
-    text = parts.get("question") or problem.plain.removeprefix(f"{parts.get('file')}: ")
-    spec = LOG_SETTINGS.get(suggested.name)
-    subject = spec.label if spec else ""
-    if "speed" in parts:
-        subject += " (Hz)" if parts["speed"][2] else " (rpm)"
-    return Question(
-        code=problem.code,
-        text=text[0].upper() + text[1:],
-        answers=tuple(
-            Answer(each, label, (Option(flag, place + each),)) for each, label in targets
-        ),
-        suggested=parts.get("by_convention", {}).get(
-            convention, suggested.value.rpartition("=")[2]
-        ),
-        column=parts["column"] if place else "",
-        index=parts["index"] if place else None,
-        subject=subject,
-        detail=". ".join(parts.get("outcomes", ())),
-        takes_text=spec is not None,
-        flag=flag,
-    )
 
 
 def column_question(
@@ -96,67 +49,75 @@ def column_question(
 
     `totals` are what the log comes to under the first targets.
     """
-    # A header can hold anything, and two can be alike, so only a plain one is used as the name.
-    is_plain = column.label.isprintable() and 0 < len(column.label) <= 60
-    name = column.label if is_plain and code != "same_reading" else f"#{column.index + 1}"
-    values, labels = [], []
-    for key, unit in targets:
-        field = LOG.fields.get(key)
-        values.append(f"{name}={f'{key}_{unit}' if unit else key or IGNORE}")
-        shown = f", in {DIMENSIONS[field.dimension][unit].label}" if field and unit else ""
-        labels.append(field.label + shown if field else "Leave it out")
-    outcomes = [f"{label}: {total}" for label, total in zip(labels, totals, strict=False)]
-    labels[: len(outcomes)] = outcomes
-    question = f"column {quoted(column.name)} {text}"
-    return Message(
-        code,
-        ". ".join([question, *outcomes]),
-        hint("--map", *values[:_OFFERED_UNITS]),
-        column=column.name,
-        index=column.index,
-        question=question,
-        outcomes=outcomes,
-        answers=list(zip(values, labels, strict=True)),
-    )
+    return _offering(code, column, f"column {quoted(column.name)} {text}", targets, totals)
 
 
 def leave_out(problem: Message, column: Column) -> Message:
     """Offers to leave the column out, if the problem has no other solution."""
     if problem.hints:
         return problem
-    answer = column_question(problem.code, column, "", [LEAVE_OUT])
-    parts = {**answer.parts, "question": ""}
-    return Message(problem.code, problem, ", or leave it out", *answer.hints, **parts)
+    return _offering(problem.code, column, f"{problem}, or leave it out", [LEAVE_OUT])
 
 
-def full_speed_question(names: Sequence[str], usual_high: float, *, is_hertz: bool) -> Message:
-    usual = (50, 60) if is_hertz else _USUAL_RPM
-    likely = next((each for each in usual if usual_high <= 1.02 * each), round(usual_high))
-    unit = "Hz" if is_hertz else "rpm"
+def _offering(
+    code: str, column: Column, text: str, targets: Sequence[Target], totals: Sequence[str] = ()
+) -> Message:
+    labels = {target(*each): _label(*each) for each in targets}
+    outcomes = {key: f"{labels[key]}: {total}" for key, total in zip(labels, totals, strict=False)}
+    question = Question(
+        code=code,
+        text=_capitalised(text),
+        answers=answers("--map", labels | outcomes, f"{column.reference}="),
+        suggested=next(iter(labels)),
+        column=column.name,
+        index=column.index,
+        detail=". ".join(outcomes.values()),
+    )
+    options = Hint(*(each.options[0] for each in question.answers[:_OFFERED_UNITS]))
+    problem = ". ".join([text, *outcomes.values()])
+    return Message(code, problem, options, column=column.name, index=column.index).asking(question)
+
+
+def _label(key: str, unit: str) -> str:
+    if (field := LOG.fields.get(key)) is None:
+        return "Leave it out"
+    return f"{field.label}, in {DIMENSIONS[field.dimension][unit].label}" if unit else field.label
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def no_full_speed(names: Sequence[str], unit: str, usual_high: float) -> Message:
+    """The problem of speed columns in "Hz" or "rpm", which `with_one_full_speed` asks about."""
     subject = f"column {quoted(names[0])} is"
     if len(names) > 1:
         subject = f"columns {listed([quoted(name) for name in names], 3)} are"
-    return Message(
-        "no_full_speed",
-        f"{subject} in {unit}; give the pump's full speed in {unit}",
-        hint("--full-speed", str(likely)),
-        speed=(names, usual_high, is_hertz),
-        by_convention={"us": "60"} if likely == 50 else {},
-    )
+    text = f"{subject} in {unit}; give the pump's full speed in {unit}"
+    return Message("no_full_speed", text, column=names[0], unit=unit, usual_high=usual_high)
 
 
-def with_one_full_speed(problems: dict[int, Message]) -> dict[int, Message]:
-    """Merges the speed columns' requests for a full speed, since a log has only one."""
-    speeds = {at: each.parts["speed"] for at, each in problems.items() if "speed" in each.parts}
+def with_one_full_speed(problems: dict[int, Message], convention: str | None) -> dict[int, Message]:
+    """Asks once for the full speed, since a log has only one, in the first speed column's unit."""
+    speeds = {at: each.parts for at, each in problems.items() if each.code == "no_full_speed"}
     if not speeds:
         return problems
-    is_hertz = next(iter(speeds.values()))[2]
-    alike = {at: speed for at, speed in speeds.items() if speed[2] == is_hertz}
-    names = [name for speed in alike.values() for name in speed[0]]
-    highest = max(speed[1] for speed in alike.values())
-    others = {at: Message(problems[at].code, problems[at].plain) for at in speeds}
-    question = full_speed_question(names, highest, is_hertz=is_hertz)
-    return problems | others | dict.fromkeys(alike, question)
+    unit = next(iter(speeds.values()))["unit"]
+    alike = {at: speed for at, speed in speeds.items() if speed["unit"] == unit}
+    highest = max(speed["usual_high"] for speed in alike.values())
+    usual = _USUAL_RPM if unit == "rpm" else (60,) if convention == "us" else (50, 60)
+    problem = no_full_speed([speed["column"] for speed in alike.values()], unit, highest)
+    question = Question(
+        code=problem.code,
+        text=_capitalised(problem),
+        subject=f"Full speed ({unit})",
+        answers=(),
+        suggested=str(next((each for each in usual if highest <= 1.02 * each), round(highest))),
+        takes_text=True,
+        flag="--full-speed",
+    )
+    asked = Message(problem.code, problem, question.hint).asking(question)
+    return problems | dict.fromkeys(alike, asked)
 
 
 def missing_signal(columns: Sequence[Column]) -> Message:
@@ -171,17 +132,18 @@ def missing_signal(columns: Sequence[Column]) -> Message:
 
 
 def header_problems(
-    columns: Sequence[Column],
-    units: str | None = None,
-    phases: int | None = None,
-    *,
-    asks_phases: bool = False,
+    columns: Sequence[Column], options: LogOptions | None = None
 ) -> dict[int, Message]:
-    """The problems that keep columns from being read, by column index."""
+    """The problems that keep columns from being read, by column index.
+
+    Without `options`, the motor's phases are left to be asked when the log is read.
+    """
     readings = [column for column in columns if column.field and column.key not in PLACING]
     stated = {each.unit for each in readings if each.field and each.field.dimension == "flow"}
     stated |= {each.unit for each in readings if each.field and each.field.attribute in _GAUGES}
-    system = units or ("us" if stated & US_UNITS else "si" if stated - {""} else None)
+    system = "us" if stated & US_UNITS else "si" if stated - {""} else None
+    if options:
+        system = options.units or system or options.convention
     problems = {}
     for column in readings:
         if problem := _other_quantity(column) or _no_unit(column, readings, system):
@@ -198,7 +160,7 @@ def header_problems(
                 _pass_over(same, rivals[pump, attribute, False][0], problems)
             elif len(same) > 3:
                 problems |= _same_readings(same[2:])
-            elif len(same) < 3 and phases is None and asks_phases:
+            elif len(same) < 3 and options and options.phases is None:
                 problems.setdefault(same[0].index, _some_phases(same))
         elif attribute == "speed_pct" and len({column.unit for column in same}) == len(same):
             best = min(same, key=lambda each: ("pct", "hz", "rpm", "").index(each.unit))
@@ -222,12 +184,15 @@ def _same_readings(same: Sequence[Column]) -> dict[int, Message]:
 def _some_phases(columns: Sequence[Column]) -> Message:
     names = listed([quoted(column.name) for column in columns])
     count = "one phase is" if len(columns) == 1 else "two phases are"
-    return Message(
-        "some_phases",
-        f"only {count} logged ({names}); say how many the motor has",
-        hint("--phases", "3", "1"),
-        answers=[("3", "Three, loaded alike"), ("1", "One, so this is all that it draws")],
+    text = f"only {count} logged ({names}); say how many the motor has"
+    labels = {"3": "Three, loaded alike", "1": "One, so this is all that it draws"}
+    question = Question(
+        code="some_phases",
+        text=_capitalised(text),
+        answers=answers("--phases", labels),
+        suggested="3",
     )
+    return Message(question.code, text, hint("--phases", *labels)).asking(question)
 
 
 def _size(column: Column) -> float:
@@ -242,11 +207,7 @@ def _no_unit(column: Column, readings: Sequence[Column], system: str | None) -> 
         return None
     units, label = list(DIMENSIONS[field.dimension]), field.label.lower()
     if column.strange_unit:
-        known = ", ".join(DIMENSIONS[field.dimension][unit].label for unit in units)
-        text = (
-            f"is the {label}, but {quoted(column.strange_unit)} is not a unit that is known for "
-            f"it; convert its values and header to one that is ({known}), or leave it out"
-        )
+        text = f"is the {label}, but {unknown_unit(column)}"
         return column_question("strange_unit", column, text, [LEAVE_OUT])
     usual = SYSTEM_UNITS[field.dimension]
     likely = [usual[system or "us"], *usual.values()]
@@ -255,14 +216,10 @@ def _no_unit(column: Column, readings: Sequence[Column], system: str | None) -> 
     if field.dimension == "electric_power":
         likely = ["w", "kw"] if highest > _LIKELIEST_WATTS else ["kw", "w"]
     elif field.dimension == "flow" and 0 < highest < _LIKELIEST_M3S:
-        likely, system = ["m3s", *likely], "si"
+        likely = ["m3s", *likely]
     targets = [(field.key, unit) for unit in dict.fromkeys([*likely, *units])]
     text = f"is the {label}, but it states no unit"
-    question = column_question("no_unit", column, text, [*targets, LEAVE_OUT])
-    if system or usual["us"] == usual["si"]:
-        return question
-    # The file gives no clue, but a page knows the units of the site.
-    return question.between("", by_convention={k: f"{field.key}_{v}" for k, v in usual.items()})
+    return column_question("no_unit", column, text, [*targets, LEAVE_OUT])
 
 
 def is_power_or_energy(header: str) -> bool:

@@ -76,7 +76,7 @@ def read_log(source: LogSource, options: LogOptions) -> LogContents:
 def _read(source: LogSource, options: LogOptions) -> LogContents:
     if options.pump is not None and not source.keyed("tag") and source.readings:
         _keep_only(options.pump, source.readings)
-    problems = header_problems(source.columns, options.units, options.phases, asks_phases=True)
+    problems = header_problems(source.columns, options)
     if missing := source.missing:
         raise FileError(*problems.values(), *missing)
     readable = [column for column in source.readings if column.index not in problems]
@@ -92,7 +92,7 @@ def _read(source: LogSource, options: LogOptions) -> LogContents:
     except FileError as error:
         raise FileError(*error.messages, *problems.values()) from None
     series = _series(columns, source, options, problems)
-    problems = with_one_full_speed(problems)
+    problems = with_one_full_speed(problems, options.convention)
     of_times: list[Message] = []
     try:
         seconds, changes = _times(rows.stamps, source, options)
@@ -125,7 +125,7 @@ def _keep_only(wanted: str, readings: list[Column]) -> None:
     selected = _found(wanted, names)
     for column in readings:
         if column.pump not in selected:
-            column.field, column.passed_over = None, True
+            column.pass_over()
 
 
 def _found(wanted: str, names: list[str]) -> list[str]:
@@ -218,9 +218,9 @@ def _report(source: LogSource, problems: Problems, blocked: set[str]) -> None:
     for column in source.readings:
         if problem := problems.get(column.index):
             opening = f"{quoted(column.pump)} is left" if column.pump in blocked else "Left"
-            source.notices.add(problem.between(f"{opening} out: ", problem=problem))
+            source.notices.add(problem.between(f"{opening} out: "))
         if problem or column.pump in blocked or column.pump not in with_signal:
-            column.field, column.passed_over = None, True
+            column.pass_over()
     report_unread(source.columns, source.notices)
 
 

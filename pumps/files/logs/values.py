@@ -4,6 +4,7 @@ import math
 import re
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 
 import numpy as np
@@ -12,7 +13,7 @@ from pumps.engine.inputs.specs import Choice, Number
 from pumps.engine.inputs.units import Unit
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import BadCell, FileError, Notices, quoted
-from pumps.files.formats.numbers import DecimalMark, split_number
+from pumps.files.formats.numbers import MARKS, DecimalMark, mark_question, split_number
 from pumps.files.formats.sheet import Cell, Row, cell_text
 from pumps.files.formats.unit_names import DIMENSIONS
 from pumps.files.headers import choices
@@ -21,7 +22,7 @@ from pumps.files.headers.matching import CHOSEN
 from pumps.files.headers.values import CellReader
 from pumps.files.headers.wording import wording
 from pumps.files.logs.matching import LOG
-from pumps.files.logs.questions import column_question, full_speed_question
+from pumps.files.logs.questions import column_question, no_full_speed
 from pumps.files.logs.vocabulary import COUNTED
 from pumps.files.messages import Message, hint
 from pumps.text import counted, plain
@@ -45,7 +46,17 @@ def is_on_off(text: str) -> bool:
     return choices.squashed(_GOOD_FLAG.sub("", text)) in _ON_OFF
 
 
+def _with_question(fault: Message) -> Message:
+    if fault.code != "decimal_mark":
+        return fault
+    likeliest = fault.hints[0].options[0].value
+    question = mark_question(fault.parts["value"], MARKS[likeliest])
+    return fault.asking(replace(question, suggested=likeliest))
+
+
 class LogColumn:
+    """Collects one column's values, a batch of rows at a time."""
+
     def __init__(self, column: Column, mark: DecimalMark) -> None:
         self.column = column
         self.reader = CellReader(column, LOG, mark, verbatim=False, escaped=False)
@@ -95,7 +106,10 @@ class LogColumn:
             value = self._value(cell)
         except BadCell as error:
             place = f"row {number}, column {quoted(self.column.name)}: "
-            self._fault, value = self._fault or error.message.between(place), math.nan
+            self._fault, value = (
+                self._fault or _with_question(error.message.between(place)),
+                math.nan,
+            )
         if math.isnan(value):
             self._texts += 1
             if self._texts == 1:
@@ -129,7 +143,7 @@ class LogColumn:
             raise BadCell.of(
                 "other_quantity",
                 f"is in {suffix}, so it is the {field.label.lower()}",
-                hint("--map", f"{self.column.name}={field.column_name(key)}"),
+                hint("--map", f"{self.column.reference}={field.column_name(key)}"),
             )
         self.units.add(key)
         unit = DIMENSIONS[field.dimension][key] if key and not self._is_counted else Unit("")
@@ -201,9 +215,8 @@ class LogColumn:
         if self.units & {"rpm", "hz"}:
             is_hertz = "hz" in self.units
             if full_speed is None or is_hertz != (full_speed <= _MOST_DRIVE_HERTZ):
-                raise FileError(
-                    full_speed_question([self.column.name], usual_high, is_hertz=is_hertz)
-                )
+                unit = "Hz" if is_hertz else "rpm"
+                raise FileError(no_full_speed([self.column.name], unit, usual_high))
             return 100 / full_speed
         if field.key in ("speed", "pump_efficiency_pct") and 0 < usual_high <= 1.5:
             notices.add(f"Column {name}: fractions are read as percent, 0.75 as 75%")

@@ -11,11 +11,12 @@ from pumps.engine.tracking.traces import Array
 from pumps.files.errors import quoted
 from pumps.files.messages import Message, Option
 from pumps.files.meters.blocks import Block
-from pumps.files.meters.columns import IGNORE, Column, Form, Role
-from pumps.files.meters.context import Context, Doubt
+from pumps.files.meters.columns import Column, Form, Role
+from pumps.files.meters.context import Context
 from pumps.files.meters.dials import FORM_LABELS, evidence, possible_forms
 from pumps.files.meters.vocabulary import BEFORE_TAX
-from pumps.files.questions import Answer
+from pumps.files.options import IGNORE
+from pumps.files.questions import Answer, Question
 from pumps.text import listed
 
 _PREFERRED = (Form.USED, Form.OPEN, Form.REGISTER, Form.COUNTER, Form.RATE)
@@ -105,16 +106,10 @@ def _doubt_which(offered: Sequence[Column], rivals: Sequence[Column], context: C
         for column in offered
     )
     names = listed([quoted(column.label) for column in rivals])
-    context.doubt(
-        Doubt(
-            code="same_reading",
-            text="Several columns hold the same reading. Which is read?",
-            problem=f"columns {names} hold the same reading; say which is read",
-            answers=choices,
-            topic=str(rivals[0].index),
-            column=rivals[0].label,
-        )
-    )
+    text = "Several columns hold the same reading. Which is read?"
+    question = Question(code="same_reading", text=text, answers=choices, column=rivals[0].label)
+    problem = f"columns {names} hold the same reading; say which is read"
+    context.doubt(question, problem, topic=str(rivals[0].index))
 
 
 def _not_read(columns: Sequence[Column], instead: str, context: Context) -> None:
@@ -147,16 +142,11 @@ def form_of(
     )
     name = quoted(column.label)
     if len(forms) > 1:
-        context.doubt(
-            Doubt(
-                code="values",
-                text="What are these numbers?",
-                problem=f"say what the numbers in {name} are",
-                answers=tuple(_answer(column, form, is_alone) for form in forms),
-                topic=f"{column.kind} {forms}",
-                column=column.label,
-            )
-        )
+        choices = tuple(_answer(column, form, is_alone) for form in forms)
+        text = "What are these numbers?"
+        question = Question(code="values", text=text, answers=choices, column=column.label)
+        problem = f"say what the numbers in {name} are"
+        context.doubt(question, problem, topic=f"{column.kind} {forms}")
     elif forms[0] != (Form.USED if column.form == Form.OPEN else column.form):
         context.note("values", f"By its values, {name} is: {FORM_LABELS[forms[0]].lower()}")
     return forms[0]

@@ -5,16 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
-from pumps.engine.inputs.specs import Text
 from pumps.engine.tracking.readings import Kind
 from pumps.files.errors import FileError
 from pumps.files.formats.dates import is_date, read_month
 from pumps.files.formats.limits import MOST_LOG_ROWS
 from pumps.files.formats.sheet import Cell, Row, Sheet, cell_text, is_filled
-from pumps.files.headers.columns import Field
-from pumps.files.headers.layout import Header, Table, find_table
-from pumps.files.headers.matching import Kind as TableKind
-from pumps.files.headers.matching import Match
+from pumps.files.headers.layout import Header, Heading, Table, find_table, own_name
 from pumps.files.messages import Message
 from pumps.files.meters.columns import WHEN, Column, Role
 from pumps.files.meters.context import Context, too_long
@@ -122,39 +118,28 @@ def _months(labels: Sequence[str]) -> dict[int, tuple[int, int]]:
     return found if len(found) >= _LEAST_MONTHS and steps in ({1}, {11}) and not is_data else {}
 
 
-class _Meters(TableKind):
+def _recognise(header: Header) -> Heading | None:
     """For finding the header, only the columns count that say when, how much, or at what cost."""
-
-    def match(self, levels: Sequence[str]) -> Match | None:
-        column, own = by_header(" ".join(levels)), _own_name(levels)
-        if column.role in (*WHEN, Role.COST):
-            key = str(column.role)
-        elif _CLOCK.fullmatch(own) or _month(own):
-            key = own
-        elif column.role == Role.AMOUNT or column.left_out:
-            key = str(column.kind or Kind.ELECTRICITY)
-        else:
-            return None
-        return Match(Field(key, "meter", key, Text(key, 0), ""), column.unit)
-
-    def runs_across(self, row: Sequence[str]) -> bool:
-        return bool(_slots(row) or _months(row))
+    column, own = by_header(" ".join(header)), own_name(header)
+    if column.role in (*WHEN, Role.COST):
+        return Heading(str(column.role), column.unit)
+    if _CLOCK.fullmatch(own) or _month(own):
+        return Heading(own, column.unit)
+    if column.role == Role.AMOUNT or column.left_out:
+        return Heading(str(column.kind or Kind.ELECTRICITY), column.unit)
+    return None
 
 
-_METERS = _Meters({}, {})
-
-
-def _own_name(header: Sequence[str]) -> str:
-    """Without the name of its group above it, or its unit below."""
-    return next((level for level in reversed(header) if not level.startswith("(")), "")
+def _runs_across(row: Sequence[str]) -> bool:
+    return bool(_slots(row) or _months(row))
 
 
 def _block(headers: Sequence[Header], context: Context) -> Block:
-    labels, names = [" ".join(each) for each in headers], list(map(_own_name, headers))
+    labels, names = [" ".join(each) for each in headers], list(map(own_name, headers))
     block = Block(read_header(labels, context.options.mapping), months=_months(names))
     block.slots = [] if block.months else _slots(names)
     for index in (*block.slots, *block.months):
-        block.columns[index] = Column(label=labels[index], index=index)
+        block.columns[index] = block.columns[index].as_only(None)
     return block
 
 
@@ -164,7 +149,7 @@ def _row_block(row: Row, context: Context) -> Block:
 
 def first_block(sheets: Sequence[Sheet], context: Context) -> tuple[Table, Block]:
     """The table that is read, and its header's columns, with no rows yet."""
-    table = find_table(sheets, _METERS, context.options, context.notices)
+    table = find_table(sheets, _recognise, context.options, context.notices, _runs_across)
     if sum(map(bool, table.headers)) < 2:
         raise FileError.of("no_header", "no row names the columns, such as Start, End and kWh")
     block, top, start = _block(table.headers, context), table.sheet.top, table.start
@@ -185,7 +170,7 @@ def _by_values(column: Column, table: Table) -> Column:
     samples = table.column_samples(column.index)[:20]
     if not samples or not all(is_date(text[:10]) and not text.isdigit() for text in samples):
         return column
-    return Column(label=column.label, index=column.index, role=date_role(column.words))
+    return column.as_only(date_role(column.words))
 
 
 def read_blocks(sheets: Sequence[Sheet], context: Context) -> tuple[Sheet, list[Block]]:

@@ -13,6 +13,7 @@ from pumps.files.formats.numbers import (
     DecimalMark,
     decide_mark,
     duration_hours,
+    mark_question,
     means_unknown,
     split_number,
 )
@@ -20,7 +21,7 @@ from pumps.files.formats.sheet import Cell, cell_text
 from pumps.files.formats.unit_names import split_currency
 from pumps.files.meters.blocks import Block
 from pumps.files.meters.columns import Column, Role
-from pumps.files.meters.context import Context, Doubt, answers
+from pumps.files.meters.context import Context
 from pumps.files.meters.units import DIMENSION_OF, stated_unit
 
 LARGEST = 1e13
@@ -81,15 +82,10 @@ def _either_way(cell: Cell, column: Column, mark: DecimalMark, context: Context)
     except BadCell as bad:
         if bad.message.code != "decimal_mark":
             raise
-    choices = [("point", "A point, as in 1,250.5"), ("comma", "A comma, as in 1.250,5")]
-    context.doubt(
-        Doubt(
-            code="decimal_mark",
-            text="Which is the file's decimal mark?",
-            problem="the numbers do not tell their decimal mark; choose it",
-            answers=answers("--decimal", choices[:: 1 if mark.mark == "." else -1]),
-        )
-    )
+        digits = bad.message.parts["value"]
+    if ("decimal_mark", "") not in context.doubts:
+        problem = "the numbers do not tell their decimal mark; choose it"
+        context.doubt(mark_question(digits, mark.mark), problem)
     return _number(cell, column, DecimalMark(mark.mark))
 
 

@@ -6,8 +6,6 @@ from enum import StrEnum
 from pumps.engine.tracking.readings import Kind
 from pumps.files.meters import units
 
-IGNORE = "ignore"
-
 
 class Role(StrEnum):
     """The values are also the names that a user maps a column to."""
@@ -62,6 +60,8 @@ class Column:
 
     label: str
     index: int = 0
+    # How an option names it.
+    reference: str = ""
     role: Role | None = None
     kind: Kind | None = None
     unit: str = ""
@@ -78,8 +78,6 @@ class Column:
     def words(self) -> set[str]:
         return set(units.words_of(self.label))
 
-    @property
-    def reference(self) -> str:
-        """How an option names it."""
-        is_plain = self.label.isprintable() and 0 < len(self.label) <= 60 and "=" not in self.label
-        return self.label if is_plain and self.label[0] not in "-#" else f"#{self.index + 1}"
+    def as_only(self, role: Role | None) -> "Column":
+        """The same column in another role, without what its header's words said."""
+        return Column(label=self.label, index=self.index, reference=self.reference, role=role)

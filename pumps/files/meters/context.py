@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from pumps.files.errors import FileError, Notices, RowProblem, rows_text
+from pumps.files.errors import FileError, Notices, RowProblem
 from pumps.files.formats.limits import MOST_LOG_ROWS
-from pumps.files.messages import Hint, Message, Option
+from pumps.files.messages import Hint, Message
 from pumps.files.meters.columns import Column
 from pumps.files.meters.records import MeterOptions
-from pumps.files.questions import Answer, Question
+from pumps.files.questions import Question
 
 MOST_METERS = 5000
 MOST_READINGS = 2 * MOST_LOG_ROWS
@@ -16,41 +17,26 @@ _MOST_PROBLEMS = 40
 _MOST_LISTED = 8
 
 
-@dataclass(frozen=True, kw_only=True)
-class Doubt:
-    """Something that can be read in several ways. The reader goes on with the first answer.
+class Doubt(NamedTuple):
+    """A question that is asked only if its answers give different totals: see doubts.py.
 
-    `text` is for a page, and `problem` for a command. Doubts of one `code` and `topic` are one.
-    One that `moves_dates` is judged by each month's total, and not only by the whole.
+    `problem` words it for a command. One that `moves_dates` is judged by each month's total, and
+    not only by the whole. `rows` are those that raised it.
     """
 
-    code: str
-    text: str
+    question: Question
     problem: str
-    answers: tuple[Answer, ...]
-    topic: str = ""
-    column: str = ""
-    detail: str = ""
-    rows: tuple[int, ...] = ()
-    moves_dates: bool = False
+    rows: tuple[int, ...]
+    moves_dates: bool
 
     def joined(self, other: "Doubt") -> "Doubt":
-        both = {answer.value: answer for answer in self.answers}
-        for answer in other.answers:
+        """One doubt for both. Each of its answers has the options of both."""
+        both = {answer.value: answer for answer in self.question.answers}
+        for answer in other.question.answers:
             options = (*both.get(answer.value, answer).options, *answer.options)
             both[answer.value] = answer._replace(options=tuple(dict.fromkeys(options)))
-        return replace(self, answers=tuple(both.values()), rows=(*self.rows, *other.rows))
-
-    def question(self, answers: Sequence[Answer]) -> Question:
-        """It suggests nothing, since the file allows each answer."""
-        return Question(
-            code=self.code,
-            text=self.text,
-            answers=tuple(answers),
-            column=self.column,
-            detail=f"See {rows_text(sorted(set(self.rows)))}." if self.rows else self.detail,
-            is_blocking=True,
-        )
+        question = replace(self.question, answers=tuple(both.values()))
+        return self._replace(question=question, rows=(*self.rows, *other.rows))
 
 
 @dataclass
@@ -60,7 +46,6 @@ class Context:
     options: MeterOptions
     notices: Notices = field(default_factory=Notices)
     problems: list[Message] = field(default_factory=list)
-    questions: dict[str, Question] = field(default_factory=dict)
     doubts: dict[tuple[str, str], Doubt] = field(default_factory=dict)
     # What the file holds that is not read, such as gas.
     left_out: list[str] = field(default_factory=list)
@@ -84,24 +69,31 @@ class Context:
         if self.readings > MOST_READINGS:
             raise too_long("too_many_readings", f"{MOST_READINGS:,} readings")
 
-    def doubt(self, doubt: Doubt) -> None:
-        known = self.doubts.get(key := (doubt.code, doubt.topic))
+    def doubt(
+        self,
+        question: Question,
+        problem: str,
+        *,
+        topic: str = "",
+        rows: Sequence[int] = (),
+        moves_dates: bool = False,
+    ) -> None:
+        """The caller goes on with the first answer. Doubts of one code and `topic` are one."""
+        doubt = Doubt(question, problem, tuple(rows), moves_dates)
+        known = self.doubts.get(key := (question.code, topic))
         if known != doubt:
             self.doubts[key] = known.joined(doubt) if known else doubt
 
     def insist(self, question: Question, problem: str) -> None:
         """Adds a question that must be answered before the file is read."""
-        if question.key not in self.questions:
-            self.questions[question.key] = question
+        if all(question.key != asked.key for each in self.problems for asked in each.questions):
             self.problems.append(open_question(question, problem))
 
     def assume(self, question: Question, text: str) -> None:
         """Says what is taken where no total depends on it, and offers the other answers."""
-        taken = question.suggested
-        found = (a._replace(options=()) if a.value == taken else a for a in question.answers)
-        if question.key not in self.questions:
-            self.questions[question.key] = offered = replace(question, answers=tuple(found))
-            self.notices.add(Message(question.code, text, offered.hint, column=question.column))
+        if all(question.key != asked.key for asked in self.notices.questions):
+            notice = Message(question.code, text, question.hint, column=question.column)
+            self.notices.add(notice.asking(question))
 
     def refuse_if_unsettled(self) -> None:
         rows = sorted(dict.fromkeys(self.bad_rows), key=lambda each: each.row)
@@ -112,7 +104,7 @@ class Context:
             self.notices.extend(each.between("Skipped ") for each in messages)
             messages = []
         if messages := [*dict.fromkeys(self.problems), *messages]:
-            raise FileError(*messages).with_questions(self.questions.values())
+            raise FileError(*messages)
 
 
 def too_long(code: str, limit: str) -> FileError:
@@ -128,9 +120,4 @@ def open_question(question: Question, problem: str) -> Message:
     for answer in question.answers[:_MOST_LISTED]:
         pieces += [f"\n  {answer.label}", Hint(*answer.options, joiner=" ")]
     choices = [answer.value for answer in question.answers]
-    return Message(question.code, *pieces, column=question.column, choices=choices)
-
-
-def answers(flag: str, choices: Sequence[tuple[str, str]], prefix: str = "") -> tuple[Answer, ...]:
-    """Builds an Answer from each (value, label) of one option."""
-    return tuple(Answer(value, label, (Option(flag, prefix + value),)) for value, label in choices)
+    return Message(question.code, *pieces, column=question.column, choices=choices).asking(question)

@@ -12,8 +12,8 @@ from pumps.engine.tracking.readings import DAY, HOUR, Flags, Periods, Registers
 from pumps.engine.tracking.registers import LIKELY_STEPS, ROLL_OVER_STEPS, busy_rate
 from pumps.engine.tracking.traces import Array
 from pumps.files.meters.columns import Form
-from pumps.files.meters.context import Context, Doubt, answers
-from pumps.files.questions import MOST_DIFFERENCE
+from pumps.files.meters.context import Context
+from pumps.files.questions import MOST_DIFFERENCE, Question, answers
 
 FORM_LABELS = {
     Form.USED: "What was used in each period",
@@ -198,15 +198,12 @@ def with_new_meters(read: Registers, context: Context) -> Registers:
     if context.options.breaks == "new_meter":
         read.is_new_meter[doubtful] = True
     elif doubtful and not context.options.breaks:
-        choices = [("same_meter", "The same meter went on"), ("new_meter", "It is a new meter")]
+        labels = {"same_meter": "The same meter went on", "new_meter": "It is a new meter"}
+        text = "A register jumps or falls. Was its meter replaced?"
         context.doubt(
-            Doubt(
-                code="breaks",
-                text="A register jumps or falls. Was its meter replaced?",
-                problem="a register jumps or falls; say whether its meter was replaced",
-                answers=answers("--breaks", choices),
-                rows=tuple(filter(None, read.row[doubtful].tolist())),
-            )
+            Question(code="breaks", text=text, answers=answers("--breaks", labels)),
+            "a register jumps or falls; say whether its meter was replaced",
+            rows=list(filter(None, read.row[doubtful].tolist())),
         )
     for row in read.row[sure].tolist():
         context.note("new_meter", "A second reading of one time is a new meter's first", row)

@@ -6,14 +6,14 @@ dropped. If the rest give a meter totals that differ, the user is asked, and sho
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from pumps.engine.tracking.merging import costs, usage
 from pumps.engine.tracking.months import months
 from pumps.engine.tracking.readings import Channel, Kind, MeterReadings, from_seconds
-from pumps.files.errors import FileError
+from pumps.files.errors import FileError, rows_text
 from pumps.files.meters.context import Context, Doubt
 from pumps.files.meters.records import MeterOptions
 from pumps.files.questions import Answer, differ
@@ -64,13 +64,13 @@ Reader = Callable[[MeterOptions], Attempt]
 
 
 def settled(read: Reader, options: MeterOptions) -> Attempt:
-    """The reading that the file supports. Its context has a question for each doubt that counts."""
+    """Reads the file. Each doubt that changes a total is left as a question in the context."""
     attempt = read(options)
     asked: list[tuple[Doubt, list[Answer]]] = []
     for doubt in attempt.context.doubts.values():
-        if asked and doubt.code != asked[0][0].code:
+        if asked and doubt.question.code != asked[0][0].question.code:
             break  # Its totals would rest on an answer that is not given yet.
-        taken, *others = doubt.answers
+        taken, *others = doubt.question.answers
         tried = {taken: attempt} | _tried(read, options, others)
         fewest = min(each.faults for each in tried.values())
         possible = {answer: each for answer, each in tried.items() if each.faults == fewest}
@@ -79,7 +79,10 @@ def settled(read: Reader, options: MeterOptions) -> Attempt:
         if answers := _with_totals(doubt, possible):
             asked.append((doubt, answers))
     for doubt, answers in asked:
-        attempt.context.insist(doubt.question(answers), doubt.problem)
+        question = replace(doubt.question, answers=tuple(answers), is_blocking=True)
+        if doubt.rows:
+            question = replace(question, detail=f"See {rows_text(sorted(set(doubt.rows)))}.")
+        attempt.context.insist(question, doubt.problem)
     return attempt
 
 

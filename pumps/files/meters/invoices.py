@@ -12,9 +12,9 @@ import numpy as np
 from pumps.engine.tracking.merging import added, is_same_bill, latest
 from pumps.engine.tracking.readings import DAY, Period, Periods, from_seconds, to_seconds
 from pumps.files.errors import quoted
-from pumps.files.meters.context import Context, Doubt, answers
+from pumps.files.meters.context import Context
 from pumps.files.meters.units import words_of
-from pumps.files.questions import MOST_DIFFERENCE, differ
+from pumps.files.questions import MOST_DIFFERENCE, Question, answers, differ
 
 # Anything shorter is an interval or a day's reading, which nobody is invoiced for twice.
 _SHORTEST_BILL = 2 * DAY
@@ -170,11 +170,8 @@ def _standing(rows: Sequence[_Row], context: Context) -> Period:
     if len(priced) < 2 and not context.label:
         return (priced or bills)[-1]
     if not context.options.invoices:
-        choices = [
-            ("last", "The last corrects the others"),
-            ("add", "Invoices whose money adds up"),
-        ]
-        _doubt("invoices", "the same dates and the same use", bills[0].start, choices, context)
+        labels = {"last": "The last corrects the others", "add": "Invoices whose money adds up"}
+        _doubt("invoices", "the same dates and the same use", bills[0].start, labels, context)
     return _joined(bills, bills[-1].amount) if context.options.invoices == "add" else bills[-1]
 
 
@@ -189,31 +186,27 @@ def _of_other_amounts(bills: Sequence[Period], context: Context) -> Period:
 def repeats(context: Context, start: datetime, *, can_add: bool) -> str:
     """What rows with the same dates and other amounts are: "last", "first" or "add"."""
     if not context.options.repeats:
-        choices = [
-            ("last", "The last corrects the others"),
-            ("first", "The first corrects the others"),
-            *[("add", "They add up")] * can_add,
-        ]
-        _doubt("repeats", "the same dates", start, choices, context)
+        labels = {"last": "The last corrects the others", "first": "The first corrects the others"}
+        if can_add:
+            labels["add"] = "They add up"
+        _doubt("repeats", "the same dates", start, labels, context)
     return context.options.repeats or "last"
 
 
 def _doubt(
-    code: str, alike: str, start: datetime, choices: Sequence[tuple[str, str]], context: Context
+    code: str, alike: str, start: datetime, labels: dict[str, str], context: Context
 ) -> None:
-    found = answers(f"--{code}", choices)
+    found = answers(f"--{code}", labels)
     if column := context.label:
         label = f"Column {quoted(column.label)} names their meters"
-        found += answers("--map", [("meter", label)], f"{column.reference}=")
-    context.doubt(
-        Doubt(
-            code=code,
-            text=f"Several rows have {alike}. What are they?",
-            problem=f"several rows have {alike}; say what they are",
-            answers=found,
-            detail=f"The first are from {start.day} {start:%b %Y}.",
-        )
+        found += answers("--map", {"meter": label}, f"{column.reference}=")
+    question = Question(
+        code=code,
+        text=f"Several rows have {alike}. What are they?",
+        answers=found,
+        detail=f"The first are from {start.day} {start:%b %Y}.",
     )
+    context.doubt(question, f"several rows have {alike}; say what they are")
 
 
 def _joined(bills: Sequence[Period], amount: float) -> Period:
@@ -236,16 +229,8 @@ def with_late_credits(periods: Periods, context: Context) -> Periods:
             amount[:at] -= (-amount[at] - later).clip(0, earlier)
             amount[at] = 0
     if not context.options.negatives and (amount != periods.amount).any():
-        choices = [
-            ("export", "Electricity sent out"),
-            ("credit", "A credit on the bills before it"),
-        ]
-        context.doubt(
-            Doubt(
-                code="negatives",
-                text="A bill has negative kWh. What is it?",
-                problem="a bill has negative kWh; say what it is",
-                answers=answers("--negatives", choices),
-            )
-        )
+        labels = {"export": "Electricity sent out", "credit": "A credit on the bills before it"}
+        text = "A bill has negative kWh. What is it?"
+        question = Question(code="negatives", text=text, answers=answers("--negatives", labels))
+        context.doubt(question, "a bill has negative kWh; say what it is")
     return replace(periods, amount=amount) if context.options.negatives == "credit" else periods

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from pumps.engine.tracking.readings import Kind
 from pumps.files.errors import FileError, quoted
-from pumps.files.headers.layout import mapped_name
-from pumps.files.meters.columns import IGNORE, Column, Form, Role
+from pumps.files.headers.layout import mapped_name, references
+from pumps.files.meters.columns import Column, Form, Role
 from pumps.files.meters.units import UNITS
 from pumps.files.meters.vocabulary import by_header
+from pumps.files.options import IGNORE
 from pumps.text import listed
 
 
@@ -52,11 +53,11 @@ def check_mapping(mapping: Mapping[str, str]) -> None:
 
 def read_header(labels: Sequence[str], mapping: Mapping[str, str]) -> list[Column]:
     columns = []
-    for index, label in enumerate(labels):
-        column = by_header(label)
-        if mapping and (name := mapped_name((label,), index, mapping)) is not None:
+    for index, reference in enumerate(references([(label,) for label in labels])):
+        column = by_header(labels[index])
+        if mapping and (name := mapped_name((column.label,), index, mapping)) is not None:
             column = _chosen(column, TARGETS[mapping[name].casefold()])
-        columns.append(replace(column, index=index))
+        columns.append(replace(column, index=index, reference=reference))
     return columns
 
 

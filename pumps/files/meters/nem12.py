@@ -15,10 +15,10 @@ from pumps.files.formats.times import time_zone
 from pumps.files.meters.cells import LARGEST
 from pumps.files.meters.clock import on_the_wall
 from pumps.files.meters.collector import Collector
-from pumps.files.meters.context import MOST_READINGS, Context, answers
+from pumps.files.meters.context import MOST_READINGS, Context
 from pumps.files.meters.owners import Owner
 from pumps.files.meters.units import UNITS
-from pumps.files.questions import Question
+from pumps.files.questions import Question, answers
 
 # The market keeps Australian Eastern Standard Time all year.
 _MARKET_OFFSET = 10 * HOUR
@@ -191,7 +191,7 @@ def _note_clock(context: Context) -> None:
     question = Question(
         code="clock",
         text="Where is the meter? A tariff's hours go by the clock there.",
-        answers=answers("--time-zone", list(_ZONES.items())),
+        answers=answers("--time-zone", _ZONES, default="market"),
         suggested="market",
     )
     context.assume(question, "The times are market time, which is UTC+10 all year")

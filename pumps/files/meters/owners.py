@@ -16,12 +16,13 @@ from pumps.files.formats.sheet import folded
 from pumps.files.headers.values import unescaped
 from pumps.files.meters import units
 from pumps.files.meters.blocks import Block
-from pumps.files.meters.columns import IGNORE, Column, Form, Role
-from pumps.files.meters.context import MOST_METERS, Context, Doubt, answers, too_long
+from pumps.files.meters.columns import Column, Form, Role
+from pumps.files.meters.context import MOST_METERS, Context, too_long
 from pumps.files.meters.invoices import DELIVERY, SUPPLY, mark_of
 from pumps.files.meters.units import DIMENSION_OF, stated_unit, words_of
 from pumps.files.meters.vocabulary import FUEL
-from pumps.files.questions import Question
+from pumps.files.options import IGNORE
+from pumps.files.questions import Question, answers
 
 _YES = re.compile(r"(?i)y(es)?|true|1|x|ja|oui|si")
 _ESTIMATE = re.compile(r"(?i)[es]|est\.?|.*(?<!not )\b(estimat|substitut|geschätzt|estimé).*")
@@ -300,34 +301,30 @@ def _unit_elsewhere(
         else:
             context.note("no_unit", f"Column {quoted(column.label)} is taken to be in kWh")
         return "kwh"
-    volumes = [
-        (f"volume_{unit}", f"Volume, in {units.unit_label(unit)}") for unit in units.UNITS["volume"]
-    ]
-    energies = [
-        (unit, f"Electricity, in {units.unit_label(unit)}") for unit in ("kwh", "mwh", "wh")
-    ]
-    others = [("kw", "Power, in kW"), ("run_hours", "Run hours"), *volumes]
-    choices = volumes if is_volume else energies + others
-    question = Question(
-        code="no_unit",
+    labels = {f"volume_{u}": f"Volume, in {units.unit_label(u)}" for u in units.UNITS["volume"]}
+    if not is_volume:
+        energies = {u: f"Electricity, in {units.unit_label(u)}" for u in ("kwh", "mwh", "wh")}
+        labels = energies | {"kw": "Power, in kW", "run_hours": "Run hours"} | labels
+    context.insist(what_it_holds("no_unit", column, labels), problem)
+    return ""
+
+
+def what_it_holds(code: str, column: Column, labels: dict[str, str]) -> Question:
+    """Asks what to map a column to. `labels` is by target."""
+    return Question(
+        code=code,
         text="What does this column hold?",
-        answers=answers("--map", [*choices, (IGNORE, "Leave it out")], f"{column.reference}="),
+        answers=answers("--map", labels | {IGNORE: "Leave it out"}, f"{column.reference}="),
         column=column.label,
         is_blocking=True,
     )
-    context.insist(question, problem)
-    return ""
 
 
 def _doubt_unit(column: Column, problem: str, context: Context) -> None:
     """Bills are in kWh, but a logger may as well write Wh."""
     prefix = f"{column.reference}={'exported_' * (column.kind == Kind.EXPORT)}"
+    choices = answers("--map", {"kwh": "kWh", "wh": "Wh"}, prefix)
+    text = "What is this column's unit?"
     context.doubt(
-        Doubt(
-            code="no_unit",
-            text="What is this column's unit?",
-            problem=problem,
-            answers=answers("--map", [("kwh", "kWh"), ("wh", "Wh")], prefix),
-            column=column.label,
-        )
+        Question(code="no_unit", text=text, answers=choices, column=column.label), problem
     )

@@ -10,21 +10,19 @@ from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import cell_text
 from pumps.files.messages import Message, hint
 from pumps.files.meters.blocks import Block
-from pumps.files.meters.columns import IGNORE, Column
-from pumps.files.meters.context import Context, answers
-from pumps.files.meters.owners import Group
-from pumps.files.questions import Question
+from pumps.files.meters.columns import Column
+from pumps.files.meters.context import Context
+from pumps.files.meters.owners import Group, what_it_holds
 from pumps.text import listed
 
 _MOST_ASKED = 40
-_AMOUNTS = [
-    ("kwh", "Electricity, in kWh"),
-    ("kw", "Power, in kW"),
-    ("volume_m3", "Volume, in m³"),
-    ("volume_gal", "Volume, in gallons"),
-    ("run_hours", "Run hours"),
-    (IGNORE, "Leave it out"),
-]
+_AMOUNTS = {
+    "kwh": "Electricity, in kWh",
+    "kw": "Power, in kW",
+    "volume_m3": "Volume, in m³",
+    "volume_gal": "Volume, in gallons",
+    "run_hours": "Run hours",
+}
 
 
 def numeric(block: Block, columns: Sequence[Column]) -> list[Column]:
@@ -37,20 +35,13 @@ def numeric(block: Block, columns: Sequence[Column]) -> list[Column]:
 def ask_for_amounts(block: Block, context: Context) -> None:
     """Asks what each unknown numeric column holds. Nothing is suggested: it may be anything."""
     columns = numeric(block, block.unread)[:_MOST_ASKED]
-    for column in columns:
-        question = Question(
-            code="no_amounts",
-            text="What does this column hold?",
-            answers=answers("--map", _AMOUNTS, f"{column.reference}="),
-            column=column.label,
-            is_blocking=True,
-        )
-        context.questions[question.key] = question
     text = "no column is known to hold electricity, volume or run hours"
     if columns:
         names = listed([quoted(column.label) for column in columns], _MOST_ASKED)
         text += f"; if one of {names} does, say which"
-    context.problems.append(Message("no_amounts", text, *[hint("--map")] * bool(columns)))
+    problem = Message("no_amounts", text, *[hint("--map")] * bool(columns))
+    questions = (what_it_holds(problem.code, column, _AMOUNTS) for column in columns)
+    context.problems.append(problem.asking(*questions))
 
 
 def find_label(block: Block, groups: Sequence[Group], when: Array, context: Context) -> None:

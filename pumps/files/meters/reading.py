@@ -18,6 +18,7 @@ from pumps.files.formats.grid import head_of, open_sheets, pieces
 from pumps.files.formats.sheet import TOP_ROWS
 from pumps.files.formats.times import time_zone
 from pumps.files.headers.layout import mapped_name
+from pumps.files.headers.mapping import no_such_column
 from pumps.files.messages import Message
 from pumps.files.meters.blocks import Block, first_block, read_blocks
 from pumps.files.meters.cells import decimal_mark
@@ -92,7 +93,7 @@ def _accepted(attempt: Attempt) -> MeterFile:
         layout=attempt.layout,
         options=context.options,
         notices=tuple(context.notices.messages()),
-        questions=(*context.notices.questions, *context.questions.values()),
+        questions=tuple(context.notices.questions),
     )
 
 
@@ -159,7 +160,7 @@ def _check_mapped(blocks: list[Block], context: Context) -> None:
     columns = [column for block in blocks for column in block.columns]
     for name in context.options.mapping:
         if not any(mapped_name((each.label,), each.index, {name: ""}) for each in columns):
-            context.problems.append(Message("no_such_column", f"there is no column {quoted(name)}"))
+            context.problems.append(no_such_column(name, (each.label for each in columns)))
 
 
 def _glance(file: NamedFile) -> Block | bool:

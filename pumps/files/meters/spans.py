@@ -6,9 +6,9 @@ from pumps.engine.tracking.months import month_of
 from pumps.engine.tracking.readings import DAY, HOUR
 from pumps.engine.tracking.traces import Array
 from pumps.files.messages import Message
-from pumps.files.meters.context import Context, answers
+from pumps.files.meters.context import Context
 from pumps.files.meters.times import Times
-from pumps.files.questions import Question
+from pumps.files.questions import Question, answers
 
 # A longer step than this many usual ones holds a gap.
 _GAP = 1.5
@@ -127,7 +127,7 @@ def _note_side(side: str, why: str, context: Context) -> None:
     question = Question(
         code="stamps",
         text="Is each row's time the start or the end of its period?",
-        answers=answers("--stamps", [("start", "The start"), ("end", "The end")]),
+        answers=answers("--stamps", {"start": "The start", "end": "The end"}, default=side),
         suggested=side,
     )
     context.assume(question, f"Each time is taken as the {side} of its period, as {why}")

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -18,7 +18,7 @@ from pumps.files.messages import Message, hint
 from pumps.files.meters.blocks import Block
 from pumps.files.meters.clock import on_the_wall
 from pumps.files.meters.columns import Column, Role
-from pumps.files.meters.context import Context, Doubt, answers
+from pumps.files.meters.context import Context
 
 _RANGE = re.compile(
     r"\s+(?:to|through|bis|au|[-–—])\s+|[–—]|(?<=[/.]\d{4})-|(?<=[/:]\d\d)-(?=\d\d?/)"
@@ -228,9 +228,9 @@ def _as_written(stamps: Timestamps, order: str | None, context: Context) -> Arra
         if error.messages[0].code != "date_order":
             context.problems += error.messages
             return None
-        orders = [option.value for option in error.messages[0].hints[0].options]
-    _doubt_order(next(iter(stamps.date_texts), ""), orders, context)
-    return _as_written(stamps, orders[0], context)
+        [question] = error.questions
+    context.doubt(replace(question, suggested=""), dates.UNKNOWN_ORDER, moves_dates=True)
+    return _as_written(stamps, question.suggested, context)
 
 
 def note_utc(context: Context) -> None:
@@ -253,7 +253,8 @@ def _order_of_days(texts: list[str], are_days: bool, context: Context) -> str | 
         context.notices.add(Message("date_order_taken", why, hint("--date-order")))
         return even[0]
     pairs = zip(texts, whole["dmy"], whole["mdy"], strict=True)
-    _doubt_order(next(text for text, one, other in pairs if one != other), list(whole), context)
+    example = next(text for text, one, other in pairs if one != other)
+    context.doubt(dates.order_question(list(whole), example), dates.UNKNOWN_ORDER, moves_dates=True)
     return "dmy"
 
 
@@ -268,17 +269,4 @@ def _is_even(days: list[dt.date], are_days: bool) -> bool:
         and len(long) > 1
         and len(long) >= len(steps) / 2
         and max(long) < 1.5 * min(long)
-    )
-
-
-def _doubt_order(example: str, orders: list[str], context: Context) -> None:
-    context.doubt(
-        Doubt(
-            code="date_order",
-            text="Does the day or the month come first in the dates?",
-            problem="the dates do not tell whether the day or the month comes first",
-            answers=answers("--date-order", [(o, dates.ORDERS[o].capitalize()) for o in orders]),
-            detail=f"One is {quoted(example.strip())}." if example else "",
-            moves_dates=True,
-        )
     )

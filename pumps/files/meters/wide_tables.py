@@ -7,9 +7,10 @@ import numpy as np
 
 from pumps.engine.tracking.readings import DAY, HOUR, Periods, from_seconds, to_seconds
 from pumps.engine.tracking.traces import Array
+from pumps.files.formats.dates import missing_year
 from pumps.files.formats.numbers import DecimalMark
 from pumps.files.formats.sheet import cell_text
-from pumps.files.messages import Message, hint
+from pumps.files.messages import Message
 from pumps.files.meters import cells, owners, units
 from pumps.files.meters.blocks import SLOTS_A_DAY, Block
 from pumps.files.meters.collector import Collector
@@ -160,7 +161,7 @@ def _first_years(block: Block, context: Context) -> Array | None:
     if context.options.year:
         return np.full(len(block.rows), float(context.options.year))
     text = "the months have no year; give that of the first"
-    context.problems.append(Message("no_year", text, hint("--year", str(dt.date.today().year - 1))))
+    context.problems.append(missing_year(text, dt.date.today().year - 1))
     return None
 
 

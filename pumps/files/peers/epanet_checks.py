@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pumps.engine.inputs.units import HOURS_PER_YEAR, WATER_WEIGHT
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.files.errors import FileError
-from pumps.files.messages import Option, hint
+from pumps.files.messages import hint
 from pumps.files.peers.epanet_run import ModelPump, ModelRun, Reading, Runs, TimeStep
-from pumps.files.questions import MOST_DIFFERENCE, Answer, Question, differ
+from pumps.files.questions import MOST_DIFFERENCE, Question, answers, differ
 
 LEAST_FLOW_M3H = 0.01
 _MOST_DIFFERENCE_OF_A_PUMP = 0.05
@@ -94,9 +94,7 @@ def chosen_run(runs: Runs, choice: str | None) -> ModelRun:
     question = Question(
         code="model_run",
         text=f"When the model's run is repeated, {doubt}. Which stands for the year?",
-        answers=tuple(
-            Answer(value, label, (Option("--model-run", value),)) for value, label in labels.items()
-        ),
+        answers=answers("--model-run", labels),
         suggested="once",
         detail=". ".join(labels.values()),
         is_blocking=True,

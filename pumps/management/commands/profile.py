@@ -90,7 +90,7 @@ class Command(BaseCommand):
         for name, profile in profiles.items():
             for remark in profile.remarks:
                 self.notice(f"{name}: {remark}" if len(profiles) > 1 else remark)
-        for line in suggested_command(messages=logs.problems):
+        for line in suggested_command(logs.questions):
             self.notice(line)
         if options["json"]:
             documents = [

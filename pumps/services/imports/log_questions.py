@@ -9,7 +9,6 @@ from pydantic import ConfigDict, TypeAdapter
 
 from pumps.files.errors import FileError, quoted
 from pumps.files.logs.pump_names import name_parts, names_a_station
-from pumps.files.logs.questions import questions_from
 from pumps.files.options import LogOptions
 from pumps.files.questions import Answer, Question
 from pumps.models import Site, Upload
@@ -90,13 +89,8 @@ class LogTrial(Trial[LogOptions]):
 
     def read(self, options: LogOptions) -> None:
         self.logs = None
-        try:
-            self.logs = read_logs(self.file, options)
-        except FileError as error:
-            more = questions_from(error.messages, self.site.convention)
-            raise error.with_questions([*error.questions, *more]) from None
-        more = questions_from(self.logs.problems, self.site.convention)
-        self.ask([*self.logs.questions, *more])
+        self.logs = read_logs(self.file, replace(options, convention=self.site.convention))
+        self.ask(self.logs.questions)
 
     def preview(self) -> "LogTrial":
         """Reads the log, and then asks about its pumps."""

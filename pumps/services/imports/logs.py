@@ -25,7 +25,7 @@ from pumps.files.logs.columns import open_log
 from pumps.files.logs.mains import MainLog
 from pumps.files.logs.pump_names import pump_key
 from pumps.files.logs.reading import PumpLog, read_log
-from pumps.files.messages import Message, as_message
+from pumps.files.messages import as_message
 from pumps.files.options import LogOptions, NamedFile
 from pumps.files.questions import Question
 from pumps.models import Pump, Site
@@ -42,9 +42,9 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True, slots=True)
 class Logs:
-    """`units` is the system that the file's headers are in, "us" or "si".
+    """A log as it was read. `units` is the system that its headers are in, "us" or "si".
 
-    `problems` are about columns that were left out, and would be read once answered. With
+    `questions` do not stop it, such as those about columns that were left out. With
     `joins_pumps`, the logged pumps that are in no group become one.
     """
 
@@ -54,7 +54,6 @@ class Logs:
     notices: list[str]
     units: str
     columns: list[Column] = field(default_factory=list)
-    problems: list[Message] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     main: MainLog | None = None
     joins_pumps: bool = False
@@ -163,15 +162,13 @@ def read_logs(file: NamedFile, options: LogOptions) -> Logs:
     source = open_log(file, options)
     pumps, main = read_log(source, options)
     units = "us" if any(column.unit in US_UNITS for column in source.readings) else "si"
-    notices = source.notices.messages()
     return Logs(
         name=file.name,
         pumps=pumps,
         options=options,
-        notices=notices,
+        notices=source.notices.messages(),
         units=units,
         columns=source.columns,
-        problems=[found for each in notices if (found := as_message(each).parts.get("problem"))],
         questions=source.notices.questions,
         main=main,
     )

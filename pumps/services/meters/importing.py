@@ -17,12 +17,12 @@ from pumps.engine.tracking.months import Month, months
 from pumps.engine.tracking.readings import Channel, Kind, MeterReadings, Periods, from_seconds
 from pumps.files.errors import FileError, quoted
 from pumps.files.messages import hint
-from pumps.files.meters.context import answers, open_question
+from pumps.files.meters.context import open_question
 from pumps.files.meters.doubts import Totals
 from pumps.files.meters.reading import read_meters
 from pumps.files.meters.records import MeterFile, MeterOptions
 from pumps.files.options import NamedFile
-from pumps.files.questions import Question
+from pumps.files.questions import Question, answers
 from pumps.models import Role, Site
 from pumps.models.meters import Meter
 from pumps.services.meters.channels import channels_of
@@ -231,19 +231,19 @@ def _join_stored_bills(parts: Sequence[Part], answer: str | None) -> None:
     if answer or not outcomes["keep"]:
         return
     kind = Kind(next(part.meter.kind for part in parts if len(part.channel.extras)))
-    choices = []
+    labels = {}
     for value, label in _FOR_STORED_BILLS.items():
         bills = Periods.of().followed_by(*outcomes[value])
         totals = Totals(bills.total, float(np.nansum(bills.cost)))
-        choices.append((value, f"{label}: {totals.text(kind, with_cost=True)}"))
+        labels[value] = f"{label}: {totals.text(kind, with_cost=True)}"
     question = Question(
         code="stored",
         text="The file has a credit, a fee or another invoice for a stored bill. What does it do?",
-        answers=answers("--stored", choices),
+        answers=answers("--stored", labels),
         is_blocking=True,
     )
     problem = "The file has a credit, a fee or another invoice for a stored bill; say what it does"
-    raise FileError(open_question(question, problem)).with_questions([question])
+    raise FileError(open_question(question, problem))
 
 
 def try_plan(plan: ReadingsPlan) -> None:

@@ -456,7 +456,7 @@ class ReadingsAnswersForm(QuestionsForm):
         super().__init__()
         self.ask(trial.answers)
         for question, _ in trial.answers:
-            if question.is_blocking and len(question.answers) <= _MOST_IN_VIEW:
+            if question.is_blocking and 0 < len(question.answers) <= _MOST_IN_VIEW:
                 # So that each answer's total is in view.
                 choices = [(answer.value, answer.label) for answer in question.answers]
                 widget = forms.RadioSelect({"class": "in-view"}, choices)

@@ -9,7 +9,6 @@ from pytest import approx
 
 from pumps.engine.inputs.run_times import logged_text
 from pumps.files.errors import FileError
-from pumps.files.logs.questions import questions_from
 from pumps.files.options import LogOptions
 from tests.files.logs.reading import log, problems, profile, read
 
@@ -27,7 +26,7 @@ def six_hours_a_day(days=14):
 
 
 def question(text):
-    (only,) = questions_from(problems(text), "si")
+    (only,) = FileError(*problems(text)).questions
     return only
 
 
