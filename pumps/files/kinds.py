@@ -5,14 +5,13 @@ from collections.abc import Callable
 from enum import Enum
 
 from pumps.files.errors import FileError, Notices
-from pumps.files.fleet.reading import find_fleet_table, interpret
-from pumps.files.formats.grid import JsonFile, head_of, open_sheets
+from pumps.files.fleet.reading import open_fleet
+from pumps.files.formats.grid import WORKBOOK_MARKS, JsonFile, head_of, open_sheets
 from pumps.files.formats.limits import MB
 from pumps.files.headers.mapping import keyed
 from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.files.peers.epanet_text import is_epanet_model
 
-_WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0")
 _TARIFF = re.compile(rb"(?i)(energyrate|demandrate|flatdemand)structure")
 _FIGURES = ("flow", "head", "pressure_rise", "motor")
 
@@ -61,7 +60,7 @@ def _is_tariff(file: NamedFile) -> bool:
 def _is_model(file: NamedFile) -> bool:
     if is_epanet_model(file.data):
         return True
-    if file.data.startswith(_WORKBOOKS):
+    if file.data.startswith(WORKBOOK_MARKS):
         return False
     try:
         open_sheets(file.data, None, Notices())
@@ -74,7 +73,7 @@ def _fleet_figures(file: NamedFile) -> int | None:
     """How many of a pump's main figures it has. None if it has no tags, or is a log."""
     if _is_model(file):
         return None
-    source = interpret(find_fleet_table(file, ReadOptions()), ReadOptions())
+    source = open_fleet(file, ReadOptions())
     if source.is_a_log or not keyed(source.columns, "tag"):
         return None
     return sum(bool(keyed(source.columns, key)) for key in _FIGURES)
@@ -106,11 +105,8 @@ def _could_be_log(file: NamedFile) -> bool:
 
 
 def _is_log(file: NamedFile) -> bool:
-    """The points of one pump's test have times too, but few."""
-    if not _could_be_log(file):
-        return False
-    source = interpret(find_fleet_table(file, ReadOptions()), ReadOptions())
-    return source.is_a_log
+    """Having times is not enough, since the few points of one pump's test have them too."""
+    return _could_be_log(file) and open_fleet(file, ReadOptions()).is_a_log
 
 
 _COULD_BE: dict[FileKind, Callable[[NamedFile], bool]] = {

@@ -2,21 +2,26 @@
 
 import contextlib
 import gzip
+import io
 import json
 import os
 import random
 import re
 import warnings
+import zipfile
 
 import pytest
 
-from pumps.files.errors import FileError
+from pumps.files.errors import BadCell, FileError
+from pumps.files.formats.carried_tariff import CarriedTariff, read_tariff, tariff_cell
+from pumps.files.formats.workbook_formats import sheet_formats
+from pumps.files.options import NamedFile
 from pumps.files.tariffs.downloads import read_urdb
 from tests.files.logs import test_ambiguities as logs
 from tests.files.logs.reading import log
 from tests.files.meters.reading import read as read_meters
 from tests.files.peers import test_measur as measur
-from tests.files.samples import day_log
+from tests.files.samples import day_log, fleet, messy_workbook, ods
 from tests.files.tariffs.test_urdb import RECORD
 from tests.files.test_properties import AWKWARD, read_everything
 
@@ -47,11 +52,11 @@ def damaged(data, chance):
     return data
 
 
-def try_copies(name, sample, read, copies=COPIES):
+def try_copies(name, sample, read, copies=COPIES, refusal=FileError):
     for seed in range(copies):
         data = damaged(sample, random.Random(f"{name} {seed}"))
         try:
-            with contextlib.suppress(FileError), warnings.catch_warnings(action="error"):
+            with contextlib.suppress(refusal), warnings.catch_warnings(action="error"):
                 read(data)
         except Exception as error:
             error.add_note(f"Seed {seed}: {data[:2000]!r}")
@@ -70,6 +75,9 @@ TABLES = {
     "counter of the day": logs.day_counter("Energy today (kWh)"),
     "station": log("P1 kW,P2 kW,Flow (l/s),Head (m)", *["5,7,30,20", "5,0,15,18"] * 3),
     "points": log("Tag Name,Value,Units", *["P1_Power,20,kW", "P1_Flow,10,l/s"] * 3),
+    "data sheet": "Parameter,Unit,P-1,P-2\nFlow,gpm,200,300\nHead,ft,90,80\nMotor,hp,10,15\n",
+    "attributes": "Asset,Attribute,Value,Unit\nP-1,Flow,20,l/s\nP-1,Head,30,m\nP-2,Flow,9,l/s\n",
+    "schedule": "Mark,Qty,HP,V/Ph/Hz,Remarks\nCHWP-1 & 2,2,7-1/2,460/3/60,1\n1. Duty/standby\n",
     "MEASUR": measur.export(measur.assessment(), inventories=[STOCK]),
 }
 
@@ -77,6 +85,48 @@ TABLES = {
 @pytest.mark.parametrize("name", TABLES)
 def test_a_damaged_fleet_or_log(name):
     try_copies(name, TABLES[name].encode(), read_everything)
+
+
+SIDE_FILES = {
+    "curves": "tag,flow_gpm,head_ft,efficiency\nP-1,0,120,0\nP-1,200,100,75\nP-1,300,70,65\n",
+    "groups": "group,static_head_m,duty,hours,flow_m3h\nA,10,Summer,1800,80\nA,,Winter,900,40\n",
+}
+
+
+@pytest.mark.parametrize("name", SIDE_FILES)
+def test_a_damaged_file_beside_a_fleet(name):
+    def read(data):
+        return fleet("tag,group\nP-1,A\nP-2,A\n", **{name: NamedFile(data, name)})
+
+    found = read(SIDE_FILES[name].encode())
+    assert found.groups or found.pumps[0].curve
+    try_copies(name, SIDE_FILES[name].encode(), read)
+
+
+def test_a_damaged_tariff_in_an_export():
+    cell = tariff_cell(CarriedTariff(read_urdb(json.dumps(RECORD).encode())))
+    assert read_tariff(cell)
+    try_copies(
+        "cell", cell.encode(), lambda data: read_tariff(data.decode("latin-1")), refusal=BadCell
+    )
+
+
+@pytest.mark.parametrize("part", ["xl/worksheets/sheet2.xml", "xl/styles.xml", "content.xml"])
+def test_a_damaged_part_of_a_workbook(part):
+    """Damage to the zip itself only fails its checksums. This reaches the parser of formats."""
+    cell = b'<table:table-cell office:value-type="percentage" table:number-columns-repeated="2"/>'
+    is_ods = part == "content.xml"
+    old = zipfile.ZipFile(io.BytesIO(ods([["a", cell]]) if is_ods else messy_workbook()))
+
+    def read(xml):
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as new:
+            for name in old.namelist():
+                new.writestr(name, xml if name == part else old.read(name))
+        with contextlib.suppress(ValueError):  # The reader's process reports it as "damaged".
+            return sheet_formats(packed.getvalue(), "Pumps" if is_ods else "Schedule")
+
+    assert read(old.read(part))
+    try_copies(part, old.read(part), read)
 
 
 def test_a_damaged_gzip():
@@ -102,6 +152,8 @@ METERS = {
     "bills": "Meter,Start,End,kWh,Cost\nA,2025-01-01,2025-01-31,31,4\nB,2025-02-01,2025-02-28,9,7",
     "dial": "Date,kWh reading\n2025-01-01,9700\n2025-02-01,9900\n2025-03-01,90\n2025-04-01,300\n",
     "intervals": log("kWh", 3, 1, 4, 1, 5, 9, 2, 6, minutes=15),
+    "months across": "Meter,Unit,Jan-25,Feb-25,Mar-25\nA,kWh,100,200,300\nTotal,,100,200,300\n",
+    "days across": f"Date,Unit,{','.join(f'{n}:00' for n in range(24))}\n2025-01-01,kWh{',2' * 24}",
     "NEM12": f"100,NEM12,202501050000,A,B\n200,1234567890,E1,1,E1,N1,7,kWh,30,\n{_NEM12_DAYS}900\n",
     "Green Button": '<feed xmlns="http://www.w3.org/2005/Atom">\n<entry><content><ReadingType>\n'
     "<uom>72</uom><powerOfTenMultiplier>0</powerOfTenMultiplier></ReadingType></content></entry>\n"
@@ -114,6 +166,13 @@ METERS = {
 def test_a_damaged_meter_file(name):
     assert read_meters(METERS[name]).meters
     try_copies(name, METERS[name].encode(), read_meters)
+
+
+def test_a_damaged_zip_of_meter_files():
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(zipfile.ZipInfo("bills.csv"), METERS["bills"], zipfile.ZIP_DEFLATED)
+    assert read_meters(packed.getvalue()).meters
+    try_copies("zip", packed.getvalue(), read_meters)
 
 
 def test_a_damaged_tariff():

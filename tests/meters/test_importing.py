@@ -141,6 +141,14 @@ def test_the_page_asks_the_readers_questions(signed_in, site):
     assert Reading.objects.get().start == date(2025, 2, 1)
 
 
+def test_the_page_asks_for_the_year_of_months_that_have_none(signed_in, site):
+    url = upload(signed_in, b"Meter,Unit,Jan,Feb,Mar\nA,kWh,100,200,300\n")
+    [year] = (name for name in shown(signed_in.get(url)) if "no_year" in name)
+    signed_in.post(url, {year: "2023", "update": ""})
+    submit(signed_in, url)
+    assert Reading.objects.earliest("start").start == date(2023, 1, 1)
+
+
 def test_the_page_saves_nothing_until_a_doubt_is_answered(signed_in, site):
     rows = [(f"2025-0{month}-15", 1000 + 10 * month) for month in (1, 2, 3)]
     url = upload(signed_in, sheet(rows, "Date,kWh"))

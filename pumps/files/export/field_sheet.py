@@ -14,15 +14,8 @@ from pumps.files.headers.columns import FIELDS
 # Keys of FIELDS. The PDF has a box for each, in this order.
 DUTY_KEYS = (
     *("measured", "measured_amps", "measured_volts", "power_factor", "flow", "discharge"),
-    *(
-        "after_valve",
-        "suction",
-        "pumping_level",
-        "gauge_rise",
-        "suction_diameter",
-        "discharge_diameter",
-    ),
-    *("speed_pct", "hours"),
+    *("after_valve", "suction", "pumping_level", "gauge_rise", "suction_diameter"),
+    *("discharge_diameter", "speed_pct", "hours"),
 )
 PUMP_KEYS = ("control", "static_head")
 MOTOR_KEYS = ("motor", "motor_efficiency_pct", "motor_rpm", "motor_volts", "motor_amps")

@@ -9,10 +9,16 @@ from pumps.engine.inputs.fields import PUMP, names_with_lifetime
 from pumps.engine.inputs.specs import Lifetime
 from pumps.files.errors import Notices, RowProblem
 from pumps.files.formats.unit_names import CURRENCY_SIGNS
+from pumps.files.messages import Message
 from pumps.files.questions import Question
 
 PUMP_READINGS = names_with_lifetime(PUMP, Lifetime.ONE_SURVEY)
 
+# Pairs of fields that give one figure in two ways, by the part that has them.
+ALTERNATIVES = {
+    "duty": ("head_m", "pressure_rise_kpa"),
+    "pump": ("specific_gravity", "density_kg_m3"),
+}
 Values = dict[str, Any]
 # A duty point, candidate motor or curve point, with the row that it came from.
 RowValues = tuple[int, Values]
@@ -49,7 +55,7 @@ class SiteDraft:
 
     def currency(self, default: str | None = None) -> str | None:
         """As the file states it. The default also chooses among those that share a sign."""
-        possible = next((CURRENCY_SIGNS[sign] for sign in self.signs), (default,))
+        possible = min((CURRENCY_SIGNS[sign] for sign in self.signs), key=len, default=(default,))
         return self.values.get("currency") or (default if default in possible else possible[0])
 
 
@@ -63,7 +69,10 @@ class SurveyDraft:
 
 
 class Untold(NamedTuple):
-    """What leaves a pump's service open: a word that is unknown or has these meanings, or none."""
+    """Why a pump's service is not known: its `word` is unknown, or has several `meanings`.
+
+    Both are empty if no cell speaks of its service.
+    """
 
     word: str = ""
     meanings: tuple[str, ...] = ()
@@ -109,6 +118,10 @@ class PumpDraft:
         """Those that are the whole pump's, such as its metered energy."""
         return {name: self.values[name] for name in PUMP_READINGS if name in self.values}
 
+    def refuse(self, code: str, text: str, column: str = "", row: int | None = None) -> None:
+        """Adds a problem, by default at the pump's first row."""
+        self.problems.append(RowProblem(row or self.rows[0], column, Message(code, text), self.tag))
+
 
 @dataclass(slots=True)
 class GroupDraft:
@@ -128,8 +141,9 @@ class GroupDraft:
 
 @dataclass(slots=True)
 class FleetDraft:
-    """`columns` takes (part, attribute) to the header, for each field that the file has.
+    """All that a file says.
 
+    `columns` takes (part, attribute) to the header, for each field that the file has.
     `problems` are those of rows that belong to no pump.
     """
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pumps.engine.explain.comparison import Edit
 from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.files.fleet.drafts import RowValues, Values
+from pumps.files.fleet.drafts import Memory, RowValues, Values
 from pumps.files.fleet.merging import FILE, STORED, Merge, updated
 from pumps.text import counted
 
@@ -16,19 +16,21 @@ _BLANK = DutyRecord()
 
 
 def places(labels: Sequence[str | None], day: str = "") -> list[str]:
-    """Where the memory has each duty point: under its label, or else its number."""
+    """Each duty point's key in the memory of earlier files: by its label, or else its number."""
     are_apart = all(labels) and len(set(labels)) == len(labels)
     names = labels if are_apart else range(1, len(labels) + 1)
     return [f"duty {name}{day and ' of '}{day}" for name in names]
 
 
 def own_place(day: str) -> str:
-    """Where it has the readings that are the whole pump's."""
+    """The memory's key for the readings that are the whole pump's."""
     return f"pump of {day}" if day else "pump"
 
 
-def places_of_rows(rows: Sequence[RowValues], day: str = "") -> list[str]:
-    return places([values.get("label") for _, values in rows], day)
+def by_place(rows: Sequence[RowValues], day: str = "") -> Memory:
+    """The rows' values, by their keys in the memory."""
+    values = [each for _, each in rows]
+    return dict(zip(places([each.get("label") for each in values], day), values, strict=True))
 
 
 def _pairing(rows: Sequence[RowValues], stored: Sequence[DutyRecord]) -> list[int | None] | None:
@@ -46,7 +48,7 @@ def _pairing(rows: Sequence[RowValues], stored: Sequence[DutyRecord]) -> list[in
 
 
 class DutyMerge:
-    """`columns` are the fields that the file has. `day` is that of its readings, if it has one."""
+    """Merges one pump's duty points. `columns` are the file's fields, and `day` its date."""
 
     def __init__(
         self, merge: Merge, pump: PumpRecord, columns: Collection[str], day: str = ""
@@ -66,7 +68,7 @@ class DutyMerge:
         lacking = [index for index in range(len(self.stored)) if index not in pairing]
         dropped = [index for index in lacking if self._is_this_files(index)]
         for place, (row, values), index in zip(
-            places_of_rows(rows, self.day), rows, pairing, strict=True
+            by_place(rows, self.day), rows, pairing, strict=True
         ):
             if index is None:
                 if (duty := self._over(place, _BLANK, values)) != _BLANK:
@@ -96,8 +98,7 @@ class DutyMerge:
 
     def _replaced(self, rows: Sequence[RowValues]) -> list[Placed] | None:
         """The rows in place of all the stored duty points, unless those are to stay."""
-        merge = self.merge
-        said = {p: v for p, (_, v) in zip(places_of_rows(rows, self.day), rows, strict=True)}
+        merge, said = self.merge, by_place(rows, self.day)
         side = FILE
         if not all(map(self._is_this_files, range(len(self.stored)))):
             if merge.is_all_unchanged(said):

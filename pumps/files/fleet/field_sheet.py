@@ -1,4 +1,4 @@
-"""A field sheet that comes back partly filled in must change only the pumps that were tested."""
+"""Reads a partly filled field sheet, so that it changes only the pumps that were tested."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -115,7 +115,7 @@ def built_groups(
 
 
 def _named(group: GroupDraft, alike: list[Key], notices: Notices) -> list[Key]:
-    """The same spelling comes before another case."""
+    """The groups that a draft is about. An exact name outranks one in another letter case."""
     if group.site is not None:
         alike = [key for key in alike if loosely(key[0]) == loosely(group.site)]
         alike = [key for key in alike if key[0] == group.site] or alike
@@ -130,7 +130,7 @@ def _named(group: GroupDraft, alike: list[Key], notices: Notices) -> list[Key]:
 
 
 def _record(group: GroupDraft, stored: GroupRecord, merge: Merge) -> GroupRecord:
-    """Its duties are merged all together."""
+    """Merges a group with the stored one. Its duties count as one value."""
     place, columns = f"group {stored.name}", group.columns.keys()
     blanks = {name for part, name in columns if part == "group"} - {"name"}
     values = {name: value for name, value in group.values.items() if name != "name"}

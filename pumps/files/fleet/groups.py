@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pumps.files.errors import FileError, Notices, RowProblem
 from pumps.files.fleet.drafts import FleetDraft, GroupDraft, Values
+from pumps.files.fleet.pump_rows import column_labels
 from pumps.files.fleet.row_values import agree
 from pumps.files.formats.sheet import Sheet, cell_text, folded
 from pumps.files.headers.groups import GROUPS, GROUPS_IN_FLEET, PREFIX
@@ -28,10 +29,6 @@ _HEADER_ROWS = 5
 Whose = Callable[[ReadRow], tuple[str | None, str]]
 
 
-class NoGroups(FileError):
-    """Raised for a table that does not describe groups."""
-
-
 def is_groups_sheet(sheet: Sheet) -> bool:
     """True for a sheet that is named as the groups' sheet, unless it lists pumps."""
     if folded(sheet.name) not in (folded(GROUPS_SHEET), "pump groups"):
@@ -53,7 +50,7 @@ def read_groups(
     keys = {column.key for column in columns}
     if "group" not in keys or not keys - {"", "site", "group"}:
         needed = "it needs a “group” column, and one such as “static_head_m” or “flow_m3h”"
-        raise NoGroups(Message("no_groups", needed))
+        raise FileError.of("no_groups", needed)
     check_units(columns)
     report_unread(columns, notices)
     last: tuple[str | None, str] = None, ""
@@ -102,12 +99,8 @@ def read_group_columns(
     # Their blank cells may be meant to clear what is stored.
     undescribed = {place for place in place_of.values() if place[1]}
     undescribed -= {(group.site, group.name) for group in draft.groups}
-    labels = _labels(columns)
+    labels = column_labels(columns)
     draft.groups += [GroupDraft(site, name, 0, "", labels) for site, name in sorted(undescribed)]
-
-
-def _labels(columns: Sequence[Column]) -> dict[tuple[str, str], str]:
-    return {(c.field.part, c.field.attribute): c.name for c in columns if c.field}
 
 
 def _gather(
@@ -115,7 +108,7 @@ def _gather(
 ) -> list[GroupDraft]:
     groups: dict[tuple[str | None, str], GroupDraft] = {}
     problems: list[RowProblem] = []
-    labels = _labels(columns)
+    labels = column_labels(columns)
     for row in rows:
         site, name = whose(row)
         if name:

@@ -1,4 +1,4 @@
-"""How like a stored pump a file's pump is, for knowing it under another name."""
+"""Compares a file's pumps with stored ones, to recognise a pump under another name."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -17,11 +17,11 @@ from pumps.engine.inputs.records import GroupRecord, PumpRecord, SiteRecord
 from pumps.engine.inputs.specs import Spec
 from pumps.engine.inputs.units import Display
 from pumps.files.errors import shorten
-from pumps.files.fleet.drafts import Conflict, FleetDraft, Memory, Values
+from pumps.files.fleet.drafts import ALTERNATIVES, Conflict, FleetDraft, Memory, Values
 from pumps.files.formats.sheet import folded
-from pumps.files.messages import Message, Option, hint
+from pumps.files.messages import Message, hint
 from pumps.files.options import ReadOptions
-from pumps.files.questions import Answer, Question
+from pumps.files.questions import Question, answers
 from pumps.text import counted, listed
 
 Record = TypeVar("Record", bound=Any)
@@ -29,8 +29,7 @@ Record = TypeVar("Record", bound=Any)
 FILE, STORED = SIDES = "file", "stored"
 _MOST_CONFLICTS_ASKED = 50
 # A value that replaces one of a pair takes the other with it, or that would outweigh it.
-_PAIRS = (("head_m", "pressure_rise_kpa"), ("specific_gravity", "density_kg_m3"))
-_OTHER_OF = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
+_OTHER_OF = {one: other for pair in ALTERNATIVES.values() for one, other in (pair, pair[::-1])}
 
 
 def is_same(stored: Any, value: Any) -> bool:
@@ -121,7 +120,11 @@ class Merge:
         blanks: Iterable[str] = (),
         guesses: Iterable[str] = (),
     ) -> Record:
-        """`blanks` are the fields that the file has columns for. `guesses` were never entered."""
+        """Merges the file's `values` into a stored record, field by field.
+
+        `place` is the record's key in the memory. `blanks` are the fields that a blank cell may
+        clear, and `guesses` those that nobody entered. `specs` and `title` word a conflict.
+        """
         changes: Values = {}
         if self.options.clear_blanks:
             changes = {name: _default(stored, name) for name in blanks if name not in values}
@@ -156,7 +159,7 @@ class Merge:
         return next(field_edits({name: was}, {name: value}, specs, title, self.display))
 
     def fill(self, place: str, stored: Record, values: Values) -> tuple[Record, bool]:
-        """Takes values only for blanks. Also says whether any other is news."""
+        """Fills only the blank fields. Also returns whether the file would change any other."""
         news = {
             name: value
             for name, value in values.items()
@@ -202,7 +205,7 @@ class Merge:
         return theirs
 
     def answer(self, name: str, edit: Edit) -> str:
-        """The side that the user has chosen in a conflict. If none, it is asked."""
+        """The user's choice in a conflict, FILE or STORED. If none, it is empty and is asked."""
         key, answers = f"{self.owner}:{name}", self.options.conflicts
         given = {folded(each): side for each, side in answers.items()}
         side = given.get(folded(key)) or given.get(folded(self.owner)) or given.get("", "")
@@ -227,36 +230,24 @@ def ask_conflicts(draft: FleetDraft) -> None:
         )
         notice = Message("conflict", stays, hint("--conflicts", *SIDES), tag=each.owner)
         draft.notices.add(notice, each.row or None)
-    if len(conflicts) <= _MOST_CONFLICTS_ASKED:
-        draft.questions += [
-            _question(
-                [each],
-                each.owner,
-                f"{each.what}: the file has {each.theirs}",
-                f"{each.key}=",
-                each.stored,
-                each.theirs,
-            )
-            for each in conflicts
-        ]
+    one_by_one = len(conflicts) <= _MOST_CONFLICTS_ASKED
+    draft.questions += map(_question, [[each] for each in conflicts] if one_by_one else [conflicts])
+
+
+def _question(conflicts: list[Conflict]) -> Question:
+    if len(conflicts) == 1:
+        key, subject, _, what, stored, theirs = conflicts[0]
+        prefix, detail = f"{key}=", f"{what}: the file has {theirs}"
     else:
-        some = listed([f"{c.owner}: {c.what}, {c.stored} or {c.theirs}" for c in conflicts], 5)
-        subject = counted(len(conflicts), "value")
-        draft.questions.append(_question(conflicts, subject, some, "", "all", "all"))
-
-
-def _question(
-    conflicts: list[Conflict], subject: str, detail: str, start: str, stored: str, theirs: str
-) -> Question:
+        prefix, subject, stored, theirs = "", counted(len(conflicts), "value"), "all", "all"
+        detail = listed([f"{c.owner}: {c.what}, {c.stored} or {c.theirs}" for c in conflicts], 5)
+    labels = {STORED: f"As entered: {stored}", FILE: f"The file’s: {theirs}"}
     return Question(
         code="conflict",
         text="The file differs from what was entered here. Which is right?",
         subject=subject,
         detail=detail,
-        answers=(
-            Answer(STORED, f"As entered: {stored}", (Option("--conflicts", start + STORED),)),
-            Answer(FILE, f"The file’s: {theirs}", (Option("--conflicts", start + FILE),)),
-        ),
+        answers=answers("--conflicts", labels, prefix),
         suggested=STORED,
         # An answer holds only for the values that were shown.
         index=crc32(repr(conflicts).encode(errors="replace")),

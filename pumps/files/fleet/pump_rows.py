@@ -8,6 +8,7 @@ from typing import Any
 
 from pumps.files.errors import RowProblem, quoted, rows_text
 from pumps.files.fleet.drafts import (
+    ALTERNATIVES,
     PUMP_READINGS,
     FleetDraft,
     PumpDraft,
@@ -25,32 +26,22 @@ from pumps.files.options import ReadOptions
 from pumps.files.questions import Answer, Question
 from pumps.text import listed, plain
 
-# A column for one of a pair stands for both.
-_PAIRS = {
-    "duty": ("head_m", "pressure_rise_kpa"),
-    "pump": ("specific_gravity", "density_kg_m3"),
-}
 Place = tuple[str, str]
 
 
 def gather(
-    rows: Iterable[ReadRow],
-    columns: Sequence[Column],
-    draft: FleetDraft,
-    *,
-    exported: bool,
-    options: ReadOptions | None = None,
+    rows: Iterable[ReadRow], columns: Sequence[Column], draft: FleetDraft, options: ReadOptions
 ) -> None:
-    draft.is_export = exported
-    gatherer = _Gatherer(draft, columns, options or ReadOptions())
+    gatherer = _Gatherer(draft, columns, options)
     for row in rows:
         gatherer.add(row)
     gatherer.finish()
 
 
 def column_labels(columns: Sequence[Column]) -> dict[Place, str]:
+    """Each field's header. A column for one of two alternatives stands for both."""
     labels = {(c.field.part, c.field.attribute): c.name for c in reversed(columns) if c.field}
-    for part, pair in _PAIRS.items():
+    for part, pair in ALTERNATIVES.items():
         if label := labels.get((part, pair[0])) or labels.get((part, pair[1])):
             labels = {(part, attribute): label for attribute in pair} | labels
     return labels
@@ -102,9 +93,8 @@ class _Gatherer:
             self.draft.revisions.update(parts["export"].get("revision", "").split())
             if tariff := parts["export"].get("tariff"):
                 site.tariffs.setdefault(tariff, number)
-            site.signs = (
-                dict.fromkeys(cells.signs, number) | site.signs if cells.signs else site.signs
-            )
+            for sign in cells.signs:
+                site.signs.setdefault(sign, number)
         if problems:
             pump.problems += [problem._replace(tag=tag) for problem in problems]
             return
@@ -168,6 +158,7 @@ class _Gatherer:
         row: ReadRow,
         pump: PumpDraft | None = None,
     ) -> None:
+        """Adds a row's values to its pump's or site's, and settles those that disagree."""
         for attribute, value in new.items():
             earlier = known.setdefault(attribute, value)
             if earlier == value or attribute == "size_unit" or agree(earlier, value, 1e-6):
@@ -260,5 +251,6 @@ class _Gatherer:
         for row, _ in pump.duties if pump.surveys else ():
             if row not in dated:
                 column = self.draft.columns["survey", "date"]
-                message = Message("no_date", "is blank, and the pump's other rows have dates")
-                pump.problems.append(RowProblem(row, column, message, pump.tag))
+                pump.refuse(
+                    "no_date", "is blank, and the pump's other rows have dates", column, row
+                )

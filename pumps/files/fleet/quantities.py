@@ -8,10 +8,9 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from pumps.engine.inputs.fields import PUMP
-from pumps.files.errors import BadCell, FileError, RowProblem, quoted
+from pumps.files.errors import BadCell, quoted
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft
-from pumps.files.formats.limits import MOST_FLEET_ROWS
-from pumps.files.messages import Message
+from pumps.files.formats.limits import MOST_FLEET_ROWS, over
 from pumps.text import counted
 
 MOST_ON_A_ROW = 100
@@ -126,8 +125,7 @@ def split_rows(draft: FleetDraft, *, lists_marks: bool) -> None:
     for pump in draft.pumps:
         pumps += _split(pump, draft, lists_marks)
         if len(pumps) > MOST_FLEET_ROWS:
-            too_many = f"it has more than the limit of {MOST_FLEET_ROWS:,} pumps; split it"
-            raise FileError.of("too_many_rows", too_many)
+            raise over("too_many_rows", f"{MOST_FLEET_ROWS:,} pumps")
     if len(pumps) > len(draft.pumps):
         _refuse_twins(pumps)
     draft.pumps = pumps
@@ -156,9 +154,7 @@ def _split(pump: PumpDraft, draft: FleetDraft, lists_marks: bool) -> list[PumpDr
     tags = listed_marks(pump.tag, count) if may_list else [pump.tag]
     if count and 1 < len(tags) != count:
         differs = f"is {count}, but the tag lists {counted(len(tags), 'pump')}"
-        column = draft.columns["pump", "quantity"]
-        problem = RowProblem(pump.rows[0], column, Message("bad_quantity", differs), pump.tag)
-        pump.problems.append(problem)
+        pump.refuse("bad_quantity", differs, draft.columns["pump", "quantity"])
     elif 1 < count <= len(ascii_uppercase) and ("pump", "tag") not in draft.columns:
         tags = [pump.tag + letter for letter in ascii_uppercase[:count]]
     elif count > len(tags):
@@ -175,5 +171,4 @@ def _refuse_twins(pumps: list[PumpDraft]) -> None:
     firsts: dict[tuple[str, str], PumpDraft] = {}
     for pump in pumps:
         if (first := firsts.setdefault((pump.site, pump.tag), pump)) is not pump:
-            message = Message("tag_twice", f"row {first.rows[0]} has this pump too")
-            pump.problems.append(RowProblem(pump.rows[0], "", message, pump.tag))
+            pump.refuse("tag_twice", f"row {first.rows[0]} has this pump too")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pumps.engine.inputs import fields
@@ -23,7 +23,7 @@ from pumps.files.fleet.group_records import (
     imply_groups,
     refuse_large_groups,
 )
-from pumps.files.fleet.groups import NoGroups, is_groups_sheet, read_group_columns, read_groups
+from pumps.files.fleet.groups import is_groups_sheet, read_group_columns, read_groups
 from pumps.files.fleet.pivots import reshaped
 from pumps.files.fleet.pump_rows import column_labels, gather
 from pumps.files.fleet.quantities import split_rows
@@ -32,7 +32,7 @@ from pumps.files.fleet.records import Builder
 from pumps.files.fleet.roles import add_roles
 from pumps.files.fleet.row_filters import asset_type_column, chosen_rows, only_pumps, says_only_pump
 from pumps.files.fleet.surveys import dated_pump
-from pumps.files.formats.decoding import with_encoding_advice
+from pumps.files.formats.decoding import reading_file, with_encoding_advice
 from pumps.files.formats.grid import JsonFile, open_sheets
 from pumps.files.formats.limits import check_file_size
 from pumps.files.formats.sheet import Sheet, cell_text, folded
@@ -129,7 +129,7 @@ class FleetSource:
 
 @dataclass(frozen=True, slots=True)
 class Fleet:
-    """`skipped` holds the problems of the rows left out under `skip_invalid`.
+    """A file's valid pumps. `skipped` has the problems of the rows that `skip_invalid` left out.
 
     Each pump is joined with its group. `groups` has what the file says of those, by site and name.
     """
@@ -201,7 +201,7 @@ def open_fleet(file: NamedFile, options: ReadOptions) -> FleetSource:
 
 def find_fleet_table(file: NamedFile, options: ReadOptions) -> FleetTable:
     notices = Notices()
-    try:
+    with reading_file(file.name, notices):
         _check_defaults(options)
         sheets = _sheets_of(file, options, notices)
         others = [
@@ -213,8 +213,6 @@ def find_fleet_table(file: NamedFile, options: ReadOptions) -> FleetTable:
         table = find_table(searched, FLEET.recognise, options, notices)
         check_length(table)
         return FleetTable(file, sheets, reshaped(table, notices), notices)
-    except FileError as error:
-        raise with_encoding_advice(error, notices).about(file.name) from None
 
 
 def _sheets_of(file: NamedFile, options: ReadOptions, notices: Notices) -> list[Sheet]:
@@ -234,9 +232,10 @@ def _sheets_of(file: NamedFile, options: ReadOptions, notices: Notices) -> list[
 
 
 def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
+    """Chooses the table's rows and matches its columns, and collects the questions about both."""
     table, notices = found.table, found.notices.copy()
     questions: list[Question] = []
-    try:
+    with reading_file(found.file.name, notices):
         columns = fleet_columns(table, options)
         if options.where:
             table = chosen_rows(table, columns, options.where, notices)
@@ -250,8 +249,6 @@ def interpret(found: FleetTable, options: ReadOptions) -> FleetSource:
             if says_only_pump(column):
                 column.pass_over()
         check_meanings(table, columns, options)
-    except FileError as error:
-        raise with_encoding_advice(error, notices).about(found.file.name) from None
     questions = [*notices.questions, *questions, *questions_about(table, columns, options)]
     return FleetSource(found.file, found.sheets, table, columns, notices, questions)
 
@@ -274,8 +271,7 @@ def read_draft(source: FleetSource, options: ReadOptions) -> FleetDraft:
         faults += error.messages
     faults = [
         *with_encoding_advice(FileError(*faults), notices).about(file.name).messages,
-        *_curve_faults(draft, options),
-        *_group_faults(draft, options),
+        *_side_file_faults(draft, options),
     ]
     if faults:
         rows = FileError(*(each.described for each in all_problems(draft))).about(file.name)
@@ -293,10 +289,10 @@ def _without_unit(column: Column, source: FleetSource) -> Column:
 def _read_pumps(
     source: FleetSource, columns: list[Column], draft: FleetDraft, options: ReadOptions
 ) -> None:
-    table, exported = source.table, is_own_export(source.table)
+    table, draft.is_export = source.table, is_own_export(source.table)
     rows = read_rows(table, columns, FLEET, options, draft.notices)
-    gather(rows, columns, draft, exported=exported, options=options)
-    if not exported:
+    gather(rows, columns, draft, options)
+    if not draft.is_export:
         lists_marks = any(not column.has_our_name for column in keyed(columns, "tag"))
         split_rows(draft, lists_marks=lists_marks)
         add_roles(draft, table, options)
@@ -304,64 +300,45 @@ def _read_pumps(
         imply_groups(draft, columns)
         drop_unlikely_groups(draft)
     draft.questions += questions_of_problems(all_problems(draft))
-    for sheet in source.sheets if options.curves is None else ():
-        if _is_curves(sheet) and sheet is not table.sheet:
-            _attach_own_curves(draft, sheet, options)
     if options.groups is None:
         read_group_columns(draft, table, columns, options)
-        for sheet in source.sheets:
-            if sheet is not table.sheet and is_groups_sheet(sheet) and _has_rows(sheet):
-                _read_own_groups(draft, sheet, options)
+    for sheet in source.sheets:
+        is_wanted = _is_curves(sheet) and options.curves is None
+        is_wanted |= is_groups_sheet(sheet) and options.groups is None
+        if is_wanted and sheet is not table.sheet and _has_rows(sheet):
+            _read_side_sheet(draft, sheet, options)
 
 
 def _has_rows(sheet: Sheet) -> bool:
     return sum(any(map(cell_text, row)) for row in sheet.top) > 1
 
 
-def _group_faults(draft: FleetDraft, options: ReadOptions) -> list[Message]:
-    """Reads the groups file, if there is one, and says what is wrong with it."""
-    if options.groups is None:
-        return []
-    try:
-        sheets = open_sheets(options.groups.data, options.encoding, draft.notices)
-        sheets = list(filter(is_groups_sheet, sheets)) or sheets
-        given = TableOptions(units=options.units, decimal=options.decimal)
-        read_groups(draft, sheets, options.groups.name, given)
-    except FileError as error:
-        return error.about(options.groups.name).messages
-    return []
+def _side_file_faults(draft: FleetDraft, options: ReadOptions) -> Iterator[Message]:
+    """Reads the curves file and the groups file into the draft, and yields their faults."""
+    for file, is_its_sheet, read, decimal in (
+        # Curves come from a maker, so the fleet's decimal mark says nothing of theirs.
+        (options.curves if draft.pumps else None, _is_curves, attach_curves, None),
+        (options.groups, is_groups_sheet, read_groups, options.decimal),
+    ):
+        if file is None:
+            continue
+        try:
+            sheets = open_sheets(file.data, options.encoding, draft.notices)
+            sheets = list(filter(is_its_sheet, sheets)) or sheets
+            read(draft, sheets, file.name, TableOptions(units=options.units, decimal=decimal))
+        except FileError as error:
+            yield from error.about(file.name).messages
 
 
-def _read_own_groups(draft: FleetDraft, sheet: Sheet, options: ReadOptions) -> None:
+def _read_side_sheet(draft: FleetDraft, sheet: Sheet, options: ReadOptions) -> None:
+    """Reads a Curves or Groups sheet. Only a fault in real groups' rows refuses the workbook."""
     name = f"sheet {quoted(sheet.name)}"
+    read = attach_curves if _is_curves(sheet) else read_groups
     try:
-        read_groups(draft, [sheet], name, replace(options, mapping={}, sheet=None))
-    except NoGroups as error:
-        draft.notices.add(error.messages[0].between(f"The {name} is not read: "))
+        read(draft, [sheet], name, replace(options, mapping={}, sheet=None))
     except FileError as error:
-        raise error.about(name) from None
-
-
-def _curve_faults(draft: FleetDraft, options: ReadOptions) -> list[Message]:
-    """Attaches the curves file, if there is one, and says what is wrong with it."""
-    if options.curves is None or not draft.pumps:
-        return []
-    try:
-        sheets = open_sheets(options.curves.data, options.encoding, draft.notices)
-        sheets = [sheet for sheet in sheets if _is_curves(sheet)] or sheets
-        attach_curves(draft, sheets, options.curves.name, TableOptions(units=options.units))
-    except FileError as error:
-        return error.about(options.curves.name).messages
-    return []
-
-
-def _attach_own_curves(draft: FleetDraft, sheet: Sheet, options: ReadOptions) -> None:
-    name = f"sheet {quoted(sheet.name)}"
-    if not _has_rows(sheet):
-        return
-    try:
-        attach_curves(draft, [sheet], name, replace(options, mapping={}, sheet=None))
-    except FileError as error:
+        if read is read_groups and error.messages[0].code != "no_groups":
+            raise error.about(name) from None
         draft.notices.add(error.messages[0].between(f"The {name} is not read: "))
 
 

@@ -152,7 +152,7 @@ class Builder:
     def described(
         self, merge: Merge, draft: PumpDraft, stored: PumpRecord | None, *, only_fills: bool = False
     ) -> PumpRecord:
-        """The pump with all that the file says of it, but for its duty points and readings."""
+        """Merges all but the duty points and readings. `only_fills` keeps a stored nameplate."""
         site = self.sites[draft.site]
         own = {name: v for name, v in draft.values.items() if name not in PUMP_READINGS}
         motor, motor_differs = (stored and stored.motor) or _NO_MOTOR, False
@@ -295,7 +295,7 @@ def _flow(point: RowValues) -> float:
 
 
 def _take_no_share(draft: PumpDraft, *, is_news: bool) -> None:
-    """A standby gets none of its row's hours and energy, and one that is new gives them back."""
+    """Takes its row's hours and energy from a standby. With `is_news`, stored ones are cleared."""
     own = (draft.values, *(survey.values for survey in draft.surveys.values()))
     for values, name in (
         *((v, "metered_kwh") for v in own),

@@ -29,7 +29,7 @@ _FOOTNOTE = re.compile(r"(?:^|\s)\(?(\d{1,2})[.)] +(.+?)(?=\s\(?\d{1,2}[.)] |$)"
 
 
 class _Set(NamedTuple):
-    """Pumps that share one duty: those of one row, or like ones with one remark in a row each."""
+    """Pumps that share one duty: one row's, or alike ones in adjacent rows with one remark."""
 
     pumps: list[PumpDraft]
     name: str
@@ -111,7 +111,7 @@ def _squashed(tag: str) -> str:
 
 
 def _statements(remark: str) -> Iterator[tuple[str, str]]:
-    """Each role that a remark gives, with the words for whose it is. None are for its own row."""
+    """Yields each role in a remark, and the words that say whose it is: "" for the row's own."""
     for clause in _CLAUSES.split(with_plain_roles(remark)):
         if found := _IS_ROLE.fullmatch(clause):
             before, role, after = found.groups()

@@ -9,7 +9,7 @@ from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.fleet.columns import coded_columns, dated_columns
 from pumps.files.formats.sheet import cell_text, folded
 from pumps.files.headers.layout import Table, is_named
-from pumps.files.headers.mapping import Column, no_such_column
+from pumps.files.headers.mapping import Column, first_keyed, no_such_column
 from pumps.files.headers.matching import CHOSEN
 from pumps.files.headers.wording import wording
 from pumps.files.messages import Hint, Message, Option
@@ -45,15 +45,13 @@ def is_pump(kind: str) -> bool | None:
     return False if words and words[-1].removesuffix("s") in _OTHER_EQUIPMENT else None
 
 
-def _tag_index(columns: Sequence[Column]) -> int | None:
-    return next((column.index for column in columns if column.key == "tag"), None)
-
-
-def _without(table: Table, index: int, tag: int | None, wanted: set[str]) -> tuple[Table, int]:
+def _without(
+    table: Table, index: int, columns: Sequence[Column], wanted: set[str]
+) -> tuple[Table, int]:
     """Drops the rows whose value in this column is not wanted, and counts them."""
-    left_out, last = set(), ("", "")
+    left_out, last, tag = set(), ("", ""), first_keyed(columns, "tag")
     for number, row in table.rows():
-        value, own = folded(cell_text(row[index])), "" if tag is None else cell_text(row[tag])
+        value, own = folded(cell_text(row[index])), cell_text(row[tag.index]) if tag else ""
         if not value and own and own == last[0]:  # A pump's further rows may leave it blank.
             value = last[1]
         last = own, value
@@ -75,7 +73,7 @@ def chosen_rows(
     for name, index in places.items():
         found = listed([quoted(text) for text, _ in table.counts(index).most_common()], 20)
         wanted = listed([quoted(value) for value in where[name]])
-        table, count = _without(table, index, _tag_index(columns), set(map(folded, where[name])))
+        table, count = _without(table, index, columns, set(map(folded, where[name])))
         if not table.samples:
             none = f"no row is left with {wanted} in column {quoted(name)}, which has {found}"
             raise FileError.of("no_rows_chosen", none, column=name)
@@ -114,7 +112,7 @@ def only_pumps(
     included = [kind for kind in kinds if is_pump(kind) is not False]
     others = [kind for kind in kinds if kind not in included]
     blanks = sum(1 for _ in table.rows()) - kinds.total()
-    table, count = _without(table, column.index, _tag_index(columns), {"", *map(folded, included)})
+    table, count = _without(table, column.index, columns, {"", *map(folded, included)})
     name = column.reference
     pumps = next(kind for kind in included if is_pump(kind))
     notices.add(

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from pumps.engine.inputs.records import FLUIDS
+from pumps.engine.inputs.units import WATER_WEIGHT
 from pumps.engine.inputs.validation import fluid_key
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.files.errors import BadCell, Notices, RowProblem, quoted
@@ -21,7 +22,6 @@ from pumps.files.messages import Message
 from pumps.text import plain
 
 _PARTS = tuple({field.part for field in FIELDS.values()})
-_WATER_N_M3 = 9810
 # Two columns for one figure are each rounded in their own way. A 5 hp motor is also sold as 4 kW.
 _ROUNDING = 0.03
 _ROUNDING_OF_MOTOR_SIZES = 0.08
@@ -91,9 +91,10 @@ def sort_row(row: ReadRow, draft: FleetDraft) -> SortedRow:
 
 
 def _store_as_power(percent: float, cells: SortedRow, row: ReadRow, draft: FleetDraft) -> None:
+    """No record takes an overall efficiency of 1% or less, so it is stored as a power."""
     duty, fate = cells.parts["duty"], "is not read"
     if duty.get("flow_m3h") and duty.get("head_m") and "measured_kw" not in duty:
-        weight = _WATER_N_M3 * (_tonnes_per_m3(cells.parts["pump"]) or 1)
+        weight = WATER_WEIGHT["si"] * (_tonnes_per_m3(cells.parts["pump"]) or 1)
         duty["measured_kw"] = 100 * hydraulic_kw(weight, duty["flow_m3h"], duty["head_m"]) / percent
         fate = "is stored as the power that it gives"
     draft.notices.add(f"An overall efficiency of 1% or less {fate}", row.number)
@@ -124,6 +125,7 @@ def _report_disagreement(column: Column, attribute: str, row: ReadRow, draft: Fl
 
 
 def _join_helping_columns(cells: SortedRow, period: str, row: ReadRow, draft: FleetDraft) -> None:
+    """Folds the columns that no record has, such as days a year, into the fields that they give."""
     parts = cells.parts
     pump, duty = parts["pump"], parts["duty"]
     place = "duty", "hours"

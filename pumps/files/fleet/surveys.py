@@ -22,8 +22,8 @@ from pumps.files.fleet.drafts import (
     SurveyDraft,
     Values,
 )
-from pumps.files.fleet.duties import own_place, places, places_of_rows
-from pumps.files.fleet.merging import FILE, STORED, Merge, is_same, updated
+from pumps.files.fleet.duties import by_place, own_place, places
+from pumps.files.fleet.merging import FILE, Merge, is_same, updated
 from pumps.files.fleet.records import Builder
 from pumps.files.messages import Hint, Message, Option
 from pumps.files.questions import Answer, Question
@@ -41,7 +41,7 @@ class PastSurvey(NamedTuple):
 
 
 class DatedPump(NamedTuple):
-    """`surveyed_on` is the day of the record's own readings, if the file gives or leaves one."""
+    """A pump after the import, with the day of its present readings and the surveys to file."""
 
     record: PumpRecord
     surveyed_on: date | None = None
@@ -59,13 +59,9 @@ class StoredDates(NamedTuple):
 _NO_DATES = StoredDates()
 
 
-def _pairs(record: PumpRecord) -> list[tuple[object, str]]:
-    own: list[tuple[object, str]] = [(record, name) for name in PUMP_READINGS]
-    return own + [(duty, name) for duty in record.duty_points for name in DUTY_READINGS]
-
-
 def readings_of(record: PumpRecord) -> list[float | None]:
-    return [getattr(owner, name) for owner, name in _pairs(record)]
+    own = [getattr(record, name) for name in PUMP_READINGS]
+    return own + [getattr(duty, name) for duty in record.duty_points for name in DUTY_READINGS]
 
 
 def loses_readings(before: PumpRecord, after: PumpRecord) -> bool:
@@ -126,10 +122,10 @@ def dated_pump(
         history.add(survey)
         if draft.problems:
             return None
-    if not surveys:
-        history.add_undated()
     if surveys:
         merge.note_all(said)
+    else:
+        history.add_undated()
     finished: PumpRecord | None = None if draft.problems else history.record
     if finished is record:  # Only past surveys were read, so it has not been checked.
         finished = builder.finished(record, draft)
@@ -138,8 +134,10 @@ def dated_pump(
 
 def _said(rows: Sequence[RowValues], own: Values, day: str = "") -> Memory:
     """The readings in a pump's rows, by their places in the memory."""
-    duties = ({n: v for n, v in values.items() if n in DUTY_READINGS} for _, values in rows)
-    said = dict(zip(places_of_rows(rows, day), duties, strict=True))
+    said = {
+        place: {name: value for name, value in values.items() if name in DUTY_READINGS}
+        for place, values in by_place(rows, day).items()
+    }
     return {place: each for place, each in (said | {own_place(day): own}).items() if each}
 
 
@@ -183,64 +181,67 @@ class _History:
         )
 
     def _start(self, survey: SurveyDraft, filed_on: date | None) -> None:
-        """The survey becomes the present one."""
+        """Makes the survey the present one, and files the old readings under `filed_on`."""
         if filed_on and any(each is not None for each in readings_of(self.record)):
             self.past.append(PastSurvey(filed_on, self.record))
         self.record = self._checked(_with_readings(self.record, survey), survey)
 
     def add_undated(self) -> None:
-        """Readings with no date never change a dated survey: they follow it, or are left out."""
+        """Adds readings that have no date. They never change a dated survey.
+
+        They are merged with it if they only add to it. Otherwise they follow it as new readings,
+        unless they repeat an earlier file's or the user turns them down.
+        """
         draft, merge = self.draft, self.merge
-        if not (self.day and (said := _said(draft.duties, draft.readings))):
-            return self._merge_present(draft.duties, draft.readings)
+        said = _said(draft.duties, draft.readings)
         survey = SurveyDraft(date.max, draft.duties, draft.readings)
-        added = _with_readings(self.record, survey, keeps_others=True)
-        side = ""
-        if readings_of(added) != readings_of(self.record) and not merge.is_all_unchanged(said):
-            if _are_outdated(merge, said, self.record):
-                edit = Edit("Readings", f"the survey of {self.day}", "others, with no date")
-                side = merge.answer("readings", edit)
-            elif loses_readings(self.record, added):
-                side = FILE
-            else:
-                return self._merge_present(draft.duties, draft.readings)
-        if side == FILE:
+        side = self._side_for_undated(survey, said) if self.day and said else None
+        if side is None:
+            self._merge_present(draft.duties, draft.readings)
+        elif side == FILE:
             self._start(survey, self.day)
             self.day = None
         else:
             rest = [(row, _less(values, DUTY_READINGS)) for row, values in draft.duties]
             self._merge_present(rest if any(values for _, values in rest) else [], {})
-        if side in (FILE, STORED):
+        if side:
             merge.note_all(said)
-        return None
+
+    def _side_for_undated(self, survey: SurveyDraft, said: Memory) -> str | None:
+        """FILE or STORED; "" if they are nothing new or not yet answered; None if they only add."""
+        added = _with_readings(self.record, survey, keeps_others=True)
+        if readings_of(added) == readings_of(self.record) or self.merge.is_all_unchanged(said):
+            return ""
+        if _are_outdated(self.merge, said, self.record):
+            edit = Edit("Readings", f"the survey of {self.day}", "others, with no date")
+            return self.merge.answer("readings", edit)
+        return FILE if loses_readings(self.record, added) else None
 
     def add(self, survey: SurveyDraft) -> None:
+        """Adds one day's readings: as a past survey, a correction, or the present readings."""
         day, then = survey.day, self.day
         said = _said(survey.duties, survey.values, str(day))
         if said and day != then and self.merge.is_all_unchanged(said):
             # A file gave it before. It is filed, or someone has deleted or redated it since.
-            return None
+            return
         if (then and day < then) or (then is None and self._is_past(survey, said)):
-            return self._add_past(survey)
+            self._add_past(survey, said)
+            return
         if then is None and loses_readings(self.record, _with_readings(self.record, survey)):
             then = min(self.dates.entered_on or date.max, day - timedelta(days=1))
             then = max([then, *self.dates.filed])
             undated = "Stored readings with no date are filed under the day they were entered"
             self.builder.notices.add(f"{undated}, or the day before the file's", self.draft.rows[0])
-        rows = dict(zip(places_of_rows(survey.duties, str(day)), survey.duties, strict=True))
         if day == then or (then is None and self.is_new):
             self._merge_present(survey.duties, survey.values, str(day))
         else:
             self._start(survey, then)
-            self.merge.note_all({place: values for place, (_, values) in rows.items()})
+            self.merge.note_all(by_place(survey.duties, str(day)))
             self.merge.note(own_place(str(day)), survey.values)
         if self.is_new:
-            for place, (_, values) in zip(
-                places_of_rows(survey.duties), survey.duties, strict=True
-            ):
+            for place, values in by_place(survey.duties).items():
                 self.merge.note(place, _less(values, DUTY_READINGS))
         self.day = day
-        return None
 
     def _is_past(self, survey: SurveyDraft, said: Memory) -> bool:
         """Where the present readings have no date, whether this is from before them.
@@ -256,10 +257,9 @@ class _History:
         )
         return is_filed or not said.keys().isdisjoint(self.merge.memory)
 
-    def _add_past(self, survey: SurveyDraft) -> None:
-        """A past survey is corrected unasked only in readings that a file gave it."""
+    def _add_past(self, survey: SurveyDraft, said: Memory) -> None:
+        """Files a past survey, or corrects it. Changing what no file gave it is a conflict."""
         merge, day = self.merge, survey.day
-        said = _said(survey.duties, survey.values, str(day))
         if (filed := self.dates.filed.get(day)) is None:
             earlier = self._checked(_with_readings(self.record, survey), survey)
             self.past.append(PastSurvey(day, earlier))
@@ -291,7 +291,7 @@ def _difference(filed: PumpRecord, corrected: PumpRecord, merge: Merge, day: dat
 
 
 def _as_surveyed(draft: PumpDraft) -> list[SurveyDraft]:
-    """The oldest first. A summer's and a winter's duty, each tested once, are one survey."""
+    """The pump's surveys, oldest first. Duties that were each tested once are one survey."""
     surveys = sorted(draft.surveys.values(), key=lambda survey: survey.day)
     has_readings = (
         survey.values or any(name in duty for _, duty in survey.duties for name in DUTY_READINGS)

@@ -3,6 +3,8 @@
 import codecs
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from charset_normalizer import from_bytes
 
@@ -117,3 +119,12 @@ def with_encoding_advice(error: FileError, notices: Notices) -> FileError:
         )
         messages.append(Message("wrong_encoding", doubt, hint("--encoding")))
     return FileError(*messages).with_questions([*notices.questions, *error.questions])
+
+
+@contextmanager
+def reading_file(name: str, notices: Notices) -> Iterator[None]:
+    """Gives any FileError the file's name, and the advice on its encoding."""
+    try:
+        yield
+    except FileError as error:
+        raise with_encoding_advice(error, notices).about(name) from None

@@ -14,7 +14,7 @@ from pumps.files.formats.delimited import delimited_sheet
 from pumps.files.formats.sheet import Sheet
 from pumps.files.messages import Message
 
-_WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 _OTHER_KINDS = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -42,7 +42,7 @@ def open_sheets(data: bytes, encoding: str | None, notices: Notices) -> list[She
     limits.check_file_size(len(data))
     if data.startswith(b"\x1f\x8b"):
         data = _unzipped(data)
-    if data.startswith(_WORKBOOKS):
+    if data.startswith(WORKBOOK_MARKS):
         from pumps.files.formats.workbook import workbook_sheets
 
         return workbook_sheets(data)
@@ -66,7 +66,7 @@ def open_sheets(data: bytes, encoding: str | None, notices: Notices) -> list[She
 
 def pieces(data: bytes) -> Iterator[bytes]:
     """A text file's bytes, a megabyte at a time and out of any gzip. None of a workbook's."""
-    if data.startswith(_WORKBOOKS):
+    if data.startswith(WORKBOOK_MARKS):
         return
     file = io.BytesIO(data)
     stream = gzip.GzipFile(fileobj=file) if data.startswith(b"\x1f\x8b") else file
@@ -78,7 +78,7 @@ def pieces(data: bytes) -> Iterator[bytes]:
 def head_of(data: bytes) -> bytes:
     """The first lines of a text file, which are enough to tell what it is. A workbook is whole."""
     first = next(pieces(data), data)
-    if len(first) <= _HEAD_BYTES or first.startswith(_WORKBOOKS):
+    if len(first) <= _HEAD_BYTES or first.startswith(WORKBOOK_MARKS):
         return first if len(first) < limits.MB else data
     end = max(first.rfind(mark, 0, _HEAD_BYTES) for mark in (b"\n", b"\r"))
     return first[: end - end % 2 * first.startswith(b"\xfe\xff")] if end > 0 else first

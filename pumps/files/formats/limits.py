@@ -19,20 +19,20 @@ WORKBOOK_SECONDS = 120
 
 def check_file_size(size: int) -> None:
     if size > MOST_FILE_BYTES:
-        raise FileError.of(
-            "too_large",
-            f"the file is larger than the limit of {MOST_FILE_BYTES // MB} MB; split it",
-        )
+        text = f"the file is larger than the limit of {MOST_FILE_BYTES // MB} MB; split it"
+        raise FileError.of("too_large", text)
 
 
 def count_lines(data: bytes, before: int = 0) -> int:
     """The line ends in the data, added to those `before` it. Raises FileError past the limit."""
     lines = before + max(data.count(b"\n"), data.count(b"\r"))
     if lines > MOST_LINES:
-        raise FileError.of(
-            "too_many_rows", f"it has more than the limit of {MOST_LINES:,} lines; split it"
-        )
+        raise over("too_many_rows", f"{MOST_LINES:,} lines")
     return lines
+
+
+def over(code: str, limit: str) -> FileError:
+    return FileError.of(code, f"it has more than the limit of {limit}; split it")
 
 
 def too_large_unpacked(limit: int) -> FileError:

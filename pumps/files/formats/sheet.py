@@ -3,10 +3,11 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 # A pair is a number and the unit that its cell format shows, such as (75.0, "%").
 Cell = str | float | bool | dt.date | dt.time | dt.timedelta | tuple[float, str]
@@ -19,7 +20,7 @@ _UNPRINTED = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\uf
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` starts again at the first row on each call. `separator` is empty for a workbook.
+    """A grid. `rows` starts at the first row on each call. `separator` is empty for a workbook.
 
     `merged` holds the corners of merged cells, counted from 0. `ends_mid_line` is true of a
     text file with no line end after its last row, as one that was cut off has.
@@ -39,6 +40,20 @@ class Sheet:
     @cached_property
     def top(self) -> list[Row]:
         return list(islice(self.rows(), TOP_ROWS))
+
+
+def sheet_of(name: str, lines: Sequence[Mapping[str, Any]], always: Sequence[str] = ()) -> Sheet:
+    """A row for each line. Its columns are `always`, and each key that has a value in any line."""
+    filled = (key for line in lines for key, value in line.items() if value is not None)
+    header = list(dict.fromkeys((*always, *filled)))
+    rows: list[Row] = [[*header], *([_as_cell(line.get(key)) for key in header] for line in lines)]
+    return Sheet(name, lambda: map(list, rows))
+
+
+def _as_cell(value: object) -> Cell:
+    if isinstance(value, str | int | float | tuple):
+        return value
+    return "" if value is None else str(value)
 
 
 def cell_text(cell: Cell) -> str:

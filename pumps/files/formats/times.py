@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from array import array
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
@@ -10,7 +11,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.engine.tracking.traces import ClockChanges
+from pumps.engine.tracking.readings import DAY, Flags
+from pumps.engine.tracking.traces import Array, ClockChanges
 from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text
@@ -18,7 +20,6 @@ from pumps.files.messages import Message, hint
 from pumps.files.options import LogOptions
 from pumps.text import listed
 
-DAY = 86400
 _EPOCH = dt.datetime(1970, 1, 1)
 _EPOCH_AS_SERIAL = 25569  # Spreadsheets count days from the end of 1899.
 _TIME = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.? ?m\b\.?)?"
@@ -77,7 +78,7 @@ def _split(text: str) -> tuple[str, tuple[float, str] | None]:
 class LogTimes(NamedTuple):
     """`seconds` since 1970 are on the first reading's clock, with no jumps for daylight saving."""
 
-    seconds: NDArray[np.float64]
+    seconds: Array
     clock_changes: ClockChanges = ()
 
 
@@ -132,9 +133,7 @@ class Timestamps:
         clock = _time_of_day(value) if isinstance(value, dt.datetime) else (0.0, "")
         return value.isoformat()[:10], clock and (clock[0], zone)
 
-    def as_written(
-        self, order: str | None, notices: Notices, year: int | None = None
-    ) -> NDArray[np.float64]:
+    def as_written(self, order: str | None, notices: Notices, year: int | None = None) -> Array:
         """Seconds since 1970 on the clock that each is written in, whatever its zone."""
         if self._has_real_dates and (typed := next(filter(dates.is_ambiguous, self._dates), None)):
             raise FileError(
@@ -153,7 +152,7 @@ class Timestamps:
     def has_times_of_day(self) -> bool:
         return any(self._seconds)
 
-    def stated_offsets(self) -> NDArray[np.float64]:
+    def stated_offsets(self) -> Array:
         """Each timestamp's own UTC offset in seconds, or NaN if it names no known zone."""
         known = [
             _offset(name, []) if name in _ZONE_HOURS or _OFFSET.fullmatch(name) else np.nan
@@ -164,7 +163,10 @@ class Timestamps:
     def on_one_clock(
         self, options: LogOptions, notices: Notices, *, is_utc: bool = False
     ) -> LogTimes:
-        """Times that state a zone, or of which `is_utc` says so, are brought to the options'."""
+        """Puts the times on one steady clock, in the options' time zone if there is one.
+
+        With `is_utc`, times that state no zone are in UTC.
+        """
         written, zone = (
             self.as_written(options.date_order, notices, options.year),
             options.time_zone,
@@ -182,7 +184,7 @@ class Timestamps:
             return LogTimes(written)
         utc = written - offsets
         if zone:
-            offsets = _offsets_at(utc, time_zone(zone))
+            offsets = (on_the_wall(utc, time_zone(zone))[0] - utc).round()
         elif not offsets.any() and names != ["GMT"]:
             text = "The times are in UTC, and so are the hours of the day; give the site's zone"
             notices.add(Message("utc", text, hint("--time-zone")))
@@ -254,26 +256,26 @@ def _named_zone(name: str) -> str | None:
     return next((each for each in available_timezones() if each.upper() == name), None)
 
 
-def _offsets_at(utc: NDArray[np.float64], zone: ZoneInfo) -> NDArray[np.float64]:
+def on_the_wall(utc: Array, zone: dt.tzinfo) -> tuple[Array, Flags]:
+    """The zone's time for each moment, and whether that is the second pass of a repeated hour."""
+    # Every zone changes its clocks on a quarter hour of UTC.
     quarters, which = np.unique(utc // 900, return_inverse=True)
-    moments = (dt.datetime.fromtimestamp(each * 900, zone) for each in quarters.tolist())
-    offsets = [(each.utcoffset() or dt.timedelta()).total_seconds() for each in moments]
-    return np.array(offsets)[which]
+    moments = [dt.datetime.fromtimestamp(each * 900, zone) for each in quarters.tolist()]
+    folds = np.array([each.fold for each in moments], dtype=bool)
+    return utc + _utc_offsets(moments)[which], folds[which]
 
 
-def _zone_offsets(local: NDArray[np.float64], name: str) -> NDArray[np.float64]:
+def _utc_offsets(moments: Iterable[dt.datetime]) -> Array:
+    return np.array([(each.utcoffset() or dt.timedelta()).total_seconds() for each in moments])
+
+
+def _zone_offsets(local: Array, name: str) -> Array:
     """Each local time's UTC offset. When clocks go back, a repeated time is the later one."""
     zone = time_zone(name)
     halves, which = np.unique(local // 1800, return_inverse=True)
     moments = [(_EPOCH + dt.timedelta(seconds=half * 1800)).replace(tzinfo=zone) for half in halves]
     earlier, later = (
-        np.array(
-            [
-                (each.replace(fold=fold).utcoffset() or dt.timedelta()).total_seconds()
-                for each in moments
-            ]
-        )[which]
-        for fold in (0, 1)
+        _utc_offsets(each.replace(fold=fold) for each in moments)[which] for fold in (0, 1)
     )
     doubled = np.flatnonzero(earlier > later)
     # Pumps one below another each pass through the hour, in rows of their own or in turns.
@@ -284,7 +286,7 @@ def _zone_offsets(local: NDArray[np.float64], name: str) -> NDArray[np.float64]:
     return earlier
 
 
-def _second_pass(local: NDArray[np.float64], rows: NDArray[np.intp]) -> NDArray[np.intp]:
+def _second_pass(local: Array, rows: NDArray[np.intp]) -> NDArray[np.intp]:
     """Of the rows in the hour that comes twice, those after the clock goes back."""
     steps = np.diff(local[rows])
     if (steps < 0).any():

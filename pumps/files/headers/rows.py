@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pumps.engine.inputs.specs import DayOrYear
 from pumps.files.errors import BadCell, FileError, Notices, RowProblem, quoted
-from pumps.files.formats.limits import MOST_FLEET_ROWS
+from pumps.files.formats.limits import MOST_FLEET_ROWS, over
 from pumps.files.formats.sheet import Cell, Row, cell_text, is_filled
 from pumps.files.headers.columns import RESULT_COLUMNS
 from pumps.files.headers.days import order_of
@@ -49,8 +49,7 @@ def is_own_export(table: Table) -> bool:
 def check_length(table: Table) -> None:
     # Blank lines take time too. A pump's notes may have a few.
     if (table.sheet.most_rows or 0) > 5 * MOST_FLEET_ROWS or table.is_longer_than(MOST_FLEET_ROWS):
-        too_many = f"it has more than the limit of {MOST_FLEET_ROWS:,} rows; split it"
-        raise FileError.of("too_many_rows", too_many)
+        raise over("too_many_rows", f"{MOST_FLEET_ROWS:,} rows")
 
 
 def read_rows(

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pumps.files.errors import FileError, Notices, quoted
-from pumps.files.formats.decoding import with_encoding_advice
+from pumps.files.errors import Notices, quoted
+from pumps.files.formats.decoding import reading_file
 from pumps.files.formats.grid import open_sheets
 from pumps.files.formats.numbers import split_number
 from pumps.files.formats.sheet import Row, Sheet, cell_text, folded, is_filled
@@ -65,14 +65,12 @@ def _readings(columns: list[Column]) -> list[Column]:
 
 def open_log(file: NamedFile, options: LogOptions) -> LogSource:
     notices = Notices()
-    try:
+    with reading_file(file.name, notices):
         sheets = open_sheets(file.data, options.encoding, notices)
         table = side_by_side(sheets, options, notices) or with_units_below(
             find_table(sheets, LOG.recognise, options, notices), _is_a_reading
         )
         source = LogSource(file, sheets, table, log_columns(table, options), notices)
-    except FileError as error:
-        raise with_encoding_advice(error, notices).about(file.name) from None
     if options.pumps is None:
         return replace(source, shared=settle_pumps(source.readings, options.pump))
     assign_pumps(source.readings, options.pumps)

@@ -44,6 +44,7 @@ class _Evidence(NamedTuple):
 
 
 def _has_a_habit(log: Log) -> bool:
+    """True if the log has too many gaps for them to be outages."""
     seconds, readings = log
     signal = next((name for name in SIGNALS if name in readings), None)
     if signal is None or HELD_HOURS in readings:  # A register counts through its gaps.
@@ -104,7 +105,7 @@ def _totals(profiles: Sequence[Profile]) -> str:
 
 
 def gap_problem(logs: Sequence[Log], options: LogOptions) -> Message | None:
-    """None if the options or the rows settle it, or if it hardly changes a figure."""
+    """Asks what the gaps mean. None if the options or the rows tell, or no figure depends on it."""
     if options.gaps or options.max_gap_minutes or not any(map(_has_a_habit, logs)):
         return None
     missing = _profiles(logs, options, "missing")

@@ -21,7 +21,7 @@ class MainLog(NamedTuple):
 
 
 def main_columns(source: LogSource) -> list[Column]:
-    """Those of the flow and the pressures that a station's pumps share.
+    """The columns of the flow and the pressures that a station's pumps share.
 
     A reading that has two such columns is left out, since the log then covers two mains.
     """
@@ -34,7 +34,7 @@ def main_columns(source: LogSource) -> list[Column]:
 
 
 def main_log(columns: Sequence[LogColumn], seconds: Array) -> MainLog | None:
-    """None if any of them cannot be read, which does not stop the pumps' own."""
+    """The main's readings. None if any column is unreadable; the pumps' are still read."""
     try:
         readings = {each.reader.field.attribute: each.readings(None, Notices()) for each in columns}
     except FileError:

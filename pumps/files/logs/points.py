@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from pumps.files.errors import FileError, Notices
+from pumps.files.errors import Notices
+from pumps.files.formats.limits import over
 from pumps.files.formats.sheet import Row, Sheet, cell_text
 from pumps.files.headers.layout import Header, Heading, Table, chosen_sheets, own_name, sheet_table
 from pumps.files.logs.pump_names import pump_key
@@ -60,9 +61,7 @@ def _spread(long: Table, keys: list[str]) -> Table:
         if len(found) < _SAMPLES and (text := cell_text(row[value])):
             found.append(text)
         if len(places) > _MOST_POINTS:
-            raise FileError.of(
-                "too_many_points", f"it has more than {_MOST_POINTS} points; split it"
-            )
+            raise over("too_many_points", f"{_MOST_POINTS} points")
 
     def rows() -> Iterator[Row]:
         """Each keeps its number, so that a message can name it."""

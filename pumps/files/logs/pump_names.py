@@ -125,7 +125,7 @@ def assign_pumps(readings: list[Column], pumps: Mapping[int, str]) -> None:
 
 
 def settle_pumps(readings: list[Column], wanted: str | None = None) -> list[Column]:
-    """Columns that the user names are one pump's; else the headers say whose each is.
+    """Gives each reading its pump. Mapped columns are one pump's; else the headers tell.
 
     Returns the columns that several pumps share, as they were before they were dropped.
     """

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from pumps.engine.tracking.profile import Readings
 from pumps.engine.tracking.traces import Array, ClockChanges
 from pumps.files.errors import FileError, quoted
-from pumps.files.formats.decoding import with_encoding_advice
-from pumps.files.formats.limits import MOST_LOG_ROWS
+from pumps.files.formats.decoding import reading_file
+from pumps.files.formats.limits import MOST_LOG_ROWS, over
 from pumps.files.formats.sheet import Cell, Row, cell_text, folded
 from pumps.files.formats.times import LogTimes, Timestamps
 from pumps.files.headers.layout import ShortRow
@@ -67,10 +67,8 @@ class _Rows(NamedTuple):
 
 def read_log(source: LogSource, options: LogOptions) -> LogContents:
     """Reads each pump's log, and adds to `source.notices`. A FileError has every problem found."""
-    try:
+    with reading_file(source.file.name, source.notices):
         return _read(source, options)
-    except FileError as error:
-        raise with_encoding_advice(error, source.notices).about(source.file.name) from None
 
 
 def _read(source: LogSource, options: LogOptions) -> LogContents:
@@ -83,8 +81,7 @@ def _read(source: LogSource, options: LogOptions) -> LogContents:
     shared = main_columns(source)
     most_rows = min(MOST_LOG_ROWS, _MOST_READINGS // max(len(readable + shared), 1))
     if source.table.is_longer_than(most_rows):
-        too_long = f"it has more than the limit of {most_rows:,} rows; split it"
-        raise FileError(Message("too_long", too_long), *problems.values())
+        raise FileError(*over("too_long", f"{most_rows:,} rows").messages, *problems.values())
     mark = decimal_mark(source.table, readable + shared, options, source.notices)
     columns, of_main = ([LogColumn(each, mark) for each in own] for own in (readable, shared))
     try:
@@ -165,7 +162,7 @@ def _read_rows(source: LogSource, columns: list[LogColumn], wanted: str | None) 
     _fill(columns, wanted_rows())
     selected = list(tags) if wanted is None else _found(wanted, list(tags))
     if len(selected) > _MOST_PUMPS:
-        raise FileError.of("too_many_pumps", f"it names more than {_MOST_PUMPS} pumps; split it")
+        raise over("too_many_pumps", f"{_MOST_PUMPS} pumps")
     indexes = np.array(tag_of)
     return _Rows(stamps, {tag: indexes == tags[tag] for tag in selected})
 

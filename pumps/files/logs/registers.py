@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pumps.engine.tracking.profile import GAP_STEPS
 from pumps.engine.tracking.rates import Amounts, interval_amounts
+from pumps.engine.tracking.readings import DAY
 from pumps.engine.tracking.registers import misreadings, register_steps, resolution
 from pumps.engine.tracking.traces import Array, moment
 from pumps.files.errors import Notices, quoted
+from pumps.files.formats.counters import counter_steps, falls_daily
 from pumps.files.formats.unit_names import DIMENSIONS, SYSTEM_UNITS, US_UNITS, unit_label
 from pumps.files.headers.mapping import Column
 from pumps.files.headers.matching import CHOSEN
@@ -35,9 +36,6 @@ _LONGEST_START_SECONDS = 2 * 3600
 # A register's reading is usually many times what one step adds.
 _STEPS_IN_A_READING = 20
 _LEAP_TIMES = 100
-_DAY = 86400
-# A counter's midnight may be an hour from the log's, in summer.
-_MIDNIGHT_SLACK = 3600
 
 
 class Series(NamedTuple):
@@ -54,9 +52,10 @@ _Values = tuple[Array, Array]
 
 
 class _Trend(NamedTuple):
-    """Roll-overs are no falls. `dips` are the falls that do not go most of the way to zero.
+    """How a column's values move. A roll-over does not count as a fall.
 
-    With `resets_daily`, it falls only as a counter of the day would. `step` is the usual one.
+    `dips` are the falls that do not go most of the way to zero. `is_high` means that it starts far
+    above what one step adds. `seconds` is its span, and `step` its usual time step.
     """
 
     rises: int = 0
@@ -109,36 +108,16 @@ def _resets_daily(times: Array, values: Array) -> bool:
     """True if each fall is most of the way to zero, at midnight or at one other time of day."""
     steps = np.diff(values)
     falls, rises = np.flatnonzero(steps < 0), steps[steps > 0]
-    if not len(falls) or len(rises) < len(falls) or np.median(np.diff(times)) > _DAY / 4:
+    if not len(falls) or len(rises) < len(falls) or np.median(np.diff(times)) > DAY / 4:
         return False
     # A register's own fall is from far more than it could count in a day.
     # The rise after a drop-out says nothing of that.
     is_usual = (steps > 0) & (values[:-1] > 0) & np.append(True, steps[:-1] >= 0)
     highest = (steps[is_usual] if is_usual.any() else rises).max()
-    most = highest * _DAY / np.median(np.diff(times))
+    most = highest * DAY / np.median(np.diff(times))
     if values.max() > 2 * most or np.median(values[falls + 1] / values[falls]) > 0.5:
         return False
-    if (np.diff(times[falls]) < _DAY / 2).any():
-        return False
-
-    def all_fall_at(second: float) -> bool:
-        before = (times[falls] - second - _MIDNIGHT_SLACK - 1) // _DAY
-        return bool(((times[falls + 1] - second + _MIDNIGHT_SLACK) // _DAY > before).all())
-
-    climbs_all_day = len(falls) > 1 and len(rises) >= _SURE_RISES * len(falls)
-    return all_fall_at(0) or (climbs_all_day and all_fall_at(times[falls[0] + 1]))
-
-
-def _daily_amounts(times: Array, values: Array) -> Array:
-    """A reset hides what was counted just before it, which the steps beside it stand in for."""
-    amounts, lengths = np.diff(values), np.diff(times)
-    resets = amounts < 0
-    rates = np.pad(np.where(resets, 0, amounts) / lengths, 1, mode="reflect")
-    likely = np.minimum(rates[:-2], rates[2:]) * lengths
-    # Over a gap, whole days may have been counted and reset.
-    likely[lengths > GAP_STEPS * np.median(lengths)] = np.nan
-    amounts = np.where(resets, np.maximum(values[1:], likely), amounts)
-    return np.where(lengths > _DAY, np.nan, amounts)
+    return falls_daily(times, steps > 0, steps < 0)
 
 
 def settle_counting(
@@ -183,7 +162,7 @@ def _is_register(header: str, trend: _Trend) -> bool | None:
     parsed = log_wording(header)
     words = set(parsed.words)
     says_register = bool(words & REGISTER_WORDS or ("total" in words and trend.rises))
-    says_daily = bool(re.search(r"(?i)day|daily", header)) and trend.step <= _DAY / 4
+    says_daily = bool(re.search(r"(?i)day|daily", header)) and trend.step <= DAY / 4
     if trend.resets_daily:
         if words & INTERVAL_WORDS:
             return False
@@ -201,7 +180,7 @@ def _counted(own: Sequence[_Values]) -> float:
     """The column's total if it is a register."""
     ordered = (each for pair in own if len((each := _in_order(*pair))[0]) > 1)
     steps = (
-        _daily_amounts(*each) if _resets_daily(*each) else register_steps(*each).amounts
+        (counter_steps if _resets_daily(*each) else register_steps)(*each).amounts
         for each in ordered
     )
     return float(sum(map(np.nansum, steps)))
@@ -257,7 +236,7 @@ def amounts_of(series: Series, seconds: Array, notices: Notices) -> Amounts | No
     least = resolution(values) * series.unit_factor
     if _resets_daily(times, values):
         notices.add(f"Column {quoted(series.column.name)} starts again from 0 each day")
-        return Amounts(times, _daily_amounts(times, values) * series.unit_factor, least)
+        return Amounts(times, counter_steps(times, values).amounts * series.unit_factor, least)
     wrong = misreadings(values)
     _name_times(series, "stray readings are passed over", times[wrong], notices)
     times, values = times[~wrong], values[~wrong]

@@ -23,18 +23,9 @@ _PREFERRED = (Form.USED, Form.OPEN, Form.REGISTER, Form.COUNTER, Form.RATE)
 _MOST_RIVALS = 5
 # A lone column of one of these charges is not the bill.
 _NEVER_ALL = {
-    "demand",
-    "tax",
-    "taxes",
-    "vat",
-    "gst",
-    "fee",
-    "fees",
-    "standing",
-    "fixed",
-    "customer",
+    *("demand", "tax", "taxes", "vat", "gst", "fee", "fees", "standing", "fixed", "customer"),
+    *("supply", "delivery", "network"),
 }
-_NEVER_ALL |= {"supply", "delivery", "network"}
 _ROUNDING = 0.03
 _SUFFIXES = {Form.USED: "used", Form.REGISTER: "reading", Form.COUNTER: "counter"}
 

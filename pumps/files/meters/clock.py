@@ -1,14 +1,10 @@
-"""The meter's own clock: times brought to it, and the hour that it shows twice."""
-
-import datetime as dt
+"""Finds the hour that a meter's clock shows twice, when summer time ends."""
 
 import numpy as np
 
 from pumps.engine.tracking.readings import DAY, HOUR, Flags, from_seconds
 from pumps.engine.tracking.traces import Array
 
-# Every zone changes its clocks on a quarter hour of UTC.
-_QUARTER = 900
 _MONTHS_OF_CHANGE = (3, 4, 9, 10, 11)
 _SUNDAY = 6
 # The night of a change is counted from 22:00 to 04:00.
@@ -16,20 +12,12 @@ _EVENING = 2 * HOUR
 _NIGHT = 6 * HOUR
 
 
-def on_the_wall(utc: Array, zone: dt.tzinfo) -> tuple[Array, Flags]:
-    """The zone's time for each moment, and whether that is its second time round."""
-    quarters, which = np.unique(utc // _QUARTER, return_inverse=True)
-    moments = [dt.datetime.fromtimestamp(each * _QUARTER, zone) for each in quarters.tolist()]
-    offsets = np.array([(each.utcoffset() or dt.timedelta()).total_seconds() for each in moments])
-    return utc + offsets[which], np.array([each.fold for each in moments], dtype=bool)[which]
-
-
 def repeated_hour(times: Array) -> tuple[Flags, Flags]:
-    """Which of one meter's times, in the file's order, are in the hour that comes twice.
+    """Flags one meter's times that are in the repeated hour, and those in its second pass.
 
-    The second of the two says which of those are its second pass. It is told by the times alone,
-    since utilities disagree about which hour to repeat: one hour of a Sunday night in spring or
-    autumn has twice the readings of the rest of that day.
+    The times are in the file's order. The hour is told by them alone, since utilities disagree
+    about which hour to repeat: one hour of a Sunday night in spring or autumn has twice the
+    readings of the rest of that day.
     """
     doubled, second = np.zeros(len(times), dtype=bool), np.zeros(len(times), dtype=bool)
     distinct, counts = np.unique(times, return_counts=True)

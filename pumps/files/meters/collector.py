@@ -51,7 +51,7 @@ class _Rows(NamedTuple):
 
 
 class Collector:
-    """Readings are added in the file's order."""
+    """Takes readings in the file's order. `meters` then settles their repeats and gives them."""
 
     def __init__(self, context: Context) -> None:
         self._context = context

@@ -53,8 +53,9 @@ class Form(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Column:
-    """An amount with no `kind` or `unit` takes it from its row. `subject` names its own meter.
+    """One column of a meter file, and what it holds.
 
+    An amount with no `kind` or `unit` takes it from its row. `subject` names its own meter.
     Of columns with one role, the highest `rank` is read. `left_out` says what else it holds.
     """
 

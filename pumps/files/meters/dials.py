@@ -10,7 +10,7 @@ from pumps.engine.tracking.counting import count
 from pumps.engine.tracking.merging import latest
 from pumps.engine.tracking.readings import DAY, HOUR, Flags, Periods, Registers
 from pumps.engine.tracking.registers import LIKELY_STEPS, ROLL_OVER_STEPS, busy_rate
-from pumps.engine.tracking.traces import Array
+from pumps.files.formats.counters import counter_steps, falls_daily
 from pumps.files.meters.columns import Form
 from pumps.files.meters.context import Context
 from pumps.files.questions import MOST_DIFFERENCE, Question, answers
@@ -54,7 +54,7 @@ class Evidence(NamedTuple):
 
 
 def evidence(series: Sequence[Registers]) -> Evidence:
-    """Of each meter's values, with `factor` for their unit."""
+    """Adds up the evidence of several meters' values. Their `factor` is that of their unit."""
     return Evidence(*map(sum, zip(*map(_evidence, series), strict=True)))
 
 
@@ -102,19 +102,7 @@ def _restarts(read: Registers, rises: Flags, falls: Flags) -> bool:
         return bool(
             is_ramp and (days - days.astype(f"datetime64[{span}]")).astype(int).max() < most_days
         )
-    if _new_days(read.at, falls) is not None:
-        return True
-    apart = np.diff(read.at[1:][falls])
-    is_daily = (apart >= DAY - HOUR).all() and (np.abs((apart + HOUR) % DAY - HOUR) <= HOUR).all()
-    return bool(len(apart) and is_daily and rises.sum() >= 3 * falls.sum())
-
-
-def _new_days(at: Array, falls: Flags) -> Flags | None:
-    """The steps into a new day, if they hold every fall. A reading at 00:00 may end the old one."""
-    for days in (at // DAY, (at - 1) // DAY):
-        if not (falls & ~(crossings := np.diff(days) > 0)).any():
-            return crossings
-    return None
+    return falls_daily(read.at, rises, falls)
 
 
 def possible_forms(
@@ -160,33 +148,18 @@ def possible_forms(
 
 
 def counter_periods(read: Registers) -> Periods:
-    """What a counter that starts again from 0 each day, month or year has counted.
-
-    What it counted between its last reading and midnight is never shown. That stretch is given the
-    rate of the step before it, as an estimate.
-    """
+    """What a counter that starts again from 0 each day, month or year has counted."""
     read = latest(read.take(~np.isnan(read.value)))
-    start, end, amounts = read.at[:-1], read.at[1:], np.diff(read.value)
-    if not len(amounts):
+    if len(read) < 2:
         return Periods.of()
-    lengths, restarts = end - start, amounts < 0
-    apart = np.diff(end[restarts])
-    is_daily = np.median(lengths) <= DAY / 3 and not (len(apart) and apart.min() > 27 * DAY)
-    is_daily = is_daily and (len(apart) > 0 or np.ptp(read.at) < 7 * DAY)
-    if is_daily and (new_days := _new_days(read.at, restarts)) is not None:
-        restarts = new_days
-    after, midnight = read.value[1:], end // DAY * DAY
-    unseen = np.where(restarts & ((midnight < end) | (after == 0)), (midnight - start).clip(0), 0)
-    amounts = np.where(restarts, after, amounts)
-    amounts += unseen * np.append(0, (amounts / lengths)[:-1])
-    is_gap = restarts & (lengths > LIKELY_STEPS * np.median(lengths))
+    amounts, is_estimated = counter_steps(read.at, read.value)
     periods = Periods.from_columns(
-        start,
-        end,
+        read.at[:-1],
+        read.at[1:],
         amounts * read.factor[1:],
-        is_estimated=read.is_estimated[1:] | ((unseen > 0) & (amounts > 0)),
+        is_estimated=read.is_estimated[1:] | is_estimated,
     )
-    return periods.take(~is_gap)
+    return periods.take(~np.isnan(amounts))
 
 
 def with_new_meters(read: Registers, context: Context) -> Registers:

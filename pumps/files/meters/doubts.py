@@ -19,8 +19,12 @@ from pumps.files.meters.records import MeterOptions
 from pumps.files.questions import Answer, differ
 from pumps.text import counted, plain
 
-UNITS = {Kind.ELECTRICITY: "kWh", Kind.EXPORT: "kWh sent out", Kind.VOLUME: "m³"}
-UNITS[Kind.RUN_HOURS] = "hours"
+UNITS = {
+    Kind.ELECTRICITY: "kWh",
+    Kind.EXPORT: "kWh sent out",
+    Kind.VOLUME: "m³",
+    Kind.RUN_HOURS: "hours",
+}
 
 # A meter's site and name, and what it measures.
 Key = tuple[str, str, Kind]
@@ -44,7 +48,6 @@ class Attempt:
     """The file as it was read with one set of options."""
 
     meters: tuple[MeterReadings, ...]
-    layout: str
     context: Context
 
     @cached_property

@@ -87,7 +87,7 @@ class _Target:
     def _add(self, reading: dict[str, str]) -> None:
         self._readings += 1
         if self._readings > MOST_LOG_ROWS:
-            raise FileError.of("too_many_rows", f"the feed has over {MOST_LOG_ROWS:,} readings")
+            raise too_long("too_many_rows", f"{MOST_LOG_ROWS:,} readings")
         for name in READING:
             try:
                 self._entry.readings.append(float(reading.get(name) or "nan"))

@@ -21,10 +21,9 @@ from pumps.engine.tracking.readings import (
 )
 from pumps.engine.tracking.traces import Array
 from pumps.files.errors import FileError, quoted
-from pumps.files.formats.times import time_zone
+from pumps.files.formats.times import on_the_wall, time_zone
 from pumps.files.meters.amounts import form_of
 from pumps.files.meters.cells import LARGEST
-from pumps.files.meters.clock import on_the_wall
 from pumps.files.meters.collector import WHOLE, Collector
 from pumps.files.meters.columns import Column, Form
 from pumps.files.meters.context import Context
@@ -206,10 +205,8 @@ def _collect(
     into: Collector,
     context: Context,
 ) -> None:
-    kind, owner = (
-        _kind(feed.entries[point], fields, readings, context),
-        Owner(name=feed.name(point)),
-    )
+    kind = _kind(feed.entries[point], fields, readings, context)
+    owner = Owner(name=feed.name(point))
     assert kind is not None
     utc, _, values, costs, qualities = readings[:, :5].T
     seconds, scale = _seconds(fields, readings), _scale(fields)

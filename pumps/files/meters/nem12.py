@@ -11,9 +11,8 @@ from pumps.engine.tracking.traces import Array
 from pumps.files.errors import BadCell, FileError, quoted
 from pumps.files.formats.dates import read_date
 from pumps.files.formats.sheet import Sheet, cell_text
-from pumps.files.formats.times import time_zone
+from pumps.files.formats.times import on_the_wall, time_zone
 from pumps.files.meters.cells import LARGEST
-from pumps.files.meters.clock import on_the_wall
 from pumps.files.meters.collector import Collector
 from pumps.files.meters.context import MOST_READINGS, Context
 from pumps.files.meters.owners import Owner

@@ -4,8 +4,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -13,13 +12,12 @@ import numpy as np
 from pumps.engine.tracking.readings import DAY
 from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import limits
-from pumps.files.formats.decoding import as_utf8, with_encoding_advice
+from pumps.files.formats.decoding import as_utf8, reading_file
 from pumps.files.formats.grid import head_of, open_sheets, pieces
 from pumps.files.formats.sheet import TOP_ROWS
 from pumps.files.formats.times import time_zone
 from pumps.files.headers.layout import mapped_name
 from pumps.files.headers.mapping import no_such_column
-from pumps.files.messages import Message
 from pumps.files.meters.blocks import Block, first_block, read_blocks
 from pumps.files.meters.cells import decimal_mark
 from pumps.files.meters.collector import Collector
@@ -49,34 +47,24 @@ _OF_WORKBOOKS = {"[Content_Types].xml", "mimetype", "content.xml", "xl/workbook.
 def read_meters(file: NamedFile, options: MeterOptions | None = None) -> MeterFile:
     """Raises a FileError that holds every problem that was found, and the open questions."""
     options = options or MeterOptions()
-    try:
+    with reading_file(file.name, Notices()):
         limits.check_file_size(len(file.data))
         check_mapping(options.mapping)
         if options.time_zone:
             time_zone(options.time_zone)
-        attempt = settled(partial(_attempt, file), options)
-        with _encoding_advice(attempt.context):
-            return _accepted(attempt)
-    except FileError as error:
-        raise error.about(file.name) from None
-
-
-@contextmanager
-def _encoding_advice(context: Context) -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        raise with_encoding_advice(error, context.notices) from None
+    attempt = settled(partial(_attempt, file), options)
+    with reading_file(file.name, attempt.context.notices):
+        return _accepted(attempt)
 
 
 def _attempt(file: NamedFile, options: MeterOptions) -> Attempt:
     into = Collector(context := Context(options))
-    with _encoding_advice(context):
+    with reading_file(file.name, context.notices):
         if (members := _zip_members(file.data)) is None:
-            layout = _read_one(file.data, into, context)
+            _read_one(file.data, into, context)
         else:
-            layout = _read_members(members, into, context)
-    return Attempt(into.meters(), layout, context)
+            _read_members(members, into, context)
+        return Attempt(into.meters(), context)
 
 
 def _accepted(attempt: Attempt) -> MeterFile:
@@ -90,40 +78,37 @@ def _accepted(attempt: Attempt) -> MeterFile:
         context.note("left_out", f"Left out: {listed(context.left_out, 12)}")
     return MeterFile(
         meters=attempt.meters,
-        layout=attempt.layout,
         options=context.options,
         notices=tuple(context.notices.messages()),
         questions=tuple(context.notices.questions),
     )
 
 
-def _read_members(members: list[NamedFile], into: Collector, context: Context) -> str:
-    layout = ""
+def _read_members(members: list[NamedFile], into: Collector, context: Context) -> None:
     for member in members:
         try:
-            layout = _read_one(member.data, into, context)
+            _read_one(member.data, into, context)
             context.refuse_if_unsettled()
         except FileError as error:
             if error.messages[0].code not in _NOT_READINGS:
                 raise error.about(member.name) from None
             context.leave_out(f"the file {quoted(member.name)}")
-    return layout
 
 
 def _is_xml(data: bytes) -> bool:
     return bool(_XML.match(data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
 
 
-def _read_one(data: bytes, into: Collector, context: Context) -> str:
+def _read_one(data: bytes, into: Collector, context: Context) -> None:
     encoding = context.options.encoding
     if _is_xml(data):
         read_green_button(as_utf8(data, encoding, context.notices), into, context)
-        return "green_button"
+        return
     _check_size(data, context)
     sheets = open_sheets(data, encoding, context.notices)
     if sheets and is_nem(sheets[0]):
         read_nem12(sheets[0], into, context)
-        return "nem12"
+        return
     sheet, blocks = read_blocks(sheets, context)
     _check_mapped(blocks, context)
     for block in blocks:
@@ -132,8 +117,7 @@ def _read_one(data: bytes, into: Collector, context: Context) -> str:
         if block.score and (others := numeric(block, block.unread)):
             names = listed([quoted(column.label) for column in others if column.label], 12)
             if names:
-                context.notices.add(Message("unread_columns", f"Columns not read: {names}"))
-    return "day_rows" if blocks[0].slots else "month_columns" if blocks[0].months else "table"
+                context.note("unread_columns", f"Columns not read: {names}")
 
 
 def _check_size(data: bytes, context: Context) -> None:
@@ -164,7 +148,7 @@ def _check_mapped(blocks: list[Block], context: Context) -> None:
 
 
 def _glance(file: NamedFile) -> Block | bool:
-    """A sheet's header with its first rows, or else whether the file is of a utility's format."""
+    """A meter sheet's header and first rows. True for Green Button or NEM12, and else False."""
     try:
         limits.check_file_size(len(file.data))
         data = head_of(next(iter(_zip_members(file.data) or ()), file).data)

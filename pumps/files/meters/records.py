@@ -44,13 +44,11 @@ class MeterOptions(TableOptions):
 class MeterFile:
     """What `reading.read_meters` gives. Site and name tell meters apart; both may be empty.
 
-    `layout` is table, day_rows, month_columns, green_button or nem12. Each notice is a Message.
-    `questions` change no total, and were settled by their suggested answers. Where one must be
-    answered, the reader raises a FileError, which carries them all.
+    Each notice is a Message. `questions` change no total, and were settled by their suggested
+    answers. Where one must be answered, the reader raises a FileError, which carries them all.
     """
 
     meters: tuple[MeterReadings, ...]
-    layout: str
     options: MeterOptions
     notices: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()

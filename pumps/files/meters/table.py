@@ -61,6 +61,8 @@ def _filled(block: Block) -> list[Column]:
 
 
 class _Table:
+    """Reads the rows of a block whose times are known."""
+
     def __init__(self, block: Block, times: Times, mark: DecimalMark, context: Context) -> None:
         self.block, self.times, self.mark, self.context = block, times, mark, context
         self.remarks = owners.remarks(block)
@@ -181,11 +183,8 @@ class _Table:
         into: Collector,
     ) -> None:
         assert column.kind is not None
-        owner, band, rows = (
-            _owner(group.owner, column.subject),
-            column.band + group.band,
-            group.rows,
-        )
+        owner = _owner(group.owner, column.subject)
+        band, rows = column.band + group.band, group.rows
         is_register = form == Form.REGISTER
         kin = [c for c in beside if c.kind == column.kind and c.subject in ("", column.subject)]
         earlier = next((c for c in kin if c.form == Form.PREVIOUS and c.band == column.band), None)
@@ -265,12 +264,12 @@ class _Table:
         is_new[named[1:]] |= (serials[1:] != serials[:-1]).astype(bool)
         if not is_alone:
             is_new &= _falls(values, order)
-        for is_bad, cause in ((values < 0, "a register"), (scale <= 0, "a multiplier")):
+        for is_bad, cause in (
+            (values < 0, "a register cannot be negative"),
+            (scale <= 0, "a multiplier cannot be zero or less"),
+        ):
             for number in self.row_numbers[rows[is_bad]].tolist():
-                text = (
-                    f"{cause} cannot be {'negative' if cause == 'a register' else 'zero or less'}"
-                )
-                self.context.bad_row(number, column.label, Message("negative", text))
+                self.context.bad_row(number, column.label, Message("negative", cause))
             values = np.where(is_bad, np.nan, values)
         return Registers.from_columns(
             at,
@@ -291,8 +290,11 @@ class _Table:
             code, text = "rolled_over", "rolled over"
             if np.isnan(used[at]):
                 code, text = "register_fell", "falls, so what was used is unknown"
-            notice = Message(code, f"The register in column {quoted(column.label)} {text}")
-            self.context.notices.add(notice, int(self.row_numbers[rows[at]]))
+            self.context.note(
+                code,
+                f"The register in column {quoted(column.label)} {text}",
+                int(self.row_numbers[rows[at]]),
+            )
         return used
 
 

@@ -13,10 +13,9 @@ from pumps.engine.tracking.traces import Array
 from pumps.files.errors import FileError, quoted
 from pumps.files.formats import dates
 from pumps.files.formats.sheet import Cell, cell_text, is_filled
-from pumps.files.formats.times import Timestamps, read_clock, time_zone
+from pumps.files.formats.times import Timestamps, on_the_wall, read_clock, time_zone
 from pumps.files.messages import Message, hint
 from pumps.files.meters.blocks import Block
-from pumps.files.meters.clock import on_the_wall
 from pumps.files.meters.columns import Column, Role
 from pumps.files.meters.context import Context
 
@@ -196,7 +195,7 @@ def _undated(
     text = " ".join(map(cell_text, moment)).strip()
     is_last = row == len(block.rows) - 1
     if any(SUMMARY.fullmatch(cell_text(cell)) for cell in cells) or (not text and is_last):
-        context.notices.add(Message("total_rows", "A total is not read as a reading"), number)
+        context.note("total_rows", "A total is not read as a reading", number)
     else:
         cause = f"{quoted(text)} is not a date" if text else "a date is missing"
         context.bad_row(number, "" if not text else column.label, Message("not_a_date", cause))

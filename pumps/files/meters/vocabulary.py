@@ -49,6 +49,7 @@ _NO_COST = _set("balance previous prior arrears payment payments deposit")
 _REMARKS = re.compile(r"(?i)[(\[](required|optional|pre-?filled)[)\]]")
 _RATIOS = _set("per rate price pct percent factor intensity specific budget target forecast co2")
 _RATIOS |= _set("carbon emissions baseline expected ytd variance change")
+_RATINGS = _set("rated motor nameplate contract min minimum capacity")
 _BANDS = _set("peak offpeak onpeak off on mid shoulder day night ht nt tier t1 t2 t3 weekend")
 _BACKWARD = _set("reverse rev")
 _IMPORTED = _set("import delivered forward fwd")
@@ -131,10 +132,8 @@ def _when(label: str, words: set[str]) -> Column | None:
     if {"hour", "meter"} <= words or (words & _REGISTER and timely == {"hour"}):
         return None
     is_time = bool(words & _TIMES) and not words & (_DATES | _PERIODS)
-    if words & (_STARTS | _EARLIER):
-        return Column(label=label, role=Role.START_TIME if is_time else Role.START)
-    if words & (_ENDS | _LATER):
-        return Column(label=label, role=Role.END_TIME if is_time else Role.END)
+    if (role := date_role(words)) != Role.DATE:
+        return Column(label=label, role=Role(f"{role}_time") if is_time else role)
     if words & _MONTHS:
         return Column(label=label, role=Role.MONTH)
     # A bill is dated some days after the time that it is for.
@@ -144,7 +143,7 @@ def _when(label: str, words: set[str]) -> Column | None:
 
 
 def date_role(words: set[str]) -> Role:
-    """Of a column that holds dates, whatever else its header says."""
+    """Whether a column of dates holds starts, ends or neither, by its header's words."""
     if words & (_STARTS | _EARLIER):
         return Role.START
     return Role.END if words & (_ENDS | _LATER) else Role.DATE
@@ -180,15 +179,7 @@ def _amount(label: str) -> Column:
     )
     if is_ratio or (words & (_IDS | {"date"}) and not unit):
         return Column(label=label)
-    if is_rate and words & {
-        "rated",
-        "motor",
-        "nameplate",
-        "contract",
-        "min",
-        "minimum",
-        "capacity",
-    }:
+    if is_rate and words & _RATINGS:
         return Column(label=label)
     kind = _kind(words, dimension)
     if dimension == "time" and kind is None:

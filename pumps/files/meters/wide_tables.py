@@ -109,7 +109,7 @@ def _check_totals(
     differs = np.abs(np.nansum(values, axis=1) - stated) > _TOTAL_TOLERANCE * np.abs(stated) + 0.5
     text = "A day's intervals do not add up to its total; the intervals are read"
     for row in rows[differs].tolist():
-        context.notices.add(Message("total_differs", text), block.numbers[row])
+        context.note("total_differs", text, block.numbers[row])
 
 
 def read_month_columns(block: Block, mark: DecimalMark, into: Collector, context: Context) -> None:
@@ -121,8 +121,7 @@ def read_month_columns(block: Block, mark: DecimalMark, into: Collector, context
     for row, texts in enumerate(block.rows):
         if any(SUMMARY.fullmatch(cell_text(cell)) for cell in texts[: indexes[0]]):
             years[row] = np.nan
-            notice = Message("total_rows", "A total is not read as a reading")
-            context.notices.add(notice, block.numbers[row])
+            context.note("total_rows", "A total is not read as a reading", block.numbers[row])
     amounts = _amounts(block, indexes, context)
     groups = owners.groups(block, years, context)
     find_label(block, groups, years, context)

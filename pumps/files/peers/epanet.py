@@ -12,7 +12,7 @@ from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.tables import interpolate
 from pumps.files.errors import FileError, Notices
 from pumps.files.formats.decoding import as_utf8
-from pumps.files.formats.sheet import Cell, Row, Sheet
+from pumps.files.formats.sheet import Cell, Sheet, sheet_of
 from pumps.files.options import ReadOptions
 from pumps.files.peers.epanet_checks import (
     chosen_run,
@@ -238,10 +238,4 @@ def epanet_sheet(data: bytes, site: str, options: ReadOptions, notices: Notices)
     _report(run, model.left_out, notices)
     if tanks_drift(runs):
         notices.add("The tanks do not end the run as they began it: check the model")
-    lines = [{"site": site, **line} for line in _lines(run, notices)]
-    names = list(
-        dict.fromkeys(name for line in lines for name, value in line.items() if value is not None)
-    )
-    cells = ([line.get(name) for name in names] for line in lines)
-    rows: list[Row] = [[*names], *(["" if cell is None else cell for cell in row] for row in cells)]
-    return Sheet("Model", lambda: iter(rows))
+    return sheet_of("Model", [{"site": site, **line} for line in _lines(run, notices)])

@@ -35,7 +35,7 @@ def _running(run: ModelRun) -> list[tuple[float, Reading]]:
 
 
 def _pumps_kwh(run: ModelRun) -> list[float]:
-    """Each pump's, in a year."""
+    """Each pump's kWh in a year."""
     scale = HOURS_PER_YEAR / (run.seconds or 1)
     return [
         scale * sum(s.seconds * s.pumps[at].kw for s in run.steps if is_running(s.pumps[at]))

@@ -8,7 +8,7 @@ from typing import Any
 
 from pumps.files.errors import FileError, Notices, quoted
 from pumps.files.formats import limits
-from pumps.files.formats.sheet import Row, Sheet
+from pumps.files.formats.sheet import Sheet, sheet_of
 from pumps.files.peers.measur_pumps import (
     Item,
     Line,
@@ -70,16 +70,7 @@ def measur_sheet(utf8: bytes, default_site: str, units: str | None, notices: Not
     if skipped:
         notices.add(f"Skipped {counted(len(skipped), 'MEASUR item')}: {listed(skipped, 20)}")
     _make_tags_unique(lines, notices)
-    filled = (name for line in lines for name, value in line.items() if value is not None)
-    names = list(dict.fromkeys((*_ALWAYS, *filled)))
-    rows: list[Row] = [[*names], *([_cell(line.get(name)) for name in names] for line in lines)]
-    return Sheet("", lambda: (list(row) for row in rows))
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str | bool | float | tuple):
-        return value
-    return "" if value is None else str(value)
+    return sheet_of("", lines, _ALWAYS)
 
 
 def _with_numbers(entry: dict[str, Any]) -> dict[str, Any]:

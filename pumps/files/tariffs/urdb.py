@@ -275,7 +275,7 @@ def _lacks_supply(record: Record, tariff: TariffRecord) -> bool:
 
 
 def tariff_of(record: Record) -> TariffRecord:
-    """What it must be asked for is None. Raises FileError."""
+    """Converts one record. What the user must still supply is None. Raises FileError."""
     has_energy = bool(record.get("energyratestructure"))
     if not has_energy and _service(record) != "delivery":
         raise FileError.of(

@@ -352,10 +352,7 @@ def _planned(
     after = dated_pump(builder, pump, before, dates)
     days = filter(None, (after.surveyed_on, *(each.day for each in after.past)) if after else ())
     for problem in filter(None, (date_problem(day, timezone.localdate()) for day in days)):
-        column = builder.draft.columns.get(("survey", "date"), "")
-        pump.problems.append(
-            RowProblem(pump.rows[0], column, Message("impossible", problem), pump.tag)
-        )
+        pump.refuse("impossible", problem, builder.draft.columns.get(("survey", "date"), ""))
     if after is None or pump.problems:
         return PlannedPump(REFUSED, pump, None)
     dated = after if after.past or after.surveyed_on != dates.surveyed_on else None
@@ -379,7 +376,7 @@ def _store(plan: ImportPlan, user: Any) -> dict[str, Site]:
 
 
 def _entry(site: Site, record: PumpRecord, pump: PlannedPump) -> PumpEntry:
-    """The plan has decided which readings are filed."""
+    """What to store. The plan has already filed the old readings, so storing must not."""
     entry = PumpEntry(
         site, record, pump.stored_id if pump.draft.is_renamed else None, corrects=True
     )

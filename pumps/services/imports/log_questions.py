@@ -44,7 +44,7 @@ _PREVIEWED = TypeAdapter(Previewed, config=ConfigDict(arbitrary_types_allowed=Tr
 
 
 def last_previewed(upload: Upload, site: Site) -> Previewed | None:
-    """None if the upload's choices or the site have changed since."""
+    """The stored preview, or None if the upload's choices or the site have changed since."""
     stored = upload.choices.get("previewed")
     if not stored or stored["of"] != _own_choices(upload.choices):
         return None
@@ -71,7 +71,7 @@ def pump_question(name: str) -> Question:
 
 
 class LogTrial(Trial[LogOptions]):
-    """`tags` are those of the site's pumps. `logged` or `main` is what would be saved."""
+    """A log's trial at a site whose pumps have `tags`. `logged` or `main` would be saved."""
 
     def __init__(self, upload: Upload, site: Site, tags: Sequence[str]) -> None:
         file, options = uploads.file_of(upload), uploads.log_options(upload)

@@ -61,7 +61,7 @@ class Logs:
     def profile(
         self, log: PumpLog, phases: int | None = None, pump: PumpRecord | None = None
     ) -> Profile | None:
-        """None, with a notice, for one pump of several that has too few readings."""
+        """Builds a pump's profile. None, with a notice, if one of several has too few readings."""
         try:
             return build_profile(
                 log.seconds,

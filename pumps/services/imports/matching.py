@@ -8,13 +8,13 @@ from itertools import count
 from statistics import mean
 from typing import Any, NamedTuple
 
-from pumps.files.errors import FileError, RowProblem, quoted, shorten
+from pumps.files.errors import FileError, quoted, shorten
 from pumps.files.fleet.drafts import FleetDraft, PumpDraft
 from pumps.files.fleet.likeness import ALIKE, Figures, figures_in, figures_of, likeness, paired
 from pumps.files.formats.sheet import loosely
 from pumps.files.messages import Hint, Message, Option, hint
 from pumps.files.options import ReadOptions
-from pumps.files.questions import Answer, Question
+from pumps.files.questions import Answer, Question, answers
 from pumps.models import LastImport, Pump, Role, Site
 from pumps.services.pump.records import batches, pump_records
 from pumps.text import counted, listed
@@ -58,14 +58,14 @@ def named_site_ids(draft: FleetDraft) -> dict[str, int]:
 
 
 class FoundSites(NamedTuple):
-    """By the file's names: the stored sites that the user manages. `barred` are the others."""
+    """Stored sites, by the file's names: those that the user manages, and those `barred`."""
 
     sites: dict[str, Site]
     barred: set[str]
 
 
 def stored_sites(draft: FleetDraft, options: ReadOptions, user: Any) -> FoundSites:
-    """Raises FileError if the file's pumps may be stored under another name."""
+    """Finds the file's stored sites. Raises FileError if one may be stored under another name."""
     stored = dict(Site.objects.values_list("name", "pk"))
     ids = _stored_ids(draft.sites, stored)
     managed = Site.objects.all() if user is None else Site.objects.visible_to(user, Role.MANAGER)
@@ -124,6 +124,10 @@ def _recognised_site(
     likely: Sequence[int],
     namesakes: Mapping[str, Mapping[int, int]],
 ) -> int | None:
+    """The id of the `likely` site that had this name in its last file, if one had.
+
+    Raises FileError, with a question, if one of them has pumps much like these.
+    """
     name = pumps[0].site
     is_unnamed = name == draft.default_site and not options.site
     lasts = LastImport.objects.filter(site__in=likely[:_MOST_COMPARED])
@@ -348,15 +352,12 @@ def _match_untagged(draft: FleetDraft, site: _AtSite, options: ReadOptions) -> N
 
 
 def _untagged_question(is_known: bool, is_alike: bool) -> Question:
-    same = () if is_known else (Option("--untagged", "same"),)
+    labels = {"same": "Yes: update them", "new": "No: add them"}
     return Question(
         code="same_rows",
         text="The rows have no tags. Are they pumps that are stored?",
         subject="Rows with no tags",
-        answers=(
-            Answer("same", "Yes: update them", same),
-            Answer("new", "No: add them", (Option("--untagged", "new"),)),
-        ),
+        answers=answers("--untagged", labels, default="same" if is_known else None),
         suggested="same" if is_alike else "new",
         is_blocking=not is_known,
         is_for_one_file=True,
@@ -384,8 +385,7 @@ def _check_new_tags(draft: FleetDraft, site: _AtSite) -> None:
     stored = set(site.tags.values())
     for pump in site.unmatched:
         if pump.tag in stored:
-            taken = Message("tag_twice", "another row of the file is the stored pump with this tag")
-            pump.problems.append(RowProblem(pump.rows[0], "", taken, pump.tag))
+            pump.refuse("tag_twice", "another row of the file is the stored pump with this tag")
         if pump.listed_as in stored:
             twice = f"{quoted(pump.listed_as)} is stored as one pump, and is now read as several"
             draft.notices.add(f"{twice}: delete it afterwards, or they count twice")

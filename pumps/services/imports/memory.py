@@ -19,7 +19,7 @@ def recall_sites(draft: FleetDraft, sites: Mapping[str, Site]) -> None:
 
 
 def recall_pumps(pumps: Sequence[PumpDraft]) -> None:
-    """For one batch."""
+    """Gives a batch of drafts what earlier files said of their stored pumps."""
     by_id = {pump.stored_id: pump for pump in pumps if pump.stored_id}
     for pk, said in LastImport.objects.filter(pump__in=list(by_id)).values_list("pump", "said"):
         by_id[pk].memory = said
