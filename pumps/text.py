@@ -26,6 +26,7 @@ CURRENCY_SIGNS = {
 }
 
 
+@lru_cache(maxsize=1024)
 def figure(value: float, digits: int = 3) -> str:
     """At least `digits` significant digits, and never rounded left of the point.
 

@@ -17,9 +17,7 @@ from pumps.engine.assessment.energy import annual_energy
 from pumps.engine.assessment.measure_results import Skipped, largest
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question
-from pumps.engine.assessment.ranges import (
-    SPOT_READING_PCT,
-)
+from pumps.engine.assessment.ranges import SPOT_READING_PCT
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
 from pumps.engine.assessment.system import valve_loss_is_unknown
 from pumps.engine.economics import money
@@ -30,18 +28,8 @@ from pumps.engine.groups.cache import described_as, stored, without_descriptions
 from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
-from pumps.engine.inputs.service import (
-    moves_a_volume,
-    peak_share,
-    runs_flat_out,
-    weight_is_unknown,
-)
-from pumps.engine.inputs.typical import (
-    HoursGuess,
-    as_guessed,
-    share_of_hours,
-    typical_hours,
-)
+from pumps.engine.inputs.service import moves_a_volume, peak_share, runs_flat_out, weight_is_unknown
+from pumps.engine.inputs.typical import HoursGuess, as_guessed, share_of_hours, typical_hours
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.leads import find_leads
 from pumps.engine.measures.motor import power_ratio, speed_ratio

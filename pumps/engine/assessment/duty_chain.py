@@ -145,13 +145,7 @@ def run_up(train: DriveTrain, duty: DutyResult, brake_kw: float) -> DutyResult:
     shaft = brake_kw / train.belt_efficiency
     load = None if train.rated_kw is None else 100 * shaft / train.rated_kw
     motor_kw, input_kw = train.up(shaft)
-    return duty._replace(
-        brake_kw=brake_kw,
-        shaft_kw=shaft,
-        motor_input_kw=motor_kw,
-        input_kw=input_kw,
-        motor_load_pct=load,
-    )
+    return duty.with_powers(brake_kw, shaft, motor_kw, input_kw, load)
 
 
 def finish_duty(train: DriveTrain, start: DutyResult, place: str, notes: Notes) -> DutyResult:
@@ -188,14 +182,7 @@ def _run_down(
             _report_excess(start, input_kw, place, notes)
         return start._replace(pump_efficiency_pct=None)
     load = None if train.rated_kw is None else 100 * shaft / train.rated_kw
-    brake = shaft * train.belt_efficiency
-    return start._replace(
-        brake_kw=brake,
-        shaft_kw=shaft,
-        motor_input_kw=motor_kw,
-        input_kw=input_kw,
-        motor_load_pct=load,
-    )
+    return start.with_powers(shaft * train.belt_efficiency, shaft, motor_kw, input_kw, load)
 
 
 def _with_pump_efficiency(

@@ -72,6 +72,10 @@ class DutyResult(NamedTuple):
     input_kw: float | None = None
     motor_load_pct: float | None = None
 
+    def with_powers(self, *brake_to_load: float | None) -> "DutyResult":
+        """With new values of the last five fields. It is a hot spot, where _replace() is slow."""
+        return DutyResult._make(self[:-5] + brake_to_load)
+
     @property
     def basis(self) -> Basis | None:
         return METHODS[self.method].basis if self.method else None

@@ -14,13 +14,7 @@ from pumps.engine.assessment.duty_results import (
     main_duty,
 )
 from pumps.engine.assessment.group_results import GroupDutyResult
-from pumps.engine.assessment.measure_results import (
-    Advice,
-    Measure,
-    Skipped,
-    eligible,
-    largest,
-)
+from pumps.engine.assessment.measure_results import Advice, Measure, Skipped, eligible, largest
 from pumps.engine.assessment.questions import Question, one_of_each
 from pumps.engine.assessment.ranges import metered_range_kwh
 from pumps.engine.assessment.savings import Saving, after

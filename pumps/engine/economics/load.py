@@ -48,7 +48,7 @@ def _cut(load: Load, step: int) -> Load:
     return Load(start=start, end=end, kwh=kwh, is_repeat=load.is_repeat[rows])
 
 
-def _demands(load: Load, window: int) -> tuple[Array, Array]:
+def demands(load: Load, window: int) -> tuple[Array, Array]:
     """The start and mean kW of each window. An interval longer than that stands for itself."""
     seconds = load.end - load.start
     is_long = seconds >= window
@@ -88,6 +88,8 @@ def _periods(rates: Rates, holidays: str, seconds: Array, months: Indexes) -> In
 
 def month_uses(tariff: TariffRecord, load: Load) -> list[MonthUse]:
     """Each month that has a reading, in order."""
+    if not len(load.kwh):
+        return []
     hourly = _cut(load, HOUR)
     months = months_since_1970(hourly.start)
     first, count = months.min(), months.max() - months.min() + 1
@@ -96,7 +98,7 @@ def month_uses(tariff: TariffRecord, load: Load) -> list[MonthUse]:
     np.add.at(kwh, (months - first, periods), hourly.kwh)
     covered = np.bincount(months - first, (hourly.end - hourly.start) * ~hourly.is_repeat) / DAY
 
-    starts, kw = _demands(hourly, 60 * tariff.demand_minutes)
+    starts, kw = demands(hourly, 60 * tariff.demand_minutes)
     months = months_since_1970(starts)
     peaks = np.zeros((count, len(tariff.demand.periods)))
     periods = _periods(tariff.demand, tariff.holidays, starts, months)

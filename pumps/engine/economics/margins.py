@@ -68,7 +68,7 @@ def _limits(tariff: TariffRecord) -> tuple[set[float], set[float]]:
 def _margins(tariff: TariffRecord, kwh: float, kw: float) -> Margins:
     per_kw = {}
     for month in MONTHS:
-        periods = {at: tariff.demand.periods[at] for at in set(week_of(tariff.demand, month))}
+        periods = {at: tariff.demand.periods[at] for at in tariff.demand.in_force(month)}
         for at, period in {FLAT: tariff.flat_demand[month], **periods}.items():
             per_kw[month, at] = _least_price(tariff.per_kw(period, MONTH_DAYS[month]), kw)
     return Margins(

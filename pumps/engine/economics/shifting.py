@@ -104,10 +104,8 @@ def safe_week(prices: Week, today: Week, storage: float, most: float) -> Week:
 
     It may be drawn just as it is pumped today, or evenly, if the storage allows that today.
     """
-    plan, even = (
-        cheapest_week(prices, today, storage, most),
-        (sum(today) / len(today),) * len(today),
-    )
+    plan = cheapest_week(prices, today, storage, most)
+    even = (sum(today) / len(today),) * len(today)
     needed, now = swing(plan, even), swing(today, even)
     if needed <= storage + _TINY or now > storage / PLANNED_SHARE_OF_STORAGE:
         return plan

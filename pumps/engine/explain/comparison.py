@@ -91,21 +91,22 @@ def input_edits(before: Document, after: Document, display: Display) -> Iterator
         yield from field_edits(
             old, new, fields.DUTY, duty_name((new or old)["label"], index), display
         )
-    were, are = (_by_name(each["candidates"]) for each in (before, after))
-    for name in were | are:
-        yield from field_edits(
-            were.get(name), are.get(name), fields.MOTOR, f"Candidate {name}", display
-        )
-    were, are = (_by_name(each.get("candidate_pumps", [])) for each in (before, after))
-    for name in were | are:
-        old, new, place = were.get(name, {}), are.get(name, {}), f"Candidate pump {name}"
+    for name, old, new in _paired(before, after, "candidates"):
+        yield from field_edits(old, new, fields.MOTOR, f"Candidate {name}", display)
+    for name, old, new in _paired(before, after, "candidate_pumps"):
+        place = f"Candidate pump {name}"
         yield from field_edits(old, new, fields.CANDIDATE_PUMP, place, display)
         yield from _curve_edits(f"{place}: Curve", old.get("curve", []), new.get("curve", []))
     yield from _curve_edits("Maker’s curve", before["curve"], after["curve"])
 
 
-def _by_name(candidates: list[Document]) -> dict[str, Document]:
-    return {each["name"] or str(place): each for place, each in enumerate(candidates, 1)}
+def _paired(before: Document, after: Document, key: str) -> list[tuple[str, Document, Document]]:
+    """The items of a list, matched by name. One that a side lacks is empty there."""
+    were, are = (
+        {each["name"] or str(place): each for place, each in enumerate(side.get(key, []), 1)}
+        for side in (before, after)
+    )
+    return [(name, were.get(name, {}), are.get(name, {})) for name in were | are]
 
 
 def _curve_edits(what: str, before: list[Document], after: list[Document]) -> Iterator[Edit]:
@@ -188,9 +189,8 @@ def _tariff_edits(before: Document | None, after: Document | None) -> Iterator[E
 
 
 def _group_edits(before: Document, after: Document, display: Display) -> Iterator[Edit]:
-    were, are = (_by_name(each.get("groups", [])) for each in (before, after))
-    for name in were | are:
-        old, new, place = were.get(name, {}), are.get(name, {}), f"Group {name}"
+    for name, old, new in _paired(before, after, "groups"):
+        place = f"Group {name}"
         yield from field_edits(old, new, fields.GROUP, place, display)
         duties = zip_longest(old.get("duty_points", []), new.get("duty_points", []))
         for index, (was, now) in enumerate(duties):

@@ -12,7 +12,7 @@ from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.service import demand_months
 from pumps.engine.inputs.units import MONTHS_PER_YEAR, Display
-from pumps.engine.physics.curves import TRIM_CUT_SHARE
+from pumps.engine.physics.curves import TRIM_CUT_SHARE, trim_ratio
 from pumps.text import counted, money, plain
 
 
@@ -50,13 +50,9 @@ def _duty_after(
     if after.brake_kw != today.brake_kw and after.hydraulic_kw and after.pump_efficiency_pct:
         has_duty = after.flow_m3h and after.head_m
         duty = f" at {show(after.flow_m3h, 'flow')} and {show(after.head_m, 'head')}"
-        yield Step(
-            f"{place}Brake power after",
-            f"hydraulic power{duty if has_duty else ''} ÷ pump efficiency",
-            f"{operand(after.hydraulic_kw, 'power')} ÷ "
-            f"{operand.fraction(after.pump_efficiency_pct)}",
-            operand.power(after.brake_kw),
-        )
+        formula = f"hydraulic power{duty if has_duty else ''} ÷ pump efficiency"
+        label = f"{place}Brake power after"
+        yield operand.divided(label, formula, after.hydraulic_kw, after.pump_efficiency_pct)
     if after.brake_kw and after.input_kw:
         drive = operand.fraction(100 * after.brake_kw / after.input_kw)
         yield Step(
@@ -71,7 +67,7 @@ def _change_steps(pump: PumpAssessment, measure: Measure, operand: OperandWriter
     if measure.group:
         return  # It is a share of the group's measure, whose line-ups are listed with the group.
     if measure.diameter_pct is not None:
-        cut = (1 - measure.diameter_pct / 100) / TRIM_CUT_SHARE
+        cut = 1 - trim_ratio(measure.diameter_pct)
         yield Step(
             "Impeller diameter",
             f"1 − {TRIM_CUT_SHARE} × the cut that the affinity laws give",
@@ -138,17 +134,13 @@ def _appraisal_steps(site: SiteRecord, measure: Measure, saving: float) -> Itera
     present = present_savings(site, saving, measure.upkeep_cost)
     if measure.npv is not None:
         formula, numbers = f"{formula} − cost", f"{numbers} − {measure.cost:,.2f}"
-        label, result, renewals = (
-            f"Gain over {counted(int(site.study_years), 'year')} (NPV)",
-            measure.npv,
-            present - (measure.cost or 0) - measure.npv,
-        )
+        label = f"Gain over {counted(int(site.study_years), 'year')} (NPV)"
+        result = measure.npv
+        renewals = present - (measure.cost or 0) - measure.npv
     elif measure.break_even_price is not None:
-        label, result, renewals = (
-            "Worth up to",
-            measure.break_even_price,
-            present - measure.break_even_price,
-        )
+        label = "Worth up to"
+        result = measure.break_even_price
+        renewals = present - measure.break_even_price
     else:
         return
     if abs(renewals) >= 0.005:

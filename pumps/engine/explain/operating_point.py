@@ -22,6 +22,18 @@ class OperatingPoint:
     steps: list[Step]
 
 
+def system_head_step(
+    system: SystemCurve, flow_m3h: float, head_m: float, operand: OperandWriter
+) -> Step:
+    return Step(
+        "System head",
+        "static + (valves-open head − static) × (total flow ÷ valves-open flow)²",
+        f"{operand(system.static_m, 'head')} + {operand(system.head_m - system.static_m, 'head')} "
+        f"× ({operand(flow_m3h, 'flow')} ÷ {operand(system.flow_m3h, 'flow')})²",
+        operand.display.text(head_m, "head"),
+    )
+
+
 def operating_point(
     curve: MakerCurve,
     system: SystemCurve,
@@ -38,15 +50,9 @@ def operating_point(
     flow, head = on_curve * ratio, system.head(on_curve * ratio * pumps)
     efficiency = curve.efficiency(on_curve)
     efficiency = slowed_efficiency_pct(efficiency, speed) if efficiency else None
-    operand, static = OperandWriter(display), system.static_m
+    operand = OperandWriter(display)
     steps = [
-        Step(
-            "System head",
-            "static + (valves-open head − static) × (total flow ÷ valves-open flow)²",
-            f"{operand(static, 'head')} + {operand(system.head_m - static, 'head')} × "
-            f"({operand(flow * pumps, 'flow')} ÷ {operand(system.flow_m3h, 'flow')})²",
-            display.text(head, "head"),
-        ),
+        system_head_step(system, flow * pumps, head, operand),
         Step(
             "Pump head",
             "(speed × trim)² × the curve's head at flow ÷ (speed × trim)",
@@ -59,9 +65,8 @@ def operating_point(
     if efficiency is not None:
         hydraulic = hydraulic_kw(weight, flow, head)
         brake_kw = 100 * hydraulic / efficiency
-        numbers = f"{operand(hydraulic, 'power')} ÷ {operand.fraction(efficiency)}"
         formula = "hydraulic power ÷ pump efficiency"
-        steps.append(Step("Brake power", formula, numbers, operand.power(brake_kw)))
+        steps.append(operand.divided("Brake power", formula, hydraulic, efficiency))
     best_pct = 100 * on_curve / curve.best_flow if curve.best_flow else None
     return OperatingPoint(
         total_flow_m3h=flow * pumps,

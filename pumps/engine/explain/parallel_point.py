@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pumps.engine.explain.group_plots import combined_curve
+from pumps.engine.explain.operating_point import system_head_step
 from pumps.engine.explain.plots import CurvePlot, Line, Mark, with_system
 from pumps.engine.explain.steps import OperandWriter, Step
 from pumps.engine.groups.meeting import on_system
@@ -85,7 +86,7 @@ def parallel_point(
         raise NoOperatingPoint(
             "A pump is at the top of its curve, where it would surge between flow and none."
         )
-    operand, static = OperandWriter(display), system.static_m
+    operand = OperandWriter(display)
     steps = [
         Step(
             "Total flow",
@@ -93,13 +94,7 @@ def parallel_point(
             " + ".join(operand(share.flow_m3h, "flow") for share in shares),
             display.text(total, "flow"),
         ),
-        Step(
-            "System head",
-            "static + (valves-open head − static) × (total flow ÷ valves-open flow)²",
-            f"{operand(static, 'head')} + {operand(system.head_m - static, 'head')} × "
-            f"({operand(total, 'flow')} ÷ {operand(system.flow_m3h, 'flow')})²",
-            display.text(head, "head"),
-        ),
+        system_head_step(system, total, head, operand),
     ]
     powers = [share.brake_kw for share in shares if share.brake_kw is not None]
     brake_kw = sum(powers) if len(powers) == len(shares) else None

@@ -38,3 +38,12 @@ class OperandWriter:
     def power(self, kw: float | None) -> str:
         hp_text, kw_text = f"{figure((kw or 0) / KW_PER_HP)} hp", f"{figure(kw or 0)} kW"
         return f"{hp_text} ({kw_text})" if self.us else f"{kw_text} ({hp_text})"
+
+    def divided(self, label: str, formula: str, kw: float | None, percent: float | None) -> Step:
+        """The step of a power over an efficiency."""
+        numbers = f"{self(kw, 'power')} ÷ {self.fraction(percent)}"
+        return Step(label, formula, numbers, self.power((kw or 0) / (percent or 100) * 100))
+
+    def times(self, label: str, formula: str, kw: float | None, percent: float | None) -> Step:
+        numbers = f"{self(kw, 'power')} × {self.fraction(percent)}"
+        return Step(label, formula, numbers, self.power((kw or 0) * (percent or 0) / 100))

@@ -50,8 +50,7 @@ def _ladder(period: Period) -> tuple[tuple[float, float], ...]:
 
 def band_name(rates: Rates, month: int, period: int) -> str:
     """A period's name, by its price among those of the month. Empty where there is only one."""
-    used = {*rates.weekdays[month], *rates.weekends[month]}
-    ladder = sorted({_ladder(rates.periods[each]) for each in used})
+    ladder = sorted({_ladder(rates.periods[each]) for each in rates.in_force(month)})
     step = ladder.index(_ladder(rates.periods[period]))
     if len(ladder) in _BANDS:
         return _BANDS[len(ladder)][step]
@@ -59,7 +58,7 @@ def band_name(rates: Rates, month: int, period: int) -> str:
 
 
 def _months_of(rates: Rates, period: int) -> list[int]:
-    return [at for at in MONTHS if period in (*rates.weekdays[at], *rates.weekends[at])]
+    return [at for at in MONTHS if period in rates.in_force(at)]
 
 
 def period_names(rates: Rates, period: int) -> list[str]:
@@ -196,7 +195,7 @@ def in_brief(tariff: TariffRecord) -> str:
     prices = [
         tier.price + tariff.added_per_kwh[month]
         for month in MONTHS
-        for period in {*tariff.energy.weekdays[month], *tariff.energy.weekends[month]}
+        for period in tariff.energy.in_force(month)
         for tier in tariff.energy.periods[period].tiers
     ]
     ends = (unit_price(each, tariff.currency, 4) for each in (min(prices), max(prices)))

@@ -3,14 +3,15 @@
 import itertools
 from collections.abc import Iterator
 
-from pumps.engine.assessment.chain import Chain, run_chain
+from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.duty_results import DutyResult, Method
 from pumps.engine.assessment.head import gauge_head
 from pumps.engine.assessment.installation import USUAL_POLES, Installation
-from pumps.engine.assessment.notes import Notes, duty_name
+from pumps.engine.assessment.notes import duty_name
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.explain.money_working import cost_step, measure_steps
 from pumps.engine.explain.steps import OperandWriter, Section, Step
+from pumps.engine.fleet import chain_of
 from pumps.engine.inputs.records import DutyRecord, SiteRecord
 from pumps.engine.inputs.service import demand_months
 from pumps.engine.inputs.units import GPM_FT_PER_HP, KW_PER_HP, WATER_WEIGHT, Display
@@ -19,6 +20,13 @@ from pumps.engine.physics.drivetrain import FIXED_LOSS_SHARE, DriveTrain
 from pumps.engine.physics.fluid import specific_gravity, water_weight
 from pumps.engine.physics.sizing import MotorCheck, MotorSize, rating_for_torque_kw
 from pumps.text import plain
+
+_SOURCE_OF_EFFICIENCY: dict[Method | None, str] = {
+    Method.TYPED: "",
+    Method.CURVE: " (from the curve)",
+    Method.ATTAINABLE: " (assumed)",
+    Method.PROFILE: " (along its curve)",
+}
 
 
 def head_steps(
@@ -37,10 +45,8 @@ def head_steps(
         rest = f"{operand(gauges.rise_m, 'head')} + {operand(gauges.velocity_m, 'head')}"
         return [Step("Head", formula, f"({difference}) × {factor} + {rest}", result)]
     if duty.pumping_level_m is not None and duty.discharge_kpa is not None:
-        level, pressure = (
-            operand(duty.pumping_level_m, "head"),
-            operand(duty.discharge_kpa, "pressure"),
-        )
+        level = operand(duty.pumping_level_m, "head")
+        pressure = operand(duty.discharge_kpa, "pressure")
         formula = "pumping level + discharge pressure × head of water ÷ SG"
         return [Step("Head", formula, f"{level} + {pressure} × {factor}", result)]
     if duty.head_m is None and duty.pressure_rise_kpa is not None:
@@ -66,24 +72,6 @@ def hydraulic_step(installation: Installation, result: DutyResult, operand: Oper
     )
 
 
-def _divided(
-    label: str, formula: str, power_kw: float | None, percent: float | None, operand: OperandWriter
-) -> Step:
-    result = operand.power((power_kw or 0) / (percent or 100) * 100)
-    return Step(
-        label, formula, f"{operand(power_kw, 'power')} ÷ {operand.fraction(percent)}", result
-    )
-
-
-def _times(
-    label: str, formula: str, power_kw: float | None, percent: float | None, operand: OperandWriter
-) -> Step:
-    result = operand.power((power_kw or 0) * (percent or 0) / 100)
-    return Step(
-        label, formula, f"{operand(power_kw, 'power')} × {operand.fraction(percent)}", result
-    )
-
-
 def _part_load_steps(
     train: DriveTrain, result: DutyResult, operand: OperandWriter
 ) -> Iterator[Step]:
@@ -105,11 +93,11 @@ def _upward_steps(train: DriveTrain, result: DutyResult, operand: OperandWriter)
         return
     yield from _part_load_steps(train, result, operand)
     formula = "shaft power ÷ motor efficiency"
-    yield _divided("Motor input", formula, result.shaft_kw, result.motor_efficiency_pct, operand)
+    yield operand.divided("Motor input", formula, result.shaft_kw, result.motor_efficiency_pct)
     if train.vfd_kw is not None:
         formula = "motor input ÷ VFD efficiency"
-        yield _divided(
-            "VFD input", formula, result.motor_input_kw, result.vfd_efficiency_pct, operand
+        yield operand.divided(
+            "VFD input", formula, result.motor_input_kw, result.vfd_efficiency_pct
         )
 
 
@@ -126,12 +114,10 @@ def _downward_steps(
         return
     if train.vfd_kw is not None:
         formula = "input power × VFD efficiency"
-        yield _times("Motor input", formula, result.input_kw, result.vfd_efficiency_pct, operand)
+        yield operand.times("Motor input", formula, result.input_kw, result.vfd_efficiency_pct)
     yield from _part_load_steps(train, result, operand)
     formula = "motor input × motor efficiency"
-    yield _times(
-        "Shaft power", formula, result.motor_input_kw, result.motor_efficiency_pct, operand
-    )
+    yield operand.times("Shaft power", formula, result.motor_input_kw, result.motor_efficiency_pct)
 
 
 def _reading_steps(
@@ -172,7 +158,7 @@ def _reading_steps(
         formula = "motor size × " + (
             "motor load" if result.method == Method.AMPS else "assumed load"
         )
-        yield _times("Shaft power", formula, motor.rated_kw, result.motor_load_pct, operand)
+        yield operand.times("Shaft power", formula, motor.rated_kw, result.motor_load_pct)
 
 
 def _metered_step(chain: Chain, result: DutyResult, operand: OperandWriter) -> Step:
@@ -195,22 +181,16 @@ def duty_steps(chain: Chain, index: int, operand: OperandWriter) -> Iterator[Ste
         yield from head_steps(installation, duty, result.head_m, operand)
         if result.flow_m3h is not None:
             yield hydraulic_step(installation, result, operand)
-    if result.method in (Method.TYPED, Method.CURVE, Method.ATTAINABLE, Method.PROFILE):
-        source = {
-            Method.TYPED: "",
-            Method.CURVE: " (from the curve)",
-            Method.ATTAINABLE: " (assumed)",
-            Method.PROFILE: " (along its curve)",
-        }
-        formula = f"hydraulic power ÷ pump efficiency{source[result.method]}"
+    if result.method in _SOURCE_OF_EFFICIENCY:
+        formula = f"hydraulic power ÷ pump efficiency{_SOURCE_OF_EFFICIENCY[result.method]}"
         if result.flow_m3h:
-            yield _divided(
-                "Brake power", formula, result.hydraulic_kw, result.pump_efficiency_pct, operand
+            yield operand.divided(
+                "Brake power", formula, result.hydraulic_kw, result.pump_efficiency_pct
             )
         if has_belt:
             formula = "brake power ÷ belt efficiency"
-            yield _divided(
-                "Shaft power", formula, result.brake_kw, result.belt_efficiency_pct, operand
+            yield operand.divided(
+                "Shaft power", formula, result.brake_kw, result.belt_efficiency_pct
             )
         yield from _upward_steps(train, result, operand)
     elif result.method is not None:
@@ -221,9 +201,7 @@ def duty_steps(chain: Chain, index: int, operand: OperandWriter) -> Iterator[Ste
         yield from (_downward_steps if from_meter else _upward_steps)(train, result, operand)
         if has_belt:
             formula = "shaft power × belt efficiency"
-            yield _times(
-                "Brake power", formula, result.shaft_kw, result.belt_efficiency_pct, operand
-            )
+            yield operand.times("Brake power", formula, result.shaft_kw, result.belt_efficiency_pct)
         if result.pump_efficiency_pct and result.flow_m3h and result.head_m:
             yield Step(
                 "Pump efficiency",
@@ -294,7 +272,7 @@ def _torque_steps(pump: PumpAssessment, operand: OperandWriter) -> Iterator[Step
 def working(pump: PumpAssessment, display: Display) -> list[Section]:
     """Each duty point, the year, the motor, and the best sets of measures, firm or not."""
     operand, site = OperandWriter(display), pump.record.site
-    chain = run_chain(pump.as_run or pump.record, Notes(display))
+    chain = chain_of(pump)
     parts = [
         (duty_name(duty.label, index), duty_steps(chain, index, operand))
         for index, duty in enumerate(chain.duties)

@@ -11,12 +11,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, Question, one_of_each
 from pumps.engine.assessment.ranges import allowing_for_guess, with_spot_allowance
 from pumps.engine.assessment.results import PumpAssessment
-from pumps.engine.economics.appraisal import (
-    Part,
-    appraised,
-    at_one_price,
-    unbilled_questions,
-)
+from pumps.engine.economics.appraisal import Part, appraised, at_one_price, unbilled_questions
 from pumps.engine.economics.money import total_price
 from pumps.engine.economics.worth import Draw, Pricer, Worth
 from pumps.engine.groups.improving import Improved

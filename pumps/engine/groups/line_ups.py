@@ -255,10 +255,8 @@ class LineUpSearch:
             each = self._envelope.flow_m3h(u[side, rows], guess[:, None])
             at_guess = surplus((counts * each).sum(axis=1), guess)
             has_crossed = (at_guess > 0) != (here > 0)
-            old, at_old = (
-                np.where(has_crossed, head_m, old),
-                np.where(has_crossed, here, at_old / 2),
-            )
+            old = np.where(has_crossed, head_m, old)
+            at_old = np.where(has_crossed, here, at_old / 2)
             head_m, here = guess, at_guess
             if (is_solved := np.abs(here) < ROUNDING).all():
                 break

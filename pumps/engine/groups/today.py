@@ -204,12 +204,10 @@ def _solve(station: Station, duty: Duty, system: SystemCurve | None, notes: Note
                 f"{duty.label}: {run.tag} would run past the end of its curve.".lstrip(": "),
             )
             continue
-        run.flow_m3h, run.head_m, run.speed, run.is_solved = (
-            running.flow_m3h,
-            line_up.head_m,
-            speed,
-            True,
-        )
+        run.flow_m3h = running.flow_m3h
+        run.head_m = line_up.head_m
+        run.speed = speed
+        run.is_solved = True
 
 
 def _usual_spells(station: Station, flow_m3h: float, system: SystemCurve) -> list[Spell]:

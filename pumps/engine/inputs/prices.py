@@ -49,6 +49,6 @@ def tariff_price_problem(tariff: TariffRecord) -> str | None:
     dearest = max(
         rates.periods[period].tiers[-1].price + added
         for month, added in enumerate(tariff.added_per_kwh)
-        for period in {*rates.weekdays[month], *rates.weekends[month]}
+        for period in rates.in_force(month)
     )
     return price_problem(dearest, tariff.currency)

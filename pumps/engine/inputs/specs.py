@@ -1,10 +1,11 @@
 """The kinds of input: a number, a choice or a text, and how each checks a value."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
-from typing import Any
+from typing import Any, ClassVar
 
 from pumps.engine.inputs.by_kind import figures_by_kind
 from pumps.engine.inputs.holidays import parse_holidays
@@ -110,61 +111,48 @@ class DayOrYear(Text):
         return "must be a date such as 2019-05-31, or a year"
 
 
-@dataclass(frozen=True, slots=True)
-class TimesOfWeek(Text):
-    """Text such as "Mon-Fri 6-18"."""
+class _Parsed(Text):
+    """Text that `parse` must read. `complaint` comes before its ValueError's words."""
+
+    parse: ClassVar[Callable[[str], object]]
+    complaint = "cannot be read"
 
     def problem(self, value: str, unit: Unit | None = None) -> str | None:
-        if problem := Text.problem(self, value):
+        if problem := super().problem(value):
             return problem
         try:
-            parse_run_times(value)
+            type(self).parse(value)
         except ValueError as error:
-            return f"must be like “Mon-Fri 6-18” or “10pm-6am”: {error}"
+            return f"{self.complaint}: {error}"
         return None
 
 
-@dataclass(frozen=True, slots=True)
-class Holidays(Text):
-    """Text such as "Jan 1, last Mon of May"."""
-
-    def problem(self, value: str, unit: Unit | None = None) -> str | None:
-        if problem := Text.problem(self, value):
-            return problem
-        try:
-            parse_holidays(value)
-        except ValueError as error:
-            return f"must be like “Jan 1, last Mon of May, 2026-04-03”: {error}"
-        return None
+class TimesOfWeek(_Parsed):
+    parse = parse_run_times
+    complaint = "must be like “Mon-Fri 6-18” or “10pm-6am”"
 
 
-@dataclass(frozen=True, slots=True)
-class ByKind(Text):
+class Holidays(_Parsed):
+    parse = parse_holidays
+    complaint = "must be like “Jan 1, last Mon of May, 2026-04-03”"
+
+
+class TypicalValues(_Parsed):
+    parse = parse_typical
+
+
+@dataclass(frozen=True)
+class ByKind(_Parsed):
     """A figure for each kind of measure, within the limits of `each`."""
 
+    parse = figures_by_kind
     each: Number = field(kw_only=True)
 
     def problem(self, value: str, unit: Unit | None = None) -> str | None:
-        if problem := Text.problem(self, value):
+        if problem := super().problem(value):
             return problem
-        try:
-            figures = figures_by_kind(value)
-        except ValueError as error:
-            return f"cannot be read: {error}"
-        problems = ((kind, self.each.problem(figure)) for kind, figure in figures.items())
+        problems = ((kind, self.each.problem(n)) for kind, n in figures_by_kind(value).items())
         return next((f"for {kind}, it {problem}" for kind, problem in problems if problem), None)
-
-
-@dataclass(frozen=True, slots=True)
-class TypicalValues(Text):
-    """Text such as "well 800 2500 5500"."""
-
-    def problem(self, value: str, unit: Unit | None = None) -> str | None:
-        try:
-            parse_typical(value)
-        except ValueError as error:
-            return f"cannot be read: {error}"
-        return Text.problem(self, value)
 
 
 Spec = Number | Choice | Text

@@ -55,6 +55,10 @@ class Rates(NamedTuple):
     def day(self, month: int, is_weekend: bool) -> tuple[int, ...]:
         return (self.weekends if is_weekend else self.weekdays)[month]
 
+    def in_force(self, month: int) -> set[int]:
+        """The periods that this month has."""
+        return {*self.weekdays[month], *self.weekends[month]}
+
 
 NO_CHARGE = Rates(periods=(one_price(0.0),))
 
@@ -161,9 +165,9 @@ class TariffRecord:
     def goes_by_hour(self) -> bool:
         """Whether it matters when in the week a load runs."""
         return any(
-            len({rates.periods[each] for each in (*weekday, *weekend)}) > 1
+            len({rates.periods[each] for each in rates.in_force(month)}) > 1
             for rates in (self.energy, self.demand)
-            for weekday, weekend in zip(rates.weekdays, rates.weekends, strict=True)
+            for month in MONTHS
         )
 
     @property

@@ -124,14 +124,25 @@ def curve_problems(curve: Sequence[CurvePoint], display: Display = SI) -> Iterat
             yield Problem("curve", "brake_kw", message, index, code="below_hydraulic_power")
 
 
+def _list_problems(
+    part: str, candidates: Sequence[MotorRecord | CandidatePump]
+) -> Iterator[Problem]:
+    names = candidate_names(candidates)
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            yield Problem(part, "name", "another candidate has this name", index, code="duplicate")
+    if len(names) > MOST_CANDIDATES:
+        message = f"a pump has at most {MOST_CANDIDATES} candidates"
+        yield Problem(part, "name", message, code="too_many")
+
+
 def candidate_pump_problems(
     candidates: Sequence[CandidatePump], display: Display = SI
 ) -> Iterator[Problem]:
-    part, names = "candidate_pump", candidate_names(candidates)
+    part = "candidate_pump"
+    yield from _list_problems(part, candidates)
     for index, candidate in enumerate(candidates):
         yield from limit_problems(candidate, fields.CANDIDATE_PUMP, part, index, display)
-        if names[index] in names[:index]:
-            yield Problem(part, "name", "another candidate has this name", index, code="duplicate")
         for problem in curve_problems(candidate.curve, display):
             place = "" if problem.index is None else f"point {problem.index + 1}, "
             message = f"{place}{fields.CURVE[problem.field].label.lower()}: {problem.message}"
@@ -139,10 +150,6 @@ def candidate_pump_problems(
         if sum(bool(each.pump_efficiency_pct or each.brake_kw) for each in candidate.curve) < 2:
             message = "a candidate pump needs a curve with efficiency or power"
             yield Problem(part, "curve", message, index)
-    if len(names) > MOST_CANDIDATES:
-        yield Problem(
-            part, "name", f"a pump has at most {MOST_CANDIDATES} candidates", code="too_many"
-        )
 
 
 def own_problems(pump: PumpRecord, display: Display = SI) -> Iterator[Problem]:
@@ -181,17 +188,9 @@ def pump_problems(pump: PumpRecord, display: Display = SI) -> Iterator[Problem]:
     yield from own_problems(pump, display)
     if pump.motor is not None:
         yield from motor_problems(pump.motor, None, display)
-    names = candidate_names(pump.candidates)
     for index, motor in enumerate(pump.candidates):
         yield from motor_problems(motor, index, display)
-        if names[index] in names[:index]:
-            yield Problem(
-                "candidate", "name", "another candidate has this name", index, code="duplicate"
-            )
-    if len(names) > MOST_CANDIDATES:
-        yield Problem(
-            "candidate", "name", f"a pump has at most {MOST_CANDIDATES} candidates", code="too_many"
-        )
+    yield from _list_problems("candidate", pump.candidates)
     for index, duty in enumerate(pump.duty_points):
         yield from duty_problems(duty, index, display)
     if len(pump.duty_points) > MOST_DUTY_POINTS:

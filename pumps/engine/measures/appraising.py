@@ -16,11 +16,7 @@ from pumps.engine.assessment.ranges import (
     savings_range_kwh,
     with_spot_allowance,
 )
-from pumps.engine.economics.appraisal import (
-    appraised,
-    at_one_price,
-    unbilled_questions,
-)
+from pumps.engine.economics.appraisal import appraised, at_one_price, unbilled_questions
 from pumps.engine.economics.worth import Pricer, draws_of
 from pumps.engine.inputs.measure_kinds import Accuracy, Changes, changes_of, kind_of
 from pumps.engine.measures.bypass import TWO_WAY_VALVES

@@ -8,11 +8,9 @@ from pumps.engine.inputs.records import SiteRecord
 
 def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) -> AtFailure | None:
     """Appraises only the price above a repair's, and the saving that a repair would not give."""
-    share, cost, saving = (
-        KINDS[measure.kind].pricing.repair_share,
-        measure.cost,
-        measure.savings_cost,
-    )
+    share = KINDS[measure.kind].pricing.repair_share
+    cost = measure.cost
+    saving = measure.savings_cost
     if share is None or cost is None or saving is None or (measure.npv or 0) > 0:
         return None
     repair_cost = share * cost

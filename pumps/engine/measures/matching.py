@@ -17,10 +17,7 @@ from pumps.engine.assessment.system import (
     valve_loss_m,
 )
 from pumps.engine.inputs.pump_kinds import kind_of_pump
-from pumps.engine.inputs.service import (
-    available_hours,
-    moves_a_volume,
-)
+from pumps.engine.inputs.service import available_hours, moves_a_volume
 from pumps.engine.measures.case import Case, NotOffered, case_kwh, moved_to
 from pumps.engine.measures.safety import LEAST_CHANGE
 from pumps.engine.measures.targets import is_free, questions_about, targets

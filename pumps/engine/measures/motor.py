@@ -45,10 +45,8 @@ def _new_size(chain: Chain, case: Case, rated_kw: float) -> MotorSize | None:
         return same or ladder_size(rated_kw, convention)
     if points_to_reach(chain):
         needed_kw = max(needed_kw, motor_kw_to_keep(chain, case))
-    check, right = (
-        check_motor(case.motor, needed_kw),
-        ladder_size(needed_kw * AMPLE_RATIO, convention),
-    )
+    check = check_motor(case.motor, needed_kw)
+    right = ladder_size(needed_kw * AMPLE_RATIO, convention)
     if check is None or right is None or same is None or check.verdict == Verdict.UNDERSIZED:
         return right
     may_be_smaller = (keep is not None or runs_flat_out(pump)) and not greatest_load_is_unknown(

@@ -24,7 +24,6 @@ from pumps.engine.measures.replacement import (
     points_to_reach,
     running_on,
     running_open,
-    served_by,
 )
 from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.measures.well_losses import (
@@ -79,14 +78,13 @@ def _serving(
 ) -> DutyResult:
     """A duty point on a new curve, at its own flow: slowed to it, or else throttled."""
     flow, head = duty.flow_m3h or 0, duty.head_m or 0
-    least_speed = kind_of_pump(chain.pump).least_speed
-    running = running_on(curve, flow, head, has_vfd=_has_vfd(chain, case), least_speed=least_speed)
-    if running is None:
+    least_speed = kind_of_pump(chain.pump).least_speed if _has_vfd(chain, case) else 1.0
+    if (running := running_on(curve, duty, least_speed)) is None:
         point = f"{notes.show(flow, 'flow')} at {notes.show(head, 'head')}"
         raise NotOffered(f"Its curve does not reach {point}.")
-    if running.head_m > head * 1.01:
+    if (running.head_m or 0) > head * 1.01:
         notes.assume("Where a new pump makes more head than is needed, that is throttled.")
-    return served_by(duty, running)
+    return running
 
 
 def _on_curve(

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from pumps.engine.assessment.capacity import OpenSystem, Point, duty_to_keep
 from pumps.engine.assessment.chain import Chain
@@ -19,14 +18,6 @@ from pumps.engine.physics.numerics import least
 # The largest flow stays within these shares of the best-efficiency flow. Further out on its curve
 # a pump cavitates, however little energy that would take.
 _LARGEST_FLOW_SHARES = (0.7, 1.3)
-
-
-class Running(NamedTuple):
-    """How a pump of a given curve serves one duty point. Head beyond the need is throttled."""
-
-    speed: float
-    head_m: float
-    efficiency_pct: float
 
 
 def delivers(duty: DutyResult) -> bool:
@@ -91,34 +82,24 @@ def running_open(curve: PumpCurve, duty: DutyResult, static_m: float) -> DutyRes
     )
 
 
-def running_on(
-    curve: PumpCurve, flow_m3h: float, head_m: float, *, has_vfd: bool, least_speed: float = 0.0
-) -> Running | None:
-    """The speed, head and efficiency at which a curve serves a point. None if it cannot."""
-    if flow_m3h > curve.most_flow * (1 + 1e-6):
-        return None
-    speed = 1.0
-    if has_vfd:
-        slowest = flow_m3h / curve.most_flow
-        at_end = curve.head_at(flow_m3h, slowest) >= head_m
-        speed = slowest if at_end else curve.speed_for(flow_m3h, head_m, 1.0) or 1.0
-        speed = max(speed, least_speed)
-    if not curve.covers(flow_m3h / speed):
-        return None
-    made_m, efficiency = curve.head_at(flow_m3h, speed), curve.efficiency(flow_m3h / speed)
-    if made_m < head_m * (1 - 1e-6) or not efficiency or efficiency <= 1e-6:
-        return None
-    return Running(speed, made_m, slowed_efficiency_pct(efficiency, speed))
+def running_on(curve: PumpCurve, duty: DutyResult, least_speed: float) -> DutyResult | None:
+    """The duty point's flow on this curve, as slowly as it can be given. None if it cannot.
 
-
-def served_by(duty: DutyResult, running: Running) -> DutyResult:
-    return moved_to(
-        duty,
-        flow_m3h=duty.flow_m3h or 0,
-        head_m=running.head_m,
-        speed_pct=100 * running.speed,
-        efficiency_pct=running.efficiency_pct,
-    )
+    `least_speed` is 1 with no VFD. Head beyond the need is throttled.
+    """
+    flow, head, speed = duty.flow_m3h or 0, duty.head_m or 0, least_speed
+    if flow > curve.most_flow * (1 + 1e-6):
+        return None
+    if least_speed < 1:
+        slowest = flow / curve.most_flow
+        at_end = curve.head_at(flow, slowest) >= head
+        speed = max(slowest if at_end else curve.speed_for(flow, head, 1.0) or 1.0, least_speed)
+    if not curve.covers(flow / speed):
+        return None
+    made_m, efficiency = curve.head_at(flow, speed), curve.efficiency(flow / speed)
+    if made_m < head * (1 - 1e-6) or not efficiency or efficiency <= 1e-6:
+        return None
+    return moved_to(duty, flow, made_m, 100 * speed, slowed_efficiency_pct(efficiency, speed))
 
 
 def curve_of(pump: NewPump) -> GenericCurve:
@@ -152,27 +133,21 @@ def best_typical_pump(
         )
 
     def energy(best_flow: float) -> float:
-        curve, total = curve_of(pump_at(best_flow)), 0.0
+        """Less a constant factor. This search is a hot spot of the assessment."""
+        shape, total = GenericCurve(best_flow), 0.0
+        scale = max([head / shape.head(flow) for flow, head in points])
         for flow, head, volume in served:
-            if (running := running_on(curve, flow, head, has_vfd=has_vfd)) is None:
-                return math.inf
-            total += volume * running.head_m / running.efficiency_pct
-        return total
-
-    def energy_at_full_speed(best_flow: float) -> float:
-        """As energy(), less a constant factor. This search is a hot spot of the assessment."""
-        shape, scale, total = GenericCurve(best_flow), 0.0, 0.0
-        for flow, head, volume in served:
-            made = shape.head(flow)
-            if head / made > scale:
-                scale = head / made
-            total += volume * made / shape.efficiency(flow)
+            if has_vfd:
+                speed = max(shape.speed_through(flow, head / scale), flow / shape.most_flow)
+                efficiency = efficiency_pct * shape.efficiency(flow / speed)
+                made = shape.head_at(flow, speed) / slowed_efficiency_pct(efficiency, speed)
+            else:
+                made = shape.head(flow) / shape.efficiency(flow)
+            total += volume * made
         return scale * total
 
     largest = max(flow for flow, _ in points)
     if len(set(points)) == 1:
         return pump_at(largest)
     low, high = _LARGEST_FLOW_SHARES
-    return pump_at(
-        least(energy if has_vfd else energy_at_full_speed, largest / high, largest / low)
-    )
+    return pump_at(least(energy, largest / high, largest / low))

@@ -13,12 +13,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, one_of_each
 from pumps.engine.economics.worth import Pricer
 from pumps.engine.inputs.fields import MEASURE_KINDS
-from pumps.engine.inputs.measure_kinds import (
-    KINDS,
-    Changes,
-    exclude_each_other,
-    kind_of,
-)
+from pumps.engine.inputs.measure_kinds import KINDS, Changes, exclude_each_other, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.measures.appraising import Changed, Today, appraise_changes, questions_about_today

@@ -54,6 +54,11 @@ def trimmed_diameter(affinity_ratio: float) -> float:
     return 1 - TRIM_CUT_SHARE * (1 - affinity_ratio)
 
 
+def trim_ratio(diameter_pct: float) -> float:
+    """The inverse of trimmed_diameter, from percent."""
+    return 1 - (1 - diameter_pct / 100) / TRIM_CUT_SHARE
+
+
 def trimmed_efficiency_share(affinity_ratio: float) -> float:
     """Efficiency is multiplied by 1 − 0.4 c. Range and source are those of trimmed_diameter."""
     return 1 - TRIM_EFFICIENCY_LOSS * (1 - affinity_ratio)
@@ -121,8 +126,12 @@ class GenericCurve(PumpCurve):
     def efficiency(self, flow_m3h: float) -> float:
         return self.best_efficiency * efficiency_shape(flow_m3h / self.best_flow)
 
+    def speed_through(self, flow_m3h: float, head_m: float) -> float:
+        """The speed at which its parabola meets this point, even beyond the curve's end."""
+        return math.sqrt((3 * head_m / self.best_head + (flow_m3h / self.best_flow) ** 2) / 4)
+
     def speed_for(self, flow_m3h: float, head_m: float, fastest: float) -> float | None:
-        speed = math.sqrt((3 * head_m / self.best_head + (flow_m3h / self.best_flow) ** 2) / 4)
+        speed = self.speed_through(flow_m3h, head_m)
         return speed if speed <= fastest and self.covers(flow_m3h / speed) else None
 
 

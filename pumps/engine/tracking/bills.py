@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pumps.engine.economics.billing import Bills, MonthBill, bill_months
-from pumps.engine.economics.load import HOUR, Load, month_uses
+from pumps.engine.economics.load import HOUR, month_uses
 from pumps.engine.inputs.tariffs import HOURS_PER_DAY, MonthUse, TariffRecord
 from pumps.engine.inputs.units import MONTHS_PER_YEAR
 from pumps.engine.tracking.readings import Periods, to_seconds
@@ -34,15 +34,8 @@ class NoIntervals(ValueError):
         )
 
 
-def _load(used: Periods) -> Load:
-    short = used.take((used.seconds > 0) & (used.seconds <= HOUR))
-    if not len(short):
-        raise NoIntervals
-    return Load(start=short.start, end=short.end, kwh=short.amount, is_repeat=short.is_repeat)
-
-
-def _remarks(tariff: TariffRecord, used: Periods, load: Load, uses: list[MonthUse]) -> list[str]:
-    remarks = []
+def _remarks(tariff: TariffRecord, used: Periods, uses: list[MonthUse]) -> list[str]:
+    remarks, load = [], used.intervals
     if (left_out := used.total - float(load.kwh.sum())) >= 1:
         remarks.append(f"{left_out:,.0f} kWh is in readings over an hour long, and is left out.")
     minutes = float((load.end - load.start).max()) / 60
@@ -65,11 +58,9 @@ def _remarks(tariff: TariffRecord, used: Periods, load: Load, uses: list[MonthUs
 
 def bill_intervals(tariff: TariffRecord, used: Periods) -> Bills:
     """By calendar month, on the clock beside the meter. Raises NoIntervals."""
-    load = _load(used)
-    uses = month_uses(tariff, load)
-    return Bills(
-        months=bill_months(tariff, uses), remarks=tuple(_remarks(tariff, used, load, uses))
-    )
+    if not (uses := month_uses(tariff, used.intervals)):
+        raise NoIntervals
+    return Bills(months=bill_months(tariff, uses), remarks=tuple(_remarks(tariff, used, uses)))
 
 
 def _use_of(tariff: TariffRecord, total: MonthTotal, read: MonthUse | None) -> MonthUse:
@@ -80,7 +71,7 @@ def _use_of(tariff: TariffRecord, total: MonthTotal, read: MonthUse | None) -> M
     else:
         days = monthrange(first.year, first.month)[1]
         start = to_seconds(first) + HOUR * np.arange(HOURS_PER_DAY * days)
-        (even,) = month_uses(tariff, _load(Periods.from_columns(start, start + HOUR, 1.0)))
+        (even,) = month_uses(tariff, Periods.from_columns(start, start + HOUR, 1.0).intervals)
         peaks = tuple(total.peak_kw if kw else 0.0 for kw in even.period_kw)
         use = even._replace(days=min(total.days, days), period_kw=peaks)
     return use._replace(kwh=tuple(each * kwh / sum(use.kwh) for each in use.kwh))
@@ -90,10 +81,7 @@ def bill_totals(
     tariff: TariffRecord, totals: Sequence[MonthTotal], used: Periods
 ) -> tuple[MonthBill, ...]:
     """Bills months that are read in any way. `used` has such intervals as there are."""
-    try:
-        read = {(use.year, use.month + 1): use for use in month_uses(tariff, _load(used))}
-    except NoIntervals:
-        read = {}
+    read = {(use.year, use.month + 1): use for use in month_uses(tariff, used.intervals)}
     uses = [
         _use_of(tariff, each, read.get((each.first_day.year, each.first_day.month)))
         for each in totals
@@ -103,10 +91,7 @@ def bill_totals(
 
 def last_year(tariff: TariffRecord, used: Periods) -> tuple[MonthUse, ...]:
     """The latest twelve months in a row that are well read, with their gaps filled; else none."""
-    try:
-        uses = month_uses(tariff, _load(used))
-    except NoIntervals:
-        return ()
+    uses = month_uses(tariff, used.intervals)
     read = [use for use in uses if use.days >= LEAST_SHARE_READ * use.whole_days]
     for last in reversed(range(MONTHS_PER_YEAR - 1, len(read))):
         year = read[last - MONTHS_PER_YEAR + 1 : last + 1]

@@ -28,7 +28,7 @@ from pumps.engine.inputs.validation import duty_problems
 from pumps.engine.measures.case import case_today
 from pumps.engine.measures.motor import speed_ratio
 from pumps.engine.measures.search import offered
-from pumps.engine.physics.curves import TRIM_CUT_SHARE, trimmed_efficiency_share
+from pumps.engine.physics.curves import trim_ratio, trimmed_efficiency_share
 from pumps.engine.physics.numerics import root
 
 # Within this many points of diameter, a trim is the one that was forecast.
@@ -113,6 +113,8 @@ def pump_after(
     """
     pump = replace(before.record, in_group=None)
     if not keeps_equipment:
+        for change in work.changes:
+            pump = replace(pump, **_NEW_VALUES.get(change, {}))
         for change, apply in _EFFECTS.items():
             if change in work.changes:
                 pump = apply(pump, work)
@@ -148,10 +150,6 @@ def _scaled(curve: Sequence[CurvePoint], ratio: float, efficiency: float) -> tup
     )
 
 
-def _with_drive(pump: PumpRecord, work: Work) -> PumpRecord:
-    return replace(pump, vfd=True, vfd_efficiency_pct=None)
-
-
 def _with_open_valves(pump: PumpRecord, work: Work) -> PumpRecord:
     return pump if pump.control == "on_off" else replace(pump, control="speed")
 
@@ -160,7 +158,7 @@ def _with_trim(pump: PumpRecord, work: Work) -> PumpRecord:
     """The pump with its impeller trimmed. If the cut is unknown, so is the maker's curve."""
     if work.diameter_pct is None:
         return replace(pump, curve=(), impeller_diameter_mm=None)
-    ratio = 1 - (1 - work.diameter_pct / 100) / TRIM_CUT_SHARE
+    ratio = trim_ratio(work.diameter_pct)
     return replace(
         pump,
         curve=_scaled(pump.curve, ratio, trimmed_efficiency_share(ratio)),
@@ -184,14 +182,6 @@ def _with_pump(pump: PumpRecord, work: Work) -> PumpRecord:
     )
 
 
-def _with_closed_bypass(pump: PumpRecord, work: Work) -> PumpRecord:
-    return replace(pump, control="throttle")
-
-
-def _with_belt(pump: PumpRecord, work: Work) -> PumpRecord:
-    return replace(pump, drive="synchronous_belt", drive_efficiency_pct=None)
-
-
 def _with_motor(pump: PumpRecord, work: Work) -> PumpRecord:
     old = pump.motor or MotorRecord()
     new = work.motor or MotorRecord(rated_kw=old.rated_kw, size_unit=old.size_unit)
@@ -210,18 +200,20 @@ def _with_new_times(pump: PumpRecord, work: Work) -> PumpRecord:
     duties = tuple(
         replace(duty, run_times=work.run_times or duty.run_times) for duty in pump.duty_points
     )
-    struck: dict[str, Any] = {"shift_struck": "Its storage is already used for the cheap hours."}
-    return replace(pump, duty_points=duties, **struck)
+    reason = "Its storage is already used for the cheap hours."
+    return replace(pump, duty_points=duties, shift_struck=reason)
 
 
+_NEW_VALUES: dict[Changes, dict[str, Any]] = {
+    Changes.DRIVE: {"vfd": True, "vfd_efficiency_pct": None},
+    Changes.BYPASS: {"control": "throttle"},
+    Changes.BELT: {"drive": "synchronous_belt", "drive_efficiency_pct": None},
+}
 # In this order, since a motor's speed moves the curve of whichever pump it then drives.
 _EFFECTS: dict[Changes, Callable[[PumpRecord, Work], PumpRecord]] = {
-    Changes.DRIVE: _with_drive,
     Changes.SPEED: _with_open_valves,
-    Changes.BYPASS: _with_closed_bypass,
     Changes.DIAMETER: _with_trim,
     Changes.PUMP: _with_pump,
-    Changes.BELT: _with_belt,
     Changes.MOTOR: _with_motor,
     Changes.TIMES: _with_new_times,
 }

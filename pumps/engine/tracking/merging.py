@@ -73,8 +73,8 @@ def newest(stored: Stream, new: Stream) -> Stream:
         actual = np.bincount(which, ~stream.is_estimated) / np.bincount(which)
         return dict(zip(days, zip(stream.updated[firsts], actual, strict=True), strict=True))
 
-    held = versions(stored)
-    days = [day for day, version in versions(new).items() if version >= held.get(day, version)]
+    known = versions(stored)
+    days = [day for day, version in versions(new).items() if version >= known.get(day, version)]
     return stored.take(~np.isin(stored.day, days)).followed_by(new.take(np.isin(new.day, days)))
 
 

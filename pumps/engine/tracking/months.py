@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pumps.engine.economics.load import demands
+from pumps.engine.inputs.tariffs import DEMAND_MINUTES
 from pumps.engine.tracking.merging import all_periods, costs, without_overlaps
 from pumps.engine.tracking.readings import DAY, HOUR, Channel, Periods, known
 from pumps.engine.tracking.traces import Array
 
-DEMAND_SECONDS = 15 * 60
 # The mean over anything longer says nothing about a peak.
 LONGEST_INTERVAL = HOUR
 
@@ -87,33 +88,11 @@ def _up_to(used: Periods, values: Array, moments: Array) -> Array:
     return np.concatenate([[0], np.cumsum(values)])[row] + share * values[row]
 
 
-def demands(used: Periods) -> Periods:
-    """The demand of each interval; those under 15 minutes are joined by the clock's quarters.
-
-    `amount` is their mean kW. Time that a quarter lacks counts as no load.
-    """
-    is_short = used.seconds < DEMAND_SECONDS
-    long = used.take(~is_short & (used.seconds <= LONGEST_INTERVAL))
-    parts = [(long.start, long.seconds, long.amount, long.is_repeat)]
-    for is_repeat in (False, True):
-        short = used.take(is_short & (used.is_repeat == is_repeat))
-        touched = np.concatenate([short.start, short.end - 1e-3]) // DEMAND_SECONDS
-        starts = np.unique(touched) * DEMAND_SECONDS
-        kwh, _ = between(short, starts, starts + DEMAND_SECONDS)
-        parts.append((starts, np.full(len(kwh), DEMAND_SECONDS), kwh, np.full(len(kwh), is_repeat)))
-    start, seconds, kwh, repeats = map(np.concatenate, zip(*parts, strict=True))
-    found = Periods.from_columns(start, start + seconds, kwh * HOUR / seconds, is_repeat=repeats)
-    return found.take(np.lexsort((found.is_repeat, found.start)))
-
-
 def _peaks(read: Periods, used: Periods, edges: Array) -> Array:
     """Each month's peak. A bill's stated demand belongs to the month that holds its middle."""
     peaks = np.full(len(edges) - 1, np.nan)
-    measured = demands(used)
-    for moments, kw in (
-        (measured.start, measured.amount),
-        ((read.start + read.end) / 2, read.peak_kw),
-    ):
+    billed = (read.start + read.end) / 2, read.peak_kw
+    for moments, kw in (demands(used.intervals, 60 * DEMAND_MINUTES), billed):
         month = (np.searchsorted(edges, moments, side="right") - 1).clip(0, len(peaks) - 1)
         np.fmax.at(peaks, month, kw)
     return peaks

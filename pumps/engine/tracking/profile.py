@@ -170,7 +170,9 @@ def build_profile(
     if HELD_HOURS in readings:
         hours = np.where(np.isnan(readings[HELD_HOURS]), hours, readings[HELD_HOURS])
         is_gap = steps > 3600 * hours[:-1] + 1e-3
-    readings = {name: _held(values, seconds, longest) for name, values in readings.items()}
+    readings = {
+        name: _forward_filled(values, seconds, longest) for name, values in readings.items()
+    }
 
     level = readings[signal]
     running = _is_running(readings, signal)
@@ -266,15 +268,15 @@ def _in_order(
             f"Readings at a time that was already logged are dropped ({repeats:,}). If the "
             "clocks went back, give the time zone; if the rows are of several pumps, name them."
         )
-    kept = {signal: level[rows[firsts]]}
+    ordered = {signal: level[rows[firsts]]}
     # Each sensor may log on rows of its own, so the others are read as of the signal's times.
     for name in readings.keys() - {signal}:
         known = order[~np.isnan(readings[name][order])]
-        stamps, first = np.unique(seconds[known], return_index=True)
-        latest = np.searchsorted(stamps, times, side="right") - 1
+        own_times, first = np.unique(seconds[known], return_index=True)
+        latest = np.searchsorted(own_times, times, side="right") - 1
         is_new = np.diff(latest, prepend=-1) > 0
-        kept[name] = np.where(is_new, readings[name][known[first]][latest], np.nan)
-    return times, kept
+        ordered[name] = np.where(is_new, readings[name][known[first]][latest], np.nan)
+    return times, ordered
 
 
 def is_regular(steps: Array) -> bool:
@@ -299,7 +301,7 @@ def _with_stops(
     }
 
 
-def _held(values: Array, seconds: Array, longest: float) -> Array:
+def _forward_filled(values: Array, seconds: Array, longest: float) -> Array:
     """Fills each missing reading with the last one, unless that is a gap ago."""
     if not np.isnan(values).any():
         return values
@@ -339,15 +341,22 @@ def running_at(times: Array, seconds: Array, readings: Readings) -> NDArray[np.b
     return None
 
 
+def equal_bands(
+    level: Array, rows: NDArray[np.intp], most: int, narrowest_share: float, outliers_pct: float
+) -> list[NDArray[np.intp]]:
+    """The rows in bands of equal width, the highest first. Outliers join those at the ends."""
+    low, high = np.percentile(level[rows], [outliers_pct, 100 - outliers_pct])
+    count = min(most, int((high - low) / (narrowest_share * high or 1)) + 1)
+    band = np.digitize(level[rows], np.linspace(low, high, count + 1)[1:-1])
+    return [rows[band == each] for each in np.unique(band)[::-1]]
+
+
 def _bins(level: Array, hours: Array, running: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
-    """The running rows in equal bands of the signal, the highest first."""
+    """The running rows in bands of the signal, none of which is too rare."""
     rows = np.flatnonzero(running)
     if not len(rows):
         return []
-    low, high = np.percentile(level[rows], [0.5, 99.5])
-    count = min(MOST_DUTY_POINTS, int((high - low) / (_NARROWEST_BIN * high or 1)) + 1)
-    band = np.digitize(level[rows], np.linspace(low, high, count + 1)[1:-1])
-    bins = [rows[band == each] for each in np.unique(band)[::-1]]
+    bins = equal_bands(level, rows, MOST_DUTY_POINTS, _NARROWEST_BIN, outliers_pct=0.5)
     least = _SMALLEST_SHARE * hours[rows].sum()
     while hours[bins[small := int(np.argmin([hours[each].sum() for each in bins]))]].sum() < least:
         members = bins.pop(small)

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime, timedelta
 from enum import StrEnum
-from typing import Any, NamedTuple, Self
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pumps.engine.economics.load import Load
 from pumps.engine.tracking.traces import Array
 
 HOUR = 3600
@@ -97,18 +98,51 @@ class _Columns:
         return type(self)(**{name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
 
 
-def _column(values: Any, length: int, kind: type) -> NDArray[Any]:
-    return np.broadcast_to(np.asarray(values, dtype=kind), (length,)).copy()
-
-
 def known(value: float) -> float | None:
     """None for NaN."""
     return None if value != value else float(value)
 
 
+Row = TypeVar("Row", Period, RegisterReading)
+
+
+class _Rows(_Columns, Generic[Row]):
+    """Many of one `row_type`, with a column for each field. Times are seconds; NaN is unknown."""
+
+    row_type: type[Row]
+
+    @classmethod
+    def from_columns(cls, *required: Any, **optional: Any) -> Self:
+        """Takes what a row does, but each as a sequence or as one value for all."""
+        columns, kinds = cls.row_type(*required, **optional), cls.row_type.__annotations__.values()
+        arrays = (
+            np.asarray(values, kind if kind in (bool, int) else float)
+            for values, kind in zip(columns, kinds, strict=True)
+        )
+        return cls(*(np.broadcast_to(each, len(required[0])).copy() for each in arrays))
+
+    @classmethod
+    def of(cls, readings: Iterable[Row] = ()) -> Self:
+        rows: list[Any] = list(readings)
+        columns = (
+            [to_seconds(row[at]) if kind is datetime else row[at] for row in rows]
+            for at, kind in enumerate(cls.row_type.__annotations__.values())
+        )
+        return cls.from_columns(*columns)
+
+    def __iter__(self) -> Iterator[Row]:
+        kinds = self.row_type.__annotations__
+        readers: dict[Any, Any] = {datetime: from_seconds, float | None: known}
+        columns = (
+            map(readers.get(kinds[name]) or kinds[name], column.tolist())
+            for name, column in self.columns().items()
+        )
+        return map(self.row_type, *columns)
+
+
 @dataclass(frozen=True, eq=False)
-class Periods(_Columns):
-    """Many of `Period`, as columns in which NaN is unknown. Iterating gives each `Period`."""
+class Periods(_Rows[Period]):
+    row_type = Period
 
     start: Array
     end: Array
@@ -118,53 +152,6 @@ class Periods(_Columns):
     is_estimated: Flags
     is_repeat: Flags
 
-    @classmethod
-    def from_columns(
-        cls,
-        start: Any,
-        end: Any,
-        amount: Any,
-        *,
-        cost: Any = np.nan,
-        peak_kw: Any = np.nan,
-        is_estimated: Any = False,
-        is_repeat: Any = False,
-    ) -> "Periods":
-        """Builds them from columns: each a sequence, or one value for all. Times are in seconds."""
-        count = len(start)
-        return cls(
-            start=_column(start, count, float),
-            end=_column(end, count, float),
-            amount=_column(amount, count, float),
-            cost=_column(cost, count, float),
-            peak_kw=_column(peak_kw, count, float),
-            is_estimated=_column(is_estimated, count, bool),
-            is_repeat=_column(is_repeat, count, bool),
-        )
-
-    @classmethod
-    def of(cls, periods: Iterable[Period] = ()) -> "Periods":
-        rows = list(periods)
-        return cls.from_columns(
-            [to_seconds(row.start) for row in rows],
-            [to_seconds(row.end) for row in rows],
-            [row.amount for row in rows],
-            **{name: [getattr(row, name) for row in rows] for name in Period._fields[3:]},
-        )
-
-    def __iter__(self) -> Iterator[Period]:
-        rows = zip(*(column.tolist() for column in self.columns().values()), strict=True)
-        for start, end, amount, cost, peak_kw, is_estimated, is_repeat in rows:
-            yield Period(
-                start=from_seconds(start),
-                end=from_seconds(end),
-                amount=amount,
-                cost=known(cost),
-                peak_kw=known(peak_kw),
-                is_estimated=is_estimated,
-                is_repeat=is_repeat,
-            )
-
     @property
     def seconds(self) -> Array:
         return self.end - self.start
@@ -173,10 +160,16 @@ class Periods(_Columns):
     def total(self) -> float:
         return float(self.amount.sum())
 
+    @property
+    def intervals(self) -> Load:
+        """Those of at most an hour. The mean over anything longer tells no peak and no time."""
+        short = self.take((self.seconds > 0) & (self.seconds <= HOUR))
+        return Load(start=short.start, end=short.end, kwh=short.amount, is_repeat=short.is_repeat)
+
 
 @dataclass(frozen=True, eq=False)
-class Registers(_Columns):
-    """Many of `RegisterReading`, as columns. Iterating gives each `RegisterReading`."""
+class Registers(_Rows[RegisterReading]):
+    row_type = RegisterReading
 
     at: Array
     value: Array
@@ -185,42 +178,6 @@ class Registers(_Columns):
     is_new_meter: Flags
     row: NDArray[np.int64]
     has_rolled_over: Flags
-
-    @classmethod
-    def from_columns(
-        cls,
-        at: Any,
-        value: Any,
-        *,
-        factor: Any = 1.0,
-        is_estimated: Any = False,
-        is_new_meter: Any = False,
-        row: Any = 0,
-        has_rolled_over: Any = False,
-    ) -> "Registers":
-        count = len(at)
-        return cls(
-            at=_column(at, count, float),
-            value=_column(value, count, float),
-            factor=_column(factor, count, float),
-            is_estimated=_column(is_estimated, count, bool),
-            is_new_meter=_column(is_new_meter, count, bool),
-            row=_column(row, count, np.int64),
-            has_rolled_over=_column(has_rolled_over, count, bool),
-        )
-
-    @classmethod
-    def of(cls, readings: Iterable[RegisterReading] = ()) -> "Registers":
-        rows = list(readings)
-        return cls.from_columns(
-            [to_seconds(row.at) for row in rows],
-            [row.value for row in rows],
-            **{name: [getattr(row, name) for row in rows] for name in RegisterReading._fields[2:]},
-        )
-
-    def __iter__(self) -> Iterator[RegisterReading]:
-        for at, *rest in zip(*(each.tolist() for each in self.columns().values()), strict=True):
-            yield RegisterReading(from_seconds(at), *rest)
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,15 +74,21 @@ def has_open_hours(pump: PumpRecord) -> bool:
     return is_open and takes_guessed_hours(replace(pump, metered_kwh=None))
 
 
-def _by_itself(pump: PumpRecord) -> PumpRecord:
-    return replace(pump, metered_kwh=None, in_group=None, bill_limit=None)
+def _for_each_hour(pump: PumpRecord, figure: str) -> float | None:
+    """A yearly figure over the hours that the pump runs, by the audit alone."""
+    alone = replace(pump, metered_kwh=None, in_group=None, bill_limit=None)
+    trial = with_guessed_hours(alone, _TRIAL_HOURS)
+    amount, hours = getattr(assess(trial), figure), total_hours(trial)
+    return amount / hours if amount and hours else None
 
 
 def mean_kw(pump: PumpRecord) -> float | None:
-    """The pump's mean power while it runs, by the audit alone."""
-    trial = with_guessed_hours(_by_itself(pump), _TRIAL_HOURS)
-    kwh, hours = assess(trial).annual_kwh, total_hours(trial)
-    return kwh / hours if kwh and hours else None
+    return _for_each_hour(pump, "annual_kwh")
+
+
+def mean_flow_m3h(pump: PumpRecord) -> float | None:
+    """With it, a water meter tells the hours."""
+    return _for_each_hour(pump, "annual_volume_m3")
 
 
 def with_hours(pump: PumpRecord, hours: float) -> PumpRecord:
@@ -155,13 +161,6 @@ def share_energy(left_kwh: float, pumps: dict[int, PumpRecord]) -> Sharing:
     if any((share.hours or 0) > HOURS_PER_LEAP_YEAR for share in shares):
         return Sharing(obstacle=Obstacle.TOO_MUCH)
     return Sharing(shares=shares, is_even_split=_are_alike([*powers.values()]))
-
-
-def mean_flow_m3h(pump: PumpRecord) -> float | None:
-    """The pump's mean flow while it runs. With it, a water meter tells the hours."""
-    trial = with_guessed_hours(_by_itself(pump), _TRIAL_HOURS)
-    volume_m3, hours = assess(trial).annual_volume_m3, total_hours(trial)
-    return volume_m3 / hours if volume_m3 and hours else None
 
 
 class Load(NamedTuple):

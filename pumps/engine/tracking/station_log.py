@@ -20,8 +20,10 @@ from pumps.engine.tracking.profile import (
     Profile,
     Readings,
     duty_point,
+    equal_bands,
     known_hours,
 )
+from pumps.engine.tracking.readings import DAY
 from pumps.engine.tracking.traces import Array
 
 # With fewer days, each half would be only a day or two.
@@ -30,7 +32,6 @@ _MOST_BANDS = 4
 _NARROWEST_BAND = 0.1
 # A pump's own times must cover this share of the others', or they were not logged together.
 _LEAST_OVERLAP = 0.8
-_SECONDS_A_DAY = 86_400
 _FITTING_ROUNDS = 60
 
 
@@ -70,13 +71,6 @@ def _on_one_clock(profiles: Mapping[str, Profile]) -> dict[str, LoggedRows] | No
         )
         for tag, rows in logged.items()
     }
-
-
-def _bands(load: Array, rows: NDArray[np.intp], most: int) -> list[NDArray[np.intp]]:
-    low, high = np.percentile(load[rows], [1, 99])
-    count = min(most, int((high - low) / (_NARROWEST_BAND * high or 1)) + 1)
-    band = np.digitize(load[rows], np.linspace(low, high, count + 1)[1:-1])
-    return [rows[band == each] for each in np.unique(band)[::-1]]
 
 
 def _as_of(clock: LoggedRows, seconds: Array, readings: Readings) -> Readings:
@@ -151,7 +145,8 @@ def _shared_duties(
     for code in codes:
         running = [tag for place, tag in enumerate(tags) if code >> place & 1]
         scale = scales[code]
-        bands = _bands(np.asarray(load), np.flatnonzero(chosen & (line_up == code)), most_bands)
+        its_rows = np.flatnonzero(chosen & (line_up == code))
+        bands = equal_bands(np.asarray(load), its_rows, most_bands, _NARROWEST_BAND, outliers_pct=1)
         for number, rows in enumerate(bands, 1):
             label = " + ".join(running)[:190] + (f" ({number})" if len(bands) > 1 else "")
             own = {
@@ -196,7 +191,7 @@ def station_log(
         return None
     clock = next(iter(pumps.values()))
     duties_of = partial(_shared_duties, group, own, pumps, _as_of(clock, *main) if main else {})
-    days = (clock.seconds // _SECONDS_A_DAY).astype(int)
+    days = (clock.seconds // DAY).astype(int)
     confirmed_pct = None
     if len(np.unique(days)) >= LEAST_DAYS:
         is_odd = np.searchsorted(np.unique(days), days) % 2 == 1
