@@ -34,13 +34,13 @@ for number in range({_USERS}):
 # PostgreSQL does so within a minute, which would fall in the middle of the timing.
 refresh_statistics()
 """
-_SORTED = ("tag", "site_name", "annual_kwh", "annual_cost", "savings_kwh", "savings_cost")
+_SORTED = ("tag", "annual_kwh", "annual_cost", "saving", "npv")
 _FLEET_VIEWS = (
-    *(f"by={by}" for by in ("kwh", "firm", "savings", "payback", "npv")),
-    *(f"sort={way}{name}" for name in (*_SORTED, "basis", "verdict") for way in ("", "-")),
+    *(f"by={by}" for by in ("kwh", "savings", "payback", "npv")),
+    *(f"sort={way}{name}" for name in (*_SORTED, "verdict") for way in ("", "-")),
     *("q=p", "q=booster+3", "q=p-000123", "q=p-001&by=savings", "q=nothing"),
     *("basis=measured", "verdict=ample", "finding=throttled", "site=3"),
-    *("step=do", "with_questions=on"),
+    *("step=do", "kind=vfd"),
     *("page=2", "page=999999", "by=npv&basis=calculated&finding=throttled&q=water"),
 )
 _MIDDLES = ("by=kwh", "by=payback", "sort=tag", "sort=annual_cost", "q=p")
@@ -51,7 +51,7 @@ _WITH_PROJECTS = {
     ],
     "Overview, with projects": ["/overview/"],
     "Fleet, with projects": ["/"],
-    "Opportunities, with projects": ["/opportunities/"],
+    "Fleet, with each fix": ["/?fixes=all&sort=-fixes"],
     "Where to send the auditor": ["/field-sheet/"],
 }
 _PUMPS_A_PAGE = 50

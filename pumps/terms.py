@@ -23,6 +23,7 @@ TERMS = {
     "Demand charge": "A monthly price for each kW of the site's highest draw",
     "Design point": ("The flow and head that a pump was chosen for. It is no reading"),
     "Duty point": "One way that a pump runs, for so many hours a year",
+    "Gain": "What is left of the savings after paying for the work, in today's money (NPV)",
     "Head": ("The pressure that a pump adds, as the height to which it would lift the fluid"),
     "Hydraulic power": "The power that reaches the fluid",
     "Impeller": "The wheel inside a pump that moves the fluid",

@@ -112,10 +112,10 @@ def amounts(by_currency: Mapping[str, float]) -> str:
     """Currencies are never added.
 
     >>> amounts({"USD": 1200.2, "EUR": 800, "GBP": 0})
-    '$1,200 and €800'
+    '$1,200 plus €800'
     """
     some = {name: amount for name, amount in by_currency.items() if round(amount)} or by_currency
-    return listed([about(amount, name) for name, amount in some.items()], None)
+    return " plus ".join(about(amount, name) for name, amount in some.items())
 
 
 def to_range(value: float, spread: float | None) -> str:
@@ -192,6 +192,36 @@ def payback(value: float | None) -> str:
     ('2.3 years', 'under 0.1 years', '–')
     """
     return UNKNOWN if value is None else f"{years(value).replace('<', 'under')} years"
+
+
+def price(cost: float | None, low: float | None, high: float | None, currency: str = "") -> str:
+    """A quote is exact, and an estimate a range.
+
+    >>> price(8420, 5372, 13431, "USD"), price(8420, 8420, 8420, "USD")
+    ('$5,400 to $13,000', '$8,420')
+    """
+    if low is None or high is None or low == high:
+        return money(cost, currency)
+    return span(low, high, currency)
+
+
+def payback_span(
+    middle: float | None, cost: float | None, low: float | None, high: float | None
+) -> str:
+    """From the lowest price to the highest, given the payback at `cost`.
+
+    >>> payback_span(1.4, 100, 63, 156), payback_span(1.4, 100, None, None)
+    ('1 to 2 years', '1.4 years')
+    """
+    if middle is None or not (cost and high) or low is None or low == high:
+        return payback(middle)
+    soonest, latest = middle * low / cost, middle * high / cost
+    if latest < 1:
+        return "under a year"
+    first, last = rough(round(soonest)), rough(round(latest))
+    if last == "1":
+        return "about a year"
+    return f"{first} to {last} years" if first not in ("0", last) else f"up to {last} years"
 
 
 def counted(count: int, noun: str) -> str:

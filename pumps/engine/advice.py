@@ -188,9 +188,9 @@ def _step_while_unranked(pump: PumpAssessment) -> NextStep:
         return NextStep.RETIRED
     if not pump.record.is_electric:
         return NextStep.ENGINE
-    if not pump.has_finding("missing_hours"):
-        return NextStep.POWER
-    return NextStep.RESERVE if hardly_runs(pump.record) else NextStep.HOURS
+    if hardly_runs(pump.record) and any(duty.hours is None for duty in pump.duty_points):
+        return NextStep.RESERVE
+    return NextStep.HOURS if pump.has_finding("missing_hours") else NextStep.POWER
 
 
 def _with_no_work(pump: PumpAssessment) -> Advice:

@@ -201,10 +201,5 @@ class Opportunity(models.Model):
         return not self.questions
 
     @property
-    def is_ready(self) -> bool:
-        """It is firm, and it pays."""
-        return self.is_firm and (self.npv or 0) > 0
-
-    @property
     def question_codes(self) -> list[str]:
         return [code for code in self.questions.split(",") if code]

@@ -6,18 +6,19 @@ from django import template
 from django.utils.html import format_html_join
 
 from pumps import text
-from pumps.engine.assessment.duty_results import Basis, Method
+from pumps.engine.assessment.duty_results import BASES, Basis, DutyResult, Method
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.assessment.savings import Saving
 from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
+from pumps.engine.inputs.records import PumpRecord
 from pumps.templatetags.markup import term
 
 register = template.Library()
 
 # A figure that may be out by more than this share is given by its ends.
 WIDE_RANGE = 0.3
-_TERMS = re.compile(r"\b(VFD|impeller|bypass)(?= |$)")
+_TERMS = re.compile(r"\b(speed drive|VFD|impeller|bypass)(?= |$)")
 _SOURCES = {
     FROM_LOG: "Logged for a week or more",
     FROM_SHORT_LOG: "Logged for under a week",
@@ -28,8 +29,9 @@ _SOURCES = {
 @register.filter
 def explained(title: str) -> str:
     """The title of some work, with the trade's words in it explained."""
-    parts = enumerate(_TERMS.split(title))
-    return format_html_join("", "{}", ([term(part) if n % 2 else part] for n, part in parts))
+    parts = _TERMS.split(title)
+    parts[1::2] = [term("VFD" if each == "speed drive" else each, each) for each in parts[1::2]]
+    return format_html_join("", "{}", zip(parts))
 
 
 @register.filter
@@ -55,27 +57,12 @@ def saving(work: Measure, currency: str) -> str:
 
 @register.filter
 def price(work: Measure, currency: str = "") -> str:
-    """A quote is exact, and an estimate a range."""
-    if work.cost_low is None or work.cost_high is None or work.cost_low == work.cost_high:
-        return text.money(work.cost, currency)
-    return text.span(work.cost_low, work.cost_high, currency)
+    return text.price(work.cost, work.cost_low, work.cost_high, currency)
 
 
 @register.filter
 def payback_span(work: Measure) -> str:
-    """From the lowest price to the highest: "1 to 2 years"."""
-    if work.payback_years is None:
-        return text.UNKNOWN
-    if not (work.cost and work.cost_high) or work.cost_low in (None, work.cost_high):
-        return text.payback(work.payback_years)
-    ends = (work.cost_low or 0, work.cost_high)
-    soonest, latest = (work.payback_years * end / work.cost for end in ends)
-    if latest < 1:
-        return "under a year"
-    low, high = text.rough(round(soonest)), text.rough(round(latest))
-    if high == "1":
-        return "about a year"
-    return f"{low} to {high} years" if low not in ("0", high) else f"up to {high} years"
+    return text.payback_span(work.payback_years, work.cost, work.cost_low, work.cost_high)
 
 
 @register.filter
@@ -112,3 +99,23 @@ def source(pump: PumpAssessment) -> str:
     is_read = any(duty.flow_m3h is not None for duty in pump.record.duty_points)
     is_design = pump.record.design_flow_m3h and not is_read
     return "From design figures" if is_design else f"From {pump.weakest_method}"
+
+
+@register.filter
+def basis_name(basis: str) -> str:
+    return BASES.get(basis, "")
+
+
+@register.filter
+def duty_source(duty: DutyResult, pump: PumpRecord) -> str:
+    """What one duty point's power rests on."""
+    if duty.method == Method.METERED:
+        return "Metered"
+    if duty.basis == Basis.ESTIMATED:
+        return "From the nameplate" if duty.method == Method.NAMEPLATE else "Partly assumed"
+    if pump.figures_from:
+        return _SOURCES[pump.figures_from]
+    if duty.basis == Basis.MEASURED or duty.is_tested:
+        return "Spot reading"
+    is_read = any(each.flow_m3h is not None for each in pump.duty_points)
+    return "From design figures" if pump.design_flow_m3h and not is_read else "From flow and head"

@@ -61,6 +61,12 @@ def readings(context: Context, duty: DutyRecord) -> str:
 
 
 @register.filter
+def in_units(title: str, display: units.Display) -> str:
+    """For a stored title, which is in its site's units."""
+    return display.reworded(title)
+
+
+@register.filter
 def money(value: float | None, currency: str = "") -> str:
     return text.money(_known(value), currency)
 
@@ -113,7 +119,7 @@ def to_range(value: float | None, spread: float | None) -> str:
 
 @register.filter
 def amounts(by_currency: dict[str, float]) -> str:
-    """Gives "$1,200 and €800", since currencies are never added."""
+    """Gives "$1,200 plus €800", since currencies are never added."""
     return text.amounts(by_currency)
 
 

@@ -24,6 +24,7 @@ register.filter("page_url", work_cells.page_url)
 register.filter("short_title", work_cells.short_title)
 register.filter("grade_badge", outlook.badge)
 register.simple_tag(outlook.bar, name="outlook_bar")
+register.simple_tag(outlook.saving, name="outlook_saving")
 register.simple_tag(outlook.legend, name="outlook_legend")
 
 

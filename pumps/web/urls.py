@@ -4,7 +4,6 @@ FEATURES = (
     "sites",
     "pump",
     "groups",
-    "results",
     "fleet",
     "imports",
     "plans",

@@ -36,7 +36,7 @@ def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(a
     expect(page.get_by_role("img", name="Pump and system curves")).to_be_visible()
 
     click(page, "Compare fixes")
-    vfd = page.get_by_role("checkbox", name="Add a VFD")
+    vfd = page.get_by_role("checkbox", name="Add a speed drive (VFD)")
     trim = page.get_by_role("checkbox", name="Trim the impeller")
     vfd.check()
     trim.check()
@@ -53,14 +53,14 @@ def test_an_auditor_on_a_phone_compares_a_vfd_with_a_trim_and_issues_the_audit(a
     fill(page, {"What do you pay for a kWh?": 0.20})
     press(page, "Show it in money")
     click(page, "Audits")
-    press(page, "Issue an audit…")
+    press(page, "Issue the final report")
     page.get_by_text("Content, paper and units").click()
     page.get_by_label("Content").select_option("full")
     press(page, "Issue the audit")
     with page.expect_download() as download:
         page.get_by_role("link", name="PDF of A-0001").click()
     report = text(download.value.path().read_bytes())
-    for words in ("CW-1", "110,400", "22,080", "Add a VFD", "Trim the impeller"):
+    for words in ("CW-1", "110,400", "22,080", "Add a speed drive (VFD)", "Trim the impeller"):
         assert words in report
 
 

@@ -8,9 +8,9 @@ from tests.reports.reading import text
 
 MAIN_PAGES = (
     *("/", "/sites/", "/sites/1/", "/sites/1/edit/", "/pumps/2/", "/pumps/3/", "/pumps/add/"),
-    *("/opportunities/", "/field-sheet/", "/budget/?budget=50000&currency=USD", "/import/"),
+    *("/?fixes=all", "/field-sheet/", "/budget/?budget=50000&currency=USD", "/import/"),
     *("/overview/", "/projects/", "/projects/1/", "/meters/", "/meters/1/", "/trends/"),
-    *("/tests-due/", "/sites/1/audits/", "/sites/2/tariffs/", "/sites/1/groups/"),
+    *("/sites/1/history/", "/sites/1/audits/", "/sites/2/tariffs/", "/sites/1/groups/"),
     *("/help/", "/help/meters"),
     *("/calculator/", "/calculator/head/", "/calculator/npsh/", "/calculator/operating/"),
 )

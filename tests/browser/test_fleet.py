@@ -21,7 +21,7 @@ def test_a_manager_reads_the_fleet_answers_a_question_and_edits_in_bulk(demo_pag
     page.set_viewport_size(LAPTOP)
     expect(rows.nth(7).locator(".action")).to_be_in_viewport(ratio=1)
 
-    expect(page.get_by_label("Totals")).to_contain_text("You can save")
+    expect(page.get_by_label("Totals")).to_contain_text("Fixes that are ready would save")
     booster = rows.filter(has_text="BP-3")
     booster.get_by_role("link", name="Is the flow controlled by a valve?").click()
     expect(booster.get_by_role("button", name="Yes")).to_be_visible()
@@ -49,6 +49,5 @@ def test_a_manager_reads_the_fleet_answers_a_question_and_edits_in_bulk(demo_pag
     click(page, "8 pumps")
     expect(rows).to_have_count(8)
     click(page, "Undo an edit or an answer")
-    click(page, "Hours a year: 1,000, as a guess")
-    press(page, "Undo")
+    press(page, "Undo Hours a year: 1,000, as a guess")
     expect(page.get_by_role("status")).to_contain_text("Undone for 2 pumps")

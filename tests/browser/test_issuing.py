@@ -16,7 +16,7 @@ def test_an_audit_is_issued_revised_and_compared_on_a_phone(admin_page):
     assert_usable(page)
     fill(page, {"Client": "Water Board"})
     press(page, "Save")
-    press(page, "Issue an audit…")
+    press(page, "Issue the final report")
     assert_usable(page)
     expect(page.get_by_role("button", name="Issue the audit")).to_be_in_viewport()
     press(page, "Issue the audit")

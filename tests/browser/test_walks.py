@@ -103,14 +103,14 @@ def test_a_building_engineer_goes_from_a_schedule_to_a_vfd(walk, tmp_path):
     # Neither the standby nor the fire pump is given hours.
     walk.sees("5 pumps use")
     walk.follow("CHWP-1")
-    walk.ends_usable("Add a VFD, and perhaps save $")
+    walk.ends_usable("Add a speed drive (VFD), and perhaps save $")
     walk.sees("Does its flow fall when less cooling is needed?")
     walk.press("Yes")
     walk.follow("Edit pump")
     page.get_by_role("textbox", name="Pressure set point").fill("28")
     page.get_by_label("Typical flow profile").select_option("cooling")
     walk.press("Save")
-    expect(page.locator("#advice")).to_contain_text("Add a VFD (down to")
+    expect(page.locator("#advice")).to_contain_text("Add a speed drive (VFD), down to")
     walk.sees("How many hours a year does it run?")
     walk.use(page.get_by_text(re.compile(r"\d more questions?")))
     walk.sees("Does its flow follow the typical profile?")
@@ -156,7 +156,7 @@ def test_an_auditor_goes_from_curves_and_a_log_to_an_issued_audit(walk, tmp_path
     walk.ends_usable("needs no new drive")
     walk.follow("Hill")
     walk.follow("Audits")
-    walk.press("Issue an audit…")
+    walk.press("Issue the final report")
     walk.press("Issue the audit")
     assert walk.clicks == 15
     with page.expect_download() as download:
@@ -164,7 +164,7 @@ def test_an_auditor_goes_from_curves_and_a_log_to_an_issued_audit(walk, tmp_path
     report = text(download.value.path().read_bytes())
     assert int(re.search(r"Page 2 of (\d+)", report)[1]) <= 7
     for words in (
-        *("Buy or do Add a VFD to P2", "which needs no new drive"),
+        *("Buy or do Add a speed drive (VFD) to P2", "which needs no new drive"),
         *("As found", "Static head is 30.0 m"),
         *("Confirm first", "the logged days are typical of the year"),
     ):

@@ -35,19 +35,18 @@ ONLY_ADD = {
 }
 # Admin adds the lock to these, as it builds them.
 LOCKED_BY_ADMIN = {"OwnAddressMixin"}
-# An import shows what it would replace, filling gaps leaves typed values alone, and a project
+# An import shows what it would replace, a price is set only where there is none, and a project
 # refuses a step that its status does not allow. A round warns before it replaces a reading, and a
 # bulk edit sets only the values that are typed.
 CHECKED_BY_THEIR_SERVICE = {
     "BulkEditForm",
     "ColumnsForm",
     "DialForm",
-    "FillGapsForm",
+    "PriceForm",
     "FleetAnswersForm",
     "FleetUploadForm",
     "LogSaveForm",
     "LogUploadForm",
-    "PriceForm",
     "ProjectStepForm",
     "QuestionsForm",
     "ReadingsAnswersForm",

@@ -13,7 +13,7 @@ from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.models import Assessment, Pump
 from pumps.services.pump.storing import store_pumps
 from tests.common.forms import words
-from tests.common.pages import figures, in_green, is_urgent, part, row, targets
+from tests.common.pages import figures, in_green, is_urgent, part, post_forms, row, targets
 from tests.engine.groups.stations import main, member
 from tests.examples import HP, WASTEFUL, WORKED_EXAMPLE
 
@@ -36,7 +36,7 @@ def store(site):
 
 
 def rows(client, **query):
-    return {each.tag: each for each in client.get("/", query).context["table"].data}
+    return {each.tag: each for each in client.get("/", query).context["page"]}
 
 
 def test_the_headline_keeps_what_is_ready_apart(signed_in, store):
@@ -44,7 +44,7 @@ def test_the_headline_keeps_what_is_ready_apart(signed_in, store):
     response = signed_in.get("/")
     summary = response.context["summary"]
     assert summary.ready_money == summary.open_money == {"USD": approx(6406, abs=1)}
-    assert in_green(response) == [6410]
+    assert in_green(response) == [6410, 6410]
     totals = response.context["totals"]
     assert (totals.firm_savings_kwh, totals.unconfirmed_savings_kwh) == approx((53_385,) * 2, abs=2)
 
@@ -59,7 +59,7 @@ def test_a_saving_with_a_question_is_marked_and_is_not_green(signed_in, store):
 
 def test_a_firm_saving_that_does_not_repay_is_not_green(signed_in, store):
     store(replace(FIRM, pump_quote=55_000))
-    for url in ("/", "/?by=firm", reverse("opportunities")):
+    for url in ("/", "/?by=savings", "/?fixes=all"):
         assert not in_green(signed_in.get(url))
     assert signed_in.get("/").context["summary"].ready_money == {}
 
@@ -67,7 +67,7 @@ def test_a_firm_saving_that_does_not_repay_is_not_green(signed_in, store):
 @pytest.mark.parametrize("query", ["", "by=payback", "by=npv", "by=savings", "sort=-savings_cost"])
 def test_a_row_shows_the_same_work_in_every_order(signed_in, store, query):
     store(THREE_WAYS)
-    [row] = signed_in.get(f"/?{query}").context["table"].data
+    [row] = signed_in.get(f"/?{query}").context["page"]
     assert (row.work.cost, row.work.savings_kwh) == (100, approx(24_405, abs=2))
     assert row.work.payback_years == approx(100 / (0.12 * 24_405), rel=1e-3)
     # Both measures: 244,047 × (1 − 0.9 × 62.5 / 80).
@@ -90,11 +90,15 @@ def test_pumps_that_need_no_hours_are_not_asked_for_them(signed_in, store):
         replace(bare, tag="Diesel", energy_source="diesel"),
     )
     page = signed_in.get("/")
-    assert page.context["summary"].lacking == 0 and reverse("fill") not in targets(page)
+    assert page.context["summary"].lacking == 0 and "Guess their hours" not in words(page)
     store(bare)
     page = signed_in.get("/")
-    assert page.context["summary"].lacking == 1 and reverse("fill") in targets(page)
-    signed_in.post(reverse("fill"), {"hours": 3000})
+    assert page.context["summary"].lacking == 1 and "4 of 5 pumps use" in words(page)
+    assert not Assessment.objects.filter(findings__contains="missing_hours").exclude(tag="Plate")
+    [url] = (url for url, _ in post_forms(page) if "step=hours" in url)
+    edit = signed_in.post(url).url
+    previewed = signed_in.post(edit, {"hours": 3000}).context["previewed"]
+    signed_in.post(edit, {"hours": 3000, "apply": previewed})
     assert [row.tag for row in Assessment.objects.filter(hours_are_guessed=True)] == ["Plate"]
 
 
@@ -102,7 +106,7 @@ def test_a_measure_with_no_price_shows_what_it_is_worth(signed_in, store):
     """8.5302 × 2,929 USD is 24,981."""
     idle = DutyRecord(hours=2440.5, flow_m3h=0, measured_kw=10)
     store(PumpRecord("Three", application="booster", duty_points=(idle,)))
-    for url in ("/", reverse("opportunities")):
+    for url in ("/", "/?fixes=to_quote"):
         assert 25_000 in figures(row(signed_in.get(url), "Three"))
     assert rows(signed_in)["Three"].next_step == "quote"
 
@@ -116,14 +120,20 @@ def test_each_pump_has_a_next_action_that_can_be_filtered_by(signed_in, store):
     assert list(rows(signed_in, hours="guessed")) == ["Guessed"]
 
 
-def test_opportunities_are_firm_until_the_box_is_ticked(signed_in, store):
-    store(FIRM, GUESSED)
-    response = signed_in.get(reverse("opportunities"))
-    assert [row.pump.tag for row in response.context["page"]] == ["Firm"]
-    assert (response.context["firm_count"], response.context["question_count"]) == (1, 1)
-    ticked = signed_in.get(reverse("opportunities"), {"with_questions": "on"})
-    guessed = Pump.objects.get(tag="Guessed")
-    assert reverse("pump_answer", args=[guessed.pk, "hours"]) in targets(ticked)
+def test_the_fleet_lists_each_fix_or_only_those_with_no_question(signed_in, store):
+    _, guessed = store(FIRM, GUESSED)
+    assert list(rows(signed_in, fixes="sure")) == ["Firm"]
+    page = signed_in.get("/", {"fixes": "all"})
+    assert reverse("pump_answer", args=[guessed, "hours"]) in targets(page)
+
+
+def test_a_row_and_its_rank_count_only_the_work_that_pays(signed_in, store):
+    """A new pump for “Three” would save most of all, but would not pay."""
+    store(THREE_WAYS, FIRM)
+    assert list(rows(signed_in, by="savings")) == ["Firm", "Three"]
+    assert in_green(signed_in.get("/", {"q": "three"})) == [2930, 2930]
+    assert 6400 in figures(row(signed_in.get("/", {"kind": "pump"}), "Three"))
+    assert list(rows(signed_in, payback=0.1)) == ["Three"]
 
 
 def test_with_no_saving_in_sight_the_ten_largest_are_visited(signed_in, store):
@@ -134,19 +144,20 @@ def test_with_no_saving_in_sight_the_ten_largest_are_visited(signed_in, store):
     assert [each.tag for each in visit.pumps] == [f"T{n}" for n in range(12, 2, -1)]
 
 
-def test_tests_due_lists_the_overdue_first(signed_in, store):
-    store(FIRM, GUESSED, NAMEPLATE)
-    for tag, days in (("Firm", 30), ("Guessed", -3), ("Plate", 200)):
+def test_the_auditors_list_has_the_pumps_that_are_due(signed_in, store):
+    store(*(replace(NAMEPLATE, tag=tag, application="fire") for tag in ("Soon", "Late", "Far")))
+    for tag, days in (("Soon", 30), ("Late", -3), ("Far", 200)):
         Pump.objects.filter(tag=tag).update(test_due_on=timezone.localdate() + timedelta(days))
-    response = signed_in.get(reverse("tests_due"))
-    assert [pump.tag for pump in response.context["page"]] == ["Guessed", "Firm"]
-    assert response.context["due_count"] == 1
+    for query, tags in (({}, ["Late", "Soon"]), ({"due": "now"}, ["Late"])):
+        shown = signed_in.get(reverse("field_sheet"), query).context
+        assert [pump.tag for pump, _ in shown["rows"]] == tags
+        assert shown["ticked"] == {Pump.objects.get(tag="Late").pk}
 
 
 def test_the_navigation_shows_the_pages_of_the_present_section(signed_in):
-    links = signed_in.get(reverse("tests_due")).context["navigation"]
+    links = signed_in.get(reverse("trends")).context["navigation"]
     assert [link.label for link in links.sections if link.is_current] == ["Track"]
-    assert [link.label for link in links.pages if link.is_current] == ["Tests due"]
+    assert [link.label for link in links.pages if link.is_current] == ["Trends"]
 
 
 def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, site):
@@ -165,7 +176,7 @@ def test_a_groups_measure_is_shared_among_its_rows_and_listed_once(signed_in, si
     assert [row.work.savings_kwh for row in shown] == approx([13_625 / 2] * 2, rel=0.01)
     [first] = signed_in.get("/overview/").context["first"]
     assert (first.work.title, first.work.savings_kwh) == (whole.title, approx(whole.savings_kwh))
-    for url in ("/", "/overview/", "/opportunities/?with_questions=on"):
+    for url in ("/", "/overview/", "/?fixes=all"):
         assert targets(signed_in.get(url)) & {
             reverse("pump_group", args=[each.pk]) for each in shown
         }
@@ -193,7 +204,9 @@ def test_a_loop_with_only_its_design_flow_is_not_said_to_have_nothing_to_save(si
     loop = replace(WORKED_EXAMPLE, application="chilled_water", vfd_quote=1000)
     [pump_id] = store(loop)
     assert rows(signed_in)["P-1"].next_step == "lead"
-    assert "Add a VFD" in part(signed_in.get(reverse("pump", args=[pump_id])), "advice")
+    assert "Add a speed drive (VFD)" in part(
+        signed_in.get(reverse("pump", args=[pump_id])), "advice"
+    )
 
 
 def test_a_pump_with_no_name_is_told_by_its_group(signed_in, store):

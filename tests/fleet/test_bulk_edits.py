@@ -76,9 +76,9 @@ def test_undo_puts_everything_back(signed_in, ids):
     before, url = stored(), select(signed_in)
     values = {"application": "-", "group": "Main", "tariff": 0.3, "replaces_known_hours": "on"}
     done = apply(signed_in, url, hours=100, **values)
-    assert figures(done.context["edit"].outcome) == [4, 1]
+    assert figures(done.context["page"][0].outcome) == [4, 1]
     assert Assessment.objects.get(tag="P-1").annual_cost == approx(0.3 * 10_916.4 / 20, abs=0.1)
-    assert figures(undo(signed_in, url).context["edit"].outcome)[-2:] == [4, 1]
+    assert figures(undo(signed_in, url).context["page"][0].outcome)[-2:] == [4, 1]
     assert stored() == before
     assert Assessment.objects.get(tag="P-1").annual_cost == approx(0.12 * 10_916.4, abs=0.1)
 
@@ -179,4 +179,4 @@ def test_admin_hands_its_selection_to_a_bulk_edit(admin_client, ids):
     sent = {"action": "edit_in_bulk", "_selected_action": [ids["Two"]], "select_across": 1}
     done = apply(admin_client, admin_client.post(listing, sent).url, group="Main")
     assert [pump.tag for pump in Pump.objects.filter(group="Main")] == ["Two"]
-    assert done.context["edit"].came_from == listing
+    assert done.context["page"][0].came_from == listing

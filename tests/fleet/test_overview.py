@@ -53,6 +53,7 @@ def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in
     store(replace(THREE_WAYS, pump_quote=10_000))
     [first] = signed_in.get(URL).context["first"]
     assert first.work.cost == 10_100
+    assert "They cost about $10,000, once" in words(signed_in.get(URL))
 
 
 def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
@@ -69,7 +70,7 @@ def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
 def test_a_viewer_is_given_no_form(client, site, store):
     store(replace(GUESSED, application="dosing"))
     client.force_login(member(site, Role.VIEWER))
-    for url in (URL, "/", "/opportunities/?with_questions=on"):
+    for url in (URL, "/", "/?fixes=all"):
         response = client.get(url)
         assert ASKS["hours"] in words(response)
         assert not any("/answer/" in each for each in targets(response))
@@ -84,8 +85,7 @@ def test_approved_work_moves_from_the_advice_to_the_forecast(signed_in, store):
     assert response.context["summary"].ready_money == {"USD": approx(2929, abs=1)}
     assert "should save $6,410 a year" in words(response)
     assert rows(signed_in)["Firm"].next_step == "project"
-    listed = signed_in.get(reverse("opportunities")).context["page"]
-    assert {row.pump.tag for row in listed} == {"Three"}
+    assert list(rows(signed_in, fixes="all")) == ["Three"]
 
 
 def test_a_thin_inventory_leads_to_a_field_sheet(signed_in, store):
@@ -163,7 +163,7 @@ def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
 ):
     records = (FIRM, GUESSED, NAMEPLATE)
     store(*(replace(each, tag=f"{each.tag}{n}") for n in range(copies) for each in records))
-    with django_assert_num_queries(22):
+    with django_assert_num_queries(23):
         signed_in.get(URL)
     with django_assert_num_queries(14):
         signed_in.get(site.get_absolute_url())

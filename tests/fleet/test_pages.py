@@ -5,9 +5,10 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.engine.inputs.records import MotorRecord, PumpRecord
+from pumps.models import Opportunity, Project, Pump
+from pumps.services.plans import projects
 from pumps.services.pump.storing import store_pumps
 from pumps.services.sites.editing import add_site
-from pumps.web.fleet.tables import FleetTable
 from tests.common.forms import words
 from tests.common.pages import figures, row, targets
 from tests.examples import HP, SI, THROTTLED, WASTEFUL, WORKED_EXAMPLE
@@ -130,19 +131,34 @@ def test_the_sites_list_adds_each_site_apart(signed_in, fleet, south):
 
 def test_the_auditors_list_says_what_to_measure(signed_in, fleet):
     response = signed_in.get(reverse("field_sheet"))
-    assert {row.tag for row in response.context["rows"]} >= {"Large", "P-2", "P-1"}
+    assert {row.tag for row, _ in response.context["rows"]} >= {"Large", "P-2", "P-1"}
     assert "Power, flow and head" in row(response, "Large")
 
 
-def test_opportunities_cross_sites_and_can_be_filtered(signed_in, fleet, south):
-    def listed(**query):
-        page = signed_in.get(reverse("opportunities"), {"with_questions": "on", **query}).context[
-            "page"
-        ]
-        return [(row.pump.tag, row.kind) for row in page]
+def test_fixes_are_listed_by_kind_across_sites(signed_in, fleet, south):
+    assert tags(signed_in, kind="pump", sort="-fixes")[0] == "P-2"
+    assert tags(signed_in, kind="vfd") == ["P-3"]
 
-    assert listed()[0] == ("P-2", "pump")
-    assert listed(kind="vfd") == [("P-3", "vfd")]
+
+def test_a_stored_title_is_shown_in_the_viewers_units(signed_in, site):
+    """1,200 gpm at 76 ft is 273 m³/h at 23.2 m."""
+    [pump_id] = store_pumps(pumps=[(site, WASTEFUL)]).added
+    project = projects.propose(Pump.objects.get(), ["pump"])
+    title = "Fit a new pump for 1,200 gpm at 76.0 ft, 80.0% efficient; fit the motor “2 ft”"
+    for model in (Project, Opportunity):
+        model.objects.update(title=title)
+    signed_in.post(reverse("units"), {"units": "si"})
+    budget = "/budget/?budget=1e6&objective=savings_kwh&with_questions=on"
+    for url in (
+        "/?fixes=all",
+        budget,
+        "/projects/",
+        project.get_absolute_url(),
+        f"/pumps/{pump_id}/",
+    ):
+        assert "273 m³/h at 23.2 m, 80.0% efficient; fit the motor “2 ft”" in words(
+            signed_in.get(url)
+        )
 
 
 def test_users_text_stays_text(signed_in, site):
@@ -155,9 +171,10 @@ def test_users_text_stays_text(signed_in, site):
         WASTEFUL, tag=markup, name=markup, notes=markup, candidates=(motor,), duty_points=duties
     )
     pump_id = store_pumps(pumps=[(site, record)]).added[0]
-    urls = [reverse(name) for name in ("fleet", "sites", "opportunities")]
+    urls = [reverse(name) for name in ("fleet", "sites", "field_sheet")]
     urls += [
         site.get_absolute_url(),
+        "/?fixes=all",
         reverse("pump", args=[pump_id]),
         "/budget/?budget=1e6&objective=savings_kwh",
     ]
@@ -182,9 +199,7 @@ def test_the_units_switch_returns_only_to_our_own_pages(signed_in):
 
 
 @pytest.mark.parametrize("pumps", [3, 120])
-@pytest.mark.parametrize(
-    ("route", "queries"), [("fleet", 9), ("sites", 10), ("opportunities", 10), ("field_sheet", 8)]
-)
+@pytest.mark.parametrize(("route", "queries"), [("fleet", 9), ("sites", 10), ("field_sheet", 12)])
 def test_lists_take_a_fixed_number_of_queries(
     signed_in, site, django_assert_num_queries, route, queries, pumps
 ):
@@ -194,7 +209,9 @@ def test_lists_take_a_fixed_number_of_queries(
         signed_in.get(reverse(route))
 
 
-@pytest.mark.parametrize("column", list(FleetTable.base_columns))
+@pytest.mark.parametrize(
+    "column", ["tag", "annual_kwh", "annual_cost", "saving", "payback_years", "npv", "verdict"]
+)
 def test_every_column_sorts_both_ways(signed_in, fleet, column):
     for sort in (column, f"-{column}"):
         assert sorted(tags(signed_in, sort=sort)) == ["Bare", "Large", "Old", "P-1", "P-2"]

@@ -152,7 +152,8 @@ def test_the_bills_price_is_shown_where_the_tariff_is_asked_for(signed_in, site)
     site.save()
     pump = well(site)
     new_meter(site, monthly([1000] * 12, cost=150), pump=pump)
-    assert "The bills of North come to $0.150 per kWh" in words(signed_in.get("/fill/"))
+    take_suggested(site)
+    assert "The bills of North come to $0.150 per kWh" in words(signed_in.get("/overview/"))
 
 
 def test_without_volumes_no_meter_is_said_to_show_no_rise(signed_in, site):

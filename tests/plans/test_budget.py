@@ -8,11 +8,13 @@ from pytest import approx
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord
+from pumps.services.plans import projects
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site
 from tests.common.forms import words
 from tests.common.pages import figures, in_green, targets
 from tests.examples import SI, WASTEFUL
+from tests.fleet.test_advice import THREE_WAYS
 from tests.plans.stored import PUMP_SAVING
 
 HOURS_QUESTION = ASKS["hours"]
@@ -104,3 +106,21 @@ def test_an_inventory_is_led_on_to_tests_and_nothing_is_green(signed_in, site):
     response = signed_in.get(reverse("plan"), query)
     assert response.context["plan"].items[0].npv < 0
     assert not in_green(response)
+
+
+def test_a_budget_with_no_currency_takes_the_first(signed_in, manager, wasteful):
+    add_site(SI, user=manager)
+    assert signed_in.get(reverse("plan"), {"budget": 10_000}).context["plan"].currency == "USD"
+
+
+def test_a_row_says_why_it_is_not_its_pumps_advice(signed_in, site):
+    """Fewer hours cost 100, and the advice adds a pump for 10,000."""
+    add_pump(site, replace(THREE_WAYS, pump_quote=10_000), user=None)
+    short, ample = (words(signed_in.get(reverse("plan"), {"budget": n})) for n in (500, 20_000))
+    assert "the budget goes further. Its page advises: " in short and "advises" not in ample
+
+
+def test_a_project_gives_its_payback(signed_in, wasteful):
+    """10,000 ÷ 6,406 a year."""
+    page = signed_in.get(projects.propose(wasteful, ["pump"]).get_absolute_url())
+    assert "Pays back in 1.6 years" in words(page) and "range: $" in words(page)

@@ -231,12 +231,12 @@ def test_the_report_has_surveys_forecasts_and_costs_of_the_whole_fleet(
         refresh_ledger(each.pk)
     said = report(signed_in, first="2024-01", last="2024-06")
     # 16,000 of 24,000 kWh, since money in two currencies cannot be compared.
-    assert "2 projects are proven to save €500 and $1,100 a year, 67% of the" in said
+    assert "2 projects are proven to save €500 plus $1,100 a year, 67% of the" in said
     assert "forecast to save $300 a year more" in said
     for phrase in ("North and South", "$2,345", "$1,200", "by survey", "Other at South"):
         assert phrase in said
     # 182 of 365.25 days.
-    assert "saved about €249 and $548" in said
+    assert "saved about €249 plus $548" in said
     assert "Hidden" not in said and "Idea" not in said
     assert "$1,100 a year, 92% of" in report(signed_in, site=site.pk)
 

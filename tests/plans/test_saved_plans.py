@@ -78,7 +78,7 @@ def test_plans_are_compared_pump_by_pump(signed_in, plan, site):
     assert "Larger" in words(signed_in.get(reverse("plan")))
     assert "Gain over 10 years" in words(response)
     assert "differ on 1 of 1 pump" in words(response)
-    assert "10,000 14,000" in words(response) and "53,385 0" in words(response)
+    assert "$10,000 $14,000" in words(response) and "53,400 kWh 0 kWh" in words(response)
 
 
 def test_a_plan_becomes_projects_with_exactly_its_measures_and_only_once(signed_in, pump):

@@ -217,23 +217,6 @@ def test_a_bad_curve_is_refused_and_kept_in_the_form(signed_in, pump):
     assert shown(response)["curve"] == text
 
 
-def test_gaps_are_filled_and_nothing_else(signed_in, site, pump):
-    site.tariff_per_kwh = None
-    site.save()
-    bare = replace(
-        WORKED_EXAMPLE, duty_points=(replace(pump_record(pump).duty_points[0], hours=None),)
-    )
-    lacking = add_pump(site, replace(bare, tag="A"), user=None)
-    standby = add_pump(site, replace(bare, tag="B", status="standby"), user=None)
-    signed_in.post(reverse("fill"), {"hours": 1000, "tariff": 0.1})
-    assert [kwh(each) for each in (pump, lacking, standby)] == [
-        approx(10_916.4, abs=0.1),
-        approx(5458.2, abs=0.1),
-        None,
-    ]
-    assert site.assessments.get(tag="A").annual_cost == approx(545.82, abs=0.01)
-
-
 @pytest.mark.parametrize("route", ["pump_edit", "admin:pumps_pump_change"])
 def test_joining_two_lines_of_the_notes_is_an_edit(admin_client, site, route):
     pump = add_pump(site, replace(WORKED_EXAMPLE, notes="Re\nwound"), user=None)

@@ -155,7 +155,7 @@ def test_currencies_are_never_added():
     # 225,117 kWh at 0.10 USD; in SI, water is 0.18% heavier, so 225,519 kWh at 0.20 EUR.
     summary = pages(render(WORN, replace(WORN, site=SI), content="summary").pdf)[0]
     assert "€45,100" in summary and "$22,500" in summary
-    assert "for €10,000 and $10,000" in summary
+    assert "for €10,000 plus $10,000" in summary
 
 
 def test_with_no_tariff_no_cost_is_made_up():

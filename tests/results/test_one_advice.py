@@ -61,7 +61,7 @@ def test_every_demo_pump_has_the_same_advice_everywhere(admin_client, admin_user
     overview = admin_client.get(reverse("overview")).context["first"]
     first = {each.work.group or each.pump.tag: each.work for each in overview}
     pdfs = {site.pk: squeezed(text(reporting.site_report(site).pdf)) for site in Site.objects.all()}
-    fleets = [admin_client.get("/", {"by": by}).context["table"].data for by in ("kwh", "savings")]
+    fleets = [admin_client.get("/", {"by": by}).context["page"] for by in ("kwh", "savings")]
     rows = [{row.tag: row for row in fleet} for fleet in fleets]
 
     steps = set()
@@ -106,13 +106,13 @@ def test_an_approved_project_outranks_better_work_until_it_is_rejected(signed_in
     project = projects.propose(pump, ["vfd"])
     projects.advance(project, "approved", on=DAY)
     report = text(reporting.site_report(site).pdf)
-    assert "Already approved" in report and "Add a VFD" in report
+    assert "Already approved" in report and "Add a speed drive (VFD)" in report
     # Only the pump's sheet lists it, among the measures that were considered.
     assert "Fit a new pump" not in report.partition("net present value")[0]
     assert signed_in.get("/").context["page"][0].next_step == "project"
     assert not Opportunity.objects.exists()
     projects.advance(project, "rejected", on=DAY)
-    assert "pump" in signed_in.get("/").context["table"].data[0].work.keys
+    assert "pump" in signed_in.get("/").context["page"][0].work.keys
 
 
 def test_a_plans_total_payback_counts_upkeep(site):
@@ -140,7 +140,7 @@ def test_an_open_project_that_would_now_fail_the_peak_says_so(signed_in, site):
     report = reporting.site_report(site).pdf
     assert "its peak is 1,400 gpm" in text(report)
     assert "Review the approved work on P " in pages(report)[0]
-    [row] = signed_in.get("/").context["table"].data
+    [row] = signed_in.get("/").context["page"]
     assert not row.work.is_firm
 
 

@@ -67,7 +67,7 @@ def test_a_price_is_added_changed_and_deleted(admin_client):
 def test_a_missing_tariff_is_filled_in(signed_in, site):
     site.tariff_per_kwh = None
     save_site(site)
-    response = signed_in.post(reverse("fill"), {"tariff": "0.4"})
+    response = signed_in.post(reverse("site_prices"), {"tariff": "0.4"})
     assert response.url == Job.objects.get().get_absolute_url()
     jobs.run_waiting()
     assert tariffs() == (0.4, 0.4)

@@ -180,10 +180,14 @@ def test_a_sites_one_price_is_not_taken_in_cents(signed_in, manager, site):
     assert refused(send_back(signed_in, page, tariff_per_kwh=25)) == {"tariff_per_kwh"}
     unpriced = add_site(SiteRecord("Unpriced"), user=manager)
     add_pump(unpriced, replace(WORKED_EXAMPLE, site=SiteRecord("Unpriced")), user=None)
-    assert refused(signed_in.post(reverse("fill"), {"tariff": 25})) == {"tariff"}
+    assert (
+        "No price is set"
+        in signed_in.post(reverse("site_prices"), {"tariff": 25}, follow=True).text
+    )
     Site.objects.filter(pk=unpriced.pk).update(currency="JPY")
-    signed_in.post(reverse("fill"), {"tariff": 25})
+    signed_in.post(reverse("site_prices"), {"tariff": 25})
     assert Site.objects.get(pk=unpriced.pk).tariff_per_kwh == 25
+    assert Site.objects.get(pk=site.pk).tariff_per_kwh == 0.12
 
 
 def test_a_sheet_gives_no_price_in_cents(tmp_path, capsys):

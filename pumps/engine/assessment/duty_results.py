@@ -35,7 +35,11 @@ class MethodKind(NamedTuple):
     text: str
 
 
-BASES: dict[str, str] = {basis.value: basis.capitalize() for basis in Basis}
+BASES: dict[str, str] = {
+    Basis.MEASURED.value: "Logged or spot reading",
+    Basis.CALCULATED.value: "From flow and head",
+    Basis.ESTIMATED.value: "From the nameplate, or assumed",
+}
 METHODS = {
     Method.KW: MethodKind(Basis.MEASURED, "measured kW"),
     Method.POWER_FACTOR: MethodKind(Basis.MEASURED, "amps, volts and power factor"),

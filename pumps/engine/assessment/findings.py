@@ -14,7 +14,7 @@ from pumps.engine.assessment.notes import Notes, at_duty
 from pumps.engine.assessment.system import Need, needs, static_head_m, valve_loss_m
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
-from pumps.engine.inputs.service import moves_a_volume
+from pumps.engine.inputs.service import hardly_runs, moves_a_volume
 from pumps.engine.physics.curves import PREFERRED_REGION, MakerCurve, slowed_efficiency_pct
 from pumps.engine.physics.npsh import npsh_needed_m
 from pumps.engine.physics.sizing import OVERSIZED_LOAD, SLACK, MotorCheck, Verdict, is_oversized
@@ -84,7 +84,7 @@ def check_pump(chain: Chain, check: MotorCheck | None, notes: Notes) -> None:
     for index, (duty, result, need) in enumerate(rows):
         place = at_duty(duty.label, index, len(results))
         if pump.is_electric and pump.metered_kwh is None:
-            _check_inputs(result, place, notes)
+            _check_inputs(pump, result, place, notes)
         check_efficiency(result, place, notes)
         if need is not None:
             _check_throttling(pump, need, place, notes)
@@ -184,8 +184,8 @@ def _check_peak(chain: Chain, notes: Notes) -> None:
         notes.find("short_of_peak", f"It can give about {capacity}, and its peak is {peak}.")
 
 
-def _check_inputs(result: DutyResult, place: str, notes: Notes) -> None:
-    if result.hours is None:
+def _check_inputs(pump: PumpRecord, result: DutyResult, place: str, notes: Notes) -> None:
+    if result.hours is None and not hardly_runs(pump):
         notes.find("missing_hours", f"{place}Without hours there is no annual energy.")
     if result.method is None and result.hours != 0:
         notes.find("missing_power", f"{place}Nothing that is given tells the power.")

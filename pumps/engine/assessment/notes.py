@@ -28,7 +28,7 @@ FINDINGS = {
     ),
     "low_npsh": FindingKind(
         severity="critical",
-        title="May cavitate",
+        title="May cavitate from low inlet pressure",
         action="Listen for a rattle like gravel. Raise the suction level, cut suction losses or "
         "lower the flow.",
     ),

@@ -100,7 +100,7 @@ def _with_new_drives(appraiser: Appraiser, to_beat_kwh: float) -> list[Measure]:
         ]
         whom = tags[0] if len(tags) == 1 else f"each of {', '.join(tags)}"
         key = f"vfd:{tags[0] if len(tags) == 1 else ALL_PUMPS}"
-        title = f"add a VFD to {whom}, and change which pumps run"
+        title = f"add a speed drive (VFD) to {whom}, and change which pumps run"
         with suppress(NotOffered):
             found.append(appraiser.measure(key, title, improved, drives))
     better = []

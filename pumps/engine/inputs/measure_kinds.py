@@ -199,3 +199,9 @@ def changes_of(keys: Iterable[str]) -> set[Changes]:
 def exclude_each_other(first: MeasureKind, second: MeasureKind) -> bool:
     is_named = first.key in second.excludes or second.key in first.excludes
     return is_named or first.stage == second.stage
+
+
+def joint_title(keys: Iterable[str]) -> str:
+    """Names several measures by their kinds, as their full title can take lines. Empty for one."""
+    first, *others = (kind_of(key).title for key in keys)
+    return " + ".join([first, *(each[0].lower() + each[1:] for each in others)]) if others else ""

@@ -1,5 +1,6 @@
 """Units: the engine's own (m³/h, m, kPa, mm, kW) and those that people read and type."""
 
+import re
 from dataclasses import dataclass
 
 from pumps.text import UNKNOWN, figure, with_unit
@@ -64,8 +65,8 @@ QUANTITIES: dict[str, tuple[Unit, Unit]] = {
     "power": (UNITS["hp"], UNITS["kw"]),
     "velocity": (Unit("ft/s", M_PER_FT), Unit("m/s")),
     "temperature": (Unit("°F", 5 / 9, 32), Unit("°C")),
-    "volume": (Unit("kgal", M3_PER_GALLON * 1000), Unit("m³")),
-    "specific_energy": (Unit("kWh/kgal", 1 / (M3_PER_GALLON * 1000)), Unit("kWh/m³")),
+    "volume": (Unit("thousand gal", M3_PER_GALLON * 1000), Unit("m³")),
+    "specific_energy": (Unit("kWh/1,000 gal", 1 / (M3_PER_GALLON * 1000)), Unit("kWh/m³")),
     **{
         quantity: (Unit(label), Unit(label))
         for quantity, label in {
@@ -121,6 +122,31 @@ class Display:
         if si_value is None:
             return UNKNOWN
         return with_unit(self.number(si_value, quantity), self.label(quantity))
+
+    def converted(self, stored: str) -> str:
+        """Rewrites the flows and heads of a text that may be in the other units.
+
+        >>> Display("si").converted("It gives 1,200 gpm at 76.0 ft")
+        'It gives 273 m³/h at 23.2 m'
+        """
+        for quantity in ("flow", "head"):
+            other = QUANTITIES[quantity][self.system != "si"]
+            parts = re.split(rf"(\d[\d,.]*) {other.label}(?![\w/])", stored)
+            values = (other.to_si(float(each.replace(",", ""))) for each in parts[1::2])
+            parts[1::2] = [self.text(value, quantity) for value in values]
+            stored = "".join(parts)
+        return stored
+
+    def reworded(self, title: str) -> str:
+        """A stored title in these units. A trim keeps only its share: its size was rounded up.
+
+        >>> Display("us").reworded("Trim the impeller to 303 mm (91.6% of its diameter)")
+        'Trim the impeller to 91.6% of its diameter'
+        """
+        other = QUANTITIES["diameter"][self.system != "si"].label
+        title = re.sub(rf"[\d,.]+ {other} \(([\d.]+% of its diameter)\)", r"\1", title)
+        duty = r" for [\d,.]+ \S+ at [\d,.]+ \w+, [\d.]+% efficient[^;]*"
+        return re.sub(duty, lambda found: self.converted(found[0]), title)
 
     @property
     def per_volume(self) -> str:

@@ -114,7 +114,7 @@ def _title(changed: Changed, after: tuple[DutyResult, ...]) -> str:
         title = change.title[0].lower() + change.title[1:] if titles else change.title
         if Changes.SPEED in kind_of(key).changes:
             slowest = min(duty.speed_pct for duty in after if duty.flow_m3h)
-            title += f" (down to {slowest:.0f}% speed)" if slowest < 99.5 else ""
+            title += f", down to {slowest:.0f}% speed" if slowest < 99.5 else ""
         titles.append(title)
     return "; ".join(titles)
 

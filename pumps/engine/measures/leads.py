@@ -134,7 +134,7 @@ def _at_fixed_speed(chain: Chain, kwh: float) -> Iterator[_Guess]:
             _drive_share(chain, kwh), _at_most_friction(chain, THROTTLED_SHARE * is_throttled)
         )
         asked = varies_question(pump) if not (pump.flow_varies or pump.flow_profile) else _LOG
-        yield _Guess("vfd", "Add a VFD", share, varies, (asked,))
+        yield _Guess("vfd", "Add a speed drive (VFD)", share, varies, (asked,))
     if is_throttled:
         share = _at_most_friction(chain, THROTTLED_SHARE)
         yield _Guess("trim", _TRIM, share, 1 - varies, (_about_the_loss(chain),))
@@ -181,7 +181,9 @@ def _matching(chain: Chain, kwh: float, found: Found) -> Iterator[_Guess]:
     if pump.control == "bypass":
         if all(duty.required_flow_m3h is None for duty in chain.duties):
             valves = (VALVES_QUESTION,) if has_three_way_valves(pump) else ()
-            kind, how = ("speed", "slow the VFD") if pump.has_vfd else ("vfd", "add a VFD")
+            kind, how = (
+                ("speed", "slow the VFD") if pump.has_vfd else ("vfd", "add a speed drive (VFD)")
+            )
             title = f"{'Fit two-way valves' if valves else 'Close the bypass'} and {how}"
             yield _Guess(kind, title, THROTTLED_SHARE, 1, (_BYPASS, *valves))
     elif kind_of_pump(pump).has_typical_curve:

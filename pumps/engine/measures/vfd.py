@@ -25,7 +25,7 @@ def add_vfd(chain: Chain, case: Case, notes: Notes) -> Change:
     is_unpriced = is_single_phase and pump.vfd_quote is None
     return Change(
         case=match.case,
-        title="Fit a variable-speed pool pump" if is_single_phase else "Add a VFD",
+        title="Fit a variable-speed pool pump" if is_single_phase else "Add a speed drive (VFD)",
         price=Price(None, None) if is_unpriced else price_of("vfd", chain, case),
         questions=match.questions,
     )

@@ -18,7 +18,6 @@ from pumps.engine.economics.recommendation import (
 )
 from pumps.engine.fleet import Ranked, Totals
 from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
-from pumps.engine.inputs.measure_kinds import MEASURE_KINDS, Changes
 from pumps.engine.inputs.records import SiteRecord
 from pumps.engine.inputs.units import Display
 from pumps.engine.prospects import Prospects, prospects, worth_a_visit
@@ -88,12 +87,8 @@ class Audit:
         return self._page_keys.get(id(action), "")
 
     def work(self, action: Action) -> str:
-        """An approved project's title was frozen in its site's units, so may not be usable."""
-        pump, measure = action
-        has_sizes = measure.changes & {Changes.PUMP, Changes.DIAMETER}
-        if pump.advice.project and has_sizes and pump.record.site.convention != self.display.system:
-            return "; ".join(MEASURE_KINDS[kind] for kind in measure.kinds)
-        return work_title(measure)
+        """An approved project's title was frozen in its site's units."""
+        return self.display.reworded(work_title(action.measure))
 
     def worded(self, passage: Passage) -> str:
         return passage.own(self.options.wording) or passage.standard
@@ -179,7 +174,7 @@ class Audit:
             return self.options.subject
         names = [site.name for site in self.sites if site.name]
         if len(names) > 2:
-            return f"{len(self.pumps):,} pumps at {len(names):,} sites"
+            return f"{counted(len(self.active), 'pump')} at {len(names):,} sites"
         return " and ".join(names)
 
     @property

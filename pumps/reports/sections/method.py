@@ -163,7 +163,7 @@ def _settings(site: SiteRecord) -> dict[str, str]:
             f"{counted(site.study_years, 'year')} at {plain(site.discount_rate_pct)}%; "
             f"emission factor {_given(site.co2e_kg_per_kwh, 'kg CO₂e per kWh')}.{_outlook(site)}"
         ),
-        "Convention": (
+        "Units": (
             f"{fields.CONVENTIONS[site.convention]}; design margin {plain(site.design_margin)}."
         ),
         "Accuracies": f"Of {', '.join(accuracies)}.",

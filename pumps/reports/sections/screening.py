@@ -3,7 +3,7 @@
 from pumps.engine.assessment.measure_results import GRADES
 from pumps.engine.inputs.next_steps import LACKING, NEXT_STEPS
 from pumps.engine.inputs.typical import typical_of
-from pumps.engine.prospects import grade
+from pumps.engine.prospects import grade, prospects
 from pumps.reports.layout.flowables import Flowable
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.sections.context import Audit
@@ -41,7 +41,7 @@ def _pumps(audit: Audit) -> list[Flowable]:
                 pump.record.service.title, pump.record.motor.size_text if pump.record.motor else ""
             ),
             span(pump.annual_low_kwh or 0, pump.annual_high_kwh or 0) if pump.annual_kwh else "",
-            rough(round(pump.likely_savings_kwh)) if pump.likely_savings_kwh else "",
+            rough(round(saved)) if (saved := prospects(pump).whole.kwh) else "",
             Cell(work.title, GRADES[graded])
             if (graded := grade(pump)) and (work := pump.advice.main)
             else pump.lacks

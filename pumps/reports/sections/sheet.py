@@ -90,7 +90,7 @@ def _recommendation(audit: Audit, pump: PumpAssessment) -> list[Flowable]:
     option, advice = audit.recommended(pump), pump.advice
     if project := advice.project:
         stage = "Approved" if project.is_approved else "Done, and waiting for its survey"
-        title = audit.work(Action(pump, advice.work)) if advice.work else project.title
+        title = audit.display.reworded(work_title(advice.work) if advice.work else project.title)
         saved = audit.display.text(project.forecast_kwh, "energy")
         return audit.text(
             f"{stage}: {title}. It is forecast to save {saved} a year. "

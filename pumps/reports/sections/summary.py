@@ -9,6 +9,7 @@ from pumps.engine.assessment.measure_results import GRADES
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.assessment.savings import Saving
 from pumps.engine.economics.recommendation import Action
+from pumps.engine.inputs.next_steps import LACKING
 from pumps.engine.prospects import Prospects, prospects, to_measure
 from pumps.reports import passages
 from pumps.reports.charts.outlook import OutlookBar, outlook_chart
@@ -22,7 +23,7 @@ from pumps.reports.sections import front, wording
 from pumps.reports.sections.caveats import caveats
 from pumps.reports.sections.context import FIRST_THINGS, Audit, brief
 from pumps.reports.sections.wording import lowered
-from pumps.text import about, amounts, counted, in_proportion, listed, payback, span, with_unit
+from pumps.text import about, amounts, counted, in_proportion, payback, span, with_unit
 
 MOST_BARS = 8
 # A total that is less sure than this share of itself is given by its ends.
@@ -45,13 +46,15 @@ def _pumps_in(audit: Audit, actions: list[Action]) -> str:
 
 def _today(audit: Audit) -> str:
     total = audit.totals
-    who = counted(total.ranked, "pump") + (" uses" if total.ranked == 1 else " use")
+    known = sum(pump.advice.step not in LACKING for pump in audit.active)
+    who = f"{known:,} of " * (known < total.pumps) + counted(total.pumps, "pump")
+    who += " uses" if known == 1 else " use"
     kwh, cost = f"about {about(total.annual_kwh, 'kWh')}", f"about {amounts(total.annual_cost)}"
     if total.annual_range_kwh > _WIDE * total.annual_kwh:
         low, high = total.annual_low_kwh, total.annual_high_kwh
         prices = {name: each / total.annual_kwh for name, each in total.annual_cost.items()}
         kwh = span(low, high, "kWh")
-        cost = listed([span(low * each, high * each, name) for name, each in prices.items()], None)
+        cost = " plus ".join(span(low * each, high * each, name) for name, each in prices.items())
     if not total.annual_cost:
         return f"{who} {kwh} of electricity a year."
     if total.without_tariff:

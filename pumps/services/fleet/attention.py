@@ -102,7 +102,7 @@ def missing_readings(scope: Scope) -> Iterator[Notice]:
 
 def tests_due(scope: Scope) -> Iterator[Notice]:
     if count := due_for_test(Pump.objects.filter(site__in=scope.sites)).count():
-        url = scope.url("tests_due", due="now")
+        url = scope.url("field_sheet", due="now")
         yield Notice("warning", counted(count, "pump"), "Due for a test", url)
 
 

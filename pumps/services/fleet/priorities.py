@@ -9,6 +9,7 @@ from django.utils import timezone
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS
 from pumps.engine.prospects import Prospects, fewest_with_most
 from pumps.models import Assessment, Opportunity, Pump
+from pumps.services.fleet.ranking import worth_pursuing
 
 MOST_ACTIONS = 6
 # More than a few days' work. The rest come up as these are settled.
@@ -29,10 +30,9 @@ class Priority(NamedTuple):
 def where_to_act(assessments: QuerySet[Assessment], *, by_money: bool) -> list[Priority]:
     """The pumps with most that is worth pursuing."""
     amount = "cost" if by_money else "kwh"
-    size = F(f"ready_{amount}") + F(f"check_{amount}") + F(f"leads_{amount}")
     found: dict[object, Priority] = {}
     # A pump has only a share of its group's work, so more are looked at than are kept.
-    largest = assessments.exclude(grade="").order_by(size.desc(), "pk")
+    largest = assessments.exclude(grade="").order_by(worth_pursuing(by_money=by_money).desc(), "pk")
     for pump in largest[: MOST_ACTIONS * MOST_GROUP_PUMPS]:
         if work := pump.whole_work:
             key = pump.site_id, work.group or pump.pk

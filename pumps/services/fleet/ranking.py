@@ -8,8 +8,10 @@ from operator import itemgetter
 from typing import Any
 
 from django.db import connection
-from django.db.models import Count, F, OrderBy, Q, QuerySet, Sum
-from django.db.models.functions import Collate
+from django.db.models import Count, F, FloatField, Min, OrderBy, Q, QuerySet, Sum
+from django.db.models.expressions import CombinedExpression
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast, Collate
 
 from pumps.engine.fleet import (
     SUMMED,
@@ -38,6 +40,12 @@ SUBSETS = {
     "lacking": Q(next_step__in=LACKING),
     "untested": Q(leads_kwh__gt=0) | Q(next_step=NextStep.TEST),
 }
+
+
+def worth_pursuing(*, by_money: bool) -> CombinedExpression:
+    """A pump's whole prospects."""
+    amount = "cost" if by_money else "kwh"
+    return F(f"ready_{amount}") + F(f"check_{amount}") + F(f"leads_{amount}")
 
 
 def ordering(by: str) -> list[OrderBy]:
@@ -108,6 +116,10 @@ class Summary:
         return sum(self.pumps_by_step[step] for step in LACKING)
 
     @property
+    def with_figures(self) -> int:
+        return self.totals.pumps - self.lacking
+
+    @property
     def under_way(self) -> int:
         return sum(self.pumps_by_step[step] for step in UNDER_WAY)
 
@@ -150,6 +162,13 @@ def summary(assessments: QuerySet[Assessment]) -> Summary:
 
 def totals(assessments: QuerySet[Assessment]) -> Totals:
     return _added(_sums(assessments)).totals
+
+
+def price_of_ready_work(assessments: QuerySet[Assessment]) -> dict[str, float]:
+    """In the order of the sites, as a summary's currencies are."""
+    ready = assessments.filter(grade="ready").values_list("currency")
+    priced = ready.annotate(price=Sum(Cast(KT("advised__cost"), FloatField())))
+    return dict(priced.alias(first=Min("site")).order_by("first"))
 
 
 def summaries_by_site(assessments: QuerySet[Assessment]) -> dict[int, Summary]:

@@ -131,9 +131,10 @@ def register_rows(meters: QuerySet[Meter]) -> Iterator[Row]:
 def trend_rows(trend: Trend | None, display: Display) -> Iterator[Row]:
     currencies = sorted(trend.cost) if trend else []
     volume, ratio = display.unit("volume"), display.unit("specific_energy")
+    unit = "m³" if display.system == "si" else "kgal"
     yield [
         *("Month", "kWh", "kWh a year before", *(f"Cost ({each})" for each in currencies)),
-        *(f"Volume ({volume.label})", ratio.label, "Run hours", "Incomplete", "Estimated"),
+        *(f"Volume ({unit})", f"kWh/{unit}", "Run hours", "Incomplete", "Estimated"),
     ]
     for month in trend.months if trend else ():
         yield [

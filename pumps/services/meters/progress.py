@@ -60,12 +60,12 @@ def _saving(cost: float | None, kwh: float | None, currency: str) -> Cell:
     return Cell(money(cost, currency), money(kwh, "kWh") if kwh else "")
 
 
-def _project_row(project: Project, names_site: bool) -> Row:
+def _project_row(project: Project, names_site: bool, display: Display) -> Row:
     currency, pct = project.currency, project.of_forecast_pct
     spent = project.cost if project.actual_cost is None else project.actual_cost
     where = f"{project.subject} at {project.pump.site}" if names_site else project.subject
     return [
-        strong(where, project.measures),
+        strong(where, display.reworded(project.measures)),
         f"{project.done_on:%b %Y}" if project.done_on else "Not yet",
         Cell(money(spent, currency), "planned" if spent and project.actual_cost is None else ""),
         _saving(project.forecast_cost, project.forecast_kwh, currency),
@@ -78,14 +78,16 @@ def _project_row(project: Project, names_site: bool) -> Row:
     ]
 
 
-def _projects(projects: QuerySet[Project], names_site: bool) -> Part:
+def _projects(projects: QuerySet[Project], names_site: bool, display: Display) -> Part:
     columns = [
         Column("Project", share=1),
         Column("Done", words=True),
         *map(Column, ("Cost", "Forecast a year", "Proven a year", "Of forecast")),
     ]
     return Part(
-        "Projects", columns=columns, rows=[_project_row(each, names_site) for each in projects]
+        "Projects",
+        columns=columns,
+        rows=[_project_row(each, names_site, display) for each in projects],
     )
 
 
@@ -189,7 +191,7 @@ def progress_pdf(sites: QuerySet[Site], first: date, last: date, display: Displa
         tiles=_tiles(ledger),
         parts=[
             _attention(projects, meters, first, end, display),
-            _projects(projects, len(names) > 1),
+            _projects(projects, len(names) > 1, display),
             _charts(projects, width),
             _use(trend(meters, first, last, pumps=pumps), saved, display, width),
         ],

@@ -1,5 +1,6 @@
 """A report's options and details, and the issuing and comparing of audits."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -27,9 +28,13 @@ OPTIONS = ("content", "sheets", "ranked_by", "paper", "units", "with_questions")
 LONGEST_PASSAGE = 1200
 
 
-class OptionsForm(forms.Form):
+class OptionsForm(SectionedForm, forms.Form):
+    sections: Sequence[Section] = (Section("Content, paper and units", OPTIONS, folded=True),)
+
     content = forms.ChoiceField(
-        choices=[(key, CONTENTS[key]) for key in ("standard", "full", "summary")], required=False
+        initial="standard",
+        choices=[(key, CONTENTS[key]) for key in ("standard", "full", "summary")],
+        required=False,
     )
     sheets = forms.IntegerField(
         label="Pump sheets in the appendix",
@@ -38,7 +43,9 @@ class OptionsForm(forms.Form):
         required=False,
         help_text="A number gives sheets for that many of the top pumps.",
     )
-    ranked_by = forms.ChoiceField(label="Rank by", choices=RANKINGS.items(), required=False)
+    ranked_by = forms.ChoiceField(
+        label="Rank by", choices=RANKINGS.items(), required=False, initial="kwh"
+    )
     paper = forms.ChoiceField(
         choices=[("", "Letter for US units, else A4"), *PAPERS.items()], required=False
     )
@@ -53,7 +60,7 @@ class OptionsForm(forms.Form):
         return ReportOptions(**{name: value for name, value in chosen.items() if value != ""})
 
 
-class IssueForm(SectionedForm, OptionsForm):
+class IssueForm(OptionsForm):
     supersedes = forms.ModelChoiceField(
         IssuedAudit.objects.none(),
         label="Corrects",
@@ -67,7 +74,7 @@ class IssueForm(SectionedForm, OptionsForm):
     after = forms.IntegerField(widget=forms.HiddenInput)
 
     sections = (
-        Section("Content, paper and units", OPTIONS, folded=True),
+        *OptionsForm.sections,
         Section(
             "Correct an earlier audit",
             ("supersedes", "reason"),
@@ -78,13 +85,7 @@ class IssueForm(SectionedForm, OptionsForm):
 
     def __init__(self, *args: Any, site: Site, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # The defaults, so that the options stay folded until one differs.
-        for name, default in (
-            ("content", "standard"),
-            ("ranked_by", "kwh"),
-            ("units", site.convention),
-        ):
-            self.fields[name].initial = default
+        self.fields["units"].initial = site.convention
         current = IssuedAudit.objects.light().filter(site=site, successor__isnull=True)
         self.fields["supersedes"].queryset = current  # type: ignore[attr-defined]
         if not current.exists():

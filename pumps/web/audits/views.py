@@ -63,8 +63,9 @@ def fleet_pdf(request: HttpRequest) -> HttpResponse:
     """In rank order, whichever column the page is sorted by."""
     view = fleet_view(request.user, request.GET)
     if view.filters.is_valid():
+        by = "likely" if view.by == "savings" else view.by
         options = replace(
-            default_options(request), ranked_by=view.by, selection=_selection(view.filters)
+            default_options(request), ranked_by=by, selection=_selection(view.filters)
         )
         try:
             return fleet_draft(request, view.filters.rows, options)
@@ -152,11 +153,19 @@ def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
         superseded_by=F("successor__number"),
         firm_savings_kwh=Case(When(pump_count__lte=MOST_PUMPS_READ_FROM_SNAPSHOT, then=firm)),
     )
+    details, form = reporting.details_of(site), OptionsForm(chosen)
+    form.fields["units"].initial = display_for(request).system
+    fields = (each for each in DetailsForm(instance=details) if "logo" not in each.name)
     context = {
         "site": site,
         "page": page_of(request, issued),
-        "details": reporting.details_of(site),
-        "form": OptionsForm(chosen, initial={"units": display_for(request).system}),
+        "details": details,
+        "facts": [
+            (field.label, field.initial)
+            for field in fields
+            if field.initial and not field.is_hidden
+        ],
+        "form": form,
         "can_issue": has_role(request.user, site, Role.AUDITOR),
     }
     return render(request, "pumps/audits/list.html", context)

@@ -38,14 +38,10 @@ def _alone(label: str, route: str, *also: str, is_public: bool = False) -> Secti
 
 SECTIONS = (
     _alone("Overview", "overview"),
-    _alone("Fleet", "fleet", "/pumps/", "/duty-points/", "/motors/", "/fill/", "/bulk-edit/"),
+    _alone("Fleet", "fleet", "/pumps/", "/duty-points/", "/motors/", "/bulk-edit/"),
     Section(
         "Plan",
-        (
-            Page("Budget", "plan"),
-            Page("All fixes", "opportunities"),
-            Page("Projects", "projects"),
-        ),
+        (Page("Budget", "plan"), Page("Projects", "projects")),
         also=("/plans/",),
     ),
     Section(
@@ -55,10 +51,9 @@ SECTIONS = (
             Page("Trends", "trends"),
             Page("Audit against meters", "reconcile"),
             Page("Where to send the auditor", "field_sheet"),
-            Page("Tests due", "tests_due"),
         ),
     ),
-    _alone("Sites", "sites", "/tariffs/"),
+    _alone("Sites", "sites", "/tariffs/", "/demo/"),
     _alone("Import", "import"),
     _alone("Calculators", "calculator", is_public=True),
 )

@@ -5,7 +5,13 @@ from django.utils.html import format_html, format_html_join
 from pumps.engine.assessment.measure_results import GRADES
 from pumps.engine.prospects import Prospects
 from pumps.services.fleet.ranking import Summary
-from pumps.text import listed, rough, with_unit
+from pumps.text import UNKNOWN, about, rough, with_unit
+
+_MEANINGS = {
+    "ready": "Ready to order",
+    "check": "Check first: waits for an answer or a price",
+    "leads": "Lead: a guess from similar pumps",
+}
 
 
 def bar(annual_kwh: float, found: Prospects, longest_kwh: float | None = None) -> str:
@@ -26,13 +32,24 @@ def badge(grade: str) -> str:
     return grade and format_html('<span class="badge {}-grade">{}</span>', grade, GRADES[grade])
 
 
-def legend(summary: Summary) -> str:
+def saving(found: Prospects, currency: str) -> str:
+    """What the bar shows, in figures."""
+    if found.ready.cost < 1:
+        return found.whole.as_range(currency) if found.whole.kwh or found.whole.cost else UNKNOWN
+    ready = format_html('<span class="good">{}</span>', about(found.ready.cost, currency))
+    if found.open.cost < 1:
+        return ready
+    more = with_unit(rough(round(found.open.cost)), currency)
+    return format_html("{} <small>perhaps {} more</small>", ready, more)
+
+
+def legend(summary: Summary, *, with_amounts: bool = True) -> str:
     """The bar's parts, each with its money, or its kWh where nothing is priced."""
-    entries = [("stays", "Not saved")]
-    for name, label in (("ready", "Ready"), ("check", "Check first"), ("leads", "Leads, about")):
+    entries = [("stays", "", "Still used")]
+    for name, meaning in _MEANINGS.items():
         digits = 3 if name == "ready" else 2
         amounts = summary.money(name) or {"kWh": getattr(summary.prospects, name).kwh}
         shown = [with_unit(rough(round(n), digits), unit) for unit, n in amounts.items() if n >= 1]
-        entries += [(name, f"{label} {listed(shown, None)}")] * bool(shown)
-    items = format_html_join("", '<li class="{}">{}</li>', entries)
+        entries += [(name, " plus ".join(shown) if with_amounts else "", meaning)] * bool(shown)
+    items = format_html_join("", '<li class="{0}">{2} <b>{1}</b></li>', entries)
     return format_html('<ul class="outlook-key">{}</ul>', items)

@@ -1,117 +1,54 @@
-"""The cells that describe one piece of work."""
-
-from collections.abc import Container
-from typing import NamedTuple
-from urllib.parse import urlencode
+"""The words for one stored piece of work."""
 
 from django.urls import reverse
-from django.utils.html import format_html
 
 from pumps import text
-from pumps.engine.assessment.questions import ASKS, Doubt
-from pumps.engine.inputs.measure_kinds import kind_of
-from pumps.models import Assessment, Opportunity
-from pumps.text import UNKNOWN, money, with_unit
+from pumps.engine.inputs.measure_kinds import joint_title
+from pumps.engine.inputs.units import Display
+from pumps.models import Opportunity
+from pumps.text import UNKNOWN, with_unit
 
 
-def short_title(opportunity: Opportunity) -> str:
-    """Names several measures by their kinds, since their full title can take several lines."""
-    first, *others = (kind_of(key).title for key in opportunity.keys.split("\n"))
-    if not others:
-        return opportunity.title
-    return " + ".join([first, *(title[0].lower() + title[1:] for title in others)])
+def short_title(work: Opportunity, display: Display) -> str:
+    return joint_title(work.keys.split("\n")) or display.reworded(work.title)
 
 
-def _rounded_like_the_saving(amount: float, opportunity: Opportunity, currency: str) -> str:
-    rounded = text.in_proportion(amount, opportunity.savings_kwh, opportunity.savings_range_kwh)
-    return with_unit(rounded, currency)
+def _rounded_like_the_saving(amount: float, work: Opportunity, unit: str) -> str:
+    return with_unit(text.in_proportion(amount, work.savings_kwh, work.savings_range_kwh), unit)
 
 
-def money_saved(opportunity: Opportunity, currency: str) -> str:
-    """Green only if the opportunity is firm and repays."""
-    if opportunity.savings_cost is None:
-        return UNKNOWN
-    amount = _rounded_like_the_saving(opportunity.savings_cost, opportunity, currency)
-    if not opportunity.is_firm:
-        return format_html('{} <small class="doubt">check first</small>', amount)
-    if opportunity.is_ready:
-        return format_html('<strong class="good">{}</strong>', amount)
-    return amount
-
-
-def price(opportunity: Opportunity, currency: str) -> str:
-    """A quote is given exactly."""
-    if opportunity.cost and opportunity.cost_is_estimate:
-        amount = text.to_range(opportunity.cost, None)
-        return with_unit(amount, currency)
-    return money(opportunity.cost, currency)
-
-
-def investment(opportunity: Opportunity, currency: str) -> str:
+def outlay(work: Opportunity) -> str:
     """With no price, what it is worth: the price at which it would just repay."""
-    if opportunity.cost is None:
-        if opportunity.break_even_price is None:
-            return UNKNOWN
-        worth = _rounded_like_the_saving(opportunity.break_even_price, opportunity, currency)
-        return format_html("No price <small>worth up to {}</small>", worth)
-    if not opportunity.cost:
-        return "Nothing"
-    source = text.price_note(
-        opportunity.cost_is_estimate, opportunity.cost_low, opportunity.cost_high, currency
-    )
-    return format_html("{} <small>{}</small>", price(opportunity, currency), source)
+    if work.cost is None:
+        if not work.break_even_price:
+            return "No price yet"
+        worth = _rounded_like_the_saving(work.break_even_price, work, work.currency)
+        return f"No price yet, worth up to {worth}"
+    if not work.cost:
+        return "Costs nothing"
+    price = text.price(work.cost, work.cost_low, work.cost_high, work.currency)
+    if work.payback_years is None:
+        return f"Costs {price}"
+    back = text.payback_span(work.payback_years, work.cost, work.cost_low, work.cost_high)
+    return f"Costs {price}, back in {back}"
 
 
-def terms(opportunity: Opportunity) -> str:
-    """For work that pays."""
-    saved = _rounded_like_the_saving(
-        opportunity.savings_cost or 0, opportunity, opportunity.currency
-    )
-    saves = f"{'For the group' if opportunity.group else 'This fix'}: {saved} a year"
-    if not opportunity.cost:
-        return f"{saves}, at no cost"
-    return f"{saves}, back in {text.payback(opportunity.payback_years or 0)}"
-
-
-def payback(opportunity: Opportunity) -> str:
-    return text.years(opportunity.payback_years)
-
-
-def net_present_value(opportunity: Opportunity, currency: str) -> str:
-    if opportunity.npv is None:
+def gain(work: Opportunity) -> str:
+    if work.npv is None:
         return UNKNOWN
-    share = (
-        opportunity.savings_range_kwh / opportunity.savings_kwh if opportunity.savings_kwh else 0
-    )
-    spread = (opportunity.break_even_price or 0) * share
-    return with_unit(text.to_range(opportunity.npv, spread), currency)
+    share = work.savings_range_kwh / work.savings_kwh if work.savings_kwh else 0
+    return with_unit(text.to_range(work.npv, (work.break_even_price or 0) * share), work.currency)
 
 
-def page_url(opportunity: Opportunity) -> str:
+def terms(work: Opportunity) -> str:
+    amounts = {work.currency: work.savings_cost, "kWh": work.savings_kwh, "kg CO₂e": work.co2e_kg}
+    saved = [_rounded_like_the_saving(n, work, unit) for unit, n in amounts.items() if n]
+    gained = "" if work.npv is None else f" Gain: {gain(work)}."
+    return f"Saves {text.listed(saved) or 'nothing'} a year. {outlay(work)}.{gained}"
+
+
+def page_url(work: Opportunity) -> str:
     """Where it can be looked into and taken up."""
-    if opportunity.group:
-        return reverse("pump_group", args=[opportunity.pump_id])
-    return f"{reverse('pump', args=[opportunity.pump_id])}#savings"
-
-
-class QuestionLinks(NamedTuple):
-    """Links a row to its open question. `back_to` is the page to return to after the answer."""
-
-    editable_sites: Container[int]
-    back_to: str
-
-    def link(self, code: str, about: Assessment | Opportunity, wording: str = "") -> str:
-        """The form opens in place. Without scripts it has a page of its own."""
-        ask = wording or ASKS[Doubt(code)]
-        if isinstance(about, Opportunity) and about.group:
-            return format_html('<a class="ask" href="{}">{}</a>', page_url(about), ask)
-        if about.site_id not in self.editable_sites:
-            url = reverse("pump", args=[about.pump_id])
-            return format_html('<a class="ask" href="{}#questions">{}</a>', url, ask)
-        return format_html(
-            '<a class="ask" href="{0}?{1}" hx-get="{0}?{1}" hx-trigger="click once" '
-            'hx-select=".question" hx-swap="afterend">{2}</a>',
-            reverse("pump_answer", args=[about.pump_id, code]),
-            urlencode({"next": self.back_to}),
-            ask,
-        )
+    if work.group:
+        return reverse("pump_group", args=[work.pump_id])
+    return reverse("pump", args=[work.pump_id], fragment="savings")

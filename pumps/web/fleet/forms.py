@@ -5,7 +5,6 @@ from typing import Any
 import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
-from django.http import QueryDict
 
 from pumps.engine.assessment.duty_results import BASES
 from pumps.engine.assessment.measure_results import GRADES
@@ -15,7 +14,7 @@ from pumps.engine.inputs.next_steps import NEXT_STEPS
 from pumps.engine.inputs.prices import price_problem
 from pumps.engine.inputs.specs import Choice
 from pumps.engine.physics.sizing import VERDICTS
-from pumps.models import Meter, Site
+from pumps.models import Meter, Opportunity, Site
 from pumps.services.fleet.bulk_edits.changes import Wanted
 from pumps.services.fleet.ranking import SUBSETS
 from pumps.services.meters.reconciling import awaiting_hours
@@ -29,9 +28,13 @@ def _choice(label: str, options: dict[str, str], **more: Any) -> django_filters.
     )
 
 
-def adds_questions(query: QueryDict) -> bool:
-    """Whether the box is ticked that adds savings with a question to the firm ones."""
-    return forms.BooleanField(required=False).to_python(query.get("with_questions")) is True
+# Which of a pump's single fixes the fleet lists.
+_FIXES = {
+    "all": ("Each one", Q()),
+    "sure": ("With no open question", Q(questions="")),
+    "unpriced": ("With no price", Q(cost=None)),
+    "to_quote": ("Lacking only a price", Q(cost=None, questions="")),
+}
 
 
 class SiteFilter(django_filters.FilterSet):
@@ -82,6 +85,9 @@ class FleetFilter(SiteFilter):
         "verdict",
         "basis",
         "finding",
+        "fixes",
+        "kind",
+        "payback",
     )
 
     q = django_filters.CharFilter(
@@ -112,9 +118,19 @@ class FleetFilter(SiteFilter):
         method="with_hours",
     )
     verdict = _choice("Motor check", VERDICTS)
-    basis = _choice("Energy is", BASES)
+    basis = _choice("Energy", BASES)
     finding = _choice(
         "Finding", {code: kind.title for code, kind in FINDINGS.items()}, method="with_finding"
+    )
+    fixes = django_filters.ChoiceFilter(
+        label="List fixes",
+        choices=[(key, label) for key, (label, _) in _FIXES.items()],
+        empty_label="No",
+        method="with_fixes",
+    )
+    kind = _choice("Kind of fix", MEASURE_KINDS, method="with_fixes")
+    payback = django_filters.NumberFilter(
+        label="Longest payback (years)", min_value=0, method="with_fixes"
     )
 
     def search(self, rows: QuerySet[Any], name: str, words: str) -> QuerySet[Any]:
@@ -133,16 +149,20 @@ class FleetFilter(SiteFilter):
     def with_finding(self, rows: QuerySet[Any], name: str, code: str) -> QuerySet[Any]:
         return rows.filter(findings__contains=f",{code},")
 
+    @property
+    def listed_fixes(self) -> QuerySet[Opportunity] | None:
+        """The single fixes that the filters ask for, if any does."""
+        chosen = self.form.cleaned_data if self.is_valid() else {}
+        which, kind, payback = map(chosen.get, ("fixes", "kind", "payback"))
+        if not (which or kind) and payback is None:
+            return None
+        fixes = Opportunity.objects.exclude(kind="").filter(_FIXES[which or "all"][1])
+        fixes = fixes.filter(kind=kind) if kind else fixes
+        return fixes if payback is None else fixes.filter(payback_years__lte=payback)
 
-class OpportunityFilter(SiteFilter):
-    kind = _choice("Fix", MEASURE_KINDS)
-    payback = django_filters.NumberFilter(
-        "payback_years", "lte", label="Longest payback (years)", min_value=0
-    )
-    price = _choice("Price", {"none": "None yet"}, method="unpriced")
-
-    def unpriced(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
-        return rows.filter(cost=None)
+    def with_fixes(self, rows: QuerySet[Any], name: str, value: object) -> QuerySet[Any]:
+        fixes = self.listed_fixes
+        return rows if fixes is None else rows.filter(pk__in=fixes.values("pump"))
 
 
 _CLEAR = "-"
@@ -157,6 +177,8 @@ def _optional_choice(name: str, *more: tuple[str, str]) -> forms.ChoiceField:
 
 class PriceForm(forms.Form):
     """Its `tariff` goes to `sites`, so their currency tells whether it was typed in cents."""
+
+    tariff = quantity(SITE["tariff_per_kwh"], SI, required=True)
 
     def __init__(self, *args: Any, sites: QuerySet[Site]) -> None:
         super().__init__(*args)
@@ -207,10 +229,3 @@ class BulkEditForm(PriceForm):
             group="" if values["leaves_group"] else values["group"] or None,
             tariff=values["tariff"],
         )
-
-
-class FillGapsForm(PriceForm):
-    """Gives hours and a tariff to the pumps and sites of a fleet view that have none."""
-
-    hours = quantity(DUTY["hours"], SI, label="Hours a year, for pumps in service with none")
-    tariff = quantity(SITE["tariff_per_kwh"], SI, label="Tariff per kWh, for sites with none")

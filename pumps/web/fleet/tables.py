@@ -1,19 +1,20 @@
-"""The fleet's table: each pump with its energy, its likely saving and its next step."""
+"""The fleet's table: each pump with its energy, its saving and its next step."""
 
-from itertools import count
-from typing import Any
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import NamedTuple
+from urllib.parse import urlencode
 
-import django_tables2 as tables
 from django.urls import reverse
-from django.utils.html import format_html
-from django.utils.safestring import mark_safe
+from django.utils.html import format_html, format_html_join
 
+from pumps.engine.assessment.questions import ASKS, Doubt
 from pumps.engine.inputs.next_steps import NEXT_STEPS, UNDER_WAY, NextStep
+from pumps.engine.inputs.units import Display
 from pumps.engine.physics.sizing import VERDICTS
 from pumps.models import Assessment, Opportunity
-from pumps.text import UNKNOWN, about, in_proportion, rough, span, to_range, with_unit
+from pumps.text import UNKNOWN, about, in_proportion, rough, span, to_range, with_unit, years
 from pumps.web.common import outlook, work_cells
-from pumps.web.common.tables import Figure, ResultsTable, classes, with_range
 
 # Where on the pump's page each step is taken.
 _SECTIONS = {
@@ -26,14 +27,20 @@ _SECTIONS = {
     NextStep.HOURS: "duty",
     NextStep.POWER: "duty",
 }
-
-
 _MAY_ASK = (NextStep.LEAD, NextStep.HOURS)
 
 
-def _computed(title: str, css: str, **options: Any) -> tables.Column:
-    """A column that is rendered from the whole record, whether or not it has such a field."""
-    return tables.Column(title, empty_values=(), attrs=classes(css), **options)
+class Column(NamedTuple):
+    """`sort` is the order that its heading asks for first."""
+
+    title: str
+    css: str
+    cell: Callable[[Assessment], str]
+    sort: str = ""
+
+
+def _link(url: str, text: str) -> str:
+    return format_html('<a href="{}">{}</a>', url, text)
 
 
 def _one_line(text: str) -> str:
@@ -59,130 +66,155 @@ def _basis(pump: Assessment) -> str:
     return "bill shared" if pump.energy_is_shared else ""
 
 
+def _energy(pump: Assessment) -> str:
+    if pump.annual_kwh is None:
+        return UNKNOWN
+    shown, note = to_range(pump.annual_kwh, pump.annual_range_kwh), _basis(pump)
+    if pump.hours_are_typical:
+        shown = span(*pump.annual_ends_kwh)
+    elif pump.annual_range_kwh:
+        note = ", ".join(filter(None, [f"±{rough(pump.annual_range_kwh)}", note]))
+    return format_html("{} <small>{}</small>", shown, note)
+
+
+def _cost(pump: Assessment) -> str:
+    if pump.annual_cost is None:
+        return UNKNOWN
+    amount = in_proportion(pump.annual_cost, pump.annual_kwh, pump.annual_range_kwh)
+    return with_unit(amount, pump.currency)
+
+
+def _saving(pump: Assessment) -> str:
+    return outlook.saving(pump.prospects, pump.currency)
+
+
+def _grade(pump: Assessment) -> str:
+    return outlook.badge(pump.grade)
+
+
+def _payback(pump: Assessment) -> str:
+    return years(pump.work and pump.work.payback_years)
+
+
+def _gain(pump: Assessment) -> str:
+    return work_cells.gain(pump.work) if pump.work else UNKNOWN
+
+
+def _motor_check(pump: Assessment) -> str:
+    if not pump.verdict:
+        return UNKNOWN
+    return format_html('<span class="badge {}">{}</span>', pump.verdict, VERDICTS[pump.verdict])
+
+
 def _step(pump: Assessment) -> NextStep:
     # A row that an older release stored has none until it is recomputed.
     return NextStep(pump.next_step or NextStep.NOTHING)
 
 
-class FleetTable(ResultsTable):
-    """A column is named for the stored field that it sorts by. The view hides those not needed."""
-
-    tick = _computed(mark_safe('<span class="unseen">Select</span>'), "select", orderable=False)
-    rank = _computed("#", "num rank", orderable=False)
-    tag = _computed("Pump", "who")
-    site_name = tables.Column("Site", attrs=classes("minor"))
-    bar = _computed(mark_safe('<span class="unseen">Picture</span>'), "picture", orderable=False)
-    annual_kwh = Figure("Energy (kWh/yr)", "energy", "kwh")
-    annual_cost = Figure("Cost a year", css="money")
-    likely_savings_kwh = Figure("Likely saving a year, all fixes", "energy", "saving")
-    # Each of these is shown only when it orders or filters the list.
-    firm_savings_kwh = Figure("Sure savings (kWh/yr)", "energy", "extra", orderable=False)
-    savings_kwh = Figure("Savings at best (kWh/yr)", "energy", "extra")
-    payback_years = Figure("Payback (years)", "years", "extra", accessor="work")
-    npv = Figure("Gain", css="extra", accessor="work")
-    verdict = tables.Column("Motor check", attrs=classes("extra"))
-    grade = _computed("Grade", "grade", orderable=False)
-    action = _computed("Next step", "action", orderable=False)
+class FleetTable:
+    """One page of pumps. With `fixes`, a row lists those in place of its next step."""
 
     def __init__(
-        self, rows: Any, *, ranked_field: str, first_rank: int, names_sites: bool, **kwargs: Any
+        self,
+        pumps: Sequence[Assessment],
+        *,
+        fixes: Iterable[Opportunity] | None,
+        display: Display,
+        names_sites: bool,
+        editable_sites: Container[int],
+        back_to: str,
     ) -> None:
-        super().__init__(rows, **kwargs)
-        self.ranked_field, self.names_sites = ranked_field, names_sites
-        self.ranks = count(first_rank)
-        self.longest_kwh = max((row.annual_kwh or 0 for row in self.data), default=0)
-        for bound in self.columns.iterall():
-            if isinstance(bound.column, Figure):
-                # On a phone each row is a card, whose figures carry their own labels.
-                bound.column.attrs["td"] = bound.column.attrs["cell"] | {"data-label": bound.header}
+        self.display, self.names_sites, self.editable_sites = display, names_sites, editable_sites
+        self.back_query = urlencode({"next": back_to})
+        self.longest_kwh = max((pump.annual_kwh or 0 for pump in pumps), default=0)
+        self.lists_fixes = fixes is not None
+        self.fixes: dict[int, list[Opportunity]] = defaultdict(list)
+        for fix in fixes or ():
+            self.fixes[fix.pump_id].append(fix)
 
-    def render_tick(self, record: Assessment) -> str:
+    def columns(self, wanted: Container[str]) -> list[Column]:
+        """Those that are not always shown must be `wanted`, by the name that they sort by."""
+        cost = Column("Cost a year", "num money", _cost, "-annual_cost")
+        extras = (
+            Column("Payback (years)", "num extra", _payback, "payback_years"),
+            Column("Long-term gain", "num extra", _gain, "-npv"),
+            Column("Motor check", "extra", _motor_check, "verdict"),
+        )
+        who = Column("Pump", "who", self._who, "tag")
+        energy = Column("kWh a year", "num kwh", _energy, "-annual_kwh")
+        asked = [each for each in extras if each.sort.removeprefix("-") in wanted]
+        if self.lists_fixes:
+            fixes = Column("Fixes, each by itself", "action fixes", self._fixes, "-fixes")
+            return [who, energy, *asked, fixes]
+        return [
+            who,
+            Column("", "picture", self._bar),
+            energy,
+            *([cost] if "annual_cost" in wanted else []),
+            Column("Saving a year", "num saving", _saving, "-saving"),
+            *asked,
+            Column("Grade", "grade", _grade),
+            Column("Next step", "action", self._next_step),
+        ]
+
+    def _who(self, pump: Assessment) -> str:
+        about = " · ".join(filter(None, [pump.about, pump.site_name if self.names_sites else ""]))
+        link = _link(reverse("pump", args=[pump.pk]), pump.tag)
+        return format_html("{} {} {}", link, _findings(pump), _one_line(about))
+
+    def _bar(self, pump: Assessment) -> str:
+        return outlook.bar(pump.annual_kwh or 0, pump.prospects, self.longest_kwh)
+
+    def _title(self, work: Opportunity) -> str:
+        return work_cells.short_title(work, self.display)
+
+    def _fixes(self, pump: Assessment) -> str:
+        cells = (
+            (
+                _link(work_cells.page_url(fix), self._title(fix)),
+                work_cells.terms(fix),
+                "" if fix.is_firm else self._question(fix.question_codes[0], fix),
+            )
+            for fix in self.fixes[pump.pk]
+        )
+        return format_html_join("", "<div>{} <small>{}</small> {}</div>", cells)
+
+    def _next_step(self, pump: Assessment) -> str:
+        return format_html("{} {}", self._action(pump), _one_line(self._detail(pump)))
+
+    def _question(self, code: str, about: Assessment | Opportunity, wording: str = "") -> str:
+        """The form opens in place. Without scripts it has a page of its own."""
+        ask = wording or ASKS[Doubt(code)]
+        if isinstance(about, Opportunity) and about.group:
+            return format_html('<a class="ask" href="{}">{}</a>', work_cells.page_url(about), ask)
+        if about.site_id not in self.editable_sites:
+            url = reverse("pump", args=[about.pump_id])
+            return format_html('<a class="ask" href="{}#questions">{}</a>', url, ask)
         return format_html(
-            '<input type="checkbox" form="selection" name="pump" value="{}" '
-            'aria-label="Select {}">',
-            record.pk,
-            record.tag,
+            '<a class="ask" href="{0}?{1}" hx-get="{0}?{1}" hx-trigger="click once" '
+            'hx-select=".question" hx-swap="afterend">{2}</a>',
+            reverse("pump_answer", args=[about.pump_id, code]),
+            self.back_query,
+            ask,
         )
-
-    def render_rank(self, record: Assessment) -> str:
-        rank = next(self.ranks)
-        return UNKNOWN if getattr(record, self.ranked_field) is None else f"{rank:,}"
-
-    def render_tag(self, record: Assessment) -> str:
-        about = " · ".join(
-            filter(None, [record.about, record.site_name if self.names_sites else ""])
-        )
-        return format_html(
-            '<a href="{}">{}</a> {} {}',
-            reverse("pump", args=[record.pk]),
-            record.tag,
-            _findings(record),
-            _one_line(about),
-        )
-
-    def render_bar(self, record: Assessment) -> str:
-        return outlook.bar(record.annual_kwh or 0, record.prospects, self.longest_kwh)
-
-    def render_annual_kwh(self, value: float, record: Assessment) -> str:
-        shown = to_range(value, record.annual_range_kwh)
-        note = _basis(record)
-        if record.hours_are_typical:
-            shown = span(*record.annual_ends_kwh)
-        elif record.annual_range_kwh:
-            note = ", ".join(filter(None, [f"±{rough(record.annual_range_kwh)}", note]))
-        return format_html("{} <small>{}</small>", shown, note)
-
-    def render_annual_cost(self, value: float, record: Assessment) -> str:
-        amount = in_proportion(value, record.annual_kwh, record.annual_range_kwh)
-        return with_unit(amount, record.currency)
-
-    def render_likely_savings_kwh(self, value: float, record: Assessment) -> str:
-        if not (value or record.likely_savings_cost):
-            return "None"
-        spread, cost = record.likely_savings_range_kwh, record.likely_savings_cost
-        kwh = with_unit(to_range(value, spread), "kWh")
-        if cost is None:
-            return kwh
-        amount = with_unit(in_proportion(cost, value, spread), record.currency)
-        return format_html("{} <small>{}</small>", amount, kwh)
-
-    def render_grade(self, record: Assessment) -> str:
-        return outlook.badge(record.grade)
-
-    def render_verdict(self, record: Assessment) -> str:
-        return format_html(
-            '<span class="badge {}">{}</span>', record.verdict, VERDICTS[record.verdict]
-        )
-
-    def render_action(self, record: Assessment) -> str:
-        return format_html("{} {}", self._action(record), _one_line(self._detail(record)))
 
     def _action(self, pump: Assessment) -> str:
         step, work = _step(pump), pump.work
-        text, url = NEXT_STEPS[step], reverse("pump", args=[pump.pk])
-        is_asked = step is NextStep.ASK or (step in _MAY_ASK and pump.next_question in pump.stakes)
-        if is_asked:
-            return self.links.link(pump.next_question, work or pump, pump.next_question_text)
+        text, may_edit = NEXT_STEPS[step], pump.site_id in self.editable_sites
+        if step is NextStep.ASK or (step in _MAY_ASK and pump.next_question in pump.stakes):
+            return self._question(pump.next_question, work or pump, pump.next_question_text)
         if step is NextStep.TARIFF:
-            return format_html('<a href="{}">{}</a>', self._tariff_url(pump), text)
-        if step is NextStep.RATE and pump.site_id in self.links.editable_sites:
-            return format_html(
-                '<a href="{}">{}</a>', reverse("site_rate", args=[pump.site_id]), text
-            )
+            return _link(reverse("site", args=[pump.site_id], fragment="price"), text)
+        if step is NextStep.RATE and may_edit:
+            return _link(reverse("site_rate", args=[pump.site_id]), text)
         if step in (NextStep.DO, NextStep.QUOTE) and work:
-            text = work_cells.short_title(work) if step is NextStep.DO else text
-            return format_html('<a href="{}">{}</a>', work_cells.page_url(work), text)
+            text = self._title(work) if step is NextStep.DO else text
+            return _link(work_cells.page_url(work), text)
         if step is NextStep.LEAD:
-            sheet_url = reverse("field_sheet", query={"pump": pump.pk})
-            return format_html('<a href="{}">{}</a>', sheet_url, text)
+            return _link(reverse("field_sheet", query={"pump": pump.pk}), text)
         if step in _SECTIONS:
-            return format_html('<a href="{}#{}">{}</a>', url, _SECTIONS[step], text)
+            return _link(reverse("pump", args=[pump.pk], fragment=_SECTIONS[step]), text)
         return format_html('<span class="settled">{}</span>', text)
-
-    def _tariff_url(self, pump: Assessment) -> str:
-        if pump.site_id in self.links.editable_sites:
-            return f"{reverse('fill')}?site={pump.site_id}"
-        return reverse("site", args=[pump.site_id])
 
     def _detail(self, pump: Assessment) -> str:
         """Names the work that the step leads to, or gives its terms if the step has named it."""
@@ -190,22 +222,7 @@ class FleetTable(ResultsTable):
         if work is None or step is NextStep.SMALL:
             return pump.to_measure.partition("\n")[0] if step is NextStep.TEST else ""
         if step is NextStep.DO:
-            return work_cells.terms(work)
+            return ("For the group. " if work.group else "") + work_cells.outlay(work)
         if step is NextStep.QUOTE and work.break_even_price:
-            worth = about(work.break_even_price, work.currency)
-            return f"Worth up to {worth}: {work_cells.short_title(work)}"
-        return work_cells.short_title(work)
-
-    def render_firm_savings_kwh(self, record: Assessment) -> str:
-        kwh = record.firm_savings_kwh
-        return with_range(kwh, record.firm_savings_range_kwh) if kwh else UNKNOWN
-
-    def render_savings_kwh(self, record: Assessment) -> str:
-        kwh = record.savings_kwh
-        return with_range(kwh, record.savings_range_kwh) if kwh else UNKNOWN
-
-    def render_payback_years(self, value: Opportunity) -> str:
-        return work_cells.payback(value)
-
-    def render_npv(self, value: Opportunity, record: Assessment) -> str:
-        return work_cells.net_present_value(value, record.currency)
+            return f"Worth up to {about(work.break_even_price, work.currency)}: {self._title(work)}"
+        return self._title(work)

@@ -5,7 +5,7 @@ from pumps.web.fleet import views
 urlpatterns = [
     path("", views.fleet, name="fleet"),
     path("overview/", views.overview, name="overview"),
-    path("fill/", views.fill, name="fill"),
+    path("sites/prices/", views.set_prices, name="site_prices"),
     path("bulk-edit/", views.bulk_edits, name="bulk_edits"),
     path("bulk-edit/select/", views.select_pumps, name="bulk_edit_select"),
     path("bulk-edit/<int:pk>/", views.bulk_edit, name="bulk_edit"),

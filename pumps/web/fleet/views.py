@@ -6,30 +6,28 @@ from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import F, OrderBy, OuterRef, QuerySet, Subquery
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.questions import ASKS
-from pumps.engine.fleet import RANKINGS, MixedCurrencies
+from pumps.engine.fleet import MixedCurrencies
 from pumps.engine.inputs.validation import InvalidRecord
-from pumps.models import Assessment, Job, Project, Role, Site
+from pumps.models import Assessment, Job, Project, Pump, Role, Site
 from pumps.models.fleet import BulkEdit
-from pumps.services.fleet import attention, field_sheets, priorities, questions, ranking
+from pumps.services.fleet import attention, field_sheets, prices, priorities, questions, ranking
 from pumps.services.fleet.bulk_edits import applying, previewing
 from pumps.services.fleet.field_sheets import MOST_PUMPS
-from pumps.services.fleet.filling import billed_prices, fill_gaps
 from pumps.services.imports import exporting
 from pumps.services.plans.ledger import ledger_of
 from pumps.services.pump.records import pump_records
-from pumps.services.results.assessments import Progress
 from pumps.services.sites.editing import only_reads_meters
-from pumps.services.system import jobs
-from pumps.text import counted
-from pumps.web.common.access import editable_sites, is_id, posted
+from pumps.text import UNKNOWN
+from pumps.web.common.access import editable_sites, find_in_query, is_id, posted
 from pumps.web.common.forms import sentence
 from pumps.web.common.pages import (
     PAGE_SIZE,
@@ -40,32 +38,20 @@ from pumps.web.common.pages import (
     redirect_with_query,
     report_download,
 )
-from pumps.web.common.tables import sorted_by
-from pumps.web.common.work_cells import QuestionLinks
 from pumps.web.fleet.forms import (
     BulkEditForm,
-    FillGapsForm,
     FleetFilter,
+    PriceForm,
     SiteFilter,
 )
-from pumps.web.fleet.tables import FleetTable
+from pumps.web.fleet.tables import Column, FleetTable
 from pumps.web.pump.views.questions import PumpQuestion, questions_of
 
+RANKINGS = {"kwh": "Energy", "savings": "Saving", "payback": "Payback", "npv": "Long-term gain"}
 # Sorting by these columns gives the same order as a ranking, ties included.
-_SORTS_LIKE_RANKING = {
-    "-annual_kwh": "kwh",
-    "-likely_savings_kwh": "likely",
-    "-savings_kwh": "savings",
-    "payback_years": "payback",
-}
-_SHOWN_WHEN_ASKED = (
-    "firm_savings_kwh",
-    "savings_kwh",
-    "payback_years",
-    "npv",
-    "verdict",
-    "site_name",
-)
+_SORTS_LIKE_RANKING = {"-annual_kwh": "kwh", "-saving": "savings", "payback_years": "payback"}
+_SORTED_FIELDS = ("tag", "annual_kwh", "annual_cost", "payback_years", "npv", "verdict")
+_MONEY = ("annual_cost", "npv")
 
 
 @dataclass
@@ -78,59 +64,107 @@ class FleetView:
     sort: str = ""
     mixed: MixedCurrencies | None = None
 
-    @property
-    def ordered_by(self) -> str:
-        """The name of the Assessment field that the rows are in order of."""
-        return self.sort.removeprefix("-") or ranking.RANKING_FIELDS[self.by]
+
+def _worth(filters: FleetFilter) -> list[Any]:
+    """A pump's saving: in money where the pumps share a currency, and then in kWh."""
+    is_chosen = filters.data.get("site") or filters.data.get("currency")
+    amounts = [True, False] if is_chosen or len(filters.currencies) == 1 else [False]
+    return [ranking.worth_pursuing(by_money=each) for each in amounts]
+
+
+def _ranked(filters: FleetFilter, by: str) -> QuerySet[Assessment]:
+    if by != "savings":
+        return ranking.ranked(filters.rows, by)
+    return filters.rows.order_by(
+        *(each.desc() for each in _worth(filters)), *ranking.ordering("kwh")
+    )
+
+
+def _sorted(filters: FleetFilter, sort: str) -> QuerySet[Assessment] | None:
+    """None if `sort` names no column. Unknown figures come last; money goes by currency first."""
+    name, falling, fixes = sort.removeprefix("-"), sort.startswith("-"), filters.listed_fixes
+    if sort in _SORTS_LIKE_RANKING:
+        return _ranked(filters, _SORTS_LIKE_RANKING[sort])
+    if name == "saving":
+        keys = _worth(filters)
+    elif name == "fixes" and fixes is not None:
+        own = fixes.filter(pump=OuterRef("pk")).order_by("-savings_kwh")
+        keys = [Subquery(own.values("savings_kwh")[:1])]
+    elif name in _SORTED_FIELDS:
+        keys = [F(name)]
+    else:
+        return None
+    order = [OrderBy(key, descending=falling, nulls_last=True) for key in keys]
+    return filters.rows.order_by(
+        *["currency"] * (name in _MONEY), *order, "-pk" if falling else "pk"
+    )
 
 
 def fleet_view(user: Any, query: QueryDict) -> FleetView:
     by = query.get("by", "") if query.get("by") in RANKINGS else "kwh"
     filters = FleetFilter(query, Assessment.objects.visible_to(user), user=user)
     sort = query.get("sort", "")
-    if sort in _SORTS_LIKE_RANKING:
-        return FleetView(filters, by, ranking.ranked(filters.rows, _SORTS_LIKE_RANKING[sort]), sort)
-    if (rows := sorted_by(filters.rows, sort, FleetTable)) is not None:
+    if (rows := _sorted(filters, sort)) is not None:
         return FleetView(filters, by, rows, sort)
     try:
-        return FleetView(filters, by, ranking.ranked(filters.rows, by))
+        return FleetView(filters, by, _ranked(filters, by))
     except MixedCurrencies as mixed:
         return FleetView(filters, by, Assessment.objects.none(), mixed=mixed)
 
 
-def _hidden_columns(view: FleetView) -> list[str]:
-    asked = {view.ordered_by, "verdict" if view.filters.data.get("verdict") else ""}
-    return [name for name in _SHOWN_WHEN_ASKED if name not in asked] + ["rank"] * bool(view.sort)
+def _heading(column: Column, sort: str) -> tuple[Column, str, str]:
+    """With the order that a click asks for, and the one that the rows are in."""
+    name = column.sort.removeprefix("-")
+    if not name or sort.removeprefix("-") != name:
+        return column, column.sort, ""
+    return (column, name, "descending") if sort != name else (column, f"-{name}", "ascending")
+
+
+def _billed_prices(rows: QuerySet[Assessment], summary: ranking.Summary) -> list[Any]:
+    return prices.billed_prices(rows) if summary.totals.without_tariff else []
 
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
-    rows = view.filters.rows
-    summary = ranking.summary(rows)
-    total = summary.totals
+    filters, summary = view.filters, ranking.summary(view.filters.rows)
     page = page_of(request, view.rows)
     if page.number > 1:
         # The database sorts the rows that it skips too. With whole rows, 100,000 take 2 s.
         keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
         page.object_list = view.rows.filter(pk__in=list(keys))
-    editable = editable_sites(request.user)
+    pumps, editable, fixes = list(page), editable_sites(request.user), filters.listed_fixes
+    if fixes is not None:
+        fixes = fixes.filter(pump__in=[pump.pk for pump in pumps]).order_by("-savings_kwh", "pk")
     table = FleetTable(
-        page,
-        order_by=view.sort,
-        exclude=_hidden_columns(view) + ["annual_cost"] * (not summary.is_priced),
-        ranked_field=ranking.RANKING_FIELDS[view.by],
-        first_rank=page.start_index(),
-        names_sites=not one_site and len(view.filters.visible_sites) > 1,
-        links=QuestionLinks(editable, request.get_full_path()),
+        pumps,
+        fixes=fixes,
+        display=display_for(request),
+        names_sites=not one_site and len(filters.visible_sites) > 1,
+        editable_sites=editable,
+        back_to=request.get_full_path(),
     )
+    ranked_field = ranking.RANKING_FIELDS[view.by]
+    wanted = {view.sort.removeprefix("-") or ranked_field}
+    wanted |= {"verdict"} if filters.data.get("verdict") else set()
+    columns = table.columns(wanted | {"annual_cost"} if summary.is_priced else wanted)
     return {
         "view": view,
         "can_edit": bool(editable),
-        "site_id": view.filters.form.cleaned_data.get("site"),
+        "site_id": filters.form.cleaned_data.get("site") or None,
         "summary": summary,
-        "totals": total,
-        "is_unfolded": any(request.GET.get(name) for name in view.filters.folded),
+        "totals": summary.totals,
+        "billed_prices": _billed_prices(filters.rows, summary),
+        "is_unfolded": any(request.GET.get(name) for name in filters.folded),
         "page": page,
         "table": table,
+        "headings": [_heading(column, view.sort) for column in columns],
+        "rows": [
+            (
+                pump,
+                UNKNOWN if getattr(pump, ranked_field) is None else f"{rank:,}",
+                [(column.css, column.title, column.cell(pump)) for column in columns],
+            )
+            for rank, pump in enumerate(pumps, page.start_index())
+        ],
         "rankings": RANKINGS,
     }
 
@@ -144,45 +178,23 @@ def fleet(request: HttpRequest) -> HttpResponse:
     return render(request, "pumps/fleet/fleet.html", ranking_context(request, view, one_site=False))
 
 
-def fill(request: HttpRequest) -> HttpResponse:
-    rows = _editable_rows(request.user, request.GET)
-    unpriced = Site.objects.filter(pk__in=rows.values("site"), tariff_per_kwh=None)
-    form = FillGapsForm(posted(request), sites=unpriced)
+@require_POST
+def set_prices(request: HttpRequest) -> HttpResponse:
+    site = find_in_query(request, "site", Site, Role.MANAGER)
+    site_id = site.pk if site else None
+    form = PriceForm(request.POST, sites=prices.unpriced_sites(request.user, site_id))
     if not form.is_valid():
-        billed = billed_prices(rows)
-        return render(request, "pumps/fleet/fill.html", {"form": form, "billed": billed})
-    # A tariff changes the whole of a site, however few of its pumps the view shows.
-    site_ids = set(rows.order_by().values_list("site", flat=True).distinct())
+        messages.error(request, f"No price is set. {form.errors['tariff'][0]!s}")
+        return back(request)
     try:
-        filled = jobs.run_or_start(
-            _fill,
-            {"query": request.GET.urlencode(), **form.cleaned_data},
-            pumps=Assessment.objects.filter(site__in=site_ids).count(),
-            user=request.user,
-            title="Fill in hours and tariffs",
-            site_ids=site_ids,
-        )
+        done = prices.set_price(form.cleaned_data["tariff"], user=request.user, site_id=site_id)
     except MixedCurrencies as mixed:
-        form.add_error("tariff", str(mixed))
-        return render(request, "pumps/fleet/fill.html", {"form": form})
-    if isinstance(filled, Job):
-        return redirect(filled)
-    messages.success(request, filled.message)
+        messages.error(request, f"No price is set. {_error_text(mixed)} Choose one site.")
+        return back(request)
+    if isinstance(done, Job):
+        return redirect(done)
+    messages.success(request, done.message)
     return back(request)
-
-
-def _editable_rows(user: Any, query: QueryDict) -> QuerySet[Assessment]:
-    editable = Site.objects.visible_to(user, Role.MANAGER)
-    return fleet_view(user, query).filters.rows.filter(site__in=editable)
-
-
-@jobs.work("fill_gaps", errors=(MixedCurrencies,), explain="Nothing is filled in. {}".format)
-def _fill(user: Any, progress: Progress | None, *, query: str, **values: Any) -> jobs.Outcome:
-    rows = _editable_rows(user, QueryDict(query))
-    pumps, sites = fill_gaps(rows, user=user, progress=progress, **values)
-    done = [f"Hours are guessed for {counted(pumps, 'pump')}."] * bool(pumps)
-    done += [f"The price is set for {counted(sites, 'site')}."] * bool(sites)
-    return jobs.Outcome(" ".join(done) or "Nothing was blank, so nothing is changed.")
 
 
 class NextQuestion(NamedTuple):
@@ -230,6 +242,8 @@ def overview(request: HttpRequest) -> HttpResponse:
         "site_id": site_id,
         "summary": summary,
         "totals": summary.totals,
+        "ready_price": ranking.price_of_ready_work(rows),
+        "billed_prices": _billed_prices(rows, summary),
         "first": first,
         "longest_kwh": max((each.annual_kwh for each in first), default=0),
         "question": _next_question(request, rows, summary),
@@ -284,7 +298,7 @@ def bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
     if not (edit := _own_bulk_edits(request).filter(pk=pk).first()):
         return _no_such_bulk_edit(request)
     if edit.applied_at:
-        return render(request, "pumps/fleet/bulk_edits/done.html", {"edit": edit})
+        return redirect("bulk_edits")
     site_of = previewing.editable(edit.pump_ids, request.user)
     form = BulkEditForm(posted(request), sites=Site.objects.filter(pk__in=set(site_of.values())))
     context = {
@@ -314,7 +328,7 @@ def undo_bulk_edit(request: HttpRequest, pk: int) -> HttpResponse:
         undone = applying.undo_or_start(edit, user=request.user)
     except InvalidRecord as error:
         messages.error(request, f"Nothing is undone. {_error_text(error)}")
-        return redirect(edit)
+        return redirect("bulk_edits")
     if isinstance(undone, Job) or "next" not in request.POST:
         return redirect(undone)
     messages.success(request, undone.message)
@@ -330,6 +344,8 @@ def bulk_edits(request: HttpRequest) -> HttpResponse:
 
 # How many more pumps the page offers than it ticks.
 MORE_OFFERED = 10
+# It offers those too whose test is due within so many days.
+DAYS_AHEAD = 90
 
 
 def _ids(request: HttpRequest, name: str) -> list[int]:
@@ -353,14 +369,30 @@ def _chosen_to_test(request: HttpRequest) -> priorities.Visit:
 
 
 def field_sheet(request: HttpRequest) -> HttpResponse:
-    visit = _chosen_to_test(request)
-    offered = field_sheets.lacking_readings(_at_chosen_sites(request))
-    rows = list(dict.fromkeys([*visit.pumps, *offered[: len(visit.pumps) + MORE_OFFERED]]))
+    """The pumps most worth a visit, and those that are due. With `due`, only the latter."""
+    at_sites = _at_chosen_sites(request).annotate(surveyed_on=F("pump__surveyed_on"))
+    filters = SiteFilter(request.GET, at_sites, user=request.user)
+    del filters.filters["currency"]
+    only_due, today = "due" in request.GET, timezone.localdate()
+    pumps = Pump.objects.filter(pk__in=at_sites.values("pk"))
+    coming = priorities.due_for_test(pumps, within_days=0 if only_due else DAYS_AHEAD)
+    due_on = dict(coming.values_list("pk", "test_due_on"))
+    visit = priorities.Visit([], 0) if only_due else _chosen_to_test(request)
+    more = 0 if only_due else len(visit.pumps) + MORE_OFFERED
+    offered = field_sheets.lacking_readings(at_sites).values_list("pk", flat=True)[:more]
+    chosen = [pump.pk for pump in visit.pumps]
+    page = page_of(request, list(dict.fromkeys([*chosen, *due_on, *offered])), MOST_PUMPS)
+    due_now = [pk for pk, day in due_on.items() if day <= today]
+    rows = at_sites.in_bulk(page)
     context = {
+        "filters": filters,
         "visit": visit,
-        "rows": rows,
-        "names_sites": len({row.site_id for row in rows}) > 1,
-        "sites": _ids(request, "site"),
+        "page": page,
+        "rows": [(rows[pk], due_on.get(pk)) for pk in page if pk in rows],
+        "ticked": {*chosen, *([] if "pump" in request.GET else due_now)},
+        "due_count": len(due_now),
+        "today": today,
+        "editable_sites": editable_sites(request.user),
     }
     return render(request, "pumps/fleet/field_sheet.html", context)
 

@@ -42,17 +42,13 @@ def history(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
     found = read(record, display_for(request), PAGE_SIZE, _before(request))
     older = found.older and "_".join(map(str, found.older))
     context = {"parent": record, "feed": found, "older": older}
+    if model is Site:
+        context |= {
+            "site": record,
+            "page": page_of(request, record.deletions.select_related("deleted_by")),
+            "can_edit": has_role(request.user, record, Role.MANAGER),
+        }
     return render(request, "pumps/history/history.html", context)
-
-
-def deleted(request: HttpRequest, pk: int) -> HttpResponse:
-    site = find(request, Site, pk)
-    context = {
-        "site": site,
-        "page": page_of(request, site.deletions.select_related("deleted_by")),
-        "can_edit": has_role(request.user, site, Role.MANAGER),
-    }
-    return render(request, "pumps/history/deleted.html", context)
 
 
 def _not_restored(request: HttpRequest, invalid: InvalidRecord, site: Site | None) -> HttpResponse:

@@ -189,7 +189,7 @@ class BudgetForm(SectionedForm, forms.Form):
         super().__init__(*args, **kwargs)
         self.visible = self.fields["sites"].queryset = sites  # type: ignore[attr-defined]
         of_sites = list(sites.order_by("pk").values_list("currency", flat=True))
-        currencies = list(dict.fromkeys(of_sites))
+        self.currencies = currencies = list(dict.fromkeys(of_sites))
         self.fields["currency"].choices = [(code, code) for code in currencies]  # type: ignore[attr-defined]
         # With one currency or one site, there is nothing to choose.
         choices = {"currency": len(currencies) > 1, "sites": len(of_sites) > 1}
@@ -198,12 +198,13 @@ class BudgetForm(SectionedForm, forms.Form):
             for each in self.sections
         ]
 
+    def clean_currency(self) -> str:
+        """Left out, it is the first, as the form shows."""
+        return self.cleaned_data["currency"] or next(iter(self.currencies), "")
+
     def chosen_sites(self) -> QuerySet[Site]:
         ticked: QuerySet[Site] = self.cleaned_data["sites"]
-        currency = self.cleaned_data["currency"]
-        if ticked:
-            return ticked
-        return self.visible.filter(currency=currency) if currency else self.visible
+        return ticked or self.visible.filter(currency=self.cleaned_data["currency"])
 
     def scope(self) -> str:
         """The chosen sites, as a query string for the lists."""

@@ -16,7 +16,7 @@ from tests.common.pages import document_of, figures, main_of, post_forms, text_o
 from tests.common.routes import ROUTES
 from tests.common.routes.route import MANAGER, ROLES, SIGNED_IN, VIEWER
 
-LISTS = ("fleet", "site", "opportunities", "projects", "meters", "tests_due")
+LISTS = ("fleet", "site", "projects", "meters", "field_sheet")
 
 
 def route_of(url):
@@ -82,6 +82,8 @@ def test_no_link_or_button_leads_to_a_refusal(visit, world, role):
 def rows_listed(page):
     """By the paging's total, or else by the rows of the page's list."""
     main = main_of(page)
+    if page.wsgi_request.GET.get("fixes"):
+        return len(main.findall(".//td[@class='action fixes']/div"))
     if total := re.search(r"\d–[\d,]+ of ([\d,]+)", text_of(main)):
         return figures(total[1])[0]
     rows = main.find(".//tbody")
@@ -99,7 +101,7 @@ def test_a_count_opens_exactly_what_it_counts(visit, world):
         Pump.objects.filter(pk=world[name].pk).update(test_due_on=today + timedelta(days))
     Project.objects.filter(pk=world["project"].pk).update(holds_pump=True)
     for url in (
-        *("/", "/?hours=guessed", "/overview/", "/sites/", "/meters/", "/tests-due/"),
+        *("/", "/?hours=guessed", "/overview/", "/sites/", "/meters/", "/field-sheet/"),
         *(f"/overview/?site={pk}" for pk in sites),
         *(f"/budget/?budget=1&{each}" for each in budgets),
     ):
@@ -110,6 +112,6 @@ def test_a_count_opens_exactly_what_it_counts(visit, world):
                 visitor.expect(count == figures(said)[0], f"{url}: “{said}” opens {count}")
                 followed.add((route_of(url), route_of(target)))
     assert followed >= {
-        *(("sites", "site"), ("overview", "fleet"), ("overview", "tests_due")),
-        *(("plan", "fleet"), ("plan", "projects"), ("plan", "opportunities")),
+        *(("sites", "site"), ("overview", "fleet"), ("overview", "field_sheet")),
+        *(("plan", "fleet"), ("plan", "projects")),
     }

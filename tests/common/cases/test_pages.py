@@ -92,7 +92,7 @@ def test_any_sort_page_or_nonsense_in_the_query(visit, world):
         if is_page(page) and "page" in parameters:
             last = visitor.get(with_query(url, {"page": 999}))
             visitor.expect(last.status_code == 200, f"{name} has no page past its end")
-    assert sorted_by["fleet"] and sorted_by["opportunities"]
+    assert sorted_by["fleet"]
 
 
 def test_no_query_reaches_another_sites_records(visit, world):

@@ -5,7 +5,6 @@ ROUTES = {
     "member_change": Route(AUDITOR, ("membership",), "post"),
     "site_history": Route(VIEWER, ("site",)),
     "pump_history": Route(VIEWER, ("pump",)),
-    "site_deleted": Route(VIEWER, ("site",)),
     "restore": Route(MANAGER, ("site", "deletion"), "post", acts=True),
     "site_restore": Route(AUDITOR, ("deleted_site",), "post", acts=True),
 }

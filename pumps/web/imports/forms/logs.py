@@ -30,7 +30,6 @@ class LogColumnsForm(ColumnsForm):
     """
 
     kind = LOG
-    is_log = True
     match = staticmethod(log_columns)
     sections = (
         Section("What the log does not say", ["season_hours", "full_speed", "date_order", "year"]),

@@ -1,6 +1,5 @@
 """Imports a fleet: upload it, answer its questions above a preview, and confirm."""
 
-from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -19,7 +18,6 @@ from pumps.models.imports import UploadKind
 from pumps.services.imports import previewing, uploads
 from pumps.services.imports.exporting import FORMATS
 from pumps.services.imports.importing import ACTIONS, ADDED, CHANGED, REFUSED, UNCHANGED, ImportPlan
-from pumps.services.system import jobs
 from pumps.text import listed
 from pumps.web.common.access import posted
 from pumps.web.common.pages import attachment, display_for, page_of
@@ -28,8 +26,8 @@ from pumps.web.imports.forms.uploads import FleetAnswersForm, FleetUploadForm
 from pumps.web.imports.views.logs import read_as_log
 from pumps.web.imports.views.steps import (
     columns_step,
+    confirm_step,
     fatal_errors,
-    redirect_with_errors,
     trial_errors,
     with_upload,
 )
@@ -156,31 +154,11 @@ def _outcome(request: HttpRequest, plan: ImportPlan) -> dict[str, Any]:
 
 
 def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
-    skip, pumps = "skip" in request.POST, 0
-    with suppress(ValueError):  # As the preview counted them, which spares reading the file here.
-        pumps = int(request.POST.get("pumps", ""))
+    skip = "skip" in request.POST
     if request.POST.get("refused") and not skip:
         messages.error(request, _NOT_SKIPPED)
         return redirect(request.path)
-    arguments = {"upload_id": upload.pk, "choices": upload.choices, "skip_invalid": skip}
-    try:
-        imported = jobs.run_or_start(
-            uploads.confirm,
-            arguments,
-            pumps=pumps,
-            user=request.user,
-            title=f"Import of {upload.name}",
-        )
-    except FileError as error:
-        messages.error(request, "Nothing is imported.")
-        return redirect_with_errors(request, error, "import_preview", upload.pk)
-    except jobs.Failure as failure:
-        # The form was sent twice, and the first has just been stored.
-        messages.error(request, str(failure))
-        return redirect("fleet")
-    if isinstance(imported, jobs.Outcome):
-        messages.success(request, imported.message)
-    return redirect(imported)
+    return confirm_step(request, upload, uploads.confirm, "fleet", skip_invalid=skip)
 
 
 def _rows_response(data: bytes, upload: Upload) -> HttpResponse:

@@ -1,6 +1,7 @@
 """The steps that the imports of fleets, logs and meter files share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -14,6 +15,7 @@ from pumps.files.logs.columns import LogSource
 from pumps.models import Upload
 from pumps.services.imports import uploads
 from pumps.services.imports.questions import Trial
+from pumps.services.system import jobs
 from pumps.text import counted
 from pumps.web.common.access import posted
 from pumps.web.imports.forms.columns import ColumnsForm
@@ -50,6 +52,29 @@ def redirect_with_errors(request: HttpRequest, error: FileError, *to: Any) -> Ht
     for text in error_texts(error):
         messages.error(request, text)
     return redirect(*to)
+
+
+def confirm_step(
+    request: HttpRequest, upload: Upload, work: Any, list_route: str, **arguments: Any
+) -> HttpResponse:
+    """Stores the upload, now or by a job. An error leads back to the preview."""
+    size = 0
+    with suppress(ValueError):  # As the preview counted it, which spares reading the file here.
+        size = int(request.POST.get("size", ""))
+    arguments |= {"upload_id": upload.pk, "choices": upload.choices}
+    title = f"Import of {upload.name}"
+    try:
+        done = jobs.run_or_start(work, arguments, pumps=size, user=request.user, title=title)
+    except FileError as error:
+        messages.error(request, "Nothing is imported.")
+        return redirect_with_errors(request, error, request.path)
+    except jobs.Failure as failure:
+        # The form was sent twice, and the first has just been stored.
+        messages.error(request, str(failure))
+        return redirect(list_route)
+    if isinstance(done, jobs.Outcome):
+        messages.success(request, done.message)
+    return redirect(done)
 
 
 def trial_errors(trial: Trial[Any]) -> list[str]:

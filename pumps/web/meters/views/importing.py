@@ -1,10 +1,8 @@
 """Imports bills and readings: upload them, see where each meter belongs, and confirm."""
 
-from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.formats import date_format
@@ -12,21 +10,20 @@ from django.utils.formats import date_format
 from pumps.engine.inputs.units import Display
 from pumps.engine.tracking.months import Month
 from pumps.engine.tracking.readings import Period, RegisterReading
-from pumps.files.errors import FileError, without_options
+from pumps.files.errors import without_options
 from pumps.files.options import NamedFile
 from pumps.models import Meter, Upload
 from pumps.models.imports import UploadKind
 from pumps.services.imports import uploads
 from pumps.services.meters import previewing
 from pumps.services.meters.importing import ReadingsPlan
-from pumps.services.system import jobs
 from pumps.text import money, plain
 from pumps.web.common.access import posted
 from pumps.web.common.pages import display_for, form_page
 from pumps.web.imports.forms.uploads import posted_answers
 from pumps.web.imports.views.steps import (
+    confirm_step,
     preview_again,
-    redirect_with_errors,
     trial_errors,
     with_upload,
 )
@@ -60,8 +57,9 @@ def start(request: HttpRequest) -> HttpResponse:
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     if request.method == "POST":
         sent = posted_answers(request.POST)
-        if "update" not in request.POST and previewing.digest(sent) == request.POST.get("shown"):
-            return _confirm(request, upload)
+        shown = request.POST.get("shown")
+        if "update" not in request.POST and previewing.digest(sent) == shown:
+            return confirm_step(request, upload, previewing.confirm, "meters", shown=shown)
         uploads.answer(upload, sent)
         return preview_again(request)
     found = previewing.preview_of(upload)
@@ -103,24 +101,3 @@ def _described(figure: Period | RegisterReading | Month, meter: Meter, display: 
     days = (date_format(day, "j M Y") for day in (figure.start, figure.end - timedelta(seconds=1)))
     cost = "" if figure.cost is None else f", {money(figure.cost, meter.site.currency)}"
     return f"{' to '.join(days)}: {amount}{cost}{', estimated' * figure.is_estimated}"
-
-
-def _confirm(request: HttpRequest, upload: Upload) -> HttpResponse:
-    size = 0
-    with suppress(ValueError):  # As the preview counted it, which spares reading the file here.
-        size = int(request.POST.get("size", ""))
-    arguments = {"upload_id": upload.pk, "choices": upload.choices, "shown": request.POST["shown"]}
-    title = f"Import of {upload.name}"
-    try:
-        done = jobs.run_or_start(
-            previewing.confirm, arguments, pumps=size, user=request.user, title=title
-        )
-    except FileError as error:
-        return redirect_with_errors(request, error, "readings_preview", upload.pk)
-    except jobs.Failure as failure:
-        # The form was sent twice, and the first has just been stored.
-        messages.error(request, str(failure))
-        return redirect("meters")
-    if isinstance(done, jobs.Outcome):
-        messages.success(request, done.message)
-    return redirect(done)

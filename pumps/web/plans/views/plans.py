@@ -17,7 +17,8 @@ from django.views.decorators.http import require_POST
 from pumps.engine.assessment.questions import ASKS
 from pumps.engine.economics.planner import OBJECTIVES
 from pumps.engine.fleet import MixedCurrencies
-from pumps.models import Opportunity, Plan, PlanLine, Project, Role, Site
+from pumps.engine.inputs.units import Display
+from pumps.models import Assessment, Opportunity, Plan, PlanLine, Project, Role, Site
 from pumps.reports.charts import line_chart
 from pumps.services.history.feed import history_of
 from pumps.services.plans import saved_plans as plans
@@ -25,16 +26,18 @@ from pumps.services.plans import starting
 from pumps.services.plans.ledger import ledger_of
 from pumps.services.plans.planning import BudgetPlan, obstacles, plan_budget, totals_of
 from pumps.services.plans.saved_plans import digest_of, may_save, save_plan
-from pumps.text import counted, currency_sign, money
+from pumps.text import UNKNOWN, about, counted, currency_sign, money, payback
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, is_id, posted
 from pumps.web.common.pages import (
     confirm_delete,
     csv_response,
+    display_for,
     form_page,
     inline_chart,
     page_of,
     redirect_with_query,
 )
+from pumps.web.common.work_cells import short_title
 from pumps.web.plans.forms import BudgetForm, PlanForm, StartProjectsForm
 
 _EXPORTED = (
@@ -51,6 +54,7 @@ class Row(NamedTuple):
     url: str
     questions: list[str]
     project: Project | None
+    note: str
 
 
 def questions_in(codes: str) -> list[str]:
@@ -71,7 +75,20 @@ def _tag(line: PlanLine | Opportunity) -> str:
     return line.group or tag
 
 
-def _row(line: Any, project: Project | None) -> Row:
+def _why_not_the_advice(line: Any, advised: Opportunity | None, display: Display) -> str:
+    if (
+        not advised
+        or advised.cost is None
+        or (advised.keys, advised.group) == (line.keys, line.group)
+    ):
+        return ""
+    title = short_title(advised, display)
+    if line.cost < advised.cost:
+        return f"A cheaper fix, so that the budget goes further. Its page advises: {title}."
+    return f"The budget allows a fix that saves more. Its page advises: {title}."
+
+
+def _row(line: Any, project: Project | None, note: str) -> Row:
     return Row(
         line=line,
         tag=_tag(line),
@@ -79,17 +96,30 @@ def _row(line: Any, project: Project | None) -> Row:
         url=link_to_measures(line.pump_id, line.keys.split("\n"), line.group),
         questions=questions_in(line.questions),
         project=project,
+        note=note,
     )
 
 
 def lines_page(
     request: HttpRequest, lines: Sequence[Any], projects: QuerySet[Project] | None = None
 ) -> dict[str, Any]:
-    """The firm lines and the others apart: their totals, and their rows on this page."""
+    """The firm lines and the others apart: their totals, and their rows on this page.
+
+    A saved plan has `projects`. Any other is of today, so its rows can be set against the advice.
+    """
     page = page_of(request, list(lines))
     on_page = [] if projects is None else projects.filter(pump__in=[line.pump_id for line in page])
     project_of = {project.pump_id: project for project in on_page}
-    rows = [_row(line, project_of.get(line.pump_id)) for line in page]
+    ready = Assessment.objects.filter(grade="ready", pk__in=[line.pump_id for line in page])
+    advised = {pump.pk: pump.whole_work for pump in ready} if projects is None else {}
+    rows = [
+        _row(
+            line,
+            project_of.get(line.pump_id),
+            _why_not_the_advice(line, advised.get(line.pump_id), display_for(request)),
+        )
+        for line in page
+    ]
     context = totals_apart(lines)
     context["firm"]["rows"] = [row for row in rows if not row.line.questions]
     context["questioned"]["rows"] = [row for row in rows if row.line.questions]
@@ -302,6 +332,25 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(outcome)
 
 
+def _compared(plan: Plan, lines: Sequence[PlanLine], gain: str) -> dict[str, str]:
+    def shown(amount: float | None, unit: str = plan.currency) -> str:
+        return UNKNOWN if amount is None else about(amount, unit)
+
+    whole, ready = totals_of(lines), totals_of([line for line in lines if not line.questions])
+    unsure = totals_of([line for line in lines if line.questions])
+    return {
+        "Budget": money(plan.budget, plan.currency),
+        "Cost": shown(whole["cost"]),
+        "Ready savings a year": shown(ready["savings_cost"]),
+        "Savings a year to check first": shown(unsure["savings_cost"]),
+        gain: shown(whole["npv"]),
+        "Pays back in": payback(whole["payback_years"]),
+        "Energy saved a year": shown(ready["savings_kwh"], "kWh"),
+        "Emissions saved a year": shown(ready["co2e_kg"], "kg CO₂e"),
+        "Planned for": plan.get_objective_display(),
+    }
+
+
 def compare(request: HttpRequest) -> HttpResponse:
     ids = list(dict.fromkeys(request.GET.getlist("plan")))
     if not 2 <= len(ids) <= MOST_COMPARED:
@@ -314,13 +363,12 @@ def compare(request: HttpRequest) -> HttpResponse:
         messages.error(request, str(MixedCurrencies(currencies)))
         return redirect("plan")
     lines = [plans.lines_of(plan) for plan in chosen]
-    rows = plans.compare(lines)
+    rows, gain = plans.compare(lines), gain_label(*chosen)
+    columns = [_compared(plan, own, gain) for plan, own in zip(chosen, lines, strict=True)]
     context = {
-        "columns": [
-            {"plan": plan, **totals_apart(own)} for plan, own in zip(chosen, lines, strict=True)
-        ],
+        "plans": chosen,
+        "totals": [(label, [each[label] for each in columns]) for label in columns[0]],
         "currency": chosen[0].currency,
-        "gain_label": gain_label(*chosen),
         "page": page_of(request, rows),
         "differing": sum(not row.is_same for row in rows),
     }

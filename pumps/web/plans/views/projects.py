@@ -14,6 +14,8 @@ from django.views.decorators.http import require_POST
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.assessment.savings import Saving
+from pumps.engine.economics.money import payback_years
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.models import Plan, Project, Role
 from pumps.services.history.feed import history_of
@@ -25,6 +27,7 @@ from pumps.services.plans.projects import ProjectError, advance
 from pumps.services.plans.proofs import missing_proof
 from pumps.services.pump.records import pump_record
 from pumps.services.results.offers import baseline_of, planned_work
+from pumps.text import payback, payback_span
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, posted
 from pumps.web.common.pages import back, csv_response, display_for, form_page, inline_chart, page_of
 from pumps.web.fleet.forms import SiteFilter
@@ -142,10 +145,23 @@ def _proof(project: Project, pump: PumpAssessment) -> dict[str, Any]:
     }
 
 
+def _payback(project: Project, upkeep: float) -> str:
+    """On what it cost and what it saves, as far as those are known by now."""
+    saving = project.forecast_cost if project.proven_cost is None else project.proven_cost
+    cost = project.cost if project.actual_cost is None else project.actual_cost
+    if not cost or (years := payback_years(cost, saving, upkeep)) is None:
+        return ""
+    if project.actual_cost is not None:
+        return payback(years)
+    return payback_span(years, cost, project.cost_low, project.cost_high)
+
+
 def project(request: HttpRequest, pk: int) -> HttpResponse:
     project = find(request, Project, pk)
     pump = assess(pump_record(project.pump))
     is_open = project.status in OPEN
+    today = baseline_of(pump, project.group).option(project.keys) if is_open else None
+    forecast = Saving(project.forecast_kwh, project.forecast_range_kwh, project.forecast_cost or 0)
     details = {
         "Owner": project.owner,
         "Due": project.due_on,
@@ -158,7 +174,10 @@ def project(request: HttpRequest, pk: int) -> HttpResponse:
         "ledger": ledger_of(Project.objects.filter(pk=pk)),
         **(_proof(project, pump) if project.status == Status.DONE else {}),
         "is_open": is_open,
-        "today": baseline_of(pump, project.group).option(project.keys) if is_open else None,
+        "today": today,
+        "payback": _payback(project, today.upkeep_cost if today else 0),
+        "forecast_range": forecast.as_range(project.currency) if forecast.range_kwh else "",
+        "shortfall": display_for(request).converted(project.shortfall),
         "attention": attention_reason(project),
         "questions": questions_in(project.questions),
         "measures_url": link_to_measures(project.pump_id, project.keys, project.group),

@@ -120,7 +120,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
         if added := place_pump(request, place, record):
             return redirect(added)
     lead = "Its motors, duty points and curve are copied. Its group, serial number, surveys, "
-    lead += "projects and strikes are not, nor are prices in another currency."
+    lead += "projects and ruled-out fixes are not, nor are prices in another currency."
     return form_page(request, place, f"Copy {pump}", parent=pump, lead=lead, submit="Copy")
 
 

@@ -12,7 +12,7 @@ from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.economics.steps import investment_steps
 from pumps.engine.explain.plots import pump_plot
 from pumps.engine.fleet import annual_energy_flow
-from pumps.engine.inputs.measure_kinds import kind_of
+from pumps.engine.inputs.measure_kinds import joint_title
 from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.units import Display
 from pumps.reports.charts import chain_chart, curve_chart
@@ -45,10 +45,8 @@ def _choice(pump_id: int, pump: PumpAssessment, work: Measure) -> Choice:
         return Choice(
             work.title, pump.share_of(work) or work, reverse("pump_group", args=[pump_id])
         )
-    first, *others = (kind_of(key).title for key in work.keys)
-    title = " + ".join([first, *(each[0].lower() + each[1:] for each in others)])
     url = f"{reverse('pump', args=[pump_id])}?{keys_query(work)}#savings"
-    return Choice(title if others else work.title, work, "#leads" if work.is_lead else url)
+    return Choice(joint_title(work.keys) or work.title, work, "#leads" if work.is_lead else url)
 
 
 def _is_worth_listing(option: Measure, advised: Measure | None) -> bool:
