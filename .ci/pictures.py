@@ -50,10 +50,10 @@ def save_screen(page: Page, name: str) -> None:
 
 
 def save_report(page: Page) -> None:
-    """The summary, beside the first page of the recommendations."""
+    """The summary, beside a recommendation."""
     pdf = page.request.get("/sites/1/draft.pdf?content=standard").body()
     sheets = []
-    for number in ("2", "4"):
+    for number in ("1", "5"):
         command = ["pdftoppm", "-r", "80", "-png", "-f", number, "-l", number, "-"]
         sheets.append(Image.open(io.BytesIO(subprocess.check_output(command, input=pdf))))
     width, height = sheets[0].size

@@ -143,6 +143,17 @@ def in_proportion(value: float, whole: float | None, spread: float | None) -> st
     return to_range(value, value * spread / whole if whole and spread else None)
 
 
+def saved(cost: float | None, kwh: float, spread: float | None, currency: str) -> str:
+    """A year's saving, with the digits that its range allows: in money, or else in kWh.
+
+    >>> saved(9_792, 81_600, 11_000, "USD"), saved(None, 81_600, 11_000, "USD")
+    ('$9,800', '82,000 kWh')
+    """
+    if cost is None:
+        return with_unit(to_range(kwh, spread), "kWh")
+    return with_unit(in_proportion(cost, kwh, spread), currency)
+
+
 def span(low: float, high: float, unit: str = "") -> str:
     """An estimate by its ends, to two digits.
 
@@ -188,10 +199,16 @@ def years(value: float | None) -> str:
 def payback(value: float | None) -> str:
     """A payback in a sentence. Tables give `years` of it.
 
-    >>> payback(2.349), payback(0.02), payback(None)
-    ('2.3 years', 'under 0.1 years', '–')
+    >>> payback(2.349), payback(0.98), payback(0.23), payback(0.02), payback(None)
+    ('2.3 years', 'a year', '3 months', 'under a month', '–')
     """
-    return UNKNOWN if value is None else f"{years(value).replace('<', 'under')} years"
+    if value is None:
+        return UNKNOWN
+    if value * 12 < 1:
+        return "under a month"
+    if (months := round(value * 12)) < 12:
+        return counted(months, "month")
+    return "a year" if value < 1.05 else f"{years(value)} years"
 
 
 def price(cost: float | None, low: float | None, high: float | None, currency: str = "") -> str:

@@ -91,7 +91,7 @@ def render_progress(report: Progress) -> bytes:
         paper=report.paper,
         title=f"Progress report: {report.subject}",
         author="",
-        footer=f"{report.subject[:60]} · {dated}",
+        footer=dated,
         draft=False,
         cover=False,
     )

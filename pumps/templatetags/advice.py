@@ -50,9 +50,7 @@ def saving(work: Measure, currency: str) -> str:
     kwh, spread = work.savings_kwh, work.savings_range_kwh
     if work.is_lead or (not work.is_firm and spread > WIDE_RANGE * kwh > 0):
         return Saving.of(work).as_range(currency)
-    if work.savings_cost is None:
-        return text.with_unit(text.to_range(kwh, spread), "kWh")
-    return text.with_unit(text.in_proportion(work.savings_cost, kwh, spread), currency)
+    return text.saved(work.savings_cost, kwh, spread, currency)
 
 
 @register.filter

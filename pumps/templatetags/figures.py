@@ -12,6 +12,7 @@ from pumps.engine.inputs import units
 from pumps.engine.inputs.fields import DUTY
 from pumps.engine.inputs.records import DutyRecord
 from pumps.engine.inputs.specs import Number
+from pumps.engine.prospects import Prospects
 
 register = template.Library()
 
@@ -89,6 +90,20 @@ def sign(currency: str) -> str:
 
 
 @register.filter
+def saved(work: Any, currency: str) -> str:
+    """What a measure, or a stored one, saves a year."""
+    return text.saved(work.savings_cost, work.savings_kwh, work.savings_range_kwh, currency)
+
+
+@register.filter
+def ready_savings(by_currency: dict[str, Prospects]) -> str:
+    ready = ((each.ready, name) for name, each in by_currency.items() if round(each.ready.cost))
+    return " plus ".join(
+        text.saved(each.cost, each.kwh, each.range_kwh, name) for each, name in ready
+    )
+
+
+@register.filter
 def cost_of(work: Any, currency: str) -> str:
     """A quote exactly, and an estimate to three digits."""
     return (about if work.cost_is_estimate else money)(work.cost, currency)
@@ -145,9 +160,7 @@ def up_to(low: float, high: float) -> str:
 
 
 @register.filter
-def saving_span(work: Any, currency: str) -> str:
-    """A measure's or a Saving's range: in money, or in kWh where there is no price."""
-    saving = work if isinstance(work, Saving) else Saving.of(work)
+def saving_span(saving: Saving, currency: str) -> str:
     return saving.as_range(currency)
 
 

@@ -22,7 +22,7 @@ def run(capsys, tmp_path, monkeypatch, pump):
 def test_report_writes_a_draft_with_its_options(run, tmp_path):
     assert run("report --site North --output out.pdf --summary --units si").out == ""
     said = text((tmp_path / "out.pdf").read_bytes())
-    for part in ("DRAFT", "Pump energy audit: summary", "Metric (m³/h, m, kW)", "10,916 kWh"):
+    for part in ("DRAFT", "Pump energy audit: summary", "Metric (m³/h, m, kW)", "10,900 kWh"):
         assert part in said
 
 

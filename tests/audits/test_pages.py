@@ -33,7 +33,7 @@ def at(name, site):
 
 
 def test_an_auditor_sees_what_will_be_frozen_issues_it_and_downloads_it(as_auditor, site):
-    assert 10_916 in figures(as_auditor.get(at("audit_issue", site)))
+    assert 10_900 in figures(as_auditor.get(at("audit_issue", site)))
     listed = words(as_auditor.get(submit(as_auditor, at("audit_issue", site)).url))
     audit = IssuedAudit.objects.get()
     assert audit.number == "A-0001" and audit.number in listed

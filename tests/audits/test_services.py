@@ -148,7 +148,7 @@ def test_of_two_at_once_for_one_site_only_one_is_issued(site):
 def test_an_edit_during_issuing_is_in_neither_the_pdf_nor_the_data(site, pump):
     audit = issue(site, progress=once(lambda: change(site, run_for(1000))))
     assert audit.annual_kwh == approx(10_916.4, abs=0.1)
-    assert "10,916 kWh" in text(audit.pdf)
+    assert "10,900 kWh" in text(audit.pdf)
 
 
 def test_nothing_has_changed_just_after_issuing(site, pump):

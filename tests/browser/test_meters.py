@@ -35,7 +35,7 @@ def test_from_a_sheet_of_bills_to_an_alert(admin_page):
     press(page, "Save the readings")
 
     click(page, "Overview")
-    expect(page.locator("#attention")).to_contain_text("Up 20% since March 2024")
+    expect(page.locator("#attention")).to_contain_text("rose 20% since March 2024")
     click(page, "W-4 at North")
     # A tenth of the last two months' 21,000 m³, in 61 days, is 1,048 kWh a month.
     expect(page.get_by_role("main")).to_contain_text("about $105 a month")
@@ -46,4 +46,4 @@ def test_from_a_sheet_of_bills_to_an_alert(admin_page):
     press(page, "Acknowledge")
     expect(page.get_by_text("The screen is blocked.")).to_be_visible()
     click(page, "Overview")
-    expect(page.get_by_text("Up 20%")).to_have_count(0)
+    expect(page.get_by_text("rose 20%")).to_have_count(0)

@@ -44,7 +44,7 @@ def test_the_headline_keeps_what_is_ready_apart(signed_in, store):
     response = signed_in.get("/")
     summary = response.context["summary"]
     assert summary.ready_money == summary.open_money == {"USD": approx(6406, abs=1)}
-    assert in_green(response) == [6410, 6410]
+    assert in_green(response) == [6400, 6400]
     totals = response.context["totals"]
     assert (totals.firm_savings_kwh, totals.unconfirmed_savings_kwh) == approx((53_385,) * 2, abs=2)
 

@@ -46,7 +46,7 @@ def test_where_to_act_goes_by_money_and_only_what_is_ready_is_green(signed_in, s
     response = signed_in.get(URL)
     graded = [(each.pump.tag, each.pump.grade) for each in response.context["first"]]
     assert graded == [("Firm", "ready"), ("Guessed", "check"), ("Three", "ready")]
-    assert in_green(response) == [9340, 6410, 2930]
+    assert in_green(response) == [9300, 6400, 2930]
 
 
 def test_a_dear_set_is_advised_where_no_cheap_one_gains_nearly_as_much(signed_in, store):
@@ -63,7 +63,7 @@ def test_a_question_is_answered_here_and_the_figures_follow(signed_in, store):
     answer = {field.html_name: field.value() or "" for field in question.asked.form}
     url = reverse("pump_answer", args=[pump_id, "hours"])
     page = signed_in.post(url, {**answer, "next": URL}, follow=True)
-    assert in_green(page)[0] == 6410
+    assert in_green(page)[0] == 6400
     assert not page.context["question"]
 
 

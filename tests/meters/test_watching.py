@@ -115,9 +115,9 @@ def test_an_alert_names_the_station_the_change_and_what_to_check(signed_in, site
     assert words_of.change == change
     # 0.08 × 15,000 m³ in 60 days, at 0.12 a kWh.
     assert words_of.cost == "That is about $73 a month."
-    for url in ("/meters/", "/overview/"):
+    for url, said in (("/meters/", change), ("/overview/", "rose 16% since January 2024")):
         page = words(signed_in.get(url))
-        assert f"{pump.tag} at North" in page and change in page
+        assert f"{pump.tag} at North" in page and said in page
     assert "Check for a clogged or worn impeller" in words(signed_in.get("/meters/"))
     assert "new load" not in words_of.advice
 

@@ -45,7 +45,7 @@ def test_a_saved_plan_keeps_its_figures_when_the_pump_changes(signed_in, pump):
     pump.set_terms({"pump_quote": 1})
     save_pump(pump)
     page = signed_in.get(url)
-    assert 10_000 in figures(page) and in_green(page)[0] == 6410
+    assert 10_000 in figures(page) and in_green(page)[0] == 6400
     exported = signed_in.get(f"{url}plan.csv").content.decode("utf-8-sig")
     (row,) = csv.DictReader(exported.splitlines())
     assert (float(row["cost"]), float(row["savings_kwh"])) == (10_000, approx(PUMP_SAVING, abs=1))

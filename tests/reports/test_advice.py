@@ -49,8 +49,8 @@ def frozen(*records, with_questions=False):
 def test_a_saving_with_a_question_stays_out_of_the_headlines_and_the_plan():
     pdf = short(WORN, GUESSED)
     summary, said = pages(pdf)[0], text(pdf)
-    assert re.search(r"work on 1 pump\. It saves \$4,920 .* for \$10,000", summary)
-    assert "Ready: savings a year $4,920" in summary
+    assert re.search(r"work on 1 pump\. It saves \$4,900 .* costs \$10,000", summary)
+    assert "Ready: savings a year $4,900" in summary
     assert "2 P-G: how many hours a year does it run?" in summary
     assert "The hours of P-G are a guess" in summary
     assert "P-G How many hours a year does it run?" in said
@@ -61,7 +61,7 @@ def test_a_saving_with_a_question_stays_out_of_the_headlines_and_the_plan():
 
 def test_an_option_adds_the_rest_and_the_report_says_so():
     pdf = short(WORN, GUESSED, with_questions=True)
-    assert re.search(r"saves \$9,850 .* for \$20,000.* checked first", pages(pdf)[0])
+    assert re.search(r"saves \$9,800 .* costs \$20,000.* checked first", pages(pdf)[0])
     assert "Confirm first • How many hours a year does it run?" in text(pdf)
     assert "Check first" not in bookmarks(pdf)
     assert "P-G, North How many" not in printed(WORN, GUESSED, with_questions=True)
@@ -83,7 +83,7 @@ def test_steps_show_that_a_cheap_one_gives_most_of_a_package():
     record = replace(WORN, target_hours=4500, hours_quote=500)
     pdf = short(record)
     for page in (pages(pdf)[0], chapter(pdf, "1. P-2")):
-        assert re.search(r"For \$500, 60% .* run 4,500 hours", page)
+        assert re.search(r"costs \$500, and gives 60% .* run 4,500 hours", page)
     assert "Step 2, +$10,000 for +36,933 kWh" in printed(record)
 
 

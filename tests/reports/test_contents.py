@@ -41,9 +41,9 @@ def pdf():
 
 def test_page_1_gives_today_the_plan_a_chart_and_what_to_do(pdf):
     summary = pages(pdf)[0]
-    assert re.search(r"2 pumps use about 236,000 kWh .* about \$23,600", summary)
-    assert re.search(r"saves \$4,920 a year and 21% .* for \$10,000, .* 2\.0 years", summary)
-    assert "Not saved Ready" in summary
+    assert re.search(r"2 of 3 pumps use about 236,000 kWh .* about \$23,600", summary)
+    assert re.search(r"saves \$4,900 a year and 21% .* costs \$10,000, .* 2\.0 years", summary)
+    assert "Still used Ready" in summary
     assert "1 P-2: fit a new pump" in summary
     assert "1 of 3 pumps in use. For P-9, find the running hours." in summary
 
@@ -155,7 +155,7 @@ def test_currencies_are_never_added():
     # 225,117 kWh at 0.10 USD; in SI, water is 0.18% heavier, so 225,519 kWh at 0.20 EUR.
     summary = pages(render(WORN, replace(WORN, site=SI), content="summary").pdf)[0]
     assert "€45,100" in summary and "$22,500" in summary
-    assert "for €10,000 plus $10,000" in summary
+    assert "costs €10,000 plus $10,000" in summary
 
 
 def test_with_no_tariff_no_cost_is_made_up():

@@ -24,7 +24,7 @@ def _stops(station: Station, today: Today, changes: Changes) -> str:
         return f"stop {stopped.popitem()[1]}" + ("" if is_steady else ", except at higher flows")
     if len(stopped) > _MOST_NAMED or not all(stopped):
         return ""
-    return "; ".join(f"stop {tags} at “{label}”" for label, tags in stopped.items())
+    return "; ".join(f"stop {tags} at the “{label}” flow" for label, tags in stopped.items())
 
 
 def at_the_bypass(station: Station, changes: Changes) -> str:

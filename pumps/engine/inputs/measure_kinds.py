@@ -203,5 +203,5 @@ def exclude_each_other(first: MeasureKind, second: MeasureKind) -> bool:
 
 def joint_title(keys: Iterable[str]) -> str:
     """Names several measures by their kinds, as their full title can take lines. Empty for one."""
-    first, *others = (kind_of(key).title for key in keys)
+    first, *others = ("Speed drive" if key == "vfd" else kind_of(key).title for key in keys)
     return " + ".join([first, *(each[0].lower() + each[1:] for each in others)]) if others else ""

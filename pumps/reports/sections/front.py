@@ -9,7 +9,7 @@ from pumps.reports.layout.text import BODY, CAPTION, Style, one_line
 from pumps.reports.options import UNIT_SYSTEMS
 from pumps.reports.palette import ACCENT, ALERT, MUTED, RULE
 from pumps.reports.sections.context import Audit, day, day_span, source_of, with_spread
-from pumps.text import counted, listed, money
+from pumps.text import counted, in_proportion, listed, to_range, with_unit
 
 LONG_SUBJECT = 40
 LOGO_WIDTH, LOGO_HEIGHT = 130, 48
@@ -73,13 +73,15 @@ def _survey(audit: Audit) -> str:
 
 
 def _today(audit: Audit) -> str:
-    total, show = audit.totals, audit.display.text
+    total = audit.totals
     if not total.ranked:
         return ""
-    parts = [with_spread(show(total.annual_kwh, "energy"), total.annual_range_kwh)]
-    parts += [money(cost, name) for name, cost in sorted(total.annual_cost.items())]
+    kwh, doubt = total.annual_kwh, total.annual_range_kwh
+    parts = [with_spread(f"{to_range(kwh, doubt)} kWh", doubt)]
+    costs = sorted(total.annual_cost.items())
+    parts += [with_unit(in_proportion(cost, kwh, doubt), name) for name, cost in costs]
     if all(site.co2e_kg_per_kwh is not None for site in audit.sites):
-        parts.append(show(total.annual_co2e_kg, "carbon"))
+        parts.append(f"{in_proportion(total.annual_co2e_kg or 0, kwh, doubt)} kg CO₂e")
     return listed(parts, None)
 
 

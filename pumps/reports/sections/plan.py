@@ -50,11 +50,14 @@ def action_row(audit: Audit, action: Action, work: Cell) -> Row:
 
 
 def _total(audit: Audit, currency: str, total: PlanMoney) -> Row:
+    saving = to_range(total.savings_cost, total.savings_range_cost)
     return [
         strong("Total" if audit.currency else f"Total in {currency}"),
         "",
         strong(rough(round(total.savings_kwh), 3), spread(total.savings_range_kwh)),
-        strong(_rough(audit, total.savings_cost, currency), spread(total.savings_range_cost)),
+        strong(
+            with_unit(saving, "" if audit.currency else currency), spread(total.savings_range_cost)
+        ),
         strong(_rough(audit, total.cost, currency)),
         strong(years(total.payback_years)),
         strong(_rough(audit, total.npv, currency)),

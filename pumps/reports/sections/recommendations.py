@@ -22,7 +22,7 @@ from pumps.reports.sections import advice, group_advice, wording
 from pumps.reports.sections.candidates import candidate_pumps
 from pumps.reports.sections.context import Audit, day_span, spread
 from pumps.reports.sections.groups import operators_table
-from pumps.text import about, counted, payback, span, to_range, with_unit
+from pumps.text import about, counted, span, to_range, with_unit
 
 PHOTO_WIDTH, PHOTO_HEIGHT = 140, 105
 _NAME = Style(14, fonts.BOLD, ACCENT, 1.25)
@@ -66,7 +66,7 @@ def _tiles(audit: Audit, action: Action) -> list[Flowable]:
         Tile("Costs", [about(work.cost, currency) if work.cost else "Nothing"], price),
         Tile(
             "Pays back in",
-            [payback(work.payback_years) if work.cost else "At once"],
+            [wording.pays_back_in(work) if work.cost else "At once"],
             wording.upkeep(action) and f"It {wording.upkeep(action)}",
         ),
         Tile(

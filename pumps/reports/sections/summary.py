@@ -23,14 +23,14 @@ from pumps.reports.sections import front, wording
 from pumps.reports.sections.caveats import caveats
 from pumps.reports.sections.context import FIRST_THINGS, Audit, brief
 from pumps.reports.sections.wording import lowered
-from pumps.text import about, amounts, counted, in_proportion, payback, span, with_unit
+from pumps.text import about, amounts, counted, payback, saved, span, to_range, with_unit
 
 MOST_BARS = 8
 # A total that is less sure than this share of itself is given by its ends.
 _WIDE = 0.25
 _PAGE_ROOM = 50
 _GRADES = {
-    "ready": (GRADES["ready"], "Pays for itself, and keeps the duty"),
+    "ready": (GRADES["ready"], "Pays back, and does the same job"),
     "check": (GRADES["check"], "Needs an answer or a price"),
     "leads": ("Leads", "Typical of such pumps: measure first"),
 }
@@ -64,14 +64,17 @@ def _today(audit: Audit) -> str:
 
 def _planned(audit: Audit) -> str:
     plan = audit.plan
-    saved = amounts({name: each.savings_cost for name, each in plan.money.items()})
-    text = f"We recommend work on {_pumps_in(audit, plan.actions)}. It saves {saved} a year"
+    saving = " plus ".join(
+        with_unit(to_range(each.savings_cost, each.savings_range_cost), name)
+        for name, each in plan.money.items()
+    )
+    text = f"We recommend work on {_pumps_in(audit, plan.actions)}. It saves {saving} a year"
     if share := round(plan.savings_pct(audit.totals.annual_kwh) or 0):
         text += f" and {share}% of the energy"
     if not any(each.cost for each in plan.money.values()):
         text += ", and costs nothing."
     else:
-        text += f", for {amounts({name: each.cost for name, each in plan.money.items()})}"
+        text += f". It costs {amounts({name: each.cost for name, each in plan.money.items()})}"
         only, *others = plan.money.values()
         text += "." if others else f", and pays back in {payback(only.payback_years)}."
     has_questions = any(action.measure.confirm for action in plan.actions)
@@ -89,9 +92,9 @@ def _verdict(audit: Audit) -> str:
     if plan.approved and not (plan.to_confirm or plan.to_price):
         return f"Work on {_pumps_in(audit, plan.approved)} is approved, and no more is advised."
     if plan.to_price:
-        saved = about(sum(each.measure.savings_kwh for each in plan.to_price), "kWh")
+        saving = about(sum(each.measure.savings_kwh for each in plan.to_price), "kWh")
         return (
-            f"Work on {_pumps_in(audit, plan.to_price)} would save {saved} a year. Whether it "
+            f"Work on {_pumps_in(audit, plan.to_price)} would save {saving} a year. Whether it "
             f"pays needs {wording.lacking(plan.to_price[0])}."
         )
     if paying := [action for action in plan.to_confirm if action.measure.pays]:
@@ -131,7 +134,9 @@ def _tiles(audit: Audit) -> list[Flowable]:
     for grade, (title, note) in _GRADES.items():
         savings = ((getattr(sums[name], grade), name) for name in sorted(sums))
         values = [
-            about(saving.cost, name) if grade == "ready" else saving.as_range(name)
+            saved(saving.cost, saving.kwh, saving.range_kwh, name)
+            if grade == "ready"
+            else saving.as_range(name)
             for saving, name in savings
             if saving.kwh >= 1 or saving.cost >= 1
         ]
@@ -146,7 +151,7 @@ def _chart(audit: Audit, count: int) -> list[Flowable]:
         found, currency = prospects(pump), pump.record.site.currency
         amount, ready = found.whole.as_range(currency), found.ready
         if ready.cost and not found.open.kwh:
-            amount = with_unit(in_proportion(ready.cost, ready.kwh, ready.range_kwh), currency)
+            amount = saved(ready.cost, ready.kwh, ready.range_kwh, currency)
         has_saving = found.whole.kwh or found.whole.cost
         name, kwh = audit.name_in_a_list(pump), pump.annual_kwh or 0
         bars.append(OutlookBar(name, kwh, found, amount if has_saving else ""))

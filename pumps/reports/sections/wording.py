@@ -10,7 +10,7 @@ from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.units import Display
 from pumps.reports.layout.tables import Cell
 from pumps.reports.line_ups import work_title
-from pumps.text import about, listed, payback, span, to_range, with_unit
+from pumps.text import about, listed, payback, payback_span, span, to_range, with_unit
 
 
 def cautions(action: Action) -> str:
@@ -82,6 +82,10 @@ def upkeep(action: Action) -> str:
     return f"{verb} {about(abs(cost), action.currency)} a year in upkeep"
 
 
+def pays_back_in(work: Measure) -> str:
+    return payback_span(work.payback_years, work.cost, work.cost_low, work.cost_high)
+
+
 def figures(action: Action) -> str:
     work, currency = action.measure, action.currency
     if work.savings_cost:
@@ -101,7 +105,7 @@ def figures(action: Action) -> str:
     if work.cost_is_estimate:
         ends = work.cost_low or work.cost, work.cost_high or work.cost
         cost = f"an estimated {span(*ends, currency)}"
-    return f"{text} It costs {cost}{rebated}, and pays back in {payback(work.payback_years)}."
+    return f"{text} It costs {cost}{rebated}, and pays back in {pays_back_in(work)}."
 
 
 def outcome(action: Action) -> str:
@@ -113,9 +117,9 @@ def cheaper_start(action: Action) -> str:
     advice = action.pump.advice
     if (first := advice.cheaper) is None or action.measure is not advice.work:
         return ""
-    price = f"For {about(first.cost, action.currency)}" if first.cost else "At no cost"
+    price = about(first.cost, action.currency) if first.cost else "nothing"
     return (
-        f"{price}, {advice.cheaper_share_pct:.0f}% of the saving comes from less work: "
+        f"A cheaper choice costs {price}, and gives {advice.cheaper_share_pct:.0f}% of the saving: "
         f"{lowered(work_title(first))}."
     ) + " A cut cannot be undone." * (Changes.DIAMETER in first.changes)
 

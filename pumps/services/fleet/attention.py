@@ -87,7 +87,7 @@ def rising_meters(scope: Scope) -> Iterator[Notice]:
     new = list(new_alerts(meters)[: MOST_NAMED + 1])
     for alert in new[:MOST_NAMED]:
         words = in_words(alert)
-        yield Notice("warning", words.station, words.change, alert.meter.get_absolute_url())
+        yield Notice("warning", words.station, words.brief, alert.meter.get_absolute_url())
     if len(new) > MOST_NAMED:
         count = meters.filter(pk__in=open_alerts(meters).values("meter")).count()
         url = scope.url("meters", show="rising")

@@ -101,6 +101,7 @@ class Wording(NamedTuple):
     """An alert as every page, mail and report words it. `advice` is empty once it has ended."""
 
     station: str
+    brief: str
     change: str
     cost: str
     advice: str
@@ -116,9 +117,9 @@ def in_words(alert: Any, display: Display | None = None) -> Wording:
     display, since = display or Display(site.convention), f"since {alert.since:%B %Y}"
     if alert.ended_on:
         since = f"between {alert.since:%B %Y} and {alert.ended_on:%B %Y}"
-    if alert.kwh_per_m3 is None:
-        change = f"Energy use rose {alert.rise_pct:.0f}% {since}"
-    else:
+    brief = change = f"Energy use rose {alert.rise_pct:.0f}% {since}"
+    if alert.kwh_per_m3 is not None:
+        brief += ", for the same water"
         figures = alert.expected_kwh_per_m3, alert.kwh_per_m3
         before, now = (display.number(each, "specific_energy") for each in figures)
         change = f"Up {alert.rise_pct:.0f}% {since}, from {before} to {now} {display.per_volume}"
@@ -129,6 +130,7 @@ def in_words(alert: Any, display: Display | None = None) -> Wording:
         worth += f" It was {alert.acknowledged_pct:.0f}% when it was acknowledged."
     return Wording(
         station=f"{alert.tag or meter.group or meter.name} at {site}",
+        brief=brief,
         change=change,
         cost=worth,
         advice="" if alert.ended_on else _what_to_check(alert),

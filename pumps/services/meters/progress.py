@@ -50,14 +50,16 @@ def _tiles(ledger: Ledger) -> list[Tile]:
         return []
     return [
         _tile("Proven a year", ledger.proven),
-        _tile("Their forecast", ledger.promised),
-        Tile("Their cost", _by_currency(ledger.spent) or [UNKNOWN]),
+        _tile("Forecast a year", ledger.promised),
+        Tile("Cost of the work", _by_currency(ledger.spent) or [UNKNOWN]),
         _tile("Saved so far", ledger.saved),
     ]
 
 
 def _saving(cost: float | None, kwh: float | None, currency: str) -> Cell:
-    return Cell(money(cost, currency), money(kwh, "kWh") if kwh else "")
+    return Cell(
+        UNKNOWN if cost is None else about(cost, currency), about(kwh, "kWh") if kwh else ""
+    )
 
 
 def _project_row(project: Project, names_site: bool, display: Display) -> Row:

@@ -3,9 +3,9 @@
 from django.utils.html import format_html, format_html_join
 
 from pumps.engine.assessment.measure_results import GRADES
+from pumps.engine.assessment.savings import Saving
 from pumps.engine.prospects import Prospects
-from pumps.services.fleet.ranking import Summary
-from pumps.text import UNKNOWN, about, rough, with_unit
+from pumps.text import UNKNOWN, rough, saved, with_unit
 
 _MEANINGS = {
     "ready": "Ready to order",
@@ -36,20 +36,15 @@ def saving(found: Prospects, currency: str) -> str:
     """What the bar shows, in figures."""
     if found.ready.cost < 1:
         return found.whole.as_range(currency) if found.whole.kwh or found.whole.cost else UNKNOWN
-    ready = format_html('<span class="good">{}</span>', about(found.ready.cost, currency))
+    amount = saved(found.ready.cost, found.ready.kwh, found.ready.range_kwh, currency)
+    ready = format_html('<span class="good">{}</span>', amount)
     if found.open.cost < 1:
         return ready
     more = with_unit(rough(round(found.open.cost)), currency)
     return format_html("{} <small>perhaps {} more</small>", ready, more)
 
 
-def legend(summary: Summary, *, with_amounts: bool = True) -> str:
-    """The bar's parts, each with its money, or its kWh where nothing is priced."""
-    entries = [("stays", "", "Still used")]
-    for name, meaning in _MEANINGS.items():
-        digits = 3 if name == "ready" else 2
-        amounts = summary.money(name) or {"kWh": getattr(summary.prospects, name).kwh}
-        shown = [with_unit(rough(round(n), digits), unit) for unit, n in amounts.items() if n >= 1]
-        entries += [(name, " plus ".join(shown) if with_amounts else "", meaning)] * bool(shown)
-    items = format_html_join("", '<li class="{0}">{2} <b>{1}</b></li>', entries)
+def legend(found: Prospects) -> str:
+    parts = [each for each in _MEANINGS.items() if getattr(found, each[0]) != Saving()]
+    items = format_html_join("", '<li class="{}">{}</li>', [("stays", "Still used"), *parts])
     return format_html('<ul class="outlook-key">{}</ul>', items)

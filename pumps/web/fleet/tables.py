@@ -93,7 +93,7 @@ def _grade(pump: Assessment) -> str:
 
 
 def _payback(pump: Assessment) -> str:
-    return years(pump.work and pump.work.payback_years)
+    return years(pump.work.payback_years if pump.work else None)
 
 
 def _gain(pump: Assessment) -> str:

@@ -382,7 +382,7 @@ def field_sheet(request: HttpRequest) -> HttpResponse:
     offered = field_sheets.lacking_readings(at_sites).values_list("pk", flat=True)[:more]
     chosen = [pump.pk for pump in visit.pumps]
     page = page_of(request, list(dict.fromkeys([*chosen, *due_on, *offered])), MOST_PUMPS)
-    due_now = [pk for pk, day in due_on.items() if day <= today]
+    due_now = [pk for pk, day in due_on.items() if day and day <= today]
     rows = at_sites.in_bulk(page)
     context = {
         "filters": filters,

@@ -26,7 +26,7 @@ from pumps.services.plans import starting
 from pumps.services.plans.ledger import ledger_of
 from pumps.services.plans.planning import BudgetPlan, obstacles, plan_budget, totals_of
 from pumps.services.plans.saved_plans import digest_of, may_save, save_plan
-from pumps.text import UNKNOWN, about, counted, currency_sign, money, payback
+from pumps.text import UNKNOWN, about, counted, currency_sign, money, payback, saved
 from pumps.web.common.access import atomic_post, find, find_to_edit, has_role, is_id, posted
 from pumps.web.common.pages import (
     confirm_delete,
@@ -126,10 +126,21 @@ def lines_page(
     return {**context, "page": page, "names_sites": len({line.site_id for line in lines}) > 1}
 
 
+def _saved_by(lines: Sequence[Any]) -> str:
+    totals = totals_of(lines)
+    kwh, spread = totals["savings_kwh"] or 0, totals["savings_range_kwh"]
+    return saved(totals["savings_cost"], kwh, spread, lines[0].currency) if lines else ""
+
+
 def totals_apart(lines: Sequence[Any]) -> dict[str, Any]:
     def part(own: Sequence[Any]) -> dict[str, Any]:
         estimates = sum(line.cost_is_estimate for line in own)
-        return {"count": len(own), "totals": totals_of(own), "estimates": estimates}
+        return {
+            "count": len(own),
+            "totals": totals_of(own),
+            "estimates": estimates,
+            "saved": _saved_by(own),
+        }
 
     return {
         "totals": totals_of(lines),
@@ -336,13 +347,13 @@ def _compared(plan: Plan, lines: Sequence[PlanLine], gain: str) -> dict[str, str
     def shown(amount: float | None, unit: str = plan.currency) -> str:
         return UNKNOWN if amount is None else about(amount, unit)
 
-    whole, ready = totals_of(lines), totals_of([line for line in lines if not line.questions])
-    unsure = totals_of([line for line in lines if line.questions])
+    apart = totals_apart(lines)
+    whole, ready = apart["totals"], apart["firm"]["totals"]
     return {
         "Budget": money(plan.budget, plan.currency),
         "Cost": shown(whole["cost"]),
-        "Ready savings a year": shown(ready["savings_cost"]),
-        "Savings a year to check first": shown(unsure["savings_cost"]),
+        "Ready savings a year": apart["firm"]["saved"] or UNKNOWN,
+        "Savings a year to check first": apart["questioned"]["saved"] or UNKNOWN,
         gain: shown(whole["npv"]),
         "Pays back in": payback(whole["payback_years"]),
         "Energy saved a year": shown(ready["savings_kwh"], "kWh"),
