@@ -265,6 +265,14 @@ def test_a_large_import_is_a_job_with_the_confirmed_choices(signed_in, settings)
     assert Pump.objects.get().duty_points.get().flow_m3h == approx(200 * GPM)
 
 
+@pytest.mark.parametrize(("group", "is_a_job"), [("", False), ("Main", True)])
+def test_groups_make_a_job_of_fewer_pumps(signed_in, settings, group, is_a_job):
+    settings.JOB_FROM_PUMPS = 12  # A tenth of 5³.
+    rows = "".join(f"P-{number},{group},10\n" for number in range(5))
+    submit(signed_in, to_preview(signed_in, "Tag,Group,Motor hp\n" + rows))
+    assert jobs.run_waiting() == is_a_job and Pump.objects.count() == 5
+
+
 def test_a_job_says_why_it_imported_nothing(signed_in, settings):
     settings.JOB_FROM_PUMPS = 1
     job = submit(signed_in, to_preview(signed_in, SHEET + "B,-1,100,10\n"), {"refused": ""}).url

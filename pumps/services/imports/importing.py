@@ -55,7 +55,7 @@ from pumps.services.pump.records import (
     values_of,
 )
 from pumps.services.pump.storing import store_pumps
-from pumps.services.results.assessments import Progress
+from pumps.services.results.assessments import Progress, effort_of_records
 from pumps.services.results.large_changes import store_planned
 from pumps.services.sites.editing import add_site, may_create_sites, save_site
 from pumps.text import counted, listed
@@ -130,6 +130,12 @@ class ImportPlan:
     @property
     def usable(self) -> int:
         return sum(pump.action != REFUSED for pump in self.pumps)
+
+    @property
+    def size(self) -> int:
+        """Its work, in lone pumps. Groups count less, as one solution serves preview and save."""
+        effort = effort_of_records(pump.record for pump in self.pumps if pump.record)
+        return max(self.usable, effort // 10)
 
 
 @dataclass(frozen=True, slots=True)

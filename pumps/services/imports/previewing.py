@@ -71,7 +71,7 @@ def listed_pumps(plan: ImportPlan) -> list[PlannedPump]:
 
 def ranked_pumps(plan: ImportPlan) -> Ranking:
     """In a second import, the pumps that it changes come first."""
-    ranking = _ranking(listed_pumps(plan))
+    ranking = _ranking(listed_pumps(plan), plan.size)
     if not 0 < plan.counts[CHANGED] < len(ranking.pumps):
         return ranking
     pumps = sorted(
@@ -80,9 +80,9 @@ def ranked_pumps(plan: ImportPlan) -> Ranking:
     return ranking._replace(title="The changes first", pumps=pumps)
 
 
-def _ranking(pumps: list[PlannedPump]) -> Ranking:
+def _ranking(pumps: list[PlannedPump], size: int) -> Ranking:
     """Ranks by energy, and those with no hours by power. A very large fleet is not ranked."""
-    if jobs.is_large(len(pumps)):
+    if jobs.is_large(size):
         return Ranking("In the file's order", pumps)
 
     def figures(record: PumpRecord | None) -> tuple[float, float]:

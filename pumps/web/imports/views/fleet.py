@@ -139,6 +139,7 @@ def _outcome(request: HttpRequest, plan: ImportPlan) -> dict[str, Any]:
     return {
         "counts": counts,
         "usable": plan.usable,
+        "size": plan.size,
         "absent": plan.absent,
         "absent_tags": listed(plan.absent, 20),
         "ranking": ranking,
