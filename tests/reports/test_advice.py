@@ -240,3 +240,10 @@ def _documents(value):
         yield value
         for each in value.values():
             yield from _documents(each)
+
+
+def test_page_one_does_not_both_count_a_standby_and_leave_it_out():
+    standby = replace(NO_HOURS, tag="P-S", role="standby")
+    summary = " ".join(pages(short(WORN, NO_HOURS, standby))[0].split())
+    assert "2 of 3 pumps use" in summary and "The totals leave out 1 pump." in summary
+    assert "taken to use nothing: P-S" in summary

@@ -101,11 +101,11 @@ def _gaps(audit: Audit) -> Iterator[str]:
     total = audit.totals
     if not total.unranked:
         return
-    text = f"Left out of the totals: {total.unranked:,} of {counted(total.pumps, 'pump')} in use."
     unranked = [pump for pump in audit.active if pump.annual_kwh is None]
     electric = [pump for pump in unranked if pump.advice.step in LACKING]
-    if reserve := [pump for pump in unranked if pump.advice.step is NextStep.RESERVE]:
-        text += f" In reserve: {_tags_or_count(reserve)}."
+    reserve = [pump for pump in unranked if pump.advice.step is NextStep.RESERVE]
+    left_out = total.unranked - len(reserve)
+    text = f"The totals leave out {counted(left_out, 'pump')}." if left_out else ""
     needs = {
         "missing_hours": "the running hours",
         "missing_motor_efficiency": "the motor’s efficiency",
@@ -116,7 +116,9 @@ def _gaps(audit: Audit) -> Iterator[str]:
             text += f" For {_tags_or_count(pumps)}, find {need}."
     if engines := [pump for pump in unranked if not pump.record.is_electric]:
         text += f" Driven by an engine: {tags(engines)}."
-    yield text
+    if reserve:
+        text += f" In reserve, and taken to use nothing: {_tags_or_count(reserve)}."
+    yield text.lstrip()
 
 
 def caveats(audit: Audit) -> list[str]:
