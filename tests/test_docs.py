@@ -127,8 +127,8 @@ def test_the_json_of_meter():
     ("page", "heading", "column", "codes"),
     [
         ("methods", "Findings", 0, FINDINGS),
-        ("methods", "Firm savings", 0, Doubt),
-        ("methods", "Measures", 1, KINDS),
+        ("methods", "Sure savings", 0, Doubt),
+        ("methods", "Fixes", 1, KINDS),
         ("methods", "Services", 0, SERVICES),
         ("fleet", "Next actions", 1, NextStep),
     ],
