@@ -25,11 +25,16 @@ from pumps.engine.economics.appraisal import at_one_price
 from pumps.engine.economics.worth import Pricer, pricer_for
 from pumps.engine.groups.assess import assess_group
 from pumps.engine.groups.cache import described_as, stored, without_descriptions
-from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpGroup, PumpRecord
 from pumps.engine.inputs.service import moves_a_volume, peak_share, runs_flat_out, weight_is_unknown
-from pumps.engine.inputs.typical import HoursGuess, as_guessed, share_of_hours, typical_hours
+from pumps.engine.inputs.typical import (
+    HoursGuess,
+    as_guessed,
+    share_of_hours,
+    takes_guessed_hours,
+    typical_hours,
+)
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.leads import find_leads
 from pumps.engine.measures.motor import power_ratio, speed_ratio

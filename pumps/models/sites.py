@@ -11,7 +11,7 @@ from pumps.engine.economics.money import COST_BOOK_SIZES
 from pumps.engine.inputs.applications import SERVICES, Typical
 from pumps.engine.inputs.fields import MEASURE_KINDS, SITE
 from pumps.engine.inputs.records import SiteRecord
-from pumps.engine.inputs.typical_text import typical_problem
+from pumps.engine.inputs.typical import typical_problem
 from pumps.models.columns import LimitedModel, limit_constraints, number, required_number, text
 from pumps.models.history import History
 from pumps.text import plain

@@ -10,8 +10,8 @@ from pumps.engine.assessment.duty_results import BASES, Basis, DutyResult, Metho
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.assessment.savings import Saving
-from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.surveys import FROM_LOG, FROM_SHORT_LOG
 from pumps.templatetags.markup import term
 
 register = template.Library()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pytest import approx
 
 from pumps.engine.assess import assess
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
+from pumps.engine.inputs.typical import with_guessed_hours
 from tests.examples import US, WASTEFUL
 
 # The pump saves 5,339 a year and the motor adds 1,311: worth 45,538 and 11,186.

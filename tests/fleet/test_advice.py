@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 from pytest import approx
 
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.models import Assessment, Pump
 from pumps.services.pump.storing import store_pumps
 from tests.common.forms import words

@@ -8,8 +8,8 @@ from django.urls import reverse
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord, SiteRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.files.errors import FileError
 from pumps.files.options import ReadOptions
 from pumps.models import Pump, Survey

@@ -5,8 +5,8 @@ from functools import partial
 import pytest
 from pytest import approx
 
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.files.errors import FileError
 from pumps.files.options import LogOptions, NamedFile, ReadOptions
 from pumps.models import Assessment, Pump

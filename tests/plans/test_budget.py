@@ -6,8 +6,8 @@ from django.urls import reverse
 from pytest import approx
 
 from pumps.engine.assessment.questions import ASKS
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.services.plans import projects
 from pumps.services.pump.editing import add_pump
 from pumps.services.sites.editing import add_site

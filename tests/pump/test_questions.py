@@ -8,8 +8,8 @@ from pytest import approx
 
 from pumps.engine.assess import assess
 from pumps.engine.assessment.questions import ASKS
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.models import Role
 from pumps.services.pump.editing import add_pump
 from pumps.services.pump.records import pump_record

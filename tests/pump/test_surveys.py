@@ -11,8 +11,8 @@ from django.utils import timezone
 from PIL import ExifTags, Image
 from pytest import approx
 
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.models import Pump
 from pumps.models.pump import Photo
 from pumps.services.fleet.priorities import due_for_test

@@ -15,9 +15,9 @@ from pumps.engine.explain.comparison import Edit, compare
 from pumps.engine.explain.snapshot import snapshot
 from pumps.engine.fleet import rank
 from pumps.engine.inputs.groups import joined
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import CandidatePump, CurvePoint, DutyRecord, MotorRecord
 from pumps.engine.inputs.tariffs import Rates, TariffRecord, one_price
+from pumps.engine.inputs.typical import with_guessed_hours
 from pumps.engine.inputs.units import Display
 from pumps.management.output import print_ranking
 from tests.engine.groups.stations import main, member

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from pumps.engine.assessment.chain import Chain, cached_per_chain, needed_motor_kw
 from pumps.engine.assessment.duty_results import DutyResult
 from pumps.engine.assessment.system import Need, needs
-from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import (
@@ -19,6 +18,7 @@ from pumps.engine.inputs.service import (
     moves_a_volume,
     weight_is_unknown,
 )
+from pumps.engine.inputs.surveys import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.physics.curves import GenericCurve, Parabola, PumpCurve, ScaledCurve
 from pumps.engine.physics.fluid import hydraulic_kw
 from pumps.engine.physics.numerics import root

@@ -1,7 +1,5 @@
 """Fits a pump's duty points to the energy that its meter recorded in a year."""
 
-from typing import NamedTuple
-
 from pumps.engine.assessment.duty_chain import finish_duty
 from pumps.engine.assessment.duty_results import Basis, DutyResult, Method
 from pumps.engine.assessment.notes import Notes
@@ -14,33 +12,31 @@ from pumps.text import plain
 MOST_METER_GAP = 0.15
 
 
-class Metered(NamedTuple):
-    results: tuple[DutyResult, ...]
-    hours_are_found: bool = False
-
-
 def fit_to_meter(
     pump: PumpRecord,
     train: DriveTrain,
     results: tuple[DutyResult, ...],
     places: list[str],
     notes: Notes,
-) -> Metered:
-    """With hours, the meter sets the power. Without them, or with guessed ones, it gives them."""
+) -> tuple[tuple[DutyResult, ...], bool]:
+    """With hours, the meter sets the power. Without them, or with guessed ones, it gives them.
+
+    Also tells whether it gave the hours.
+    """
     kwh = pump.metered_kwh or 0.0
     if kwh == 0:
-        return Metered(tuple(each._replace(hours=0.0) for each in results), hours_are_found=True)
+        return tuple(each._replace(hours=0.0) for each in results), True
     running = [each for each in results if each.hours != 0]
     if not running:
         notes.find(
             "inconsistent_readings", f"The meter shows {plain(kwh)} kWh, but the hours are 0."
         )
-        return Metered(results)
+        return results, False
     if not pump.hours_are_guessed and all(each.hours is not None for each in running):
-        return Metered(_with_power(kwh, train, results, places, notes))
+        return _with_power(kwh, train, results, places, notes), False
     if not all(each.input_kw for each in running):
-        return Metered(results)
-    return Metered(_with_hours(kwh, results, pump.hours_are_guessed, notes), hours_are_found=True)
+        return results, False
+    return _with_hours(kwh, results, pump.hours_are_guessed, notes), True
 
 
 def _with_power(

@@ -9,7 +9,7 @@ from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.economics import money
 from pumps.engine.economics.money import Price
 from pumps.engine.economics.worth import Worth
-from pumps.engine.inputs.by_kind import figures_by_kind
+from pumps.engine.inputs.measure_kinds import figures_by_kind
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.inputs.service import demand_months
 from pumps.engine.physics.sizing import MotorCheck

@@ -12,6 +12,8 @@ OBJECTIVES = {"npv": "Money saved", "savings_kwh": "Energy saved", "co2e_kg": "C
 TIME_LIMIT_S = 1.5
 # Totals that differ by less than this share count as equal.
 PROOF_GAP = 1e-6
+# Beyond this, sets that cost nearly the same are thinned out, which can lose a little value.
+MOST_SETS = 400
 
 
 class Option(NamedTuple):
@@ -49,15 +51,27 @@ class _Step(NamedTuple):
     option: Option
 
 
-def _undominated(options: Iterable[Option], budget: float) -> list[list[Option]]:
-    """For each pump, its affordable options in rising cost and rising value."""
-    by_pump: dict[Hashable, list[Option]] = {}
+def _undominated(options: Iterable[Option]) -> list[Option]:
+    """Those that gain more than any cheaper one does, in rising cost."""
+    rising: list[Option] = []
     for option in sorted(options, key=lambda option: (option.cost, -option.value)):
-        if option.value > 0 and option.cost <= budget:
-            undominated = by_pump.setdefault(option.pump, [])
-            if not undominated or option.value > undominated[-1].value:
-                undominated.append(option)
-    return list(by_pump.values())
+        if not rising or option.value > rising[-1].value:
+            rising.append(option)
+    return rising
+
+
+def _by_pump(options: Iterable[Option]) -> list[list[Option]]:
+    found: dict[Hashable, list[Option]] = {}
+    for option in options:
+        found.setdefault(option.pump, []).append(option)
+    return list(found.values())
+
+
+def _worth_buying(options: Iterable[Option], budget: float) -> list[list[Option]]:
+    """For each pump, its affordable options in rising cost and rising value."""
+    by_cost = sorted(options, key=lambda option: (option.cost, -option.value))
+    affordable = (each for each in by_cost if each.value > 0 and each.cost <= budget)
+    return [_undominated(own) for own in _by_pump(affordable)]
 
 
 def _steps(groups: Sequence[list[Option]]) -> list[_Step]:
@@ -84,7 +98,7 @@ def frontier(options: Iterable[Option]) -> list[tuple[float, float]]:
     Each point is the best plan for its budget.
     """
     points = [(0.0, 0.0)]
-    for step in _steps(_undominated(options, float("inf"))):
+    for step in _steps(_worth_buying(options, float("inf"))):
         points.append((points[-1][0] + step.cost, points[-1][1] + step.value))
     return [list(same)[-1] for _, same in groupby(points, key=lambda point: point[0])]
 
@@ -109,7 +123,7 @@ def choose(options: Iterable[Option], budget: float, time_limit_s: float = TIME_
 
     A greedy plan comes first. Its bound settles most pumps, so the solver gets only those in doubt.
     """
-    groups = _undominated(options, budget)
+    groups = _worth_buying(options, budget)
     greedy, rate = _greedy(groups, budget)
     if not rate:
         return Choice(tuple(greedy), True)
@@ -169,3 +183,31 @@ def _solve(options: list[Option], budget: float, time_limit_s: float) -> tuple[l
         return [], False
     taken = [option for option, share in zip(options, result.x, strict=True) if share > 0.5]
     return taken, result.status == 0
+
+
+def _thinned(sets: list[Option]) -> list[Option]:
+    sets = _undominated(sets)
+    return sets if len(sets) <= MOST_SETS else [*sets[: -1 : len(sets) // MOST_SETS + 1], sets[-1]]
+
+
+def as_one_choice(
+    group: Hashable, of_group: Iterable[Option], of_pumps: Iterable[Option]
+) -> list[Option]:
+    """The planner then takes either one of the group's options, or at most one for each pump.
+
+    Each result's `item` is a tuple of the items that make it up.
+
+    >>> own = [Option("A", 10, 5, "trim A"), Option("B", 20, 6, "trim B")]
+    >>> [each.item for each in as_one_choice("G", [Option("G", 25, 20, "VFD")], own)]
+    [('trim A',), ('trim B',), ('VFD',)]
+    """
+    sets = [Option(group, 0.0, 0.0, ())]
+    for options in _by_pump(of_pumps):
+        grown = [
+            Option(group, some.cost + each.cost, some.value + each.value, (*some.item, each.item))  # type: ignore[misc]
+            for some in sets
+            for each in options
+        ]
+        sets = _thinned([*sets, *grown])
+    sets += [Option(group, each.cost, each.value, (each.item,)) for each in of_group]
+    return [each for each in _thinned(sets) if each.item]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pumps.engine.explain.steps import OperandWriter, Step
-from pumps.engine.groups.operating_point import flow_on_curve
+from pumps.engine.groups.meeting import flow_on_curve
 from pumps.engine.inputs.units import Display
 from pumps.engine.physics.curves import MakerCurve, SystemCurve, slowed_efficiency_pct
 from pumps.engine.physics.fluid import hydraulic_kw

@@ -8,8 +8,7 @@ from pumps.engine.explain.group_plots import combined_curve
 from pumps.engine.explain.operating_point import system_head_step
 from pumps.engine.explain.plots import CurvePlot, Line, Mark, with_system
 from pumps.engine.explain.steps import OperandWriter, Step
-from pumps.engine.groups.meeting import on_system
-from pumps.engine.groups.operating_point import NoOperatingPoint
+from pumps.engine.groups.meeting import NoOperatingPoint, on_system
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.inputs.units import Display
 from pumps.engine.physics.curves import MakerCurve, SystemCurve

@@ -19,12 +19,11 @@ from pumps.engine.groups.safety import changes_in, check_line_ups
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.titles import at_the_bypass
 from pumps.engine.groups.today import Duty, Today, needed_head_m
-from pumps.engine.inputs.by_kind import figures_by_kind
+from pumps.engine.inputs.measure_kinds import figures_by_kind
 from pumps.engine.inputs.service import may_feed_sprinklers
 from pumps.engine.measures import shift
 from pumps.engine.measures.appraising import RANGE_QUESTION, questions_about_today
-from pumps.engine.measures.case import NotOffered, case_today
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import NotOffered, case_today, price_of
 from pumps.engine.measures.safety import LEAST_CHANGE
 from pumps.engine.measures.targets import SPRINKLERS_QUESTION, VALVE_QUESTION
 

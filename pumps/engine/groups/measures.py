@@ -15,8 +15,7 @@ from pumps.engine.groups.safety import changes_in
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.titles import staging_title
 from pumps.engine.groups.today import Today
-from pumps.engine.measures.case import NotOffered
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import NotOffered, price_of
 from pumps.engine.measures.shift import has_cheap_hours
 
 ALL_PUMPS = "*"

@@ -1,10 +1,11 @@
-"""Where unlike pumps in parallel meet their main, at given speeds or for a given flow."""
+"""Where pumps in parallel meet their main, at given speeds or for a given flow."""
 
 from collections.abc import Callable, Sequence
 
 from pumps.engine.assessment.group_results import LineUp
 from pumps.engine.groups.parallel_pump import ParallelPump
-from pumps.engine.physics.curves import SystemCurve
+from pumps.engine.physics.curves import MakerCurve, SystemCurve
+from pumps.engine.physics.numerics import root
 
 AtSpeeds = Sequence[tuple[ParallelPump, float]]
 _HALVINGS = 30
@@ -89,3 +90,30 @@ def at_full_speed(pumps: Sequence[ParallelPump], system: SystemCurve) -> LineUp:
     """As on_system(), but a valve keeps each pump from running past the end of its curve."""
     at_speeds = [(pump, 1.0) for pump in pumps]
     return at_head(at_speeds, max(on_system(at_speeds, system).head_m, _lowest_head(at_speeds)))
+
+
+class NoOperatingPoint(ValueError):
+    pass
+
+
+def flow_on_curve(curve: MakerCurve, system: SystemCurve, pumps: int, ratio: float) -> float:
+    """Solves r² H(u) = static + k (n r u)² for u, the flow on the full-size curve in m³/h.
+
+    n is the number of like pumps and r is speed × trim, by the affinity laws. It holds only
+    between the curve's points.
+    """
+
+    def surplus(flow: float) -> float:
+        return ratio**2 * curve.head(flow) - system.head(flow * ratio * pumps)
+
+    if surplus(curve.most_flow) > 0:
+        raise NoOperatingPoint(
+            "The pump would run past the last point of its curve, which is not extended."
+        )
+    # A curve that droops at low flow meets the system twice; the larger flow is the stable one.
+    above = [point.flow_m3h for point in curve.points if surplus(point.flow_m3h) >= 0]
+    on_curve = root(surplus, above[-1], curve.most_flow) if above else None
+    if not on_curve:
+        raise NoOperatingPoint("On no part of its curve does the pump reach the system's head.")
+
+    return on_curve

@@ -4,12 +4,14 @@ The table is among the inputs because each row gives the pump three fields: `KEY
 `KEY_rebate` and `KEY_struck`.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from functools import lru_cache
 
 PUMP_SIZE, MOTOR_SIZE = "gpm × √ft", "hp"
+_ENTRY = re.compile(r"([a-z]+)\s*[:=\s]\s*([+-]?\d+(?:\.\d+)?)", re.ASCII)
 
 
 class Stage(IntEnum):
@@ -184,6 +186,25 @@ _ROWS = (
 )
 KINDS = {kind.key: kind for kind in _ROWS}
 MEASURE_KINDS = {kind.key: kind.title for kind in _ROWS}
+
+
+@lru_cache(maxsize=1024)
+def figures_by_kind(text: str) -> dict[str, float]:
+    """Parses text such as "vfd 12; belt 5". Raises ValueError, which says what is wrong.
+
+    >>> figures_by_kind("VFD 200; overhaul: -50")
+    {'vfd': 200.0, 'overhaul': -50.0}
+    """
+    figures: dict[str, float] = {}
+    for entry in filter(None, map(str.strip, re.split(r";|,(?=\s*[a-z])", text.lower()))):
+        if not (found := _ENTRY.fullmatch(entry.replace("−", "-"))):
+            raise ValueError(f"“{entry[:30]}” is not a kind and a plain number, such as “vfd 12”")
+        if found[1] not in KINDS:
+            raise ValueError(f"“{found[1][:30]}” is not one of {', '.join(KINDS)}")
+        if found[1] in figures:
+            raise ValueError(f"“{found[1]}” is given twice")
+        figures[found[1]] = float(found[2])
+    return figures
 
 
 @lru_cache(maxsize=1024)

@@ -7,10 +7,10 @@ from datetime import date
 from enum import Enum, auto
 from typing import Any, ClassVar
 
-from pumps.engine.inputs.by_kind import figures_by_kind
 from pumps.engine.inputs.holidays import parse_holidays
+from pumps.engine.inputs.measure_kinds import figures_by_kind
 from pumps.engine.inputs.run_times import parse_run_times
-from pumps.engine.inputs.typical_text import parse_typical
+from pumps.engine.inputs.typical import parse_typical
 from pumps.engine.inputs.units import Display, Unit
 from pumps.text import plain, with_unit
 

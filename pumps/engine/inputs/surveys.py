@@ -1,4 +1,4 @@
-"""What of a pump belongs to one survey, and what its surveys share."""
+"""What of a pump belongs to one survey or log, and what its surveys share."""
 
 import math
 from collections.abc import Iterable
@@ -27,6 +27,10 @@ POWER_READINGS = (
     *("measured_kw", "measured_amps", "measured_volts", "power_factor"),
     "overall_efficiency_pct",
 )
+FROM_LOG = "log"
+FROM_SHORT_LOG = "short_log"
+FROM_LOGS = (FROM_LOG, FROM_SHORT_LOG)
+_LOADS = ("measured_kw", "measured_amps", "flow_m3h", "speed_pct")
 
 
 def _readings(duty: DutyRecord) -> dict[str, float]:
@@ -74,3 +78,24 @@ def with_readings_of(survey: PumpRecord, pump: PumpRecord) -> PumpRecord:
 
 def differing(first: PumpRecord, second: PumpRecord, names: Iterable[str] = EQUIPMENT) -> list[str]:
     return [name for name in names if getattr(first, name) != getattr(second, name)]
+
+
+def _keeps_load(logged: DutyRecord, duty: DutyRecord) -> bool:
+    """A reading that is only added, such as a flow beside a logged power, replaces nothing."""
+    loads = [(getattr(logged, name), getattr(duty, name)) for name in _LOADS]
+    return all(
+        now is not None and math.isclose(was, now, rel_tol=1e-3)
+        for was, now in loads
+        if was is not None
+    )
+
+
+def after_new_readings(before: PumpRecord, after: PumpRecord) -> PumpRecord:
+    """`after`, which no longer says that its figures are a log's once none of them is."""
+    if before.figures_from not in FROM_LOGS or after.figures_from != before.figures_from:
+        return after
+    if after.duty_points == before.duty_points:
+        return after
+    if any(_keeps_load(old, new) for old in before.duty_points for new in after.duty_points):
+        return after
+    return replace(after, figures_from="")

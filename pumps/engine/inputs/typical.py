@@ -1,18 +1,84 @@
-"""What is typical of a pump's service stands in for what is not known. None of it is stored."""
+"""What is typical of a pump's service, or guessed for a fleet, stands in for what is not known."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from pumps.engine.inputs.applications import SERVICES, Typical
-from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import DutyRecord, PumpRecord, SiteRecord
-from pumps.engine.inputs.service import available_hours, moves_a_volume
-from pumps.engine.inputs.typical_text import parse_typical
+from pumps.engine.inputs.service import available_hours, hardly_runs, moves_a_volume
+from pumps.engine.inputs.units import HOURS_PER_YEAR
 
+_ENTRY = re.compile(r"([a-z_]+)((?:\s+\d+(?:\.\d+)?){3,4})", re.ASCII)
 # A pump that stops for the night runs for at most this share of the hours that it could.
 _DAYTIME_SHARE = 2 / 3
+
+
+def typical_problem(values: Typical) -> str | None:
+    if not 1 <= values.low_hours <= values.hours <= values.high_hours <= HOURS_PER_YEAR:
+        return "the hours must rise from low to high, between 1 and 8,760"
+    return None if 0 <= values.varies_pct <= 100 else "a chance is from 0 to 100%"
+
+
+@lru_cache(maxsize=1024)
+def parse_typical(text: str) -> dict[str, Typical]:
+    """Each application's low, typical and high hours, and its chance. Raises ValueError.
+
+    >>> parse_typical("sump 10 100 500; booster 3000 4000 8000 50")["sump"].hours
+    100.0
+    """
+    found = {}
+    for entry in filter(None, map(str.strip, text.lower().split(";"))):
+        if not (parts := _ENTRY.fullmatch(entry)):
+            raise ValueError(f"“{entry[:40]}” is not like “well 800 2500 5500”")
+        shipped = SERVICES[parts[1]].typical if parts[1] in SERVICES else None
+        if shipped is None:
+            raise ValueError(f"“{parts[1][:30]}” is no application that has typical hours")
+        figures = [*map(float, parts[2].split()), shipped.varies_pct]
+        found[parts[1]] = Typical(*figures[: len(shipped)])
+        if problem := typical_problem(found[parts[1]]):
+            raise ValueError(f"for {parts[1]}, {problem}")
+    return found
+
+
+def typical_text(values: Mapping[str, Typical]) -> str:
+    return "; ".join(" ".join([key, *(f"{each:g}" for each in values[key])]) for key in values)
+
+
+def takes_guessed_hours(pump: PumpRecord) -> bool:
+    """Whether to guess its hours: not for a fire or standby pump, or a metered one."""
+    return not hardly_runs(pump) and pump.status != "retired" and pump.metered_kwh is None
+
+
+def with_guessed_hours(pump: PumpRecord, hours: float) -> PumpRecord:
+    """Gives the hours to each duty point that has none, and records that they are a guess.
+
+    >>> with_guessed_hours(PumpRecord("P-1"), 4000).hours_are_guessed
+    True
+    """
+    duties = pump.duty_points or (DutyRecord(),)
+    if not takes_guessed_hours(pump) or all(duty.hours is not None for duty in duties):
+        return pump
+    duties = tuple(
+        replace(duty, hours=float(hours)) if duty.hours is None else duty for duty in duties
+    )
+    return replace(pump, duty_points=duties, guessed_hours=sum(each.hours or 0 for each in duties))
+
+
+def without_idle_guess(pump: PumpRecord) -> PumpRecord:
+    """Takes the guess back from a pump that has since turned out to be a standby or a fire pump.
+
+    >>> guessed = with_guessed_hours(PumpRecord("P-1"), 4000)
+    >>> without_idle_guess(replace(guessed, role="standby")).duty_points[0].hours
+    """
+    if not (hardly_runs(pump) and pump.hours_are_guessed):
+        return pump
+    duties = tuple(replace(duty, hours=None) for duty in pump.duty_points)
+    return replace(pump, duty_points=duties, guessed_hours=None)
 
 
 class HoursGuess(NamedTuple):

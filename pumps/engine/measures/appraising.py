@@ -20,8 +20,7 @@ from pumps.engine.economics.appraisal import appraised, at_one_price, unbilled_q
 from pumps.engine.economics.worth import Pricer, draws_of
 from pumps.engine.inputs.measure_kinds import Accuracy, Changes, changes_of, kind_of
 from pumps.engine.measures.bypass import TWO_WAY_VALVES
-from pumps.engine.measures.case import Case, Change, NotOffered, run_case
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import Case, Change, NotOffered, price_of, run_case
 from pumps.engine.measures.safety import check_safety, has_weaker_motor, needs_two_way_valves
 from pumps.engine.physics.sizing import MotorSize, check_motor
 

@@ -3,8 +3,7 @@
 from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, price_of
 from pumps.engine.physics.drivetrain import BELT_EFFICIENCY
 
 

@@ -6,9 +6,8 @@ from pumps.engine.economics.money import Price
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import has_three_way_valves, least_flow_m3h
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to, price_of
 from pumps.engine.measures.matching import NEEDS_THE_PROCESS_FLOW, fits
-from pumps.engine.measures.pricing import price_of
 from pumps.engine.measures.safety import is_lower
 from pumps.engine.physics.curves import LEAST_SHARE_OF_BEST_FLOW
 

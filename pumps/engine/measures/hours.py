@@ -5,8 +5,7 @@ from pumps.engine.assessment.notes import Notes
 from pumps.engine.economics.money import Price
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import moves_a_volume
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, price_of
 from pumps.text import plain
 
 

@@ -23,12 +23,11 @@ from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import duty_type_of, has_three_way_valves
 from pumps.engine.inputs.typical import chance_flow_varies
-from pumps.engine.measures.case import case_today
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import case_today, price_of
+from pumps.engine.measures.replacement import COLUMN_SHARE_OF_LEVEL, LINE_SHAFT_SHARE
 from pumps.engine.measures.safety import VALVES_QUESTION
 from pumps.engine.measures.search import Found
 from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
-from pumps.engine.measures.well_losses import COLUMN_SHARE_OF_LEVEL, LINE_SHAFT_SHARE
 
 # A loop's power over its design power, as the coefficients of x, x² and x³ for a share x of its
 # design flow. From NREL's openstudio-standards.

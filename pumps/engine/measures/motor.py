@@ -12,8 +12,16 @@ from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.service import moves_a_volume, runs_flat_out
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, case_kwh, case_needed_kw
-from pumps.engine.measures.pricing import candidate_price, price_of
+from pumps.engine.measures.case import (
+    Apply,
+    Case,
+    Change,
+    NotOffered,
+    candidate_price,
+    case_kwh,
+    case_needed_kw,
+    price_of,
+)
 from pumps.engine.measures.replacement import points_to_reach
 from pumps.engine.measures.safety import motor_kw_to_keep
 from pumps.engine.physics.sizing import (

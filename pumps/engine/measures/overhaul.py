@@ -7,8 +7,7 @@ from pumps.engine.assessment.questions import Doubt, Question
 from pumps.engine.inputs.applications import DutyType
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import duty_type_of
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to, price_of
 from pumps.engine.measures.replacement import delivers
 from pumps.engine.physics.curves import MakerCurve, slowed_efficiency_pct
 

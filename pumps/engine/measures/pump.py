@@ -14,24 +14,30 @@ from pumps.engine.assessment.system import static_head_m, valve_loss_is_unknown
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import CandidatePump, PumpRecord, candidate_names
 from pumps.engine.inputs.service import available_hours, moves_a_volume
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, is_running, with_efficiency
-from pumps.engine.measures.pricing import candidate_price, price_of
+from pumps.engine.measures.case import (
+    Apply,
+    Case,
+    Change,
+    NotOffered,
+    candidate_price,
+    is_running,
+    price_of,
+    with_efficiency,
+)
 from pumps.engine.measures.replacement import (
+    COLUMN_SHARE_OF_LEVEL,
+    WellLosses,
     best_typical_pump,
     curve_of,
     delivers,
     duties_to_serve,
+    installed,
     points_to_reach,
     running_on,
     running_open,
-)
-from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
-from pumps.engine.measures.well_losses import (
-    COLUMN_SHARE_OF_LEVEL,
-    WellLosses,
-    installed,
     well_losses,
 )
+from pumps.engine.measures.targets import VALVE_LOSS_QUESTION
 from pumps.engine.physics.curves import PumpCurve
 
 _NEEDS_DUTY = "It needs the flow and head of each duty point."

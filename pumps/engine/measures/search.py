@@ -1,4 +1,4 @@
-"""Finds a pump's measures, alone and in every compatible set."""
+"""Finds a pump's measures: alone, in every compatible set, and as someone has ticked them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 from pumps.engine.assessment import chain as chains
 from pumps.engine.assessment.chain import Chain
-from pumps.engine.assessment.measure_results import Measure, Skipped
+from pumps.engine.assessment.measure_results import AtFailure, Measure, Skipped
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.assessment.questions import Doubt, one_of_each
+from pumps.engine.assessment.results import PumpAssessment
+from pumps.engine.economics.money import appraise
 from pumps.engine.economics.worth import Pricer
 from pumps.engine.inputs.fields import MEASURE_KINDS
 from pumps.engine.inputs.measure_kinds import KINDS, Changes, exclude_each_other, kind_of
 from pumps.engine.inputs.pump_kinds import kind_of_pump
-from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.records import PumpRecord, SiteRecord
 from pumps.engine.measures.appraising import Changed, Today, appraise_changes, questions_about_today
-from pumps.engine.measures.at_failure import with_prospects_at_failure
 from pumps.engine.measures.case import Apply, NotOffered, case_today
 from pumps.engine.physics.sizing import Verdict
 
@@ -153,3 +154,53 @@ def _no_saving(measure: Measure, notes: Notes) -> str:
         return "It would save nothing."
     cause = "With the drive's own losses it" if Changes.DRIVE in measure.changes else "It"
     return f"{cause} would use {notes.show(-measure.savings_kwh, 'energy')} a year more."
+
+
+def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) -> AtFailure | None:
+    """Appraises only the price above a repair's, and the saving that a repair would not give."""
+    share = KINDS[measure.kind].pricing.repair_share
+    cost = measure.cost
+    saving = measure.savings_cost
+    if share is None or cost is None or saving is None or (measure.npv or 0) > 0:
+        return None
+    repair_cost = share * cost
+    if measure.kind == "pump" and overhaul is not None:
+        repair_cost = repair_cost if overhaul.cost is None else overhaul.cost
+        saving -= overhaul.savings_cost or 0
+    extra = max(cost - repair_cost, 0.0)
+    payback_years, npv, _ = appraise(site, extra, saving, measure.upkeep_cost)
+    return AtFailure(extra_cost=extra, payback_years=payback_years, npv=npv or 0.0)
+
+
+def with_prospects_at_failure(site: SiteRecord, measures: list[Measure]) -> list[Measure]:
+    """Adds `at_failure` to single measures that replace a pump or a motor and do not pay now."""
+    overhaul = next((each for each in measures if each.kind == "overhaul"), None)
+    return [
+        each._replace(at_failure=found) if (found := _at_failure(site, each, overhaul)) else each
+        for each in measures
+    ]
+
+
+class Selection(NamedTuple):
+    keys: tuple[str, ...]
+    measure: Measure | None
+    note: str = ""
+
+
+def select(pump: PumpAssessment, ticked: Sequence[str] | None) -> Selection:
+    """The set of the ticked measures. With None for `ticked`, the firm set that saves most."""
+    if ticked is None:
+        best = pump.own_firm_best
+        return Selection(best.keys if best else (), best)
+    titles = {measure.keys[0]: measure.title for measure in pump.measures}
+    keys = tuple(key for key in titles if key in ticked)
+    if clashing := conflict(pump.record, keys):
+        names = " and ".join(f"“{titles[key]}”" for key in clashing)
+        return Selection(keys, None, f"{names} exclude each other. Tick one of them.")
+    subsets = (option for option in pump.options if set(option.keys) <= set(keys))
+    measure = max(subsets, key=lambda option: (len(option.keys), option.savings_kwh), default=None)
+    idle = [key for key in keys if measure is not None and key not in measure.keys]
+    if not idle:
+        return Selection(keys, measure)
+    names = " and ".join(f"“{titles[key]}”" for key in idle)
+    return Selection(keys, measure, f"Beside the others, {names} adds nothing and is left out.")

@@ -17,8 +17,7 @@ from pumps.engine.inputs.service import (
     pumps_sewage,
 )
 from pumps.engine.inputs.units import HOURS_PER_YEAR, MONTHS_PER_YEAR
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, run_case
-from pumps.engine.measures.pricing import price_of
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, price_of, run_case
 from pumps.engine.measures.targets import SPRINKLERS_QUESTION
 
 # It must take this share off the running cost to be worth changing the controls for.

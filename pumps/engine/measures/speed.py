@@ -6,9 +6,8 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.service import can_close_its_bypass
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, price_of
 from pumps.engine.measures.matching import match_to_need, note_slowest, slowed
-from pumps.engine.measures.pricing import price_of
 
 # A smaller step in speed is within the error of the gauges that it rests on.
 LEAST_SLOWING = 0.01

@@ -8,9 +8,8 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.units import Display
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, moved_to, price_of
 from pumps.engine.measures.matching import Fit, match_to_need
-from pumps.engine.measures.pricing import price_of
 from pumps.engine.physics.curves import trimmed_diameter, trimmed_efficiency_share
 from pumps.text import plain
 

@@ -6,9 +6,8 @@ from pumps.engine.assessment.chain import Chain
 from pumps.engine.assessment.notes import Notes
 from pumps.engine.economics.money import Price
 from pumps.engine.inputs.records import PumpRecord
-from pumps.engine.measures.case import Apply, Case, Change, NotOffered, motor_size_kw
+from pumps.engine.measures.case import Apply, Case, Change, NotOffered, motor_size_kw, price_of
 from pumps.engine.measures.matching import match_to_need, note_slowest, slowed
-from pumps.engine.measures.pricing import price_of
 
 
 def add_vfd(chain: Chain, case: Case, notes: Notes) -> Change:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from pumps.engine.assessment.results import GroupAssessment
 from pumps.engine.inputs.fields import DUTY, names_with_lifetime
-from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import DutyRecord, GroupDuty, GroupRecord, PumpRecord
 from pumps.engine.inputs.specs import Lifetime
+from pumps.engine.inputs.surveys import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.tracking.profile import RUNNING, Profile, known_hours
 
 

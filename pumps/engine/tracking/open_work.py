@@ -9,9 +9,8 @@ from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.measure_kinds import Changes
 from pumps.engine.inputs.units import Display
 from pumps.engine.measures.case import Case, motor_size_kw
-from pumps.engine.measures.replacement import curve_of
+from pumps.engine.measures.replacement import curve_of, installed, well_losses
 from pumps.engine.measures.safety import capacity_after, shortfall
-from pumps.engine.measures.well_losses import installed, well_losses
 from pumps.engine.physics.curves import PumpCurve, trim_ratio
 from pumps.engine.tracking.finished_work import Work
 

@@ -9,9 +9,9 @@ from pumps.engine.assessment.chain import annual_volume_m3
 from pumps.engine.assessment.duty_results import Basis, weakest
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.results import GroupAssessment, PumpAssessment
-from pumps.engine.inputs.logged_figures import FROM_LOG
 from pumps.engine.inputs.records import PumpRecord
 from pumps.engine.inputs.run_times import parse_run_times
+from pumps.engine.inputs.surveys import FROM_LOG
 from pumps.engine.measures.shift import has_cheap_hours
 
 

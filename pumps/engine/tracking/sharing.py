@@ -11,8 +11,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from pumps.engine.assess import assess
-from pumps.engine.inputs.guessed_hours import takes_guessed_hours, with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
+from pumps.engine.inputs.typical import takes_guessed_hours, with_guessed_hours
 from pumps.engine.inputs.units import HOURS_PER_LEAP_YEAR
 
 # Pumps whose powers differ by more than this factor are unlikely to share a duty evenly.

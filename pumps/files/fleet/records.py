@@ -5,12 +5,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from pumps.engine.inputs.fields import CURVE, DUTY, MOTOR, PUMP, SITE
-from pumps.engine.inputs.guessed_hours import (
-    takes_guessed_hours,
-    with_guessed_hours,
-    without_idle_guess,
-)
-from pumps.engine.inputs.logged_figures import after_new_readings
 from pumps.engine.inputs.prices import price_problem
 from pumps.engine.inputs.records import (
     CandidatePump,
@@ -20,7 +14,13 @@ from pumps.engine.inputs.records import (
     SiteRecord,
     candidate_names,
 )
-from pumps.engine.inputs.typical import typical_of
+from pumps.engine.inputs.surveys import after_new_readings
+from pumps.engine.inputs.typical import (
+    takes_guessed_hours,
+    typical_of,
+    with_guessed_hours,
+    without_idle_guess,
+)
 from pumps.engine.inputs.units import Display
 from pumps.engine.inputs.validation import Problem, pump_problems, site_problems
 from pumps.files.errors import BadCell, FileError, RowProblem, quoted

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from pumps.engine.explain.comparison import Edit, input_edits
 from pumps.engine.inputs.fields import DUTY, names_with_lifetime
-from pumps.engine.inputs.logged_figures import FROM_LOGS, after_new_readings
 from pumps.engine.inputs.records import DutyRecord, PumpRecord
 from pumps.engine.inputs.specs import Lifetime
-from pumps.engine.inputs.surveys import DUTY_READINGS, has_read_power
+from pumps.engine.inputs.surveys import DUTY_READINGS, FROM_LOGS, after_new_readings, has_read_power
 from pumps.engine.inputs.validation import hours_problem
 from pumps.files.errors import shorten
 from pumps.files.fleet.drafts import (

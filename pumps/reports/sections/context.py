@@ -17,8 +17,8 @@ from pumps.engine.economics.recommendation import (
     recommend,
 )
 from pumps.engine.fleet import Ranked, Totals
-from pumps.engine.inputs.logged_figures import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.records import SiteRecord
+from pumps.engine.inputs.surveys import FROM_LOG, FROM_SHORT_LOG
 from pumps.engine.inputs.units import Display
 from pumps.engine.prospects import Prospects, prospects, worth_a_visit
 from pumps.reports.layout import blocks, tables

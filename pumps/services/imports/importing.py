@@ -10,9 +10,8 @@ from django.utils import timezone
 
 from pumps.engine.inputs.dates import date_problem
 from pumps.engine.inputs.fields import SITE, STRIKES
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import PumpRecord, SiteRecord
-from pumps.engine.inputs.typical import typical_of
+from pumps.engine.inputs.typical import typical_of, with_guessed_hours
 from pumps.engine.inputs.validation import InvalidRecord
 from pumps.files.errors import FileError, RowProblem, quoted, shorten
 from pumps.files.export.skipped import skipped_rows_csv

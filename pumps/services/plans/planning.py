@@ -10,8 +10,8 @@ from typing import Any
 from django.db.models import Count, Min, QuerySet
 
 from pumps.engine.economics import planner
-from pumps.engine.economics.group_choices import as_one_choice
 from pumps.engine.economics.money import payback_years
+from pumps.engine.economics.planner import as_one_choice
 from pumps.engine.fleet import MixedCurrencies
 from pumps.models import Assessment, Opportunity, Project, Site
 from pumps.services.fleet.ranking import SUBSETS

@@ -11,8 +11,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from pumps.engine.inputs.fields import MEASURE_TERMS, PRICES, STRIKES
-from pumps.engine.inputs.logged_figures import FROM_LOGS, after_new_readings
 from pumps.engine.inputs.records import PumpRecord
+from pumps.engine.inputs.surveys import FROM_LOGS, after_new_readings
 from pumps.engine.inputs.validation import (
     InvalidRecord,
     Problem,

@@ -15,8 +15,8 @@ from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 
 from pumps.engine.inputs.fields import GROUP, MEASURE_TERMS
-from pumps.engine.inputs.guessed_hours import without_idle_guess
 from pumps.engine.inputs.records import CurvePoint, GroupRecord, PumpRecord
+from pumps.engine.inputs.typical import without_idle_guess
 from pumps.models import Deletion, DutyPoint, Motor, Photo, Pump, Site, Survey
 from pumps.models.groups import Group, GroupDutyPoint
 from pumps.models.history import MOVED_AWAY

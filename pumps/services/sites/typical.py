@@ -5,7 +5,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from pumps.engine.inputs.applications import OUR_OWN, SERVICES, Typical
-from pumps.engine.inputs.typical_text import parse_typical, typical_text
+from pumps.engine.inputs.typical import parse_typical, typical_text
 from pumps.engine.inputs.units import HOURS_PER_YEAR
 from pumps.models import Assessment, Job, Site, TypicalValue
 from pumps.services.sites import recomputing

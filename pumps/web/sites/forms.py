@@ -8,7 +8,7 @@ from pumps.engine.economics.money import emission_regions
 from pumps.engine.inputs.applications import Typical
 from pumps.engine.inputs.fields import SITE
 from pumps.engine.inputs.prices import price_problem
-from pumps.engine.inputs.typical_text import typical_problem
+from pumps.engine.inputs.typical import typical_problem
 from pumps.engine.inputs.validation import Problem, site_problems
 from pumps.models import Site
 from pumps.services.pump.records import site_record

@@ -9,8 +9,8 @@ from pumps.engine.assess import assess
 from pumps.engine.economics.recommendation import recommend
 from pumps.engine.economics.steps import investment_steps
 from pumps.engine.fleet import totals
-from pumps.engine.inputs.guessed_hours import with_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord
+from pumps.engine.inputs.typical import with_guessed_hours
 from tests.engine.measures.installations import (
     INSTALLATIONS,
     SI,

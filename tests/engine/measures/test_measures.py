@@ -6,7 +6,7 @@ from pytest import approx
 from pumps.engine.assess import assess
 from pumps.engine.assessment.ranges import efficiency_range_pct
 from pumps.engine.inputs.records import DutyRecord, MotorRecord
-from pumps.engine.measures.selection import select
+from pumps.engine.measures.search import select
 from tests.engine.measures.installations import measure, reason, with_duty
 from tests.examples import CURVE, HP, SI, THROTTLED, US, WASTEFUL
 

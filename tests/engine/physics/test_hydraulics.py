@@ -7,7 +7,7 @@ from scipy.interpolate import PchipInterpolator
 from pumps.engine.explain.dynamic_head import total_dynamic_head
 from pumps.engine.explain.npsh import npsh
 from pumps.engine.explain.operating_point import operating_point
-from pumps.engine.groups.operating_point import NoOperatingPoint
+from pumps.engine.groups.meeting import NoOperatingPoint
 from pumps.engine.inputs.units import Display
 from pumps.engine.physics.curves import MakerCurve, SystemCurve
 from pumps.engine.physics.numerics import Pchip

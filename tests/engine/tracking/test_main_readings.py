@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from pumps.engine.inputs.records import DutyRecord
-from pumps.engine.tracking.main_readings import share_main
+from pumps.engine.tracking.station_log import share_main
 from tests.engine.groups.stations import member, parabola
 
 PUMPS = {"S": member("S"), "L": member("L", curve=parabola(flow=200))}

@@ -5,9 +5,9 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from pumps.engine.inputs.fields import PUMP
-from pumps.engine.inputs.guessed_hours import takes_guessed_hours
 from pumps.engine.inputs.records import DutyRecord, MotorRecord, PumpRecord
 from pumps.engine.inputs.specs import Choice
+from pumps.engine.inputs.typical import takes_guessed_hours
 from pumps.text import plain
 
 HOURS = "hours"

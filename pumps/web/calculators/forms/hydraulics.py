@@ -17,7 +17,7 @@ from pumps.engine.explain.parallel_point import (
     unlike_pumps_plot,
 )
 from pumps.engine.explain.plots import CurvePlot, parallel_plot
-from pumps.engine.groups.operating_point import NoOperatingPoint
+from pumps.engine.groups.meeting import NoOperatingPoint
 from pumps.engine.groups.parallel_pump import ParallelPump
 from pumps.engine.groups.station import Station
 from pumps.engine.groups.today import run_today

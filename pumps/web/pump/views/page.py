@@ -26,7 +26,7 @@ from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.pump_kinds import kind_of_pump
 from pumps.engine.inputs.records import MotorRecord, PumpRecord, candidate_names
 from pumps.engine.inputs.units import Display
-from pumps.engine.measures.selection import Selection, select
+from pumps.engine.measures.search import Selection, select
 from pumps.engine.physics.sizing import MotorCheck
 from pumps.engine.prospects import grade, to_measure
 from pumps.models import DutyPoint, Motor, Project, Pump, Role
