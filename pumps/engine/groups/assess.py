@@ -12,7 +12,14 @@ from pumps.engine.groups.findings import Found, check_duties, check_peak, check_
 from pumps.engine.groups.improving import Improved
 from pumps.engine.groups.measures import find_group_measures
 from pumps.engine.groups.station import Station
-from pumps.engine.groups.today import Duty, Run, Today, needed_head_m, run_today
+from pumps.engine.groups.today import (
+    Duty,
+    Run,
+    Today,
+    needed_head_m,
+    run_today,
+    shared_valve_loss_m,
+)
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS
 from pumps.engine.inputs.records import DutyRecord, OnMain, PumpGroup, PumpRecord
 from pumps.engine.inputs.units import Display
@@ -53,9 +60,10 @@ def _on_main(station: Station, today: Today, duty: Duty, run: Run) -> OnMain:
         pump, flow = station.fitted[run.tag].pump, run.flow_m3h or 0
         if not flow or pump.efficiency_pct(flow, run.speed) <= _TRICKLE_EFFICIENCY_PCT:
             shut_off_brake_kw = pump.at_speed(flow, run.speed).brake_kw
+    has_known_valve = station.control or shared_valve_loss_m(station, duty)
     return OnMain(
         excess_head_m=header_m - needed_m if header_m and needed_m else 0.0,
-        is_inferred=today.system_is_inferred and not station.control,
+        is_inferred=today.system_is_inferred and not has_known_valve,
         is_assumed=duty.is_assumed and (run.is_solved or len(duty.runs) > 1),
         shut_off_brake_kw=shut_off_brake_kw,
         is_solved=_load_is_solved(run),

@@ -158,7 +158,7 @@ def _typed_duties(station: Station, by_label: dict[str, list[Run]]) -> Iterator[
             raise ValueError(f"The pumps' hours at “{label}” differ, so they cannot run together.")
 
 
-def _valve_loss_m(station: Station, duty: Duty) -> float:
+def shared_valve_loss_m(station: Station, duty: Duty) -> float:
     """What gauges show that every running pump loses in its valve, so the least of their losses."""
     losses = [valve_loss_m(station.chains[run.tag], run.record) or 0 for run in duty.runs]
     return min(max(min(losses, default=0), 0), 0.99 * (duty.head_m or 0))
@@ -167,7 +167,7 @@ def _valve_loss_m(station: Station, duty: Duty) -> float:
 def _inferred_system(station: Station, duties: list[Duty]) -> SystemCurve | None:
     """The main's curve through the duty of largest flow, less any loss that its valves show."""
     points = [
-        (duty.flow_m3h, duty.head_m - _valve_loss_m(station, duty))
+        (duty.flow_m3h, duty.head_m - shared_valve_loss_m(station, duty))
         for duty in duties
         if duty.flow_m3h and duty.head_m
     ]
@@ -343,7 +343,7 @@ def system_at(station: Station, today: Today, duty: Duty) -> SystemCurve | None:
 def needed_head_m(station: Station, today: Today, duty: Duty) -> float | None:
     """What the main needs at this duty's total flow, and never more than it has today."""
     system, flow, head = system_at(station, today, duty), duty.flow_m3h, duty.head_m
-    if head and today.system_is_inferred and (loss_m := _valve_loss_m(station, duty)):
+    if head and today.system_is_inferred and (loss_m := shared_valve_loss_m(station, duty)):
         return head - loss_m
     # Behind a bypass the process gets its flow at today's head, and nothing shows it needs less.
     keeps_head = station.control == "bypass" and today.system_is_inferred

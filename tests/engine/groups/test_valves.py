@@ -29,6 +29,12 @@ def test_a_valve_that_is_read_is_not_taken_as_open(static, other):
     assert first.has_finding("throttled")
 
 
+def test_nobody_is_asked_whether_a_valve_that_was_read_is_there():
+    first, _ = assessed(main(through=None), member("A", READ), member("B", role="standby"))
+    (drive,) = (each for each in first.measures if each.kind == "vfd")
+    assert "valve" not in [each.code for each in drive.confirm]
+
+
 def test_the_main_keeps_the_head_of_a_pump_whose_valve_is_not_read():
     unread = throttled("B", replace(READ, after_valve_kpa=None))
     _, second = assessed(main(through=None), throttled("A", READ), unread)
