@@ -59,8 +59,8 @@ class _Rule(NamedTuple):
         )
 
     def choose(self, options: Iterable[Measure]) -> Measure | None:
-        winner = self.winner([self.bid(each) for each in options if self.admits(each)])
-        return winner and winner.work
+        bids = [self.bid(each) for each in options if self.admits(each)]
+        return winner.work if bids and (winner := self.winner(bids)) else None
 
 
 def _npv(option: Measure) -> float:

@@ -150,7 +150,9 @@ def _assess_alone(given: PumpRecord, units: str | None) -> PumpAssessment:
         suggested_peak_m3h=suggested_peak_m3h(chain),
         blocking_question=_blocking_question(chain, found),
     )
-    return replace(result, advice=advise(result))
+    # Nobody else has it yet, and a copy would add 2% to the time.
+    object.__setattr__(result, "advice", advise(result))
+    return result
 
 
 def _is_spent(pump: PumpRecord, kind: str) -> bool:

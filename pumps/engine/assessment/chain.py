@@ -207,11 +207,11 @@ def known_peak_shaft_kw(results: tuple[DutyResult, ...]) -> float | None:
 
 def needed_motor_kw(results: tuple[DutyResult, ...]) -> float | None:
     """The rating that gives the peak torque. Leaves out loads that are only assumed."""
-    ratings = (
+    ratings = [
         rating_for_torque_kw(result.shaft_kw, result.speed_pct)
         for result in results
         if result.shaft_kw and result.method != Method.NAMEPLATE
-    )
+    ]
     return max(ratings, default=None)
 
 

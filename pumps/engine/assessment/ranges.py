@@ -59,9 +59,8 @@ def allowing_for_guess(site: SiteRecord, hours_are_guessed: bool) -> SiteRecord:
 
 
 def _spread(site: SiteRecord, effects: dict[str, float]) -> float:
-    return math.hypot(
-        *[effect * (getattr(site, _field(name)) / 100) for name, effect in effects.items()]
-    )
+    errors = [effect * getattr(site, _field(name)) for name, effect in effects.items() if effect]
+    return math.hypot(*errors) / 100
 
 
 def annual_range_kwh(site: SiteRecord, results: tuple[DutyResult, ...]) -> float:

@@ -31,7 +31,7 @@ _MARGINAL_COSTS = np.geomspace(0.7, 4, 7)
 _HEADS_AT_LIMITS = 24
 _MOST_REFINEMENTS = 20
 # Flows times line-ups in one batch. Each takes up to 3 kB.
-_BATCH = 20_000
+_BATCH = 50_000
 
 
 class Points(NamedTuple):

@@ -4,7 +4,7 @@ It holds the very line-ups on which the group's saving rests, so following it gi
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import groupby, pairwise, starmap
 from typing import NamedTuple
 
@@ -30,8 +30,10 @@ KEEP_WITHIN = 0.03
 _NARROWEST_BAND = 3
 # Flows, heads and powers within this share of each other are the same to an operator.
 _ALIKE = 0.02
-# For the tags of some pumps, how they would meet the need of each step.
-_RunBy = Callable[[tuple[str, ...]], dict[Need, LineUp | None]]
+# Some pumps are tried at only a few neighbouring steps, so those are solved together.
+_STEPS_IN_BATCH = 12
+# How the pumps of these tags would meet a step's need.
+_RunBy = Callable[[tuple[str, ...], Need], LineUp | None]
 
 
 class Band(NamedTuple):
@@ -136,6 +138,14 @@ def _steps(improver: Improver, system: SystemCurve, step_m3h: float) -> list[_St
     return sorted([*duties, *starmap(_Step, improver.steady_line_ups(needs).items())], key=_flow)
 
 
+def _in_batches(improver: Improver, needs: Sequence[Need]) -> _RunBy:
+    @cache
+    def batch(tags: tuple[str, ...], number: int) -> dict[Need, LineUp | None]:
+        return improver.steady_line_ups(needs[number * _STEPS_IN_BATCH :][:_STEPS_IN_BATCH], tags)
+
+    return lambda tags, need: batch(tags, needs.index(need) // _STEPS_IN_BATCH)[need]
+
+
 def _steadied(run_by: _RunBy, steps: Sequence[_Step], step_m3h: float) -> list[_Step]:
     """The steps with fewer changes of line-up. No duty's line-up is touched."""
     duties, chosen = [each for each in steps if each.is_duty], list[_Step]()
@@ -143,9 +153,9 @@ def _steadied(run_by: _RunBy, steps: Sequence[_Step], step_m3h: float) -> list[_
         near = min(duties, key=lambda duty: abs(duty.flow_m3h - step.flow_m3h), default=None)
         line_up = None
         if near and not step.is_duty and abs(near.flow_m3h - step.flow_m3h) <= step_m3h * 1.01:
-            line_up = run_by(near.tags)[step.need]
+            line_up = run_by(near.tags, step.need)
         if not line_up and step.line_up and not step.is_duty and chosen and chosen[-1].tags:
-            unchanged = run_by(chosen[-1].tags)[step.need]
+            unchanged = run_by(chosen[-1].tags, step.need)
             is_near = unchanged and unchanged.input_kw <= step.line_up.input_kw * (1 + KEEP_WITHIN)
             line_up = unchanged if is_near else None
         chosen.append(step._replace(line_up=line_up or step.line_up))
@@ -155,7 +165,7 @@ def _steadied(run_by: _RunBy, steps: Sequence[_Step], step_m3h: float) -> list[_
         if not (span[0].tags and is_narrow) or any(each.is_duty for each in span):
             continue
         for neighbour in (*spans[max(place - 1, 0) : place], *spans[place + 1 : place + 2]):
-            instead = [run_by(neighbour[0].tags)[each.need] for each in span]
+            instead = [run_by(neighbour[0].tags, each.need) for each in span]
             if all(instead):
                 span[:] = [s._replace(line_up=new) for s, new in zip(span, instead, strict=True)]
                 break
@@ -173,7 +183,7 @@ def _steady_bands(run_by: _RunBy, steps: Sequence[_Step], may_throttle: bool) ->
         last = span[-1]
         if last.tags:
             if before and before.tags and not before.is_duty:
-                joining = run_by(last.tags)[before.need]
+                joining = run_by(last.tags, before.need)
                 span = [before._replace(line_up=joining), *span] if joining else span
             running = [(each.line_up, each.need) for each in span if each.line_up]
             bands.append(
@@ -225,7 +235,7 @@ def _table(group: PumpGroup, new_drives: tuple[str, ...]) -> OperatorTable | Non
         return OperatorTable(system, _bands_in_turn(corners, system), corners)
     step_m3h = at_full_speed(improver.pumps, system).flow_m3h * (1 - 1e-6) / FLOW_STEPS
     steps = _steps(improver, system, step_m3h)
-    run_by = cache(partial(improver.steady_line_ups, [step.need for step in steps]))
+    run_by = _in_batches(improver, [step.need for step in steps])
     return OperatorTable(
         system=system,
         bands=_steady_bands(run_by, _steadied(run_by, steps, step_m3h), station.may_throttle),

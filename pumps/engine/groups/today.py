@@ -215,20 +215,21 @@ def _usual_spells(station: Station, flow_m3h: float, system: SystemCurve) -> lis
 
     For a volume, fixed-speed pumps start and stop.
     """
-    pumps, before = station.available, OFF
+    pumps = station.available
+
+    def flat_out(count: int) -> LineUp:
+        return at_full_speed(pumps[:count], system) if count else OFF
+
     for count in range(1, len(pumps) + 1):
-        flat_out = at_full_speed(pumps[:count], system)
         if line_up := at_one_speed(pumps[:count], flow_m3h, system.head(flow_m3h)):
             starts_and_stops = station.moves_a_volume or station.control == "open"
             if not starts_and_stops or any(pump.has_vfd for pump in pumps[:count]):
                 return [Spell(1.0, line_up)]
-            share = min(
-                (flow_m3h - before.flow_m3h) / max(flat_out.flow_m3h - before.flow_m3h, 1e-9), 1
-            )
-            spells = Spell(share, flat_out), Spell(1 - share, before)
+            low, high = flat_out(count - 1), flat_out(count)
+            share = min((flow_m3h - low.flow_m3h) / max(high.flow_m3h - low.flow_m3h, 1e-9), 1)
+            spells = Spell(share, high), Spell(1 - share, low)
             return [each for each in spells if each.share > 0 and each.line_up.pumps]
-        before = flat_out
-    return [Spell(1.0, before)] if before.pumps else []
+    return [Spell(1.0, flat_out(len(pumps)))] if pumps else []
 
 
 def _assumed_duty(

@@ -77,7 +77,7 @@ def may_feed_sprinklers(pump: PumpRecord) -> bool:
 
 
 def has_three_way_valves(pump: PumpRecord) -> bool:
-    return pump.service.is_closed_loop and pump.control == "bypass"
+    return pump.control == "bypass" and pump.service.is_closed_loop
 
 
 def can_close_its_bypass(pump: PumpRecord) -> bool:

@@ -40,6 +40,7 @@ class Today(NamedTuple):
     peak_kw: float
     questions: tuple[Question, ...]
     pricer: Pricer | None
+    case: Case
     is_spot_reading: bool
 
 

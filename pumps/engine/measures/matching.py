@@ -54,7 +54,7 @@ class Fit(NamedTuple):
     flow_m3h: float
     head_m: float
     speed: float
-    hours: float | None = None
+    hours: float | None
 
     @property
     def speed_ratio(self) -> float:
@@ -89,7 +89,13 @@ def pump_curve(chain: Chain) -> PumpCurve | None:
     return GenericCurve(point[0] / speed)
 
 
-def fit_through(curve: PumpCurve | None, duty: DutyResult, flow_m3h: float, head_m: float) -> Fit:
+def fit_through(
+    curve: PumpCurve | None,
+    duty: DutyResult,
+    flow_m3h: float,
+    head_m: float,
+    hours: float | None = None,
+) -> Fit:
     """Finds the speed at which the curve, scaled through the duty point, gives this point."""
     now, present_flow, present_head = duty.speed_pct / 100, duty.flow_m3h or 0, duty.head_m or 0
     speed, scale = None, 1.0
@@ -107,9 +113,7 @@ def fit_through(curve: PumpCurve | None, duty: DutyResult, flow_m3h: float, head
             "It needs a maker's curve that covers the present and the required flows.",
             needs_input=True,
         )
-    return Fit(
-        duty=duty, curve=curve, head_scale=scale, flow_m3h=flow_m3h, head_m=head_m, speed=speed
-    )
+    return Fit(duty, curve, scale, flow_m3h, head_m, speed, hours)
 
 
 def _has_one_flow_in_a_loop(chain: Chain) -> bool:
@@ -147,19 +151,14 @@ def _fits(chain: Chain, found_needs: Sequence[Need | None], share: float) -> lis
         elif target.head_m is None:
             raise _lacking_head(chain)
         else:
-            fit = fit_through(curve, result, target.flow_m3h, target.head_m)
-            found.append(fit._replace(hours=target.hours))
+            found.append(fit_through(curve, result, target.flow_m3h, target.head_m, target.hours))
     return found
 
 
 @cached_per_chain
-def _required_fits(chain: Chain) -> list[Fit | None]:
-    return _fits(chain, needs(chain), 1.0)
-
-
 def fits(chain: Chain) -> list[Fit | None]:
     """Each duty point's fit at its required flow. None for one that has no flow to slow."""
-    return list(_required_fits(chain))
+    return _fits(chain, needs(chain), 1.0)
 
 
 class Match(NamedTuple):

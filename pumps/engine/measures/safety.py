@@ -4,6 +4,7 @@ It looks only at the pump as it would be, so it holds for any kind of measure. W
 shown becomes a question, and what is shown to fail a stated limit is not offered.
 """
 
+import math
 from typing import NamedTuple
 
 from pumps.engine.assessment.capacity import (
@@ -53,10 +54,9 @@ def is_lower(after: float | None, before: float | None) -> bool:
     return bool(after and before and after < before * (1 - LEAST_CHANGE))
 
 
-def lowest_flow_m3h(pump: PumpRecord, present_m3h: float) -> float:
-    """The floor under a duty point's flow, as far as it is known."""
-    least = present_m3h if pump.service.is_never_slowed else least_flow_m3h(pump) or 0
-    return min(least, present_m3h)
+def lowest_flow_m3h(pump: PumpRecord) -> float:
+    """No work lowers a flow below this, as far as it is known."""
+    return math.inf if pump.service.is_never_slowed else least_flow_m3h(pump) or 0
 
 
 def floor_questions(
@@ -135,7 +135,8 @@ def capacity_after(chain: Chain, case: Case) -> Capacity:
     flow, reaches = keep.capacity_m3h, True
     if curve is not None and (case.new_curve is not None or case.affinity_ratio < 1):
         shapes = [case.new_curve] if case.new_curve else keep.bounds
-        worst = [ScaledCurve(each, size=case.affinity_ratio) for each in shapes]
+        ratio = case.affinity_ratio
+        worst = shapes if ratio == 1 else [ScaledCurve(each, size=ratio) for each in shapes]
         flow = min(map(keep.system.flow_of, worst))
         flow = flow if case.new_curve else min(flow, keep.capacity_m3h)
         reaches = all(
@@ -185,10 +186,10 @@ def check_safety(chain: Chain, case: Case, notes: Notes) -> tuple[float | None, 
             "Its greatest load is not known, so no smaller motor is shown to carry it."
         )
     for duty, today, after in zip(chain.duties, chain.results, case.duty_points, strict=True):
-        if after is today or not (after.hours and after.flow_m3h and after.head_m):
+        is_same = after.flow_m3h == today.flow_m3h and after.head_m == today.head_m
+        if is_same or not (after.hours and after.flow_m3h and after.head_m):
             continue
-        has_moved = after.flow_m3h != today.flow_m3h
-        if has_moved and is_lower(after.flow_m3h, lowest_flow_m3h(pump, today.flow_m3h or 0)):
+        if is_lower(after.flow_m3h, min(lowest_flow_m3h(pump), today.flow_m3h or 0)):
             flow = notes.show(after.flow_m3h, "flow")
             raise NotOffered(f"It would run at {flow}, which is below its minimum flow.")
         questions += floor_questions(pump, duty, today, after.flow_m3h, after.head_m)

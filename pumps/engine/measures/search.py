@@ -70,6 +70,7 @@ def find_measures(
         peak_kw=chains.peak_input_kw(chain.results) or 0,
         questions=tuple(questions_about_today(chain, notes)),
         pricer=pricer,
+        case=case_today(chain),
         is_spot_reading=chain.is_spot_reading,
     )
     alone, skipped = [], []
@@ -86,7 +87,7 @@ def find_measures(
             alone.append(single.measure)
             sets += [single, *_extended(today, sets, single, apply, notes)]
     alone = with_prospects_at_failure(pump.site, alone)
-    alone.sort(key=lambda measure: _KIND_ORDER[measure.kind])
+    alone.sort(key=lambda measure: _KIND_ORDER[kind_of(measure.keys[0]).key])
     skipped.sort(key=lambda each: _KIND_ORDER[each.kind])
     joint = (each.measure for each in sets if len(each.changed) > 1)
     return Found(measures=tuple(alone), options=(*alone, *joint), skipped=tuple(skipped))
@@ -102,7 +103,7 @@ def _alone(today: Today, key: str, apply: Apply, notes: Notes) -> _Set:
             raise NotOffered(reason)
     if Changes.SPEED in kind.changes and chain.pump.service.is_never_slowed:
         raise NotOffered("A filter is cleaned only by its full flow, so the pump is never slowed.")
-    changed = ((key, apply(chain, case_today(chain), notes)),)
+    changed = ((key, apply(chain, today.case, notes)),)
     measure = appraise_changes(today, changed, notes)
     if not measure.shifted and measure.savings_kwh <= today.annual_kwh * LEAST_SAVING_SHARE:
         raise NotOffered(_no_saving(measure, notes))
@@ -158,7 +159,7 @@ def _no_saving(measure: Measure, notes: Notes) -> str:
 
 def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) -> AtFailure | None:
     """Appraises only the price above a repair's, and the saving that a repair would not give."""
-    share = KINDS[measure.kind].pricing.repair_share
+    share = kind_of(measure.keys[0]).pricing.repair_share
     cost = measure.cost
     saving = measure.savings_cost
     if share is None or cost is None or saving is None or (measure.npv or 0) > 0:
@@ -174,7 +175,7 @@ def _at_failure(site: SiteRecord, measure: Measure, overhaul: Measure | None) ->
 
 def with_prospects_at_failure(site: SiteRecord, measures: list[Measure]) -> list[Measure]:
     """Adds `at_failure` to single measures that replace a pump or a motor and do not pay now."""
-    overhaul = next((each for each in measures if each.kind == "overhaul"), None)
+    overhaul = next((each for each in measures if each.keys == ("overhaul",)), None)
     return [
         each._replace(at_failure=found) if (found := _at_failure(site, each, overhaul)) else each
         for each in measures

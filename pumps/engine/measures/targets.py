@@ -58,7 +58,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
     that would pass the available hours, the flows are raised until it does not.
     """
     pump = chain.pump
-    runs_longer = moves_a_volume(pump)
+    runs_longer, floor_m3h = moves_a_volume(pump), lowest_flow_m3h(pump)
 
     def raised_by(step: float) -> list[Target | None]:
         found: list[Target | None] = []
@@ -68,7 +68,7 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
                 continue
             present = need.present_flow_m3h
             flow = present * share if is_free(need) else need.flow_m3h
-            flow = max(flow, need.least_flow_m3h, lowest_flow_m3h(pump, present))
+            flow = max(flow, need.least_flow_m3h, min(floor_m3h, present))
             flow = min(flow + step * (present - flow), present)
             hours = result.hours and result.hours * (present / flow if runs_longer else 1)
             found.append(Target(flow_m3h=flow, head_m=need.head_at(flow), hours=hours))
@@ -76,9 +76,8 @@ def targets(chain: Chain, needs: Sequence[Need | None], share: float = 1.0) -> l
 
     def hours_over(found: list[Target | None]) -> float:
         pairs = zip(found, chain.results, strict=True)
-        return sum((target or result).hours or 0 for target, result in pairs) - available_hours(
-            pump
-        )
+        hours = sum((target or result).hours or 0 for target, result in pairs)
+        return hours - available_hours(pump)
 
     wanted = raised_by(0.0)
     if not runs_longer or hours_over(wanted) <= 0:

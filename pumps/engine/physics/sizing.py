@@ -108,9 +108,9 @@ def rating_for_torque_kw(shaft_kw: float, speed_pct: float) -> float:
     Below full speed a motor on a VFD gives at most its rated torque, and power is torque × speed.
 
     >>> rating_for_torque_kw(15, 60), rating_for_torque_kw(15, 110)
-    (25.0, 15.0)
+    (25.0, 15)
     """
-    return shaft_kw / min(speed_pct / 100, 1)
+    return shaft_kw / (speed_pct / 100) if speed_pct < 100 else shaft_kw
 
 
 def service_factor(motor: MotorRecord) -> float:
@@ -131,13 +131,7 @@ def check_motor(motor: MotorRecord | None, peak_shaft_kw: float | None) -> Motor
         verdict = Verdict.AMPLE
     else:
         verdict = Verdict.ADEQUATE if ratio >= 1 - SLACK else Verdict.UNDERSIZED
-    return MotorCheck(
-        rated_kw=motor.rated_kw,
-        service_factor=factor,
-        peak_shaft_kw=peak_shaft_kw,
-        ratio=ratio,
-        verdict=verdict,
-    )
+    return MotorCheck(motor.rated_kw, factor, peak_shaft_kw, ratio, verdict)
 
 
 def is_oversized(check: MotorCheck) -> bool:
