@@ -1,12 +1,14 @@
-"""Times the refusal of files that are over a limit, and the import of large EPANET models."""
+"""Times the refusal of files that are over a limit, and the import of the largest that are not."""
 
 import gzip
 import io
+import random
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from itertools import product
 from pathlib import Path
 
 import xlsxwriter
@@ -17,6 +19,10 @@ from benchmarks.installation import installation
 _TARGET = "3 s, 500 MB"
 _QUARTERS_A_YEAR = 365 * 96
 _ATTRIBUTES = 3_000_000
+_EXPORT_METERS = """
+from pumps.services.meters.exporting import periods_zip
+open({path!r}, "wb").write(periods_zip(Meter.objects.all()))
+"""
 _CLEAN_PHOTO = """
 from pumps.reports.pictures import clean_photo
 clean_photo(open({path!r}, "rb").read())
@@ -128,6 +134,33 @@ def _import_model(postgresql_url: str | None, pumps: int) -> float:
         return fresh.run("import_fleet", model, "--tariff", 0.12).seconds
 
 
+def _write_quarters(path: Path, meters: int, days: int) -> Path:
+    """A row for each day of each meter."""
+    noise, first = random.Random(1), date(2022, 1, 1)
+    with path.open("w") as file:
+        print(
+            "meter,date,unit", *(f"{n // 4}:{n % 4 * 15:02}" for n in range(96)), sep=",", file=file
+        )
+        for meter, day in product(range(meters), range(days)):
+            kwh = (f"{noise.uniform(5, 20):.3f}" for _ in range(96))
+            print(f"Meter {meter}", first + timedelta(days=day), "kWh", *kwh, sep=",", file=file)
+    return path
+
+
+def _export_figures(postgresql_url: str | None) -> Iterator[Figure]:
+    with installation(postgresql_url) as first, installation(postgresql_url) as second:
+        quarters = _write_quarters(first.folder / "quarters.csv", 21, 3 * 365)
+        first.run("import_readings", quarters, "--site", "Works")
+        packed = first.folder / "export.zip"
+        export = first.run("shell", "--command", _EXPORT_METERS.format(path=str(packed)))
+        size = f"{packed.stat().st_size / 1e6:.0f} MB"
+        yield Figure(
+            f"Export of 21 meters' three years of quarter hours, {size}", str(export), "5 s"
+        )
+        again = second.run("import_readings", packed, "--site", "Works")
+        yield Figure("`import_readings` of that export", str(again))
+
+
 def limit_figures(postgresql_url: str | None) -> Iterator[Figure]:
     with installation(postgresql_url) as fresh:
         for work, arguments in _refusals(fresh.folder):
@@ -135,3 +168,4 @@ def limit_figures(postgresql_url: str | None) -> Iterator[Figure]:
     small, large = (_import_model(postgresql_url, pumps) for pumps in (100, 1000))
     result = f"{duration(small)}; {duration(large)}, {large / small:.1f} times"
     yield Figure("`import_fleet`, EPANET models of 100; 1,000 pumps", result, "11 times")
+    yield from _export_figures(postgresql_url)

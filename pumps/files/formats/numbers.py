@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pumps.engine.inputs.specs import Number
 from pumps.files.errors import BadCell, Notices, quoted
@@ -63,6 +64,7 @@ def duration_hours(cell: Cell) -> float | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def split_number(text: str) -> tuple[str, str] | None:
     """The digits and what follows them; None if the text does not begin as a number.
 
@@ -133,6 +135,7 @@ def _fraction(digits: str) -> float:
     raise BadCell.of("not_a_number", f"{quoted(digits)} is not one number", value=digits)
 
 
+@lru_cache(maxsize=4096)
 def _fits(digits: str, mark: str) -> bool:
     return digits.count(mark) < 2 and _WRITTEN_WITH[mark].fullmatch(digits) is not None
 

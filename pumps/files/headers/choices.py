@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 
 from pumps.engine.inputs.applications import SERVICES
 from pumps.engine.inputs.specs import Choice
@@ -137,6 +138,7 @@ _SHORTEST_TELLING_WORD = 4
 _NEGATION = re.compile(r"\b(not|non|no|out|without|never|former(ly)?)\b")
 
 
+@lru_cache(maxsize=4096)
 def squashed(text: str) -> str:
     """
     >>> squashed("V-Belt."), squashed("3.0"), squashed("✓")
