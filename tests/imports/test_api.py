@@ -32,12 +32,13 @@ def test_a_misshapen_option_names_its_field(api):
     assert faults(upload(api, SHEET, value="State", where="Zone")).keys() == {"value", "where"}
 
 
-def test_twelve_imports_that_are_accepted_are_all_stored(api, settings):
+def test_more_imports_than_a_user_may_keep_are_all_stored(api, settings, monkeypatch):
     settings.JOB_FROM_PUMPS = 0
-    for number in range(12):
+    monkeypatch.setattr("pumps.services.imports.uploads.MOST_PER_USER", 2)
+    for number in range(4):
         assert upload(api, f"tag\nP-{number}\n").status_code == 202
     jobs.run_waiting()
-    assert Pump.objects.count() == 12
+    assert Pump.objects.count() == 4
 
 
 def test_an_import_is_all_or_nothing_and_needs_a_manager(api, site):

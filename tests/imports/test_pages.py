@@ -237,14 +237,15 @@ def test_a_paste_may_be_as_long_as_a_file(signed_in, monkeypatch):
     assert refused(signed_in.post(reverse("import"), {"pasted": pasted[:2000]}))
 
 
-def test_no_upload_is_cleared_away_while_its_job_waits(signed_in, settings):
+def test_no_upload_is_cleared_away_while_its_job_waits(signed_in, settings, monkeypatch):
     settings.JOB_FROM_PUMPS = 1
-    for number in range(12):
+    monkeypatch.setattr("pumps.services.imports.uploads.MOST_PER_USER", 2)
+    for number in range(4):
         submit(signed_in, to_preview(signed_in, f"Tag\nP-{number}\n"))
     Upload.objects.update(created_at=timezone.now() - timedelta(days=2))
     upload(signed_in)
     jobs.run_waiting()
-    assert Pump.objects.count() == 12
+    assert Pump.objects.count() == 4
 
 
 def test_the_previews_queries_do_not_grow(signed_in, pump, django_assert_num_queries):

@@ -188,11 +188,12 @@ SETTLED = {"power", "intervals", "register", "roll-over", "replaced meter"}
 def test_known_use_comes_back_the_same_or_as_a_question_that_suggests_it(writing, seed):
     step, rows = known_use(random.Random(seed))
     header, write = WRITINGS[writing]
-    text, options = timed(header, write(step, rows)), LogOptions()
+    text = timed(header, write(step, rows))
     try:
-        read(text)
-    except FileError:
+        found = profile(text)
+    except FileError as error:
         assert writing not in SETTLED
-        options = options.adding(question(text).suggested_options)
-    found = profile(text, gaps=options.gaps, mapping=options.mapping)
+        (asked,) = error.questions
+        options = LogOptions().adding(asked.suggested_options)
+        found = profile(text, gaps=options.gaps, mapping=options.mapping)
     assert found.annual_kwh == approx(8760 * sum(kw for _, kw in rows) / len(rows), rel=0.02)
