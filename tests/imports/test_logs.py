@@ -41,6 +41,21 @@ def test_a_log_becomes_the_duty_points(pump):
     assert Pump.objects.get().surveyed_on == date(2026, 3, 14)
 
 
+def test_an_older_log_is_filed_and_leaves_the_later_readings(pump):
+    visits = b"Tag,Date,Measured kW\nP-1,2026-03-14,7\nP-1,2026-06-01,5\n"
+    import_fleet(visits, "visits.csv", ReadOptions(site="North"), user=None)
+    for _ in range(2):
+        save(day_log(days=7), pump.site)
+    assert (kwh(pump), Pump.objects.get().surveyed_on) == (approx(5 * 2000), date(2026, 6, 1))
+    # The first readings were filed under the 13th, and a visit has the log's own first day.
+    filed = pump.surveys.order_by("surveyed_on", "pk").values_list("surveyed_on", "annual_kwh")
+    assert list(filed) == [
+        (date(2026, 3, 12), approx(180 * 365)),
+        (date(2026, 3, 13), approx(10_916.4, abs=0.1)),
+        (date(2026, 3, 14), approx(7 * 2000)),
+    ]
+
+
 def test_dated_duty_points_are_filed_once(pump):
     for _ in range(2):
         save(day_log(days=7), pump.site, date(2025, 6, 1))
@@ -55,16 +70,13 @@ def test_undated_duty_points_are_filed_under_the_day_before_the_log(pump):
     assert (survey.surveyed_on, survey.duty_points[0]["hours"]) == (date(2026, 3, 13), 2000)
 
 
-@pytest.mark.parametrize(
-    ("taken_on", "log_dated"),
-    [(date(2026, 3, day), date(2026, 3, dated)) for day, dated in [(14, 14), (15, 15), (30, 14)]],
-)
-def test_readings_taken_during_or_after_the_log_are_filed_too(pump, taken_on, log_dated):
+@pytest.mark.parametrize("taken_on", [date(2026, 3, 14), date(2026, 3, 15)])
+def test_readings_taken_during_the_log_are_filed_too(pump, taken_on):
     Pump.objects.update(surveyed_on=taken_on)
     save(day_log(), pump.site)
     survey = pump.surveys.get()
     assert (survey.surveyed_on, survey.duty_points[0]["hours"]) == (taken_on, 2000)
-    assert Pump.objects.get().surveyed_on == log_dated
+    assert Pump.objects.get().surveyed_on == taken_on
 
 
 def test_shaft_power_comes_back_as_the_shaft_power(pump):

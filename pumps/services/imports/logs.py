@@ -14,6 +14,7 @@ from pumps.engine.assess import assess
 from pumps.engine.assessment.results import PumpAssessment
 from pumps.engine.inputs.groups import MOST_GROUP_PUMPS, joined
 from pumps.engine.inputs.records import GroupRecord, PumpGroup, PumpRecord
+from pumps.engine.inputs.surveys import FROM_LOGS
 from pumps.engine.inputs.validation import InvalidRecord, pump_problems
 from pumps.engine.tracking.logged_duties import keeps_duties, with_profile
 from pumps.engine.tracking.profile import Profile, TooFewReadings, build_profile, known_hours
@@ -31,7 +32,8 @@ from pumps.files.questions import Question
 from pumps.models import Pump, Site
 from pumps.services.imports.importing import import_reason
 from pumps.services.pump.entries import PumpEntry
-from pumps.services.pump.records import pump_record
+from pumps.services.pump.filing import surveyed_record
+from pumps.services.pump.records import pump_records
 from pumps.services.pump.storing import store_pumps
 from pumps.services.results.assessments import lock_sites
 from pumps.services.results.large_changes import version_of
@@ -105,6 +107,8 @@ class LoggedPump:
     new: PumpRecord
     # Its group, where the log has all of that group's pumps and so changes it.
     logged_group: GroupRecord | None = None
+    # The log as a past survey, where the pump has later readings, which then stay.
+    past: tuple[date, PumpRecord] | None = None
 
     @cached_property
     def before(self) -> PumpAssessment:
@@ -128,12 +132,6 @@ class LoggedPump:
         old, new = self.old.duty_points, self.new.duty_points
         return bool(old) and old != new and not self.keeps_duties
 
-    @property
-    def is_older(self) -> bool:
-        """True if the log ends before the readings that it replaces were taken."""
-        then = self.pump.surveyed_on
-        return self.replaces_duties and then is not None and then > self.profile.end.date()
-
     def filing_date(self, present_on: date | None = None) -> date | None:
         """The day under which the duty points that the log replaces become a past survey.
 
@@ -147,10 +145,10 @@ class LoggedPump:
     def surveyed_on(self) -> date:
         """The log's first day; or that of readings taken while it ran, to keep the dates' order."""
         day, then = self.profile.start.date(), self.pump.surveyed_on
-        return then if self.replaces_duties and then and day < then and not self.is_older else day
+        return max(day, then) if self.replaces_duties and then else day
 
     def entry(self, site: Site, present_on: date | None) -> PumpEntry:
-        entry = PumpEntry(site, self.new)
+        entry = PumpEntry(site, self.new, past=[self.past] if self.past else ())
         if filed_on := self.filing_date(present_on):
             past = [(filed_on, self.old)]
             return entry._replace(surveyed_on=self.surveyed_on, past=past)
@@ -221,10 +219,11 @@ def plan_pumps(logs: Logs, site: Site) -> LogPlan:
     """The profile of each pump of the site that the log names."""
     version = site_version(site)
     ids: Mapping[str, int] = dict(site.pumps.values_list("tag", "pk"))
+    tags = [likely_tag(log.pump, list(ids)) for log in logs.pumps]
+    stored = dict(pump_records({ids[tag] for tag in tags if tag}))
     records: list[PumpRecord] = []
     profiles: dict[str, Profile] = {}
-    for log in logs.pumps:
-        tag = likely_tag(log.pump, list(ids))
+    for log, tag in zip(logs.pumps, tags, strict=True):
         if not tag:
             logs.notices.append(f"{quoted(log.pump)} is left out: {site} has no such pump.")
             continue
@@ -232,7 +231,7 @@ def plan_pumps(logs: Logs, site: Site) -> LogPlan:
             raise FileError.of(
                 "same_pump", f"{logs.name}: two of its pumps would both be {quoted(tag)}"
             )
-        record = pump_record(Pump.objects.get(pk=ids[tag]))
+        record = stored[ids[tag]]
         if profile := logs.profile(log, record.motor.phases if record.motor else None, record):
             records.append(record)
             profiles[tag] = profile
@@ -257,14 +256,17 @@ def _joined_as(name: str, records: list[PumpRecord]) -> list[PumpRecord]:
 def logged_pumps(plan: LogPlan, site: Site) -> list[LoggedPump]:
     """What the plan makes of each of its pumps."""
     pumps = {pump.tag: pump for pump in site.pumps.filter(tag__in=plan.profiles)}
-    old = {tag: pump_record(pumps[tag]) for tag in plan.profiles}
+    old = {each.tag: each for _, each in pump_records(pumps[tag].pk for tag in plan.profiles)}
     records = _joined_as(plan.new_group, list(old.values()))
+    logged = {each.tag: _valid(with_profile(each, plan.profiles[each.tag])) for each in records}
+    past = {tag: _as_past(pumps[tag], old[tag], logged[tag], plan.profiles[tag]) for tag in old}
+    outdated = {each.group for each in records if past[each.tag]}
     groups = {
         each.group: _logged_group(each.in_group.record, plan, plan.profiles[each.tag])
         for each in records
-        if each.in_group and each.group in plan.held_out_pct
+        if each.in_group and each.group in plan.held_out_pct.keys() - outdated
     }
-    new = {each.tag: _valid(with_profile(each, plan.profiles[each.tag])) for each in records}
+    new = {each.tag: each if past[each.tag] else logged[each.tag] for each in records}
     return [
         LoggedPump(
             pump=pumps[tag],
@@ -272,9 +274,29 @@ def logged_pumps(plan: LogPlan, site: Site) -> list[LoggedPump]:
             old=old[tag],
             new=_among(new[tag], new, groups),
             logged_group=groups.get(new[tag].group),
+            past=past[tag],
         )
         for tag, profile in plan.profiles.items()
     ]
+
+
+def _as_past(
+    pump: Pump, old: PumpRecord, logged: PumpRecord, profile: Profile
+) -> tuple[date, PumpRecord] | None:
+    """The log as a past survey, if it would otherwise replace readings that were taken after it."""
+    is_older = pump.surveyed_on is not None and pump.surveyed_on > profile.end.date()
+    if not (is_older and old.duty_points) or keeps_duties(old, profile):
+        return None
+    # A survey of the same day would be overwritten, which only a log's may be.
+    taken = {
+        survey.surveyed_on
+        for survey in pump.surveys.all()
+        if surveyed_record(survey, old).figures_from not in FROM_LOGS
+    }
+    day = profile.start.date()
+    while day in taken:
+        day -= timedelta(days=1)
+    return day, logged
 
 
 def _logged_group(group: GroupRecord, plan: LogPlan, profile: Profile) -> GroupRecord:
