@@ -16,13 +16,8 @@ from pumps.engine.inputs.units import Display
 from pumps.engine.physics.drivetrain import DriveTrain
 from tests.engine.strategies import any_pumps, throttled_pumps
 
-pumps = any_pumps | throttled_pumps()
 
-
-@settings(max_examples=300)
-@given(pumps)
-def test_no_input_gives_nan_infinity_or_a_negative_power(pump):
-    result = assess(pump)
+def check_no_input_gives_nan_infinity_or_a_negative_power(result):
     json.dumps(pump_document(result), allow_nan=False)
     for duty in (*result.duty_points, *(d for each in result.options for d in each.duty_points)):
         powers = duty.hydraulic_kw, duty.brake_kw, duty.shaft_kw, duty.input_kw
@@ -31,10 +26,7 @@ def test_no_input_gives_nan_infinity_or_a_negative_power(pump):
     assert "nan" not in str(pump_plot(result, result.best))
 
 
-@settings(max_examples=200)
-@given(pumps)
-def test_hydraulic_is_at_most_brake_and_brake_at_most_input(pump):
-    result = assess(pump)
+def check_hydraulic_is_at_most_brake_and_brake_at_most_input(result):
     if result.has_finding("inconsistent_readings"):
         return
     for duty in (*result.duty_points, *(d for each in result.options for d in each.duty_points)):
@@ -59,20 +51,27 @@ def without_words(pump):
     )
 
 
-@given(pumps)
-def test_display_units_change_no_result(pump):
-    us, si = assess(pump, "us"), assess(pump, "si")
-    assert without_words(us) == without_words(si)
-    assert [each.code for each in us.findings] == [each.code for each in si.findings]
+def check_display_units_change_no_result(pump, result):
+    other = assess(pump, "si" if pump.site.convention == "us" else "us")
+    assert without_words(result) == without_words(other)
+    assert [each.code for each in result.findings] == [each.code for each in other.findings]
 
 
-@settings(max_examples=200)
-@given(pumps)
-def test_no_set_of_measures_saves_more_than_the_pump_uses(pump):
-    result = assess(pump)
+def check_no_set_of_measures_saves_more_than_the_pump_uses(result):
     for option in result.options:
         assert 0 < option.savings_kwh <= result.annual_kwh
         assert option.savings_kwh <= result.savings_kwh
+
+
+@settings(max_examples=300)
+@given(any_pumps | throttled_pumps())
+def test_what_holds_of_any_pump(pump):
+    """One test, since drawing a pump takes far longer than assessing it."""
+    result = assess(pump)
+    check_no_input_gives_nan_infinity_or_a_negative_power(result)
+    check_hydraulic_is_at_most_brake_and_brake_at_most_input(result)
+    check_display_units_change_no_result(pump, result)
+    check_no_set_of_measures_saves_more_than_the_pump_uses(result)
 
 
 @settings(max_examples=200)

@@ -132,7 +132,7 @@ def _steps(improver: Improver, system: SystemCurve, step_m3h: float) -> list[_St
     needs = [
         Need(flow, head_at(flow), system)
         for flow in flows
-        if flow >= improver.station.floor_m3h
+        if flow > 0 and flow >= improver.station.floor_m3h
         if all(abs(flow / each.flow_m3h - 1) > 0.99 * _ALIKE for each in duties)
     ]
     return sorted([*duties, *starmap(_Step, improver.steady_line_ups(needs).items())], key=_flow)

@@ -111,3 +111,11 @@ def test_a_flow_in_the_gap_beside_a_fixed_pump_is_not_met_by_throttling():
         table = operator_table(group_of(main(flow, static=20), *pumps).members)
         for line_up in (each for band in table.bands for each in band.line_ups):
             assert line_up.head_m == approx(20 + line_up.flow_m3h**2 / 4000, rel=0.02)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("duty_type", ["flow", "volume"])
+def test_pumps_that_cannot_reach_the_lift_have_an_empty_table(duty_type):
+    # Their shut-off head is 40 m.
+    record = main(static=45, through=(200, 50), duty_type=duty_type)
+    assert operator_table(group_of(record, member("A"), member("B")).members).bands == []

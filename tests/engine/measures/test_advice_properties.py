@@ -17,7 +17,6 @@ CANNOT_HAVE = {
     "positive_displacement": {"trim", "overhaul"},
     "axial_flow": {"trim"},
 }
-examples = settings(max_examples=250, phases=[Phase.generate])
 
 
 def blank_or(options):
@@ -57,11 +56,9 @@ def installations(draw):
     )
 
 
-@examples
-@given(installations())
-def test_no_firm_measure_delivers_less_water_or_head_than_is_needed(record):
+def check_no_firm_measure_delivers_less_water_or_head_than_is_needed(record, result):
     moves_volume = record.application in VOLUMES and record.control != "bypass"
-    for option in assess(record).eligible(with_questions=False):
+    for option in result.eligible(with_questions=False):
         for typed, after in zip(record.duty_points, option.duty_points, strict=True):
             needed_flow = typed.required_flow_m3h or typed.flow_m3h
             if moves_volume:
@@ -86,10 +83,7 @@ def test_no_firm_measure_delivers_less_water_or_head_than_is_needed(record):
         assert sum(each.hours for each in option.duty_points) <= most_hours + 1e-3
 
 
-@examples
-@given(installations())
-def test_no_recommended_motor_is_short_of_torque(record):
-    result = assess(record)
+def check_no_recommended_motor_is_short_of_torque(result):
     sized = [(result.recommended_motor.kw, result.duty_points)] if result.recommended_motor else []
     sized += [
         (each.motor_check.rated_kw, each.duty_points)
@@ -100,10 +94,8 @@ def test_no_recommended_motor_is_short_of_torque(record):
         assert all(each.shaft_kw <= rated_kw * each.speed_pct / 100 + 1e-6 for each in duty_points)
 
 
-@examples
-@given(installations())
-def test_a_replacement_pumps_duty_points_lie_on_one_curve(record):
-    for option in assess(record).options:
+def check_a_replacement_pumps_duty_points_lie_on_one_curve(result):
+    for option in result.options:
         if new := option.new_pump:
             shut_off = new.head_m / (1 - (new.flow_m3h / new.best_flow_m3h) ** 2 / 4)
             for after in option.duty_points:
@@ -113,19 +105,26 @@ def test_a_replacement_pumps_duty_points_lie_on_one_curve(record):
                 assert after.pump_efficiency_pct <= new.best_efficiency_pct * r * (2 - r) + 1e-6
 
 
-@examples
-@given(installations())
-def test_no_measure_is_offered_that_the_pump_cannot_have(record):
-    kinds = {kind for option in assess(record).options for kind in option.kinds}
+def check_no_measure_is_offered_that_the_pump_cannot_have(record, result):
+    kinds = {kind for option in result.options for kind in option.kinds}
     assert not kinds & CANNOT_HAVE.get(record.pump_type, set())
     assert not kinds & ({"vfd", "trim"} if record.vfd else {"speed"})
     assert not kinds or record.application != "fire"
 
 
-@examples
-@given(installations())
-def test_firm_savings_never_exceed_possible_ones_and_guessed_hours_leave_none(record):
-    result = assess(record)
+def check_firm_savings_are_possible_ones_and_guessed_hours_leave_none(record, result):
     assert 0 <= result.firm_savings_kwh <= result.savings_kwh
     guessed = replace(record, guessed_hours=sum(each.hours for each in record.duty_points))
     assert assess(guessed).firm_savings_kwh == 0
+
+
+@settings(max_examples=250, phases=[Phase.generate])
+@given(installations())
+def test_what_holds_of_any_installation(record):
+    """One test, since drawing an installation takes longer than assessing it."""
+    result = assess(record)
+    check_no_firm_measure_delivers_less_water_or_head_than_is_needed(record, result)
+    check_no_recommended_motor_is_short_of_torque(result)
+    check_a_replacement_pumps_duty_points_lie_on_one_curve(result)
+    check_no_measure_is_offered_that_the_pump_cannot_have(record, result)
+    check_firm_savings_are_possible_ones_and_guessed_hours_leave_none(record, result)
