@@ -42,8 +42,9 @@ def engine_figures() -> Iterator[Figure]:
         for pump in fleet:
             assess(pump)
 
-    yield Figure("Power chain, one measured duty point", duration(median_s(chains) / _PUMPS))
-    yield Figure("Whole assessment, mean per pump", duration(median_s(assessments) / _PUMPS))
+    chain_s, whole_s = median_s(chains) / _PUMPS, median_s(assessments) / _PUMPS
+    yield Figure("Power chain, one measured duty point", duration(chain_s), "47 µs")
+    yield Figure("Whole assessment, mean per pump", duration(whole_s), "1 ms")
 
     options = [
         planner.Option(pump.tag, option.cost, option.npv)

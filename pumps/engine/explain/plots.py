@@ -13,7 +13,6 @@ from pumps.engine.explain.operating_point import OperatingPoint
 from pumps.engine.fleet import chain_of, fluid_shares
 from pumps.engine.inputs.fields import SI
 from pumps.engine.inputs.measure_kinds import Changes
-from pumps.engine.inputs.records import candidate_names
 from pumps.engine.measures.case import NotOffered
 from pumps.engine.measures.matching import fit_through, pump_curve
 from pumps.engine.measures.replacement import curve_of, delivers
@@ -83,15 +82,9 @@ def with_system(plot: CurvePlot, system: SystemCurve | None) -> CurvePlot:
 
 
 def _new_curve(chain: Chain, measure: Measure) -> PumpCurve | None:
-    pump = chain.pump
-    if measure.new_pump is not None:
-        return curve_of(measure.new_pump)
-    for name, candidate in zip(
-        candidate_names(pump.candidate_pumps), pump.candidate_pumps, strict=True
-    ):
-        if f"pump:{name}" in measure.keys:
-            return corrected_curve(pump, candidate.curve, chain.installation.rpm, Notes(SI))
-    return None
+    if candidate := chain.pump.candidate_in(measure.keys):
+        return corrected_curve(chain.pump, candidate.curve, chain.installation.rpm, Notes(SI))
+    return measure.new_pump and curve_of(measure.new_pump)
 
 
 def _changed_lines(chain: Chain, measure: Measure) -> Iterator[Line]:

@@ -1,7 +1,7 @@
 """What is known about a pump. None is unknown; field names match the models and the limits."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from hashlib import sha256
@@ -358,6 +358,11 @@ class PumpRecord:
     def struck_because(self, kind: str) -> str:
         """The auditor's reason; empty if this kind of measure is not struck out."""
         return str(getattr(self, f"{kind}_struck"))
+
+    def candidate_in(self, keys: Container[str]) -> CandidatePump | None:
+        """The candidate pump that one of these measures fits."""
+        named = zip(candidate_names(self.candidate_pumps), self.candidate_pumps, strict=True)
+        return next((each for name, each in named if f"pump:{name}" in keys), None)
 
     @property
     def has_vfd(self) -> bool:

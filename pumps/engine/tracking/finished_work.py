@@ -20,7 +20,6 @@ from pumps.engine.inputs.records import (
     DutyRecord,
     MotorRecord,
     PumpRecord,
-    candidate_names,
 )
 from pumps.engine.inputs.specs import Lifetime
 from pumps.engine.inputs.typical import as_guessed
@@ -75,13 +74,11 @@ def work_of(assessment: PumpAssessment, measure: Measure) -> Work:
     """What `measure` would fit. It is one of the pump's options, or of its group's."""
     pump = assessment.as_run or assessment.record
     motor = _new_motor(pump, measure.keys) if Changes.MOTOR in measure.changes else None
-    named = dict(zip(candidate_names(pump.candidate_pumps), pump.candidate_pumps, strict=True))
-    names = (key.partition(":")[2] for key in measure.keys if Changes.PUMP in kind_of(key).changes)
     return Work(
         keys=measure.keys,
         motor=motor,
         diameter_pct=measure.diameter_pct,
-        pump=named.get(next(names, "")),
+        pump=pump.candidate_in(measure.keys),
         new_drives=measure.new_drives,
         run_times=measure.run_times,
         new_pump=measure.new_pump,
