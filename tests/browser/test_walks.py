@@ -166,7 +166,7 @@ def test_an_auditor_goes_from_curves_and_a_log_to_an_issued_audit(walk, tmp_path
     for words in (
         *("Buy or do Add a speed drive (VFD) to P2", "which needs no new drive"),
         *("As found", "Static head is 30.0 m"),
-        *("Confirm first", "the logged days are typical of the year"),
+        *("To confirm", "the logged days are typical of the year"),
     ):
         assert words in report
 

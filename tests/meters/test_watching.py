@@ -87,7 +87,10 @@ def test_the_mail_goes_once_a_month_and_tells_of_the_users_sites(
         mail.ask_for_mail(user, "https://pumps.example.org")
     assert (mail.send_due_mail(), mail.send_due_mail()) == (2, 0)
     own, others = sorted(mailoutbox, key=lambda each: each.to)
-    assert "Well & tank at North\n  Up 20% since January 2024, from 1.89 to 2.27 kWh" in own.body
+    assert (
+        "Well & tank at North\n  Energy use rose 20% since January 2024, from 1.89 to 2.27 kWh"
+        in own.body
+    )
     assert "Check for a clogged or worn impeller" in own.body
     assert "1 rise in use, 2 meters with readings missing" in own.subject
     assert "Well" not in others.body
@@ -111,7 +114,7 @@ def test_an_alert_names_the_station_the_change_and_what_to_check(signed_in, site
     words_of = alerts.in_words(alerts.open_alerts(Meter.objects.all()).get(), Display("us"))
     assert words_of.station == f"{pump.tag} at North"
     # 0.5 and 0.58 kWh a m³, at 3.785 m³ to 1,000 gallons.
-    change = "Up 16% since January 2024, from 1.89 to 2.20 kWh for each 1,000 gallons"
+    change = "Energy use rose 16% since January 2024, from 1.89 to 2.20 kWh for each 1,000 gallons"
     assert words_of.change == change
     # 0.08 × 15,000 m³ in 60 days, at 0.12 a kWh.
     assert words_of.cost == "That is about $73 a month."

@@ -117,10 +117,10 @@ def test_a_row_says_why_it_is_not_its_pumps_advice(signed_in, site):
     """Fewer hours cost 100, and the advice adds a pump for 10,000."""
     add_pump(site, replace(THREE_WAYS, pump_quote=10_000), user=None)
     short, ample = (words(signed_in.get(reverse("plan"), {"budget": n})) for n in (500, 20_000))
-    assert "the budget goes further. Its page advises: " in short and "advises" not in ample
+    assert "With more money, do this instead: " in short and "instead" not in ample
 
 
 def test_a_project_gives_its_payback(signed_in, wasteful):
     """10,000 ÷ 6,406 a year."""
     page = signed_in.get(projects.propose(wasteful, ["pump"]).get_absolute_url())
-    assert "Pays back in 1.6 years" in words(page) and "range: $" in words(page)
+    assert "Payback 1.6 years" in words(page) and "range: $" in words(page)

@@ -62,7 +62,7 @@ def test_a_saving_with_a_question_stays_out_of_the_headlines_and_the_plan():
 def test_an_option_adds_the_rest_and_the_report_says_so():
     pdf = short(WORN, GUESSED, with_questions=True)
     assert re.search(r"saves \$9,800 .* costs \$20,000.* checked first", pages(pdf)[0])
-    assert "Confirm first • How many hours a year does it run?" in text(pdf)
+    assert "To confirm • How many hours a year does it run?" in text(pdf)
     assert "Check first" not in bookmarks(pdf)
     assert "P-G, North How many" not in printed(WORN, GUESSED, with_questions=True)
 

@@ -43,7 +43,7 @@ def test_page_1_gives_today_the_plan_a_chart_and_what_to_do(pdf):
     summary = pages(pdf)[0]
     assert re.search(r"2 of 3 pumps use about 236,000 kWh .* about \$23,600", summary)
     assert re.search(r"saves \$4,900 a year and 21% .* costs \$10,000, .* 2\.0 years", summary)
-    assert "Still used Ready" in summary
+    assert "Left after the fixes Ready" in summary
     assert "1 P-2: fit a new pump" in summary
     assert "The totals leave out 1 pump. For P-9, find the running hours." in summary
 

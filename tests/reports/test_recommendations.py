@@ -88,7 +88,7 @@ def test_its_page_has_before_and_after_what_to_buy_and_how_to_verify():
         assert any(each.startswith(row) for each in rows), row
     assert "Gain over 10 years $32,000" in page
     assert re.search(r"Buy or do .*990 gpm at 120 ft.* It keeps .*990 gpm", page)
-    assert re.search(r"Confirm first .*kW reading.* Verify it .*29\.3 kW.* 37\.5 kW", page)
+    assert re.search(r"To confirm .*kW reading.* Verify it .*29\.3 kW.* 37\.5 kW", page)
 
 
 @pytest.mark.parametrize(

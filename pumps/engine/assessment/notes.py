@@ -28,7 +28,7 @@ FINDINGS = {
     ),
     "low_npsh": FindingKind(
         severity="critical",
-        title="May cavitate from low inlet pressure",
+        title="May cavitate: low inlet pressure damages it",
         action="Listen for a rattle like gravel. Raise the suction level, cut suction losses or "
         "lower the flow.",
     ),

@@ -28,7 +28,7 @@ from pumps.engine.inputs.records import (
 )
 from pumps.engine.physics.sizing import MotorCheck, MotorSize
 
-SEVERITIES = {"critical": "Act now", "warning": "Check", "info": "Note"}
+SEVERITIES = {"critical": "Act now", "warning": "Look", "info": "Note"}
 
 
 class Finding(NamedTuple):

@@ -235,7 +235,7 @@ def _about_a_word(pumps: Sequence[PumpDraft]) -> Question:
 
 def _about_the_rest(pumps: Sequence[PumpDraft], draft: FleetDraft) -> Question:
     taken = pumps[0].implied.get("application", UNKNOWN)
-    labels = {**APPLICATIONS, UNKNOWN: "They differ, or I don’t know"}
+    labels = {**APPLICATIONS, UNKNOWN: "They differ, or " * (len(pumps) > 1) + "I don’t know"}
     is_all = len(pumps) == sum(pump.values.get("status") != "retired" for pump in draft.pumps)
     return Question(
         code="application",

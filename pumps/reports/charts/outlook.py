@@ -11,7 +11,7 @@ from pumps.reports.palette import LEAD, LOSS, MUTED, READY, UNKNOWN
 
 ROW = 26
 GAP = 10
-_PARTS = {"Still used": UNKNOWN, "Ready": READY, "Check first": LOSS, "Leads": LEAD}
+_PARTS = {"Left after the fixes": UNKNOWN, "Ready": READY, "Check first": LOSS, "Leads": LEAD}
 
 
 class OutlookBar(NamedTuple):

@@ -92,8 +92,8 @@ def _of_the_plan(audit: Audit) -> Iterator[str]:
         yield f"Of the cost, {amounts(costs)} is estimated. Get quotes before you commit."
     if doubtful := [action for action in plan.actions if action.may_not_pay]:
         yield (
-            f"The work on {labels(doubtful)} would not pay at the low end of its range. Take "
-            "closer readings first."
+            f"The work on {labels(doubtful)} pays only narrowly, and not if its saving turns out "
+            "low. Closer readings would tell."
         )
 
 

@@ -117,8 +117,7 @@ def operators_table(
     rows: list[Row] = [list(row) for row in line_ups.instructions(group, audit.display, new_drives)]
     drives = f"a VFD on {listed(new_drives, None)}" if new_drives else "today’s drives"
     text = (
-        "Leave a margin between starting a pump and stopping it again, and swap like pumps to "
-        "share the wear."
+        "Start a pump at a little more flow than stops it, and swap like pumps to share the wear."
     )
     table = audit.table(columns, rows)
     part = audit.part(f"The operator’s table, with {drives}", table and table + audit.caption(text))

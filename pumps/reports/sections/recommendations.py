@@ -100,9 +100,13 @@ def _yearly(audit: Audit, action: Action) -> Iterator[Row]:
     pumps = pump.group.pumps if pump.group and work.group else [pump]
     kwh = sum(each.annual_kwh or 0 for each in pumps)
     cost = sum(each.annual_cost or 0 for each in pumps)
-    yield ["Energy a year", about(kwh, "kWh"), about(kwh - work.savings_kwh, "kWh")]
-    costs = (about(each, action.currency) for each in (cost, cost - (work.savings_cost or 0)))
-    yield [strong("Cost a year"), *map(strong, costs)]
+    # Both are rounded like the saving, so that their difference is the saving.
+    energies = (to_range(each, work.savings_range_kwh) for each in (kwh, kwh - work.savings_kwh))
+    yield ["Energy a year", *(f"{each} kWh" for each in energies)]
+    costs = (
+        to_range(each, work.savings_range_cost) for each in (cost, cost - (work.savings_cost or 0))
+    )
+    yield [strong("Cost a year"), *(strong(with_unit(each, action.currency)) for each in costs)]
 
 
 def _group_plot(group: GroupAssessment, work: Measure) -> CurvePlot | None:
@@ -130,7 +134,7 @@ def terms(audit: Audit, action: Action, size: float = SMALL.size) -> list[Flowab
     texts = {
         "Buy or do": audit.worded(page_passages(audit, action)[1]),
         "It keeps": says.what_it_keeps(action, audit.display),
-        "Confirm first": "\n".join(f"• {each}" for each in says.what_to_confirm(action)),
+        "To confirm": "\n".join(f"• {each}" for each in says.what_to_confirm(action)),
         "Verify it": says.how_to_verify(action, audit.display),
     }
     return audit.terms(texts, size)

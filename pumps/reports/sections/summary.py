@@ -145,21 +145,32 @@ def _tiles(audit: Audit) -> list[Flowable]:
     return blocks.tiles(row, audit.width) if whole.kwh or whole.cost else []
 
 
-def _chart(audit: Audit, count: int) -> list[Flowable]:
+def _bars(audit: Audit) -> list[tuple[OutlookBar, int]]:
+    """Each with its count of pumps, since those that share a group's fix share a bar."""
+    together: dict[tuple[str, str, str], list[PumpAssessment]] = {}
+    for pump in (each for each in audit.by_prospects if each.annual_kwh):
+        group = pump.advice.work.group if pump.advice.work else ""
+        key = pump.record.site.name, group or "", "" if group else audit.name_in_a_list(pump)
+        together.setdefault(key, []).append(pump)
     bars = []
-    for pump in (each for each in audit.by_prospects[:count] if each.annual_kwh):
-        found, currency = prospects(pump), pump.record.site.currency
-        amount, ready = found.whole.as_range(currency), found.ready
-        if ready.cost and not found.open.kwh:
+    for (_, group, name), pumps in together.items():
+        found, currency = sum(map(prospects, pumps), Prospects()), pumps[0].record.site.currency
+        amount = found.whole.as_range(currency) if found.whole.kwh or found.whole.cost else ""
+        if (ready := found.ready).cost:
             amount = saved(ready.cost, ready.kwh, ready.range_kwh, currency)
-        has_saving = found.whole.kwh or found.whole.cost
-        name, kwh = audit.name_in_a_list(pump), pump.annual_kwh or 0
-        bars.append(OutlookBar(name, kwh, found, amount if has_saving else ""))
+            amount += " or more" if found.open.kwh else ""
+        kwh = sum(pump.annual_kwh or 0 for pump in pumps)
+        bars.append((OutlookBar(group or name, kwh, found, amount), len(pumps)))
+    return sorted(bars, key=lambda each: -each[0].prospects.whole.kwh)
+
+
+def _chart(audit: Audit, shown: list[tuple[OutlookBar, int]]) -> list[Flowable]:
+    bars = [bar for bar, _ in shown]
     if not bars:
         return []
-    text = "Each bar is a pump’s electricity for a year"
+    text = "Each bar is a year’s electricity"
     text += ", beside what it could save a year." if any(bar.amount for bar in bars) else "."
-    if rest := audit.totals.ranked - len(bars):
+    if rest := audit.totals.ranked - sum(count for _, count in shown):
         text += f" Not shown: {counted(rest, 'pump')}."
     chart = blocks.chart(outlook_chart(bars, width=audit.width / blocks.CHART_SCALE))
     chart[0].space = 14
@@ -217,8 +228,9 @@ def summary(audit: Audit) -> list[Flowable]:
     opening += _tiles(audit)
     warnings = audit.bullets(caveats(audit))
     rest = _first_things(audit) + (warnings and audit.heading("You should also know") + warnings)
+    bars = _bars(audit)
     for count in range(MOST_BARS, 1, -1):
-        flowables = opening + _chart(audit, count) + rest
+        flowables = opening + _chart(audit, bars[:count]) + rest
         if height_of(flowables) <= audit.height:
             break
     return blocks.squeezed(flowables, audit.height)

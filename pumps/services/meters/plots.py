@@ -97,7 +97,7 @@ def baseline_plot(
     fit: Fit, periods: Sequence[Observation], marked: Sequence[date], width: float
 ) -> Plot:
     bars, key = baseline_bars(fit, periods, marked), "Expected for the water pumped"
-    drawing = months_chart(bars, y_label="kWh a day", compared_with=key, width=width)
+    drawing = months_chart(bars, y_label="kWh used a day", compared_with=key, width=width)
     return Plot("Used against expected", drawing)
 
 

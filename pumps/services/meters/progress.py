@@ -5,8 +5,9 @@ from datetime import date
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from pumps.engine.inputs.next_steps import NextStep
 from pumps.engine.inputs.units import Display
-from pumps.models import DriftAlert, Meter, Project, Pump, Site
+from pumps.models import Assessment, DriftAlert, Meter, Project, Pump, Site
 from pumps.reports.layout.blocks import Tile
 from pumps.reports.layout.tables import Cell, Column, Row, strong
 from pumps.reports.progress import Part, Progress, chart_width, render_progress
@@ -51,7 +52,7 @@ def _tiles(ledger: Ledger) -> list[Tile]:
     return [
         _tile("Proven a year", ledger.proven),
         _tile("Forecast a year", ledger.promised),
-        Tile("Cost of the work", _by_currency(ledger.spent) or [UNKNOWN]),
+        Tile("Cost, paid or planned", _by_currency(ledger.spent) or [UNKNOWN]),
         _tile("Saved so far", ledger.saved),
     ]
 
@@ -111,15 +112,21 @@ def _first_few(texts: list[str], count: int, noun: str) -> list[str]:
 
 
 def _attention(
-    projects: QuerySet[Project], meters: QuerySet[Meter], first: date, end: date, display: Display
+    sites: QuerySet[Site], projects: QuerySet[Project], first: date, end: date, display: Display
 ) -> Part:
+    urgent = Assessment.objects.filter(site__in=sites, next_step=NextStep.CHECK)
+    of_pumps = [
+        f"{pump.tag} at {pump.site_name}: {finding.title}. {finding.action}"
+        for pump in urgent.order_by(F("annual_kwh").desc(nulls_last=True), "pk")[:_MOST_NAMED]
+        for finding in pump.finding_kinds[:1]
+    ]
     flagged = needing_attention(projects)
     of_projects = [
         f"{each.subject} at {each.pump.site}: {attention_reason(each)}."
         for each in flagged[:_MOST_NAMED]
     ]
     is_in_period = Q(ended_on=None) | Q(ended_on__gt=first)
-    alerts = DriftAlert.objects.filter(is_in_period, meter__in=meters, raised_on__lt=end)
+    alerts = DriftAlert.objects.filter(is_in_period, meter__site__in=sites, raised_on__lt=end)
     of_meters = []
     for alert in described(alerts).order_by("-kwh_per_month", "pk")[:_MOST_NAMED]:
         words = in_words(alert, display)
@@ -128,6 +135,7 @@ def _attention(
     return Part(
         "Needs attention",
         bullets=[
+            *_first_few(of_pumps, urgent.count(), "pump"),
             *_first_few(of_projects, flagged.count(), "project"),
             *_first_few(of_meters, alerts.count(), "rise"),
         ],
@@ -192,7 +200,7 @@ def progress_pdf(sites: QuerySet[Site], first: date, last: date, display: Displa
         lead=_lead(ledger),
         tiles=_tiles(ledger),
         parts=[
-            _attention(projects, meters, first, end, display),
+            _attention(sites, projects, first, end, display),
             _projects(projects, len(names) > 1, display),
             _charts(projects, width),
             _use(trend(meters, first, last, pumps=pumps), saved, display, width),

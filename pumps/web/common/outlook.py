@@ -8,7 +8,7 @@ from pumps.engine.prospects import Prospects
 from pumps.text import UNKNOWN, rough, saved, with_unit
 
 _MEANINGS = {
-    "ready": "Ready to order",
+    "ready": "Ready: worked out, and it pays",
     "check": "Check first: waits for an answer or a price",
     "leads": "Lead: a guess from similar pumps",
 }
@@ -46,5 +46,7 @@ def saving(found: Prospects, currency: str) -> str:
 
 def legend(found: Prospects) -> str:
     parts = [each for each in _MEANINGS.items() if getattr(found, each[0]) != Saving()]
-    items = format_html_join("", '<li class="{}">{}</li>', [("stays", "Still used"), *parts])
+    items = format_html_join(
+        "", '<li class="{}">{}</li>', [("stays", "Left after the fixes"), *parts]
+    )
     return format_html('<ul class="outlook-key">{}</ul>', items)

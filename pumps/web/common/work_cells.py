@@ -1,6 +1,9 @@
 """The words for one stored piece of work."""
 
+import re
+
 from django.urls import reverse
+from django.utils.text import capfirst
 
 from pumps import text
 from pumps.engine.inputs.measure_kinds import joint_title
@@ -11,6 +14,12 @@ from pumps.text import UNKNOWN, with_unit
 
 def short_title(work: Opportunity, display: Display) -> str:
     return joint_title(work.keys.split("\n")) or display.reworded(work.title)
+
+
+def gist(work: Opportunity, display: Display) -> str:
+    """The first clause of its title, without its group's name. A quoted name stays whole."""
+    title = capfirst(short_title(work, display).removeprefix(f"{work.group}: "))
+    return title if work.group or "“" in title else re.split("[:,] ", title)[0]
 
 
 def _rounded_like_the_saving(amount: float, work: Opportunity, unit: str) -> str:

@@ -53,7 +53,7 @@ def _findings(pump: Assessment) -> str:
     if not (kinds := pump.finding_kinds):
         return ""
     kind = kinds[0]
-    more = f" +{len(kinds) - 1}" if len(kinds) > 1 else ""
+    more = f", and {len(kinds) - 1} more" if len(kinds) > 1 else ""
     return format_html('<span class="badge {}">{}{}</span>', kind.severity, kind.title, more)
 
 
@@ -222,7 +222,9 @@ class FleetTable:
         if work is None or step is NextStep.SMALL:
             return pump.to_measure.partition("\n")[0] if step is NextStep.TEST else ""
         if step is NextStep.DO:
-            return ("For the group. " if work.group else "") + work_cells.outlay(work)
+            return ("Its share of the group’s fix. " if work.group else "") + work_cells.outlay(
+                work
+            )
         if step is NextStep.QUOTE and work.break_even_price:
             return f"Worth up to {about(work.break_even_price, work.currency)}: {self._title(work)}"
         return self._title(work)

@@ -249,7 +249,8 @@ class PeakAnswer(GroupAnswer):
             "peak_flow_m3h",
             GROUP["peak_flow_m3h"],
             initial=suggested and unit.to_si(float(f"{unit.from_si(suggested):.4g}")),
-            help_text="Think of the hottest day, the worst storm and any growth to come.",
+            help_text="Suggested from its figures. " * bool(suggested)
+            + "Think of the hottest day, the worst storm and any growth to come.",
         )
 
     def answered_group(self) -> GroupRecord:

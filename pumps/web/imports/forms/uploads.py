@@ -195,7 +195,7 @@ class FleetAnswersForm(QuestionsForm):
     site.help_text = "One of yours, or a new name."
     site.widget = forms.TextInput({"list": "suggestions", "autocomplete": "off"})
     hours = quantity(DUTY["hours"], SI, help_text="A guess, for pumps of unknown service.")
-    tariff = quantity(SITE["tariff_per_kwh"], SI, help_text="For sites with none.")
+    tariff = quantity(SITE["tariff_per_kwh"], SI, help_text="Without one, savings are in kWh.")
     currency = forms.ChoiceField(required=False, choices=[(code, code) for code in _CURRENCIES])
     clear_blanks = forms.BooleanField(label="Blank cells erase stored values", required=False)
     read_on = forms.DateField(
@@ -234,6 +234,11 @@ class FleetAnswersForm(QuestionsForm):
             self.initial["sheet"] = trial.source.table.sheet.name
         if trial.source and "site" in self.fields:
             self.fields["site"].widget.attrs["placeholder"] = trial.source.file.stem[:200]
+            if any(each.question.code == "same_site" for each in trial.answers):
+                self.fields["site"].label, self.fields["site"].help_text = (
+                    "Name, if it is a new site",
+                    "",
+                )
         if trial.source and "sheet" in self.fields:
             self.fields["sheet"].widget = forms.Select(
                 choices=[(sheet.name, sheet.name) for sheet in trial.source.sheets]

@@ -84,8 +84,8 @@ def _why_not_the_advice(line: Any, advised: Opportunity | None, display: Display
         return ""
     title = short_title(advised, display)
     if line.cost < advised.cost:
-        return f"A cheaper fix, so that the budget goes further. Its page advises: {title}."
-    return f"The budget allows a fix that saves more. Its page advises: {title}."
+        return f"Chosen to fit this budget. With more money, do this instead: {title}."
+    return f"This budget allows more than the usual advice: {title}."
 
 
 def _row(line: Any, project: Project | None, note: str) -> Row:
@@ -96,7 +96,7 @@ def _row(line: Any, project: Project | None, note: str) -> Row:
         url=link_to_measures(line.pump_id, line.keys.split("\n"), line.group),
         questions=questions_in(line.questions),
         project=project,
-        note=note,
+        note=f"{note} A cut cannot be undone." if "trim" in line.keys.split("\n") else note,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from pumps.engine.advice import is_worth_chasing
+from pumps.engine.advice import Advice, is_worth_chasing
 from pumps.engine.assessment.measure_results import Measure
 from pumps.engine.assessment.questions import Doubt
 from pumps.engine.assessment.results import PumpAssessment
@@ -34,10 +34,21 @@ class Choice(NamedTuple):
     title: str
     work: Measure
     url: str
+    drawback: str = ""
 
 
 def keys_query(work: Measure) -> str:
     return urlencode({"keys": work.keys}, doseq=True)
+
+
+def _drawback(work: Measure, advice: Advice) -> str:
+    """Why work that is ready too is not the advice."""
+    advised = advice.work
+    if not (work.is_firm and work.pays and advised and advised.pays) or advised.group:
+        return ""
+    if (work.npv or 0) < (advised.npv or 0):
+        return "Gains less in the long run."
+    return "Gains little more."
 
 
 def _choice(pump_id: int, pump: PumpAssessment, work: Measure) -> Choice:
@@ -46,7 +57,8 @@ def _choice(pump_id: int, pump: PumpAssessment, work: Measure) -> Choice:
             work.title, pump.share_of(work) or work, reverse("pump_group", args=[pump_id])
         )
     url = f"{reverse('pump', args=[pump_id])}?{keys_query(work)}#savings"
-    return Choice(joint_title(work.keys) or work.title, work, "#leads" if work.is_lead else url)
+    title, drawback = joint_title(work.keys) or work.title, _drawback(work, pump.advice)
+    return Choice(title, work, "#leads" if work.is_lead else url, drawback)
 
 
 def _is_worth_listing(option: Measure, advised: Measure | None) -> bool:
