@@ -20,6 +20,7 @@ from tests.common.forms import words
 from tests.common.pages import in_green, targets
 from tests.examples import HP, SI, member
 from tests.fleet.test_advice import FIRM, GUESSED, NAMEPLATE, THREE_WAYS, rows
+from tests.reports.reading import text
 
 URL = "/overview/"
 
@@ -167,3 +168,23 @@ def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
         signed_in.get(URL)
     with django_assert_num_queries(14):
         signed_in.get(site.get_absolute_url())
+
+
+def test_an_urgent_finding_comes_before_the_question_and_into_the_progress_report(signed_in, store):
+    store(GUESSED, replace(FIRM, tag="Hot", motor=replace(FIRM.motor, rated_kw=30 * HP)))
+    page = signed_in.get(URL).text
+    assert page.index('id="attention"') < page.index('id="questions"')
+    assert "Hot at North: Motor overloaded" in text(
+        signed_in.get(reverse("progress_report")).content
+    )
+
+
+def test_the_demo_has_one_figure_for_a_saving_and_a_trim_has_its_warning(admin_client, admin_user):
+    load_demo(admin_user)
+    booster, high = (Pump.objects.get(tag=tag) for tag in ("BP-1", "HS-1"))
+    budget = "/budget/?budget=60000"
+    # 81,600 kWh at 0.12 is 9,792, with a range of over 1,000.
+    for url in (URL, "/", budget, booster.get_absolute_url()):
+        assert "$9,800" in words(admin_client.get(url)), url
+    for url in (budget, high.get_absolute_url()):
+        assert "A cut cannot be undone" in words(admin_client.get(url)), url

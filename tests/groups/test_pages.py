@@ -93,7 +93,7 @@ def test_a_suggestion_is_confirmed_in_the_form(signed_in, site):
     assert kwh(site)["HL-2"] == pytest.approx(PAIR_KWH, rel=0.005)
     assert Pump.objects.get(role="assist").tag == "HL-2"
     listed = signed_in.get(reverse("site_groups", args=[site.pk]))
-    assert listed.context["annual_kwh"] == pytest.approx(2 * PAIR_KWH, rel=0.005)
+    assert listed.context["page"][0].annual_kwh == pytest.approx(2 * PAIR_KWH, rel=0.005)
 
 
 @pytest.mark.parametrize(

@@ -49,10 +49,11 @@ def _today(audit: Audit) -> str:
     known = sum(pump.advice.step not in LACKING for pump in audit.active)
     who = f"{known:,} of " * (known < total.pumps) + counted(total.pumps, "pump")
     who += " uses" if known == 1 else " use"
-    kwh, cost = f"about {about(total.annual_kwh, 'kWh')}", f"about {amounts(total.annual_cost)}"
+    costs = dict(sorted(total.annual_cost.items()))
+    kwh, cost = f"about {about(total.annual_kwh, 'kWh')}", f"about {amounts(costs)}"
     if total.annual_range_kwh > _WIDE * total.annual_kwh:
         low, high = total.annual_low_kwh, total.annual_high_kwh
-        prices = {name: each / total.annual_kwh for name, each in total.annual_cost.items()}
+        prices = {name: each / total.annual_kwh for name, each in costs.items()}
         kwh = span(low, high, "kWh")
         cost = " plus ".join(span(low * each, high * each, name) for name, each in prices.items())
     if not total.annual_cost:
@@ -196,7 +197,8 @@ def _things_to_do(audit: Audit) -> Iterator[tuple[str, str, str]]:
     """(what, why, the anchor of its page): the plan, and then the largest savings outside it."""
     for action in audit.actions:
         work = f"{audit.action_name(action)}: {lowered(brief(audit.work(action), 170))}"
-        why = f"{wording.outcome(action)} {wording.cheaper_start(action)}"
+        warning = wording.cheaper_start(action) or wording.no_way_back(action.measure)
+        why = f"{wording.outcome(action)} {warning}"
         yield work, why, audit.page_key(action)
     said = set()
     for pump in audit.by_prospects:

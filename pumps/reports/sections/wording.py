@@ -112,6 +112,10 @@ def outcome(action: Action) -> str:
     return f"{figures(action)} {cautions(action)}".strip()
 
 
+def no_way_back(work: Measure) -> str:
+    return "A cut cannot be undone." if Changes.DIAMETER in work.changes else ""
+
+
 def cheaper_start(action: Action) -> str:
     """Names a small part of a package that does most of the good, if there is one."""
     advice = action.pump.advice
@@ -120,8 +124,8 @@ def cheaper_start(action: Action) -> str:
     price = about(first.cost, action.currency) if first.cost else "nothing"
     return (
         f"A cheaper choice costs {price}, and gives {advice.cheaper_share_pct:.0f}% of the saving: "
-        f"{lowered(work_title(first))}."
-    ) + " A cut cannot be undone." * (Changes.DIAMETER in first.changes)
+        f"{lowered(work_title(first))}. {no_way_back(first)}"
+    ).strip()
 
 
 def by_reason(skipped: Iterable[Skipped]) -> list[tuple[str, str]]:

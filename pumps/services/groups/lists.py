@@ -7,28 +7,27 @@ from django.db.models import Sum
 
 from pumps.engine.inputs.applications import applications_where
 from pumps.engine.inputs.likely_groups import LikelyGroup, LonePump, likely_groups
+from pumps.engine.prospects import Prospects
 from pumps.models import Site
-
-_FIGURES = ("annual_kwh", "annual_cost", "firm_savings_kwh", "savings_kwh")
+from pumps.models.results import PROSPECT_COLUMNS, prospects_from
 
 
 class GroupSummary(NamedTuple):
     name: str
-    annual_kwh: float | None = None
-    annual_cost: float | None = None
-    firm_savings_kwh: float | None = None
-    savings_kwh: float | None = None
-
-    @property
-    def questioned_kwh(self) -> float:
-        return (self.savings_kwh or 0) - (self.firm_savings_kwh or 0)
+    annual_kwh: float | None
+    annual_cost: float | None
+    prospects: Prospects
 
 
 def site_groups(site: Site) -> list[GroupSummary]:
     """The largest first. Those with no pump yet come last."""
-    rows = site.assessments.exclude(group="").values_list("group").annotate(*map(Sum, _FIGURES))
-    groups = {name: GroupSummary(name) for name in site.groups.values_list("name", flat=True)}
-    groups |= {row[0]: GroupSummary(*row) for row in rows}
+    names = site.groups.values_list("name", flat=True)
+    groups = {name: GroupSummary(name, None, None, Prospects()) for name in names}
+    sums = map(Sum, ("annual_kwh", "annual_cost", *PROSPECT_COLUMNS))
+    rows = site.assessments.exclude(group="").values_list("group").annotate(*sums)
+    for name, kwh, cost, *saved in rows:
+        found = prospects_from(dict(zip(PROSPECT_COLUMNS, saved, strict=True)))
+        groups[name] = GroupSummary(name, kwh, cost, found)
     return sorted(groups.values(), key=lambda group: (-(group.annual_kwh or 0), group.name))
 
 

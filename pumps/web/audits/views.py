@@ -4,9 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Case, F, FloatField, When
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast
+from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -139,20 +137,12 @@ def logo(request: HttpRequest, pk: int) -> HttpResponse:
     return HttpResponse(picture, "image/png", headers={"Cache-Control": "private, no-cache"})
 
 
-# Larger audits list no firm savings, since the database reads a whole snapshot for that figure.
-MOST_PUMPS_READ_FROM_SNAPSHOT = 1000
-
-
 def site_audits(request: HttpRequest, pk: int) -> HttpResponse:
     site = find(request, Site, pk)
     issued = IssuedAudit.objects.light().filter(site=site)
     # The form comes back here, filled in, when a draft's options are invalid.
     chosen = request.GET if request.GET.keys() & OPTIONS else None
-    firm = Cast(KT("snapshot__results__totals__firm_savings_kwh"), FloatField())
-    issued = issued.annotate(
-        superseded_by=F("successor__number"),
-        firm_savings_kwh=Case(When(pump_count__lte=MOST_PUMPS_READ_FROM_SNAPSHOT, then=firm)),
-    )
+    issued = issued.annotate(superseded_by=F("successor__number"))
     details, form = reporting.details_of(site), OptionsForm(chosen)
     form.fields["units"].initial = display_for(request).system
     fields = (each for each in DetailsForm(instance=details) if "logo" not in each.name)
@@ -203,13 +193,15 @@ def issue(request: HttpRequest, pk: int) -> HttpResponse:
                 messages.success(request, issued.message)
             return redirect(issued)
     details = reporting.details_of(site)
+    summary = ranking.summary(Assessment.objects.filter(site=site))
     options = ReportOptions(with_questions=bool(form["with_questions"].value()))
     context = {
         "form": form,
         "site": site,
         "details": details,
         "outdated": wording.outdated(site, details, options),
-        "totals": ranking.totals(Assessment.objects.filter(site=site)),
+        "summary": summary,
+        "totals": summary.totals,
     }
     return render(request, "pumps/audits/issue.html", context)
 

@@ -52,9 +52,7 @@ def _findings(pump: Assessment) -> str:
     """The most severe, and how many more there are."""
     if not (kinds := pump.finding_kinds):
         return ""
-    kind = kinds[0]
-    more = f", and {len(kinds) - 1} more" if len(kinds) > 1 else ""
-    return format_html('<span class="badge {}">{}{}</span>', kind.severity, kind.title, more)
+    return format_html('<span class="badge {}">{}</span>', kinds[0].severity, kinds[0].title)
 
 
 def _basis(pump: Assessment) -> str:

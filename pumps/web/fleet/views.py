@@ -204,7 +204,6 @@ class NextQuestion(NamedTuple):
     ask: str
     asked: PumpQuestion | None
     place: int
-    of: int
 
 
 def _next_question(
@@ -219,7 +218,7 @@ def _next_question(
     [(_, record)] = pump_records([pump.pk])
     own = questions_of(pump.pk, pump.site_id, assess(record, display.system), display)
     asked = next((each for each in own if each.question.code == code), None)
-    return NextQuestion(queued, ASKS[code], asked, place, len(queue))
+    return NextQuestion(queued, ASKS[code], asked, place)
 
 
 def overview(request: HttpRequest) -> HttpResponse:

@@ -142,8 +142,6 @@ def site_groups(request: HttpRequest, pk: int) -> HttpResponse:
         "can_edit": can_edit,
         "page": page,
         "rows": [(each, tags[each.name]) for each in page],
-        "annual_kwh": sum(each.annual_kwh or 0 for each in groups),
-        "firm_savings_kwh": sum(each.firm_savings_kwh or 0 for each in groups),
         **(_suggestions(site) if can_edit else {}),
     }
     return render(request, "pumps/groups/list.html", context)

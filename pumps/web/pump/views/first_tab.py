@@ -47,8 +47,8 @@ def _drawback(work: Measure, advice: Advice) -> str:
     if not (work.is_firm and work.pays and advised and advised.pays) or advised.group:
         return ""
     if (work.npv or 0) < (advised.npv or 0):
-        return "Gains less in the long run."
-    return "Gains little more."
+        return "Gains less overall."
+    return "Gains little more overall."
 
 
 def _choice(pump_id: int, pump: PumpAssessment, work: Measure) -> Choice:
