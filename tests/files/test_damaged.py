@@ -63,12 +63,17 @@ def try_copies(name, sample, read, copies=COPIES, refusal=FileError):
             raise
 
 
+def hourly(quarters):
+    """In a short file, more of the damage falls on the header and on the ends."""
+    return "".join(quarters.splitlines(keepends=True)[::4])
+
+
 STOCK = measur.inventory({"name": "A", "fieldMeasurements": {"operatingFlowRate": 90}})
 TABLES = {
     "fleet": "Tag,Flow (gpm),Head (ft),Motor HP,Hours\nP-1,200,100,7.5,2000\nP-2,300,80,10,\n",
-    "log": day_log(days=1),
-    "log with zones": day_log(stamp="%Y-%m-%dT%H:%M+01:00", days=1, start=(2026, 10, 25)),
-    "log with gaps": logs.timed("kW", [row for row in logs.six_hours_a_day(4) if row[1]]),
+    "log": hourly(day_log(days=1)),
+    "log with zones": hourly(day_log(stamp="%Y-%m-%dT%H:%M+01:00", days=1, start=(2026, 10, 25))),
+    "log with gaps": hourly(logs.timed("kW", [row for row in logs.six_hours_a_day(4) if row[1]])),
     "registers": log(
         "kWh meter,Run hours,Flow total (m3)", *(f"{90 + n},{n},{7 * n}" for n in range(9))
     ),

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from pumps.files.errors import Notices
 from pumps.files.formats.limits import over
-from pumps.files.formats.sheet import Row, Sheet, cell_text
+from pumps.files.formats.sheet import Row, Sheet, cell_text, folded
+from pumps.files.formats.unit_names import unit_key
 from pumps.files.headers.layout import Header, Heading, Table, chosen_sheets, own_name, sheet_table
 from pumps.files.logs.pump_names import pump_key
 from pumps.files.options import TableOptions
@@ -47,10 +48,14 @@ def _spread(long: Table, keys: list[str]) -> Table:
     unit = next((at for at, key in enumerate(keys) if key in _UNITS), None)
     other_columns = [at for at in range(len(keys)) if at not in (*naming, value, unit)]
 
-    def point(row: Row) -> tuple[str, ...]:
+    first_spellings: dict[tuple[str, str], Header] = {}
+
+    def point(row: Row) -> Header:
+        """Its column's header. Another letter case or spelling of the unit is no other point."""
         name = " ".join(word for at in naming for word in cell_text(row[at]).split())
         shown = "" if unit is None else cell_text(row[unit])
-        return (name, f"({shown})") if shown else (name,)
+        header = (name, f"({shown})") if shown else (name,)
+        return first_spellings.setdefault((folded(name), unit_key(shown) or shown), header)
 
     places: dict[tuple[str, ...], int] = {}
     firsts: dict[int, list[str]] = {}

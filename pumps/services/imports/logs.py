@@ -116,11 +116,12 @@ class LoggedPump:
 
     @cached_property
     def after(self) -> PumpAssessment:
-        return assess(self.new)
+        """By the log's readings, also where they only become a past survey."""
+        return assess(self.past[1] if self.past else self.new)
 
     @property
     def hours(self) -> float | None:
-        return known_hours(self.new)
+        return known_hours(self.past[1] if self.past else self.new)
 
     @property
     def keeps_duties(self) -> bool:

@@ -163,6 +163,11 @@ def test_one_point_in_each_row():
     assert (duty.measured_kw, duty.flow_m3h, duty.hours) == approx((20, 36, 8760))
 
 
+def test_a_point_that_is_spelled_in_two_ways_is_one():
+    rows = "2026-04-20 00:00,P1_Power,20,kW\n2026-04-20 01:00,P1_POWER,10,KW\n"
+    assert profile("Timestamp,Tag Name,Value,Units\n" + rows).logged_kwh == approx(30)
+
+
 def test_instruments_names_are_no_pumps():
     header = "4 in line flow (gpm),Power Monitor A Current Average (A),PT-7 discharge (psi)"
     assert pumps(log(header, "1,2,3", "1,2,3")) == {

@@ -223,7 +223,7 @@ def _read_as(column: Column) -> tuple[str, str, str, str]:
 
 
 def _card(logged: LoggedPump, display: Display) -> dict[str, Any]:
-    duties = (logged.past[1] if logged.past else logged.after.record).duty_points
+    duties = logged.after.record.duty_points
     shown = {
         name: spec
         for name, spec in DUTY.items()
