@@ -101,7 +101,7 @@ def test_a_building_engineer_goes_from_a_schedule_to_a_vfd(walk, tmp_path):
     fill(page, {"Site": "Tower", "Tariff per kWh": 0.16})
     walk.press("Import 7 pumps")
     # Neither the standby nor the fire pump is given hours.
-    walk.sees("5 pumps use")
+    walk.sees("Hours are a guess for 5 pumps")
     walk.follow("CHWP-1")
     walk.ends_usable("Add a speed drive (VFD), and perhaps save $")
     walk.sees("Does its flow fall when less cooling is needed?")
@@ -131,7 +131,7 @@ def test_a_farmer_on_a_phone_finds_the_worn_well_from_bills(walk, tmp_path):
     walk.press("Use the ticked meters")
     fill(page, {"What do you pay for a kWh?": 0.14})
     walk.press("Show it in money")
-    walk.sees("You can save $")
+    walk.sees("Fixes that are ready would save $")
     walk.follow("Well 2")
     # The bowl makes the column's loss too, which is 4.5% of the pumping level.
     expect(page.locator("#advice")).to_contain_text("Fit a new pump for 792 gpm at 209 ft")
@@ -198,7 +198,7 @@ def test_an_admin_upgrades_adds_a_user_and_restores_a_backup(browser_page, tmp_p
         click(page, "Admin")
         expect(page.locator(".server-state")).to_contain_text("pumps.zip")
         click(page, "More about backups")
-        walk.ends_usable("python3 run.py restore pumps.zip")
+        walk.ends_usable("restore pumps.zip")
         page.goto(f"{address}/?q=P-101")
         click(page, "P-101")
         click(page, "Edit pump")

@@ -213,3 +213,9 @@ def test_a_pump_with_no_name_is_told_by_its_group(signed_in, store):
     store(replace(NAMEPLATE, group="Poplar Park"))
     for route in ("fleet", "overview", "field_sheet"):
         assert "Plate Poplar Park" in words(signed_in.get(reverse(route)))
+
+
+@pytest.mark.parametrize("typed", ["chwp1", "koln", "sn 4471b"])
+def test_the_search_ignores_accents_and_punctuation_and_finds_serials(signed_in, store, typed):
+    store(FIRM, replace(FIRM, tag="CHWP-1", location="Köln", serial="SN-44/71B"))
+    assert list(rows(signed_in, q=typed)) == ["CHWP-1"]
