@@ -159,7 +159,7 @@ def _bars(audit: Audit) -> list[tuple[OutlookBar, int]]:
         amount = found.whole.as_range(currency) if found.whole.kwh or found.whole.cost else ""
         if (ready := found.ready).cost:
             amount = saved(ready.cost, ready.kwh, ready.range_kwh, currency)
-            amount += " or more" if found.open.kwh else ""
+            amount += ", maybe more" if found.open.kwh else ""
         kwh = sum(pump.annual_kwh or 0 for pump in pumps)
         bars.append((OutlookBar(group or name, kwh, found, amount), len(pumps)))
     return sorted(bars, key=lambda each: -each[0].prospects.whole.kwh)
