@@ -2,7 +2,7 @@
 """Sets Pumpaudit up in .venv on first use, then runs it. Needs only Python 3.11 or later.
 
 python3 run.py             serve on http://127.0.0.1:8000/
-python3 run.py test        run the tests; --all adds those that start servers or a browser
+python3 run.py test        run the tests; --all adds the slow ones, such as those in a browser
 python3 run.py benchmark   measure speed and memory
 python3 run.py COMMAND     any other command, such as `audit FILE` or `help`
 """
@@ -19,9 +19,10 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 DEVELOPMENT_MODULES = {"test": "pytest", "benchmark": "benchmarks"}
 QUICK_TESTS = ["pumps/engine", "tests/engine", "tests/files"]
-# These start real processes, which takes as long again as all the other tests.
-PROCESS_TESTS = [
+# These start real processes or follow every link, and take longer than all the other tests.
+SLOW_TESTS = [
     "tests/browser",
+    "tests/common/cases/test_links.py",
     "tests/system/processes",
     "tests/system/released/test_stored_data.py",
 ]
@@ -67,7 +68,7 @@ def pytest_options(given: "list[str]") -> "list[str]":
     """On every core, up to four. The options given come last, so they win."""
     quick = QUICK_TESTS if "--quick" in given else []
     # A path that is given runs even so.
-    ignored = [] if "--all" in given else [f"--ignore={path}" for path in PROCESS_TESTS]
+    ignored = [] if "--all" in given else [f"--ignore={path}" for path in SLOW_TESTS]
     others = [option for option in given if option not in ("--quick", "--all")]
     cores = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
     return [*cores, *quick, *ignored, *others]

@@ -53,7 +53,7 @@ if PROXY_NETWORKS:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-# Without django-filter: it loads slowly, and we use none of its templates.
+# Without django-filter and django-tables2: they load slowly, and we use none of their templates.
 INSTALLED_APPS = [
     "pumps",
     # The admin classes load with the URLs, which spares the commands their import.

@@ -12,7 +12,6 @@ PATHS = {
     "copy_site": "pumps.services.site_jobs.copy_as_job",
     "delete_sites": "pumps.services.site_jobs.delete_as_job",
     "export_fleet": "pumps.views.imports.exports.export_as_job",
-    "fill_gaps": "pumps.views.fleet.fill_as_job",
     "fleet_draft": "pumps.services.report_jobs.fleet_draft",
     "site_draft": "pumps.services.report_jobs.site_draft",
     "issue_audit": "pumps.services.report_jobs.issue",
@@ -26,6 +25,10 @@ def name_the_work(apps: Any, schema_editor: Any) -> None:
     for name, path in PATHS.items():
         # By the function alone, since its module differs between releases.
         jobs.filter(work__endswith=path[path.rindex(".") :]).update(work=name)
+    jobs.filter(work__endswith=".fill_as_job", status__in=["queued", "running"]).update(
+        status="failed",
+        message="Pumpaudit was upgraded before this was done. Set the hours with a bulk edit.",
+    )
 
 
 def restore_paths(apps: Any, schema_editor: Any) -> None:

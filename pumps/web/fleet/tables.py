@@ -1,12 +1,14 @@
 """The fleet's table: each pump with its energy, its saving and its next step."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Sequence, Set
+from typing import Any
 from urllib.parse import urlencode
 
+import django_tables2 as tables
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
+from django_tables2.data import TableListData
 
 from pumps.engine.assessment.questions import ASKS, Doubt
 from pumps.engine.inputs.next_steps import NEXT_STEPS, UNDER_WAY, NextStep
@@ -27,16 +29,25 @@ _SECTIONS = {
     NextStep.HOURS: "duty",
     NextStep.POWER: "duty",
 }
+_OPTIONAL = {"annual_cost", "payback_years", "npv", "verdict"}
+_NOT_WITH_FIXES = {"bar", "annual_cost", "saving", "grade", "step"}
 _MAY_ASK = (NextStep.LEAD, NextStep.HOURS)
 
 
-class Column(NamedTuple):
-    """`sort` is the order that its heading asks for first."""
+class _Column(tables.Column):
+    """Rendered from the whole pump. `first_sort` is "rising", "falling", or "" for no sorting."""
 
-    title: str
-    css: str
-    cell: Callable[[Assessment], str]
-    sort: str = ""
+    def __init__(self, title: str, css: str, first_sort: str = "") -> None:
+        falls = first_sort == "falling"
+        super().__init__(
+            title, empty_values=(), orderable=bool(first_sort), initial_sort_descending=falls
+        )
+        self.css = css
+
+
+class _SortedRows(TableListData):
+    def order_by(self, aliases: Any) -> None:
+        """The database has sorted them, with the rows of the other pages."""
 
 
 def _link(url: str, text: str) -> str:
@@ -64,121 +75,110 @@ def _basis(pump: Assessment) -> str:
     return "bill shared" if pump.energy_is_shared else ""
 
 
-def _energy(pump: Assessment) -> str:
-    if pump.annual_kwh is None:
-        return UNKNOWN
-    shown, note = to_range(pump.annual_kwh, pump.annual_range_kwh), _basis(pump)
-    if pump.hours_are_typical:
-        shown = span(*pump.annual_ends_kwh)
-    elif pump.annual_range_kwh:
-        note = ", ".join(filter(None, [f"±{rough(pump.annual_range_kwh)}", note]))
-    return format_html("{} <small>{}</small>", shown, note)
-
-
-def _cost(pump: Assessment) -> str:
-    if pump.annual_cost is None:
-        return UNKNOWN
-    amount = in_proportion(pump.annual_cost, pump.annual_kwh, pump.annual_range_kwh)
-    return with_unit(amount, pump.currency)
-
-
-def _saving(pump: Assessment) -> str:
-    return outlook.saving(pump.prospects, pump.currency)
-
-
-def _grade(pump: Assessment) -> str:
-    return outlook.badge(pump.grade)
-
-
-def _payback(pump: Assessment) -> str:
-    return years(pump.work.payback_years if pump.work else None)
-
-
-def _gain(pump: Assessment) -> str:
-    return work_cells.gain(pump.work) if pump.work else UNKNOWN
-
-
-def _motor_check(pump: Assessment) -> str:
-    if not pump.verdict:
-        return UNKNOWN
-    return format_html('<span class="badge {}">{}</span>', pump.verdict, VERDICTS[pump.verdict])
-
-
 def _step(pump: Assessment) -> NextStep:
     # A row that an older release stored has none until it is recomputed.
     return NextStep(pump.next_step or NextStep.NOTHING)
 
 
-class FleetTable:
+class FleetTable(tables.Table):
     """One page of pumps. With `fixes`, a row lists those in place of its next step."""
+
+    tag = _Column("Pump", "who", "rising")
+    bar = _Column("", "picture")
+    annual_kwh = _Column("kWh a year", "num kwh", "falling")
+    annual_cost = _Column("Cost a year", "num money", "falling")
+    saving = _Column("Saving a year", "num saving", "falling")
+    payback_years = _Column("Payback (years)", "num extra", "rising")
+    npv = _Column("Long-term gain", "num extra", "falling")
+    verdict = _Column("Motor check", "extra", "rising")
+    grade = _Column("Grade", "grade")
+    step = _Column("Next step", "action")
+    fixes = _Column("Fixes, each by itself", "action fixes", "falling")
 
     def __init__(
         self,
         pumps: Sequence[Assessment],
         *,
+        wanted: Set[str],
+        sort: str,
         fixes: Iterable[Opportunity] | None,
         display: Display,
         names_sites: bool,
         editable_sites: Container[int],
         back_to: str,
     ) -> None:
+        """The optional columns are shown only if they are `wanted`."""
+        hidden = _OPTIONAL - wanted | ({"fixes"} if fixes is None else _NOT_WITH_FIXES)
+        super().__init__(_SortedRows(pumps), exclude=hidden, order_by=sort or ())
         self.display, self.names_sites, self.editable_sites = display, names_sites, editable_sites
         self.back_query = urlencode({"next": back_to})
         self.longest_kwh = max((pump.annual_kwh or 0 for pump in pumps), default=0)
         self.lists_fixes = fixes is not None
-        self.fixes: dict[int, list[Opportunity]] = defaultdict(list)
+        self.fixes_of: dict[int, list[Opportunity]] = defaultdict(list)
         for fix in fixes or ():
-            self.fixes[fix.pump_id].append(fix)
+            self.fixes_of[fix.pump_id].append(fix)
 
-    def columns(self, wanted: Container[str]) -> list[Column]:
-        """Those that are not always shown must be `wanted`, by the name that they sort by."""
-        cost = Column("Cost a year", "num money", _cost, "-annual_cost")
-        extras = (
-            Column("Payback (years)", "num extra", _payback, "payback_years"),
-            Column("Long-term gain", "num extra", _gain, "-npv"),
-            Column("Motor check", "extra", _motor_check, "verdict"),
+    def render_tag(self, record: Assessment) -> str:
+        about = " · ".join(
+            filter(None, [record.about, record.site_name if self.names_sites else ""])
         )
-        who = Column("Pump", "who", self._who, "tag")
-        energy = Column("kWh a year", "num kwh", _energy, "-annual_kwh")
-        asked = [each for each in extras if each.sort.removeprefix("-") in wanted]
-        if self.lists_fixes:
-            fixes = Column("Fixes, each by itself", "action fixes", self._fixes, "-fixes")
-            return [who, energy, *asked, fixes]
-        return [
-            who,
-            Column("", "picture", self._bar),
-            energy,
-            *([cost] if "annual_cost" in wanted else []),
-            Column("Saving a year", "num saving", _saving, "-saving"),
-            *asked,
-            Column("Grade", "grade", _grade),
-            Column("Next step", "action", self._next_step),
-        ]
+        link = _link(reverse("pump", args=[record.pk]), record.tag)
+        return format_html("{} {} {}", link, _findings(record), _one_line(about))
 
-    def _who(self, pump: Assessment) -> str:
-        about = " · ".join(filter(None, [pump.about, pump.site_name if self.names_sites else ""]))
-        link = _link(reverse("pump", args=[pump.pk]), pump.tag)
-        return format_html("{} {} {}", link, _findings(pump), _one_line(about))
+    def render_bar(self, record: Assessment) -> str:
+        return outlook.bar(record.annual_kwh or 0, record.prospects, self.longest_kwh)
 
-    def _bar(self, pump: Assessment) -> str:
-        return outlook.bar(pump.annual_kwh or 0, pump.prospects, self.longest_kwh)
+    def render_annual_kwh(self, record: Assessment) -> str:
+        if record.annual_kwh is None:
+            return UNKNOWN
+        shown, note = to_range(record.annual_kwh, record.annual_range_kwh), _basis(record)
+        if record.hours_are_typical:
+            shown = span(*record.annual_ends_kwh)
+        elif record.annual_range_kwh:
+            note = ", ".join(filter(None, [f"±{rough(record.annual_range_kwh)}", note]))
+        return format_html("{} <small>{}</small>", shown, note)
 
-    def _title(self, work: Opportunity) -> str:
-        return work_cells.short_title(work, self.display)
+    def render_annual_cost(self, record: Assessment) -> str:
+        if record.annual_cost is None:
+            return UNKNOWN
+        amount = in_proportion(record.annual_cost, record.annual_kwh, record.annual_range_kwh)
+        return with_unit(amount, record.currency)
 
-    def _fixes(self, pump: Assessment) -> str:
+    def render_saving(self, record: Assessment) -> str:
+        return outlook.saving(record.prospects, record.currency)
+
+    def render_grade(self, record: Assessment) -> str:
+        return outlook.badge(record.grade)
+
+    def render_payback_years(self, record: Assessment) -> str:
+        return years(record.work.payback_years if record.work else None)
+
+    def render_npv(self, record: Assessment) -> str:
+        return work_cells.gain(record.work) if record.work else UNKNOWN
+
+    def render_verdict(self, record: Assessment) -> str:
+        if not record.verdict:
+            return UNKNOWN
+        return format_html(
+            '<span class="badge {}">{}</span>', record.verdict, VERDICTS[record.verdict]
+        )
+
+    def render_fixes(self, record: Assessment) -> str:
         cells = (
             (
                 _link(work_cells.page_url(fix), self._title(fix)),
                 work_cells.terms(fix),
                 "" if fix.is_firm else self._question(fix.question_codes[0], fix),
             )
-            for fix in self.fixes[pump.pk]
+            for fix in self.fixes_of[record.pk]
         )
         return format_html_join("", "<div>{} <small>{}</small> {}</div>", cells)
 
-    def _next_step(self, pump: Assessment) -> str:
-        return format_html("{} {}", self._action(pump), _one_line(self._detail(pump)))
+    def render_step(self, record: Assessment) -> str:
+        return format_html("{} {}", self._action(record), _one_line(self._detail(record)))
+
+    def _title(self, work: Opportunity) -> str:
+        return work_cells.short_title(work, self.display)
 
     def _question(self, code: str, about: Assessment | Opportunity, wording: str = "") -> str:
         """The form opens in place. Without scripts it has a page of its own."""

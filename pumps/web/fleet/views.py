@@ -44,7 +44,7 @@ from pumps.web.fleet.forms import (
     PriceForm,
     SiteFilter,
 )
-from pumps.web.fleet.tables import Column, FleetTable
+from pumps.web.fleet.tables import FleetTable
 from pumps.web.pump.views.questions import PumpQuestion, questions_of
 
 RANKINGS = {"kwh": "Energy", "savings": "Saving", "payback": "Payback", "npv": "Long-term gain"}
@@ -112,14 +112,6 @@ def fleet_view(user: Any, query: QueryDict) -> FleetView:
         return FleetView(filters, by, Assessment.objects.none(), mixed=mixed)
 
 
-def _heading(column: Column, sort: str) -> tuple[Column, str, str]:
-    """With the order that a click asks for, and the one that the rows are in."""
-    name = column.sort.removeprefix("-")
-    if not name or sort.removeprefix("-") != name:
-        return column, column.sort, ""
-    return (column, name, "descending") if sort != name else (column, f"-{name}", "ascending")
-
-
 def _billed_prices(rows: QuerySet[Assessment], summary: ranking.Summary) -> list[Any]:
     return prices.billed_prices(rows) if summary.totals.without_tariff else []
 
@@ -134,18 +126,20 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
     pumps, editable, fixes = list(page), editable_sites(request.user), filters.listed_fixes
     if fixes is not None:
         fixes = fixes.filter(pump__in=[pump.pk for pump in pumps]).order_by("-savings_kwh", "pk")
+    ranked_field = ranking.RANKING_FIELDS[view.by]
+    wanted = {view.sort.removeprefix("-") or ranked_field}
+    wanted |= {"verdict"} if filters.data.get("verdict") else set()
+    wanted |= {"annual_cost"} if summary.is_priced else set()
     table = FleetTable(
         pumps,
+        wanted=wanted,
+        sort=view.sort,
         fixes=fixes,
         display=display_for(request),
         names_sites=not one_site and len(filters.visible_sites) > 1,
         editable_sites=editable,
         back_to=request.get_full_path(),
     )
-    ranked_field = ranking.RANKING_FIELDS[view.by]
-    wanted = {view.sort.removeprefix("-") or ranked_field}
-    wanted |= {"verdict"} if filters.data.get("verdict") else set()
-    columns = table.columns(wanted | {"annual_cost"} if summary.is_priced else wanted)
     return {
         "view": view,
         "can_edit": bool(editable),
@@ -156,14 +150,9 @@ def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) ->
         "is_unfolded": any(request.GET.get(name) for name in filters.folded),
         "page": page,
         "table": table,
-        "headings": [_heading(column, view.sort) for column in columns],
         "rows": [
-            (
-                pump,
-                UNKNOWN if getattr(pump, ranked_field) is None else f"{rank:,}",
-                [(column.css, column.title, column.cell(pump)) for column in columns],
-            )
-            for rank, pump in enumerate(pumps, page.start_index())
+            (UNKNOWN if getattr(row.record, ranked_field) is None else f"{rank:,}", row)
+            for rank, row in enumerate(table.rows, page.start_index())
         ],
         "rankings": RANKINGS,
     }

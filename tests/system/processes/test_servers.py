@@ -47,12 +47,14 @@ def test_a_job_that_an_earlier_release_queued_is_run(on_sqlite):
             work="pumps.services.sites.recomputing.change_site",
             arguments={"site_id": 1, "changes": {"tariff_per_kwh": [0.1, 0.5]}},
         )
+        Job.objects.create(user_id=1, work="pumps.views.fleet.fill_as_job", arguments={})
     """)
     on_sqlite.run("worker", "--once")
-    assert (
-        on_sqlite.script("print(Job.objects.get().status, Site.objects.get().tariff_per_kwh)")
-        == "done 0.5"
-    )
+    said = on_sqlite.script("""
+        changing, filling = Job.objects.order_by("pk")
+        print(changing.status, Site.objects.get().tariff_per_kwh, filling.status, filling.message)
+    """)
+    assert said.startswith("done 0.5 failed") and "bulk edit" in said
 
 
 def test_serve_runs_jobs_and_its_worker_ends_with_it(on_sqlite):
