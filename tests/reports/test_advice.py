@@ -226,20 +226,12 @@ def test_a_comparison_shows_a_groups_edits_answered_questions_and_candidates(sta
 
 
 def test_a_snapshot_of_release_1_still_compares():
-    answers = json.loads((RELEASE / "answers.json").read_text())
-    old = next(each for each in _documents(answers) if {"inputs", "plan"} <= each.keys())
+    old = json.loads((RELEASE / "snapshot.json").read_text())
     comparison = compare(old, frozen(WASTEFUL), Display("us"))
     assert comparison.totals["Sure savings (kWh)"].before is None
     assert comparison.totals["Energy a year (kWh)"].before == old["results"]["totals"]["annual_kwh"]
     assert Edit("The plan counts", "all savings", "ready savings only") in comparison.settings
     assert compare(old, old, Display("us")).pumps == []
-
-
-def _documents(value):
-    if isinstance(value, dict):
-        yield value
-        for each in value.values():
-            yield from _documents(each)
 
 
 def test_page_one_does_not_both_count_a_standby_and_leave_it_out():
