@@ -11,6 +11,10 @@ from pumps.engine.tracking.observations import Observation
 from pumps.engine.tracking.traces import Array
 
 LEAST_PERIODS = 12
+# Twelve bills can fall a few days short of a year.
+YEAR_DAYS = 355
+# Heating and cooling change with the seasons, so a shorter baseline may hold little but pumping.
+MOST_FIXED_SHARE = 0.10
 MOST_CV_RMSE = 0.20
 LEAST_R2 = 0.5
 # A steady load has little to explain, so a fit this close needs no R².
@@ -95,7 +99,15 @@ def fit_baseline(periods: Sequence[Observation]) -> Baseline:
     elif len(periods) > _TERMS:
         fit = _fit(periods)
         reasons += _faults(fit)
+        if not reasons and _lacks_seasons(fit, periods):
+            text = "A baseline needs a whole year, unless nearly all of its use follows the water."
+            reasons.append(Reason("too_short", text))
     return Baseline(fit=fit, reasons=tuple(reasons), start=periods[0].start, end=periods[-1].end)
+
+
+def _lacks_seasons(fit: Fit, periods: Sequence[Observation]) -> bool:
+    days, kwh = sum(each.days for each in periods), sum(each.kwh for each in periods)
+    return days < YEAR_DAYS and abs(fit.kwh_per_day) * days > MOST_FIXED_SHARE * kwh
 
 
 def _fit(periods: Sequence[Observation]) -> Fit:

@@ -6,13 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pumps.engine.tracking.baseline import LEAST_PERIODS
+from pumps.engine.tracking.baseline import LEAST_PERIODS, YEAR_DAYS
 from pumps.engine.tracking.months import between
 from pumps.engine.tracking.observations import Observation, split
 from pumps.engine.tracking.readings import HOUR, Periods
-
-# Twelve bills can fall a few days short of a year.
-_YEAR_DAYS = 355
 
 
 class Window(NamedTuple):
@@ -25,7 +22,7 @@ def _year_length(periods: Sequence[Observation]) -> int | None:
     days = 0.0
     for count, period in enumerate(periods, 1):
         days += period.days
-        if count >= LEAST_PERIODS and days >= _YEAR_DAYS:
+        if count >= LEAST_PERIODS and days >= YEAR_DAYS:
             return count
     return None
 

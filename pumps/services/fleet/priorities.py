@@ -11,7 +11,7 @@ from pumps.engine.prospects import Prospects, fewest_with_most
 from pumps.models import Assessment, Opportunity, Pump
 from pumps.services.fleet.ranking import worth_pursuing
 
-MOST_ACTIONS = 6
+MOST_ACTIONS = 5
 # More than a few days' work. The rest come up as these are settled.
 MOST_TO_VISIT = 25
 # Where no saving is in sight, the largest pumps are the place to look.

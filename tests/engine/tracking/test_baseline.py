@@ -52,6 +52,17 @@ def test_why_a_baseline_is_not_accepted(periods, reasons):
     assert (measure_savings(baseline, bills([0.5] * 6, 12)).kwh is None) == bool(reasons)
 
 
+@pytest.mark.parametrize(("fixed_kwh", "reasons"), [(50, []), (100, ["too_short"])])
+def test_twelve_days_cannot_stand_for_a_load_that_may_have_seasons(fixed_kwh, reasons):
+    # Pumping takes 775 kWh on the mean day, so the fixed parts are 6% and 11%.
+    days = [FIRST + timedelta(n) for n in range(13)]
+    periods = [
+        Observation(days[n], days[n + 1], 1, fixed_kwh + 500 + 50 * n, 1000 + 100 * n)
+        for n in range(12)
+    ]
+    assert [reason.code for reason in fit_baseline(periods).reasons] == reasons
+
+
 @pytest.mark.parametrize(
     ("later", "verdict", "code"),
     [
