@@ -96,6 +96,13 @@ def saved(work: Any, currency: str) -> str:
 
 
 @register.filter
+def forecast(project: Any) -> str:
+    """With the digits of the advice that it came from."""
+    kwh, spread = project.forecast_kwh, project.forecast_range_kwh
+    return text.saved(project.forecast_cost, kwh, spread, project.currency)
+
+
+@register.filter
 def ready_savings(by_currency: dict[str, Prospects]) -> str:
     ready = ((each.ready, name) for name, each in by_currency.items() if round(each.ready.cost))
     return " plus ".join(

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
+from django.template import Context, Template
 from django.urls import reverse
 from django.utils import timezone
 from pytest import approx
@@ -232,3 +233,9 @@ def test_a_project_is_listed_just_when_it_has_a_reason_for_attention(pump, field
     project.refresh_from_db()
     assert attention_reason(project) == reason
     assert needing_attention(Project.objects.all()).exists() == bool(reason)
+
+
+def test_a_forecast_has_the_digits_that_its_range_allows():
+    project = Project(forecast_cost=9_792, forecast_kwh=81_600, forecast_range_kwh=11_000)
+    project.currency = "USD"
+    assert Template("{{ project|forecast }}").render(Context({"project": project})) == "$9,800"
