@@ -166,7 +166,7 @@ def test_it_and_a_sites_page_take_a_fixed_number_of_queries(
     store(*(replace(each, tag=f"{each.tag}{n}") for n in range(copies) for each in records))
     with django_assert_num_queries(23):
         signed_in.get(URL)
-    with django_assert_num_queries(14):
+    with django_assert_num_queries(13):
         signed_in.get(site.get_absolute_url())
 
 

@@ -199,7 +199,7 @@ def test_the_units_switch_returns_only_to_our_own_pages(signed_in):
 
 
 @pytest.mark.parametrize("pumps", [3, 120])
-@pytest.mark.parametrize(("route", "queries"), [("fleet", 9), ("sites", 10), ("field_sheet", 12)])
+@pytest.mark.parametrize(("route", "queries"), [("fleet", 8), ("sites", 10), ("field_sheet", 12)])
 def test_lists_take_a_fixed_number_of_queries(
     signed_in, site, django_assert_num_queries, route, queries, pumps
 ):

@@ -47,6 +47,7 @@ _PLAIN_COLUMNS = [*PUMP_COLUMNS, *Dates._fields, "site_id"]
 _PUMP_COLUMNS = [*_PLAIN_COLUMNS, *JSON_COLUMNS]
 _CURVE_FIELDS = [each.name for each in fields(CurvePoint)]
 _own_values = attrgetter(*PUMP_COLUMNS)
+_term_values = attrgetter(*MEASURE_TERMS)
 _motor_values = attrgetter(*MOTOR_FIELDS)
 _duty_values = attrgetter(*DUTY_FIELDS)
 _group_values = attrgetter(*GROUP)
@@ -145,7 +146,10 @@ def _pump_ids(entries: Sequence[PumpEntry]) -> list[int | None]:
 
 
 def _measure_terms(record: PumpRecord) -> dict[str, Any]:
-    return terms_to_store(values_of(record, MEASURE_TERMS))
+    terms = _term_values(record)
+    if set(terms) <= {None, ""}:
+        return {}
+    return terms_to_store(dict(zip(MEASURE_TERMS, terms, strict=True)))
 
 
 def _plain_row(entry: PumpEntry) -> tuple[Any, ...]:
@@ -192,6 +196,18 @@ def _update_pumps(entries: dict[int, PumpEntry], rows: dict[int, list[Any]]) -> 
     return list(edited)
 
 
+def _add_pumps(entries: list[PumpEntry]) -> dict[int, PumpEntry]:
+    """Inserts them, and gives them by their new ids."""
+    if not entries:
+        return {}
+    by_key = {(entry.site.pk, entry.record.tag): entry for entry in entries}
+    newer = Pump.objects.filter(pk__gt=bulk.highest_id(Pump)).order_by("pk")
+    bulk.insert(Pump, _PUMP_COLUMNS, list(map(_pump_row, entries)))
+    # On PostgreSQL others may be adding pumps too, at sites that are not locked.
+    found = newer.values_list("pk", "site", "tag")
+    return {pk: by_key[site_id, tag] for pk, site_id, tag in found if (site_id, tag) in by_key}
+
+
 def _leave_sites(entries: dict[int, PumpEntry], rows: dict[int, list[Any]], user: Any) -> None:
     """For pumps that move: notes it in the old site's history, and takes along what is theirs."""
     for pk, row in rows.items():
@@ -236,8 +252,7 @@ def _store_batch(
 
     _leave_sites(present, rows, user)
     edited = _update_pumps(present, rows)
-    bulk.insert(Pump, _PUMP_COLUMNS, list(map(_pump_row, new)))
-    added = dict(zip(filter(None, _pump_ids(new)), new, strict=True))
+    added = _add_pumps(new)
     _record(Pump, list(added), "+", note)
     _record(Pump, edited, "~", note)
     by_id = added | present

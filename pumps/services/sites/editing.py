@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
@@ -108,6 +109,13 @@ def contents_of(site: Site) -> SiteContents:
 def copy_site(source: Site, copy: Site, *, user: Any, progress: Progress | None = None) -> Site:
     """Adds a site with the values of `copy`, and with the source's pumps and groups."""
 
+    def plan() -> SiteContents:
+        # Storing would do this under the lock, and copying a record is slow.
+        pumps, groups = contents_of(source)
+        values = values_of(copy, SITE)
+        moved = [replace(each, site=replace(each.site, **values)) for each in pumps]
+        return SiteContents(moved, groups)
+
     def write(contents: SiteContents) -> Site:
         added = save_site(deepcopy(copy), user=user)
         copy_tariffs(source, added, user=user)
@@ -119,9 +127,7 @@ def copy_site(source: Site, copy: Site, *, user: Any, progress: Progress | None 
         )
         return added
 
-    return store_planned(
-        lambda: contents_of(source), write, sites=lambda: [source.pk], progress=progress
-    )
+    return store_planned(plan, write, sites=lambda: [source.pk], progress=progress)
 
 
 def _names(sites: Sequence[Site]) -> str:

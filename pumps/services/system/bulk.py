@@ -5,7 +5,7 @@ bulk_create takes about six times as long, which would hold other writers up dur
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import compress
+from itertools import chain, compress, islice
 from typing import Any
 
 from django.db import connection, connections, models
@@ -29,7 +29,7 @@ def _columns(names: Sequence[str]) -> str:
 
 
 def _prepared(
-    model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]], database: Any
+    model: type[Model], columns: Sequence[str], rows: Iterable[Iterable[Any]], database: Any
 ) -> Iterator[list[Any]]:
     """Has the model's fields convert dates, JSON and bytes for the database, as `save` does."""
     fields: dict[Any, Any] = {field.column: field for field in model._meta.concrete_fields}
@@ -68,26 +68,33 @@ def highest_id(model: type[Model]) -> int:
 def insert(
     model: type[Model],
     columns: Sequence[str],
-    rows: Iterable[Sequence[Any]],
+    rows: Iterable[Iterable[Any]],
     database: Any = connection,
 ) -> None:
     if not rows:
         return
     if isinstance(rows, list):
         # Most columns are empty in every row, and sending their NULLs takes half of the time.
-        is_used = [values.count(None) < len(values) for values in zip(*rows, strict=True)]
+        is_used = [
+            values[0] is not None or values.count(None) < len(values)
+            for values in zip(*rows, strict=True)
+        ]
         columns = list(compress(columns, is_used))
-        rows = [tuple(compress(row, is_used)) for row in rows]
-    rows = _prepared(model, columns, rows, database)
+        rows = (compress(row, is_used) for row in rows)
+    prepared = _prepared(model, columns, rows, database)
     target = f"{_table(model)} ({_columns(columns)})"
     with database.cursor() as cursor:
         if database.vendor == "postgresql":
             with database.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
+                for row in prepared:
                     copy.write_row(row)
         else:
-            marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)
+            # Many rows a statement, since SQLite sets up the table's checks anew for each.
+            marks = f"({', '.join(['%s'] * len(columns))})"
+            most = database.features.max_query_params // len(columns)
+            while some := list(islice(prepared, most)):
+                values = ", ".join([marks] * len(some))
+                cursor.execute(f"INSERT INTO {target} VALUES {values}", [*chain(*some)])
 
 
 def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -62,8 +62,14 @@ def redirect_with_query(request: HttpRequest, route: str, *args: Any) -> HttpRes
     return redirect(reverse(route, args=args, query=request.GET))
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any], size: int = 0) -> Page[Any]:
-    return Paginator(rows, size or PAGE_SIZE).get_page(request.GET.get("page"))
+def page_of(
+    request: HttpRequest, rows: QuerySet[Any] | list[Any], size: int = 0, count: int | None = None
+) -> Page[Any]:
+    """A `count` that is known already spares a query."""
+    paginator = Paginator(rows, size or PAGE_SIZE)
+    if count is not None:
+        paginator.count = count
+    return paginator.get_page(request.GET.get("page"))
 
 
 def form_page(request: HttpRequest, form: BaseForm, title: str, **context: Any) -> HttpResponse:

@@ -118,7 +118,7 @@ def _billed_prices(rows: QuerySet[Assessment], summary: ranking.Summary) -> list
 
 def ranking_context(request: HttpRequest, view: FleetView, *, one_site: bool) -> dict[str, Any]:
     filters, summary = view.filters, ranking.summary(view.filters.rows)
-    page = page_of(request, view.rows)
+    page = page_of(request, view.rows, count=0 if view.mixed else summary.listed)
     if page.number > 1:
         # The database sorts the rows that it skips too. With whole rows, 100,000 take 2 s.
         keys = view.rows.values_list("pk", flat=True)[page.start_index() - 1 : page.end_index()]
