@@ -73,7 +73,9 @@ def insert(
 ) -> None:
     if not rows:
         return
+    count = 1  # Rows of an unknown number go one by one.
     if isinstance(rows, list):
+        count = len(rows)
         # Most columns are empty in every row, and sending their NULLs takes half of the time.
         is_used = [
             values[0] is not None or values.count(None) < len(values)
@@ -89,12 +91,12 @@ def insert(
                 for row in prepared:
                     copy.write_row(row)
         else:
-            # Many rows a statement, since SQLite sets up the table's checks anew for each.
-            marks = f"({', '.join(['%s'] * len(columns))})"
+            # SQLite sets up the table's checks for each statement, so rows go in equal runs.
             most = database.features.max_query_params // len(columns)
-            while some := list(islice(prepared, most)):
-                values = ", ".join([marks] * len(some))
-                cursor.execute(f"INSERT INTO {target} VALUES {values}", [*chain(*some)])
+            size = max(each for each in range(1, most + 1) if count % each == 0)
+            marks = ", ".join([f"({', '.join(['%s'] * len(columns))})"] * size)
+            values = iter(lambda: [*chain(*islice(prepared, size))], [])
+            cursor.executemany(f"INSERT INTO {target} VALUES {marks}", values)
 
 
 def update(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
