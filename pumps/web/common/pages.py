@@ -25,7 +25,7 @@ from pumps.services.system.disk import file_name
 from pumps.services.system.jobs import Outcome
 
 PAGE_SIZE = 50
-RESTORABLE = "It can be restored from its site’s page."
+RESTORABLE = "It can be restored from its site’s history."
 
 
 def display_for(request: HttpRequest, default: str = "us") -> Display:
