@@ -5,10 +5,10 @@ from typing import Any
 from django.db.models import F, QuerySet, Sum
 
 from pumps.engine.fleet import MixedCurrencies
-from pumps.models import Assessment, Job, Role, Site
+from pumps.models import Assessment, Job, Pump, Role, Site
 from pumps.models.meters import Meter, MeterSummary
 from pumps.services.fleet.bulk_edits.previewing import repriced
-from pumps.services.results.assessments import Progress, lock_sites
+from pumps.services.results.assessments import Progress, effort_of, lock_sites
 from pumps.services.results.large_changes import store_change
 from pumps.services.sites.editing import save_site
 from pumps.services.system import jobs
@@ -63,7 +63,7 @@ def set_price(price: float, *, user: Any, site_id: int | None) -> Job | jobs.Out
     return jobs.run_or_start(
         _set_price,
         {"site_id": site_id, "price": price},
-        pumps=Assessment.objects.filter(site__in=sites).count(),
+        pumps=effort_of(Pump.objects.filter(site__in=sites)),
         user=user,
         title="Set the price of a kWh",
         site_ids=sites.values_list("pk", flat=True),
